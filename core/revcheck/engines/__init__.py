@@ -1,0 +1,15 @@
+"""The table of engines. Each is a module of its name with `run(question, budget) -> Outcome`."""
+
+from __future__ import annotations
+
+from importlib import import_module
+
+from revcheck.engines.interface import Budget, Outcome
+from revcheck.miter.question import Question
+
+ENGINES = ("auto", "sim")
+
+
+def decide(question: Question, engine: str, budget: Budget) -> Outcome:
+    outcome: Outcome = import_module(f"{__name__}.{engine}").run(question, budget)
+    return outcome

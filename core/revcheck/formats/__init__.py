@@ -1,0 +1,48 @@
+"""Readers and writers, chosen by a file's extension. A reader never raises on bad text."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from importlib import import_module
+
+from revcheck.circuit import Circuit
+from revcheck.formats.text import read_text, refuse, split_rows
+from revcheck.table import Table
+
+TABLE_FORMATS = (".pla", ".spec")
+CIRCUIT_FORMATS = (".real",)
+FORMATS = CIRCUIT_FORMATS + TABLE_FORMATS
+"""Each has a module of its name with `parse(rows, path)`."""
+
+
+def format_of(path: str) -> str:
+    return os.path.splitext(path)[1].lower()
+
+
+def require_format(path: str) -> str:
+    extension = format_of(path)
+    if extension not in FORMATS:
+        raise refuse(path, f"not a known kind of file; expected one of {', '.join(FORMATS)}")
+    return extension
+
+
+def parse_rows(rows: Sequence[str], path: str) -> Circuit | Table:
+    reader = import_module(__name__ + require_format(path))
+    parsed: Circuit | Table = reader.parse(rows, path)
+    return parsed
+
+
+def parse(text: str, path: str = "circuit.real") -> Circuit | Table:
+    """Reads `text` in the format that `path` names. What is wrong with it is in `.problems`."""
+    return parse_rows(split_rows(text), path)
+
+
+def load(path: str | os.PathLike[str]) -> Circuit | Table:
+    """Reads a circuit or a table. What is wrong with its text is in `.problems`.
+
+    Raises `InputError` if the file cannot be read at all.
+    """
+    name = os.fspath(path)
+    require_format(name)
+    return parse(read_text(name), name)

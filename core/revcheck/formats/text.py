@@ -1,0 +1,72 @@
+"""Bytes to rows of text, however the file was saved."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import stat
+from typing import NamedTuple
+
+from revcheck import limits
+from revcheck.problems import InputError, Problem
+
+# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+class Encoding(NamedTuple):
+    """How a file was saved, so that it can be written back the same way."""
+
+    name: str = "utf-8"
+    mark: bytes = b""
+
+    def encode(self, text: str) -> bytes:
+        return self.mark + text.encode(self.name)
+
+
+def refuse(path: str, message: str) -> InputError:
+    return InputError(Problem(path, 1, 1, "error", "unreadable", message))
+
+
+def decode(data: bytes) -> tuple[str, Encoding]:
+    mark, name = next(((m, n) for m, n in _MARKS if data.startswith(m)), (b"", "utf-8"))
+    body = data[len(mark) :]
+    if not mark and b"\0" in body[:2]:
+        name = "utf-16-be" if body[0] == 0 else "utf-16-le"
+    try:
+        return body.decode(name), Encoding(name, mark)
+    except UnicodeDecodeError:
+        # Latin-1 accepts every byte and writes it back unchanged.
+        return body.decode("latin-1"), Encoding("latin-1", mark)
+
+
+def read_bytes(path: str) -> bytes:
+    try:
+        status = os.stat(path)
+        if not stat.S_ISREG(status.st_mode):
+            raise refuse(path, "not a regular file")
+        if status.st_size > limits.FILE_BYTES:
+            raise refuse(path, f"the file is over the limit of {limits.FILE_BYTES >> 20} MB")
+        with open(path, "rb") as file:
+            return file.read()
+    except FileNotFoundError:
+        raise refuse(path, "no such file") from None
+    except (OSError, ValueError) as error:
+        raise refuse(path, f"cannot read the file: {getattr(error, 'strerror', error)}") from None
+
+
+def read_text(path: str) -> str:
+    return decode(read_bytes(path))[0]
+
+
+def split_rows(text: str) -> list[str]:
+    """Splits at LF, CRLF and CR only, as editors do; `str.splitlines` knows more row ends."""
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.split("\n")

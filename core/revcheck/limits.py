@@ -1,0 +1,7 @@
+"""Sizes past which input is refused at once."""
+
+FILE_BYTES = 64 * 2**20
+GATES = 2_000_000
+LINES = 100_000
+NESTING = 64
+TABLE_ROWS = 1_000_000

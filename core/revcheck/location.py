@@ -1,0 +1,70 @@
+"""A first guess at where a difference comes from. It costs one pass over the gates."""
+
+from __future__ import annotations
+
+from itertools import compress, count
+from operator import ne
+
+from revcheck.circuit import Circuit
+from revcheck.gates import BOOLEAN_KINDS, Gate
+from revcheck.miter.question import Side
+from revcheck.pairing import Pairing
+from revcheck.result import Counterexample
+from revcheck.simulation import run
+
+
+def suspect_row(pairing: Pairing, found: Counterexample) -> int:
+    """The row (from 0) of the likeliest gate or, if no gate is to blame, of the outputs."""
+    circuit = pairing.circuit
+    position = _divergence(pairing)
+    if position is None:
+        position = _last_writer(pairing, found)
+    if position is not None and circuit.rows:
+        return circuit.rows[min(position, len(circuit.rows) - 1)]
+    places = (circuit.directives.get(name) for name in ("outputs", "end", "variables"))
+    return next((row for row in places if row is not None), 0)
+
+
+def _divergence(pairing: Pairing) -> int | None:
+    """Where the circuit leaves a reference that it is largely a copy of."""
+    mine, reference = pairing.circuit.gates, pairing.question.reference
+    if not isinstance(reference, Side) or mine == reference.gates:
+        return None
+    theirs = reference.gates
+    shortest = min(len(mine), len(theirs))
+    prefix = next(compress(count(), map(ne, mine, theirs)), shortest)
+    suffix = next(compress(count(), map(ne, reversed(mine), reversed(theirs))), shortest)
+    return prefix if shortest and 2 * (prefix + suffix) >= shortest else None
+
+
+def _last_writer(pairing: Pairing, found: Counterexample) -> int | None:
+    """The last gate that changed a wrong output or, failing that, that could have."""
+    circuit = pairing.circuit
+    names = set(found.wrong)
+    wrong = {line for line, name in enumerate(circuit.lines) if name in names}
+    writers = [at for at, gate in enumerate(circuit.gates) if not wrong.isdisjoint(gate.targets)]
+    if writers and pairing.question.circuit.kinds <= BOOLEAN_KINDS:
+        state = [
+            found.inputs.get(name, constant or 0)
+            for name, constant in zip(circuit.lines, pairing.matching.constants, strict=True)
+        ]
+        writers = _that_fire(circuit, writers, wrong, state) or writers
+    return writers[-1] if writers else None
+
+
+def _that_fire(
+    circuit: Circuit, writers: list[int], wrong: set[int], state: list[int]
+) -> list[int]:
+    def watched(gate: Gate) -> list[int]:
+        return [state[line] for line in gate.targets if line in wrong]
+
+    fired = []
+    done = 0
+    for at in writers:
+        run(circuit.gates[done:at], state, 1)
+        gate, done = circuit.gates[at], at + 1
+        before = watched(gate)
+        run((gate,), state, 1)
+        if watched(gate) != before:
+            fired.append(at)
+    return fired

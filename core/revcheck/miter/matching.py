@@ -1,0 +1,172 @@
+"""Decides which port of the circuit answers to which port of the reference."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from revcheck.buses import is_anonymous
+from revcheck.circuit import Circuit, Ports, directive_problem
+from revcheck.problems import InputError, Problem, Severity, counted, quoted
+from revcheck.table import Table
+
+MATCH_MODES = ("auto", "label", "order", "search")
+
+Pairs = tuple[tuple[int, int], ...]
+"""(line of the circuit, position in the reference), in the reference's order."""
+
+
+class Matching(NamedTuple):
+    inputs: Pairs
+    outputs: Pairs
+    constants: tuple[int | None, ...]
+    """The circuit's, which it may have taken from the reference."""
+    inputs_by: str
+    """`label`, `order` or `search`."""
+    outputs_by: str
+    problems: tuple[Problem, ...] = ()
+
+
+def named_outputs(ports: Ports) -> tuple[int, ...]:
+    """The outputs whose label says that they carry a result."""
+    inputs = set(ports.inputs)
+    return tuple(
+        line
+        for line, label in enumerate(ports.outputs)
+        if label not in inputs and not is_anonymous(label)
+    )
+
+
+def has_suspect_mask(ports: Ports) -> bool:
+    """Whether `.garbage` hides a named output and keeps nothing, or looks written backwards."""
+    if ports.garbage is None:
+        return False
+    named, kept = named_outputs(ports), ports.kept
+    if not any(ports.garbage[line] for line in named):
+        return False
+    last = len(ports.outputs) - 1
+    return not kept or sorted(last - line for line in kept) == list(named)
+
+
+def suspect_mask_problem(side: Circuit | Table) -> Problem:
+    ports = side.ports
+    hidden = sorted(set(named_outputs(ports)) - set(ports.kept))
+    why = "it looks written backwards" if ports.kept else "it keeps no output at all"
+    message = f".garbage hides {_listed(ports.outputs, hidden)}: {why}"
+    return _problem(side, "garbage", "warning", "garbage-mismatch", message)
+
+
+def compared_outputs(reference: Ports, circuit: Ports) -> tuple[int, ...]:
+    """The reference's outputs that count: the kept ones, unless its mask is suspect."""
+    if not has_suspect_mask(reference):
+        return reference.kept
+    counts = Counter(circuit.outputs)
+    shared = (line for line in reference.kept if counts[reference.outputs[line]] == 1)
+    return tuple(sorted({*named_outputs(reference), *shared}))
+
+
+def match(circuit: Circuit, reference: Circuit | Table, mode: str = "auto") -> Matching:
+    """Pairs the ports. Raises `InputError` if they cannot be paired."""
+    mine, theirs = circuit.ports, reference.ports
+    problems = [suspect_mask_problem(s) for s in (circuit, reference) if has_suspect_mask(s.ports)]
+    same_width = len(circuit.lines) == len(theirs.inputs) == len(theirs.outputs)
+
+    if len(mine.free) != len(theirs.free) and mine.constants is None and same_width:
+        mine = mine._replace(constants=theirs.constants)
+    if len(mine.free) != len(theirs.free):
+        raise _unmatched(circuit, reference, "inputs", mine.free, theirs.free)
+    inputs = _by_label(mine.inputs, mine.free, theirs.inputs, theirs.free, mode)
+    inputs_by = "order" if inputs is None else "label"
+    if inputs is None:
+        inputs = _in_order(circuit, reference, "inputs", mine.free, theirs.free, mode, problems)
+
+    wanted = compared_outputs(theirs, mine)
+    if not wanted:
+        message = "every output of the reference is garbage, so there is nothing to compare"
+        raise InputError(_problem(reference, "garbage", "error", "bad-reference", message))
+    kept = mine.kept
+    outputs = _by_label(mine.outputs, kept, theirs.outputs, wanted, mode)
+    if outputs is None:
+        outputs = _by_label(mine.outputs, range(len(mine.outputs)), theirs.outputs, wanted, mode)
+        if outputs is not None and not has_suspect_mask(mine):
+            hidden = _listed(mine.outputs, sorted({line for line, _ in outputs} - set(kept)))
+            message = f".garbage hides {hidden}, which the reference keeps; compared all the same"
+            problems.append(_problem(circuit, "garbage", "warning", "garbage-mismatch", message))
+    outputs_by = "order" if outputs is None else "label"
+    if outputs is None:
+        if len(kept) != len(wanted) and mine.garbage is None and same_width:
+            kept = wanted
+        outputs = _in_order(circuit, reference, "outputs", kept, wanted, mode, problems)
+    return Matching(inputs, outputs, mine.starts, inputs_by, outputs_by, tuple(problems))
+
+
+def _by_label(
+    mine: Sequence[str],
+    among: Sequence[int],
+    theirs: Sequence[str],
+    wanted: Sequence[int],
+    mode: str,
+) -> Pairs | None:
+    if mode == "order" or len({theirs[place] for place in wanted}) != len(wanted):
+        return None
+    counts = Counter(mine[line] for line in among)
+    if any(counts[theirs[place]] != 1 for place in wanted):
+        return None
+    lines = {mine[line]: line for line in among}
+    return tuple((lines[theirs[place]], place) for place in wanted)
+
+
+def _in_order(
+    circuit: Circuit,
+    reference: Circuit | Table,
+    side: str,
+    lines: Sequence[int],
+    places: Sequence[int],
+    mode: str,
+    problems: list[Problem],
+) -> Pairs:
+    if len(lines) != len(places) or mode == "label":
+        raise _unmatched(circuit, reference, side, lines, places)
+    mine, theirs = getattr(circuit.ports, side), getattr(reference.ports, side)
+    pairs = tuple(zip(lines, places, strict=True))
+    present = {theirs[place] for place in places}
+    for line, place in pairs:
+        label = mine[line]
+        if label != theirs[place] and label in present and not is_anonymous(label):
+            message = (
+                f"{side} are matched in order, so {quoted(label)} here meets "
+                f"{quoted(theirs[place])} of the reference, not its {quoted(label)}"
+            )
+            problems.append(_problem(circuit, side, "warning", "port-order", message))
+            break
+    return pairs
+
+
+def _unmatched(
+    circuit: Circuit,
+    reference: Circuit | Table,
+    side: str,
+    lines: Sequence[int],
+    places: Sequence[int],
+) -> InputError:
+    noun = "free input" if side == "inputs" else "kept output"
+    mine, theirs = getattr(circuit.ports, side), getattr(reference.ports, side)
+    how = " by label" if len(lines) == len(places) else ""
+    message = (
+        f"the {side} cannot be matched{how}: "
+        f"the circuit has {counted(len(lines), noun)} ({_listed(mine, lines)}) and "
+        f"the reference has {len(places):,} ({_listed(theirs, places)})"
+    )
+    return InputError(_problem(circuit, side, "error", "bad-reference", message))
+
+
+def _listed(labels: Sequence[str], lines: Sequence[int]) -> str:
+    more = f" and {len(lines) - 40:,} more" if len(lines) > 40 else ""
+    return (" ".join(labels[line] for line in lines[:40]) or "none") + more
+
+
+def _problem(
+    side: Circuit | Table, directive: str, severity: Severity, code: str, message: str
+) -> Problem:
+    return directive_problem(side.path, side.directives, directive, severity, code, message)

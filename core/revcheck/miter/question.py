@@ -1,0 +1,113 @@
+"""The matched problem that engines answer: is there an input on which a check fails?
+
+A question has no names and no places, only numbered variables, so it can be hashed and sent to
+another process. Its *checks* are the compared outputs, followed by the contract's claims.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from revcheck.bits import B
+from revcheck.gates import BOOLEAN_KINDS, CLASSICAL_KINDS, Gate
+from revcheck.table import Cover
+
+ZERO, ONE = -1, -2
+"""Sources that are constants. A source from 0 up is a variable."""
+
+
+def sourced(sources: Sequence[int], inputs: Sequence[B], ones: B) -> list[B]:
+    values = [*inputs, ones, ones ^ ones]
+    return [values[source] for source in sources]
+
+
+@dataclass(frozen=True)
+class Side:
+    """A circuit, wired in."""
+
+    gates: tuple[Gate, ...]
+    sources: tuple[int, ...]
+    """What each line starts as."""
+    outputs: tuple[int, ...]
+    """The line of each compared output."""
+
+    @cached_property
+    def kinds(self) -> frozenset[str]:
+        return frozenset({gate[0] for gate in self.gates})
+
+
+class Lookup(NamedTuple):
+    """A table, wired in."""
+
+    cover: Cover
+    sources: tuple[int, ...]
+    """What each input column is."""
+    outputs: tuple[int, ...]
+    """The column of each compared output."""
+
+
+class Contract(NamedTuple):
+    """Annotations, compiled to a list of Boolean steps.
+
+    Signals are numbered: 0, 1, the variables, the circuit's lines at its end, then the steps.
+    A value from the middle of the circuit is copied to an extra line by a CNOT gate (a *tap*).
+    """
+
+    steps: tuple[tuple[str, int, int], ...]
+    """An operator (`&` or `^`) and two earlier signals."""
+    requires: int
+    """Where this signal is 0, nothing is checked. It depends on the variables only."""
+    claims: tuple[int, ...]
+    """Signals that must be 1."""
+    taps: tuple[int, ...] = ()
+    """The positions of the taps among the gates of `Question.circuit`."""
+    reads: tuple[int, ...] = ()
+    """The lines that the steps read. They must end Boolean."""
+
+
+@dataclass(frozen=True)
+class Question:
+    variables: int
+    """The number of free inputs, in the reference's order."""
+    circuit: Side
+    reference: Side | Lookup | None
+    care: Lookup | None = None
+    """Outputs are compared only where this table specifies them."""
+    contract: Contract | None = None
+    partial: bool = False
+    """For quantum circuits: compare only the measurement probabilities of the compared outputs."""
+
+    @property
+    def sides(self) -> tuple[Side, ...]:
+        return tuple(side for side in (self.circuit, self.reference) if isinstance(side, Side))
+
+    @property
+    def checks(self) -> int:
+        return len(self.circuit.outputs) + (len(self.contract.claims) if self.contract else 0)
+
+    @property
+    def is_boolean(self) -> bool:
+        return all(side.kinds <= BOOLEAN_KINDS for side in self.sides)
+
+    @property
+    def is_classical(self) -> bool:
+        """Whether `evaluate` can take it. V gates can still make it quantum: see `Evaluation`."""
+        return all(side.kinds <= CLASSICAL_KINDS for side in self.sides)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether two circuits are compared on all inputs, with nothing else asked."""
+        return isinstance(self.reference, Side) and self.care is None and self.contract is None
+
+    @property
+    def all_inputs_free(self) -> bool:
+        """Whether a common prefix may be dropped."""
+        return self.is_plain and all(len(side.sources) == self.variables for side in self.sides)
+
+    @property
+    def all_outputs_compared(self) -> bool:
+        """Whether a common suffix may be dropped."""
+        return self.is_plain and all(len(s.outputs) == len(s.sources) for s in self.sides)

@@ -1,0 +1,70 @@
+"""Arguments that several commands share."""
+
+from __future__ import annotations
+
+import argparse
+import os
+
+
+def seconds(text: str) -> float:
+    value = float(text)
+    if not 0 < value <= 1e7:
+        raise argparse.ArgumentTypeError(f"expected a positive number of seconds, not '{text}'")
+    return value
+
+
+def positive(text: str) -> int:
+    if not text.isdecimal() or not 0 < int(text) < 10**9:
+        raise argparse.ArgumentTypeError(f"expected a positive whole number, not '{text}'")
+    return int(text)
+
+
+def cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def add_pair(parser: argparse.ArgumentParser, circuit: str = "the circuit") -> None:
+    parser.add_argument("circuit", metavar="CIRCUIT", help=circuit)
+    parser.add_argument(
+        "reference",
+        metavar="REFERENCE",
+        nargs="?",
+        help="a circuit or table (default: from '# @reference', revcheck.toml or the same stem)",
+    )
+
+
+def add_question(parser: argparse.ArgumentParser) -> None:
+    """The options that change what is asked."""
+    from revcheck.miter.matching import MATCH_MODES
+
+    parser.add_argument(
+        "--match", choices=MATCH_MODES, default="auto", help="how to pair the ports"
+    )
+    parser.add_argument("--care", metavar="TABLE", help="compare only what this table specifies")
+    parser.add_argument(
+        "--partial",
+        action="store_true",
+        help="compare only the measurement probabilities of the kept outputs",
+    )
+
+
+def add_limits(parser: argparse.ArgumentParser, timeout: float | None) -> None:
+    parser.add_argument(
+        "--timeout", type=seconds, default=timeout, metavar="SECONDS", help="the time limit"
+    )
+    parser.add_argument(
+        "--jobs", type=positive, default=cores(), metavar="N", help="workers (default: all cores)"
+    )
+    parser.add_argument(
+        "--memory",
+        type=positive,
+        default=4096,
+        metavar="MB",
+        help="for each worker (default: 4096)",
+    )
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON")

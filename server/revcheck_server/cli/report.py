@@ -1,0 +1,54 @@
+"""A check's result as text for people."""
+
+from __future__ import annotations
+
+from revcheck.problems import counted
+from revcheck.result import PortReport, Result
+from revcheck.wording import difference_rows, duration
+from revcheck_server.cli.terminal import print_problems, say
+
+_VERBS = {
+    "equivalent": "is equivalent to",
+    "different": "differs from",
+    "unknown": "is not decided against",
+}
+_SHOWN_IN_SUMMARY = ("not-equivalent", "unknown")
+
+
+def print_result(result: Result) -> None:
+    print_problems(problem for problem in result.problems if problem.code not in _SHOWN_IN_SUMMARY)
+    if result.verdict != "invalid":
+        say(summary(result))
+
+
+def summary(result: Result) -> str:
+    how = f"{result.engine}, {'from the cache' if result.cached else duration(result.seconds)}"
+    rows = difference_rows(result.counterexample) if result.counterexample else []
+    rows += [
+        ("look at", f"{problem.file}:{problem.line}")
+        for problem in result.problems
+        if problem.code == "not-equivalent"
+    ]
+    if result.reason:
+        rows.append(("reason", result.reason))
+    if result.proved:
+        rows.append(("proved", " ".join(result.proved)))
+    if not result.exact:
+        rows.append(("numeric", f"within a tolerance of {result.tolerance:g}"))
+    rows += [("note", note) for note in result.notes]
+    if result.ports:
+        rows.append(("ports", _ports(result.ports)))
+    head = f"{result.file} {_VERBS[result.verdict]} {result.reference} ({how})"
+    return "\n".join([head, *(f"  {heading:<9} {text}" for heading, text in rows)])
+
+
+def _ports(ports: PortReport) -> str:
+    ways = {"label": "by label", "order": "in order", "search": "by search"}
+    compared = [
+        line if line == label else f"{line}={label}" for line, label in ports.outputs.items()
+    ]
+    listed = " ".join(compared[:12]) + (" …" if len(compared) > 12 else "")
+    return (
+        f"{counted(len(ports.inputs), 'input')} {ways[ports.inputs_by]}, "
+        f"{counted(len(compared), 'output')} {ways[ports.outputs_by]}: {listed}"
+    )

@@ -1,0 +1,1 @@
+"""The workspace, scheduler, worker processes, file watcher and cache."""

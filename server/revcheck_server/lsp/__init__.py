@@ -1,0 +1,1 @@
+"""The language server: one file per editor feature. It translates and decides nothing."""
