@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 NOT_BOOLEAN = "a control is not Boolean on some input, so this is a quantum circuit"
+OUT_OF_TIME = "out of time"
 
 
 def _never() -> bool:
