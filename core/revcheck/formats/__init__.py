@@ -8,12 +8,15 @@ from importlib import import_module
 
 from revcheck.circuit import Circuit
 from revcheck.formats.text import read_text, refuse, split_rows
+from revcheck.gates import Gate
 from revcheck.table import Table
 
 TABLE_FORMATS = (".pla", ".spec")
-CIRCUIT_FORMATS = (".real",)
+CIRCUIT_FORMATS = (".real", ".tfc", ".qc")
 FORMATS = CIRCUIT_FORMATS + TABLE_FORMATS
-"""Each has a module of its name with `parse(rows, path)`."""
+
+_READERS = {".tfc": ".cascade", ".qc": ".cascade"}
+"""Any other format has a module of its name. Each has `parse(rows, path)`."""
 
 
 def format_of(path: str) -> str:
@@ -28,7 +31,8 @@ def require_format(path: str) -> str:
 
 
 def parse_rows(rows: Sequence[str], path: str) -> Circuit | Table:
-    reader = import_module(__name__ + require_format(path))
+    extension = require_format(path)
+    reader = import_module(__name__ + _READERS.get(extension, extension))
     parsed: Circuit | Table = reader.parse(rows, path)
     return parsed
 
@@ -46,3 +50,15 @@ def load(path: str | os.PathLike[str]) -> Circuit | Table:
     name = os.fspath(path)
     require_format(name)
     return parse(read_text(name), name)
+
+
+def gate_row(gate: Gate, circuit: Circuit) -> str:
+    """A gate's text in the circuit's own format. One that the format lacks takes several rows."""
+    extension = format_of(circuit.path)
+    if extension in (".tfc", ".qc"):
+        from revcheck.formats import cascade_writer
+
+        return cascade_writer.gate_text(gate, circuit.lines, commas=extension == ".tfc")
+    from revcheck.formats import real_writer
+
+    return real_writer.gate_text(gate, circuit.lines)

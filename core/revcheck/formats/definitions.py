@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import cached_property
 from typing import NamedTuple
 
 from revcheck.gates import Gate
@@ -17,13 +18,14 @@ class Definition:
         called = [step.definition for step in self.steps if isinstance(step, Call)]
         self.size: int = len(self.steps) - len(called) + sum(each.size for each in called)
         self.depth: int = 1 + max((each.depth for each in called), default=0)
-        self._gates: tuple[Gate, ...] | None = None
 
-    @property
+    @cached_property
     def gates(self) -> tuple[Gate, ...]:
-        if self._gates is None:
-            self._gates = expand(self.steps)
-        return self._gates
+        return expand(self.steps)
+
+    @cached_property
+    def inverse(self) -> Definition:
+        return Definition(self.width, (step.inverse() for step in reversed(self.steps)))
 
 
 class Call(NamedTuple):
@@ -36,6 +38,20 @@ class Call(NamedTuple):
         body = self.definition.gates
         moved = {each: each.moved(self.lines, self.controls) for each in set(body)}
         return tuple(map(moved.__getitem__, body))
+
+    def inverse(self) -> Call:
+        return self._replace(definition=self.definition.inverse)
+
+
+def repeated(definition: Definition, times: int) -> Definition:
+    """By doubling, so that a large count costs nothing until it is expanded."""
+    if times == 1 or not definition.size:
+        return definition
+    lines = tuple(range(definition.width))
+    steps = [Call(definition, (), lines)] * (times % 2)
+    if times > 1:
+        steps += [Call(repeated(definition, times // 2), (), lines)] * 2
+    return Definition(definition.width, steps)
 
 
 def expand(steps: Iterable[Gate | Call]) -> tuple[Gate, ...]:
