@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import os
 import time
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from revcheck.circuit import Circuit
+from revcheck.circuit import Circuit, directive_problem
 from revcheck.engines import ENGINES, decide
 from revcheck.engines.interface import Budget, Outcome
 from revcheck.formats import load
 from revcheck.formats.text import refuse
-from revcheck.location import suspect_row
 from revcheck.miter.matching import MATCH_MODES
 from revcheck.pairing import Options, Pairing, pair
 from revcheck.problems import InputError, Problem
@@ -19,7 +19,6 @@ from revcheck.references import find_reference, load_reference
 from revcheck.replay import replay
 from revcheck.result import PortReport, Result
 from revcheck.table import Table
-from revcheck.wording import difference_message
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -37,6 +36,7 @@ def check(
     match: str = "auto",
     care: Source | None = None,
     partial: bool = False,
+    unlisted_dont_care: bool = False,
     timeout: float = DEFAULT_SECONDS,
     executor: Executor | None = None,
     jobs: int = 1,
@@ -48,20 +48,23 @@ def check(
     """
     budget = Budget.of(timeout, executor, jobs)
     try:
-        pairing = prepare(circuit, reference, make_options(engine, match, care, partial))
+        options = make_options(engine, match, care, partial, unlisted_dont_care)
+        pairing = prepare(circuit, reference, options)
     except InputError as error:
         return invalid(error, circuit, reference)
-    return solve(pairing, budget)
+    return with_port_search(pairing, solve(pairing, budget), budget)
 
 
-def make_options(engine: str, match: str, care: Source | None, partial: bool) -> Options:
+def make_options(
+    engine: str, match: str, care: Source | None, partial: bool, unlisted_dont_care: bool = False
+) -> Options:
     for name, value, choices in (("engine", engine, ENGINES), ("match", match, MATCH_MODES)):
         if value not in choices:
             raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
     table = None if care is None else loaded(care)
     if isinstance(table, Circuit):
         raise refuse(table.path, "a care table must be a .pla or .spec file")
-    return Options(engine, match, table, partial)
+    return Options(engine, match, table, partial, unlisted_dont_care)
 
 
 def loaded(source: Source) -> Circuit | Table:
@@ -93,29 +96,49 @@ def prepare(
 
 
 def solve(pairing: Pairing, budget: Budget) -> Result:
+    """Decides the pairing as it is matched. `with_port_search` can follow."""
     started = time.perf_counter()
     outcome = decide(pairing.question, pairing.options.engine, budget)
     return conclude(pairing, outcome, time.perf_counter() - started)
 
 
+def with_port_search(pairing: Pairing, result: Result, budget: Budget) -> Result:
+    """After a difference, looks for another port order, which `match="search"` accepts."""
+    if not any(problem.code == "not-equivalent" for problem in result.problems):
+        return result
+    from revcheck import port_search
+
+    started = time.perf_counter()
+    if pairing.options.match != "search":
+        hint = port_search.order_hint(pairing, min(port_search.HINT_SECONDS, budget.remaining))
+        if hint is None:
+            return result
+        place = (pairing.circuit.path, pairing.circuit.directives, "outputs")
+        problem = directive_problem(*place, "warning", "port-order", hint)
+        return replace(result, problems=(*result.problems, problem))
+    found = port_search.search(pairing, budget)
+    if found is None:
+        note = "no other order of the ports was found" + " in time" * budget.spent
+        return replace(result, notes=(*result.notes, note))
+    proved = conclude(*found, result.seconds + time.perf_counter() - started)
+    note = f"matched by search: {port_search.describe(pairing, found[0])}"
+    return replace(proved, notes=(*proved.notes, note))
+
+
 def conclude(pairing: Pairing, outcome: Outcome, seconds: float, cached: bool = False) -> Result:
     """Replays the outcome's witness and puts the outcome in the user's terms."""
     circuit, reference = pairing.circuit, pairing.reference
-    found = replay(pairing, outcome) if outcome.verdict == "different" else None
-    if outcome.verdict == "different" and found is None:
+    shown = replay(pairing, outcome) if outcome.verdict == "different" else None
+    if outcome.verdict == "different" and shown is None:
         reason = f"{outcome.engine} reported a difference that a replay does not show"
         outcome = Outcome("unknown", outcome.engine, reason=reason)
 
-    problems = list(pairing.problems)
-    if found is not None and reference is not None:
-        message = difference_message(found, reference.path)
-        row = suspect_row(pairing, found)
-        problems.append(Problem(circuit.path, row + 1, 1, "error", "not-equivalent", message))
-    elif outcome.verdict == "unknown":
+    found, problems = shown or (None, ())
+    if outcome.verdict == "unknown":
         named = (note.row for note in circuit.annotations)
         row = next(named, circuit.directives.get("variables", 0))
         message = f"not decided: {outcome.reason}"
-        problems.append(Problem(circuit.path, row + 1, 1, "warning", "unknown", message))
+        problems = (Problem(circuit.path, row + 1, 1, "warning", "unknown", message),)
 
     outputs = pairing.question.circuit.outputs
     return Result(
@@ -123,7 +146,7 @@ def conclude(pairing: Pairing, outcome: Outcome, seconds: float, cached: bool = 
         engine=outcome.engine,
         seconds=seconds,
         counterexample=found,
-        problems=tuple(problems),
+        problems=pairing.problems + problems,
         file=circuit.path,
         reference=reference.path if reference else None,
         ports=_port_report(pairing),

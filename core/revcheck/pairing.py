@@ -3,13 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from revcheck.circuit import Circuit, directive_problem
+from revcheck.contracts import CLAIMS, has_contract, unknown_annotations
 from revcheck.miter.matching import Matching, match
 from revcheck.miter.question import ONE, ZERO, Lookup, Question, Side
 from revcheck.problems import InputError, Problem, errors
 from revcheck.table import Table
+
+UNPAIRED = (
+    "nothing to check against; add a comment such as '# @reference spec.pla' "
+    "or '# @ensures b == old(a) ^ old(b)'"
+)
 
 
 class Options(NamedTuple):
@@ -17,6 +24,8 @@ class Options(NamedTuple):
     match: str = "auto"
     care: Table | None = None
     partial: bool = False
+    unlisted_dont_care: bool = False
+    """Whether an output that a PLA does not list is a don't-care, whatever its `.type` says."""
 
 
 class Pairing(NamedTuple):
@@ -38,25 +47,38 @@ def pair(
 ) -> Pairing:
     """Raises `InputError`, with every problem so far, if there is no question to ask."""
     options = options or Options()
-    files = (circuit, reference, options.care)
-    problems = tuple(dict.fromkeys(p for file in files if file for p in file.problems))
+    found = (
+        problem for file in (circuit, reference, options.care) if file for problem in file.problems
+    )
+    problems = (*dict.fromkeys(found), *unknown_annotations(circuit))
     if errors(problems):
         raise InputError(*problems)
     try:
-        if reference is None:
-            message = "nothing to check against; add a comment such as '# @reference spec.pla'"
-            place = (circuit.path, circuit.directives, "variables")
-            raise InputError(directive_problem(*place, "error", "bad-reference", message))
-        matching = matching or match(circuit, reference, options.match)
-        question = _question(circuit, reference, options, matching)
+        if matching is None:
+            matching = match(circuit, reference, options.match) if reference else _alone(circuit)
+        care = None
+        if options.care is not None:
+            matching, care = _care(circuit, reference, options.care, matching)
+        question = _question(circuit, reference, options, matching, care)
     except InputError as error:
         raise InputError(*problems, *error.problems) from None
     problems = tuple(dict.fromkeys(problems + matching.problems))
     return Pairing(circuit, reference, options, matching, question, problems)
 
 
+def _alone(circuit: Circuit) -> Matching:
+    if not has_contract(circuit):
+        raise _unusable(circuit, "unpaired", UNPAIRED)
+    inputs = tuple((line, line) for line in circuit.ports.free)
+    return Matching(inputs, (), circuit.ports.starts, "label", "label")
+
+
 def _question(
-    circuit: Circuit, reference: Circuit | Table, options: Options, matching: Matching
+    circuit: Circuit,
+    reference: Circuit | Table | None,
+    options: Options,
+    matching: Matching,
+    care: Lookup | None,
 ) -> Question:
     inputs, outputs = matching.inputs, matching.outputs
     mine = Side(
@@ -64,14 +86,67 @@ def _question(
         _sources(matching.constants, [line for line, _ in inputs]),
         tuple(line for line, _ in outputs),
     )
-    sources = _sources(reference.ports.starts, [place for _, place in inputs])
-    places = tuple(place for _, place in outputs)
-    theirs = (
-        Side(reference.gates, sources, places)
-        if isinstance(reference, Circuit)
-        else Lookup(reference.cover, sources, places)
+    theirs: Side | Lookup | None = None
+    if reference is not None:
+        sources = _sources(reference.ports.starts, [place for _, place in inputs])
+        places = tuple(place for _, place in outputs)
+        if isinstance(reference, Circuit):
+            theirs = Side(reference.gates, sources, places)
+        else:
+            theirs = _as_asked(Lookup(reference.cover, sources, places), options)
+    question = Question(
+        len(inputs), mine, theirs, care and _as_asked(care, options), partial=options.partial
     )
-    return Question(len(inputs), mine, theirs, partial=options.partial)
+    if not any(note.name in ("requires", *CLAIMS) for note in circuit.annotations):
+        return question
+
+    from revcheck.contracts.compiler import with_contract
+
+    return with_contract(question, circuit)
+
+
+def _as_asked(table: Lookup, options: Options) -> Lookup:
+    if not options.unlisted_dont_care:
+        return table
+    return table._replace(cover=table.cover._replace(unlisted="-"))
+
+
+def _care(
+    circuit: Circuit, reference: Circuit | Table | None, table: Table, matching: Matching
+) -> tuple[Matching, Lookup]:
+    """Wires a care table in, and drops the outputs that it has no column for.
+
+    The table describes the reference, so it is matched to that, unless only the circuit shares
+    its labels.
+    """
+    if reference is None:
+        raise _unusable(circuit, "bad-reference", "a care table needs a reference to compare with")
+    mine = replace(circuit, ports=circuit.ports._replace(constants=matching.constants))
+    ways = []
+    failure = None
+    for end, side in ((1, reference), (0, mine)):
+        try:
+            if isinstance(side, Circuit):
+                ways.append((end, match(side, table)))
+        except InputError as error:
+            failure = error.problems[0]
+    if failure and not ways:
+        message = failure.message.replace("the reference has", "the care table has")
+        raise _unusable(table, "bad-reference", message)
+    end, way = min(ways, key=lambda way: (way[1].inputs_by, way[1].outputs_by))
+
+    variables = {pair[end]: variable for variable, pair in enumerate(matching.inputs)}
+    columns = dict(way.outputs)
+    outputs = tuple(pair for pair in matching.outputs if pair[end] in columns)
+    if not outputs:
+        raise _unusable(table, "bad-reference", "the care table has none of the compared outputs")
+    places = [place for _, place in sorted((variables[line], place) for line, place in way.inputs)]
+    care = Lookup(
+        table.cover,
+        _sources(table.ports.starts, places),
+        tuple(columns[pair[end]] for pair in outputs),
+    )
+    return matching._replace(outputs=outputs), care
 
 
 def _sources(constants: Sequence[int | None], free: Sequence[int]) -> tuple[int, ...]:
@@ -79,3 +154,8 @@ def _sources(constants: Sequence[int | None], free: Sequence[int]) -> tuple[int,
     for variable, line in enumerate(free):
         sources[line] = variable
     return tuple(sources)
+
+
+def _unusable(side: Circuit | Table, code: str, message: str) -> InputError:
+    place = (side.path, side.directives, "variables")
+    return InputError(directive_problem(*place, "error", code, message))

@@ -57,12 +57,12 @@ def errors(problems: Iterable[Problem]) -> tuple[Problem, ...]:
     return tuple(problem for problem in problems if problem.severity == "error")
 
 
-def nearest(word: str, choices: Iterable[str]) -> str | None:
+def nearest(word: str, choices: Iterable[str], likeness: float = 0.5) -> str | None:
     """The choice that `word` is most likely a typo of, if any is close."""
     from difflib import get_close_matches
 
     folded = {choice.lower(): choice for choice in choices}
-    found = get_close_matches(word.lower()[:80], folded, n=1, cutoff=0.5)
+    found = get_close_matches(word.lower()[:80], folded, n=1, cutoff=likeness)
     return folded[found[0]] if found else None
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from revcheck.circuit import Circuit, directive_problem
 from revcheck.formats import TABLE_FORMATS, load
 from revcheck.problems import InputError, Problem, errors, quoted
+from revcheck.project import find_project
 from revcheck.table import Table
 
 Loader = Callable[[str], Circuit | Table]
@@ -29,7 +30,10 @@ def sibling_paths(path: str) -> list[str]:
 def find_reference(
     circuit: Circuit, exists: Callable[[str], bool] = os.path.isfile
 ) -> Found | None:
-    """By annotation, then by a table with the same stem. Raises `InputError`."""
+    """By annotation, by a rule in `revcheck.toml`, or by a table with the same stem.
+
+    Raises `InputError` if the annotation or `revcheck.toml` is wrong.
+    """
     named = [note for note in circuit.annotations if note.name == "reference"]
     if named:
         note = named[-1]
@@ -43,6 +47,9 @@ def find_reference(
     at = directive_problem(
         circuit.path, circuit.directives, "variables", "error", "bad-reference", ""
     )
+    project = find_project(os.path.dirname(circuit.path))
+    if ruled := project and project.reference_for(circuit.path):
+        return Found(ruled, at)
     return next((Found(path, at) for path in sibling_paths(circuit.path) if exists(path)), None)
 
 

@@ -3,18 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 from revcheck.buses import as_numbers
+from revcheck.circuit import Annotation, Circuit
 from revcheck.engines.interface import Outcome
+from revcheck.location import suspect_row
 from revcheck.miter.evaluation import Values, compare, values_of
-from revcheck.miter.question import Question
+from revcheck.miter.question import Question, sourced
 from revcheck.pairing import Pairing
+from revcheck.problems import Problem
 from revcheck.result import Counterexample
 from revcheck.simulation import QUARTER_VALUES
+from revcheck.wording import assignments, difference_message
 
 
-def replay(pairing: Pairing, outcome: Outcome) -> Counterexample | None:
-    """The counterexample that the outcome's witness is, or None if it shows no difference."""
+class Shown(NamedTuple):
+    counterexample: Counterexample
+    problems: tuple[Problem, ...]
+    """The difference on its likeliest row, and each violated annotation on its own."""
+
+
+def replay(pairing: Pairing, outcome: Outcome) -> Shown | None:
+    """What the outcome's witness shows, or None if it shows nothing wrong."""
     question, witness = pairing.question, outcome.witness
     if witness is None or len(witness) != question.variables or not set(witness) <= {0, 1}:
         return None
@@ -22,10 +34,44 @@ def replay(pairing: Pairing, outcome: Outcome) -> Counterexample | None:
         return None
     actual = values_of(question.circuit, witness, 1)
     expected = None if question.reference is None else values_of(question.reference, witness, 1)
-    if not any(compare(question, witness, actual, expected, 1).failures):
+    failures = compare(question, witness, actual, expected, 1).failures
+    outputs = len(question.circuit.outputs)
+
+    violated = _violated(pairing, witness) if any(failures[outputs:]) else None
+    if expected is None or not any(failures[:outputs]):
+        return violated
+    wanted = _expected(question, witness, expected)
+    found = counterexample(pairing, witness, wanted, {at: _value(actual, at) for at in wanted})
+    return Shown(found, (_difference(pairing, found), *(violated.problems if violated else ())))
+
+
+def _difference(pairing: Pairing, found: Counterexample) -> Problem:
+    assert pairing.reference is not None
+    message = difference_message(found, pairing.reference.path)
+    row = suspect_row(pairing, found)
+    return Problem(pairing.circuit.path, row + 1, 1, "error", "not-equivalent", message)
+
+
+def _violated(pairing: Pairing, witness: Sequence[int]) -> Shown | None:
+    from revcheck.contracts.violations import find_violations
+
+    circuit = pairing.circuit
+    start = sourced(pairing.question.circuit.sources[: len(circuit.lines)], witness, 1)
+    violations = find_violations(circuit, start)
+    if not violations:
         return None
-    wanted = {} if expected is None else _expected(question, witness, expected)
-    return counterexample(pairing, witness, wanted, {line: _value(actual, line) for line in wanted})
+    first = violations[0]
+    found = counterexample(pairing, witness, first.expected, first.actual)
+    inputs = assignments(found.numbers["inputs"])
+    problems = tuple(
+        _on_annotation(circuit, each.note, f"{inputs}: {each.message}") for each in violations
+    )
+    return Shown(replace(found, explanation=first.message), problems)
+
+
+def _on_annotation(circuit: Circuit, note: Annotation, message: str) -> Problem:
+    code = "dirty-ancilla" if note.name == "clean" else "contract-violated"
+    return Problem(circuit.path, note.row + 1, note.column + 1, "error", code, message)
 
 
 def counterexample(

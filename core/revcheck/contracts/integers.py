@@ -1,0 +1,58 @@
+"""What an expression means, on Python's integers. `words` is its twin on signals."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+
+from revcheck.contracts.syntax import COMPARISONS, Node
+
+OPERATORS: dict[str, Callable[[int, int], int]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    # These keep x == (x // y) * y + x % y true for y = 0 as well.
+    "//": lambda x, y: x // y if y else 0,
+    "%": lambda x, y: x % y if y else x,
+    "**": operator.pow,
+    "&": operator.and_,
+    "|": operator.or_,
+    "^": operator.xor,
+    "<<": lambda x, y: x << max(y, 0),
+    ">>": lambda x, y: x >> max(y, 0),
+    "and": lambda x, y: x and y,
+    "or": lambda x, y: x or y,
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+
+
+def value_of(node: Node, read: Callable[[Node], int]) -> int:
+    """`read` gives the value of a name."""
+    values = [value_of(operand, read) for operand in node.operands]
+    match node.kind:
+        case "number":
+            return node.value
+        case "name" | "old":
+            return read(node)
+        case "[]":
+            return OPERATORS[">>"](values[0], values[1]) & 1
+        case "if":
+            return values[1] if values[0] else values[2]
+        case "not":
+            return int(not values[0])
+        case "neg":
+            return -values[0]
+        case "~":
+            return ~values[0]
+    if node.operators[0] in COMPARISONS:
+        links = zip(node.operators, values, values[1:], strict=False)
+        return int(all(OPERATORS[name](left, right) for name, left, right in links))
+    total = values[0]
+    for name, value in zip(node.operators, values[1:], strict=True):
+        total = OPERATORS[name](total, value)
+    return total

@@ -1,0 +1,220 @@
+"""Unbounded integer arithmetic on signals, the twin of `integers`.
+
+A word carries bounds on its value. They give each result just the bits that it needs, so nothing
+overflows, and a word that cannot be negative has no sign to compute.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from revcheck import limits
+from revcheck.contracts.integers import OPERATORS
+from revcheck.contracts.netlist import Netlist, TooLarge
+
+
+class Word(NamedTuple):
+    """Two's complement, least significant first. The last bit is the sign, and repeats for ever."""
+
+    bits: tuple[int, ...]
+    low: int
+    high: int
+
+    @property
+    def sign(self) -> int:
+        return self.bits[-1]
+
+    @property
+    def is_constant(self) -> bool:
+        return self.low == self.high
+
+    def sized(self, width: int) -> tuple[int, ...]:
+        return self.bits[:width] + (self.sign,) * (width - len(self.bits))
+
+
+def _width(low: int, high: int) -> int:
+    width = max((~low if low < 0 else low).bit_length(), (~high if high < 0 else high).bit_length())
+    _allow(width)
+    return width + 1
+
+
+def _allow(width: int) -> None:
+    if width > limits.LINES:
+        raise TooLarge(f"a value would be over the limit of {limits.LINES:,} bits")
+
+
+def constant(value: int) -> Word:
+    return Word(tuple(value >> place & 1 for place in range(_width(value, value))), value, value)
+
+
+def unsigned(bits: Sequence[int]) -> Word:
+    low = sum(1 << place for place, bit in enumerate(bits) if bit == 1)
+    high = sum(1 << place for place, bit in enumerate(bits) if bit != 0)
+    return _bounded((*bits, 0), low, high)
+
+
+def _bounded(bits: Sequence[int], low: int, high: int) -> Word:
+    """`bits` as a word whose value is known to lie between the bounds."""
+    if low == high:
+        return constant(low)
+    sized = Word(tuple(bits), low, high).sized(_width(low, high))
+    return Word((*sized[:-1], 0 if low >= 0 else 1 if high < 0 else sized[-1]), low, high)
+
+
+class Arithmetic:
+    def __init__(self, net: Netlist) -> None:
+        self._net = net
+
+    def apply(self, operator: str, x: Word, y: Word) -> Word:
+        """Any binary operator. The exponent of `**` must be a constant from 0 up."""
+        net = self._net
+        match operator:
+            case "+":
+                return self.add(x, y)
+            case "-":
+                return self.subtract(x, y)
+            case "*":
+                return self._multiply(x, y)
+            case "//" | "%":
+                return self._divide(x, y)[operator == "%"]
+            case "**":
+                return self._power(x, y.low)
+            case "&" | "|" | "^":
+                return self._bitwise({"&": net.and_, "|": net.or_, "^": net.xor}[operator], x, y)
+            case "<<" | ">>":
+                return self._shift(operator, x, y)
+            case "and":
+                return self.choose(self.truth(x), y, x)
+            case "or":
+                return self.choose(self.truth(x), x, y)
+            case "==" | "!=":
+                holds = self._equal(x, y)
+            case "<" | ">=":
+                holds = self.subtract(x, y).sign
+            case _:
+                holds = self.subtract(y, x).sign
+        return unsigned([net.not_(holds) if operator in ("!=", ">=", "<=") else holds])
+
+    def truth(self, x: Word) -> int:
+        return self._net.not_(self._equal(x, constant(0)))
+
+    def choose(self, condition: int, x: Word, y: Word) -> Word:
+        if condition < 2:
+            return x if condition else y
+        low, high = min(x.low, y.low), max(x.high, y.high)
+        pairs = zip(x.sized(_width(low, high)), y.sized(_width(low, high)), strict=True)
+        return _bounded([self._net.choose(condition, a, b) for a, b in pairs], low, high)
+
+    def invert(self, x: Word) -> Word:
+        return Word(tuple(map(self._net.not_, x.bits)), ~x.high, ~x.low)
+
+    def add(self, x: Word, y: Word, carry: int = 0) -> Word:
+        """`carry` is the constant 0 or 1."""
+        low, high = x.low + y.low + carry, x.high + y.high + carry
+        width = _width(low, high)
+        return _bounded(self._ripple(x.sized(width), y.sized(width), carry), low, high)
+
+    def subtract(self, x: Word, y: Word) -> Word:
+        return self.add(x, self.invert(y), 1)
+
+    def _ripple(self, x: Sequence[int], y: Sequence[int], carry: int) -> list[int]:
+        net = self._net
+        total = []
+        for a, b in zip(x, y, strict=True):
+            half = net.xor(a, b)
+            total.append(net.xor(half, carry))
+            carry = net.xor(net.and_(a, b), net.and_(half, carry))
+        return total
+
+    def _equal(self, x: Word, y: Word) -> int:
+        if x.high < y.low or y.high < x.low:
+            return 0
+        net, width = self._net, max(len(x.bits), len(y.bits))
+        pairs = zip(x.sized(width), y.sized(width), strict=True)
+        return net.all(net.not_(net.xor(a, b)) for a, b in pairs)
+
+    def _bitwise(self, combine: Callable[[int, int], int], x: Word, y: Word) -> Word:
+        width = max(len(x.bits), len(y.bits))
+        bits = [combine(a, b) for a, b in zip(x.sized(width), y.sized(width), strict=True)]
+        rest = unsigned(bits[:-1])
+        weight = 1 << width - 1
+        return _bounded(
+            bits, rest.low - weight * (bits[-1] != 0), rest.high - weight * (bits[-1] == 1)
+        )
+
+    def _multiply(self, x: Word, y: Word) -> Word:
+        corners = [a * b for a in (x.low, x.high) for b in (y.low, y.high)]
+        low, high = min(corners), max(corners)
+        if low == high:
+            return constant(low)
+        if x.is_constant:
+            x, y = y, x
+        net, width = self._net, _width(low, high)
+        rows = [(place, bit) for place, bit in enumerate(y.sized(width)) if bit != 0]
+        net.reserve(6 * len(rows) * len(x.bits))
+        total = [0] * width
+        for place, bit in rows:
+            row = [net.and_(a, bit) for a in x.sized(width - place)]
+            total[place:] = self._ripple(total[place:], row, 0)
+        return _bounded(total, low, high)
+
+    def _power(self, x: Word, exponent: int) -> Word:
+        _allow((max(-x.low, x.high).bit_length() - 1) * exponent)
+        result = constant(1)
+        for digit in bin(exponent)[2:]:
+            result = self._multiply(result, result)
+            if digit == "1":
+                result = self._multiply(result, x)
+        return result
+
+    def _shift(self, operator: str, x: Word, count: Word) -> Word:
+        count = self.choose(count.sign, constant(0), count)
+        if operator == "<<":
+            _allow(count.high)
+        if count.is_constant:
+            return self._shifted(operator, x, count.low)
+        for place, bit in enumerate(count.bits[:-1]):
+            x = self.choose(bit, self._shifted(operator, x, 1 << place), x)
+        return x
+
+    def _shifted(self, operator: str, x: Word, count: int) -> Word:
+        bits = (0,) * count + x.bits if operator == "<<" else x.bits[count:] or (x.sign,)
+        shift = OPERATORS[operator]
+        return _bounded(bits, shift(x.low, count), shift(x.high, count))
+
+    def _divide(self, x: Word, y: Word) -> tuple[Word, Word]:
+        """Python's `divmod`, which rounds down; by zero it gives (0, x)."""
+        if y.is_constant and (x.is_constant or y.low == 0):
+            return constant(OPERATORS["//"](x.low, y.low)), (
+                constant(x.low % y.low) if y.low else x
+            )
+        if y.is_constant and y.low > 0 and y.low.bit_count() == 1:
+            places = y.low.bit_length() - 1
+            return self._shifted(">>", x, places), unsigned(x.sized(places))
+        # Negating both keeps the quotient. And for x < 0 < y, x // y is ~(~x // y).
+        top, bottom = self._negated_if(y.sign, x), self._negated_if(y.sign, y)
+        folded = self.choose(top.sign, self.invert(top), top)
+        quotient, rest = self._long_division(unsigned(folded.bits[:-1]), unsigned(bottom.bits[:-1]))
+        quotient = self.choose(top.sign, self.invert(quotient), quotient)
+        rest = self._negated_if(
+            y.sign, self.choose(top.sign, self.add(bottom, self.invert(rest)), rest)
+        )
+        divides = self.truth(y)
+        return self.choose(divides, quotient, constant(0)), self.choose(divides, rest, x)
+
+    def _negated_if(self, condition: int, x: Word) -> Word:
+        return self.choose(condition, self.subtract(constant(0), x), x) if condition else x
+
+    def _long_division(self, x: Word, y: Word) -> tuple[Word, Word]:
+        """For words that are not negative. Division by zero gives anything."""
+        self._net.reserve(8 * len(x.bits) * min(len(x.bits), len(y.bits)))
+        digits = []
+        rest = constant(0)
+        for bit in reversed(x.bits[:-1]):
+            rest = _bounded((bit, *rest.bits), 2 * rest.low, 2 * rest.high + 1)
+            less = self.subtract(rest, y)
+            digits.append(self._net.not_(less.sign))
+            kept = self.choose(less.sign, rest, less)
+            rest = _bounded(kept.bits, 0, max(0, min(rest.high, y.high - 1)))
+        return unsigned(digits[::-1]), rest
