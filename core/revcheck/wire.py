@@ -98,8 +98,8 @@ def _field_values(record: Any) -> list[object]:
     return [getattr(record, field.name) for field in dataclasses.fields(record) if field.init]
 
 
-def _is_record(kind: type) -> bool:
-    if kind.__module__.partition(".")[0] != "revcheck":
+def _is_record(kind: object) -> bool:
+    if not isinstance(kind, type) or kind.__module__.partition(".")[0] != "revcheck":
         return False
     return dataclasses.is_dataclass(kind) or (issubclass(kind, tuple) and hasattr(kind, "_fields"))
 
@@ -122,9 +122,9 @@ def _decode(entry: dict[str, Any]) -> object:
 def _builder(tag: str) -> Callable[[Sequence[object]], object]:
     module, _, name = tag.partition(":")
     kind: Any = getattr(import_module(module), name) if module.startswith("revcheck.") else None
-    if not isinstance(kind, type) or not _is_record(kind):
+    if not _is_record(kind):
         raise ValueError(f"{tag} is not a record of this library")
-    if issubclass(kind, tuple):
+    if hasattr(kind, "_fields"):
         return lambda values: kind(*values)
     names = [field.name for field in dataclasses.fields(kind) if field.init]
     return lambda values: kind(**dict(zip(names, values, strict=True)))
