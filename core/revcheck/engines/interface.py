@@ -4,13 +4,24 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from functools import wraps
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from revcheck.miter.question import Question
+
 NOT_BOOLEAN = "a control is not Boolean on some input, so this is a quantum circuit"
+QUANTUM_GATES = "the circuit has quantum gates, which only the engines auto and qmdd take"
 OUT_OF_TIME = "out of time"
+
+
+class Spent(Exception):
+    """Leaves a deep computation whose budget is spent. No engine lets it out."""
+
+    def __str__(self) -> str:
+        return OUT_OF_TIME
 
 
 def _never() -> bool:
@@ -51,6 +62,10 @@ class Budget(NamedTuple):
     def spent(self) -> bool:
         return time.monotonic() >= self.deadline or self.cancelled()
 
+    def check(self) -> None:
+        if self.spent:
+            raise Spent
+
     def at_most(self, seconds: float) -> Budget:
         return self._replace(deadline=min(self.deadline, time.monotonic() + seconds))
 
@@ -72,3 +87,23 @@ class Outcome(NamedTuple):
     """What the user should know about the verdict, such as a global phase."""
     states: tuple[tuple[int, ...], ...] = ()
     """For a relative phase: the basis states that show it, each like `witness`."""
+
+
+def classical_engine(
+    run: Callable[[Question, Budget], Outcome],
+) -> Callable[[Question, Budget], Outcome]:
+    """Makes an engine answer `unknown` to quantum gates, and when time or memory runs out."""
+    name = run.__module__.rpartition(".")[2]
+
+    @wraps(run)
+    def guarded(question: Question, budget: Budget) -> Outcome:
+        if not question.is_classical:
+            return Outcome("unknown", name, reason=QUANTUM_GATES, quantum=True)
+        try:
+            return run(question, budget)
+        except Spent:
+            return Outcome("unknown", name, reason=OUT_OF_TIME)
+        except MemoryError:
+            return Outcome("unknown", name, reason="out of memory")
+
+    return guarded

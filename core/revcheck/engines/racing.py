@@ -19,7 +19,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Self, TypeVar
 
-from revcheck.engines.interface import OUT_OF_TIME, Budget
+from revcheck.engines.interface import OUT_OF_TIME, Budget, Spent
 
 if TYPE_CHECKING:
     from concurrent.futures import Future
@@ -93,8 +93,8 @@ class Race(Generic[Tag, Value]):
             task = self._waiting.popleft()
             try:
                 value = task.function(*task.args, self._budget.at_most(task.seconds))
-            except MemoryError:
-                yield Finished(task.tag, None, "out of memory")
+            except (MemoryError, Spent) as error:
+                yield Finished(task.tag, None, _cause(error))
             else:
                 yield Finished(task.tag, value)
 

@@ -1,64 +1,79 @@
 """Bit-parallel simulation: one integer per line, one bit per input pattern.
 
 Trying every input is a proof, and the fastest one for narrow circuits. Each further input doubles
-the work, so wide circuits get random patterns first, which can only refute.
+the work, so wider circuits get random and aimed patterns first, which can only refute. Then each
+output is tried on the inputs of its own cone (see `enumeration`). It gives up at once on an output
+that it could not finish in time, which is near 36 inputs.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import reduce
-from operator import or_
-
-from revcheck.bits import all_ones, all_patterns, lowest_pattern
-from revcheck.engines.interface import NOT_BOOLEAN, Budget, Outcome
-from revcheck.miter.evaluation import evaluate
+from revcheck.bits import all_ones, all_patterns
+from revcheck.engines.findings import outcome_of
+from revcheck.engines.findings import try_patterns as try_patterns
+from revcheck.engines.interface import OUT_OF_TIME, Budget, Outcome, classical_engine
 from revcheck.miter.question import Lookup, Question
 
 BLOCK_VARIABLES = 16
+QUICK_SECONDS = 0.2
+"""Up to here Python's integers finish before a graph is built and numpy is imported."""
 
 
 def estimated_seconds(question: Question) -> float:
-    """Roughly how long trying every input takes on one core."""
+    """Roughly how long trying every input takes on one core, with Python's integers."""
+    return _steps(question) * (3e-7 + 2.0 ** min(question.variables, 200) * 1e-10)
+
+
+def _steps(question: Question) -> int:
     steps = sum(len(side.gates) for side in question.sides) + question.checks
     for table in (question.reference, question.care):
         if isinstance(table, Lookup):
             steps += len(table.cover.cubes) * (2 + table.cover.outputs // 4)
     if question.contract:
         steps += len(question.contract.steps)
-    return steps * (3e-7 + 2.0 ** min(question.variables, 200) * 1e-10)
+    return steps
 
 
-def try_patterns(question: Question, inputs: Sequence[int], ones: int) -> Outcome | None:
-    """A counterexample among these patterns, a control that is not Boolean, or None."""
-    failures, undefined = evaluate(question, inputs, ones)
-    if failing := reduce(or_, failures, 0):
-        first = lowest_pattern(failing)
-        return Outcome("different", "sim", tuple(value >> first & 1 for value in inputs))
-    return Outcome("unknown", "sim", reason=NOT_BOOLEAN, quantum=True) if undefined else None
+def is_quick(question: Question) -> bool:
+    """Whether `try_every_input` is the best that any engine could do."""
+    return question.variables <= BLOCK_VARIABLES or estimated_seconds(question) <= QUICK_SECONDS
 
 
 def try_random(question: Question, count: int = 4096) -> Outcome | None:
-    from random import Random
+    from revcheck.engines.patterns import random_patterns
 
-    bits = Random(0).getrandbits
-    return try_patterns(
-        question, [bits(count) for _ in range(question.variables)], (1 << count) - 1
-    )
+    patterns = random_patterns(question.variables, count)
+    return try_patterns(question, patterns.inputs, patterns.ones)
 
 
-def run(question: Question, budget: Budget) -> Outcome:
-    if not question.is_classical:
-        return Outcome("unknown", "sim", reason="the circuit has quantum gates", quantum=True)
-    inner = min(question.variables, BLOCK_VARIABLES)
+def try_every_input(question: Question, budget: Budget) -> Outcome:
+    # The budget is checked between blocks, so a very long circuit gets smaller ones.
+    inner = min(question.variables, BLOCK_VARIABLES if _steps(question) < 100_000 else 13)
     outer = question.variables - inner
-    if outer and (found := try_random(question)):
-        return found
     ones, patterns = all_ones(inner), all_patterns(inner)
     for block in range(1 << outer):
         if budget.spent:
-            return Outcome("unknown", "sim", reason="out of time")
+            return Outcome("unknown", "sim", reason=OUT_OF_TIME)
         fixed = [ones if block >> place & 1 else 0 for place in reversed(range(outer))]
         if found := try_patterns(question, fixed + patterns, ones):
             return found
     return Outcome("equivalent", "sim")
+
+
+@classical_engine
+def run(question: Question, budget: Budget) -> Outcome:
+    if is_quick(question):
+        return try_every_input(question, budget)
+    if found := try_random(question):
+        return found
+
+    from revcheck.engines import enumeration
+    from revcheck.engines.patterns import aimed_patterns
+    from revcheck.miter.building import side_by_side
+    from revcheck.miter.hashing import HashedGraph
+
+    aimed = aimed_patterns(question)
+    if aimed.width and (found := try_patterns(question, aimed.inputs, aimed.ones)):
+        return found
+    miter = side_by_side(question, HashedGraph(question.variables, budget.check))
+    return outcome_of(question, "sim", enumeration.solve(miter, budget))

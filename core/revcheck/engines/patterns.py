@@ -1,0 +1,90 @@
+"""Input patterns that are likely to show a difference. A pattern is one bit of each integer."""
+
+from __future__ import annotations
+
+from random import Random
+from typing import NamedTuple
+
+from revcheck.gates import BOOLEAN_KINDS, line_of
+from revcheck.miter.question import Question, Side, sourced
+from revcheck.simulation import firing, run
+
+WIDE_GATE = 5
+"""Random patterns fire a gate with fewer controls often enough."""
+MAX_AIMED = 8192
+
+
+class Patterns(NamedTuple):
+    inputs: tuple[int, ...]
+    width: int
+
+    @property
+    def ones(self) -> int:
+        return (1 << self.width) - 1
+
+    def joined(self, other: Patterns) -> Patterns:
+        pairs = zip(self.inputs, other.inputs, strict=True)
+        return Patterns(tuple(a | b << self.width for a, b in pairs), self.width + other.width)
+
+
+def random_patterns(variables: int, width: int) -> Patterns:
+    """Half are uniform. The rest lean to 0 or to 1, which wakes long carries and wide gates."""
+    bits = Random(0).getrandbits
+    part = max(width // 16, 1)
+    inputs = []
+    for _ in range(variables):
+        value, sparse = bits(width), bits(2 * part)
+        for thinning in (1, 1, 2, 3):
+            for _ in range(thinning):
+                sparse &= bits(2 * part)
+            value = value << 2 * part | sparse ^ ((1 << part) - 1)
+        inputs.append(value & ((1 << width) - 1))
+    return Patterns(tuple(inputs), width)
+
+
+def aimed_patterns(question: Question) -> Patterns:
+    """Patterns for the gates that random ones do not fire.
+
+    A gate with 60 controls is a needle to random inputs, but a reversible circuit gives it away:
+    set the controls where the gate stands, and run backwards to the inputs. Without constant lines
+    that always hits. With them it hits if the state is one that the constants allow.
+    """
+    found = Patterns((0,) * question.variables, 0)
+    for side in question.sides:
+        if side.kinds <= BOOLEAN_KINDS and (sleepers := _sleepers(side, question.variables)):
+            found = found.joined(_aimed_at(side, sleepers, question.variables))
+    return found
+
+
+def _sleepers(side: Side, variables: int) -> list[int]:
+    wide = [at for at, each in enumerate(side.gates) if len(each[1]) >= WIDE_GATE]
+    patterns = random_patterns(variables, 256 if wide else 0)
+    state, ones = sourced(side.sources, patterns.inputs, patterns.ones), patterns.ones
+    sleepers, done = [], 0
+    for at in wide:
+        run(side.gates[done:at], state, ones)
+        done = at
+        if firing(side.gates[at].controls, state, ones).bit_count() < 4:
+            sleepers.append(at)
+    widest = sorted(sleepers, key=lambda at: -len(side.gates[at].controls))
+    return sorted(widest[:MAX_AIMED])
+
+
+def _aimed_at(side: Side, sleepers: list[int], variables: int) -> Patterns:
+    each = max(1, min(16, 1024 // len(sleepers)))
+    width = each * len(sleepers)
+    bits, ones = Random(1).getrandbits, (1 << width) - 1
+    inputs = [bits(width) for _ in range(variables)]
+    state = sourced(side.sources, inputs, ones)
+    run(side.gates[: sleepers[-1]], state, ones)
+    mask = (1 << each) - 1
+    for at, start in zip(sleepers[::-1], [*sleepers[-2::-1], 0], strict=True):
+        for control in side.gates[at].controls:
+            line = line_of(control)
+            state[line] = state[line] | mask if control >= 0 else state[line] & ~mask
+        run([gate.inverse() for gate in reversed(side.gates[start:at])], state, ones)
+        mask <<= each
+    for source, value in zip(side.sources, state, strict=True):
+        if source >= 0:
+            inputs[source] = value
+    return Patterns(tuple(inputs), width)

@@ -1,0 +1,90 @@
+"""Turns a classical question into a miter."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from revcheck.gates import BOOLEAN_KINDS, Gate, as_toffolis, inverted
+from revcheck.miter.evaluation import Values, compare, values_of
+from revcheck.miter.graph import FALSE, TRUE, Graph, Miter, variable_literals
+from revcheck.miter.question import Lookup, Question, Side, sourced
+
+
+class _Signal:
+    """A product of literals. It becomes a node only when needed, so a cube is one AND."""
+
+    __slots__ = ("factors", "graph")
+
+    def __init__(self, graph: Graph, *factors: int) -> None:
+        self.graph, self.factors = graph, factors
+
+    @property
+    def literal(self) -> int:
+        if len(self.factors) > 1:
+            self.factors = (self.graph.conjoin(self.factors),)
+        return self.factors[0]
+
+    def __and__(self, other: _Signal) -> _Signal:
+        return _Signal(self.graph, *self.factors, *other.factors)
+
+    def __or__(self, other: _Signal) -> _Signal:
+        return _Signal(self.graph, self.graph.disjoin((self.literal, other.literal)))
+
+    def __xor__(self, other: _Signal) -> _Signal:
+        return _Signal(self.graph, self.graph.xor(self.literal, other.literal))
+
+
+def side_by_side(question: Question, graph: Graph) -> Miter:
+    """The conventional miter: both sides read the same inputs, and their outputs are compared.
+
+    There is a goal for each check, and a last one that is 1 where a control is not Boolean.
+    """
+    literals = variable_literals(question.variables)
+    inputs = [_Signal(graph, literal) for literal in literals]
+    ones = _Signal(graph, TRUE)
+
+    def values(side: Side | Lookup) -> Values[_Signal]:
+        if isinstance(side, Lookup) or not side.kinds <= BOOLEAN_KINDS:
+            return values_of(side, inputs, ones)
+        state = _run(side.gates, sourced(side.sources, literals, TRUE), graph)
+        return Values([_Signal(graph, literal) for literal in state])
+
+    expected = None if question.reference is None else values(question.reference)
+    failures, undefined = compare(question, inputs, values(question.circuit), expected, ones)
+    return graph.finish([signal.literal for signal in (*failures, undefined)])
+
+
+def has_identity_miter(question: Question) -> bool:
+    """Running the reference backwards needs all of its outputs, so there must be no garbage."""
+    return question.is_boolean and question.all_outputs_compared
+
+
+def identity(question: Question, graph: Graph) -> Miter:
+    """The circuit, then the reference backwards. Each goal says that one line did not come back.
+
+    A line that starts as a constant must come back as that constant.
+    """
+    circuit, reference = question.sides
+    literals = variable_literals(question.variables)
+    middle = _run(circuit.gates, sourced(circuit.sources, literals, TRUE), graph)
+    state = [FALSE] * len(middle)
+    for line, place in zip(circuit.outputs, reference.outputs, strict=True):
+        state[place] = middle[line]
+    back = _run(inverted(reference.gates), state, graph)
+    return graph.finish([*map(graph.xor, back, sourced(reference.sources, literals, TRUE))])
+
+
+def _run(gates: Iterable[Gate], state: list[int], graph: Graph) -> list[int]:
+    """`simulation.run` on bare literals, which is several times faster than on signals."""
+    xor, conjoin = graph.xor, graph.conjoin
+    for each in gates:
+        kind, controls, targets, _ = each
+        if kind == "x":
+            fires = conjoin([state[c] if c >= 0 else state[~c] ^ 1 for c in controls])
+            state[targets[0]] = xor(state[targets[0]], fires)
+        elif kind == "swap" and not controls:
+            a, b = targets
+            state[a], state[b] = state[b], state[a]
+        else:
+            _run(as_toffolis(each), state, graph)
+    return state

@@ -1,0 +1,187 @@
+"""The miter as a graph of AND and XOR nodes, which is what the engines reason about.
+
+A *literal* is twice a node, plus one if it is negated. Node 0 is the constant 0, the variables
+follow, and every later node comes after its fanins. An AND has two or more literals as fanins. An
+XOR has two, neither of them negated.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+from revcheck.bits import B
+
+FALSE, TRUE = 0, 1
+_STEPS_PER_CHECK = 2048
+
+
+def variable_literals(count: int) -> list[int]:
+    return list(range(2, 2 * count + 2, 2))
+
+
+class Miter(NamedTuple):
+    """The question holds if no input makes a goal 1. Every node is in the cone of some goal."""
+
+    variables: int
+    fanins: tuple[tuple[int, ...], ...]
+    xors: bytes
+    """For each node, whether it is an XOR."""
+    goals: tuple[int, ...]
+
+    @property
+    def inner(self) -> range:
+        """The ANDs and XORs."""
+        return range(self.variables + 1, len(self.fanins))
+
+    @property
+    def size(self) -> int:
+        """The number of edges."""
+        return sum(map(len, self.fanins))
+
+    @property
+    def open(self) -> list[int]:
+        """The places of the goals that are not known to be 0."""
+        return [at for at, goal in enumerate(self.goals) if goal != FALSE]
+
+    def only(self, places: Iterable[int]) -> Miter:
+        """This miter with every other goal set to 0."""
+        kept = set(places)
+        goals = [goal if at in kept else FALSE for at, goal in enumerate(self.goals)]
+        return _cone(self.variables, self.fanins, self.xors, goals)
+
+    def supports(self) -> list[int]:
+        """For each node, the variables in its cone: bit `v` stands for variable `v`."""
+        masks = [0, *(1 << variable for variable in range(self.variables))]
+        for fanins in self.fanins[len(masks) :]:
+            mask = 0
+            for literal in fanins:
+                mask |= masks[literal >> 1]
+            masks.append(mask)
+        return masks
+
+    def fanouts(self) -> list[int]:
+        """For each node, how many nodes and goals read it."""
+        counts = [0] * len(self.fanins)
+        for literals in (*self.fanins, self.goals):
+            for literal in literals:
+                counts[literal >> 1] += 1
+        return counts
+
+
+class Graph:
+    """A graph under construction. It folds constants and nothing else.
+
+    `check` is called every few milliseconds of work, and may raise an exception to stop it.
+    """
+
+    def __init__(self, variables: int, check: Callable[[], None] = lambda: None) -> None:
+        self.variables = variables
+        self.fanins: list[tuple[int, ...]] = [()] * (variables + 1)
+        self.xors = bytearray(variables + 1)
+        self._check = check
+        self._steps = 0
+
+    def conjoin(self, literals: Iterable[int]) -> int:
+        factors = set(literals)
+        factors.discard(TRUE)
+        if len(factors) < 2:
+            return factors.pop() if factors else TRUE
+        if FALSE in factors:
+            return FALSE
+        self._step()
+        return self._and(factors)
+
+    def disjoin(self, literals: Iterable[int]) -> int:
+        return self.conjoin([literal ^ 1 for literal in literals]) ^ 1
+
+    def xor(self, a: int, b: int) -> int:
+        if a < 2 or b < 2 or a ^ b < 2:
+            return a ^ b
+        self._step()
+        return self._xor(a & -2, b & -2) ^ ((a ^ b) & 1)
+
+    def copy(self, miter: Miter, inputs: Sequence[int]) -> list[int]:
+        """Adds a miter's nodes, with these literals for its variables. Returns its goals."""
+        images = [FALSE, *inputs]
+        for node in miter.inner:
+            images.append(self.copy_node(miter, node, images))
+        return [images[goal >> 1] ^ (goal & 1) for goal in miter.goals]
+
+    def copy_node(self, miter: Miter, node: int, images: Sequence[int]) -> int:
+        fanins = miter.fanins[node]
+        if miter.xors[node]:
+            return self.xor(images[fanins[0] >> 1], images[fanins[1] >> 1])
+        return self.conjoin([images[literal >> 1] ^ (literal & 1) for literal in fanins])
+
+    def finish(self, goals: Sequence[int]) -> Miter:
+        return _cone(self.variables, self.fanins, self.xors, goals)
+
+    def _and(self, factors: set[int]) -> int:
+        if any(literal ^ 1 in factors for literal in factors):
+            return FALSE
+        return self._add(tuple(factors), False)
+
+    def _xor(self, a: int, b: int) -> int:
+        return self._add((a, b), True)
+
+    def _add(self, fanins: tuple[int, ...], is_xor: bool) -> int:
+        self.fanins.append(fanins)
+        self.xors.append(is_xor)
+        return 2 * len(self.xors) - 2
+
+    def _step(self) -> None:
+        self._steps += 1
+        if not self._steps % _STEPS_PER_CHECK:
+            self._check()
+
+
+def _cone(
+    variables: int, fanins: Sequence[tuple[int, ...]], xors: Sequence[int], goals: Sequence[int]
+) -> Miter:
+    needed = set(goals)
+    kept = []
+    for node in range(len(fanins) - 1, variables, -1):
+        if 2 * node in needed or 2 * node + 1 in needed:
+            needed.update(fanins[node])
+            kept.append(node)
+    kept += range(variables, -1, -1)
+    kept.reverse()
+    images = [0] * (2 * len(fanins))
+    for new, node in enumerate(kept):
+        images[2 * node], images[2 * node + 1] = 2 * new, 2 * new + 1
+    image = images.__getitem__
+    return Miter(
+        variables,
+        tuple([tuple(map(image, fanins[node])) for node in kept]),
+        bytes(map(xors.__getitem__, kept)),
+        tuple(map(image, goals)),
+    )
+
+
+def value_of(literal: int, values: Sequence[B], ones: B) -> B:
+    return values[literal >> 1] ^ ones if literal & 1 else values[literal >> 1]
+
+
+def simulate(graph: Graph | Miter, values: list[B], ones: B) -> list[B]:
+    """Extends `values`, which begins with 0 and the variables, to every node."""
+    start = len(values)
+    for fanins, is_xor in zip(graph.fanins[start:], graph.xors[start:], strict=True):
+        if is_xor:
+            values.append(values[fanins[0] >> 1] ^ values[fanins[1] >> 1])
+            continue
+        product = ones
+        for literal in fanins:
+            value = values[literal >> 1] ^ ones if literal & 1 else values[literal >> 1]
+            product = value if product is ones else product & value
+        values.append(product)
+    return values
+
+
+def raised_goals(miter: Miter, inputs: Sequence[int], ones: int) -> int:
+    """The patterns on which some goal is 1."""
+    values = simulate(miter, [0, *inputs], ones)
+    raised = 0
+    for goal in miter.goals:
+        raised |= value_of(goal, values, ones)
+    return raised

@@ -1,0 +1,78 @@
+"""XOR-AND hashing: a graph in which a sum or a product is one node, however it was bracketed.
+
+Every node is an XOR of *atoms*, which are the variables and the ANDs. Each atom has a random
+fingerprint and an XOR has the XOR of its fanins', so equal sums meet in one table entry. A match
+is confirmed by expanding the sums until they cancel: no proof rests on chance.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from heapq import heappop, heappush
+from random import Random
+
+from revcheck.miter.graph import FALSE, Graph, Miter, variable_literals
+
+FINGERPRINT_BITS = 60
+MAX_FACTORS = 128
+"""Products of products are flattened up to this size, which keeps a long chain of ANDs linear."""
+
+
+class HashedGraph(Graph):
+    def __init__(self, variables: int, check: Callable[[], None] = lambda: None) -> None:
+        super().__init__(variables, check)
+        self._random = Random(0).getrandbits
+        self._prints = [0, *(self._random(FINGERPRINT_BITS) for _ in range(variables))]
+        self._sums = {fingerprint: 2 * node for node, fingerprint in enumerate(self._prints)}
+        self._products: dict[tuple[int, ...], int] = {}
+        self._factors: dict[int, tuple[int, ...]] = {}
+
+    def _and(self, factors: set[int]) -> int:
+        flat, known = factors, self._factors
+        if products := known.keys() & factors:
+            flat = (factors - products).union(*map(known.__getitem__, products))
+        key = tuple(sorted(flat))
+        if (literal := self._products.get(key)) is None:
+            if len({factor >> 1 for factor in key}) < len(key):
+                return FALSE
+            literal = self._products[key] = self._add(tuple(factors), False)
+            self._prints.append(self._random(FINGERPRINT_BITS))
+            self._sums[self._prints[-1]] = literal
+            if len(key) <= MAX_FACTORS:
+                known[literal] = key
+        return literal
+
+    def _xor(self, a: int, b: int) -> int:
+        fingerprint = self._prints[a >> 1] ^ self._prints[b >> 1]
+        literal = self._sums.get(fingerprint)
+        if literal is None or not self._is_sum(literal, a, b):
+            literal = self._sums[fingerprint] = self._add((a, b), True)
+            self._prints.append(fingerprint)
+        return literal
+
+    def _is_sum(self, total: int, a: int, b: int) -> bool:
+        """Replaces the newest term by its fanins until nothing is left, or an atom is."""
+        terms = {a, b} ^ {total}
+        newest = sorted([-a, -b, -total])
+        while terms:
+            if (term := -heappop(newest)) not in terms:
+                continue
+            if not self.xors[term >> 1]:
+                return False
+            self._step()
+            terms.remove(term)
+            for fanin in self.fanins[term >> 1]:
+                if fanin in terms:
+                    terms.remove(fanin)
+                else:
+                    terms.add(fanin)
+                    heappush(newest, -fanin)
+        return True
+
+
+def cofactor(miter: Miter, cube: Mapping[int, int], check: Callable[[], None]) -> Miter:
+    """The miter, hashed again with the variables of `cube` set to its values."""
+    graph = HashedGraph(miter.variables, check)
+    literals = variable_literals(miter.variables)
+    inputs = [cube.get(variable, literal) for variable, literal in enumerate(literals)]
+    return graph.finish(graph.copy(miter, inputs))
