@@ -7,7 +7,7 @@ import time
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from revcheck.circuit import Circuit, directive_problem
+from revcheck.circuit import Circuit
 from revcheck.engines import ENGINES, decide
 from revcheck.engines.interface import Budget, Outcome
 from revcheck.formats import load
@@ -111,11 +111,7 @@ def with_port_search(pairing: Pairing, result: Result, budget: Budget) -> Result
     started = time.perf_counter()
     if pairing.options.match != "search":
         hint = port_search.order_hint(pairing, min(port_search.HINT_SECONDS, budget.remaining))
-        if hint is None:
-            return result
-        place = (pairing.circuit.path, pairing.circuit.directives, "outputs")
-        problem = directive_problem(*place, "warning", "port-order", hint)
-        return replace(result, problems=(*result.problems, problem))
+        return result if hint is None else replace(result, problems=(*result.problems, hint))
     found = port_search.search(pairing, budget)
     if found is None:
         note = "no other order of the ports was found" + " in time" * budget.spent
@@ -125,10 +121,15 @@ def with_port_search(pairing: Pairing, result: Result, budget: Budget) -> Result
     return replace(proved, notes=(*proved.notes, note))
 
 
-def conclude(pairing: Pairing, outcome: Outcome, seconds: float, cached: bool = False) -> Result:
-    """Replays the outcome's witness and puts the outcome in the user's terms."""
+def conclude(
+    pairing: Pairing, outcome: Outcome, seconds: float, cached: bool = False, row: int | None = None
+) -> Result:
+    """Replays the outcome's witness and puts the outcome in the user's terms.
+
+    A difference is marked on `row` if the caller knows better than a guess.
+    """
     circuit, reference = pairing.circuit, pairing.reference
-    shown = replay(pairing, outcome) if outcome.verdict == "different" else None
+    shown = replay(pairing, outcome, row) if outcome.verdict == "different" else None
     if outcome.verdict == "different" and shown is None:
         reason = f"{outcome.engine} reported a difference that a replay does not show"
         outcome = Outcome("unknown", outcome.engine, reason=reason)

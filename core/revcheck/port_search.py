@@ -13,12 +13,13 @@ from collections.abc import Iterator, Sequence
 from random import Random
 
 from revcheck.bits import all_ones, all_patterns
+from revcheck.circuit import directive_problem
 from revcheck.engines import decide, sim
 from revcheck.engines.interface import Budget, Outcome
 from revcheck.miter.evaluation import values_of
 from revcheck.miter.matching import Matching
 from revcheck.pairing import Pairing, pair
-from revcheck.problems import InputError
+from revcheck.problems import InputError, Problem
 
 HINT_SECONDS = 2.0
 
@@ -61,15 +62,19 @@ def describe(before: Pairing, after: Pairing) -> str:
     return ", ".join(parts)
 
 
-def order_hint(pairing: Pairing, seconds: float = HINT_SECONDS) -> str | None:
-    """After a difference: a sentence, if the two sides are equal in another port order."""
+def order_hint(pairing: Pairing, seconds: float = HINT_SECONDS) -> Problem | None:
+    """After a difference: a warning, if the two sides are equal in another port order."""
     found = search(pairing, Budget.of(seconds), brief=True)
-    if found is None:
-        return None
-    return (
+    return None if found is None else order_problem(pairing, found[0])
+
+
+def order_problem(before: Pairing, after: Pairing) -> Problem:
+    message = (
         f"only the order of the ports differs: the two are equivalent with "
-        f"{describe(pairing, found[0])}; relabel the ports, or accept this with --match search"
+        f"{describe(before, after)}; relabel the ports, or accept this with --match search"
     )
+    place = (before.circuit.path, before.circuit.directives, "outputs")
+    return directive_problem(*place, "warning", "port-order", message)
 
 
 class _Search:

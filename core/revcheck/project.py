@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -67,9 +67,9 @@ def project_paths(folder: str) -> Iterator[str]:
         current, previous = os.path.dirname(current), current
 
 
-def find_project(folder: str) -> Project | None:
+def find_project(folder: str, exists: Callable[[str], bool] = os.path.isfile) -> Project | None:
     """The nearest `revcheck.toml`, as it is on disk now. Raises `InputError` if it is wrong."""
-    path = next(filter(os.path.isfile, project_paths(folder)), None)
+    path = next(filter(exists, project_paths(folder)), None)
     if path is None:
         return None
     return parse_project(read_text(path), path if os.path.isabs(folder) else os.path.relpath(path))

@@ -47,7 +47,7 @@ def find_reference(
     at = directive_problem(
         circuit.path, circuit.directives, "variables", "error", "bad-reference", ""
     )
-    project = find_project(os.path.dirname(circuit.path))
+    project = find_project(os.path.dirname(circuit.path), exists)
     if ruled := project and project.reference_for(circuit.path):
         return Found(ruled, at)
     return next((Found(path, at) for path in sibling_paths(circuit.path) if exists(path)), None)

@@ -25,7 +25,7 @@ class Shown(NamedTuple):
     """The difference on its likeliest row, and each violated annotation on its own."""
 
 
-def replay(pairing: Pairing, outcome: Outcome) -> Shown | None:
+def replay(pairing: Pairing, outcome: Outcome, row: int | None = None) -> Shown | None:
     """What the outcome's witness shows, or None if it shows nothing wrong."""
     question, witness = pairing.question, outcome.witness
     if witness is None or len(witness) != question.variables or not set(witness) <= {0, 1}:
@@ -42,13 +42,15 @@ def replay(pairing: Pairing, outcome: Outcome) -> Shown | None:
         return violated
     wanted = _expected(question, witness, expected)
     found = counterexample(pairing, witness, wanted, {at: _value(actual, at) for at in wanted})
-    return Shown(found, (_difference(pairing, found), *(violated.problems if violated else ())))
+    return Shown(
+        found, (_difference(pairing, found, row), *(violated.problems if violated else ()))
+    )
 
 
-def _difference(pairing: Pairing, found: Counterexample) -> Problem:
+def _difference(pairing: Pairing, found: Counterexample, row: int | None) -> Problem:
     assert pairing.reference is not None
     message = difference_message(found, pairing.reference.path)
-    row = suspect_row(pairing, found)
+    row = suspect_row(pairing, found) if row is None else row
     return Problem(pairing.circuit.path, row + 1, 1, "error", "not-equivalent", message)
 
 

@@ -147,3 +147,9 @@ class Header:
                 else:
                     self._log.unknown(word, f"line {quoted(word.text)} is not declared", self.index)
         return tuple(Bus(bus, tuple(members)) for bus, members in buses.items() if members)
+
+
+def label_text(label: str) -> str:
+    """A label as `.inputs` and `.outputs` must spell it."""
+    plain = label.split() == [label] and "#" not in label
+    return label if plain else '"' + label.replace('"', "'") + '"'

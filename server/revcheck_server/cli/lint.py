@@ -1,0 +1,69 @@
+"""`revcheck lint`."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from collections.abc import Iterator
+
+from revcheck.circuit import Circuit
+from revcheck.folders import circuit_files
+from revcheck.formats import parse_rows, require_format
+from revcheck.formats.text import read_text, split_rows
+from revcheck.lints import lint, relabelling, with_fixes
+from revcheck.pairing import pair
+from revcheck.port_search import HINT_SECONDS
+from revcheck.problems import InputError, Problem, errors
+from revcheck.references import find_reference, load_reference
+from revcheck.result import problem_json
+from revcheck_server.cli import arguments
+from revcheck_server.cli.terminal import BAD_INPUT, print_json, say
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", metavar="FILE", nargs="+", help="circuits, tables or folders")
+    arguments.add_json(parser)
+    parser.epilog = "Exit status: 0 nothing found, 1 findings, 2 errors."
+
+
+def run(args: argparse.Namespace) -> int:
+    problems = [problem for path in _paths(args.files) for problem in _problems_of(path)]
+    if args.json:
+        entries = [problem_json(p) | {"fix": p.fix and p.fix.title} for p in problems]
+        print_json({"problems": entries})
+    else:
+        for problem in problems:
+            say(f"{problem} [{problem.code}]")
+    return BAD_INPUT if errors(problems) else int(bool(problems))
+
+
+def _paths(names: list[str]) -> Iterator[str]:
+    for name in names:
+        yield from circuit_files(name) if os.path.isdir(name) else (name,)
+
+
+def _problems_of(path: str) -> list[Problem]:
+    try:
+        require_format(path)
+        rows = split_rows(read_text(path))
+    except InputError as error:
+        return list(error.problems)
+    parsed = parse_rows(rows, path)
+    found = parsed.problems
+    if isinstance(parsed, Circuit):
+        found += lint(parsed, rows)
+        found += () if errors(found) else _against_reference(parsed, rows)
+    mine = (problem for problem in found if problem.file == path or problem.severity == "error")
+    return sorted(dict.fromkeys(mine), key=lambda each: (each.file != path, each.line, each.column))
+
+
+def _against_reference(circuit: Circuit, rows: list[str]) -> tuple[Problem, ...]:
+    try:
+        named = find_reference(circuit)
+        if named is None:
+            return ()
+        pairing = pair(circuit, load_reference(circuit, named))
+    except InputError as error:
+        return with_fixes(error.problems, circuit, rows, None)
+    hint = relabelling(pairing, rows, HINT_SECONDS)
+    return with_fixes(pairing.problems, circuit, rows, pairing) + ((hint,) if hint else ())
