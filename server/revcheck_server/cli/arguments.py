@@ -5,6 +5,8 @@ from __future__ import annotations
 import argparse
 import os
 
+MEMORY_MB = 4096
+
 
 def seconds(text: str) -> float:
     value = float(text)
@@ -60,10 +62,19 @@ def add_limits(parser: argparse.ArgumentParser, timeout: float | None) -> None:
     parser.add_argument(
         "--memory",
         type=positive,
-        default=4096,
+        default=MEMORY_MB,
         metavar="MB",
-        help="for each worker (default: 4096)",
+        help=f"for each worker (default: {MEMORY_MB})",
     )
+
+
+def settle_limits(args: argparse.Namespace, folder: str, timeout: float) -> None:
+    """Fills the limits that are None from the folder's `revcheck.toml`, or with the defaults."""
+    from revcheck.project import find_project
+
+    project = find_project(folder)
+    for name, default in (("timeout", timeout), ("jobs", cores()), ("memory", MEMORY_MB)):
+        setattr(args, name, getattr(args, name) or getattr(project, name, None) or default)
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:

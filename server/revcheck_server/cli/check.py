@@ -3,10 +3,16 @@
 from __future__ import annotations
 
 import argparse
+import os
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from revcheck.checker import DEFAULT_SECONDS, invalid, make_options, prepare, solve
+from revcheck.checker import DEFAULT_SECONDS, make_options
 from revcheck.engines import ENGINES
-from revcheck.problems import InputError
+from revcheck.engines.interface import Budget
+from revcheck.formats.text import refuse
+from revcheck_server.batch.request import check_file
 from revcheck_server.cli import arguments
 from revcheck_server.cli.report import print_result
 from revcheck_server.cli.terminal import EXIT_STATUS, print_json
@@ -14,23 +20,67 @@ from revcheck_server.cli.workers import worker_budget
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    arguments.add_pair(parser)
-    parser.add_argument("--engine", choices=ENGINES, default="auto")
+    arguments.add_pair(parser, "a circuit, or a folder to check every circuit in")
+    parser.add_argument("--against", metavar="REVISION", help="compare with the version in git")
+    parser.add_argument("--engine", choices=ENGINES, default="auto", help="(default: auto)")
     arguments.add_question(parser)
+    parser.add_argument(
+        "--unlisted-dont-care",
+        action="store_true",
+        help="read the inputs that a PLA does not list as don't-cares, not as 0",
+    )
     arguments.add_limits(parser, DEFAULT_SECONDS)
+    parser.add_argument("--cluster", metavar="ADDRESS", help="use the workers of a Dask scheduler")
     parser.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")
+    parser.add_argument("--format", choices=("text", "json", "sarif", "junit"), default="text")
     arguments.add_json(parser)
+    # What is left open here, revcheck.toml may settle.
+    parser.set_defaults(timeout=None, jobs=None, memory=None)
 
 
 def run(args: argparse.Namespace) -> int:
-    with worker_budget(args) as budget:
-        try:
-            options = make_options(args.engine, args.match, args.care, args.partial)
-            result = solve(prepare(args.circuit, args.reference, options), budget)
-        except InputError as error:
-            result = invalid(error, args.circuit, args.reference)
-    if args.json:
+    args.json = args.json or args.format == "json"
+    style = "json" if args.json else args.format
+    is_folder = os.path.isdir(args.circuit)
+    folder = args.circuit if is_folder else os.path.dirname(args.circuit)
+    if args.reference is not None and (is_folder or args.against is not None):
+        what = "a folder" if is_folder else "--against"
+        raise refuse(args.reference, f"a reference cannot be given together with {what}")
+    if args.against is not None:
+        from revcheck.history import require_revision
+
+        require_revision(folder or ".", args.against)
+    arguments.settle_limits(args, folder, DEFAULT_SECONDS)
+    options = make_options(
+        args.engine, args.match, args.care, args.partial, args.unlisted_dont_care
+    )
+    cache = not args.no_cache
+
+    with _cluster_budget(args) if args.cluster else worker_budget(args) as budget:
+        if is_folder:
+            from revcheck_server.batch.files import Batch
+            from revcheck_server.cli.folder import check_folder
+
+            assert budget.executor is not None
+            workers = (budget.executor, budget.jobs, bool(args.cluster))
+            batch = Batch(args.against, options, cache, args.timeout, *workers)
+            return check_folder(folder, batch, style)
+        result = check_file(args.circuit, args.reference, args.against, options, cache, budget)
+
+    if style == "json":
         print_json(result.to_json())
-    else:
+    elif style == "text":
         print_result(result)
+    else:
+        from revcheck_server.cli.folder import write_report
+
+        write_report([result], Counter([result.verdict]), style)
     return EXIT_STATUS[result.verdict]
+
+
+@contextmanager
+def _cluster_budget(args: argparse.Namespace) -> Iterator[Budget]:
+    from revcheck_server.batch.cluster import Cluster
+
+    with Cluster(args.cluster, args.memory) as cluster:
+        yield Budget.of(args.timeout, cluster, cluster.slots)

@@ -7,22 +7,43 @@ from revcheck.result import PortReport, Result
 from revcheck.wording import difference_rows, duration
 from revcheck_server.cli.terminal import print_problems, say
 
-_VERBS = {
+SHOWN_IN_SUMMARY = ("not-equivalent", "unknown")
+
+_AGAINST_REFERENCE = {
     "equivalent": "is equivalent to",
     "different": "differs from",
     "unknown": "is not decided against",
 }
-_SHOWN_IN_SUMMARY = ("not-equivalent", "unknown")
+_AGAINST_CONTRACT = {
+    "equivalent": "keeps its contract",
+    "different": "violates its contract",
+    "unknown": "is not decided against its contract",
+}
 
 
 def print_result(result: Result) -> None:
-    print_problems(problem for problem in result.problems if problem.code not in _SHOWN_IN_SUMMARY)
+    print_problems(problem for problem in result.problems if problem.code not in SHOWN_IN_SUMMARY)
     if result.verdict != "invalid":
         say(summary(result))
 
 
 def summary(result: Result) -> str:
     how = f"{result.engine}, {'from the cache' if result.cached else duration(result.seconds)}"
+    codes = {problem.code for problem in result.problems}
+    if result.reference is None or (
+        result.verdict == "different" and "not-equivalent" not in codes
+    ):
+        finding = _AGAINST_CONTRACT[result.verdict]
+    else:
+        finding = f"{_AGAINST_REFERENCE[result.verdict]} {result.reference}"
+    rows = detail_rows(result)
+    if result.ports:
+        rows.append(("ports", _ports(result.ports)))
+    head = f"{result.file} {finding} ({how})"
+    return "\n".join([head, *(f"  {heading:<9} {text}" for heading, text in rows)])
+
+
+def detail_rows(result: Result) -> list[tuple[str, str]]:
     rows = difference_rows(result.counterexample) if result.counterexample else []
     rows += [
         ("look at", f"{problem.file}:{problem.line}")
@@ -35,11 +56,7 @@ def summary(result: Result) -> str:
         rows.append(("proved", " ".join(result.proved)))
     if not result.exact:
         rows.append(("numeric", f"within a tolerance of {result.tolerance:g}"))
-    rows += [("note", note) for note in result.notes]
-    if result.ports:
-        rows.append(("ports", _ports(result.ports)))
-    head = f"{result.file} {_VERBS[result.verdict]} {result.reference} ({how})"
-    return "\n".join([head, *(f"  {heading:<9} {text}" for heading, text in rows)])
+    return rows + [("note", note) for note in result.notes]
 
 
 def _ports(ports: PortReport) -> str:

@@ -1,0 +1,12 @@
+- id: revcheck
+  name: prove circuits against their references and contracts
+  entry: revcheck check .
+  language: python
+  # A changed reference can break a circuit that was not touched.
+  pass_filenames: false
+  files: (?i)(\.(real|tfc|qc|qasm|pla|spec)|revcheck\.toml)$
+- id: revcheck-lint
+  name: lint circuits
+  entry: revcheck lint
+  language: python
+  files: (?i)\.(real|tfc|qc|qasm|pla|spec)$

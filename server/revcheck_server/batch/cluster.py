@@ -1,0 +1,123 @@
+"""An executor over a Dask cluster.
+
+A Dask worker cannot interrupt a task, and dies with a solver that aborts. So the Dask task only
+hands its call to one of our own killable processes on that machine, and watches for being
+cancelled. When a Dask worker is lost, the scheduler runs its tasks again elsewhere.
+"""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable
+from concurrent.futures import Executor, Future, InvalidStateError, wait
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+from revcheck import wire
+from revcheck.formats.text import refuse
+from revcheck.version import VERSION
+from revcheck_server.daemon.pool import Task, WorkerError, WorkerPool
+
+CONNECT_SECONDS = 5
+
+
+class Cluster(Executor):
+    """Raises `InputError` if the scheduler or its workers cannot serve."""
+
+    def __init__(self, address: str, memory_mb: int) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            message = "--cluster needs Dask; install revcheck with its 'cluster' extra"
+            raise refuse(address, message) from None
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        self._memory_mb = memory_mb
+        self._client: Any
+        try:
+            self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            cause = error.__cause__ or error
+            raise refuse(address, f"cannot reach a Dask scheduler here: {cause}") from None
+        self._pending: set[Future[Any]] = set()
+        if trouble := self._trouble():
+            self.shutdown()
+            raise refuse(address, trouble)
+        self.slots: int = sum(self._client.nthreads().values())
+        """How many tasks the cluster runs at once."""
+
+    def _trouble(self) -> str | None:
+        try:
+            self._client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+        except TimeoutError:
+            return "this Dask scheduler has no workers; start some with 'dask worker'"
+
+        # Defined here so that it is sent as code, and runs where revcheck is missing.
+        def installed() -> str:
+            try:
+                import revcheck
+            except ImportError:
+                return "no revcheck"
+            return f"revcheck {revcheck.__version__}"
+
+        try:
+            found = self._client.run(installed)
+        except Exception as error:
+            return f"the workers cannot run our tasks; do Python and Dask match ours? {error}"
+        for worker, version in sorted(found.items()):
+            if version != f"revcheck {VERSION}":
+                return f"worker {worker} has {version}, but this is revcheck {VERSION}"
+        return None
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        message = wire.dumps((fn.__module__, fn.__name__, args, kwargs))
+        remote = self._client.submit(run_remotely, VERSION, message, self._memory_mb, pure=False)
+        future: Future[Any] = Future()
+        self._pending.add(future)
+
+        def deliver(done: Any) -> None:
+            with suppress(InvalidStateError):
+                try:
+                    future.set_result(wire.loads(done.result()))
+                except Exception as error:
+                    cause = str(error) if isinstance(error, WorkerError) else repr(error)
+                    future.set_exception(WorkerError(f"on the cluster: {cause}"))
+
+        def release(_: Future[Any]) -> None:
+            self._pending.discard(future)
+            if future.cancelled():
+                future.set_running_or_notify_cancel()
+                with suppress(Exception):
+                    remote.cancel()
+
+        future.add_done_callback(release)
+        remote.add_done_callback(deliver)
+        return future
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        for future in [*self._pending]:
+            future.cancel()
+        self._client.close(timeout=CONNECT_SECONDS)
+
+
+def run_remotely(version: str, message: bytes, memory_mb: int) -> bytes:
+    """Runs on a Dask worker."""
+    from distributed import get_worker
+
+    # A worker can join after the client has checked the others.
+    if version != VERSION:
+        raise WorkerError(f"a worker has revcheck {VERSION}, not {version}")
+    worker: Any = get_worker()
+    key = worker.get_current_task()
+    task = _pool(worker.state.nthreads, memory_mb).start(Task(wire.loads(message)))
+    while not wait([task], timeout=0.05).done:
+        state = worker.state.tasks.get(key)
+        if state is None or state.state == "cancelled":
+            task.cancel()
+            raise WorkerError("cancelled")
+    return wire.dumps(task.result())
+
+
+@cache
+def _pool(size: int, memory_mb: int) -> WorkerPool:
+    return WorkerPool(size, memory_mb)

@@ -1,0 +1,52 @@
+"""One file's check, as the command line asks for it."""
+
+from __future__ import annotations
+
+from revcheck.checker import invalid, loaded_circuit, prepare, solve, with_port_search
+from revcheck.circuit import directive_problem
+from revcheck.contracts import has_contract
+from revcheck.engines.interface import Budget
+from revcheck.pairing import Options, Pairing, pair
+from revcheck.problems import InputError, errors
+from revcheck.result import Result
+
+
+def pairing_for(
+    path: str, reference: str | None, revision: str | None, options: Options
+) -> Pairing:
+    """With a `revision`, the reference is the file's own version in git. Raises `InputError`."""
+    if revision is None:
+        return prepare(path, reference, options)
+    from revcheck.history import load_revision
+
+    circuit = loaded_circuit(path)
+    old = load_revision(path, revision)
+    if old is None and not has_contract(circuit) and not errors(circuit.problems):
+        message = f"this file is not in {revision}; commit it, or check it against a reference"
+        place = (path, circuit.directives, "variables")
+        raise InputError(directive_problem(*place, "error", "unpaired", message))
+    return pair(circuit, old, options)
+
+
+def check_file(
+    path: str,
+    reference: str | None,
+    revision: str | None,
+    options: Options,
+    cache: bool,
+    budget: Budget,
+) -> Result:
+    try:
+        pairing = pairing_for(path, reference, revision, options)
+    except InputError as error:
+        return invalid(error, path, reference)
+    if cache:
+        from revcheck_server.daemon.cache import solve_cached
+
+        return with_port_search(pairing, solve_cached(pairing, budget), budget)
+    return with_port_search(pairing, solve(pairing, budget), budget)
+
+
+def is_unpaired(result: Result) -> bool:
+    """Whether nothing is wrong with the file but that there is nothing to check it against."""
+    return [problem.code for problem in errors(result.problems)] == ["unpaired"]
