@@ -1,0 +1,29 @@
+"""One function, b ^= a then c ^= a and b, in every format."""
+
+SAMPLES = {
+    ".real": """# Zürich
+.version 2.0
+.numvars 3
+.variables a b c
+.inputs a b c
+.outputs a b c
+.constants ---
+.garbage ---
+.define m x y
+t2 x y
+.enddefine
+.begin
+m a b
+# @assert a == old(a)
+t3 a b c
+.end
+""",
+    ".pla": "# Zürich\n.i 3\n.o 3\n.ilb a b c\n.ob a b c\n.type esop\n"
+    "1-- 110\n-1- 010\n--1 001\n10- 001\n.e\n",
+    ".spec": "# Zürich\n.numvars 3\n.variables a b c\n.begin\n"
+    "000\n001\n010\n011\n111\n110\n100\n101\n.end\n",
+    ".tfc": "# Zürich\n.v a,b,c\n.i a,b,c\n.o a,b,c\nbegin\nt2 a,b\nt3 a,b,c\nend\n",
+    ".qc": "# Zürich\n.v a b c\n.i a b c\nbegin\ntof a b\nH c\nZ a b c\nH c\nend\n",
+    ".qasm": '// Zürich\nOPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[3];\n'
+    "cx q[0], q[1];\nccx q[0], q[1], q[2];\n",
+}
