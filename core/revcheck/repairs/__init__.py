@@ -1,0 +1,1 @@
+"""Finds the faulty gate. Methods propose changes; `search` ranks them and proves the best."""

@@ -1,0 +1,145 @@
+"""`revcheck.repair`: checks a circuit and, if it is wrong, repairs it."""
+
+from __future__ import annotations
+
+import os
+import time
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from revcheck.checker import (
+    Source,
+    conclude,
+    invalid,
+    loaded_circuit,
+    make_options,
+    prepare,
+    with_port_search,
+)
+from revcheck.circuit import Circuit
+from revcheck.engines import decide
+from revcheck.engines.interface import Budget
+from revcheck.formats import parse, require_format
+from revcheck.formats.saving import apply_edits
+from revcheck.formats.text import read_text, split_rows
+from revcheck.pairing import Options
+from revcheck.problems import InputError
+from revcheck.repairs.findings import Fix, Status
+from revcheck.repairs.libraries import LIBRARIES
+from revcheck.repairs.proving import changed_circuit
+from revcheck.repairs.search import METHODS, search
+from revcheck.result import Result
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+DEFAULT_SECONDS = 60.0
+
+
+@dataclass(frozen=True)
+class Repair:
+    result: Result
+    """The check of the circuit as it was given."""
+    fixes: tuple[Fix, ...] = ()
+    """Proved, and best first."""
+    status: Status | None = None
+    """As in `Findings`; None unless the check found a difference."""
+    reason: str = ""
+    """Why there is no fix."""
+    suspects: tuple[int, ...] = ()
+    """Without a fix: the rows (from 0) to look at."""
+    text: str | None = None
+    """The file's text with the best fix applied."""
+    original: Circuit | None = None
+
+    @property
+    def circuit(self) -> Circuit | None:
+        """The circuit with the best fix applied."""
+        if self.original is None or not self.fixes:
+            return None
+        if self.text is None:
+            return changed_circuit(self.original, self.fixes[0].change)
+        return loaded_circuit(parse(self.text, self.original.path))
+
+    def to_json(self) -> dict[str, Any]:
+        lines = [row + 1 for row in self.suspects]
+        return {
+            **self.result.to_json(),
+            "fixes": [fix.to_json() for fix in self.fixes],
+            "repair": self.status
+            and {"status": self.status, "reason": self.reason, "suspects": lines},
+        }
+
+
+def repair(
+    circuit: Source,
+    reference: Source | None = None,
+    *,
+    method: str = "auto",
+    library: str | None = None,
+    match: str = "auto",
+    care: Source | None = None,
+    partial: bool = False,
+    unlisted_dont_care: bool = False,
+    timeout: float = DEFAULT_SECONDS,
+    executor: Executor | None = None,
+    jobs: int = 1,
+) -> Repair:
+    """Finds proved repairs, and writes nothing. Bad input gives the verdict `invalid`.
+
+    `library` is `mct`, `mpmct`, `mcf` or `ncv`; by default, the gates that the circuit uses are
+    preferred. The other arguments are those of `check`.
+    """
+    for name, value, choices in (("method", method, METHODS), ("library", library, LIBRARIES)):
+        if value not in choices and (name, value) != ("library", None):
+            raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+    budget = Budget.of(timeout, executor, jobs)
+    try:
+        options = make_options("auto", match, care, partial, unlisted_dont_care)
+        return repair_text(*_with_text(circuit), reference, options, method, library, budget)
+    except InputError as error:
+        return Repair(invalid(error, circuit, reference))
+
+
+def repair_text(
+    circuit: Circuit,
+    text: str | None,
+    reference: Source | None,
+    options: Options,
+    method: str,
+    library: str | None,
+    budget: Budget,
+) -> Repair:
+    """`text` is what `circuit` was parsed from. Raises `InputError`."""
+    pairing = prepare(circuit, reference, options)
+    started = time.perf_counter()
+    outcome = decide(pairing.question, "auto", budget)
+    result = conclude(pairing, outcome, time.perf_counter() - started)
+    if options.match == "search":
+        result = with_port_search(pairing, result, budget.at_most(budget.remaining / 2))
+    if result.verdict != "different":
+        return Repair(result, original=circuit)
+    rows = [] if text is None else split_rows(text)
+    found = search(pairing, rows, budget, witness=outcome.witness, method=method, library=library)
+    if not found.fixes:
+        if options.match != "search":
+            # Ports in another order explain a difference that no gate does.
+            result = with_port_search(pairing, result, Budget.of(0.5))
+        return Repair(result, (), found.status, found.reason, found.suspects, original=circuit)
+    mended = None if text is None else apply_edits(text, found.fixes[0].edits)
+    return Repair(result, found.fixes, found.status, text=mended, original=circuit)
+
+
+def _with_text(source: Source) -> tuple[Circuit, str | None]:
+    """A circuit that was loaded earlier gets its file's text, if that still reads the same."""
+    if isinstance(source, str | os.PathLike):
+        path = os.fspath(source)
+        require_format(path)
+        text = read_text(path)
+        return loaded_circuit(parse(text, path)), text
+    circuit = loaded_circuit(source)
+    try:
+        on_disk = _with_text(circuit.path)
+    except InputError:
+        return circuit, None
+    return on_disk if on_disk[0] == circuit else (circuit, None)

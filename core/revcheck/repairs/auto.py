@@ -1,0 +1,169 @@
+"""The method `auto`: searches on a sample of inputs, and lets the checker correct the sample.
+
+Each stage proposes the changes of some fault models that pass on the sample. The checker proves one
+or returns an input that refutes it. That input and its neighbours join the sample, so a fault that
+random inputs never reveal is found like any other. Cheap and likely stages come first, and the
+first proved repair ends the search.
+
+A change that fails on the sample is wrong. So when all stages for single faults end empty-handed,
+no single repair exists.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+
+from revcheck.miter.question import Side
+from revcheck.repairs import alignment, injection, interchange, middle
+from revcheck.repairs.changes import Change, Splice, is_interchange, removal
+from revcheck.repairs.libraries import Library, library_of
+from revcheck.repairs.probe import Probe
+from revcheck.repairs.proving import Prover
+from revcheck.repairs.samples import EXHAUSTIVE_VARIABLES, first_sample, neighbours, scattered
+
+Stage = Callable[[Probe], Iterable[list[Change]]]
+
+SMALL_GATES = 500
+"""Up to here every stage is quick, so their order is that of preference."""
+
+
+class Auto:
+    def __init__(self, prover: Prover, library: Library | None, compare_lists: bool = True) -> None:
+        """Without a `library`, the file's own comes first and all Boolean gates after it."""
+        pairing = prover.pairing
+        question = pairing.question
+        self._prover = prover
+        self._probe = Probe(
+            question, len(pairing.circuit.lines), first_sample(question), prover.budget
+        )
+        self._library = library or library_of(pairing.circuit.gates)
+        self._widest = library or self._library.widened()
+        if library is None and isinstance(question.reference, Side) and self._probe.has_v:
+            self._widest = library_of(self._probe.gates + question.reference.gates).widened()
+        self._copied = alignment.copied(prover, library) if compare_lists else ()
+        self.suspects: list[int] = []
+        """Positions, likeliest first."""
+        self.complete = False
+        """Whether every single fault has been ruled out."""
+
+    @property
+    def fails(self) -> bool:
+        return bool(self._probe.failing)
+
+    def learn(self, witness: Sequence[int], change: Change = ()) -> None:
+        """Adds an input on which the circuit fails after `change`, and others like it."""
+        probe, question = self._probe, self._probe.question
+        if question.variables > EXHAUSTIVE_VARIABLES:
+            near = neighbours(question, witness)
+            loose = probe.after(change).on(near).failing
+            more = near.joined(scattered(question, witness, loose))
+            self._probe = probe.on(probe.sample.joined(more))
+
+    def run(self) -> None:
+        """Raises `OutOfTime`."""
+        for stage, solves in self._stages():
+            while self._offer(stage, solves) and not self._prover.fixes:
+                pass
+            if self._prover.fixes:
+                return
+
+    def _stages(self) -> Iterator[tuple[Stage, bool]]:
+        """Each with whether it solves for gates, and so has to start again on a larger sample."""
+        probe, own, widest = self._probe, self._library, self._widest
+        gates, copied = probe.gates, self._copied
+        small, reversible = len(gates) <= SMALL_GATES, middle.applies(probe)
+        single = [copied] if len(copied) == 1 or is_interchange(gates, copied) else []
+        if single and not small:
+            yield (lambda _: [single]), False
+        yield (lambda on: [single + self._near(on, own) + self._calls(on)]), True
+        if len(copied) == 2 and not small:
+            yield (lambda _: [[copied]]), False
+
+        self.suspects = self._first_suspects()
+        if reversible and not small:
+            yield partial(interchange.among, positions=self.suspects), False
+        if small:
+            yield interchange.anywhere, False
+        # Negative controls cost nothing more, but gates on two lines do where faults are injected.
+        early = widest if small or reversible else own._replace(negative=widest.negative)
+        if early != own:
+            yield (lambda on: [self._near(on, early)]), True
+        if not small:
+            yield interchange.anywhere, False
+        if not reversible:
+            yield (lambda on: [injection.replacements(on, own)]), True
+            if widest != early:
+                yield (lambda on: [self._near(on, widest)]), True
+            if widest != own:
+                yield (lambda on: [injection.replacements(on, widest)]), True
+        self.complete = True
+
+        if copied:
+            yield (lambda _: [[copied]]), False
+        for library in dict.fromkeys((own, widest)):
+            yield partial(self._doubles, library=library), True
+
+    def _offer(self, stage: Stage, solves: bool) -> bool:
+        """Proves what a stage proposes. Returns whether the stage should start again."""
+        prover, before = self._prover, self._probe
+        for changes in stage(before):
+            for change in prover.in_order(changes):
+                if self._probe is not before and self._probe.after(change).failing:
+                    continue
+                refutation = prover.prove(change)
+                if refutation and refutation.witness and not prover.fixes:
+                    self.learn(refutation.witness, change)
+            if prover.fixes:
+                return False
+            before.check_time()
+            if solves and self._probe is not before:
+                return True
+        return False
+
+    @staticmethod
+    def _near(probe: Probe, library: Library) -> list[Change]:
+        method = middle if middle.applies(probe) else injection
+        found: list[Change] = method.single_faults(probe, library)
+        return found
+
+    def _calls(self, probe: Probe) -> list[Change]:
+        """An extra call, or one that is interchanged with a neighbour: several gates, one slip."""
+        prover, gates = self._prover, probe.gates
+        rows = prover.pairing.circuit.rows
+        if prover.source is None or len(set(rows)) == len(rows):
+            return []
+        calls = {
+            prover.with_taps(unit.start): prover.with_taps(unit.stop - 1) + 1
+            for unit in prover.source.calls()
+        }
+        starts = {stop: start for start, stop in calls.items()}
+        changes: list[Change] = [(Splice(start, stop, ()),) for start, stop in calls.items()]
+        for border in {*calls, *starts} - {0, len(gates)}:
+            start, stop = starts.get(border, border - 1), calls.get(border, border + 1)
+            if probe.taps.isdisjoint((start, border)):
+                first, second = gates[start:border], gates[border:stop]
+                changes.append((Splice(start, border, second), Splice(border, stop, first)))
+        return probe.sieve(changes)
+
+    def _first_suspects(self) -> list[int]:
+        from revcheck.repairs.doubles import by_promise
+
+        probe = self._probe
+        if middle.applies(probe):
+            return middle.valleys(probe, count=4, width=8)
+        count = len(probe.gates)
+        removals = [removal(at) for at in range(count) if at not in probe.taps]
+        size = 8 if count > 4 * SMALL_GATES else 32
+        return [change[0].start for change in by_promise(probe.narrowed(size, size), removals)[:64]]
+
+    def _doubles(self, probe: Probe, library: Library) -> Iterator[list[Change]]:
+        from revcheck.repairs import doubles
+
+        count = len(probe.gates)
+        firsts = doubles.guesses(
+            probe, library, range(count) if count <= SMALL_GATES else self.suspects
+        )
+        if count <= SMALL_GATES and library == self._library:
+            self.suspects = [change[0].start for change in firsts[:64]]
+        return doubles.double_faults(probe, firsts, partial(self._near, library=library))

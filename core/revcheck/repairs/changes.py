@@ -1,0 +1,85 @@
+"""Changes to a list of gates: what every repair method proposes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from revcheck.gates import Gate
+
+
+class Splice(NamedTuple):
+    """Puts `gates` in the place of `gates[start:stop]`."""
+
+    start: int
+    stop: int
+    gates: tuple[Gate, ...]
+
+
+Change = tuple[Splice, ...]
+"""In order and without overlap. All positions are those of the unchanged list."""
+
+
+def insertion(position: int, gate: Gate) -> Change:
+    return (Splice(position, position, (gate,)),)
+
+
+def removal(position: int) -> Change:
+    return (Splice(position, position + 1, ()),)
+
+
+def replacement(position: int, gate: Gate) -> Change:
+    return (Splice(position, position + 1, (gate,)),)
+
+
+def interchange(gates: Sequence[Gate], first: int, second: int) -> Change:
+    return (*replacement(first, gates[second]), *replacement(second, gates[first]))
+
+
+def is_interchange(gates: Sequence[Gate], change: Change) -> bool:
+    if len(change) != 2:
+        return False
+    a, b = change
+    crossed = (tuple(gates[b.start : b.stop]), tuple(gates[a.start : a.stop]))
+    return bool(a.gates and b.gates) and (a.gates, b.gates) == crossed
+
+
+def applied(gates: tuple[Gate, ...], change: Change) -> tuple[Gate, ...]:
+    for start, stop, new in reversed(change):
+        gates = gates[:start] + new + gates[stop:]
+    return gates
+
+
+def composed(gates: tuple[Gate, ...], first: Change, second: Change) -> Change:
+    """One change for `first` and then `second`, whose positions are those after `first`."""
+    items: list[int | Gate] = list(range(len(gates)))
+    for start, stop, new in (*reversed(first), *reversed(second)):
+        items[start:stop] = new
+    return tuple(_splices([*items, len(gates)]))
+
+
+def _splices(items: Iterable[int | Gate]) -> Iterable[Splice]:
+    """From a list of new gates and the positions of old ones, with one splice for each gate."""
+    start = 0
+    new: list[Gate] = []
+    for item in items:
+        if not isinstance(item, int):
+            new.append(item)
+            continue
+        for offset in range(max(item - start, len(new))):
+            span = (min(start + offset, item), min(start + offset + 1, item))
+            yield Splice(*span, tuple(new[offset : offset + 1]))
+        start, new = item + 1, []
+
+
+def commute(a: Gate, b: Gate) -> bool:
+    """Whether their form alone shows that the order of two gates does not matter."""
+    if a == b or any(~control in b.controls for control in a.controls):
+        return True
+    for one, other in ((a, b), (b, a)):
+        reads = other.controls
+        if one.kind != "phase" and any(t in reads or ~t in reads for t in one.targets):
+            return False
+    kinds = {a.kind, b.kind}
+    same_axis = kinds <= {"x", "v", "v+", "rx"} or kinds <= {"phase", "rz"}
+    return same_axis or set(a.targets).isdisjoint(b.targets)

@@ -1,0 +1,53 @@
+"""What a search for repairs returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from revcheck.problems import Edit
+from revcheck.repairs.changes import Change
+
+Status = Literal["repaired", "none", "timeout", "not-found"]
+
+
+@dataclass(frozen=True)
+class Fix:
+    """A proved repair."""
+
+    title: str
+    """What it does: "insert 't3 a b c' after line 17"."""
+    message: str
+    """What is wrong at `row`: "missing `t3 a b c` here"."""
+    row: int
+    """From 0, in the unchanged text."""
+    change: Change
+    """On `Circuit.gates`."""
+    edits: tuple[Edit, ...]
+    """Empty if the circuit did not come from text."""
+
+    def to_json(self) -> dict[str, Any]:
+        edits = [
+            {
+                "line": edit.row + 1,
+                "column": edit.column + 1,
+                "end_line": edit.end_row + 1,
+                "end_column": edit.end_column + 1,
+                "text": edit.text,
+            }
+            for edit in self.edits
+        ]
+        return {"title": self.title, "message": self.message, "line": self.row + 1, "edits": edits}
+
+
+@dataclass(frozen=True)
+class Findings:
+    status: Status
+    """`none`: the search was complete, so no single fault explains the difference. `timeout`: time
+    ran out first. `not-found`: the search ended, but it does not rule a repair out."""
+    fixes: tuple[Fix, ...] = ()
+    """Best first."""
+    reason: str = ""
+    """Without a fix: why, in a sentence for the user."""
+    suspects: tuple[int, ...] = ()
+    """Without a fix: the rows (from 0) to look at, likeliest first."""

@@ -1,0 +1,247 @@
+"""Repair by injecting faults, for circuits whose final state is only partly known.
+
+A gate is an *action* (flip this line, swap these two) under controls. Each action is tried without
+controls at each position. Inputs that fail without it are where the right gate must fire, inputs
+that fail with it are where it must not, and `cubes` solves for the controls. Positions between
+which the action commutes with every gate are tried once.
+
+The work is the number of gates times the number of trials, at 30 trials to a machine operation.
+That wins up to some ten thousand gates.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
+from typing import NamedTuple, TypeVar
+
+from revcheck.gates import Gate, line_of
+from revcheck.repairs.changes import Change, commute, insertion, interchange, removal, replacement
+from revcheck.repairs.cubes import controlled, literals, within
+from revcheck.repairs.libraries import Library
+from revcheck.repairs.probe import LANE_BITS, Probe
+from revcheck.repairs.variants import actions_on, recast, retargeted
+
+T = TypeVar("T")
+
+_BATCH = 1 << 16
+# How often a site looks for a cheaper gate once it has one.
+_ALTERNATIVES = 24
+
+
+class Site(NamedTuple):
+    """An action has the same effect at all positions from `first` to `last`."""
+
+    action: Gate
+    first: int
+    last: int
+
+
+def batches(items: Iterable[T], size: int = _BATCH) -> Iterator[list[T]]:
+    rest = iter(items)
+    while batch := list(islice(rest, size)):
+        yield batch
+
+
+def single_faults(probe: Probe, library: Library) -> list[Change]:
+    """Missing and extra gates, wrong controls, targets and kinds, and interchanged neighbours."""
+    own = ((at, gate._replace(controls=())) for at, gate in _editable(probe))
+    found = _wrong_gates(probe, library, list(own))
+    for changes in batches(_slips(probe, library)):
+        found += probe.sieve(changes)
+    for batch in batches(sites(probe, library)):
+        found += _missing_gates(probe, library, batch)
+    return found
+
+
+def replacements(probe: Probe, library: Library) -> list[Change]:
+    """Any gate in the place of any other. That is a trial for each gate and each action."""
+    actions = actions_on(range(probe.lines), library)
+    trials = ((at, action) for action in actions for at, _ in _editable(probe))
+    for batch in batches(trials):
+        if found := _wrong_gates(probe, library, batch):
+            return found
+    return []
+
+
+def sites(probe: Probe, library: Library) -> Iterator[Site]:
+    """Where a missing gate could be."""
+    end = len(probe.gates)
+    readers: list[list[int]] = [[] for _ in range(probe.lines)]
+    writers: list[list[int]] = [[] for _ in range(probe.lines)]
+    for position, (kind, controls, targets, _) in enumerate(probe.gates):
+        for control in controls:
+            readers[line_of(control)].append(position)
+        for line in targets if position not in probe.taps else ():
+            (writers if kind in ("x", "v", "v+") else readers)[line].append(position)
+    for line in range(probe.lines):
+        for action in library.actions(line):
+            first = 0
+            for last in (*readers[line], end):
+                yield Site(action, first, last)
+                first = last + 1
+    if library.kinds - {"x", "v", "v+"}:
+        users = [sorted(a + b) for a, b in zip(readers, writers, strict=True)]
+        yield from _pair_sites(probe.narrowed(64), library, users)
+
+
+def _pair_sites(probe: Probe, library: Library, users: list[list[int]]) -> Iterator[Site]:
+    """For actions on two lines. A swap can only help if they differ on every failing input."""
+    end, ones = len(probe.gates), probe.sample.ones
+    used = [0] * probe.lines
+    only_swaps = not probe.has_v and "peres" not in library.kinds
+    for position, state in probe.states(range(end + 1)):
+        fresh: Sequence[int] = range(probe.lines)
+        if position:
+            fresh = [line for line in probe.gates[position - 1].lines if line < probe.lines]
+            for line in fresh:
+                used[line] += 1
+        for a in fresh:
+            opposite = state[a] ^ ones
+            for b in _places(state, opposite) if only_swaps else range(probe.lines):
+                if b == a or b >= probe.lines or (b < a and b in fresh):
+                    continue
+                last = min(users[x][used[x]] if used[x] < len(users[x]) else end for x in (a, b))
+                for action in library.actions(a, b):
+                    if action.kind != "swap" or probe.has_v or state[b] == opposite:
+                        yield Site(action, position, last)
+
+
+def _places(values: list[int], wanted: int) -> Iterator[int]:
+    place = -1
+    for _ in range(values.count(wanted)):
+        place = values.index(wanted, place + 1)
+        yield place
+
+
+def _editable(probe: Probe) -> Iterator[tuple[int, Gate]]:
+    return (item for item in enumerate(probe.gates) if item[0] not in probe.taps)
+
+
+def _missing_gates(probe: Probe, library: Library, left: list[Site]) -> list[Change]:
+    def tried(on: Probe) -> Iterator[tuple[Site, int]]:
+        changes = [insertion(site.first, site.action) for site in left]
+        pairs = zip(left, on.failing_with(changes), strict=True)
+        return ((site, off) for site, off in pairs if not off & on.failing)
+
+    for part in probe.rounds(passing=False):
+        if len(left) * probe.sample.size > LANE_BITS:
+            left = [site for site, _ in tried(part)]
+    starting = defaultdict(list)
+    for site, off in tried(probe):
+        starting[site.first].append(_Solver(site, off))
+    if not starting:
+        return []
+
+    found = []
+    active: list[_Solver] = []
+    on = probe.failing
+    stop = max(solver.site.last for solvers in starting.values() for solver in solvers)
+    for position, state in probe.states(range(min(starting), stop + 1)):
+        # A gate that was not possible before the last one has that one's target as a control.
+        news = [
+            line if state[line] & on else ~line
+            for line in (probe.gates[position - 1].targets if active else ())
+            if state[line] & on in (0, on)
+        ]
+        due = starting.get(position, [])
+        if news:
+            active = [solver for solver in active if solver.site.last >= position]
+            due = due + [solver for solver in active if solver.may_use(news, state)]
+        for solver in due:
+            found += [insertion(position, g) for g in solver.solve(probe, library, state)]
+        active += starting.get(position, [])
+    return found
+
+
+class _Solver:
+    """Follows a site through its positions, and solves only where something new could come out."""
+
+    def __init__(self, site: Site, off: int) -> None:
+        self.site, self._off = site, off
+        self._unavoidable = 0
+        self._gates: set[Gate] = set()
+        self._solved = 0
+
+    def may_use(self, controls: list[int], state: list[int]) -> bool:
+        if self._unavoidable:
+            self._unavoidable = within(self._unavoidable, controls, state)
+            return not self._unavoidable
+        return self._solved < _ALTERNATIVES and within(self._off, controls, state) != self._off
+
+    def solve(self, probe: Probe, library: Library, state: list[int]) -> list[Gate]:
+        action, on = self.site.action, probe.failing
+        possible = literals(state, probe.lines, on, action, library)
+        self._unavoidable = within(self._off, possible, state)
+        if self._unavoidable:
+            return []
+        gates = controlled(action, state, probe.lines, on, self._off, library)
+        self._solved += bool(gates)
+        new = [gate for gate in gates if gate not in self._gates]
+        self._gates.update(new)
+        return new
+
+
+def _wrong_gates(probe: Probe, library: Library, left: list[tuple[int, Gate]]) -> list[Change]:
+    """Solves for the controls of an action in the place of the gate at its position."""
+
+    def tried(on: Probe) -> Iterator[tuple[int, Gate, int, int]]:
+        places = list(dict.fromkeys(at for at, _ in left))
+        masks = on.failing_with([*map(removal, places), *(replacement(*trial) for trial in left)])
+        idle = dict(zip(places, masks, strict=False))
+        for (at, action), off in zip(left, masks[len(places) :], strict=True):
+            if not idle[at] & off:
+                yield at, action, idle[at], off
+
+    for part in probe.rounds(passing=True):
+        if len(left) * probe.sample.size > LANE_BITS:
+            left = [trial[:2] for trial in tried(part)]
+    trials = sorted(tried(probe))
+    found = []
+    for (at, action, on, off), (_, state) in zip(
+        trials, probe.states(trial[0] for trial in trials), strict=True
+    ):
+        if on:
+            old = probe.gates[at].controls
+            gates = controlled(action, state, probe.lines, on, off, library, old)
+            found += [replacement(at, gate) for gate in gates]
+        else:
+            found.append(removal(at))
+    return found
+
+
+def _slips(probe: Probe, library: Library) -> Iterator[Change]:
+    """Changes that leave nothing to solve for, if they act on all of some failing inputs."""
+    probe = probe.narrowed(64) if probe.sample.size > 64 else probe
+    gates, on, ones = probe.gates, probe.failing, probe.sample.ones
+
+    def effect(sequence: Iterable[Gate], state: list[int]) -> dict[int, int]:
+        changed: dict[int, int] = {}
+        for _, controls, (target,), _ in chain.from_iterable(map(probe.steps, sequence)):
+            fires = on
+            for c in controls:
+                fires &= changed.get(c, state[c]) if c >= 0 else changed.get(~c, state[~c]) ^ ones
+            changed[target] = changed.get(target, state[target]) ^ fires
+        return changed
+
+    def acts(old: dict[int, int], new: dict[int, int], state: list[int]) -> bool:
+        differs = 0
+        for plane in old.keys() | new.keys():
+            differs |= old.get(plane, state[plane]) ^ new.get(plane, state[plane])
+        return differs == on
+
+    for at, state in probe.states(position for position, _ in _editable(probe)):
+        gate, pair = gates[at], gates[at : at + 2]
+        swappable = at + 1 not in probe.taps and not commute(gate, pair[-1])
+        if swappable and acts(effect(pair, state), effect(pair[::-1], state), state):
+            yield interchange(gates, at, at + 1)
+        idle = [control for control in gate.controls if within(on, (control,), state) != on]
+        old = effect((gate,), state)
+        # A control that is off on a failing input stops the old gate, and would stop the new one.
+        others = recast(gate, library, idle)
+        if not idle:
+            others = chain(others, retargeted(gate, range(probe.lines)))
+        for other in filter(library.has, others):
+            if acts(old, effect((other,), state), state):
+                yield replacement(at, other)

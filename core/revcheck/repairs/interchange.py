@@ -1,0 +1,49 @@
+"""Finds two gates that stand in each other's place, however far apart.
+
+There are as many pairs as the square of the number of gates. Few pairs go through the probe's lanes
+one by one. For many, `pair_filters` first rules out nearly all of them on a handful of inputs.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from itertools import combinations
+
+from revcheck.repairs import middle
+from revcheck.repairs.changes import Change, interchange
+from revcheck.repairs.injection import batches
+from revcheck.repairs.probe import Probe
+
+FEW_GATES = 200
+
+
+def among(probe: Probe, positions: Iterable[int]) -> Iterator[list[Change]]:
+    for pairs in batches(combinations(sorted(positions), 2), 1 << 15):
+        yield _sieved(probe, pairs)
+
+
+def anywhere(probe: Probe) -> Iterator[list[Change]]:
+    count = len(probe.gates)
+    if count <= FEW_GATES or probe.has_v:
+        yield from among(probe, range(count))
+        return
+    from revcheck.repairs import pair_filters
+
+    by_tables = (
+        middle.applies(probe)
+        and 1 << probe.lines <= min(16 * count, 1 << 18)
+        and probe.question.circuit.kinds == {"x"}
+    )
+    for pairs in (pair_filters.by_tables if by_tables else pair_filters.by_matrix)(probe):
+        yield _sieved(probe, pairs)
+
+
+def _sieved(probe: Probe, pairs: list[tuple[int, int]]) -> list[Change]:
+    gates, taps = probe.gates, probe.taps
+    return probe.sieve(
+        [
+            interchange(gates, i, j)
+            for i, j in pairs
+            if gates[i] != gates[j] and i not in taps and j not in taps
+        ]
+    )

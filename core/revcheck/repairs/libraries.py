@@ -1,0 +1,61 @@
+"""The gates that a repair may bring in."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from revcheck import limits
+from revcheck.gates import BOOLEAN_KINDS, CLASSICAL_KINDS, Gate
+
+V_KINDS = frozenset({"v", "v+"})
+PERES_KINDS = frozenset({"peres", "peres+"})
+
+
+class Library(NamedTuple):
+    kinds: frozenset[str]
+    negative: bool = False
+    """Whether a control may be negative."""
+    controls: int = limits.LINES
+    """The most controls on one gate."""
+
+    def has(self, gate: Gate) -> bool:
+        return (
+            gate.kind in self.kinds
+            and (gate.kind in PERES_KINDS) <= len(gate.controls) <= self.controls
+            and (self.negative or min(gate.controls, default=0) >= 0)
+        )
+
+    def actions(self, first: int, second: int | None = None) -> Iterator[Gate]:
+        """The gates without controls on one line, or on two."""
+        if second is None:
+            yield from (Gate(kind, (), (first,)) for kind in sorted(self.kinds & {"x", *V_KINDS}))
+            return
+        if "swap" in self.kinds:
+            yield Gate("swap", (), (min(first, second), max(first, second)))
+        for kind in sorted(self.kinds & PERES_KINDS):
+            yield Gate(kind, (), (first, second))
+            yield Gate(kind, (), (second, first))
+
+    def widened(self) -> Library:
+        return Library(self.kinds | BOOLEAN_KINDS, negative=True)
+
+
+LIBRARIES = {
+    "mct": Library(frozenset({"x"})),
+    "mpmct": Library(frozenset({"x"}), negative=True),
+    "mcf": Library(frozenset({"x", "swap"})),
+    "ncv": Library(V_KINDS | {"x"}, controls=1),
+}
+
+
+def library_of(gates: Iterable[Gate]) -> Library:
+    """What a circuit already uses. Inverses and NOT gates come with it."""
+    distinct = set(gates)
+    kinds = {"x"} | {gate.kind for gate in distinct} & CLASSICAL_KINDS
+    for pair in (V_KINDS, PERES_KINDS):
+        if kinds & pair:
+            kinds |= pair
+    library = Library(frozenset(kinds), any(g.controls and g.controls[0] < 0 for g in distinct))
+    is_ncv = kinds & V_KINDS and all(len(gate.controls) <= 1 for gate in distinct)
+    return library._replace(controls=1) if is_ncv else library

@@ -1,0 +1,231 @@
+"""Two exact tests, on a few inputs, of all pairs (i, j) of gates that could be interchanged.
+
+Both yield batches of the pairs that pass. No pair that repairs the circuit is lost.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from itertools import chain, zip_longest
+from operator import or_
+from random import Random
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from revcheck.gates import Gate, line_of
+from revcheck.repairs.middle import final_state
+from revcheck.repairs.probe import Probe
+from revcheck.repairs.samples import mapped, patterns_in
+from revcheck.simulation import run
+
+Array = NDArray[Any]
+Pairs = list[tuple[int, int]]
+
+_ONES = np.uint64(2**64 - 1)
+_MATRIX_BYTES = 32 << 20
+_FEW_PAIRS = 4000
+
+
+def by_tables(probe: Probe) -> Iterator[Pairs]:
+    """For Toffoli gates on few lines, with the whole final state known.
+
+    Whatever gate takes the place of gate i, it flips one line or none. So an input has few possible
+    states after i and, coming backward from the expected output, few before j. A table of the rest
+    of the circuit carries both to the end, where they must agree.
+    """
+    probe = probe.narrowed(8)
+    gates, lines, count = probe.gates, probe.lines, len(probe.gates)
+    dtype = np.uint16 if lines <= 16 else np.uint32
+    care = np.array([sum(1 << line_of(c) for c in gate.controls) for gate in gates], dtype)
+    value = np.array([sum(1 << c for c in gate.controls if c >= 0) for gate in gates], dtype)
+    target = np.array([gate.targets[0] for gate in gates])
+    flip = (1 << target).astype(dtype)
+    flips = np.array([*(1 << line for line in range(lines)), 0], dtype)
+
+    def numbers(state: list[int]) -> Array:
+        patterns = range(probe.sample.size)
+        return np.array(
+            [sum((v >> p & 1) << i for i, v in enumerate(state)) for p in patterns], dtype
+        )
+
+    def stepped(states: Array, at: int) -> Array:
+        moved: Array = states ^ (states & care[at] == value[at]) * flip[at]
+        return moved
+
+    before = np.empty((count, probe.sample.size), dtype)
+    after = np.empty_like(before)
+    state = numbers(probe.start())
+    for at in range(count):
+        before[at], state = state, stepped(state, at)
+    from_first = np.empty((*before.shape, lines + 1), dtype)
+    from_second = np.empty_like(from_first)
+    state, every = numbers(final_state(probe)), np.arange(1 << lines, dtype=dtype)
+    rest = every
+    for at in reversed(range(count)):
+        probe.check_time()
+        after[at], state = state, stepped(state, at)
+        from_first[at] = rest[before[at, :, None] ^ flips]
+        rest = rest.take(stepped(every, at))
+        from_second[at] = rest[after[at, :, None] ^ flips]
+
+    leading, leading_after = from_second[:, 0].T.copy(), after[:, 0].copy()
+    pairs: Pairs = []
+    for i in range(count - 1):
+        probe.check_time()
+        later = slice(i + 1, None)
+        # The first input goes through every j, in plain passes over contiguous arrays.
+        fires = leading_after[later] & care[i] == value[i]
+        second = np.where(fires, leading[target[i], later], leading[lines, later])
+        fires = before[i, 0] & care[later] == value[later]
+        first = np.where(fires, from_first[i, 0].take(target[later]), from_first[i, 0, lines])
+        js = np.flatnonzero(first == second) + i + 1
+        for p in range(1, probe.sample.size):
+            if not len(js):
+                break
+            at_i = np.where(before[i, p] & care[js] == value[js], target[js], lines)
+            at_j = np.where(after[js, p] & care[i] == value[i], target[i], lines)
+            js = js[from_first[i, p, at_i] == from_second[js, p, at_j]]
+        pairs += [(i, j) for j in js.tolist()]
+        if len(pairs) > _FEW_PAIRS or i % 2048 == 2047:
+            yield pairs
+            pairs = []
+    yield pairs
+
+
+def by_matrix(probe: Probe) -> Iterator[Pairs]:
+    """For any Boolean circuit: simulates a matrix with a row for each j and a bit for each i."""
+    count = len(probe.gates)
+    random = Random(0)
+    failing, passing = (
+        random.sample(found, min(most, len(found)))
+        for found, most in ((patterns_in(probe.failing), 16), (patterns_in(probe.passing), 4))
+    )
+    mixed = chain(failing[:2], *zip_longest(failing[2:], passing))
+    inputs = [probe.on(probe.sample.picked([p])) for p in mixed if p is not None]
+    terms = [_terms(gate) for gate in probe.gates]
+    first = 0
+    while first < count - 1:
+        words = max(1, min(8, _MATRIX_BYTES // (8 * len(probe.start()) * (count - first))))
+        block = range(first, min(count - 1, first + 64 * words))
+        rows = np.arange(first + 1, count)
+        alive = rows[:, None] > np.array(block)
+        for single in inputs:
+            passes = _Matrix(single, terms, block, rows.tolist()).passes()
+            alive &= passes[:, : len(block)]
+            left = alive.any(axis=1)
+            rows, alive = rows[left], alive[left]
+            if alive.sum() <= _FEW_PAIRS:
+                break
+        js, bits = np.nonzero(alive)
+        for at in range(0, len(js), 8 * _FEW_PAIRS):
+            part = slice(at, at + 8 * _FEW_PAIRS)
+            yield list(zip((bits[part] + first).tolist(), rows[js[part]].tolist(), strict=True))
+        first = block.stop
+
+
+Term = tuple[tuple[int, ...], int]
+
+
+def _terms(gate: Gate) -> list[Term]:
+    """A gate as flips, each under controls that read the state before the gate."""
+    kind, controls, targets, _ = gate
+    if kind == "x":
+        return [(controls, targets[0])]
+    a, b = targets
+    if kind == "swap":
+        return [((*controls, *unequal), line) for unequal in ((a, ~b), (~a, b)) for line in targets]
+    return [(controls, a), ((*controls, a if kind == "peres" else ~a), b)]
+
+
+class _Matrix:
+    """One input, with each gate of `block` interchanged with each gate of `rows`."""
+
+    def __init__(
+        self, probe: Probe, terms: list[list[Term]], block: range, rows: Sequence[int]
+    ) -> None:
+        self._probe, self._block = probe, block
+        self._row_of = {j: row for row, j in enumerate(rows)}
+        self._words = -(-len(block) // 64)
+        self._trace = np.array([state.copy() for _, state in probe.states(block)], bool)
+        width = self._trace.shape[1]
+
+        # The gates of the rows on the true state before each gate of the block.
+        flips = [(row, *term) for row, j in enumerate(rows) for term in terms[j]]
+        longest = max(1, *(len(controls) for _, controls, _ in flips))
+        values = self._packed(self._trace.T)
+        table = np.concatenate([values, np.full((1, self._words), _ONES), ~values[::-1]])
+        places = np.array([(*c, *(width,) * (longest - len(c))) for _, c, _ in flips])
+        self._fires = reduce(np.bitwise_and, (table[column] for column in places.T))
+        self._flip_rows = np.array([row for row, _, _ in flips])
+        self._flip_lines = np.array([line for _, _, line in flips])
+
+        # The gates of the block as masks, a layer for each of their terms.
+        self._used = np.array(sorted({line for i in block for line in probe.gates[i].lines}))
+        place = {line: index for index, line in enumerate(self._used.tolist())}
+        layers = max(len(terms[i]) for i in block)
+        masks = np.zeros((3, layers, len(place), len(block)), bool)
+        for bit, i in enumerate(block):
+            for layer, (controls, line) in enumerate(terms[i]):
+                masks[2, layer, place[line], bit] = True
+                for control in controls:
+                    masks[:2, layer, place[line_of(control)], bit] = True, control < 0
+        reads, self._negative, self._targets = self._packed(masks)
+        self._ignored = ~reads
+
+    def _packed(self, bits: Array) -> Array:
+        padded = np.zeros((*bits.shape[:-1], 64 * self._words), bool)
+        padded[..., : bits.shape[-1]] = bits
+        return np.packbits(padded, axis=-1, bitorder="little").view("<u8")
+
+    def passes(self) -> Array:
+        """For each row and each gate of the block, whether the input comes out right."""
+        probe, block = self._probe, self._block
+        state = np.empty((self._trace.shape[1], len(self._row_of), self._words), "<u8")
+        state[:] = (self._trace[0] * _ONES)[:, None, None]
+        planes, scratch = list(state), np.empty_like(state[0])
+        for at in range(block.start, len(probe.gates)):
+            if not at % 64:
+                probe.check_time()
+            gate, row = probe.gates[at], self._row_of.get(at)
+            if row is not None:
+                saved = [planes[line][row].copy() for line in gate.targets]
+                used = state[self._used, row]
+            _apply(probe.steps(gate), planes, scratch)
+            if row is not None:
+                for line, old in zip(gate.targets, saved, strict=True):
+                    planes[line][row] = old
+                fires = np.bitwise_and.reduce(used ^ self._negative | self._ignored, axis=1)
+                flipped = np.bitwise_or.reduce(self._targets & fires[:, None], axis=0)
+                state[self._used, row] = used ^ flipped
+            if at in block:
+                self._replace_first(state, at)
+        signals: Any = mapped(probe.sample.signals, lambda bit: _ONES * np.uint64(bit))
+        ones: Any = _ONES
+        wrong = reduce(or_, probe.wrong(planes, signals, ones), np.zeros_like(scratch))
+        return np.logical_not(np.unpackbits(wrong.view(np.uint8), axis=1, bitorder="little"))
+
+    def _replace_first(self, state: Array, at: int) -> None:
+        """In the bit of gate `at`, undoes that gate and applies the gate of each row."""
+        gate, before = self._probe.gates[at], self._trace[at - self._block.start]
+        word, place = divmod(at - self._block.start, 64)
+        bit = np.uint64(1 << place)
+        after = before.tolist()
+        run((gate,), after, 1)
+        for line in gate.targets:
+            if after[line] != before[line]:
+                state[line, :, word] ^= bit
+        firing = np.flatnonzero(self._fires[:, word] & bit)
+        state[self._flip_lines[firing], self._flip_rows[firing], word] ^= bit
+
+
+def _apply(steps: Sequence[Gate], planes: list[Array], scratch: Array) -> None:
+    """Toffoli gates, in place: a new array for each operation would double the time."""
+    for _, controls, (target,), _ in steps:
+        fires: Any = _ONES
+        for control in controls:
+            value = planes[control] if control >= 0 else ~planes[~control]
+            fires = value if fires is _ONES else np.bitwise_and(fires, value, out=scratch)
+        planes[target] ^= fires

@@ -1,0 +1,217 @@
+"""A faulty circuit on a sample of inputs, and what changes to it would do.
+
+Many changes are simulated at once. Each has a *lane* of the integers, one bit per pattern, and its
+gates act on that lane alone. A change that fails on the sample is wrong; one that passes still
+needs a proof.
+
+With V gates, a line is two planes (see `simulation`) and V is a Peres gate on them. Whether the
+controls stay Boolean is not tracked here: that can only let more changes pass.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from copy import copy
+from dataclasses import replace
+from functools import reduce
+from itertools import chain
+from operator import or_
+from random import Random
+
+from revcheck.bits import B
+from revcheck.engines.interface import Budget
+from revcheck.gates import Gate, as_toffolis
+from revcheck.miter.evaluation import Values, compare
+from revcheck.miter.question import Question, Side, sourced
+from revcheck.repairs.changes import Change, applied
+from revcheck.repairs.samples import Sample, Signals, mapped, patterns_in
+from revcheck.simulation import run
+
+LANE_BITS = 1 << 14
+
+
+class OutOfTime(Exception):
+    pass
+
+
+class Probe:
+    def __init__(self, question: Question, lines: int, sample: Sample, budget: Budget) -> None:
+        """`lines` counts those that a gate may use; a contract's taps have further ones."""
+        self.question, self.lines, self.sample, self.budget = question, lines, sample, budget
+        self.gates = question.circuit.gates
+        self.taps = frozenset(question.contract.taps if question.contract else ())
+        self.has_v = not question.is_boolean
+        self._width = len(question.circuit.sources)
+        self._steps: dict[Gate, tuple[Gate, ...]] = {}
+        self._failing: int | None = None
+        self._narrowed: dict[tuple[int, int], Probe] = {}
+        # The sample holds the expected values by output, with the care table folded in.
+        outputs = Side((), (), tuple(range(len(question.circuit.outputs))))
+        self._judge = replace(question, reference=question.reference and outputs, care=None)
+
+    def on(self, sample: Sample) -> Probe:
+        other = copy(self)
+        other.sample, other._failing, other._narrowed = sample, None, {}
+        return other
+
+    def after(self, change: Change) -> Probe:
+        other = self.on(self.sample)
+        other.gates = applied(self.gates, change)
+        other.taps = frozenset(
+            tap + sum(len(new) - (stop - start) for start, stop, new in change if stop <= tap)
+            for tap in self.taps
+        )
+        return other
+
+    def narrowed(self, failing: int, passing: int = 0) -> Probe:
+        """On at most so many patterns of each sort."""
+        if (failing, passing) not in self._narrowed:
+            random = Random(failing)
+            patterns = []
+            for count, mask in ((failing, self.failing), (passing, self.passing)):
+                found = patterns_in(mask) if count else []
+                patterns += random.sample(found, min(count, len(found)))
+            self._narrowed[failing, passing] = self.on(self.sample.picked(patterns or [0]))
+        return self._narrowed[failing, passing]
+
+    def check_time(self) -> None:
+        if self.budget.spent:
+            raise OutOfTime
+
+    def steps(self, gate: Gate) -> tuple[Gate, ...]:
+        """A gate as Toffoli gates on the planes."""
+        if gate not in self._steps:
+            kind, controls, targets, _ = gate
+            lows = tuple(target + self._width for target in targets)
+            parts = [gate]
+            if kind in ("v", "v+"):
+                parts = [Gate("peres" + kind[1:], controls, lows + targets)]
+            elif kind == "swap" and self.has_v:
+                parts.append(Gate(kind, controls, lows))
+            self._steps[gate] = tuple(step for part in parts for step in as_toffolis(part))
+        return self._steps[gate]
+
+    def start(self) -> list[int]:
+        state = sourced(self.question.circuit.sources, self.sample.signals.inputs, self.sample.ones)
+        return state + [0] * (self._width * self.has_v)
+
+    def run(self, gates: Iterable[Gate], state: list[int], ones: int) -> None:
+        run(chain.from_iterable(map(self.steps, gates)) if self.has_v else gates, state, ones)
+
+    def wrong(self, state: list[B], signals: Signals[B], ones: B) -> list[B]:
+        """For each check, where it fails if the circuit ends in this state."""
+        actual = Values(state[: self._width], state[self._width :])
+        expected = Values(signals.high, signals.low, signals.cares)
+        return compare(self._judge, signals.inputs, actual, expected, ones).failures
+
+    def failures(self) -> list[int]:
+        state, ones = self.start(), self.sample.ones
+        self.run(self.gates, state, ones)
+        return self.wrong(state, self.sample.signals, ones)
+
+    @property
+    def failing(self) -> int:
+        if self._failing is None:
+            self._failing = reduce(or_, self.failures(), 0)
+        return self._failing
+
+    @property
+    def passing(self) -> int:
+        return self.failing ^ self.sample.ones
+
+    def states(self, positions: Iterable[int]) -> Iterator[tuple[int, list[int]]]:
+        """The state before each of these ascending positions. The list is reused."""
+        state, done, ones = self.start(), 0, self.sample.ones
+        for position in positions:
+            self.check_time()
+            self.run(self.gates[done:position], state, ones)
+            done = position
+            yield position, state
+
+    def tried(
+        self, changes: Sequence[Change], summary: Callable[[list[int]], list[int]]
+    ) -> list[tuple[int, ...]]:
+        """For each change, its lane of each mask that `summary` makes of the checks' failures."""
+        size = self.sample.size
+        order = sorted(range(len(changes)), key=lambda index: changes[index][0][0])
+        lanes = max(1, LANE_BITS // size)
+        blocks = [order[at : at + lanes] for at in range(0, len(order), lanes)]
+        starts = self.states(changes[block[0]][0][0] for block in blocks)
+        results: list[tuple[int, ...]] = [()] * len(changes)
+        for block, (position, state) in zip(blocks, starts, strict=True):
+            masks = summary(self._lanes([changes[index] for index in block], position, state))
+            parts = zip(*(_split(mask, size, len(block)) for mask in masks), strict=True)
+            for index, part in zip(block, parts, strict=True):
+                results[index] = part
+        return results
+
+    def failing_with(self, changes: Sequence[Change]) -> list[int]:
+        """For each change, the patterns that fail with it."""
+        return [mask for (mask,) in self.tried(changes, lambda wrong: [reduce(or_, wrong, 0)])]
+
+    def rounds(self, passing: bool) -> Iterator[Probe]:
+        """Ever larger parts of the sample. Most wrong changes fall in the first, which is cheap."""
+        for size in (2, 16, 128):
+            if self.sample.size > 8 * size:
+                yield self.narrowed(size, size if passing and size > 2 else 0)
+
+    def sieve(self, changes: Sequence[Change]) -> list[Change]:
+        """The changes with which the whole sample passes."""
+        left = list(changes)
+        for probe in chain(self.rounds(passing=True) if left else (), [self]):
+            if probe is self or len(left) * self.sample.size > LANE_BITS:
+                left = [c for c, bad in zip(left, probe.failing_with(left), strict=True) if not bad]
+        return left
+
+    def _lanes(self, changes: list[Change], done: int, before: list[int]) -> list[int]:
+        size, gates, steps = self.sample.size, self.gates, self.steps
+        splices = defaultdict(list)
+        for lane, change in enumerate(changes):
+            for splice in change:
+                splices[splice[0]].append((lane * size, splice))
+        ones, narrow = (1 << size * len(changes)) - 1, self.sample.ones
+        tile = _tiler(size, len(changes))
+        state = list(map(tile, before))
+        for position in sorted(splices):
+            self.run(gates[done:position], state, ones)
+            done = position
+            for shift, (_, stop, new) in splices[position]:
+                todo = [step for gate in new for step in steps(gate)]
+                # The old gates are undone in advance, so that all lanes can run them.
+                for gate in reversed(gates[position:stop]):
+                    todo += reversed(steps(gate))
+                for _, controls, (target,), _ in todo:
+                    fires = narrow << shift
+                    for c in controls:
+                        fires = fires & state[c] if c >= 0 else fires ^ fires & state[~c]
+                    if fires:
+                        state[target] ^= fires
+        self.run(gates[done:], state, ones)
+        return self.wrong(state, mapped(self.sample.signals, tile), ones)
+
+
+def _tiler(size: int, lanes: int) -> Callable[[int], int]:
+    """Copies a value into every lane."""
+    repeated = ((1 << size * lanes) - 1) // ((1 << size) - 1)
+    if size <= 64:
+        return repeated.__mul__
+
+    def tile(value: int) -> int:
+        filled = 1
+        while filled < lanes:
+            more = min(filled, lanes - filled)
+            value |= value << more * size
+            filled += more
+        return value
+
+    return tile
+
+
+def _split(mask: int, size: int, lanes: int) -> list[int]:
+    if size % 8 == 0:
+        step = size // 8
+        data = mask.to_bytes(step * lanes, "little")
+        return [int.from_bytes(data[at : at + step], "little") for at in range(0, len(data), step)]
+    digits = format(mask, f"0{size * lanes}b")
+    return [int(digits[end - size : end], 2) for end in range(len(digits), 0, -size)]

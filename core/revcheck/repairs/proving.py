@@ -1,0 +1,120 @@
+"""Proves proposed changes, best first. What is proved is the edited text, read again."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from revcheck.circuit import Circuit
+from revcheck.engines import decide
+from revcheck.engines.interface import Budget, Outcome
+from revcheck.formats import parse_rows
+from revcheck.pairing import Pairing, pair
+from revcheck.problems import Edit, InputError
+from revcheck.repairs.changes import Change, Splice, applied
+from revcheck.repairs.describing import described
+from revcheck.repairs.editing import Source, edited_rows
+from revcheck.repairs.findings import Fix
+from revcheck.repairs.ranking import nearest, ranked, same_repair
+
+MOST_FIXES = 5
+ALTERNATIVE_SECONDS = 1.0
+"""With one repair proved, the user waits at most this long for others."""
+
+
+class Prover:
+    """Takes changes to the question's gates, among which a contract may have put taps."""
+
+    def __init__(
+        self, pairing: Pairing, rows: Sequence[str], budget: Budget, touched: int | None = None
+    ) -> None:
+        circuit, contract = pairing.circuit, pairing.question.contract
+        self.pairing, self.budget = pairing, budget
+        self.source = Source(circuit, rows, touched) if rows else None
+        self.fixes: list[Fix] = []
+        self.obstacle = ""
+        """Why a change was neither proved nor refuted."""
+        self._taps = contract.taps if contract else ()
+        self._tried: set[Change] = set()
+        self._proved: list[Change] = []
+        self._touched: float | None = None
+        if touched is not None:
+            at = bisect_left(circuit.rows, touched)
+            self._touched = self.with_taps(at) - 0.5 * (circuit.rows[at : at + 1] != (touched,))
+
+    def with_taps(self, position: int) -> int:
+        for tap in self._taps:
+            position += tap <= position
+        return position
+
+    def without_taps(self, position: int) -> int:
+        return position - bisect_left(self._taps, position)
+
+    def in_order(self, changes: Iterable[Change]) -> Iterator[Change]:
+        """The changes worth a proof, as long as there is room and time for another fix."""
+        gates, width = self.pairing.question.circuit.gates, len(self.pairing.circuit.lines)
+        moved = (nearest(change, gates, self._touched) for change in changes if change)
+        for change in ranked(moved, gates, width, self._touched, self._in_call):
+            if len(self.fixes) == MOST_FIXES or self.budget.spent:
+                return
+            if change not in self._tried and not any(
+                same_repair(gates, change, other) for other in self._proved
+            ):
+                yield change
+
+    def prove(self, change: Change) -> Outcome | None:
+        """Keeps the change as a fix if it is right. Returns the outcome that refutes it, if any."""
+        self._tried.add(change)
+        circuit = self.pairing.circuit
+        plain = tuple(Splice(self.without_taps(a), self.without_taps(b), g) for a, b, g in change)
+        refutation = None
+        obstacle = "its statement could not be rewritten"
+        for edits, changed in self._versions(plain):
+            try:
+                _, reference, options, matching, *_ = self.pairing
+                question = pair(changed, reference, options, matching).question
+            except InputError:
+                continue
+            outcome = decide(question, "auto", self.budget)
+            if outcome.verdict == "equivalent":
+                self._proved.append(change)
+                self.fixes.append(described(circuit, self.source, plain, edits))
+                self.budget = self.budget.at_most(ALTERNATIVE_SECONDS)
+                return None
+            if outcome.verdict == "different":
+                refutation = outcome
+            else:
+                obstacle = f"its proof did not finish: {outcome.reason}"
+        if refutation is None and not self.obstacle:
+            title = described(circuit, self.source, plain, ()).title
+            self.obstacle = f"a likely repair is to {title}, but {obstacle}"
+        return refutation
+
+    def _in_call(self, position: int) -> bool:
+        rows, at = self.pairing.circuit.rows, self.without_taps(position)
+        return 0 < at < len(rows) and rows[at - 1] == rows[at]
+
+    def _versions(self, change: Change) -> Iterator[tuple[tuple[Edit, ...], Circuit]]:
+        circuit = self.pairing.circuit
+        if self.source is None:
+            yield (), changed_circuit(circuit, change)
+            return
+        for edits in self.source.wordings(change):
+            changed = parse_rows(edited_rows(self.source.rows, edits), circuit.path)
+            assert isinstance(changed, Circuit)
+            # The ports were matched once, and a module file may have been edited since it was read.
+            if (changed.lines, changed.ports) == (circuit.lines, circuit.ports) and (
+                not circuit.includes or changed.gates == applied(circuit.gates, change)
+            ):
+                yield edits, changed
+
+
+def changed_circuit(circuit: Circuit, change: Change) -> Circuit:
+    """For a circuit without text."""
+
+    def moved(position: int) -> int:
+        return position + sum(len(new) - (b - a) for a, b, new in change if b <= position > a)
+
+    notes = tuple(note._replace(position=moved(note.position)) for note in circuit.annotations)
+    return replace(circuit, gates=applied(circuit.gates, change), rows=(), annotations=notes)

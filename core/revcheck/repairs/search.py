@@ -1,0 +1,182 @@
+"""Runs a repair method on a pairing that differs, and says what came of it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+
+from revcheck.engines import decide
+from revcheck.engines.interface import Budget, Outcome
+from revcheck.location import suspect_row
+from revcheck.pairing import Pairing
+from revcheck.repairs import alignment
+from revcheck.repairs.auto import Auto
+from revcheck.repairs.changes import Change, is_interchange
+from revcheck.repairs.findings import Findings, Status
+from revcheck.repairs.injection import batches
+from revcheck.repairs.libraries import LIBRARIES, Library
+from revcheck.repairs.probe import OutOfTime
+from revcheck.repairs.proving import Prover
+from revcheck.replay import replay
+
+METHODS = ("auto", "pidd")
+MOST_SUSPECTS = 5
+MOST_CANDIDATES = 32
+"""Quantum candidates come likeliest first, and are ranked so many at a time."""
+
+_SINGLE = "one missing, extra or wrong gate, or two interchanged gates"
+
+
+def find_fixes(
+    pairing: Pairing,
+    rows: Sequence[str],
+    seconds: float,
+    touched: int | None = None,
+    witness: tuple[int, ...] | None = None,
+) -> Findings:
+    """`search` as a task for a worker."""
+    return search(pairing, rows, Budget.of(seconds), touched=touched, witness=witness)
+
+
+def search(
+    pairing: Pairing,
+    rows: Sequence[str],
+    budget: Budget,
+    *,
+    touched: int | None = None,
+    witness: tuple[int, ...] | None = None,
+    method: str = "auto",
+    library: str | None = None,
+    compare_lists: bool = True,
+) -> Findings:
+    """`rows` is the circuit's text, if it has any, and `touched` the row that was last edited.
+
+    `witness` is a failing input, if one is known. `compare_lists` allows the short cut of
+    `alignment`. Raises `InputError` if `pidd` is asked for a circuit that it cannot take.
+    """
+    prover = Prover(pairing, rows, budget, touched)
+    allowed = None if library is None else LIBRARIES[library]
+    if method == "pidd":
+        return _by_pidd(prover, allowed, witness)
+    if witness is None:
+        outcome = decide(pairing.question, "auto", budget)
+        if outcome.verdict == "equivalent":
+            return Findings("not-found", reason="the circuit is right as it is")
+        witness = outcome.witness
+    if witness is None:
+        status: Status = "timeout" if budget.spent else "not-found"
+        return Findings(status, reason="the circuit is not known to be wrong")
+    budget.report("looking for the faulty gate")
+    if not pairing.question.is_classical:
+        return _quantum(prover, allowed, witness, compare_lists)
+
+    auto = Auto(prover, allowed, compare_lists)
+    with suppress(OutOfTime):
+        auto.learn(witness)
+        if auto.fails:
+            auto.run()
+    if prover.fixes:
+        return Findings("repaired", tuple(prover.fixes))
+    if not pairing.question.is_boolean and not budget.spent and _is_quantum(pairing):
+        return _quantum(prover, allowed, witness, compare_lists)
+    if not auto.complete or prover.obstacle:
+        return _findings(prover, None, witness, auto.suspects)
+    among = f" from the library {library}" if library else ""
+    reason = f"no repair exists for {_SINGLE}{among}"
+    exhaustive = pairing.question.is_boolean
+    if not exhaustive:
+        reason += ", among those that keep every control Boolean"
+    reason += "; time ran out on two faults" if budget.spent else "; none was found for two faults"
+    return _findings(
+        prover, ("none" if exhaustive else "not-found", reason), witness, auto.suspects
+    )
+
+
+def _is_quantum(pairing: Pairing) -> bool:
+    """Whether some control of a circuit with V gates is seen not to be Boolean."""
+    from revcheck.miter.evaluation import evaluate
+    from revcheck.repairs.samples import first_sample
+
+    sample = first_sample(pairing.question)
+    return bool(evaluate(pairing.question, sample.signals.inputs, sample.ones).undefined)
+
+
+def _quantum(
+    prover: Prover, library: Library | None, witness: tuple[int, ...], compare_lists: bool
+) -> Findings:
+    from revcheck.quantum import faults
+
+    copied = alignment.copied(prover, library) if compare_lists else ()
+    if len(copied) == 1:
+        _prove_all(prover, [copied])
+    if not prover.fixes:
+        budget = prover.budget.at_most(prover.budget.remaining / 2)
+        changes = faults.candidates(prover.pairing.question, budget)
+        for batch in batches(changes, MOST_CANDIDATES):
+            _prove_all(prover, (c for c in batch if _is_allowed(prover, c, library)))
+            if prover.fixes or prover.budget.spent:
+                break
+    if not prover.fixes:
+        _prove_all(prover, [copied])
+    reason = "no change to one quantum gate was found that repairs it"
+    return _findings(
+        prover,
+        _if_finished(prover, "not-found", reason),
+        witness,
+        [splice.start for splice in copied],
+    )
+
+
+def _is_allowed(prover: Prover, change: Change, library: Library | None) -> bool:
+    question = prover.pairing.question
+    taps = question.contract.taps if question.contract else ()
+    lines = len(prover.pairing.circuit.lines)
+    new = [gate for splice in change for gate in splice.gates]
+    return (
+        not any(start <= tap < stop for start, stop, _ in change for tap in taps)
+        and all(line < lines for gate in new for line in gate.lines)
+        and (
+            not library
+            or is_interchange(question.circuit.gates, change)
+            or all(map(library.has, new))
+        )
+    )
+
+
+def _by_pidd(prover: Prover, library: Library | None, witness: tuple[int, ...] | None) -> Findings:
+    from revcheck.repairs import pidd
+
+    with suppress(OutOfTime):
+        _prove_all(prover, pidd.changes(prover.pairing, library, prover.budget))
+    reason = "no repair exists for one missing gate or one missing control"
+    return _findings(prover, _if_finished(prover, "none", reason), witness, [])
+
+
+def _if_finished(prover: Prover, status: Status, reason: str) -> tuple[Status, str] | None:
+    return None if prover.budget.spent or prover.obstacle else (status, reason)
+
+
+def _prove_all(prover: Prover, changes: Iterable[Change]) -> None:
+    for change in prover.in_order(changes):
+        prover.prove(change)
+
+
+def _findings(
+    prover: Prover,
+    found: tuple[Status, str] | None,
+    witness: tuple[int, ...] | None,
+    positions: Sequence[int],
+) -> Findings:
+    """`found` is what a search that ran to its end has shown."""
+    if prover.fixes:
+        return Findings("repaired", tuple(prover.fixes))
+    if found is None and prover.budget.spent:
+        found = ("timeout", prover.obstacle or f"time ran out before ruling out {_SINGLE}")
+    status, reason = found or ("not-found", prover.obstacle or "no repair was found")
+    pairing = prover.pairing
+    rows = pairing.circuit.rows
+    suspects = [rows[min(prover.without_taps(at), len(rows) - 1)] for at in positions if rows]
+    if not suspects and witness is not None:
+        shown = replay(pairing, Outcome("different", "sim", witness))
+        suspects = [suspect_row(pairing, shown.counterexample)] if shown else []
+    return Findings(status, (), reason, tuple(dict.fromkeys(suspects))[:MOST_SUSPECTS])

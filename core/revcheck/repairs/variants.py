@@ -1,0 +1,55 @@
+"""The gates that a gate is easily mistaken for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations
+
+from revcheck.gates import Gate, gate, line_of
+from revcheck.repairs.libraries import Library
+
+
+def actions_on(lines: Sequence[int], library: Library) -> Iterator[Gate]:
+    for line in lines:
+        yield from library.actions(line)
+    if library.kinds - {"x", "v", "v+"}:
+        for first, second in combinations(lines, 2):
+            yield from library.actions(first, second)
+
+
+def recast(old: Gate, library: Library, idle: Iterable[int] = ()) -> Iterator[Gate]:
+    """Other gates on the same lines: another kind, or controls and targets in each other's roles.
+
+    The controls in `idle` must become targets.
+    """
+    needed = set(map(line_of, idle))
+    if len(needed) > 2:
+        return
+    for action in actions_on(old.lines, library):
+        if needed.issubset(action.targets):
+            others = (c for c in old.controls + old.targets if line_of(c) not in action.targets)
+            new = gate(action.kind, others, action.targets)
+            if new != old:
+                yield new
+
+
+def retargeted(old: Gate, lines: Iterable[int]) -> Iterator[Gate]:
+    """With one target on another line."""
+    used = old.lines
+    for line in lines:
+        for moved in old.targets if line not in used else ():
+            yield gate(old.kind, old.controls, (line if t == moved else t for t in old.targets))
+
+
+def recontrolled(old: Gate, lines: int, library: Library) -> Iterator[Gate]:
+    """With one control dropped, inverted, added or moved."""
+    used = old.lines
+    free = [line for line in range(lines) if line not in used]
+    free += [~line for line in free if library.negative]
+    for control in free:
+        yield gate(old.kind, (*old.controls, control), old.targets)
+    for dropped in old.controls:
+        others = [control for control in old.controls if control != dropped]
+        yield gate(old.kind, others, old.targets)
+        for control in (~dropped, *free):
+            yield gate(old.kind, (*others, control), old.targets)
