@@ -142,6 +142,7 @@ def conclude(
         problems = (Problem(circuit.path, row + 1, 1, "warning", "unknown", message),)
 
     outputs = pairing.question.circuit.outputs
+    rounded = dict.fromkeys(p.message for p in pairing.problems if p.code == "rounded-angle")
     return Result(
         verdict=outcome.verdict,
         engine=outcome.engine,
@@ -155,7 +156,7 @@ def conclude(
         proved=tuple(circuit.lines[outputs[at]] for at in outcome.proved if at < len(outputs)),
         exact=outcome.tolerance is None,
         tolerance=outcome.tolerance,
-        notes=outcome.notes,
+        notes=(*outcome.notes, *rounded),
         cached=cached,
     )
 

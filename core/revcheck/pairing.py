@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from revcheck.circuit import Circuit, directive_problem
 from revcheck.contracts import CLAIMS, has_contract, unknown_annotations
@@ -12,6 +12,9 @@ from revcheck.miter.matching import Matching, match
 from revcheck.miter.question import ONE, ZERO, Lookup, Question, Side
 from revcheck.problems import InputError, Problem, errors
 from revcheck.table import Table
+
+if TYPE_CHECKING:
+    from revcheck.contracts.compiler import Solver
 
 UNPAIRED = (
     "nothing to check against; add a comment such as '# @reference spec.pla' "
@@ -44,8 +47,12 @@ def pair(
     reference: Circuit | Table | None,
     options: Options | None = None,
     matching: Matching | None = None,
+    solver: Solver | None = None,
 ) -> Pairing:
-    """Raises `InputError`, with every problem so far, if there is no question to ask."""
+    """Raises `InputError`, with every problem so far, if there is no question to ask.
+
+    `solver` finds out whether any input satisfies `@requires`; by default, in this process.
+    """
     options = options or Options()
     found = (
         problem for file in (circuit, reference, options.care) if file for problem in file.problems
@@ -60,6 +67,10 @@ def pair(
         if options.care is not None:
             matching, care = _care(circuit, reference, options.care, matching)
         question = _question(circuit, reference, options, matching, care)
+        if any(note.name in ("requires", *CLAIMS) for note in circuit.annotations):
+            from revcheck.contracts.compiler import with_contract
+
+            question = with_contract(question, circuit, solver)
     except InputError as error:
         raise InputError(*problems, *error.problems) from None
     problems = tuple(dict.fromkeys(problems + matching.problems))
@@ -85,24 +96,18 @@ def _question(
         circuit.gates,
         _sources(matching.constants, [line for line, _ in inputs]),
         tuple(line for line, _ in outputs),
+        tuple(line for line, _ in matching.garbage),
     )
     theirs: Side | Lookup | None = None
     if reference is not None:
         sources = _sources(reference.ports.starts, [place for _, place in inputs])
         places = tuple(place for _, place in outputs)
         if isinstance(reference, Circuit):
-            theirs = Side(reference.gates, sources, places)
+            theirs = Side(reference.gates, sources, places, tuple(at for _, at in matching.garbage))
         else:
             theirs = _as_asked(Lookup(reference.cover, sources, places), options)
-    question = Question(
-        len(inputs), mine, theirs, care and _as_asked(care, options), partial=options.partial
-    )
-    if not any(note.name in ("requires", *CLAIMS) for note in circuit.annotations):
-        return question
-
-    from revcheck.contracts.compiler import with_contract
-
-    return with_contract(question, circuit)
+    care = care and _as_asked(care, options)
+    return Question(len(inputs), mine, theirs, care, partial=options.partial)
 
 
 def _as_asked(table: Lookup, options: Options) -> Lookup:

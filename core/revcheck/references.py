@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -40,7 +41,7 @@ def find_reference(
         at = Problem(circuit.path, note.row + 1, note.column + 1, "error", "bad-reference", "")
         if len(named) > 1:
             raise _bad(at, f"a second @reference; the first is on line {named[0].row + 1}")
-        name = note.text.split(" #")[0].strip().strip('"')
+        name = re.split(r"\s(?:#|//)", note.text)[0].strip().strip('"')
         if not name:
             raise _bad(at, "@reference needs a path, relative to this file")
         return Found(os.path.join(os.path.dirname(circuit.path), name.replace("\\", "/")), at)

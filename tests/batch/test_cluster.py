@@ -1,16 +1,16 @@
 """A real Dask scheduler and workers, on the loopback interface."""
 
-import json
 import os
 import socket
-import subprocess
-import sys
 import time
-from pathlib import Path
 
 import psutil
 import pytest
 
+from benchmarks import families
+from benchmarks.local_cluster import local_cluster
+from revcheck import check
+from revcheck.formats.real_writer import write
 from revcheck.problems import InputError
 from revcheck_server.batch import cluster
 from tests.batch import tasks
@@ -19,8 +19,6 @@ from tests.commands import revcheck_json
 
 pytest.importorskip("distributed")
 pytestmark = pytest.mark.xdist_group("cluster")
-
-DASK = [sys.executable, "-m", "dask"]
 
 
 def until(condition):
@@ -32,32 +30,9 @@ def until(condition):
 
 
 @pytest.fixture(scope="module")
-def address(tmp_path_factory):
-    """The workers run in a folder of their own, where none of the tests' files are."""
-    home = tmp_path_factory.mktemp("dask")
-    options = {
-        "cwd": home,
-        "env": {**os.environ, "PYTHONPATH": str(Path(__file__).parents[2])},
-        "stderr": subprocess.DEVNULL,
-    }
-    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    local += ["--scheduler-file", "scheduler.json"]
-    worker = [*DASK, "worker", *local, "--nthreads", "1", "--no-nanny", "--local-directory", "."]
-    commands = [[*DASK, "scheduler", *local, "--port", "0"], worker, worker]
-    processes = [subprocess.Popen(command, **options) for command in commands]
-    try:
-        file = home / "scheduler.json"
-        until(lambda: file.exists() and file.read_text().endswith("}"))
-        found = json.loads(file.read_text())["address"]
-        from distributed import Client
-
-        with Client(found, timeout=90) as client:
-            client.wait_for_workers(2, timeout=90)
+def address():
+    with local_cluster(2) as found:
         yield found
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
 
 
 def test_a_folder_is_checked_without_a_shared_file_system(address, tmp_path):
@@ -66,6 +41,16 @@ def test_a_folder_is_checked_without_a_shared_file_system(address, tmp_path):
         (tmp_path / f"{name}.real").write_text(real_text("a b", gates, "# @reference golden.real"))
     _, report = revcheck_json("check", ".", "--cluster", address, cwd=tmp_path)
     assert [each["verdict"] for each in report["results"]] == ["equivalent", "different", "invalid"]
+
+
+def test_one_miter_is_split_among_the_workers(address, tmp_path):
+    circuit, reference = families.adders(24)
+    for name, each in {"a": circuit, "b": reference, "c": families.with_fault(circuit)}.items():
+        (tmp_path / f"{name}.real").write_text(write(each))
+    with cluster.Cluster(address, 1024) as executor:
+        options = {"engine": "sat", "executor": executor, "jobs": executor.slots}
+        results = [check(tmp_path / f"{n}.real", tmp_path / "b.real", **options) for n in "ac"]
+    assert [result.verdict for result in results] == ["equivalent", "different"]
 
 
 def test_another_version_is_refused(address, monkeypatch):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 
@@ -10,16 +11,19 @@ from revcheck.contracts.clauses import Clause, as_problem, read_clauses
 from revcheck.contracts.netlist import Netlist, TooLarge
 from revcheck.contracts.syntax import COMPARISONS, ContractError, Node
 from revcheck.contracts.words import Arithmetic, Word, constant, unsigned
-from revcheck.engines import decide
-from revcheck.engines.interface import Budget
+from revcheck.engines import decide, sim
+from revcheck.engines.interface import Budget, Outcome
 from revcheck.gates import Gate, toffoli
 from revcheck.miter.question import ONE, ZERO, Contract, Question, Side
 from revcheck.problems import InputError
 
+Solver = Callable[[Question, float], Outcome]
+"""Decides a question within so many seconds."""
+
 _SATISFY_SECONDS = 5
 
 
-def with_contract(question: Question, circuit: Circuit) -> Question:
+def with_contract(question: Question, circuit: Circuit, solver: Solver | None) -> Question:
     """`question` and the circuit's annotations. Raises `InputError` if they make no sense."""
     net = Netlist()
     side = question.circuit
@@ -41,7 +45,7 @@ def with_contract(question: Question, circuit: Circuit) -> Question:
             claims.append(holds)
 
     if requires != 1:
-        _require_an_input(circuit, clauses, net, requires, question.variables)
+        _require_an_input(circuit, clauses, net, requires, question.variables, solver)
     side, contract = _assemble(net, requires, claims, question.variables, side)
     return replace(question, circuit=side, contract=contract)
 
@@ -126,20 +130,26 @@ def _assemble(
         gates.append(toffoli((line,), copies[position, line]))
         done = position
     if tapped:
-        side = Side((*gates, *side.gates[done:]), side.sources + (ZERO,) * len(taps), side.outputs)
+        gates += side.gates[done:]
+        side = replace(side, gates=tuple(gates), sources=side.sources + (ZERO,) * len(taps))
     claimed = tuple(numbers[claim] for claim in claims)
     reads = tuple(sorted(lines.values()))
     return side, Contract(tuple(steps), numbers[requires], claimed, tuple(taps), reads)
 
 
 def _require_an_input(
-    circuit: Circuit, clauses: list[Clause], net: Netlist, requires: int, variables: int
+    circuit: Circuit,
+    clauses: list[Clause],
+    net: Netlist,
+    requires: int,
+    variables: int,
+    solver: Solver | None,
 ) -> None:
     """Under a precondition that nothing satisfies, every circuit would be right."""
     empty = Side((), tuple(range(variables)), ())
     _, never = _assemble(net, 1, [net.not_(requires)], variables, empty)
     try:
-        if _is_refutable(Question(variables, empty, None, contract=never)):
+        if _is_refutable(Question(variables, empty, None, contract=never), solver):
             return
         message = "no input satisfies this"
     except TimeoutError:
@@ -151,9 +161,14 @@ def _require_an_input(
 
 
 @lru_cache(maxsize=16)
-def _is_refutable(question: Question) -> bool:
+def _is_refutable(question: Question, solver: Solver | None) -> bool:
     """Remembered, since a precondition rarely changes while the gates are edited."""
-    verdict = decide(question, "auto", Budget.of(_SATISFY_SECONDS)).verdict
+    if sim.try_random(question):
+        return True
+    if solver is None:
+        verdict = decide(question, "auto", Budget.of(_SATISFY_SECONDS)).verdict
+    else:
+        verdict = solver(question, _SATISFY_SECONDS).verdict
     if verdict == "unknown":
         raise TimeoutError
     return verdict == "different"

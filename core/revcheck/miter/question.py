@@ -33,6 +33,8 @@ class Side:
     """What each line starts as."""
     outputs: tuple[int, ...]
     """The line of each compared output."""
+    garbage: tuple[int, ...] = ()
+    """The other lines that a quantum check compares, each with the other side's at its place."""
 
     @cached_property
     def kinds(self) -> frozenset[str]:
