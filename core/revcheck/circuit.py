@@ -16,6 +16,15 @@ class Bus(NamedTuple):
     """Least significant first."""
 
 
+class Layout(NamedTuple):
+    """The lines in the order of the logical qubits that start and end on them."""
+
+    inputs: tuple[int, ...]
+    outputs: tuple[int, ...]
+    mapped: bool
+    """Whether it was placed on a device, which may have more qubits than it needs."""
+
+
 class Ports(NamedTuple):
     """The labels and masks of one side, by position."""
 
@@ -26,6 +35,8 @@ class Ports(NamedTuple):
     garbage: tuple[bool, ...] | None = None
     input_buses: tuple[Bus, ...] = ()
     output_buses: tuple[Bus, ...] = ()
+    layout: Layout | None = None
+    """From OpenQASM's layout comments and measurements; None for the order of the lines."""
 
     @property
     def starts(self) -> tuple[int | None, ...]:
@@ -39,6 +50,23 @@ class Ports(NamedTuple):
     @property
     def kept(self) -> tuple[int, ...]:
         return tuple(i for i in range(len(self.outputs)) if not (self.garbage and self.garbage[i]))
+
+    @property
+    def input_order(self) -> Sequence[int]:
+        return self.layout.inputs if self.layout else range(len(self.inputs))
+
+    @property
+    def output_order(self) -> Sequence[int]:
+        return self.layout.outputs if self.layout else range(len(self.outputs))
+
+    @property
+    def ordered_free(self) -> tuple[int, ...]:
+        starts = self.starts
+        return tuple(line for line in self.input_order if starts[line] is None)
+
+    @property
+    def ordered_kept(self) -> tuple[int, ...]:
+        return tuple(i for i in self.output_order if not (self.garbage and self.garbage[i]))
 
 
 class Annotation(NamedTuple):

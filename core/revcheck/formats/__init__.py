@@ -12,7 +12,7 @@ from revcheck.gates import Gate
 from revcheck.table import Table
 
 TABLE_FORMATS = (".pla", ".spec")
-CIRCUIT_FORMATS = (".real", ".tfc", ".qc")
+CIRCUIT_FORMATS = (".real", ".tfc", ".qc", ".qasm")
 FORMATS = CIRCUIT_FORMATS + TABLE_FORMATS
 
 _READERS = {".tfc": ".cascade", ".qc": ".cascade"}
@@ -59,6 +59,10 @@ def gate_row(gate: Gate, circuit: Circuit) -> str:
         from revcheck.formats import cascade_writer
 
         return cascade_writer.gate_text(gate, circuit.lines, commas=extension == ".tfc")
+    if extension == ".qasm":
+        from revcheck.formats import qasm_writer
+
+        return qasm_writer.gate_text(gate, circuit.lines, "version 2" not in circuit.directives)
     from revcheck.formats import real_writer
 
     return real_writer.gate_text(gate, circuit.lines)

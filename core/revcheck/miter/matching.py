@@ -26,6 +26,8 @@ class Matching(NamedTuple):
     """`label`, `order` or `search`."""
     outputs_by: str
     problems: tuple[Problem, ...] = ()
+    garbage: Pairs = ()
+    """The lines that are not among `outputs`, as far as they have partners."""
 
 
 def named_outputs(ports: Ports) -> tuple[int, ...]:
@@ -60,7 +62,7 @@ def suspect_mask_problem(side: Circuit | Table) -> Problem:
 def compared_outputs(reference: Ports, circuit: Ports) -> tuple[int, ...]:
     """The reference's outputs that count: the kept ones, unless its mask is suspect."""
     if not has_suspect_mask(reference):
-        return reference.kept
+        return reference.ordered_kept
     counts = Counter(circuit.outputs)
     shared = (line for line in reference.kept if counts[reference.outputs[line]] == 1)
     return tuple(sorted({*named_outputs(reference), *shared}))
@@ -72,20 +74,30 @@ def match(circuit: Circuit, reference: Circuit | Table, mode: str = "auto") -> M
     problems = [suspect_mask_problem(s) for s in (circuit, reference) if has_suspect_mask(s.ports)]
     same_width = len(circuit.lines) == len(theirs.inputs) == len(theirs.outputs)
 
-    if len(mine.free) != len(theirs.free) and mine.constants is None and same_width:
-        mine = mine._replace(constants=theirs.constants)
-    if len(mine.free) != len(theirs.free):
-        raise _unmatched(circuit, reference, "inputs", mine.free, theirs.free)
-    inputs = _by_label(mine.inputs, mine.free, theirs.inputs, theirs.free, mode)
+    if _is_mapped(theirs) and len(theirs.free) > len(circuit.lines):
+        theirs = _without_surplus(theirs, len(circuit.lines))
+        if dropped := reference.ports.ordered_kept[len(circuit.lines) :]:
+            message = (
+                f"the circuit has only {counted(len(circuit.lines), 'line')}, so "
+                f"{_listed(theirs.outputs, dropped)} count as ancillas here, not as outputs"
+            )
+            problems.append(_problem(reference, "outputs", "warning", "garbage-mismatch", message))
+    undeclared = (mine.constants is None and same_width) or _is_mapped(mine)
+    if len(mine.free) != len(theirs.free) and undeclared:
+        mine = _with_constants_of(theirs, mine)
+    free, given = mine.ordered_free, theirs.ordered_free
+    if len(free) != len(given):
+        raise _unmatched(circuit, reference, "inputs", circuit.ports.ordered_free, given)
+    inputs = _by_label(mine.inputs, free, theirs.inputs, given, mode)
     inputs_by = "order" if inputs is None else "label"
     if inputs is None:
-        inputs = _in_order(circuit, reference, "inputs", mine.free, theirs.free, mode, problems)
+        inputs = _in_order(circuit, reference, "inputs", free, given, mode, problems)
 
     wanted = compared_outputs(theirs, mine)
     if not wanted:
         message = "every output of the reference is garbage, so there is nothing to compare"
         raise InputError(_problem(reference, "garbage", "error", "bad-reference", message))
-    kept = mine.kept
+    kept = mine.ordered_kept
     outputs = _by_label(mine.outputs, kept, theirs.outputs, wanted, mode)
     if outputs is None:
         outputs = _by_label(mine.outputs, range(len(mine.outputs)), theirs.outputs, wanted, mode)
@@ -95,10 +107,69 @@ def match(circuit: Circuit, reference: Circuit | Table, mode: str = "auto") -> M
             problems.append(_problem(circuit, "garbage", "warning", "garbage-mismatch", message))
     outputs_by = "order" if outputs is None else "label"
     if outputs is None:
-        if len(kept) != len(wanted) and mine.garbage is None and same_width:
-            kept = wanted
+        if len(kept) != len(wanted):
+            kept = tuple(_taken_by_position(mine, theirs, wanted) or kept)
         outputs = _in_order(circuit, reference, "outputs", kept, wanted, mode, problems)
-    return Matching(inputs, outputs, mine.starts, inputs_by, outputs_by, tuple(problems))
+    garbage = _garbage(mine, theirs, inputs, outputs) if isinstance(reference, Circuit) else ()
+    return Matching(inputs, outputs, mine.starts, inputs_by, outputs_by, tuple(problems), garbage)
+
+
+def _is_mapped(ports: Ports) -> bool:
+    return ports.layout is not None and ports.layout.mapped
+
+
+def _without_surplus(ports: Ports, width: int) -> Ports:
+    """A mapped circuit of `width` logical qubits: the others start at 0 and are not results."""
+    logical, results = set(ports.input_order[:width]), set(ports.ordered_kept[:width])
+    every = range(len(ports.inputs))
+    return ports._replace(
+        constants=tuple(ports.starts[line] if line in logical else 0 for line in every),
+        garbage=tuple(line not in results for line in every),
+    )
+
+
+def _with_constants_of(theirs: Ports, mine: Ports) -> Ports:
+    """By position. Surplus qubits start at 0."""
+    given = theirs.starts
+    taken = dict(zip(mine.input_order, (given[at] for at in theirs.input_order), strict=False))
+    starts = (taken.get(line, 0) if own is None else own for line, own in enumerate(mine.starts))
+    return mine._replace(constants=tuple(starts))
+
+
+def _taken_by_position(mine: Ports, theirs: Ports, wanted: Sequence[int]) -> Sequence[int] | None:
+    """The lines at the reference's positions, for a circuit that does not declare garbage."""
+    if len(theirs.inputs) != len(theirs.outputs):
+        return None
+    if _is_mapped(mine):
+        mine_order, their_order = mine.ordered_kept, theirs.output_order
+    elif len(mine.outputs) != len(theirs.outputs) or (mine.garbage and not mine.layout):
+        return None
+    else:
+        # Where the two sides measure different qubits, their bits say nothing about positions.
+        mine_order = tuple(range(len(mine.outputs)))
+        their_order = theirs.output_order if _is_mapped(theirs) else mine_order
+    lines = dict(zip(their_order, mine_order, strict=False))
+    return [lines[place] for place in wanted] if lines.keys() >= set(wanted) else None
+
+
+def _garbage(mine: Ports, theirs: Ports, inputs: Pairs, outputs: Pairs) -> Pairs:
+    """Pairs the other lines by label, then as their inputs are paired, then in order."""
+    lines, places = dict.fromkeys(mine.output_order), dict.fromkeys(theirs.output_order)
+    for line, place in outputs:
+        del lines[line], places[place]
+    counts = Counter(mine.outputs) + Counter(theirs.outputs)
+    named = {
+        label: line
+        for line in lines
+        if counts[label := mine.outputs[line]] == 2 and not is_anonymous(label)
+    }
+    by_label = [(named[theirs.outputs[at]], at) for at in places if theirs.outputs[at] in named]
+    pairs = []
+    for line, place in (*by_label, *(() if _is_mapped(mine) or _is_mapped(theirs) else inputs)):
+        if line in lines and place in places:
+            del lines[line], places[place]
+            pairs.append((line, place))
+    return (*pairs, *zip(lines, places, strict=False))
 
 
 def _by_label(
