@@ -40,7 +40,9 @@ class Task(Future[Any]):
     def __init__(self, call: tuple[str, str, tuple[Any, ...], dict[str, Any]]) -> None:
         super().__init__()
         self.call: object = call
-        self.on_report: Callable[[Any], None] | None = None
+        self.memory_mb: int | None = None
+        """A limit in place of the pool's."""
+        self.on_report: Callable[[Any], object] | None = None
         """Called, in a thread of the pool, with each value that the task gives `worker.report`."""
         self.worker: _Worker | None = None
 
@@ -149,14 +151,13 @@ class WorkerPool(Executor):
         while True:
             time.sleep(_POLL_SECONDS)
             with self._changed:
-                workers = [task.worker for task in self._running if task.worker]
+                busy = [(t.worker, t.memory_mb or self.memory_mb) for t in self._running]
                 if not self._running and not self._queue:
                     self._guarding = False
                     return
-            for worker in workers:
-                if worker.measure() > self.memory_mb:
-                    with self._changed:
-                        worker.kill(f"the worker passed its memory limit of {self.memory_mb:,} MB")
+            for worker, limit in busy:
+                if worker is not None and worker.measure() > limit:
+                    worker.kill(f"the worker passed its memory limit of {limit:,} MB")
 
 
 class _Worker:

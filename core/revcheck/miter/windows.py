@@ -1,0 +1,296 @@
+"""Carries a verdict across an edit by comparing only the gates that changed.
+
+An edit replaces runs of gates. If each old run equals its new run on all values of the lines that
+they touch, the two versions are one function, whatever the constants, the garbage and the size of
+the circuit. Unequal runs prove nothing, but they say where to look for a counterexample.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import reduce
+from itertools import compress, count
+from operator import ne, or_, xor
+from random import Random
+from typing import Any, NamedTuple
+
+from revcheck.bits import all_ones, all_patterns, lowest_pattern
+from revcheck.gates import BOOLEAN_KINDS, CLASSICAL_KINDS, Gate, line_of
+from revcheck.miter.cancelling import cancel
+from revcheck.miter.question import Question, Side
+from revcheck.simulation import run, run_quarters
+
+ANCHOR = 6
+"""This many equal gates in a row end a window."""
+NEARBY = 256
+"""Unequal windows with no more gates than this between them are tried again as one."""
+MAX_WINDOWS = 64
+MAX_GATES = 4096
+MAX_VARIABLES = 20
+MAX_WORK = 1 << 28
+"""Gates times patterns, for one window: a few tens of milliseconds."""
+_CHUNK = 512
+
+
+class Window(NamedTuple):
+    """`old[old_start:old_stop]` became `new[start:stop]`."""
+
+    old_start: int
+    old_stop: int
+    start: int
+    stop: int
+
+    def through(self, later: Window) -> Window:
+        return Window(self.old_start, later.old_stop, self.start, later.stop)
+
+
+class Doubt(NamedTuple):
+    """A window that is not proved equal."""
+
+    window: Window
+    values: dict[int, int] | None
+    """Values of its lines on which its two runs differ, if they are known to."""
+
+
+class Change(NamedTuple):
+    """How a question differs from an earlier one. Without doubts, they have the same answer."""
+
+    old: tuple[Gate, ...]
+    new: tuple[Gate, ...]
+    windows: int
+    doubts: tuple[Doubt, ...]
+    boolean: bool
+    """Whether both versions of the circuit have Boolean gates only."""
+    unitary: bool = True
+    """Whether it is enough for the runs of each window to be equal as unitaries."""
+
+    def questions(self) -> tuple[Question, ...]:
+        """Smaller questions that remove the doubts if all are proved exactly; or none."""
+        windows = [doubt.window for doubt in self.doubts]
+        if any(doubt.values is not None for doubt in self.doubts):
+            windows = [windows[0].through(windows[-1])] if len(windows) > 1 else []
+        size = sum(w.stop - w.start + w.old_stop - w.old_start for w in windows)
+        if not self.unitary or size > max(len(self.old), len(self.new)):
+            return ()
+        questions = []
+        for window in windows:
+            lines, old, new = _compacted(*_runs(self.old, self.new, window))
+            ports = tuple(range(len(lines)))
+            questions.append(Question(len(lines), Side(new, ports, ports), Side(old, ports, ports)))
+        return tuple(questions)
+
+
+def compare_versions(old: Question, new: Question, boolean: bool = False) -> Change | None:
+    """None if more than the circuit's gates changed, or windows cannot speak for the rest.
+
+    `boolean` says that the old circuit is known to be Boolean, which saves a pass over it.
+    """
+    if not same_frame(old, new):
+        return None
+    before, after = old.circuit.gates, new.circuit.gates
+    windows = find_windows(before, after)
+    was_boolean = boolean or old.circuit.kinds <= BOOLEAN_KINDS
+    if was_boolean and all(_kinds(after[w.start : w.stop]) <= BOOLEAN_KINDS for w in windows):
+        return Change(before, after, len(windows), _doubts(before, after, windows, False), True)
+
+    if not windows:
+        return Change(before, after, 0, (), False) if _same_gates(before, after) else None
+    # A float angle compares equal to the exact one, and a tap must not meet a quantum value.
+    if any(type(each.angle) is float for each in before + after):
+        return None
+    if new.contract and new.contract.taps:
+        return None
+    # Garbage is compared in a quantum circuit but not in a classical one, and V gates make either.
+    # Where that matters, an edit must leave the circuit on its side of the divide.
+    classical = [each.circuit.kinds <= CLASSICAL_KINDS for each in (old, new)]
+    whole = not isinstance(new.reference, Side) or (new.all_outputs_compared and not new.partial)
+    unitary = whole or not any(classical)
+    if not unitary and not all(classical):
+        return None
+    doubts = _doubts(before, after, windows, not unitary and not was_boolean)
+    return Change(before, after, len(windows), doubts, False, unitary)
+
+
+def reference_as_version(question: Question) -> Question | None:
+    """The reference against itself, which holds, if it is wired as the circuit is."""
+    circuit, reference = question.circuit, question.reference
+    if not isinstance(reference, Side) or question.contract is not None:
+        return None
+    wired_alike = (circuit.sources, circuit.outputs) == (reference.sources, reference.outputs)
+    return replace(question, circuit=reference) if wired_alike else None
+
+
+def same_frame(old: Question, new: Question) -> bool:
+    """Whether two questions differ in the circuit's gates at most."""
+    if _frame(old) != _frame(new):
+        return False
+    if isinstance(old.reference, Side) and isinstance(new.reference, Side):
+        return _same_gates(old.reference.gates, new.reference.gates)
+    return True
+
+
+def same_question(old: Question, new: Question) -> bool:
+    return same_frame(old, new) and _same_gates(old.circuit.gates, new.circuit.gates)
+
+
+def _frame(question: Question) -> object:
+    # Taps are gates, so the windows see where they stand.
+    contract = question.contract and question.contract._replace(taps=())
+    wiring = (question.circuit.sources, question.circuit.outputs, contract)
+    return vars(question) | {"circuit": wiring, "contract": None}
+
+
+def _same_gates(old: tuple[Gate, ...], new: tuple[Gate, ...]) -> bool:
+    if old is new:
+        return True
+    return old == new and [type(each[3]) for each in old] == [type(each[3]) for each in new]
+
+
+def common_ends(old: Sequence[Any], new: Sequence[Any]) -> tuple[int, int]:
+    """How many items are equal at the start and, among the others, at the end."""
+    head = _agreeing(old, 0, new, 0, min(len(old), len(new)))
+    most, tail = min(len(old), len(new)) - head, 0
+    while tail < most:
+        step = min(_CHUNK, most - tail)
+        a, b = (each[len(each) - tail - step : len(each) - tail] for each in (old, new))
+        if a != b:
+            return head, tail + next(compress(count(), map(ne, reversed(a), reversed(b))))
+        tail += step
+    return head, tail
+
+
+def _agreeing(old: Sequence[Any], i: int, new: Sequence[Any], j: int, most: int) -> int:
+    """Slices compare by identity first, which is many times faster than item by item."""
+    for done in range(0, most, _CHUNK):
+        stop = min(done + _CHUNK, most)
+        a, b = old[i + done : i + stop], new[j + done : j + stop]
+        if a != b:
+            return done + next(compress(count(), map(ne, a, b)))
+    return most
+
+
+def find_windows(old: tuple[Gate, ...], new: tuple[Gate, ...]) -> list[Window]:
+    """Outside these windows the gates are the same. They are small, but not always the smallest."""
+    head, tail = common_ends(old, new)
+    i, j, old_end, new_end = head, head, len(old) - tail, len(new) - tail
+    windows: list[Window] = []
+    while i < old_end or j < new_end:
+        window = Window(i, old_end, j, new_end)
+        if len(windows) < MAX_WINDOWS:
+            window = _up_to_anchor(old, new, window)
+        windows.append(window)
+        i, j = window.old_stop, window.stop
+        equal = _agreeing(old, i, new, j, min(old_end - i, new_end - j))
+        i, j = i + equal, j + equal
+    return windows
+
+
+def _up_to_anchor(old: tuple[Gate, ...], new: tuple[Gate, ...], rest: Window) -> Window:
+    for reach in (16, 128, 1024):
+        places = range(rest.old_start, min(rest.old_start + reach, rest.old_stop - ANCHOR + 1))
+        anchors = {old[i : i + ANCHOR]: i for i in reversed(places)}
+        found = [
+            (i, j)
+            for j in range(rest.start, min(rest.start + reach, rest.stop - ANCHOR + 1))
+            if (i := anchors.get(new[j : j + ANCHOR])) is not None
+        ]
+        if found:
+            old_stop, stop = min(found, key=sum)
+            return rest._replace(old_stop=old_stop, stop=stop)
+    return rest
+
+
+def _doubts(
+    old: tuple[Gate, ...], new: tuple[Gate, ...], windows: list[Window], four_valued: bool
+) -> tuple[Doubt, ...]:
+    doubts: list[Doubt] = []
+    for window in windows:
+        if doubts and window.start - doubts[-1].window.stop <= NEARBY:
+            window = doubts.pop().window.through(window)
+        equal, values = _compare(*_runs(old, new, window), four_valued)
+        if not equal:
+            doubts.append(Doubt(window, values))
+    return tuple(doubts)
+
+
+def _compare(
+    old: tuple[Gate, ...], new: tuple[Gate, ...], four_valued: bool
+) -> tuple[bool, dict[int, int] | None]:
+    """Whether two runs were proved equal and, if they were found to differ, where.
+
+    With `four_valued`, lines may enter as v or v+, and both runs must meet a control that is not
+    Boolean on the same values.
+    """
+    if len(old) + len(new) > MAX_GATES or not (kinds := _kinds(old + new)) <= CLASSICAL_KINDS:
+        return False, None
+    lines, old, new = _compacted(old, new)
+    if len(lines) > 12 and kinds <= BOOLEAN_KINDS and not four_valued:
+        left, old, new = _compacted(*cancel(old, new, len(lines), True, lambda: None))
+        lines = [lines[line] for line in left]
+    variables = len(lines) * (2 if four_valued else 1)
+    if variables > MAX_VARIABLES or (len(old) + len(new)) << variables > MAX_WORK:
+        return False, None
+
+    ones, patterns = all_ones(variables), all_patterns(variables)
+    high, low = patterns[: len(lines)], patterns[len(lines) :] or [0] * len(lines)
+    ends, undefined = [], []
+    for gates in (old, new):
+        planes = [*high], [*low]
+        undefined.append(run_quarters(gates, *planes, ones))
+        ends.append(planes[0] + planes[1])
+    # Basis states decide a unitary, but only if the four-valued model held on all of them.
+    if undefined[0] != undefined[1] or undefined[0] & ~reduce(or_, low, 0):
+        return False, None
+    if differing := reduce(or_, map(xor, *ends), 0) & ~undefined[0]:
+        at = lowest_pattern(differing)
+        return False, {line: value >> at & 1 for line, value in zip(lines, high, strict=True)}
+    return True, None
+
+
+def likely_inputs(question: Question, change: Change, tries: int = 8) -> list[tuple[int, ...]]:
+    """Inputs that reach the first doubtful window with values on which its runs may differ.
+
+    They are found by running backwards from the window, so every line must be a free input.
+    """
+    sources = question.circuit.sources
+    if not change.boolean or not change.doubts or sum(s >= 0 for s in sources) < len(sources):
+        return []
+    doubt, state, total = change.doubts[0], [0] * len(sources), 0
+    bits, block = Random(0).getrandbits, (1 << tries) - 1
+    for values in _telling_values(change, doubt):
+        for line in range(len(state)):
+            state[line] |= (block * values[line] if line in values else bits(tries)) << total
+        total += tries
+    run(map(Gate.inverse, reversed(change.new[: doubt.window.start])), state, (1 << total) - 1)
+    inputs = [value for _, value in sorted(zip(sources, state, strict=True))]
+    return [tuple(value >> at & 1 for value in inputs) for at in range(total)]
+
+
+def _telling_values(change: Change, doubt: Doubt) -> Iterator[dict[int, int]]:
+    if doubt.values is not None:
+        yield doubt.values
+    for gates in _runs(change.old, change.new, doubt.window):
+        for first in gates[:1]:
+            yield {line_of(control): int(control >= 0) for control in first.controls}
+
+
+def _runs(
+    old: tuple[Gate, ...], new: tuple[Gate, ...], window: Window
+) -> tuple[tuple[Gate, ...], tuple[Gate, ...]]:
+    return old[window.old_start : window.old_stop], new[window.start : window.stop]
+
+
+def _compacted(
+    old: tuple[Gate, ...], new: tuple[Gate, ...]
+) -> tuple[list[int], tuple[Gate, ...], tuple[Gate, ...]]:
+    """The lines that two runs touch, and the runs on those lines alone."""
+    distinct = {*old, *new}
+    lines = sorted({line for each in distinct for line in each.lines})
+    places = {line: place for place, line in enumerate(lines)}
+    moved = {each: each.moved(places) for each in distinct}
+    return lines, tuple(map(moved.__getitem__, old)), tuple(map(moved.__getitem__, new))
+
+
+def _kinds(gates: Sequence[Gate]) -> set[str]:
+    return {each.kind for each in gates}

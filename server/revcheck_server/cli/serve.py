@@ -1,0 +1,19 @@
+"""`revcheck serve`."""
+
+from __future__ import annotations
+
+import argparse
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--stdio", action="store_true", help="use standard input and output, as is the default"
+    )
+    # Some clients add it to the command. The `initialize` request names the same process.
+    parser.add_argument("--clientProcessId", help=argparse.SUPPRESS)
+
+
+def run(args: argparse.Namespace) -> int:
+    from revcheck_server.lsp.stdio import serve
+
+    serve()

@@ -1,0 +1,115 @@
+"""`revcheck watch`."""
+
+from __future__ import annotations
+
+import argparse
+import asyncio
+import logging
+import os
+import signal
+import sys
+from contextlib import suppress
+from dataclasses import replace
+
+from revcheck.formats.text import refuse
+from revcheck.problems import Problem
+from revcheck.project import Project
+from revcheck.result import Result
+from revcheck_server.cli import INTERRUPTED, arguments
+from revcheck_server.cli.report import print_result
+from revcheck_server.cli.terminal import print_json, say
+from revcheck_server.daemon.documents import Document
+from revcheck_server.daemon.interpreter import tune_interpreter
+from revcheck_server.daemon.settings import Limits, Settings
+from revcheck_server.daemon.workspace import Workspace
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", metavar="FOLDER", nargs="?", default=".")
+    arguments.add_limits(parser, Settings.timeout)
+    parser.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")
+    parser.add_argument("--json", action="store_true", help="print one JSON object for each result")
+    # What is left open here, revcheck.toml may settle.
+    parser.set_defaults(timeout=None, jobs=None, memory=None)
+
+
+def run(args: argparse.Namespace) -> int:
+    if not os.path.isdir(args.folder):
+        cause = "not a folder" if os.path.exists(args.folder) else "no such folder"
+        raise refuse(args.folder, cause)
+    logging.basicConfig(level=logging.WARNING, format="%(name)s: %(message)s")
+    if not args.json:
+        say(f"watching {args.folder}; press Ctrl-C to stop", sys.stderr)
+    return asyncio.run(_watch(args))
+
+
+async def _watch(args: argparse.Namespace) -> int:
+    def limits(settings: Settings, project: Project | None) -> Limits:
+        usual = settings.limits(project)
+        given = (args.timeout, args.memory, args.jobs)
+        return Limits._make(flag or default for flag, default in zip(given, usual, strict=True))
+
+    def end(status: int) -> None:
+        if not ending.done():
+            ending.set_result(status)
+
+    def show(document: Document) -> None:
+        try:
+            printer.show(document)
+        except BrokenPipeError as error:
+            if not ending.done():
+                ending.set_exception(error)
+
+    loop, printer = asyncio.get_running_loop(), _Printer(args.folder, args.json)
+    ending: asyncio.Future[int] = loop.create_future()
+    with suppress(NotImplementedError):
+        for number, status in ((signal.SIGINT, INTERRUPTED), (signal.SIGTERM, 0)):
+            loop.add_signal_handler(number, end, status)
+    workspace = Workspace(Settings(cache=not args.no_cache, closed_files="all"), False, limits)
+    workspace.listeners.append(show)
+    tune_interpreter()
+    try:
+        workspace.watch(os.path.abspath(args.folder))
+        return await ending
+    finally:
+        workspace.shut_down()
+
+
+class _Printer:
+    def __init__(self, folder: str, as_json: bool) -> None:
+        self._relative, self._as_json = not os.path.isabs(folder), as_json
+        self._shown: set[str] = set()
+        """Files with a result on the screen, which must be withdrawn if it no longer holds."""
+
+    def show(self, document: Document) -> None:
+        report, path = document.report, document.path
+        result = report.result
+        if report.state == "checking" or (
+            path not in self._shown and (document.gone or not result)
+        ):
+            return
+        self._shown.discard(path)
+        if document.gone:
+            result = _unchecked(path, "unreadable", "no such file")
+        elif result is not None:
+            self._shown.add(path)
+        elif not document.is_project_file:
+            result = _unchecked(path, "unpaired", report.reason or "no longer checked")
+        else:
+            return
+        result = replace(
+            result,
+            file=self._name(path),
+            reference=result.reference and self._name(result.reference),
+            problems=tuple(replace(each, file=self._name(each.file)) for each in result.problems),
+        )
+        print_json(result.to_json()) if self._as_json else print_result(result)
+
+    def _name(self, path: str) -> str:
+        with suppress(ValueError):  # Windows has no relative path to another drive.
+            return os.path.relpath(path) if self._relative else os.path.normpath(path)
+        return path
+
+
+def _unchecked(path: str, code: str, message: str) -> Result:
+    return Result("invalid", problems=(Problem(path, 1, 1, "error", code, message),), file=path)

@@ -1,0 +1,229 @@
+"""One check of one version: what is cheap at once in a thread, the rest in a worker after a pause.
+
+A newer version cancels the check, so that whatever a check publishes is of the current version.
+"""
+
+from __future__ import annotations
+
+import asyncio
+import time
+from bisect import bisect_left
+from dataclasses import replace
+from enum import Enum
+from typing import TYPE_CHECKING, NamedTuple
+
+from revcheck.checker import conclude
+from revcheck.engines.interface import Outcome
+from revcheck.miter.windows import same_question
+from revcheck.pairing import Pairing
+from revcheck.result import Result
+from revcheck_server.daemon import cache, following, tasks
+from revcheck_server.daemon.documents import Document, Solver, log
+from revcheck_server.daemon.pool import WorkerError
+from revcheck_server.daemon.preparing import Prepared, prepare, survey
+from revcheck_server.daemon.reports import UNSAVED, Report, concluded
+from revcheck_server.daemon.scheduler import Rank
+from revcheck_server.daemon.settings import Limits
+from revcheck_server.daemon.shortcuts import Attempt
+from revcheck_server.daemon.sources import Reading
+
+if TYPE_CHECKING:
+    from revcheck_server.daemon.workspace import Workspace
+
+CANCELLED = "the check was cancelled"
+
+
+class Cause(Enum):
+    TYPED = "a buffer changed"
+    OTHER = "the file was opened or saved, or the disk changed"
+    AGAIN = "the user distrusts the cache"
+
+
+class _Quick(NamedTuple):
+    """What the thread found."""
+
+    prepared: Prepared
+    attempt: Attempt
+    result: Result | None = None
+    key: str | None = None
+    """In the cache, if that was consulted."""
+    cached: bool = False
+    solving: Solver | None = None
+    """The running solver, if it works on this very question."""
+
+
+class Check:
+    def __init__(self, workspace: Workspace, document: Document, cause: Cause) -> None:
+        self._workspace, self._document, self._cause = workspace, document, cause
+        self._settings = workspace.settings
+        self._shortcuts = document.shortcuts
+        self._waits_for_save = cause is Cause.TYPED and self._settings.check_on == "save"
+
+    async def run(self) -> None:
+        try:
+            await self._run()
+        except Exception as error:
+            log.exception("the check of %s failed", self._document.path)
+            self._document.stop_solver()
+            reason = f"revcheck itself failed with {type(error).__name__}: {error}"
+            result = Result("unknown", file=self._document.path, reason=reason)
+            self._workspace.publish(self._document, Report("unknown", reason=reason, result=result))
+
+    async def _run(self) -> None:
+        workspace, document = self._workspace, self._document
+        reading = Reading(workspace.sources)
+        async with workspace.turn(document):
+            quick = await document.in_turn(self._quick, reading, document.solver)
+        if workspace.sources.buffers_changed(reading.seen):
+            workspace.check(document, self._cause)
+            return
+        document.seen, document.held = reading.seen, reading.held
+        prepared, pairing = quick.prepared, quick.prepared.pairing
+        document.limits = limits = workspace.limits(prepared.project)
+        if document.solver is not quick.solving or (quick.solving and quick.solving[1] != limits):
+            document.stop_solver()
+
+        report = prepared.report
+        if pairing is not None and quick.attempt.outcome is None and self._waits_for_save:
+            report = replace(report, state="unknown", reason=UNSAVED)
+        elif pairing is not None:
+            report = await self._verdict(quick, pairing, limits)
+        following.publish_with_sequel(workspace, document, prepared, report)
+
+    def _quick(self, reading: Reading, solver: Solver | None) -> _Quick:
+        document, shortcuts = self._document, self._shortcuts
+        started = time.perf_counter()
+        if document.uri is None and self._passes_over(reading):
+            return _Quick(Prepared(Report("unpaired"), []), Attempt())
+        prepared = prepare(document, reading, self._settings, self._workspace.solve_aside)
+        if prepared.pairing is None:
+            return _Quick(prepared, Attempt())
+        question = shortcuts.reusing(prepared.pairing.question)
+        pairing = prepared.pairing._replace(question=question)
+        prepared = prepared._replace(pairing=pairing)
+        if self._waits_for_save and shortcuts.unchanged(question).outcome is None:
+            return _Quick(prepared, Attempt())
+        if solver and not solver.task.done() and same_question(solver.question, question):
+            return _Quick(prepared, Attempt(), solving=solver)
+
+        # Hashing a large circuit takes longer than the shortcuts do, once they have a version.
+        attempt = None if shortcuts.is_new else shortcuts.attempt(question)
+        key = stored = None
+        if self._settings.cache and not (attempt and attempt.outcome):
+            key = cache.key_of(pairing)
+            stored = None if self._cause is Cause.AGAIN else cache.fetch(key)
+        if stored is None:
+            attempt = attempt or shortcuts.attempt(question)
+        else:
+            attempt = Attempt(stored, attempt and attempt.position)
+        quick = _Quick(prepared, attempt, None, key, stored is not None)
+        if attempt.outcome is None or not _replays_here(pairing, attempt.outcome):
+            return quick
+        row = _row_of(pairing, attempt.position)
+        result = conclude(pairing, attempt.outcome, 0, quick.cached, row=row)
+        return quick._replace(result=replace(result, seconds=time.perf_counter() - started))
+
+    def _passes_over(self, reading: Reading) -> bool:
+        document, since = self._document, self._document.quiet_since
+        if not self._workspace.in_editor or document.is_project_file:
+            return False
+        paired = survey(document.path, reading)
+        return not paired or (since is not None and not reading.saw_change_after(since))
+
+    async def _verdict(self, quick: _Quick, pairing: Pairing, limits: Limits) -> Report:
+        attempt, outcome, result = quick.attempt, quick.attempt.outcome, quick.result
+        row = _row_of(pairing, attempt.position)
+        if outcome is not None and result is None:
+            result = await self._conclude(pairing, outcome, 0, quick.cached, row, limits)
+        if outcome is None or result is None or result.verdict != outcome.verdict:
+            waiting = replace(quick.prepared.report, activity="waiting for a worker")
+            self._workspace.publish(self._document, waiting)
+            outcome, seconds = await self._solve(pairing, attempt, limits)
+            result = await self._conclude(pairing, outcome, seconds, False, row, limits)
+        if result.verdict == outcome.verdict != "unknown":
+            await self._document.in_turn(self._remember, quick, pairing, outcome, result.cached)
+        report = concluded(result, pairing, outcome, quick.prepared.report.reference)
+        return replace(report, edited_row=row)
+
+    def _remember(self, quick: _Quick, pairing: Pairing, outcome: Outcome, cached: bool) -> None:
+        self._shortcuts.settle(pairing.question, outcome, quick.attempt.boolean)
+        # A closed file is a saved one. An open one is stored when it is saved.
+        worth = quick.key or quick.solving or self._document.uri is None
+        if self._settings.cache and worth and not cached:
+            cache.store(quick.key or cache.key_of(pairing), outcome)
+
+    async def _solve(
+        self, pairing: Pairing, attempt: Attempt, limits: Limits
+    ) -> tuple[Outcome, float]:
+        document = self._document
+        if document.solver is None:
+            task = asyncio.create_task(self._in_worker(pairing, attempt, limits))
+            document.solver = Solver(pairing.question, limits, task)
+        task = document.solver.task
+        # Unlike `await task`, this leaves the solver running if the check is cancelled.
+        await asyncio.wait([task])
+        document.solver = None
+        return (
+            (Outcome("unknown", "auto", reason=CANCELLED), 0) if task.cancelled() else task.result()
+        )
+
+    async def _in_worker(
+        self, pairing: Pairing, attempt: Attempt, limits: Limits
+    ) -> tuple[Outcome, float]:
+        workspace, document = self._workspace, self._document
+
+        def show(activity: str) -> None:
+            if document.report.state == "checking" and document.report.activity:
+                workspace.publish(document, replace(document.report, activity=activity))
+
+        await workspace.pause()
+        started = time.perf_counter()
+        alone = workspace.rank(document) == Rank.EDITED or workspace.checking == 1
+        jobs = max(1, min(limits.jobs, workspace.scheduler.spare)) if alone else 1
+        arguments = (attempt.windows, attempt.carried, limits.seconds, limits.memory_mb, jobs)
+        try:
+            return await workspace.scheduler.run(
+                lambda: workspace.rank(document),
+                limits,
+                tasks.solve,
+                pairing.question,
+                *arguments,
+                report=show,
+            )
+        except WorkerError as error:
+            return Outcome("unknown", "auto", reason=str(error)), time.perf_counter() - started
+
+    async def _conclude(
+        self,
+        pairing: Pairing,
+        outcome: Outcome,
+        seconds: float,
+        cached: bool,
+        row: int | None,
+        limits: Limits,
+    ) -> Result:
+        workspace, arguments = self._workspace, (pairing, outcome, seconds, cached, row)
+        if await asyncio.to_thread(_replays_here, pairing, outcome):
+            return await asyncio.to_thread(conclude, *arguments)
+        try:
+            return await workspace.scheduler.run(
+                lambda: workspace.rank(self._document), limits, conclude, *arguments
+            )
+        except WorkerError as error:
+            return conclude(pairing, Outcome("unknown", outcome.engine, reason=str(error)), seconds)
+
+
+def _replays_here(pairing: Pairing, outcome: Outcome) -> bool:
+    """A quantum replay can be native code, which would stall the server."""
+    if outcome.verdict != "different" or pairing.question.is_boolean:
+        return True
+    return outcome.engine == "sim"
+
+
+def _row_of(pairing: Pairing, position: int | None) -> int | None:
+    """The row of a gate of the question, which has a contract's taps among its gates."""
+    circuit, contract = pairing.circuit, pairing.question.contract
+    if position is None or not circuit.rows:
+        return None
+    position -= bisect_left(contract.taps, position) if contract else 0
+    return circuit.rows[min(position, len(circuit.rows) - 1)]

@@ -1,0 +1,110 @@
+"""A file that the daemon looks after, open in an editor or not, and the work in flight for it."""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+import os
+from collections.abc import Callable, Coroutine, Sequence
+from typing import Any, NamedTuple, TypeVar
+
+from revcheck.circuit import Circuit
+from revcheck.engines.interface import Outcome
+from revcheck.miter.question import Question
+from revcheck.project import FILE_NAME
+from revcheck.table import Table
+from revcheck_server.daemon.head import Head
+from revcheck_server.daemon.reports import Report
+from revcheck_server.daemon.settings import Limits
+from revcheck_server.daemon.shortcuts import Shortcuts
+from revcheck_server.daemon.sources import Seen, Source
+from revcheck_server.daemon.text import Text
+
+T = TypeVar("T")
+
+log = logging.getLogger("revcheck")
+
+
+class Snapshot(NamedTuple):
+    """One version of an open file."""
+
+    uri: str
+    path: str
+    version: int
+    rows: Sequence[str]
+    parsed: Circuit | Table
+    report: Report
+    row_end: str = "\n"
+
+
+class Solver(NamedTuple):
+    """A full check in a worker. It outlives an edit that leaves its question as it is."""
+
+    question: Question
+    limits: Limits
+    task: asyncio.Task[tuple[Outcome, float]]
+
+
+class Document:
+    def __init__(self, path: str, real: str | None, uri: str | None = None) -> None:
+        self.path = path
+        self.real = real
+        """The real path; None for a buffer that is no file."""
+        self.uri = uri
+        """None unless it is open."""
+        self.version = 0
+        self.source = Source(path)
+        self.report = Report("unpaired")
+        self.changed = asyncio.Event()
+        """Set, and replaced, whenever `report` changes."""
+        self.gone = False
+        self.quiet_since: float | None = None
+        """A closed file that was there all along is not checked until something changes."""
+        self.seen: Seen = {}
+        self.held: list[Source] = []
+        """Keeps what its check read parsed."""
+        self.limits: Limits | None = None
+        self.shortcuts = Shortcuts()
+        self.head = Head(path)
+        self.touched: int | None = None
+        """The row of the last edit."""
+        self.solver: Solver | None = None
+        self._jobs: dict[str, asyncio.Task[None]] = {}
+        self._turn = asyncio.Lock()
+
+    @property
+    def is_project_file(self) -> bool:
+        return os.path.basename(self.path) == FILE_NAME
+
+    @property
+    def text(self) -> Text:
+        assert self.source.buffer is not None
+        return self.source.buffer[0]
+
+    def start(self, name: str, job: Coroutine[Any, Any, None]) -> None:
+        """Starts work on this version, in place of any of that name."""
+        if name in self._jobs:
+            self._jobs[name].cancel()
+        task = self._jobs[name] = asyncio.create_task(job)
+        task.add_done_callback(log_failure)
+
+    def stop_jobs(self) -> None:
+        while self._jobs:
+            self._jobs.popitem()[1].cancel()
+
+    def stop_solver(self) -> None:
+        if self.solver is not None:
+            self.solver.task.cancel()
+            self.solver = None
+
+    async def in_turn(self, function: Callable[..., T], *args: Any) -> T:
+        """Runs in a thread, after the last such call has ended even if its caller has left."""
+        await self._turn.acquire()
+        future = asyncio.get_running_loop().run_in_executor(None, function, *args)
+        future.add_done_callback(lambda _: self._turn.release())
+        return await asyncio.shield(future)
+
+
+def log_failure(task: asyncio.Task[Any]) -> None:
+    if not task.cancelled() and (error := task.exception()) is not None:
+        log.error("a background job failed", exc_info=error)

@@ -1,0 +1,167 @@
+"""From a file's rows to its question, with buffers in place of the disk. It runs in a thread."""
+
+from __future__ import annotations
+
+import os
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+from revcheck.circuit import Circuit, Ports, directive_problem
+from revcheck.contracts import has_contract, unknown_annotations
+from revcheck.contracts.compiler import Solver
+from revcheck.formats.scanning import find_annotation
+from revcheck.formats.text import split_rows
+from revcheck.pairing import UNPAIRED, Pairing, pair
+from revcheck.problems import InputError, Problem, errors
+from revcheck.project import FILE_NAME, Project, find_project, parse_project
+from revcheck.references import Found, find_reference, load_reference
+from revcheck.result import Result
+from revcheck.table import Table
+from revcheck_server.daemon.documents import Document
+from revcheck_server.daemon.reports import HEAD, Report
+from revcheck_server.daemon.settings import Settings
+from revcheck_server.daemon.sources import Reading, real_path
+
+MAX_CHAIN = 32
+
+
+class Prepared(NamedTuple):
+    report: Report
+    """Final, unless there is a pairing."""
+    rows: list[str]
+    circuit: Circuit | None = None
+    pairing: Pairing | None = None
+    project: Project | None = None
+
+
+def prepare(document: Document, reading: Reading, settings: Settings, solver: Solver) -> Prepared:
+    path = document.path
+    rows: list[str] = []
+    try:
+        is_open = document.uri is not None
+        source, rows = (document.source, document.text.rows) if is_open else reading.rows(path)
+        if document.is_project_file:
+            parse_project("\n".join(rows), path)
+            return Prepared(Report("unpaired"), rows)
+        project = _project(path, reading)
+        if not is_open and project and project.excludes(path):
+            return Prepared(Report("unpaired"), rows)
+        parsed = source.parse(rows, reading)
+    except InputError as error:
+        return Prepared(_invalid(path, error.problems), rows)
+    if isinstance(parsed, Table):
+        return Prepared(_alone(path, parsed.problems, ""), rows)
+    report, pairing = _paired(document, parsed, reading, settings, solver)
+    return Prepared(report, rows, parsed, pairing, project)
+
+
+def _paired(
+    document: Document, circuit: Circuit, reading: Reading, settings: Settings, solver: Solver
+) -> tuple[Report, Pairing | None]:
+    path, name = circuit.path, None
+    try:
+        if found := find_reference(circuit, reading.exists):
+            name = os.path.normpath(found.path)
+            reference = load_reference(circuit, found, reading.load)
+            pairing = pair(circuit, reference, solver=solver)
+            pairing = pairing._replace(
+                problems=pairing.problems + _cycle(found, reference, reading)
+            )
+        elif has_contract(circuit):
+            pairing = pair(circuit, None, solver=solver)
+        else:
+            wanted = settings.compare_with_head and document.uri and document.real
+            committed = document.head.load(reading) if wanted else None
+            problems = (*circuit.problems, *unknown_annotations(circuit))
+            if committed is None or errors(problems):
+                return _alone(path, problems, UNPAIRED), None
+            name = HEAD
+            pairing = pair(circuit, committed, solver=solver)
+    except InputError as error:
+        problems = (*circuit.problems, *error.problems)
+        unmatched = [each for each in error.problems if each.code == "bad-reference"]
+        if name == HEAD and unmatched:
+            notes = [_ports_changed(each) for each in unmatched if each.file == path]
+            return _alone(path, (*circuit.problems, *notes), UNPAIRED), None
+        return _invalid(path, _anchored(circuit, problems), name), None
+    return Report("checking", pairing.problems, name), pairing
+
+
+def _alone(path: str, problems: tuple[Problem, ...], hint: str) -> Report:
+    return (
+        _invalid(path, problems) if errors(problems) else Report("unpaired", problems, None, hint)
+    )
+
+
+def _invalid(path: str, problems: tuple[Problem, ...], reference: str | None = None) -> Report:
+    problems = tuple(dict.fromkeys(problems))
+    result = Result("invalid", problems=problems, file=path, reference=reference)
+    return Report("invalid", problems, reference, result=result)
+
+
+def _anchored(circuit: Circuit, problems: tuple[Problem, ...]) -> tuple[Problem, ...]:
+    """If every error lies in another file, this one still has to say why it is not checked."""
+    wrong = errors(problems)
+    if not wrong or any(problem.file == circuit.path for problem in wrong):
+        return problems
+    message = f"{os.path.basename(wrong[0].file)}, line {wrong[0].line}: {wrong[0].message}"
+    place = (circuit.path, circuit.directives, "variables")
+    return (directive_problem(*place, "error", "bad-reference", message), *problems)
+
+
+def _ports_changed(problem: Problem) -> Problem:
+    message = f"the ports have changed since the last commit; {problem.message}"
+    return replace(problem, severity="information", code="changed-since-commit", message=message)
+
+
+def _project(path: str, reading: Reading) -> Project | None:
+    """A wrong `revcheck.toml` is reported on its own, and by the files that need its rules."""
+    with suppress(InputError):
+        return find_project(os.path.dirname(path), reading.exists)
+    return None
+
+
+def _cycle(found: Found, reference: Circuit | Table, reading: Reading) -> tuple[Problem, ...]:
+    """Files that vouch for each other can agree, and still all be wrong."""
+
+    def is_project_file(path: str) -> bool:
+        """A table beside a reference would end the chain anyway."""
+        return os.path.basename(path) == FILE_NAME and reading.exists(path)
+
+    chain = [found.at.file]
+    with suppress(InputError):
+        while isinstance(reference, Circuit) and len(chain) < MAX_CHAIN:
+            chain.append(reference.path)
+            following = find_reference(reference, is_project_file)
+            if following is None:
+                break
+            if real_path(following.path) == real_path(chain[0]):
+                names = " → ".join(map(os.path.basename, (*chain, chain[0])))
+                message = f"the references form a cycle ({names}), so no file in it is the original"
+                return (replace(found.at, severity="warning", message=message),)
+            reference = reading.load(following.path)
+    return ()
+
+
+def survey(path: str, reading: Reading) -> bool:
+    """Whether a file has something to be checked against, and on what files that depends.
+
+    It looks at the annotations alone, so a project's thousands of files need not be parsed.
+    """
+    try:
+        text = reading.text(path)
+        _project(path, reading)
+        rows = [row for row in split_rows(text) if "@" in row] if "@" in text else []
+        notes = (find_annotation(row, 0, 0, mark) for row in rows for mark in ("#", "//"))
+        outline = Circuit((), (), Ports((), ()), path, annotations=tuple(filter(None, notes)))
+        found = find_reference(outline, reading.exists)
+        if found is None and not has_contract(outline):
+            return False
+        if found is not None:
+            reading.exists(found.path)
+        if ".module" in text:
+            reading.load(path)
+    except InputError:
+        pass
+    return True

@@ -1,0 +1,80 @@
+"""What the daemon's workers run, besides the library's own tasks."""
+
+from __future__ import annotations
+
+import time
+from typing import TYPE_CHECKING, Any
+
+from revcheck.engines import decide
+from revcheck.engines.interface import Budget, Outcome
+from revcheck.miter.question import Question
+from revcheck_server.daemon.pool import WorkerPool
+from revcheck_server.daemon.worker import report
+
+if TYPE_CHECKING:
+    from revcheck.repairs.findings import Findings
+    from revcheck.synthesis.offers import Offer
+    from revcheck.table import Table
+
+WINDOW_SHARE = 0.25
+"""The part of the time limit that windows may take before the full check."""
+
+
+def solve(
+    question: Question,
+    windows: tuple[Question, ...],
+    carried: Outcome | None,
+    seconds: float,
+    memory_mb: int,
+    jobs: int,
+) -> tuple[Outcome, float]:
+    """The outcome and the time taken. With several jobs, this worker has workers of its own."""
+    started = time.perf_counter()
+    pool = WorkerPool(jobs, memory_mb) if jobs > 1 else None
+    budget = Budget.of(seconds, pool, jobs)._replace(report=report)
+    try:
+        brief = budget.at_most(seconds * WINDOW_SHARE)
+        if carried is None or not all(_holds_exactly(window, brief) for window in windows):
+            carried = decide(question, "auto", budget)
+        return carried, time.perf_counter() - started
+    finally:
+        if pool is not None:
+            pool.shutdown(cancel_futures=True)
+
+
+def _holds_exactly(window: Question, budget: Budget) -> bool:
+    outcome = decide(window, "auto", budget)
+    return outcome.verdict == "equivalent" and outcome.tolerance is None and not outcome.notes
+
+
+# The server names these, and only a worker imports what they need.
+
+
+def find_fixes(*arguments: Any) -> Findings:
+    from revcheck.repairs import search
+
+    return search.find_fixes(*arguments)
+
+
+def table_facts(table: Table, seconds: float) -> str:
+    from revcheck.synthesis import offers
+
+    return offers.table_facts(table, seconds).title
+
+
+def new_file(*arguments: Any) -> Offer:
+    from revcheck.synthesis import offers
+
+    return offers.new_file(*arguments)
+
+
+def missing_gates(*arguments: Any) -> Offer:
+    from revcheck.synthesis import offers
+
+    return offers.missing_gates(*arguments)
+
+
+def cheaper_circuit(*arguments: Any) -> Offer:
+    from revcheck.synthesis import offers
+
+    return offers.cheaper_circuit(*arguments)

@@ -1,0 +1,353 @@
+"""The files that the daemon looks after, and when each is checked. `serve` and `watch` share it.
+
+Everything here runs on the event loop.
+"""
+
+from __future__ import annotations
+
+import asyncio
+import os
+import time
+from collections import OrderedDict
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager, suppress
+from dataclasses import replace
+from functools import cache
+
+from revcheck.circuit import Circuit, plain_circuit
+from revcheck.engines.interface import Outcome
+from revcheck.formats.text import read_text, split_rows
+from revcheck.miter.question import Question
+from revcheck.problems import InputError
+from revcheck.project import Project
+from revcheck.table import Table
+from revcheck_server.daemon import following, tasks
+from revcheck_server.daemon.checking import Cause, Check
+from revcheck_server.daemon.documents import Document, Snapshot, log_failure
+from revcheck_server.daemon.head import Head
+from revcheck_server.daemon.pool import WorkerError
+from revcheck_server.daemon.reports import UNSAVED, Report
+from revcheck_server.daemon.scheduler import Rank, Scheduler
+from revcheck_server.daemon.settings import Limits, Settings
+from revcheck_server.daemon.shortcuts import Shortcuts
+from revcheck_server.daemon.sources import (
+    TICK_SECONDS,
+    Reading,
+    Seen,
+    Sources,
+    disk_stamp,
+    real_path,
+)
+from revcheck_server.daemon.text import Text
+from revcheck_server.daemon.watcher import Watcher
+
+PAUSE_SECONDS = 0.25
+POLL_SECONDS = 0.5
+RECENT_FILES = 8
+"""How many closed files keep their parse and their proofs in memory."""
+
+
+class Workspace:
+    def __init__(
+        self,
+        settings: Settings,
+        in_editor: bool,
+        limits: Callable[[Settings, Project | None], Limits] = Settings.limits,
+    ) -> None:
+        self.settings, self.in_editor, self._limits = settings, in_editor, limits
+        self.listeners: list[Callable[[Document], None]] = []
+        self.sources = Sources()
+        self.scheduler = Scheduler(self.limits())
+        self.open: dict[str, Document] = {}
+        """By URI."""
+        self.closed: dict[str, Document] = {}
+        """By path."""
+        self.checking = 0
+        self._loop = asyncio.get_running_loop()
+        self._watchers: dict[str, Watcher] = {}
+        self._recent: OrderedDict[Document, None] = OrderedDict()
+        self._focus: Document | None = None
+        self._typed_at = 0.0
+        self._background = asyncio.Lock()
+        self._disk_news = asyncio.Event()
+        self._follower = asyncio.create_task(self._follow_disk())
+        self._follower.add_done_callback(log_failure)
+
+    def limits(self, project: Project | None = None) -> Limits:
+        return self._limits(self.settings, project)
+
+    def shut_down(self) -> None:
+        self._follower.cancel()
+        for folder in [*self._watchers]:
+            self._watchers.pop(folder).stop()
+        for document in self._documents():
+            document.stop_jobs()
+            document.stop_solver()
+        self.scheduler.close()
+
+    def configure(self, settings: Settings) -> None:
+        old, self.settings = self.settings, settings
+        self.scheduler.resize(self.limits())
+        if old == settings:
+            return
+        for document in [*self.open.values()]:
+            self.check(document)
+        if old.closed_files != settings.closed_files:
+            for folder in [*self._watchers]:
+                self.unwatch(folder)
+                self.watch(folder)
+
+    # Buffers
+
+    def open_buffer(self, uri: str, path: str, is_file: bool, version: int, text: Text) -> None:
+        if uri in self.open:
+            self.close_buffer(uri)
+        real = real_path(path) if is_file else None
+        for twin in [each for each in self.closed.values() if each.real == real]:
+            self._drop(twin)
+        document = self._focus = self.open[uri] = Document(path, real, uri)
+        document.version = version
+        document.source.set_text(text)
+        self.check(document)
+        if real is not None:
+            self._change_hands(
+                document, lambda: self.sources.buffers.update({real: document.source})
+            )
+
+    def edit_buffer(self, document: Document, version: int, text: Text, row: int | None) -> None:
+        self._focus, self._typed_at = document, time.monotonic()
+        document.version, document.touched = version, row
+        document.source.set_text(text)
+        document.source.edited_at = time.time()
+        self.check(document, Cause.TYPED)
+        if document.real is not None:
+            self.sources.buffers[document.real] = document.source
+            for dependant in self._dependants(document.real):
+                self.check(dependant, Cause.TYPED)
+
+    def save_buffer(self, document: Document) -> None:
+        self._focus = document
+        for each in self._documents():
+            if each.report.reason == UNSAVED and each is not document:
+                self.check(each)
+        # A verdict that stands keeps its repairs, and a running solver goes on.
+        if document.report.state in ("equivalent", "different"):
+            self.publish(document, document.report)
+        else:
+            self.check(document)
+        document.start("save", following.after_save(self, document))
+        self.look_at_disk()
+
+    def close_buffer(self, uri: str) -> None:
+        document = self.open[uri]
+        self._drop(document)
+        if (real := document.real) is None:
+            return
+
+        def release() -> None:
+            self.sources.buffers.pop(real, None)
+            for twin in self.open.values():
+                if twin.real == real:
+                    self.sources.buffers[real] = twin.source
+
+        self._change_hands(document, release)
+        for folder, watcher in self._watchers.items():
+            self._found(folder, watcher.files, time.time())
+
+    def _change_hands(self, document: Document, change: Callable[[], None]) -> None:
+        """Opening or closing a file that is as on disk changes nothing for those that read it."""
+        assert document.real is not None
+        dependants = self._dependants(document.real)
+        alike = False
+        if dependants:
+            with suppress(InputError):
+                alike = split_rows(read_text(document.path)) == document.text.rows
+        alike = alike and not any(self.sources.outdated(each.seen) for each in dependants)
+        change()
+        for each in dependants:
+            if alike:
+                each.seen = {place: self.sources.stamp(place) for place in each.seen}
+            else:
+                self.check(each)
+
+    async def snapshot(self, document: Document) -> Snapshot:
+        assert document.uri is not None
+        text, version, report = document.text, document.version, document.report
+        parsed = document.source.parsed_already(text.rows)
+        if parsed is None:
+            parsed = await asyncio.to_thread(self._parse, document, text)
+            report = document.report if text is document.text else report
+        return Snapshot(
+            document.uri, document.path, version, text.rows, parsed, report, text.row_end
+        )
+
+    def _parse(self, document: Document, text: Text) -> Circuit | Table:
+        try:
+            return document.source.parse(text.rows, Reading(self.sources))
+        except InputError as error:
+            return replace(plain_circuit((), ()), path=document.path, problems=error.problems)
+
+    # The disk
+
+    def watch(self, folder: str) -> None:
+        started = time.time() - TICK_SECONDS
+
+        def found(files: frozenset[str], first: bool) -> None:
+            self._loop.call_soon_threadsafe(self._found, folder, files, started if first else None)
+
+        def stirred() -> None:
+            self._loop.call_soon_threadsafe(self.look_at_disk)
+
+        if folder not in self._watchers:
+            self._watchers[folder] = watcher = Watcher(folder, found, stirred)
+            if self.settings.closed_files != "none":
+                watcher.start()
+
+    def unwatch(self, folder: str) -> None:
+        if watcher := self._watchers.pop(folder, None):
+            watcher.stop()
+            others = frozenset().union(*(each.files for each in self._watchers.values()))
+            for path in (self.closed.keys() & watcher.files) - others:
+                self._drop(self.closed[path])
+
+    def look_at_disk(self) -> None:
+        self._disk_news.set()
+
+    def _found(self, folder: str, files: frozenset[str], since: float | None) -> None:
+        """With `since`, the files are not new, and are checked only if changed after that time."""
+        for path in sorted(files - self.closed.keys()) if folder in self._watchers else ():
+            if (real := real_path(path)) not in self.sources.buffers and disk_stamp(path):
+                document = self.closed[path] = Document(path, real)
+                document.quiet_since = None if self.settings.closed_files == "all" else since
+                self.check(document)
+
+    async def _follow_disk(self) -> None:
+        """Compares stamps. Polling finds what no watcher sees: git's files, or a far reference."""
+        all_due = 0.0
+        while True:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(POLL_SECONDS):
+                    await self._disk_news.wait()
+            started = time.monotonic()
+            everything = self._disk_news.is_set() or started >= all_due
+            self._disk_news.clear()
+            documents = self._documents() if everything else [*self.open.values()]
+            noted = [(document, document.seen) for document in documents]
+            outdated = await asyncio.to_thread(self._outdated, noted) if noted else []
+            if everything:
+                all_due = started + 200 * (time.monotonic() - started)
+            for document, seen in outdated:
+                if document.seen is seen and not document.gone:
+                    document.quiet_since = None
+                    if len(outdated) == 1 and not self.in_editor:
+                        self._focus = document
+                    self.check(document)
+
+    def _outdated(self, noted: list[tuple[Document, Seen]]) -> list[tuple[Document, Seen]]:
+        stamp = cache(self.sources.stamp)
+        return [pair for pair in noted if any(stamp(at) != was for at, was in pair[1].items())]
+
+    # Checks
+
+    def check(self, document: Document, cause: Cause = Cause.OTHER) -> None:
+        document.stop_jobs()
+        document.seen = {}
+        self.publish(document, Report("checking", reference=document.report.reference))
+        document.start("check", Check(self, document, cause).run())
+
+    def check_again(self, document: Document) -> None:
+        """From scratch: without the cache, and without what earlier versions have shown."""
+        self._focus = document
+        document.stop_solver()
+        document.shortcuts, document.head = Shortcuts(), Head(document.path)
+        self.check(document, Cause.AGAIN)
+
+    def cancel(self, document: Document) -> None:
+        if document.solver is not None:
+            document.solver.task.cancel()
+
+    def request_repair(self, document: Document) -> None:
+        report = document.report
+        if following.can_repair(report) and not report.repairing and report.findings is None:
+            self.publish(document, replace(report, repairing=True))
+            document.start("repair", following.repair(self, document))
+
+    async def settled(self, document: Document, repairs: bool = False) -> Report:
+        while document.report.state == "checking" or (repairs and document.report.repairing):
+            await document.changed.wait()
+        return document.report
+
+    def publish(self, document: Document, report: Report) -> None:
+        self.checking += (report.state == "checking") - (document.report.state == "checking")
+        document.report = report
+        closed = document.uri is None and report.state != "checking" and not document.gone
+        if closed and not os.path.lexists(document.path):
+            document.gone = True
+            del self.closed[document.path]
+        document.changed.set()
+        document.changed = asyncio.Event()
+        for listener in self.listeners:
+            listener(document)
+        if closed:
+            self._keep_briefly(document)
+
+    def rank(self, document: Document) -> Rank:
+        if document is self._focus:
+            return Rank.EDITED
+        return Rank.CLOSED if document.uri is None else Rank.OPEN
+
+    async def pause(self) -> None:
+        """Returns when the user has stopped typing."""
+        while (rest := self._typed_at + PAUSE_SECONDS - time.monotonic()) > 0:
+            await asyncio.sleep(rest)
+
+    @asynccontextmanager
+    async def turn(self, document: Document) -> AsyncIterator[None]:
+        """Threads share one interpreter, so the others go singly, and not while the user types."""
+        if document is self._focus:
+            yield
+        elif document.uri is not None:
+            await self.pause()
+            yield
+        else:
+            async with self._background:
+                await self.pause()
+                yield
+
+    def solve_aside(self, question: Question, seconds: float) -> Outcome:
+        """For a thread that needs an answer, such as whether any input meets a precondition."""
+        limits = self.limits()._replace(seconds=seconds)
+        arguments = (question, (), None, seconds, limits.memory_mb, 1)
+        work = self.scheduler.run(lambda: Rank.ASKED, limits, tasks.solve, *arguments)
+        try:
+            return asyncio.run_coroutine_threadsafe(work, self._loop).result()[0]
+        except WorkerError as error:
+            return Outcome("unknown", "auto", reason=str(error))
+
+    def _keep_briefly(self, document: Document) -> None:
+        document.report = replace(document.report, pairing=None)
+        document.stop_jobs()
+        self._recent[document] = None
+        self._recent.move_to_end(document)
+        while len(self._recent) > RECENT_FILES:
+            oldest, _ = self._recent.popitem(last=False)
+            oldest.shortcuts, oldest.held = Shortcuts(), []
+
+    def _drop(self, document: Document) -> None:
+        document.gone = True
+        document.stop_jobs()
+        document.stop_solver()
+        self._recent.pop(document, None)
+        if self._focus is document:
+            self._focus = None
+        if document.uri is None:
+            del self.closed[document.path]
+        else:
+            del self.open[document.uri]
+        self.publish(document, Report("unpaired"))
+
+    def _documents(self) -> list[Document]:
+        return [*self.open.values(), *self.closed.values()]
+
+    def _dependants(self, real: str) -> list[Document]:
+        return [d for d in self._documents() if any(place[1] == real for place in d.seen)]

@@ -1,0 +1,111 @@
+"""Code actions and lenses from all providers; quick fixes and repairs; commands about checks."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from lsprotocol import types
+
+from revcheck.problems import Problem
+from revcheck_server.daemon.documents import Snapshot
+from revcheck_server.daemon.reports import DIFFERENCES
+from revcheck_server.lsp.publishing import diagnostic
+from revcheck_server.lsp.server import Server
+
+CHECK_AGAIN = "revcheck.server.checkAgain"
+CANCEL = "revcheck.server.cancel"
+REPAIR = "revcheck.server.repair"
+
+QUICK_FIX = types.CodeActionKind.QuickFix
+
+
+def register(server: Server) -> None:
+    @server.feature(types.TEXT_DOCUMENT_CODE_ACTION)
+    async def code_actions(params: types.CodeActionParams) -> list[types.CodeAction]:
+        snapshot, only = await server.snapshot(params.text_document.uri), params.context.only
+        if snapshot is None:
+            return []
+        actions = _quick_fixes(server, snapshot, params)
+        for provider in server.action_providers:
+            actions += await provider(snapshot, params)
+        return [each for each in actions if not only or (each.kind or "").startswith(tuple(only))]
+
+    @server.feature(types.TEXT_DOCUMENT_CODE_LENS)
+    async def code_lenses(params: types.CodeLensParams) -> list[types.CodeLens]:
+        if (snapshot := await server.snapshot(params.text_document.uri)) is None:
+            return []
+        return [lens for provider in server.lens_providers for lens in await provider(snapshot)]
+
+    @server.command(CHECK_AGAIN)
+    def check_again(*uris: str) -> None:
+        for uri in uris or [*server.daemon.open]:
+            if document := server.daemon.open.get(uri):
+                server.daemon.check_again(document)
+
+    @server.command(CANCEL)
+    def cancel(uri: str) -> None:
+        if document := server.daemon.open.get(uri):
+            server.daemon.cancel(document)
+
+    @server.command(REPAIR)
+    async def repair(uri: str) -> dict[str, Any]:
+        if asked := await server.settled(uri):
+            server.daemon.request_repair(server.daemon.open[uri])
+        snapshot = await server.settled(uri, repairs=True)
+        if asked is None or snapshot is None or snapshot.version != asked.version:
+            return {"applied": False}
+        report = snapshot.report
+        if not report.repairs:
+            why = report.findings.reason if report.findings else f"this file is {report.state}"
+            server.tell(f"nothing was repaired: {why}")
+            return {"applied": False}
+        best = report.repairs[0]
+        edit = types.ApplyWorkspaceEditParams(
+            server.workspace_edit(snapshot, best.edits), best.title
+        )
+        answer = await server.workspace_apply_edit_async(edit)
+        return {"applied": answer.applied, "title": best.title}
+
+
+def is_asked_about(problem: Problem, params: types.CodeActionParams) -> bool:
+    """A difference counts wherever the client last saw it, since a repair moves it."""
+    if problem.code in DIFFERENCES and any(
+        each.code == problem.code for each in params.context.diagnostics
+    ):
+        return True
+    return params.range.start.line <= problem.line - 1 <= params.range.end.line
+
+
+def _quick_fixes(
+    server: Server, snapshot: Snapshot, params: types.CodeActionParams
+) -> list[types.CodeAction]:
+    report = snapshot.report
+    own = [problem for problem in report.problems if problem.file == snapshot.path]
+    asked = [problem for problem in own if is_asked_about(problem, params)]
+    differences = [problem for problem in own if problem.code in DIFFERENCES]
+    about_difference = any(problem.code in DIFFERENCES for problem in asked)
+    offers = [
+        (fix.title[:1].upper() + fix.title[1:], fix.edits, differences, at == 0)
+        for at, fix in enumerate(report.repairs)
+        if about_difference or params.range.start.line <= fix.row <= params.range.end.line
+    ]
+    offers += [
+        (
+            problem.fix.title,
+            problem.fix.edits,
+            [problem],
+            not offers and problem.severity == "error",
+        )
+        for problem in asked
+        if problem.fix is not None
+    ]
+    return [
+        types.CodeAction(
+            title,
+            QUICK_FIX,
+            [diagnostic(server, snapshot.uri, snapshot.rows, each, report) for each in problems],
+            is_preferred=preferred,
+            edit=server.workspace_edit(snapshot, edits),
+        )
+        for title, edits, problems, preferred in offers
+    ]
