@@ -1,0 +1,60 @@
+"""From a table or a circuit to a proved circuit. `flow` is the way in and `methods` the table."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING
+
+from revcheck.checker import Source, loaded
+from revcheck.engines.interface import Budget
+from revcheck.problems import InputError
+from revcheck.synthesis.design import COSTS
+from revcheck.synthesis.flow import Lines, Synthesis, build_file
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+__all__ = ["COSTS", "DEFAULT_SECONDS", "METHODS", "Synthesis", "synthesize"]
+
+METHODS = (
+    "auto",
+    "one-pass",
+    "one-pass-heuristic",
+    "two-stage",
+    "esop",
+    "exact",
+    "young",
+    "block-swap",
+    "rewrite",
+)
+DEFAULT_SECONDS = 60.0
+
+
+def synthesize(
+    spec: Source,
+    *,
+    method: str = "auto",
+    lines: Lines = None,
+    cost: str = "t-depth",
+    timeout: float = DEFAULT_SECONDS,
+    executor: Executor | None = None,
+    jobs: int = 1,
+    output: str | os.PathLike[str] | None = None,
+) -> Synthesis:
+    """Builds a circuit for a table or a circuit, and proves it. Bad input gives `invalid`.
+
+    `lines` is a limit, or "min". Nothing is written: `output` only says where the text will be
+    saved, so that its `@reference` is right. By default that is the spec's folder.
+    """
+    for name, value, choices in (("method", method, METHODS), ("cost", cost, COSTS)):
+        if value not in choices:
+            raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+    if lines not in (None, "min") and not isinstance(lines, int):
+        raise ValueError(f"lines must be a number or 'min', not {lines!r}")
+    budget = Budget.of(timeout, executor, jobs)
+    try:
+        given = loaded(spec)
+        beside = os.path.splitext(given.path)[0] + "_synth.real"
+        return build_file(given, os.fspath(output or beside), method, lines, cost, budget)
+    except InputError as error:
+        return Synthesis("invalid", problems=error.problems)

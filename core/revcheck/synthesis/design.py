@@ -1,0 +1,61 @@
+"""What a method is asked for, what it returns, and how results are compared."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from revcheck.costs import Costs, toffoli_costs
+from revcheck.gates import Gate
+
+COSTS = {"t-depth": "T-depth", "quantum-cost": "quantum cost", "gates": "gates"}
+"""What can be minimised, with its name in prose."""
+
+MOST_GATES = 1_000_000
+_PRIMARY = 4096
+
+
+class GaveUp(Exception):
+    """A method cannot take this function. The message says why."""
+
+
+class Design(NamedTuple):
+    """Toffoli gates on `width` lines. The first lines hold the inputs and the rest start at 0."""
+
+    gates: tuple[Gate, ...]
+    width: int
+    outputs: tuple[int, ...]
+    """The line of each output. All others are garbage."""
+
+
+def ranking(costs: Costs, cost: str) -> tuple[int, int]:
+    """The figure to minimise, and the one that breaks its ties."""
+    if cost == "t-depth":
+        return costs.t_depth, costs.quantum_cost
+    if cost == "gates":
+        return costs.gates, costs.quantum_cost
+    return costs.quantum_cost, costs.t_depth
+
+
+class Prices(list[int]):
+    """By its number of controls, what a Toffoli gate costs, as one number that can be summed."""
+
+    def __init__(self, cost: str, width: int) -> None:
+        ranks = (ranking(toffoli_costs(min(c, width - 1), width), cost) for c in range(width + 2))
+        super().__init__(first * _PRIMARY + min(second, _PRIMARY - 1) for first, second in ranks)
+        self.width = width
+
+    def of(self, gates: Iterable[Gate]) -> int:
+        return sum(self[len(gate.controls)] for gate in gates)
+
+
+def members(mask: int) -> Iterator[int]:
+    """The positions of the set bits, from the lowest."""
+    while mask:
+        low = mask & -mask
+        yield low.bit_length() - 1
+        mask ^= low
+
+
+def mask_of(lines: Iterable[int]) -> int:
+    return sum(1 << line for line in set(lines))

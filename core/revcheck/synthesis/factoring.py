@@ -1,0 +1,56 @@
+"""Turns an exclusive sum of products into a tree in which cubes share their literals."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain
+from typing import NamedTuple
+
+from revcheck.gates import line_of
+from revcheck.synthesis.cubes import Terms
+from revcheck.synthesis.design import members
+
+
+class Tree(NamedTuple):
+    """Toggles the lines of `targets`, and does what each branch does where its literal holds.
+
+    No line occurs twice on a path, and no target occurs in a literal.
+    """
+
+    targets: int
+    branches: tuple[tuple[int, Tree], ...] = ()
+
+
+def factorings(terms: Terms, width: int) -> Iterator[Tree]:
+    """The trees that are worth pricing."""
+    yield factored(terms)
+    # A shared product needs a line to borrow. If the cubes leave none, group them by one they skip.
+    uses = {cube: {*map(line_of, cube), *members(mask)} for cube, mask in terms.items()}
+    counts = Counter(chain.from_iterable(uses.values()))
+    if len(counts) < width or len(terms) < 4:
+        return
+    groups = []
+    while uses:
+        spare = min(range(width), key=counts.__getitem__)
+        group = [cube for cube, lines in uses.items() if spare not in lines] or list(uses)
+        groups.append(factored({cube: terms[cube] for cube in group}))
+        for cube in group:
+            counts.subtract(uses.pop(cube))
+    yield Tree(terms.get(frozenset(), 0), tuple(chain.from_iterable(g.branches for g in groups)))
+
+
+def factored(terms: Terms) -> Tree:
+    """Takes out the most frequent literal first."""
+    branches = [(min(cube), Tree(mask)) for cube, mask in terms.items() if len(cube) == 1]
+    rest = {cube: mask for cube, mask in terms.items() if len(cube) > 1}
+    counts = Counter(chain.from_iterable(rest))
+    taken: set[int] = set()
+    while rest:
+        # The opposite of a literal that has a branch comes for a CNOT.
+        _, literal = max((n + 0.5 * (~each in taken), each) for each, n in counts.items() if n)
+        taken.add(literal)
+        group = [cube for cube in rest if literal in cube]
+        counts.subtract(chain.from_iterable(group))
+        branches.append((literal, factored({cube - {literal}: rest.pop(cube) for cube in group})))
+    return Tree(terms.get(frozenset(), 0), tuple(branches))

@@ -1,0 +1,148 @@
+"""The table of methods, and the race between those that fit.
+
+A method is a module with `run(goal, budget)`, a generator of designs. The cheapest counts, so a
+method that is stopped early still has a result.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import NamedTuple
+
+from revcheck.engines.interface import OUT_OF_TIME, Budget, Spent
+from revcheck.engines.racing import Race
+from revcheck.miter.question import Lookup, Side
+from revcheck.synthesis.design import Design, GaveUp, Prices
+from revcheck.synthesis.function import TABLE_INPUTS, Goal, well_ordered
+from revcheck.synthesis.layout import in_order, trimmed
+from revcheck.synthesis.minimum import lines_by_fill
+from revcheck.synthesis.peephole import polished
+
+MOST_PORTS = 2000
+"""Decision diagrams recurse once for each line."""
+
+_LISTED_INPUTS = 18
+_LONG_SHOT_SECONDS = 1.5
+
+
+class Survey(NamedTuple):
+    order: tuple[int, ...] | None = None
+    """Of the inputs; None if the function has no decision diagrams."""
+    lines: dict[str, int] | None = None
+    """The fewest for each way to settle the don't-cares; None if they could not be counted."""
+    reason: str = ""
+
+    @property
+    def min_lines(self) -> int | None:
+        return min(self.lines.values()) if self.lines else None
+
+
+class Entry(NamedTuple):
+    method: str
+    design: Design | None
+    reason: str = ""
+    """Why there is no design."""
+
+
+def survey(spec: Side | Lookup, inputs: int, budget: Budget) -> Survey:
+    """Builds the function and counts its lines, on a worker if that may take long."""
+    if inputs + len(spec.outputs) > MOST_PORTS:
+        return Survey(reason=f"it has more than {MOST_PORTS:,} inputs and outputs")
+    budget.report("counting lines")
+    with Race[None, Survey](budget._replace(executor=None) if inputs <= 12 else budget) as race:
+        race.add(None, survey_task, spec, inputs)
+        return next(
+            (found or Survey(reason=why) for _, found, why in race), Survey(None, None, OUT_OF_TIME)
+        )
+
+
+def survey_task(spec: Side | Lookup, inputs: int, budget: Budget) -> Survey:
+    order = None
+    try:
+        function = well_ordered(spec, inputs, budget)
+        order = function.space.order
+        return Survey(order, lines_by_fill(function, budget))
+    except (GaveUp, Spent, MemoryError) as error:
+        return Survey(order, None, _reason(error))
+
+
+def race_methods(
+    spec: Side | Lookup,
+    inputs: int,
+    facts: Survey,
+    method: str,
+    width: int,
+    cost: str,
+    budget: Budget,
+) -> list[Entry]:
+    """What each method made of the spec on at most `width` lines, which must be enough."""
+    # Lines past these would stay idle in every method.
+    width = min(width, max(3 * inputs + 2 * len(spec.outputs), 2 * len(spec.sources)))
+    fills = facts.lines or {"given": width}
+    fill = next(fill for fill, lines in fills.items() if lines <= width)
+    goal = Goal(spec, inputs, facts.order or (), fill, fills[fill], width, cost)
+    if method == "auto":
+        plan = _plan(goal, facts, budget)
+    elif facts.lines or method == "rewrite" or (facts.order and method == "esop"):
+        plan = {method: budget.remaining}
+    else:
+        plan = {}
+    entries = []
+    with Race[str, Entry](budget) as race:
+        for name, seconds in plan.items():
+            race.add(name, attempt, name, goal, method == "auto", seconds=seconds)
+        budget.report(", ".join(plan))
+        for name, entry, error in race:
+            entries.append(entry or Entry(name, None, error))
+            budget.report(", ".join(race.unfinished))
+        entries += [Entry(name, None, OUT_OF_TIME) for name in race.unfinished]
+    return sorted(entries, key=lambda entry: list(plan).index(entry.method))
+
+
+def _plan(goal: Goal, facts: Survey, budget: Budget) -> dict[str, float]:
+    """The methods that fit, the likeliest first, each with its seconds."""
+    likely, long_shots = [], []
+    roomy = goal.width >= goal.inputs + goal.outputs
+    if isinstance(goal.spec, Side) and len(goal.spec.sources) <= goal.width:
+        likely.append("rewrite")
+    if roomy and facts.order is not None:
+        likely.append("esop")
+    if facts.lines and goal.inputs and goal.min_lines < goal.inputs + goal.outputs:
+        if roomy:
+            long_shots += ["young"] if goal.inputs <= 12 else []
+        elif goal.inputs >= TABLE_INPUTS:
+            likely += ["block-swap", "young"] if goal.inputs <= _LISTED_INPUTS else ["block-swap"]
+            long_shots.append("one-pass")
+        else:
+            likely += ["young", "block-swap"]
+            long_shots += ["one-pass"] if goal.inputs == goal.outputs else []
+    if facts.lines and goal.inputs <= 4 and goal.min_lines <= 6:
+        long_shots.append("exact")
+    share = budget.remaining * (1 if len(likely) <= budget.jobs else 0.7)
+    return dict.fromkeys(likely, share) | dict.fromkeys(long_shots, min(share, _LONG_SHOT_SECONDS))
+
+
+def attempt(method: str, goal: Goal, racing: bool, budget: Budget) -> Entry:
+    """Runs one method. Asked for by name, `exact` keeps its gates and their positive controls."""
+    module = import_module(f"{__package__}.{method.replace('-', '_')}")
+    run = module.run_with_negative_controls if racing and method == "exact" else module.run
+    best: tuple[int, Design] | None = None
+    reason = ""
+    try:
+        for design in run(goal, budget.at_most(0.9 * budget.remaining)):
+            design = in_order(design, goal.inputs)
+            if racing or method != "exact":
+                design = polished(design, goal.inputs, goal.cost, budget)
+            price = Prices(goal.cost, design.width).of(design.gates)
+            if best is None or price < best[0]:
+                best = price, design
+    except (GaveUp, Spent, MemoryError, RecursionError) as error:
+        reason = _reason(error)
+    if best is None:
+        return Entry(method, None, reason)
+    return Entry(method, trimmed(best[1], goal.inputs, goal.cost))
+
+
+def _reason(error: Exception) -> str:
+    too_large = isinstance(error, MemoryError | RecursionError)
+    return "its decision diagrams are too large" if too_large else str(error)

@@ -1,0 +1,232 @@
+"""What an editor offers. Each function is a task for a worker, and raises nothing on bad input."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from revcheck.checker import solve
+from revcheck.circuit import Circuit
+from revcheck.costs import Costs, circuit_costs
+from revcheck.engines.interface import Budget
+from revcheck.formats import format_of, parse
+from revcheck.formats.real_writer import gate_text
+from revcheck.formats.saving import apply_edits
+from revcheck.formats.text import refuse, split_rows
+from revcheck.gates import BOOLEAN_KINDS, Gate
+from revcheck.miter.matching import match
+from revcheck.miter.question import Lookup, Side
+from revcheck.pairing import pair
+from revcheck.problems import Edit, InputError, counted, errors
+from revcheck.synthesis.design import ranking
+from revcheck.synthesis.flow import SEARCH_SHARE, SURVEY_SHARE, build_file, function_ports
+from revcheck.synthesis.function import wired
+from revcheck.synthesis.layout import Frame, fitted
+from revcheck.synthesis.methods import race_methods, survey
+from revcheck.table import Table
+
+_COST = "t-depth"
+_MOST_GROWTH = 20
+"""A lower T-depth is not worth a file that many times as long."""
+
+
+class Facts(NamedTuple):
+    inputs: int
+    outputs: int
+    min_lines: int | None
+
+    @property
+    def title(self) -> str:
+        least = f", at least {counted(self.min_lines, 'line')}" if self.min_lines else ""
+        return f"{counted(self.inputs, 'input')}, {counted(self.outputs, 'output')}{least}"
+
+
+class Offer(NamedTuple):
+    title: str = ""
+    edits: tuple[Edit, ...] = ()
+    text: str = ""
+    """The whole file afterwards. It is proved."""
+    reason: str = ""
+    """Why there is nothing to offer."""
+
+    @property
+    def found(self) -> bool:
+        return bool(self.title)
+
+
+def table_facts(table: Table, seconds: float) -> Facts:
+    try:
+        inputs, outputs = function_ports(table)
+    except InputError:
+        return Facts(len(table.ports.free), len(table.ports.kept), None)
+    facts = survey(wired(table, inputs, outputs), len(inputs), Budget.of(seconds))
+    return Facts(len(inputs), len(outputs), facts.min_lines)
+
+
+def new_file(spec: Circuit | Table, path: str, seconds: float) -> Offer:
+    try:
+        result = build_file(spec, path, "auto", None, _COST, Budget.of(seconds))
+    except InputError as error:
+        return _refusal(error)
+    if result.circuit is None:
+        return Offer(reason=result.reason)
+    return Offer(_synthesised(result.circuit), text=result.text)
+
+
+def missing_gates(text: str, path: str, reference: Circuit | Table, seconds: float) -> Offer:
+    """Gates for a circuit that has none, under its own header if that can hold the function."""
+    budget = Budget.of(seconds)
+    try:
+        circuit = _parsed(text, path)
+        if circuit.gates:
+            return Offer(reason="the circuit has gates already")
+        function_ports(reference)
+        if (question := _on_own_lines(circuit, reference)) is None:
+            return _with_new_header(text, circuit, reference, budget)
+        drafts = _drafts(*question, budget)
+        if drafts is None:
+            return _with_new_header(text, circuit, reference, budget)
+        for _, gates in drafts:
+            edits = _replacing_gates(text, circuit, gates)
+            after = apply_edits(text, edits)
+            if _holds(changed := _parsed(after, path), reference, budget):
+                return Offer(_synthesised(changed), edits, after)
+    except InputError as error:
+        return _refusal(error)
+    return Offer(reason="no circuit was found and proved in time")
+
+
+def cheaper_circuit(
+    text: str, path: str, reference: Circuit | Table | None, seconds: float
+) -> Offer:
+    """Other gates for the same function on the same lines, with a lower T-depth."""
+    budget = Budget.of(seconds)
+    try:
+        circuit = _parsed(text, path)
+        before = circuit_costs(circuit.gates, len(circuit.lines)).t_depth
+        if not before or not {gate.kind for gate in circuit.gates} <= BOOLEAN_KINDS:
+            return Offer(reason="only Toffoli, Fredkin and Peres gates can be made cheaper")
+        if any(note.name == "assert" for note in circuit.annotations):
+            return Offer(reason="an @assert speaks of the gates as they are")
+        question = pair(circuit, reference).question
+        # What the reference or the contract looks at must stay, even where the mask hides it.
+        read = question.contract.reads if question.contract else ()
+        kept = {*circuit.ports.kept, *question.circuit.outputs, *read}
+        outputs = tuple(line for line in range(len(circuit.lines)) if line in kept)
+        frame = Frame(circuit.ports.starts, circuit.ports.free, outputs)
+        old = wired(circuit, frame.inputs, outputs)
+        for costs, gates in _drafts(old, frame, budget) or ():
+            if costs.t_depth >= before or costs.gates > _MOST_GROWTH * len(circuit.gates):
+                continue
+            edits = _replacing_gates(text, circuit, gates)
+            after = apply_edits(text, edits)
+            changed = _parsed(after, path)
+            if _same(changed, circuit, outputs, budget) and _holds(changed, reference, budget):
+                return Offer(f"T-depth {before} → {costs.t_depth}", edits, after)
+    except InputError as error:
+        return _refusal(error)
+    return Offer(reason="nothing cheaper was found")
+
+
+def _parsed(text: str, path: str) -> Circuit:
+    circuit = parse(text, path)
+    if format_of(path) != ".real" or not isinstance(circuit, Circuit):
+        raise refuse(path, "gates are only offered in .real files")
+    return circuit
+
+
+def _on_own_lines(
+    circuit: Circuit, reference: Circuit | Table
+) -> tuple[Side | Lookup, Frame] | None:
+    """The reference's function and the circuit's lines for it, if their ports can be matched."""
+    if errors(circuit.problems):
+        return None
+    try:
+        matching = match(circuit, reference)
+    except InputError:
+        return None
+    inputs, outputs = (tuple(zip(*pairs, strict=True)) or ((), ()) for pairs in matching[:2])
+    spec = wired(reference, inputs[1], outputs[1])
+    return spec, Frame(matching.constants, inputs[0], outputs[0])
+
+
+def _drafts(
+    spec: Side | Lookup, frame: Frame, budget: Budget
+) -> list[tuple[Costs, tuple[Gate, ...]]] | None:
+    """Gates for the frame, the cheapest first, or None if it has too few lines."""
+    inputs, width = len(frame.inputs), len(frame.constants)
+    facts = survey(spec, inputs, budget.at_most(SURVEY_SHARE * budget.remaining))
+    if (facts.min_lines or 0) > width:
+        return None
+    search = budget.at_most(SEARCH_SHARE * budget.remaining)
+    entries = race_methods(spec, inputs, facts, "auto", width, _COST, search)
+    drafts = (fitted(entry.design, frame) for entry in entries if entry.design)
+    priced = [(circuit_costs(gates, width), gates) for gates in drafts]
+    return sorted(priced, key=lambda draft: ranking(draft[0], _COST))
+
+
+def _with_new_header(
+    text: str, circuit: Circuit, reference: Circuit | Table, budget: Budget
+) -> Offer:
+    """Replaces every directive, and keeps the comments and annotations."""
+    search = budget.at_most(0.85 * budget.remaining)
+    result = build_file(reference, circuit.path, "auto", None, _COST, search)
+    if result.circuit is None:
+        return Offer(reason=result.reason)
+    rows = split_rows(text)
+    comments = [row[row.index("#") :] for row in rows if "#" in row]
+    body = [row for row in split_rows(result.text) if not row.startswith("#")]
+    edits = (Edit(0, 0, len(rows) - 1, len(rows[-1]), "\n".join(comments + body)),)
+    after = apply_edits(text, edits)
+    if not _holds(_parsed(after, circuit.path), reference, budget):
+        return Offer(reason="the circuit could not be proved with this file's annotations")
+    return Offer(_synthesised(result.circuit) + ", with a new header", edits, after)
+
+
+def _replacing_gates(text: str, circuit: Circuit, gates: Sequence[Gate]) -> tuple[Edit, ...]:
+    rows = split_rows(text)
+    block = "".join(gate_text(gate, circuit.lines) + "\n" for gate in gates)
+    if circuit.rows:
+        first, *others = _removals(rows, sorted(set(circuit.rows)))
+        return first._replace(text=block + first.text), *others
+    if "begin" not in circuit.directives:
+        block = ".begin\n" + block
+    if (end := circuit.directives.get("end")) is not None:
+        return (Edit(end, 0, end, 0, block),)
+    last = (len(rows) - 1, len(rows[-1]))
+    return (Edit(*last, *last, "\n" * bool(rows[-1]) + block + ".end\n"),)
+
+
+def _removals(rows: Sequence[str], doomed: Sequence[int]) -> Iterator[Edit]:
+    """An edit for each run of these rows, which leaves only their comments."""
+    start = 0
+    for at, row in enumerate(doomed, 1):
+        if at == len(doomed) or doomed[at] != row + 1:
+            run = rows[doomed[start] : row + 1]
+            comments = "".join(each[each.index("#") :] + "\n" for each in run if "#" in each)
+            end = (row + 1, 0) if row + 1 < len(rows) else (row, len(rows[row]))
+            yield Edit(doomed[start], 0, *end, comments)
+            start = at
+
+
+def _holds(circuit: Circuit, reference: Circuit | Table | None, budget: Budget) -> bool:
+    return solve(pair(circuit, reference), budget).verdict == "equivalent"
+
+
+def _same(new: Circuit, old: Circuit, outputs: Sequence[int], budget: Budget) -> bool:
+    """Whether two circuits on the same lines agree on these, whatever the labels say."""
+    garbage = tuple(line not in outputs for line in range(len(old.lines)))
+    ports = old.ports._replace(inputs=old.lines, outputs=old.lines, garbage=garbage)
+    new, old = (replace(each, ports=ports, annotations=()) for each in (new, old))
+    return _holds(new, old, budget)
+
+
+def _synthesised(circuit: Circuit) -> str:
+    costs = circuit_costs(circuit.gates, len(circuit.lines))
+    size = f"{counted(costs.gates, 'gate')} on {counted(len(circuit.lines), 'line')}"
+    return f"Synthesise {size} (T-depth {costs.t_depth})"
+
+
+def _refusal(error: InputError) -> Offer:
+    return Offer(reason=errors(error.problems)[0].message)

@@ -1,0 +1,29 @@
+"""Keeps the gates of a spec that is a circuit, for the peephole optimiser to work on.
+
+It wins where the circuit's structure is better than any that its function suggests, as in wide
+arithmetic, and it needs no decision diagram. It cannot save lines that are in use.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from revcheck.engines.interface import Budget
+from revcheck.gates import BOOLEAN_KINDS, as_toffolis, toffoli
+from revcheck.miter.question import ONE, Side
+from revcheck.synthesis.design import Design, GaveUp
+from revcheck.synthesis.function import Goal
+
+
+def run(goal: Goal, budget: Budget) -> Iterator[Design]:
+    spec = goal.spec
+    if not isinstance(spec, Side) or not spec.kinds <= BOOLEAN_KINDS:
+        raise GaveUp("it takes a circuit of Toffoli, Fredkin and Peres gates")
+    if len(spec.sources) > goal.width:
+        raise GaveUp(f"it needs the circuit's own {len(spec.sources)} lines")
+    constants = iter(range(goal.inputs, goal.width))
+    lines = [source if source >= 0 else next(constants) for source in spec.sources]
+    gates = [toffoli((), lines[at]) for at, source in enumerate(spec.sources) if source == ONE]
+    parts = {gate: as_toffolis(gate.moved(lines)) for gate in set(spec.gates)}
+    gates += [part for gate in spec.gates for part in parts[gate]]
+    yield Design(tuple(gates), goal.width, tuple(lines[at] for at in spec.outputs))

@@ -1,0 +1,78 @@
+"""`revcheck synth`."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+
+from revcheck.formats import format_of, load
+from revcheck.formats.saving import write_atomically
+from revcheck.formats.text import refuse
+from revcheck.problems import InputError, counted
+from revcheck.synthesis import COSTS, DEFAULT_SECONDS, METHODS
+from revcheck.synthesis.flow import Lines, Synthesis, build_file
+from revcheck_server.cli import arguments
+from revcheck_server.cli.terminal import EXIT_STATUS, print_json, print_problems, say
+from revcheck_server.cli.workers import worker_budget
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("spec", metavar="SPEC", help="a table, or a circuit to build anew")
+    parser.add_argument("--output", metavar="FILE", required=True, help="the .real file to write")
+    parser.add_argument("--method", choices=METHODS, default="auto")
+    parser.add_argument(
+        "--lines",
+        type=_lines,
+        metavar="min|N",
+        help="the most lines (default: inputs plus outputs; none extra for a reversible function)",
+    )
+    parser.add_argument("--cost", choices=COSTS, default="t-depth", help="what to minimise")
+    arguments.add_limits(parser, DEFAULT_SECONDS)
+    arguments.add_json(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    try:
+        with worker_budget(args) as budget:
+            spec = load(args.spec)
+            _check_output(args.output)
+            result = build_file(spec, args.output, args.method, args.lines, args.cost, budget)
+        if result.verdict == "equivalent":
+            write_atomically(args.output, result.text.encode())
+    except InputError as error:
+        result = Synthesis("invalid", problems=error.problems)
+    written = args.output if result.verdict == "equivalent" else None
+    if args.json:
+        print_json(result.to_json() | {"file": written})
+        return EXIT_STATUS[result.verdict]
+    print_problems(result.problems)
+    if written:
+        say(_summary(result, written, args.spec))
+    elif result.verdict == "unknown":
+        say(f"{args.spec}: no proved circuit, so nothing was written: {result.reason}", sys.stderr)
+    return EXIT_STATUS[result.verdict]
+
+
+def _lines(text: str) -> Lines:
+    return "min" if text == "min" else arguments.positive(text)
+
+
+def _check_output(path: str) -> None:
+    """Refuses before the search what would otherwise fail after it."""
+    if format_of(path) != ".real":
+        raise refuse(path, "the output must be a .real file; 'revcheck convert' writes the others")
+    if not os.path.isdir(os.path.dirname(path) or "."):
+        raise refuse(path, "cannot write the file: its folder does not exist")
+    if os.path.isdir(path):
+        raise refuse(path, "cannot write here: not a regular file")
+
+
+def _summary(result: Synthesis, output: str, spec: str) -> str:
+    least = f" (minimum {result.min_lines})" if result.min_lines else ""
+    return (
+        f"wrote {output}, proved equivalent to {spec} ({result.method}, {result.seconds:.1f} s)\n"
+        f"  {counted(result.lines or 0, 'line')}{least}, {counted(result.gates or 0, 'gate')}\n"
+        f"  T-depth {result.t_depth:,}, T-count {result.t_count:,}, "
+        f"quantum cost {result.quantum_cost:,}"
+    )
