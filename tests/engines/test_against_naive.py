@@ -11,7 +11,7 @@ from revcheck.engines import auto, blocks, decide, enumeration, portfolio, sim, 
 from revcheck.engines.cases import shrink
 from revcheck.engines.findings import Finding, outcome_of
 from revcheck.engines.interface import Budget
-from revcheck.engines.patterns import Patterns, aimed_patterns
+from revcheck.engines.patterns import Patterns, aimed_patterns, signature_patterns
 from revcheck.miter.building import side_by_side
 from revcheck.miter.graph import Graph
 from revcheck.miter.hashing import HashedGraph
@@ -86,8 +86,8 @@ def test_portfolio_without_simulation(question):
 @given(any_question, st.booleans())
 def test_shrinking_keeps_every_goal(question, blind):
     miter = side_by_side(question, HashedGraph(question.variables))
-    patterns = sweep.signature_patterns(question.variables, aimed_patterns(question))
-    shrunk = shrink(miter, one_pattern(question) if blind else patterns, lambda: None)
+    patterns = signature_patterns(question.variables, aimed_patterns(question))
+    shrunk = shrink(miter, one_pattern(question) if blind else patterns, budget())
     assert goal_tables(shrunk) == goal_tables(plain_miter(question))
 
 

@@ -35,7 +35,7 @@ def run(question: Question, budget: Budget) -> Outcome:
     return outcome_of(question, "bdd", spread(miter, __name__, budget._replace(jobs=1)))
 
 
-def solve(miter: Miter, budget: Budget) -> Finding:
+def solve(miter: Miter, budget: Budget, limits: Sequence[int] = NODE_LIMITS) -> Finding:
     from oxidd.util import DDMemoryError
 
     if TRUE in miter.goals:
@@ -43,15 +43,17 @@ def solve(miter: Miter, budget: Budget) -> Finding:
     left = set(miter.open)
     reason = OUT_OF_TIME
     try:
-        for limit in NODE_LIMITS:
+        for limit in limits:
             if limit > max(NODE_LIMITS[0], NODES_PER_SECOND * (budget.remaining + 0.5)):
                 reason = OUT_OF_TIME
                 break
             for order in variable_orders(miter):
                 try:
-                    for at, witness in _goals(miter.only(left), order, limit, budget.check):
-                        if witness is not None:
-                            return Finding(witness)
+                    for at, goal in goal_diagrams(miter.only(left), order, limit, budget.check):
+                        if (cube := goal.pick_cube()) is not None:
+                            bits = dict(zip(order, cube, strict=True))
+                            inputs = map(bits.get, range(miter.variables))
+                            return Finding(tuple(int(bool(bit)) for bit in inputs))
                         left.remove(at)
                     return Finding()
                 except DDMemoryError:
@@ -99,10 +101,10 @@ def _met(miter: Miter, roots: Iterable[int], rank: Callable[[int], int]) -> list
     return order
 
 
-def _goals(
+def goal_diagrams(
     miter: Miter, order: Sequence[int], limit: int, check: Callable[[], None]
-) -> Iterator[tuple[int, tuple[int, ...] | None]]:
-    """Each open goal's place, with an input that makes it 1 or None."""
+) -> Iterator[tuple[int, BCDDFunction]]:
+    """The place and diagram of each goal that is not a constant. May raise `DDMemoryError`."""
     from oxidd.bcdd import BCDDManager
 
     manager = BCDDManager(limit + len(order), limit // 4, 1)
@@ -126,12 +128,7 @@ def _goals(
             operands = [*map(take, miter.fanins[node])]
             diagrams[node] = _combine(manager, operands, bool(miter.xors[node]))
         for at in places.get(node, ()):
-            cube = take(miter.goals[at]).pick_cube()
-            if cube is None:
-                yield at, None
-            else:
-                ones = {variable for variable, bit in zip(order, cube, strict=True) if bit}
-                yield at, tuple(int(variable in ones) for variable in range(miter.variables))
+            yield at, take(miter.goals[at])
 
 
 def _combine(manager: BCDDManager, operands: list[BCDDFunction], is_xor: bool) -> BCDDFunction:

@@ -3,74 +3,113 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from heapq import heappop, heappush
+from math import inf
 
+from revcheck.engines.interface import Budget, Spent
 from revcheck.engines.merging import Sweep
 from revcheck.engines.patterns import Patterns
-from revcheck.miter.graph import Miter, variable_literals
+from revcheck.miter.graph import Miter, variable_literals, variables_in
 from revcheck.miter.hashing import HashedGraph, cofactor
 
 MAX_SPLITS = 6
+MAX_IDLE_SPLITS = 2
+"""Splitting ends after this many splits in a row that close no goal."""
 DECODER_INPUTS = 4
-"""A node over this few variables passes on its readers to them, as `op == 2` does to `op`."""
-DOMINANT_SHARE = 0.15
-"""A variable that this share of the ANDs reads is tried before a sweep, and others after it."""
+"""Reading a node over this few variables, such as `op == 2`, counts as reading them."""
+NEAR_ANDS = 12
 GROWTH = 1.6
 """Both cases together may be this much larger than the whole. A data input doubles it."""
 
-
-def shrink(miter: Miter, patterns: Patterns, check: Callable[[], None]) -> Miter:
-    """A miter whose goals are the same functions, often just 0."""
-    cases = [case for case in _cases(miter, (), patterns, check) if case[1].open]
-    if len(cases) == 1 and not cases[0][0]:
-        return cases[0][1]
-    graph = HashedGraph(miter.variables, check)
-    terms: list[list[int]] = [[] for _ in miter.goals]
-    for cube, case in cases:
-        for at, goal in enumerate(graph.copy(case, variable_literals(miter.variables))):
-            terms[at].append(graph.conjoin((goal, *cube)))
-    return graph.finish([*map(graph.disjoin, terms)])
+_Case = tuple[tuple[int, ...], Miter]
+"""Literals of variables, and the miter where they hold."""
 
 
-def _cases(
-    miter: Miter, cube: tuple[int, ...], patterns: Patterns, check: Callable[[], None]
-) -> Iterator[tuple[tuple[int, ...], Miter]]:
-    may_split = len(cube) < MAX_SPLITS
-    split = _split(miter, DOMINANT_SHARE, check) if may_split else []
-    if not split and miter.open:
-        miter = Sweep(miter, patterns, check).run()
-        split = _split(miter, 0, check) if may_split else []
-    if not split:
-        yield cube, miter
+def shrink(miter: Miter, patterns: Patterns, budget: Budget, seconds: float = inf) -> Miter:
+    """A miter whose goals are the same functions, often just 0.
+
+    One sweep is always made. The case splits get `seconds`, and keep what they gained by then.
+    """
+    miter = Sweep(miter, patterns, budget.check).run()
+    check = budget.at_most(seconds).check
+    cases = _cases(((), miter), 0, check) if miter.open else []
+    if len(cases) < 2:
+        return miter
+    swept = {case: case for _, case in cases}
+    with suppress(Spent):
+        for case in swept:
+            swept[case] = Sweep(case, patterns, check).run()
+    graph = HashedGraph(miter.variables, budget.check)
+    literals = variable_literals(miter.variables)
+    copies = {case: graph.copy(rest, literals) for case, rest in swept.items()}
+    terms = [[graph.conjoin((goal, *cube)) for goal in copies[case]] for cube, case in cases]
+    return graph.finish([*map(graph.disjoin, zip(*terms, strict=True))])
+
+
+def _cases(whole: _Case, idle: int, check: Callable[[], None]) -> list[_Case]:
+    cube, miter = whole
+    split: list[tuple[int, Miter]] = []
+    if len(cube) < MAX_SPLITS and idle < MAX_IDLE_SPLITS:
+        with suppress(Spent):
+            check()
+            split = _split(miter, check)
+    found: list[_Case] = []
     for literal, case in split:
-        yield from _cases(case, (*cube, literal), patterns, check)
+        found += _cases(((*cube, literal), case), 0 if _closes(case, miter) else idle + 1, check)
+    smaller = 0 < sum(len(case.inner) for _, case in found) < len(miter.inner)
+    return found if smaller or any(_closes(case, miter) for _, case in found) else [whole]
 
 
-def _split(miter: Miter, share: float, check: Callable[[], None]) -> list[tuple[int, Miter]]:
+def _closes(case: Miter, whole: Miter) -> bool:
+    """Whether a case settles enough goals to be worth it. Any input settles one or two."""
+    return len(case.open) <= 0.75 * len(whole.open)
+
+
+def _split(miter: Miter, check: Callable[[], None]) -> list[tuple[int, Miter]]:
     """Each literal of a variable with the miter where it holds; nothing if no split pays."""
-    for variable in _controls(miter, share):
-        cases, room = [], GROWTH * len(miter.inner)
-        for value in (0, 1):
-            case = cofactor(miter, {variable: value}, check)
-            cases.append((2 * variable + 3 - value, case))
-            room -= len(case.inner)
-        if room > 0:
-            return cases
-    return []
+    best: list[tuple[int, Miter]] = []
+    least = GROWTH * len(miter.inner)
+    for variable in _controls(miter):
+        split = [
+            (2 * variable + 3 - bit, cofactor(miter, {variable: bit}, check)) for bit in (0, 1)
+        ]
+        size = sum(len(case.inner) for _, case in split)
+        if size < 2 * len(miter.inner) and all(_closes(case, miter) for _, case in split):
+            return split
+        if size < least:
+            best, least = split, size
+    return best
 
 
-def _controls(miter: Miter, share: float) -> list[int]:
-    """The two variables that most ANDs read, if at least `share` of them do."""
+def _controls(miter: Miter) -> list[int]:
+    """Up to three variables that the last ANDs before many of the open goals read.
+
+    That is where a control input shows, whether it enables gates or selects among results.
+    """
     supports = miter.supports()
-    readers: dict[int, int] = {}
-    ands = [node for node in miter.inner if not miter.xors[node]]
-    for node in ands:
-        for literal in miter.fanins[node]:
-            readers[literal >> 1] = readers.get(literal >> 1, 0) + 1
-    scores = [0] * miter.variables
-    for node, count in readers.items():
-        mask = supports[node] if supports[node].bit_count() <= DECODER_INPUTS else 0
-        while mask:
-            scores[mask.bit_length() - 1] += count
-            mask ^= 1 << (mask.bit_length() - 1)
-    best = sorted(range(miter.variables), key=lambda variable: -scores[variable])[:2]
-    return [variable for variable in best if scores[variable] > share * len(ands)]
+    ranks: dict[int, list[int]] = {}
+    for at in miter.open:
+        met = 0
+        for rank, node in _read_near(miter, miter.goals[at] >> 1):
+            if supports[node].bit_count() <= DECODER_INPUTS:
+                for variable in variables_in(supports[node] & ~met):
+                    ranks.setdefault(variable, []).append(rank)
+                met |= supports[node]
+    controls = [variable for variable in ranks if 3 * len(ranks[variable]) >= len(miter.open)]
+    return sorted(controls, key=lambda variable: -sum(1 / rank for rank in ranks[variable]))[:3]
+
+
+def _read_near(miter: Miter, goal: int) -> Iterator[tuple[int, int]]:
+    """The fanins of the ANDs that are fewest steps from a goal, each after its AND's rank."""
+    seen, nearest = {goal}, [(0, goal)]
+    ands = 0
+    while nearest and ands < NEAR_ANDS and len(seen) < 40 * NEAR_ANDS:
+        steps, node = heappop(nearest)
+        fanins = [literal >> 1 for literal in miter.fanins[node]]
+        if fanins and not miter.xors[node]:
+            ands += 1
+            yield from ((ands, fanin) for fanin in fanins)
+        for fanin in set(fanins) - seen:
+            seen.add(fanin)
+            heappush(nearest, (steps + 1, fanin))

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from revcheck.bits import all_ones, all_patterns
 from revcheck.engines.findings import Finding, first_pattern
 from revcheck.engines.interface import OUT_OF_TIME, Budget
 from revcheck.engines.racing import Race
-from revcheck.miter.graph import Miter, raised_goals
+from revcheck.miter.graph import Miter, raised_goals, variables_in
 
 NARROW = 14
 """Up to this many inputs, Python's integers are as fast as numpy."""
@@ -66,7 +65,7 @@ def solve(miter: Miter, budget: Budget) -> Finding:
         if seconds > HOPELESS * budget.jobs * budget.remaining:
             reason = f"an output depends on {group.support.bit_count()} inputs, too many to try all"
             break
-        found = _solve_group(cone, tuple(_members(group.support)), seconds, budget)
+        found = _solve_group(cone, tuple(variables_in(group.support)), seconds, budget)
         if found.witness is not None:
             return found
         if found.open:
@@ -74,12 +73,6 @@ def solve(miter: Miter, budget: Budget) -> Finding:
         else:
             left.difference_update(group.places)
     return Finding(open=tuple(sorted(left)), reason=reason)
-
-
-def _members(mask: int) -> Iterator[int]:
-    while mask:
-        yield (mask & -mask).bit_length() - 1
-        mask &= mask - 1
 
 
 def _solve_group(cone: Miter, support: tuple[int, ...], seconds: float, budget: Budget) -> Finding:

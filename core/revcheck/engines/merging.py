@@ -17,7 +17,7 @@ from revcheck.miter.hashing import HashedGraph
 from revcheck.miter.polynomials import Rewriter
 
 REWRITING_WORK = 2000
-LEAST_REWRITING_WORK = 40
+WORK_PER_NODE = 20
 CANDIDATES = 3
 NEIGHBOURS = 31
 """How many patterns one flip away from a counterexample are simulated with it."""
@@ -76,7 +76,7 @@ class Sweep:
         return value ^ self._ones if value & 1 else value
 
     def _place(self, node: int, prove: Prove | None) -> None:
-        self._credit += LEAST_REWRITING_WORK
+        self._credit += WORK_PER_NODE
         members = self._classes.setdefault(self._signature(node), [])
         while members:
             self._check()
@@ -117,11 +117,13 @@ class Sweep:
             yield self._like(node, other)
 
     def _rewrites(self, a: int, b: int) -> bool:
-        limit = max(LEAST_REWRITING_WORK, min(REWRITING_WORK, self._credit // 8))
+        limit = min(REWRITING_WORK, self._credit // 4)
+        if limit < WORK_PER_NODE:
+            return False
         for values in (self._values, None):
             rewriter = Rewriter(self.graph, limit)
             if rewriter.cancels(a, b, values, self._ones):
-                self._credit += REWRITING_WORK
+                self._credit += max(10 * WORK_PER_NODE, 2 * rewriter.work)
                 return True
             self._credit = max(0, self._credit - min(rewriter.work, limit))
             if not rewriter.guessed:

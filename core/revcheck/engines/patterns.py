@@ -12,6 +12,7 @@ from revcheck.simulation import firing, run
 WIDE_GATE = 5
 """Random patterns fire a gate with fewer controls often enough."""
 MAX_AIMED = 8192
+SIGNATURE_BITS = 1024
 
 
 class Patterns(NamedTuple):
@@ -28,18 +29,29 @@ class Patterns(NamedTuple):
 
 
 def random_patterns(variables: int, width: int) -> Patterns:
-    """Half are uniform. The rest lean to 0 or to 1, which wakes long carries and wide gates."""
+    """Half are uniform. The others wake long carries and wide gates: a quarter lean to 0 or to 1,
+    and in a quarter runs of neighbouring variables are all 0 or all 1, as in a small number."""
     bits = Random(0).getrandbits
-    part = max(width // 16, 1)
+    quarter = max(width // 4, 1)
+    part = max(quarter // 6, 1)
+    in_run, level = bits(quarter), bits(quarter)
     inputs = []
     for _ in range(variables):
-        value, sparse = bits(width), bits(2 * part)
-        for thinning in (1, 1, 2, 3):
-            for _ in range(thinning):
-                sparse &= bits(2 * part)
+        turn = bits(quarter) & bits(quarter) & bits(quarter) & bits(quarter)
+        in_run ^= turn
+        level ^= turn & bits(quarter)
+        value = bits(width) << quarter | level & in_run | bits(quarter) & ~in_run
+        sparse = bits(2 * part)
+        for _ in range(3):
+            sparse &= bits(2 * part) & bits(2 * part)
             value = value << 2 * part | sparse ^ ((1 << part) - 1)
         inputs.append(value & ((1 << width) - 1))
     return Patterns(tuple(inputs), width)
+
+
+def signature_patterns(variables: int, aimed: Patterns) -> Patterns:
+    """For telling the inner nodes of a miter apart."""
+    return random_patterns(variables, SIGNATURE_BITS).joined(aimed)
 
 
 def aimed_patterns(question: Question) -> Patterns:

@@ -1,69 +1,81 @@
 """The part of `auto` for classical questions that are too wide to simulate at once.
 
 Cheap steps in plain Python come first, and each leaves less for the next: random and aimed
-patterns, cancelling gates, hashing, case splits and local cuts. Most checks end there, before a
+patterns, hashing, case splits and local cuts, cancelling gates. Most checks end there, before a
 worker has started. Then the solvers race for what is left, in turns that grow fourfold.
 """
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
-from contextlib import suppress
+from functools import partial
 
-from revcheck.engines import enumeration, sim
+from revcheck.engines import bdd, enumeration, sat, sim, sums, sweep, xorsat
 from revcheck.engines.cases import shrink
 from revcheck.engines.findings import Finding, outcome_of, try_patterns
-from revcheck.engines.interface import OUT_OF_TIME, Budget, Outcome, Spent
-from revcheck.engines.patterns import Patterns, aimed_patterns
+from revcheck.engines.interface import OUT_OF_TIME, Budget, Outcome
+from revcheck.engines.patterns import Patterns, aimed_patterns, signature_patterns
+from revcheck.engines.racing import Race
+from revcheck.engines.splitting import spread
 from revcheck.miter.building import side_by_side
 from revcheck.miter.graph import Miter
 from revcheck.miter.hashing import HashedGraph
-from revcheck.miter.question import Question
-from revcheck.miter.simplify import simplify
+from revcheck.miter.question import Lookup, Question
+from revcheck.miter.simplify import Simplified, simplify
 
-FIRST_TURNS = {"bdd": 1.0, "sweep": 3.0, "sat": 0.5, "xorsat": 0.25}
-"""Seconds, in the order of starting."""
+FIRST_TURNS = {"bdd": 0.5, "sweep": 2.0, "sums": 4.0, "sat": 0.5, "xorsat": 0.25}
+"""Seconds, in the order of starting. They grow with the miter."""
 AT_ONCE_SECONDS = 0.1
 """An enumeration this short is not worth a race."""
+SHRINK_PER_HASH = 20
+"""Case splits may take this many times as long as hashing did before the solvers get their turn."""
 CUBES_AFTER_SECONDS = 10.0
 """With more workers than solvers, the race lasts this long, and then all of them get cubes."""
 
 
 def run(question: Question, budget: Budget) -> Outcome:
     budget.report("simulating")
-    if found := sim.try_random(question):
-        return found
-    budget.report("cancelling gates")
-    shorter = simplify(question, budget.check)
-    return shorter.conclude(_decide(shorter.question, budget))
+    return sim.try_random(question) or _decide(question, budget, may_simplify=True)
 
 
-def _decide(question: Question, budget: Budget) -> Outcome:
+def _decide(question: Question, budget: Budget, may_simplify: bool) -> Outcome:
     if question.is_plain and question.circuit == question.reference:
         return Outcome("equivalent", "simplify")
     aimed = aimed_patterns(question)
     if aimed.width and (found := try_patterns(question, aimed.inputs, aimed.ones)):
         return found
     budget.report("hashing")
+    started = time.monotonic()
     miter = side_by_side(question, HashedGraph(question.variables, budget.check))
-    if miter.open and enumeration.estimated_seconds(miter) > AT_ONCE_SECONDS:
-        from revcheck.engines.sweep import signature_patterns
+    patience = 0.2 + SHRINK_PER_HASH * (time.monotonic() - started)
+    if not miter.open or enumeration.estimated_seconds(miter) <= AT_ONCE_SECONDS:
+        engine = "sim" if miter.open else "sweep"
+        return outcome_of(question, engine, enumeration.solve(miter, budget))
 
-        budget.report("local cuts")
-        patterns = signature_patterns(question.variables, aimed)
-        with suppress(Spent):
-            miter = shrink(miter, patterns, budget.at_most(budget.remaining / 2).check)
-        if miter.open:
-            return outcome_of(question, *_solve(miter, patterns, budget))
-    engine = "sim" if miter.open else "sweep"
-    return outcome_of(question, engine, enumeration.solve(miter, budget))
+    patterns = signature_patterns(question.variables, aimed)
+    # A table has no inner signals to match.
+    if not isinstance(question.reference, Lookup):
+        budget.report("case splits and local cuts")
+        miter = shrink(miter, patterns, budget, min(patience, budget.remaining / 2))
+        if not miter.open:
+            return Outcome("equivalent", "sweep")
+    if may_simplify and (shorter := _much_shorter(question, budget)):
+        return shorter.conclude(_decide(shorter.question, budget, may_simplify=False))
+    return outcome_of(question, *_solve(question, miter, patterns, budget))
 
 
-def _solve(miter: Miter, patterns: Patterns, budget: Budget) -> tuple[str, Finding]:
+def _much_shorter(question: Question, budget: Budget) -> Simplified | None:
+    budget.report("cancelling gates")
+    shorter = simplify(question, budget.check)
+    before, after = (sum(len(side.gates) for side in q.sides) for q in (question, shorter.question))
+    return shorter if 2 * after < before else None
+
+
+def _solve(
+    question: Question, miter: Miter, patterns: Patterns, budget: Budget
+) -> tuple[str, Finding]:
     """The engine that decided and its finding, or `auto` and what was tried."""
-    from revcheck.engines import sat
-    from revcheck.engines.splitting import spread
-
     tried = {"sim": "no difference on random inputs"}
     jobs = 1 if budget.executor is None else budget.jobs
     exhaustive = enumeration.estimated_seconds(miter) / jobs
@@ -77,7 +89,7 @@ def _solve(miter: Miter, patterns: Patterns, budget: Budget) -> tuple[str, Findi
         finisher = ("sat", lambda rest: spread(rest, sat.__name__, budget))
         seconds = min(CUBES_AFTER_SECONDS, seconds / 2)
 
-    name, found = _race(miter, patterns, budget.at_most(seconds), tried)
+    name, found = _race(question, miter, patterns, budget.at_most(seconds), tried)
     if not found.decided and finisher is not None and not budget.spent:
         name = finisher[0]
         budget.report(name)
@@ -90,25 +102,29 @@ def _solve(miter: Miter, patterns: Patterns, budget: Budget) -> tuple[str, Findi
 
 
 def _race(
-    miter: Miter, patterns: Patterns, budget: Budget, tried: dict[str, str]
+    question: Question, miter: Miter, patterns: Patterns, budget: Budget, tried: dict[str, str]
 ) -> tuple[str, Finding]:
     """Outputs that one solver proves are not given to the next. `tried` gets why each stopped."""
-    from revcheck.engines import bdd, sat, sweep, xorsat
-    from revcheck.engines.racing import Race
-
-    solvers = {"bdd": bdd.solve, "sweep": sweep.solve, "sat": sat.solve, "xorsat": xorsat.solve}
+    names = [name for name in FIRST_TURNS if name != "sums" or sums.applies(question)]
+    # `sums` looks for words among the open outputs, so it must see them before others prove some.
+    first_open = tuple(miter.open)
     # With a worker for each solver there are no turns to take.
-    everyone = budget.executor is not None and budget.jobs >= len(solvers)
-    scale = budget.remaining * 100 if everyone else max(1.0, miter.size / 30_000)
+    everyone = budget.executor is not None and budget.jobs >= len(names)
+    scale = float("inf") if everyone else max(1.0, len(miter.inner) / 10_000)
     with Race[tuple[str, float], Finding](budget) as race:
 
         def enter(name: str, seconds: float) -> None:
-            args = (miter, patterns) if name == "sweep" else (miter,)
-            race.add((name, seconds), solvers[name], *args, seconds=seconds)  # type: ignore[arg-type]
+            add = partial(race.add, (name, seconds), seconds=seconds)
+            if name == "sums":
+                add(sums.solve, question, first_open)
+            elif name == "sweep":
+                add(sweep.solve, miter, patterns)
+            else:
+                add({"bdd": bdd, "sat": sat, "xorsat": xorsat}[name].solve, miter)
 
-        for name, seconds in FIRST_TURNS.items():
-            enter(name, seconds * scale)
-        budget.report("racing " + ", ".join(solvers))
+        for name in names:
+            enter(name, FIRST_TURNS[name] * scale)
+        budget.report("racing " + ", ".join(names))
         for (name, seconds), found, error in race:
             tried[name] = error
             if found is not None:

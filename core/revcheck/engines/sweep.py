@@ -17,7 +17,7 @@ from revcheck.engines.cases import shrink
 from revcheck.engines.findings import Finding, outcome_of
 from revcheck.engines.interface import OUT_OF_TIME, Budget, Outcome, Spent, classical_engine
 from revcheck.engines.merging import Refuted, Sweep, refute
-from revcheck.engines.patterns import Patterns, aimed_patterns, random_patterns
+from revcheck.engines.patterns import Patterns, aimed_patterns, signature_patterns
 from revcheck.engines.racing import Race
 from revcheck.miter.building import side_by_side
 from revcheck.miter.clauses import dimacs, node_clauses
@@ -25,7 +25,6 @@ from revcheck.miter.graph import Graph, Miter
 from revcheck.miter.hashing import HashedGraph
 from revcheck.miter.question import Question
 
-SIGNATURE_BITS = 1024
 FIRST_CONFLICTS, MAX_CONFLICTS = 200, 12_800
 WINDOW_NODES = 128
 WINDOW_CONFLICTS = 300
@@ -39,7 +38,7 @@ def run(question: Question, budget: Budget) -> Outcome:
         refute(miter, patterns)
     except Refuted as refuted:
         return outcome_of(question, "sweep", Finding(refuted.witness))
-    miter = shrink(miter, patterns, budget.check)
+    miter = shrink(miter, patterns, budget, budget.remaining / 2)
     found = Finding(open=tuple(miter.open), reason=OUT_OF_TIME)
     if miter.open:
         with Race[None, Finding](budget) as race:
@@ -47,10 +46,6 @@ def run(question: Question, budget: Budget) -> Outcome:
             for _, value, error in race:
                 found = value or found._replace(reason=error)
     return outcome_of(question, "sweep", found)
-
-
-def signature_patterns(variables: int, aimed: Patterns) -> Patterns:
-    return random_patterns(variables, SIGNATURE_BITS).joined(aimed)
 
 
 def solve(miter: Miter, patterns: Patterns, budget: Budget) -> Finding:

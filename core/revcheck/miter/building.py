@@ -10,7 +10,7 @@ from revcheck.miter.graph import FALSE, TRUE, Graph, Miter, variable_literals
 from revcheck.miter.question import Lookup, Question, Side, sourced
 
 
-class _Signal:
+class Signal:
     """A product of literals. It becomes a node only when needed, so a cube is one AND."""
 
     __slots__ = ("factors", "graph")
@@ -24,14 +24,14 @@ class _Signal:
             self.factors = (self.graph.conjoin(self.factors),)
         return self.factors[0]
 
-    def __and__(self, other: _Signal) -> _Signal:
-        return _Signal(self.graph, *self.factors, *other.factors)
+    def __and__(self, other: Signal) -> Signal:
+        return Signal(self.graph, *self.factors, *other.factors)
 
-    def __or__(self, other: _Signal) -> _Signal:
-        return _Signal(self.graph, self.graph.disjoin((self.literal, other.literal)))
+    def __or__(self, other: Signal) -> Signal:
+        return Signal(self.graph, self.graph.disjoin((self.literal, other.literal)))
 
-    def __xor__(self, other: _Signal) -> _Signal:
-        return _Signal(self.graph, self.graph.xor(self.literal, other.literal))
+    def __xor__(self, other: Signal) -> Signal:
+        return Signal(self.graph, self.graph.xor(self.literal, other.literal))
 
 
 def side_by_side(question: Question, graph: Graph) -> Miter:
@@ -40,14 +40,14 @@ def side_by_side(question: Question, graph: Graph) -> Miter:
     There is a goal for each check, and a last one that is 1 where a control is not Boolean.
     """
     literals = variable_literals(question.variables)
-    inputs = [_Signal(graph, literal) for literal in literals]
-    ones = _Signal(graph, TRUE)
+    inputs = [Signal(graph, literal) for literal in literals]
+    ones = Signal(graph, TRUE)
 
-    def values(side: Side | Lookup) -> Values[_Signal]:
+    def values(side: Side | Lookup) -> Values[Signal]:
         if isinstance(side, Lookup) or not side.kinds <= BOOLEAN_KINDS:
             return values_of(side, inputs, ones)
-        state = _run(side.gates, sourced(side.sources, literals, TRUE), graph)
-        return Values([_Signal(graph, literal) for literal in state])
+        state = run_gates(side.gates, sourced(side.sources, literals, TRUE), graph)
+        return Values([Signal(graph, literal) for literal in state])
 
     expected = None if question.reference is None else values(question.reference)
     failures, undefined = compare(question, inputs, values(question.circuit), expected, ones)
@@ -66,15 +66,15 @@ def identity(question: Question, graph: Graph) -> Miter:
     """
     circuit, reference = question.sides
     literals = variable_literals(question.variables)
-    middle = _run(circuit.gates, sourced(circuit.sources, literals, TRUE), graph)
+    middle = run_gates(circuit.gates, sourced(circuit.sources, literals, TRUE), graph)
     state = [FALSE] * len(middle)
     for line, place in zip(circuit.outputs, reference.outputs, strict=True):
         state[place] = middle[line]
-    back = _run(inverted(reference.gates), state, graph)
+    back = run_gates(inverted(reference.gates), state, graph)
     return graph.finish([*map(graph.xor, back, sourced(reference.sources, literals, TRUE))])
 
 
-def _run(gates: Iterable[Gate], state: list[int], graph: Graph) -> list[int]:
+def run_gates(gates: Iterable[Gate], state: list[int], graph: Graph) -> list[int]:
     """`simulation.run` on bare literals, which is several times faster than on signals."""
     xor, conjoin = graph.xor, graph.conjoin
     for each in gates:
@@ -86,5 +86,5 @@ def _run(gates: Iterable[Gate], state: list[int], graph: Graph) -> list[int]:
             a, b = targets
             state[a], state[b] = state[b], state[a]
         else:
-            _run(as_toffolis(each), state, graph)
+            run_gates(as_toffolis(each), state, graph)
     return state

@@ -7,7 +7,7 @@ XOR has two, neither of them negated.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from revcheck.bits import B
@@ -18,6 +18,12 @@ _STEPS_PER_CHECK = 2048
 
 def variable_literals(count: int) -> list[int]:
     return list(range(2, 2 * count + 2, 2))
+
+
+def variables_in(support: int) -> Iterator[int]:
+    while support:
+        yield (support & -support).bit_length() - 1
+        support &= support - 1
 
 
 class Miter(NamedTuple):
@@ -139,17 +145,13 @@ class Graph:
 def _cone(
     variables: int, fanins: Sequence[tuple[int, ...]], xors: Sequence[int], goals: Sequence[int]
 ) -> Miter:
-    needed = set(goals)
-    kept = []
-    for node in range(len(fanins) - 1, variables, -1):
-        if 2 * node in needed or 2 * node + 1 in needed:
-            needed.update(fanins[node])
-            kept.append(node)
-    kept += range(variables, -1, -1)
-    kept.reverse()
-    images = [0] * (2 * len(fanins))
-    for new, node in enumerate(kept):
-        images[2 * node], images[2 * node + 1] = 2 * new, 2 * new + 1
+    needed = fresh = set(goals)
+    while fresh:
+        fresh = {fanin for literal in fresh for fanin in fanins[literal >> 1]} - needed
+        needed |= fresh
+    kept = sorted({literal >> 1 for literal in needed}.union(range(variables + 1)))
+    places = dict(zip(kept, range(0, 2 * len(kept), 2), strict=True))
+    images = {literal: places[literal >> 1] | literal & 1 for literal in needed}
     image = images.__getitem__
     return Miter(
         variables,

@@ -7,8 +7,10 @@ built differently, and not on the size of their cones. A failure proves nothing.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from functools import reduce
 from heapq import heappop, heappush
+from operator import and_
 
 from revcheck.miter.graph import Graph, value_of
 
@@ -90,10 +92,14 @@ class Rewriter:
                         product.add(monomial)
         return product
 
-    def _simulated(self, polynomial: Iterable[int], values: Sequence[int], ones: int) -> int:
+    def _simulated(self, polynomial: Sequence[int], values: Sequence[int], ones: int) -> int:
+        """Leaves out the common factor, which may be a wide cube that is 0 on every pattern."""
+        common = reduce(and_, polynomial)
         total = 0
         for monomial in polynomial:
             product = ones
+            monomial ^= common
+            self.work += monomial.bit_count() // 2
             while monomial and product:
                 place = monomial.bit_length() - 1
                 monomial ^= 1 << place
