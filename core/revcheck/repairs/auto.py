@@ -76,7 +76,10 @@ class Auto:
         single = [copied] if len(copied) == 1 or is_interchange(gates, copied) else []
         if single and not small:
             yield (lambda _: [single]), False
-        yield (lambda on: [single + self._near(on, own) + self._calls(on)]), True
+        quick = self._near if small or reversible else injection.common_faults
+        yield (lambda on: [single + quick(on, own) + self._calls(on)]), True
+        if not (small or reversible):
+            yield (lambda on: [injection.two_target_faults(on, own)]), True
         if len(copied) == 2 and not small:
             yield (lambda _: [[copied]]), False
 
@@ -92,11 +95,11 @@ class Auto:
         if not small:
             yield interchange.anywhere, False
         if not reversible:
-            yield (lambda on: [injection.replacements(on, own)]), True
+            yield partial(injection.replacements, library=own), True
             if widest != early:
                 yield (lambda on: [self._near(on, widest)]), True
             if widest != own:
-                yield (lambda on: [injection.replacements(on, widest)]), True
+                yield partial(injection.replacements, library=widest), True
         self.complete = True
 
         if copied:

@@ -14,18 +14,21 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
+from random import Random
 from typing import NamedTuple, TypeVar
 
-from revcheck.gates import Gate, line_of
+from revcheck.gates import Gate, line_of, toffoli
 from revcheck.repairs.changes import Change, commute, insertion, interchange, removal, replacement
 from revcheck.repairs.cubes import controlled, literals, within
 from revcheck.repairs.libraries import Library
 from revcheck.repairs.probe import LANE_BITS, Probe
+from revcheck.repairs.samples import patterns_in
 from revcheck.repairs.variants import actions_on, recast, retargeted
 
 T = TypeVar("T")
 
 _BATCH = 1 << 16
+_FEW_TRIALS = 64
 # How often a site looks for a cheaper gate once it has one.
 _ALTERNATIVES = 24
 
@@ -46,48 +49,72 @@ def batches(items: Iterable[T], size: int = _BATCH) -> Iterator[list[T]]:
 
 def single_faults(probe: Probe, library: Library) -> list[Change]:
     """Missing and extra gates, wrong controls, targets and kinds, and interchanged neighbours."""
-    own = ((at, gate._replace(controls=())) for at, gate in _editable(probe))
-    found = _wrong_gates(probe, library, list(own))
-    for changes in batches(_slips(probe, library)):
-        found += probe.sieve(changes)
-    for batch in batches(sites(probe, library)):
+    return common_faults(probe, library) + two_target_faults(probe, library)
+
+
+def common_faults(probe: Probe, library: Library) -> list[Change]:
+    """All of `single_faults` but those whose number grows with the square of the lines."""
+    own = [(at, gate._replace(controls=())) for at, gate in _editable(probe)]
+    moved = [at for at in _always_firing(probe) if probe.gates[at].kind == "x"]
+    found = _wrong_gates(probe, library, list(dict.fromkeys(own + _flips_instead(probe, moved))))
+    found += probe.sieve(list(_slips(probe, library)))
+    for batch in batches(_line_sites(probe, library)):
         found += _missing_gates(probe, library, batch)
     return found
 
 
-def replacements(probe: Probe, library: Library) -> list[Change]:
+def two_target_faults(probe: Probe, library: Library) -> list[Change]:
+    """A missing Fredkin or Peres gate, and a wrong target on any gate but a Toffoli gate."""
+    if library.kinds == {"x"}:
+        return []
+    moves = (
+        replacement(at, other)
+        for at in _always_firing(probe)
+        if probe.gates[at].kind != "x" and library.has(probe.gates[at])
+        for other in retargeted(probe.gates[at], range(probe.lines))
+    )
+    found = [change for batch in batches(moves) for change in probe.sieve(batch)]
+    for batch in batches(_pair_sites(probe, library)):
+        found += _missing_gates(probe, library, batch)
+    return found
+
+
+def replacements(probe: Probe, library: Library) -> Iterator[list[Change]]:
     """Any gate in the place of any other. That is a trial for each gate and each action."""
-    actions = actions_on(range(probe.lines), library)
-    trials = ((at, action) for action in actions for at, _ in _editable(probe))
-    for batch in batches(trials):
-        if found := _wrong_gates(probe, library, batch):
-            return found
-    return []
+    positions = [at for at, _ in _editable(probe)]
+    yield _wrong_gates(probe, library, _flips_instead(probe, positions))
+    actions = (action for action in actions_on(range(probe.lines), library) if action.kind != "x")
+    for batch in batches((at, action) for action in actions for at in positions):
+        yield _wrong_gates(probe, library, batch)
 
 
 def sites(probe: Probe, library: Library) -> Iterator[Site]:
     """Where a missing gate could be."""
-    end = len(probe.gates)
+    return chain(_line_sites(probe, library), _pair_sites(probe, library))
+
+
+def _line_sites(probe: Probe, library: Library) -> Iterator[Site]:
     readers: list[list[int]] = [[] for _ in range(probe.lines)]
-    writers: list[list[int]] = [[] for _ in range(probe.lines)]
-    for position, (kind, controls, targets, _) in enumerate(probe.gates):
-        for control in controls:
+    for position, (_, controls, targets, _) in enumerate(probe.gates):
+        for control in controls if len(targets) == 1 else controls + targets:
             readers[line_of(control)].append(position)
-        for line in targets if position not in probe.taps else ():
-            (writers if kind in ("x", "v", "v+") else readers)[line].append(position)
     for line in range(probe.lines):
         for action in library.actions(line):
             first = 0
-            for last in (*readers[line], end):
+            for last in (*readers[line], len(probe.gates)):
                 yield Site(action, first, last)
                 first = last + 1
-    if library.kinds - {"x", "v", "v+"}:
-        users = [sorted(a + b) for a, b in zip(readers, writers, strict=True)]
-        yield from _pair_sites(probe.narrowed(64), library, users)
 
 
-def _pair_sites(probe: Probe, library: Library, users: list[list[int]]) -> Iterator[Site]:
+def _pair_sites(probe: Probe, library: Library) -> Iterator[Site]:
     """For actions on two lines. A swap can only help if they differ on every failing input."""
+    if not any(library.actions(0, 1)):
+        return
+    probe = probe.narrowed(64)
+    users = defaultdict(list)
+    for position, gate in enumerate(probe.gates):
+        for line in gate.lines:
+            users[line].append(position)
     end, ones = len(probe.gates), probe.sample.ones
     used = [0] * probe.lines
     only_swaps = not probe.has_v and "peres" not in library.kinds
@@ -117,6 +144,29 @@ def _places(values: list[int], wanted: int) -> Iterator[int]:
 
 def _editable(probe: Probe) -> Iterator[tuple[int, Gate]]:
     return (item for item in enumerate(probe.gates) if item[0] not in probe.taps)
+
+
+def _always_firing(probe: Probe) -> list[int]:
+    """The gates that fire on each of some failing inputs, as one with a wrong target must."""
+    probe = probe.narrowed(64)
+    ones = probe.sample.ones
+    states = probe.states(at for at, _ in _editable(probe))
+    return [at for at, state in states if within(ones, probe.gates[at].controls, state) == ones]
+
+
+def _flips_instead(probe: Probe, positions: list[int]) -> list[tuple[int, Gate]]:
+    """The lines whose flip, in the place of a gate, mends what removing that gate does not."""
+    possible = dict.fromkeys(positions, (1 << probe.lines) - 1)
+    patterns = patterns_in(probe.failing)
+    for pattern in Random(0).sample(patterns, min(12, len(patterns))):
+        if sum(lines.bit_count() for lines in possible.values()) <= _FEW_TRIALS:
+            break
+        helpful = probe.on(probe.sample.picked([pattern])).helpful_flips(list(possible))
+        pairs = zip(possible.items(), helpful, strict=True)
+        possible = {at: lines & now for (at, lines), now in pairs if lines & now}
+    return [
+        (at, toffoli((), line)) for at, lines in possible.items() for line in patterns_in(lines)
+    ]
 
 
 def _missing_gates(probe: Probe, library: Library, left: list[Site]) -> list[Change]:
@@ -239,9 +289,6 @@ def _slips(probe: Probe, library: Library) -> Iterator[Change]:
         idle = [control for control in gate.controls if within(on, (control,), state) != on]
         old = effect((gate,), state)
         # A control that is off on a failing input stops the old gate, and would stop the new one.
-        others = recast(gate, library, idle)
-        if not idle:
-            others = chain(others, retargeted(gate, range(probe.lines)))
-        for other in filter(library.has, others):
+        for other in filter(library.has, recast(gate, library, idle)):
             if acts(old, effect((other,), state), state):
                 yield replacement(at, other)

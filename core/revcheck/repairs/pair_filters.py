@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from revcheck.gates import Gate, line_of
+from revcheck.repairs.cubes import within
 from revcheck.repairs.middle import final_state
 from revcheck.repairs.probe import Probe
 from revcheck.repairs.samples import mapped, patterns_in
@@ -106,24 +107,69 @@ def by_matrix(probe: Probe) -> Iterator[Pairs]:
     mixed = chain(failing[:2], *zip_longest(failing[2:], passing))
     inputs = [probe.on(probe.sample.picked([p])) for p in mixed if p is not None]
     terms = [_terms(gate) for gate in probe.gates]
-    first = 0
-    while first < count - 1:
-        words = max(1, min(8, _MATRIX_BYTES // (8 * len(probe.start()) * (count - first))))
-        block = range(first, min(count - 1, first + 64 * words))
-        rows = np.arange(first + 1, count)
-        alive = rows[:, None] > np.array(block)
+    firing = _Firing(probe.on(probe.sample.picked(failing)))
+    width = len(probe.start())
+    columns = 64 * max(1, min(8, _MATRIX_BYTES // (8 * width * count)))
+    # Gates that rarely fire go together, since they have few partners.
+    order = np.argsort(np.bitwise_count(firing.own[:-1]) * 2 > len(failing), kind="stable")
+    for start in range(0, count - 1, columns):
+        block = np.sort(order[start : start + columns])
+        rows = np.arange(block[0] + 1, count)
+        alive = (rows[:, None] > block) & firing.can_matter(block, rows)
         for single in inputs:
-            passes = _Matrix(single, terms, block, rows.tolist()).passes()
-            alive &= passes[:, : len(block)]
             left = alive.any(axis=1)
             rows, alive = rows[left], alive[left]
             if alive.sum() <= _FEW_PAIRS:
                 break
+            passes = _Matrix(single, terms, block.tolist(), rows.tolist()).passes()
+            alive &= passes[:, : len(block)]
         js, bits = np.nonzero(alive)
         for at in range(0, len(js), 8 * _FEW_PAIRS):
             part = slice(at, at + 8 * _FEW_PAIRS)
-            yield list(zip((bits[part] + first).tolist(), rows[js[part]].tolist(), strict=True))
-        first = block.stop
+            yield list(zip(block[bits[part]].tolist(), rows[js[part]].tolist(), strict=True))
+
+
+class _Firing:
+    """A failing input can only change if one of the two gates fires in one of the two places."""
+
+    def __init__(self, probe: Probe) -> None:
+        """On at most 16 inputs, which all fail."""
+        gates = probe.gates
+        self._ones = probe.sample.ones
+        trace = np.empty((len(gates), len(probe.start())), np.uint16)
+        for at, state in probe.states(range(len(gates))):
+            trace[at] = state
+        self._trace = trace.T
+        self._places = _padded([gate.controls for gate in gates], trace.shape[1])
+        self.own: Array = np.array(
+            [
+                within(self._ones, gates[at].controls, s)
+                for at, s in probe.states(range(len(gates)))
+            ],
+            np.uint16,
+        )
+
+    def _fires(self, gates: Array, positions: Array) -> Array:
+        return _conjunctions(self._trace[:, positions], self._places[gates])
+
+    def can_matter(self, block: Array, rows: Array) -> Array:
+        crossed = self._fires(rows, block) | self._fires(block, rows).T
+        fired = crossed | self.own[block] | self.own[rows, None]
+        possible: Array = fired & self._ones == self._ones
+        return possible
+
+
+def _padded(cubes: Sequence[tuple[int, ...]], width: int) -> Array:
+    """Controls as a rectangle, filled up with the literal that always holds."""
+    longest = max(1, *map(len, cubes))
+    return np.array([cube + (width,) * (longest - len(cube)) for cube in cubes])
+
+
+def _conjunctions(values: Array, cubes: Array) -> Array:
+    """`values` has a row for each line. A negative control indexes from the end."""
+    table = np.concatenate([values, ~np.zeros_like(values[:1]), ~values[::-1]])
+    fires: Array = reduce(np.bitwise_and, (table[column] for column in cubes.T))
+    return fires
 
 
 Term = tuple[tuple[int, ...], int]
@@ -144,21 +190,19 @@ class _Matrix:
     """One input, with each gate of `block` interchanged with each gate of `rows`."""
 
     def __init__(
-        self, probe: Probe, terms: list[list[Term]], block: range, rows: Sequence[int]
+        self, probe: Probe, terms: list[list[Term]], block: list[int], rows: list[int]
     ) -> None:
         self._probe, self._block = probe, block
         self._row_of = {j: row for row, j in enumerate(rows)}
+        self._bit_of = {i: bit for bit, i in enumerate(block)}
         self._words = -(-len(block) // 64)
         self._trace = np.array([state.copy() for _, state in probe.states(block)], bool)
         width = self._trace.shape[1]
 
         # The gates of the rows on the true state before each gate of the block.
         flips = [(row, *term) for row, j in enumerate(rows) for term in terms[j]]
-        longest = max(1, *(len(controls) for _, controls, _ in flips))
-        values = self._packed(self._trace.T)
-        table = np.concatenate([values, np.full((1, self._words), _ONES), ~values[::-1]])
-        places = np.array([(*c, *(width,) * (longest - len(c))) for _, c, _ in flips])
-        self._fires = reduce(np.bitwise_and, (table[column] for column in places.T))
+        cubes = _padded([controls for _, controls, _ in flips], width)
+        self._fires = _conjunctions(self._packed(self._trace.T), cubes)
         self._flip_rows = np.array([row for row, _, _ in flips])
         self._flip_lines = np.array([line for _, _, line in flips])
 
@@ -186,7 +230,7 @@ class _Matrix:
         state = np.empty((self._trace.shape[1], len(self._row_of), self._words), "<u8")
         state[:] = (self._trace[0] * _ONES)[:, None, None]
         planes, scratch = list(state), np.empty_like(state[0])
-        for at in range(block.start, len(probe.gates)):
+        for at in range(block[0], len(probe.gates)):
             if not at % 64:
                 probe.check_time()
             gate, row = probe.gates[at], self._row_of.get(at)
@@ -200,7 +244,7 @@ class _Matrix:
                 fires = np.bitwise_and.reduce(used ^ self._negative | self._ignored, axis=1)
                 flipped = np.bitwise_or.reduce(self._targets & fires[:, None], axis=0)
                 state[self._used, row] = used ^ flipped
-            if at in block:
+            if at in self._bit_of:
                 self._replace_first(state, at)
         signals: Any = mapped(probe.sample.signals, lambda bit: _ONES * np.uint64(bit))
         ones: Any = _ONES
@@ -209,8 +253,8 @@ class _Matrix:
 
     def _replace_first(self, state: Array, at: int) -> None:
         """In the bit of gate `at`, undoes that gate and applies the gate of each row."""
-        gate, before = self._probe.gates[at], self._trace[at - self._block.start]
-        word, place = divmod(at - self._block.start, 64)
+        gate, before = self._probe.gates[at], self._trace[self._bit_of[at]]
+        word, place = divmod(self._bit_of[at], 64)
         bit = np.uint64(1 << place)
         after = before.tolist()
         run((gate,), after, 1)

@@ -81,6 +81,8 @@ class Probe:
 
     def steps(self, gate: Gate) -> tuple[Gate, ...]:
         """A gate as Toffoli gates on the planes."""
+        if gate[0] == "x":
+            return (gate,)
         if gate not in self._steps:
             kind, controls, targets, _ = gate
             lows = tuple(target + self._width for target in targets)
@@ -150,6 +152,31 @@ class Probe:
         """For each change, the patterns that fail with it."""
         return [mask for (mask,) in self.tried(changes, lambda wrong: [reduce(or_, wrong, 0)])]
 
+    def helpful_flips(self, positions: list[int]) -> list[int]:
+        """On a sample of one input: for each gate, the lines whose flip in its place makes it pass.
+
+        That is all of them if it passes without the gate. The lanes are laid out as a grid, which
+        is a hundred times faster than a change for each.
+        """
+        width = self.lines + 1
+        count = max(1, LANE_BITS // width)
+        blocks = [positions[at : at + count] for at in range(0, len(positions), count)]
+        found = []
+        for block, (done, before) in zip(blocks, self.states(b[0] for b in blocks), strict=True):
+            ones, row = (1 << width * len(block)) - 1, (1 << width) - 1
+            state = [ones * bit for bit in before]
+            for index, at in enumerate(block):
+                self.run(self.gates[done:at], state, ones)
+                done = at
+                for line in range(self.lines):
+                    state[line] ^= 1 << index * width + line
+                _run_in_lane(reversed(self.steps(self.gates[at])), state, row << index * width)
+            self.run(self.gates[done:], state, ones)
+            wrong = self.wrong(state, mapped(self.sample.signals, ones.__mul__), ones)
+            for mask in _split(reduce(or_, wrong, 0), width, len(block)):
+                found.append(row ^ mask if mask >> self.lines else row >> 1)
+        return found
+
     def rounds(self, passing: bool) -> Iterator[Probe]:
         """Ever larger parts of the sample. Most wrong changes fall in the first, which is cheap."""
         for size in (2, 16, 128):
@@ -181,14 +208,18 @@ class Probe:
                 # The old gates are undone in advance, so that all lanes can run them.
                 for gate in reversed(gates[position:stop]):
                     todo += reversed(steps(gate))
-                for _, controls, (target,), _ in todo:
-                    fires = narrow << shift
-                    for c in controls:
-                        fires = fires & state[c] if c >= 0 else fires ^ fires & state[~c]
-                    if fires:
-                        state[target] ^= fires
+                _run_in_lane(todo, state, narrow << shift)
         self.run(gates[done:], state, ones)
         return self.wrong(state, mapped(self.sample.signals, tile), ones)
+
+
+def _run_in_lane(toffolis: Iterable[Gate], state: list[int], lane: int) -> None:
+    for _, controls, (target,), _ in toffolis:
+        fires = lane
+        for c in controls:
+            fires = fires & state[c] if c >= 0 else fires ^ fires & state[~c]
+        if fires:
+            state[target] ^= fires
 
 
 def _tiler(size: int, lanes: int) -> Callable[[int], int]:

@@ -50,8 +50,11 @@ def _size(gates: Sequence[Gate], splice: Splice) -> int:
 
 def nearest(change: Change, gates: Sequence[Gate], touched: float | None) -> Change:
     """Moves a lone insertion or removal towards `touched`, as far as its gate commutes."""
-    if touched is None or len(change) != 1:
+    if len(change) != 1:
         return change
+    if touched is None:
+        # A gate that depends on none before it belongs with the gates that use its result.
+        return nearest(change, gates, len(gates)) if change[0][:2] == (0, 0) else change
     start, stop, new = change[0]
     if stop - start + len(new) != 1:
         return change
