@@ -1,0 +1,1 @@
+"""Circuits with quantum gates: their miter, its reduction, simulation and exact proofs."""
