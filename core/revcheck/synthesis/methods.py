@@ -9,10 +9,11 @@ from __future__ import annotations
 from importlib import import_module
 from typing import NamedTuple
 
+from revcheck.costs import circuit_costs
 from revcheck.engines.interface import OUT_OF_TIME, Budget, Spent
 from revcheck.engines.racing import Race
 from revcheck.miter.question import Lookup, Side
-from revcheck.synthesis.design import Design, GaveUp, Prices
+from revcheck.synthesis.design import COSTS, Design, GaveUp, Prices, ranking
 from revcheck.synthesis.function import TABLE_INPUTS, Goal, well_ordered
 from revcheck.synthesis.layout import in_order, trimmed
 from revcheck.synthesis.minimum import lines_by_fill
@@ -87,16 +88,23 @@ def race_methods(
         plan = {method: budget.remaining}
     else:
         plan = {}
-    entries = []
+    entries: list[Entry] = []
     with Race[str, Entry](budget) as race:
         for name, seconds in plan.items():
             race.add(name, attempt, name, goal, method == "auto", seconds=seconds)
-        budget.report(", ".join(plan))
+        budget.report(_status(race.unfinished, entries, cost))
         for name, entry, error in race:
             entries.append(entry or Entry(name, None, error))
-            budget.report(", ".join(race.unfinished))
+            budget.report(_status(race.unfinished, entries, cost))
         entries += [Entry(name, None, OUT_OF_TIME) for name in race.unfinished]
     return sorted(entries, key=lambda entry: list(plan).index(entry.method))
+
+
+def _status(running: list[str], entries: list[Entry], cost: str) -> str:
+    designs = (entry.design for entry in entries if entry.design)
+    figures = [ranking(circuit_costs(each.gates, each.width), cost)[0] for each in designs]
+    best = [f"best so far: {COSTS[cost]} {min(figures):,}"] if figures else []
+    return "; ".join(["trying " + ", ".join(running)] * bool(running) + best)
 
 
 def _plan(goal: Goal, facts: Survey, budget: Budget) -> dict[str, float]:

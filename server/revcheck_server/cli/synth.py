@@ -5,6 +5,10 @@ from __future__ import annotations
 import argparse
 import os
 import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from revcheck.formats import format_of, load
 from revcheck.formats.saving import write_atomically
@@ -34,9 +38,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     try:
-        with worker_budget(args) as budget:
+        with worker_budget(args) as budget, _progress(args.timeout) as report:
             spec = load(args.spec)
             _check_output(args.output)
+            budget = budget._replace(report=report)
             result = build_file(spec, args.output, args.method, args.lines, args.cost, budget)
         if result.verdict == "equivalent":
             write_atomically(args.output, result.text.encode())
@@ -52,6 +57,32 @@ def run(args: argparse.Namespace) -> int:
     elif result.verdict == "unknown":
         say(f"{args.spec}: no proved circuit, so nothing was written: {result.reason}", sys.stderr)
     return EXIT_STATUS[result.verdict]
+
+
+@contextmanager
+def _progress(seconds: float) -> Iterator[Callable[[str], None]]:
+    """On a terminal, a bar of the time used, with what is being tried."""
+    if not sys.stderr.isatty():
+        yield lambda words: None
+        return
+    from tqdm import tqdm
+
+    started, done = time.monotonic(), threading.Event()
+    shape = "{bar:20} {n:.0f} of at most {total:.0f} s  {desc}"
+    with tqdm(total=seconds, bar_format=shape, leave=False) as bar:
+
+        def tick() -> None:
+            while not done.wait(0.2):
+                bar.n = min(seconds, time.monotonic() - started)
+                bar.refresh()
+
+        clock = threading.Thread(target=tick, daemon=True)
+        clock.start()
+        try:
+            yield bar.set_description_str
+        finally:
+            done.set()
+            clock.join()
 
 
 def _lines(text: str) -> Lines:
