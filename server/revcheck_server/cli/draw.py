@@ -1,0 +1,70 @@
+"""`revcheck draw`."""
+
+from __future__ import annotations
+
+import argparse
+import re
+import shutil
+import sys
+
+from revcheck.drawing import svg
+from revcheck.drawing.figure import Figure
+from revcheck.drawing.text import in_ascii, pages
+from revcheck.formats import FORMATS, format_of
+from revcheck.formats.saving import write_atomically
+from revcheck.formats.text import refuse
+from revcheck.problems import counted
+from revcheck.tracing import Trace
+from revcheck_server.cli import arguments
+from revcheck_server.cli.inputs import add_inputs, read_inputs
+from revcheck_server.cli.terminal import HOLDS, say
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_inputs(parser)
+    parser.add_argument(
+        "--format",
+        choices=("text", "ascii", "svg"),
+        help="default: svg if the output's name ends in .svg, otherwise text",
+    )
+    parser.add_argument("--output", metavar="FILE", help="write here, not to standard output")
+    parser.add_argument(
+        "--gates", type=_span, metavar="FIRST:LAST", help="only these gates, counted from 1"
+    )
+    parser.add_argument(
+        "--width", type=arguments.positive, metavar="N", help="of text (default: the terminal's)"
+    )
+
+
+def _span(text: str) -> slice:
+    found = re.fullmatch(r"([1-9][0-9]{0,9})?:([1-9][0-9]{0,9})?", text)
+    if found is None:
+        raise argparse.ArgumentTypeError(f"expected a range such as 100:140 or :40, not '{text}'")
+    return slice(int(found[1] or 1) - 1, int(found[2]) if found[2] else None)
+
+
+def run(args: argparse.Namespace) -> int:
+    circuit, start = read_inputs(args)
+    if args.output and format_of(args.output) in FORMATS:
+        raise refuse(args.output, "this names a circuit or table; a drawing goes in .svg or .txt")
+    gates = range(len(circuit.gates))[args.gates or slice(None)]
+    if args.gates and not gates:
+        size = counted(len(circuit.gates), "gate")
+        raise refuse(circuit.path, f"--gates selects nothing; the circuit has {size}")
+    figure = Figure(circuit.gates, Trace(circuit.gates, start) if args.values else None)
+
+    kind = args.format or ("svg" if format_of(args.output or "") == ".svg" else "text")
+    if kind == "svg":
+        drawing = svg.document(circuit, figure, gates)
+    else:
+        width = args.width or shutil.get_terminal_size((100, 24)).columns
+        drawing = "\n\n".join(pages(circuit, figure, gates, width)) + "\n"
+        if kind == "ascii" or not (args.output or "utf" in sys.stdout.encoding.lower()):
+            drawing = in_ascii(drawing)
+    if args.output:
+        write_atomically(args.output, drawing.encode())
+    elif kind == "svg":
+        say(drawing.rstrip().encode("ascii", "xmlcharrefreplace").decode())
+    else:
+        say(drawing.rstrip("\n"))
+    return HOLDS

@@ -1,0 +1,32 @@
+"""What `sim` and `draw` start from: a flawless circuit and `NAME=VALUE` words."""
+
+from __future__ import annotations
+
+import argparse
+
+from revcheck.assignments import AssignmentError, read_assignments, start_of
+from revcheck.checker import loaded_circuit
+from revcheck.circuit import Circuit, directive_problem
+from revcheck.problems import InputError, errors
+
+
+def add_inputs(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a circuit")
+    parser.add_argument(
+        "values",
+        metavar="NAME=VALUE",
+        nargs="*",
+        help="an input line or bus, such as cin=1, a=5 or b=0xff; other inputs are 0",
+    )
+
+
+def read_inputs(args: argparse.Namespace) -> tuple[Circuit, tuple[int, ...]]:
+    """The circuit, and what each line starts as."""
+    circuit = loaded_circuit(args.file)
+    if errors(circuit.problems):
+        raise InputError(*circuit.problems)
+    try:
+        return circuit, start_of(circuit.ports.starts, read_assignments(circuit, args.values))
+    except AssignmentError as error:
+        place = (circuit.path, circuit.directives, "inputs")
+        raise InputError(directive_problem(*place, "error", "bad-input", str(error))) from None

@@ -1,0 +1,97 @@
+"""`revcheck sim`."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Iterator
+from typing import Any
+
+from revcheck.assignments import input_numbers, output_numbers
+from revcheck.circuit import Circuit
+from revcheck.tracing import UNKNOWN, Trace
+from revcheck.wording import assignments
+from revcheck_server.cli import arguments, terminal
+from revcheck_server.cli.inputs import add_inputs, read_inputs
+from revcheck_server.cli.terminal import print_json, say
+
+_PRINTED_TERMS = 16
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_inputs(parser)
+    parser.add_argument("--trace", action="store_true", help="list every change of a line")
+    parser.add_argument(
+        "--terms",
+        type=arguments.positive,
+        default=1 << 16,
+        metavar="N",
+        help="give up on a quantum state with more amplitudes (default: 65536)",
+    )
+    arguments.add_json(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    circuit, start = read_inputs(args)
+    trace = Trace(circuit.gates, start, terms=args.terms)
+    end, ports = trace.at(len(circuit.gates)), circuit.ports
+    garbage = sorted(set(range(len(end))).difference(ports.kept))
+    report: dict[str, Any] = {
+        "inputs": input_numbers(circuit, start),
+        "outputs": output_numbers(circuit, end, ports.kept),
+        "garbage": {circuit.lines[line]: end[line] for line in garbage},
+        "lines": dict(zip(circuit.lines, end, strict=True)),
+    }
+    if amplitudes := trace.amplitudes(len(circuit.gates)):
+        report["state"] = _state(amplitudes, len(end))
+    if args.trace:
+        report["trace"] = list(_changes(circuit, trace))
+    if UNKNOWN in end:
+        report["reason"] = f"the state grew past {args.terms:,} amplitudes; see --terms"
+    if args.json:
+        print_json(report)
+    else:
+        say("\n".join(f"{heading:<9} {text}" for heading, text in _rows(circuit, report)))
+    return terminal.UNKNOWN if UNKNOWN in end else terminal.HOLDS
+
+
+def _state(amplitudes: dict[int, complex], width: int) -> list[dict[str, Any]]:
+    """The likeliest basis states first. `bits` has the first line on the left."""
+    terms = (
+        (-round(abs(amplitude) ** 2, 12), f"{basis:0{width}b}"[::-1], complex(amplitude))
+        for basis, amplitude in amplitudes.items()
+    )
+    return [
+        {
+            "bits": bits,
+            "amplitude": [round(part, 12) + 0.0 for part in (amplitude.real, amplitude.imag)],
+            "probability": -rank,
+        }
+        for rank, bits, amplitude in sorted(terms, key=lambda term: term[:2])
+    ]
+
+
+def _changes(circuit: Circuit, trace: Trace) -> Iterator[dict[str, Any]]:
+    steps = trace.steps(range(len(circuit.gates)))
+    for row, step in zip(circuit.rows, steps, strict=True):
+        if step.changes:
+            values = {circuit.lines[line]: value for line, value in step.changes.items()}
+            yield {"line": row + 1, "values": values}
+
+
+def _rows(circuit: Circuit, report: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    yield "input", assignments(report["inputs"])
+    for change in report.get("trace", ()):
+        yield f"line {change['line']}", assignments(change["values"])
+    if "reason" in report:
+        yield "unknown", report["reason"]
+        return
+    yield "output", assignments(report["outputs"])
+    if report["garbage"]:
+        yield "garbage", assignments(report["garbage"])
+    if state := report.get("state"):
+        yield "state", f"over |{' '.join(circuit.lines)}>"
+        for term in state[:_PRINTED_TERMS]:
+            real, imaginary = term["amplitude"]
+            yield "", f"{real:+.4f}{imaginary:+.4f}i |{term['bits']}>  {term['probability']:.2%}"
+        if len(state) > _PRINTED_TERMS:
+            yield "", f"and {len(state) - _PRINTED_TERMS:,} more; --json lists them all"

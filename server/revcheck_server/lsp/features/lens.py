@@ -1,0 +1,63 @@
+"""The code lens above the gates: verdict, engine, time and costs."""
+
+from __future__ import annotations
+
+import asyncio
+import os
+from typing import TYPE_CHECKING
+
+from lsprotocol import types
+
+from revcheck.circuit import Circuit
+from revcheck.costs import circuit_costs
+from revcheck.language.describing import describe_costs
+from revcheck.problems import counted, errors
+from revcheck.wording import duration
+
+if TYPE_CHECKING:
+    from revcheck_server.daemon.documents import Snapshot
+    from revcheck_server.daemon.reports import Report
+    from revcheck_server.lsp.server import Server
+
+# With a reference, and with only a contract.
+_VERDICTS = {
+    "equivalent": ("✓ Equivalent to {}", "✓ Contract holds"),
+    "different": ("✗ Differs from {}", "✗ Contract violated"),
+    "unknown": ("? Not decided against {}", "? Not decided"),
+    "checking": ("Checking…", "Checking…"),
+    "invalid": ("Not checked: there are errors", "Not checked: there are errors"),
+    "unpaired": ("No reference", "No reference"),
+}
+_CONTRACT_CODES = {"contract-violated", "dirty-ancilla"}
+
+
+def verdict_title(report: Report) -> str:
+    codes = {problem.code for problem in report.problems}
+    only_contract = codes & _CONTRACT_CODES and "not-equivalent" not in codes
+    against, alone = _VERDICTS[report.state]
+    name = os.path.basename(report.reference or "")
+    title = against.format(name) if name and not only_contract else alone
+    result = report.result
+    if result is None or result.engine is None:
+        return title
+    tolerance = () if result.exact else (f"within {result.tolerance:g}",)
+    time = "cached" if result.cached else duration(result.seconds)
+    return f"{title} ({', '.join((result.engine, time, *tolerance))})"
+
+
+def register(server: Server) -> None:
+    async def lenses(snapshot: Snapshot) -> list[types.CodeLens]:
+        circuit = snapshot.parsed
+        if not isinstance(circuit, Circuit) or not circuit.lines:
+            return []
+        again = "revcheck.server.checkAgain"
+        commands = [types.Command(verdict_title(snapshot.report), again, arguments=[snapshot.uri])]
+        if not errors(circuit.problems):
+            costs = await asyncio.to_thread(circuit_costs, circuit.gates, len(circuit.lines))
+            size = counted(costs.gates, "gate")
+            commands.append(types.Command(f"{size} · {describe_costs(costs)}", ""))
+        row = circuit.directives.get("begin", circuit.rows[0] if circuit.rows else 0)
+        place = types.Range(types.Position(row, 0), types.Position(row, 0))
+        return [types.CodeLens(place, command) for command in commands]
+
+    server.lens_providers.append(lenses)

@@ -1,0 +1,49 @@
+"""From a request's document and position to the core's terms, and back."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from lsprotocol import types
+
+from revcheck.circuit import Circuit
+from revcheck.drawing.scene import Checked
+from revcheck.formats.scanning import Word
+from revcheck.language.structure import Source
+
+if TYPE_CHECKING:
+    from revcheck_server.daemon.documents import Snapshot
+    from revcheck_server.lsp.server import Server
+
+
+class Cursor(NamedTuple):
+    snapshot: Snapshot
+    source: Source
+    row: int
+    column: int
+
+
+async def cursor_at(
+    server: Server, document: types.TextDocumentIdentifier, position: types.Position
+) -> Cursor | None:
+    snapshot = await server.snapshot(document.uri)
+    if snapshot is None or position.line >= len(snapshot.rows):
+        return None
+    column = server.positions.column(snapshot.rows[position.line], position.character)
+    return Cursor(snapshot, source_of(snapshot), position.line, column)
+
+
+def source_of(snapshot: Snapshot) -> Source:
+    return Source(snapshot.rows, snapshot.parsed)
+
+
+def checked_of(snapshot: Snapshot) -> Checked | None:
+    if not isinstance(snapshot.parsed, Circuit):
+        return None
+    report = snapshot.report
+    found = report.result.counterexample if report.result else None
+    return Checked(snapshot.parsed, report.pairing, found, report.problems)
+
+
+def word_range(server: Server, snapshot: Snapshot, word: Word) -> types.Range:
+    return server.positions.range(snapshot.rows, word.row, word.column, word.row, word.end)

@@ -1,0 +1,42 @@
+"""The link on `@reference`, and the command that sets it."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from lsprotocol import types
+
+from revcheck.circuit import Circuit
+from revcheck.formats import FORMATS, format_of
+from revcheck.language.referencing import reference_link, set_reference
+from revcheck_server.lsp.features.places import source_of, word_range
+
+if TYPE_CHECKING:
+    from revcheck_server.lsp.server import Server
+
+
+def register(server: Server) -> None:
+    @server.feature(types.TEXT_DOCUMENT_DOCUMENT_LINK)
+    async def links(params: types.DocumentLinkParams) -> list[types.DocumentLink]:
+        snapshot = await server.snapshot(params.text_document.uri)
+        if snapshot is None or not isinstance(snapshot.parsed, Circuit):
+            return []
+        if (found := reference_link(snapshot.parsed)) is None:
+            return []
+        word, path = found
+        if format_of(path) not in FORMATS or not os.path.isfile(path):
+            return []
+        target = Path(os.path.abspath(path)).as_uri()
+        return [
+            types.DocumentLink(word_range(server, snapshot, word), target, "Open the reference")
+        ]
+
+    @server.command("revcheck.server.setReference")
+    async def choose(uri: str, path: str) -> None:
+        snapshot = await server.snapshot(uri)
+        if snapshot is not None and isinstance(snapshot.parsed, Circuit):
+            edit = set_reference(source_of(snapshot), snapshot.parsed, path)
+            change = types.ApplyWorkspaceEditParams(server.workspace_edit(snapshot, [edit]))
+            await server.workspace_apply_edit_async(change)

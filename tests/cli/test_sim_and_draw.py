@@ -1,0 +1,72 @@
+from xml.etree import ElementTree
+
+import pytest
+
+from revcheck.assignments import AssignmentError, read_assignments
+from tests.circuits import real, real_text
+from tests.commands import EXAMPLES, revcheck, revcheck_json
+
+ADDER = EXAMPLES / "adder.real"
+LABELLED = real("p q r", header=".inputs a0 a1 1; .constants --1")
+
+
+@pytest.mark.parametrize("words", ["a=2", "a=0b10", "a=0x2", "a=02", "a0=0 a1=1", "p=0 q=1 a=2"])
+def test_inputs_by_bus_label_or_line(words):
+    assert read_assignments(LABELLED, words.split()) == {0: 0, 1: 1}
+
+
+@pytest.mark.parametrize(
+    ("words", "why"),
+    [
+        ("a", "NAME=VALUE"),
+        ("a=4", "does not fit"),
+        ("a=-1", "does not fit"),
+        ("a=two", "takes a number"),
+        ("aa=1", "did you mean 'a'"),
+        ("r=0", "is the constant 1"),
+        ("a=1 p=0", "both 0 and 1"),
+    ],
+)
+def test_bad_inputs(words, why):
+    with pytest.raises(AssignmentError, match=why):
+        read_assignments(LABELLED, words.split())
+
+
+def test_sim_adds():
+    status, report = revcheck_json("sim", ADDER, "a=7", "b=6", "cin=1")
+    assert (status, report["outputs"]) == (0, {"sum": 14})
+
+
+def test_sim_prints_a_quantum_state(tmp_path):
+    path = tmp_path / "bell.real"
+    path.write_text(real_text("a b c", "h1 a; t2 a b"))
+    _, report = revcheck_json("sim", path)
+    assert {term["bits"]: term["probability"] for term in report["state"]} == {
+        "000": 0.5,
+        "110": 0.5,
+    }
+    done = revcheck("sim", path, "--terms", "1")
+    assert done.returncode == 3 and "--terms" in done.stdout
+
+
+def test_draw_writes_svg_by_the_name_of_the_output(tmp_path):
+    path = tmp_path / "adder.SVG"
+    assert revcheck("draw", ADDER, "a=1", "--gates", "2:4", "--output", path).returncode == 0
+    groups = ElementTree.parse(path).iterfind(".//*[@data-gate]")
+    assert [group.get("data-gate") for group in groups] == ["1", "2", "3"]
+
+
+def test_draw_never_overwrites_a_circuit(tmp_path):
+    path = tmp_path / "mine.real"
+    path.write_text(text := real_text("a", "t1 a"))
+    assert revcheck("draw", path, "--output", path).returncode == 2
+    assert path.read_text() == text
+
+
+@pytest.mark.parametrize("command", ["sim", "draw"])
+def test_a_broken_circuit_is_refused(tmp_path, command):
+    path = tmp_path / "broken.real"
+    path.write_text(real_text("a", "t1 b"))
+    done = revcheck(command, path)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert "broken.real:3:4: error" in done.stderr

@@ -1,0 +1,168 @@
+"""The packaged extension at work. One window serves all tests, each with a file of its own."""
+
+import re
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+import revcheck
+from tests.circuits import real_text
+from tests.commands import EXAMPLES
+from tests.editor.workbench import vscode
+
+FAULTY = (EXAMPLES / "adder_faulty.real").read_text()
+MARKUP = "<img src=x onerror=document.title=1>[a](command:x)`"
+WIDE = " ".join(f"x{n}" for n in range(400))
+FILES = {
+    "fix.real": FAULTY,
+    "diagram.real": FAULTY,
+    "preview.real": FAULTY,
+    "lonely.real": (EXAMPLES / "adder.real").read_text().replace("# @reference", "#"),
+    "markup.real": real_text("a <img/src=x>", "t2 a <img/src=x>", f'.inputs "{MARKUP}" b'),
+    "big.real": real_text(WIDE, "t2 x0 x1; t3 x1 x2 x0;" * 16_000 + "t2 x0 x399"),
+    "majority.pla": ".i 3\n.o 1\n.ilb a b c\n.ob m\n11- 1\n1-1 1\n-11 1\n.e\n",
+    "Bell.QASM": "// @reference bell.qc\nOPENQASM 2.0;\nqreg q[2];\nh q[0];\ncx q[0],q[1];\n",
+    "bell.qc": ".v a b\nBEGIN\nH a\ntof a b\nEND\n",
+}
+
+
+def line_of(text, row):
+    return text.splitlines().index(row) + 1
+
+
+@pytest.fixture(scope="module")
+def window(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("circuits")
+    shutil.copy(EXAMPLES / "adder_spec.pla", folder)
+    for name, text in FILES.items():
+        (folder / name).write_text(text)
+    settings = {"revcheck.server.path": str(Path(sys.executable).with_name("revcheck"))}
+    with vscode(tmp_path_factory.mktemp("vscode"), folder, settings, size=(1500, 950)) as opened:
+        yield opened
+
+
+@pytest.fixture
+def editor(window):
+    yield window
+    window.close_editors()
+
+
+def test_a_fault_is_shown_mended_and_proved(editor):
+    editor.open("fix.real")
+    expect(editor.status).to_contain_text("Different")
+    expect(editor.lens("Differs from adder_spec.pla")).to_be_visible()
+    expect(editor.page.locator(".view-line", has_text="→").first).to_be_visible()
+    editor.command("View: Focus Problems")
+    problem = editor.page.locator(".markers-panel .monaco-list-row", has_text="missing")
+    expect(problem).to_contain_text("expected")
+    problem.dblclick()
+    editor.press("Control+.")
+    fix = editor.page.locator(".action-widget .monaco-list-row.focused")
+    expect(fix).to_contain_text(re.compile("insert", re.IGNORECASE))
+    editor.press("Enter")
+    expect(editor.status).to_contain_text("Equivalent")
+    expect(editor.errors).to_have_count(0)
+    editor.command("View: Toggle Panel Visibility")
+    editor.save("fix.real")
+    assert revcheck.check(editor.folder / "fix.real").verdict == "equivalent"
+
+
+def test_the_diagram_and_the_text_follow_each_other(editor):
+    editor.open("diagram.real")
+    expect(editor.status).to_contain_text("Different")
+    diagram = editor.show_diagram()
+    expect(diagram.locator(".gate.suspect")).to_have_count(1)
+    expect(diagram.locator(".port.wrong").first).to_contain_text("sum")
+
+    editor.click_gate(2)
+    editor.expect_cursor(line_of(FAULTY, "t3 cin b0 a0"))
+    editor.press("ArrowDown")
+    expect(diagram.locator("#gate")).to_contain_text("CNOT: flips b1 if a1 = 1")
+
+    diagram.locator("#scroller").press("ArrowRight")
+    editor.expect_cursor(line_of(FAULTY, "t2 a1 a0"))
+
+    diagram.locator("#assign").fill("a=4 b=4")
+    diagram.locator("#assign").press("Enter")
+    expect(diagram.locator("#summary")).to_contain_text("sum=8")
+    diagram.get_by_role("button", name="Input cin").press("Space")
+    expect(diagram.locator("#summary")).to_contain_text("sum=9")
+    expect(diagram.locator(".port.wrong")).to_have_count(0)
+
+    editor.go_to(line_of(FAULTY, "t2 a0 b0"))
+    editor.press("Control+Shift+k")
+    expect(diagram.locator(".gate")).to_have_count(17)
+
+
+def test_a_repair_is_previewed_then_applied(editor):
+    editor.open("preview.real")
+    diagram = editor.show_diagram()
+    diagram.locator("#repairs").select_option(index=1)
+    expect(diagram.locator(".gate.added")).to_have_count(1)
+    expect(diagram.locator(".port.wrong")).to_have_count(0)
+    diagram.locator("#apply").click()
+    expect(diagram.locator("#state")).to_contain_text("Equivalent")
+    expect(diagram.locator(".gate")).to_have_count(19)
+
+
+def test_only_the_visible_part_of_a_big_circuit_is_drawn(editor):
+    editor.open("big.real")
+    diagram = editor.show_diagram()
+    diagram.locator("#scroller").press("End")
+    editor.expect_cursor(32_003)
+    expect(diagram.locator('[data-gate="32000"] circle').last).to_be_in_viewport()
+    expect(diagram.get_by_role("button", name="Input x399")).to_be_in_viewport()
+    assert diagram.locator("*").count() < 2000
+
+
+def test_markup_in_a_label_stays_text(editor):
+    editor.open("markup.real")
+    editor.go_to(4, 4)
+    editor.command("Show or Focus Hover")
+    hover = editor.page.locator(".monaco-hover", has_text="CNOT")
+    expect(hover).to_contain_text(MARKUP)
+    expect(hover).to_contain_text("<img/src=x>")
+    assert hover.locator("img, a[data-href]").count() == 0
+    editor.press("Escape")
+    diagram = editor.show_diagram()
+    expect(diagram.locator("#inputs")).to_contain_text(MARKUP)
+    expect(diagram.locator("#gate")).to_contain_text("<img/src=x>")
+    assert diagram.locator("img").count() == 0
+
+
+def test_a_circuit_is_synthesised_from_a_table(editor):
+    editor.open("majority.pla")
+    editor.command("revcheck: Synthesise Circuit")
+    expect(editor.page.locator(".tab.active")).to_contain_text(".real")
+    expect(editor.status).to_contain_text("Equivalent")
+    (made,) = editor.folder.glob("majority*.real")
+    assert revcheck.check(made, editor.folder / "majority.pla").verdict == "equivalent"
+
+
+def test_a_reference_is_chosen_and_the_server_restarted(editor):
+    editor.open("lonely.real")
+    expect(editor.status).to_contain_text("No reference")
+    editor.status.click()
+    editor.pick("adder_spec.pla")
+    expect(editor.status).to_contain_text("Equivalent")
+    assert editor.save("lonely.real").startswith("# @reference adder_spec.pla\n")
+    editor.command("revcheck: Restart Server")
+    expect(editor.lens("cached")).to_be_visible()
+    editor.command("revcheck: Check Again")
+    expect(editor.lens(re.compile(r"Equivalent.*\(sim, \d"))).to_be_visible()
+
+
+def test_other_formats_reach_the_server(editor):
+    editor.open("Bell.QASM")
+    expect(editor.status).to_contain_text("Equivalent")
+    expect(editor.show_diagram().locator(".gate")).to_have_count(2)
+
+
+def test_the_example_of_the_walkthrough_is_repaired(editor):
+    editor.command("revcheck: Open Example")
+    expect(editor.status).to_contain_text("Different")
+    editor.command("revcheck: Repair Circuit")
+    expect(editor.status).to_contain_text("Equivalent")
