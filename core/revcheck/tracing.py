@@ -11,6 +11,7 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple, Self
 
 from revcheck.gates import BOOLEAN_KINDS, CLASSICAL_KINDS, Gate, line_of
+from revcheck.quantum import states
 from revcheck.simulation import QUARTER_VALUES, run, run_quarters
 
 Value = int | str
@@ -61,7 +62,7 @@ class _Terms(NamedTuple):
     def after(self, gates: Sequence[Gate]) -> _Terms:
         if self.amplitudes is None:
             return self
-        return self._replace(amplitudes=run_sparse(gates, self.amplitudes, self.limit))
+        return self._replace(amplitudes=states.run(gates, self.amplitudes, self.limit))
 
     def value(self, line: int) -> Value:
         if self.amplitudes is None:
