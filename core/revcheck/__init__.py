@@ -19,6 +19,9 @@ if TYPE_CHECKING:
     from revcheck.gates import Gate as Gate
     from revcheck.problems import InputError as InputError
     from revcheck.problems import Problem as Problem
+    from revcheck.repairs.api import Repair as Repair
+    from revcheck.repairs.api import repair as repair
+    from revcheck.repairs.findings import Fix as Fix
     from revcheck.result import Counterexample as Counterexample
     from revcheck.result import Result as Result
     from revcheck.table import Table as Table
@@ -26,14 +29,17 @@ if TYPE_CHECKING:
 _HOMES = {
     "Circuit": "circuit",
     "Counterexample": "result",
+    "Fix": "repairs.findings",
     "Gate": "gates",
     "InputError": "problems",
     "Problem": "problems",
+    "Repair": "repairs.api",
     "Result": "result",
     "Table": "table",
     "check": "checker",
     "load": "formats",
     "parse": "formats",
+    "repair": "repairs.api",
 }
 __all__ = [*_HOMES, "__version__"]
 
