@@ -63,6 +63,18 @@ def parse(rows: Sequence[str], path: str) -> Circuit:
     return _File(rows, path).circuit()
 
 
+def gate_statements(rows: Sequence[str], path: str) -> list[tuple[Statement, int]]:
+    """The statements that have gates, each with the number of gates up to its end."""
+    found: list[tuple[Statement, int]] = []
+    file = _File(rows, path)
+    for statement, closed in statements(rows):
+        before = len(file._gates)
+        file._try(statement, closed)
+        if len(file._gates) > before:
+            found.append((statement, len(file._gates)))
+    return found
+
+
 class _File:
     def __init__(self, rows: Sequence[str], path: str) -> None:
         self._rows = rows

@@ -35,6 +35,8 @@ class Statement(NamedTuple):
     text: str
     row: int
     column: int
+    size: int
+    """Its characters in the file, with the `;`. A row end counts as one."""
 
     def word(self, start: int = 0, length: int | None = None) -> Word:
         """The place of a part of the text; by default, of its first row."""
@@ -77,7 +79,7 @@ def statements(rows: Sequence[str]) -> Iterator[tuple[Statement, bool]]:
             continue
         stop, done, closed = _end(text, start)
         if stop > start:
-            yield Statement(text[start:stop].rstrip(), row, start - row_start), closed
+            yield Statement(text[start:stop].rstrip(), row, start - row_start, done - start), closed
 
 
 def _blank(found: re.Match[str]) -> str:
