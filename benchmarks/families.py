@@ -35,7 +35,6 @@ def cuccaro(
         gates.append(toffoli([carry, y], x))
         if when:
             gates += [toffoli([*when, carry], y), toffoli([x], carry), toffoli([x], y)]
-            gates.append(toffoli([*when, x], y))
         else:
             gates += [toffoli([x], carry), toffoli([carry], y)]
     return gates
