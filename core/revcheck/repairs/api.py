@@ -26,7 +26,6 @@ from revcheck.pairing import Options
 from revcheck.problems import InputError
 from revcheck.repairs.findings import Fix, Status
 from revcheck.repairs.libraries import LIBRARIES
-from revcheck.repairs.proving import changed_circuit
 from revcheck.repairs.search import METHODS, search
 from revcheck.result import Result
 
@@ -43,23 +42,16 @@ class Repair:
     fixes: tuple[Fix, ...] = ()
     """Proved, and best first."""
     status: Status | None = None
-    """As in `Findings`; None unless the check found a difference."""
+    """`repaired`; `none` if no single fault explains the difference; `timeout`; or `not-found` if
+    the search ended without ruling a repair out. None unless the check found a difference."""
     reason: str = ""
     """Why there is no fix."""
     suspects: tuple[int, ...] = ()
     """Without a fix: the rows (from 0) to look at."""
     text: str | None = None
     """The file's text with the best fix applied."""
-    original: Circuit | None = None
-
-    @property
-    def circuit(self) -> Circuit | None:
-        """The circuit with the best fix applied."""
-        if self.original is None or not self.fixes:
-            return None
-        if self.text is None:
-            return changed_circuit(self.original, self.fixes[0].change)
-        return loaded_circuit(parse(self.text, self.original.path))
+    circuit: Circuit | None = None
+    """The circuit with the best fix applied, as it was proved."""
 
     def to_json(self) -> dict[str, Any]:
         lines = [row + 1 for row in self.suspects]
@@ -118,16 +110,16 @@ def repair_text(
     if options.match == "search":
         result = with_port_search(pairing, result, budget.at_most(budget.remaining / 2))
     if result.verdict != "different":
-        return Repair(result, original=circuit)
+        return Repair(result)
     rows = [] if text is None else split_rows(text)
     found = search(pairing, rows, budget, witness=outcome.witness, method=method, library=library)
     if not found.fixes:
         if options.match != "search":
             # Ports in another order explain a difference that no gate does.
             result = with_port_search(pairing, result, Budget.of(0.5))
-        return Repair(result, (), found.status, found.reason, found.suspects, original=circuit)
+        return Repair(result, (), found.status, found.reason, found.suspects)
     mended = None if text is None else apply_edits(text, found.fixes[0].edits)
-    return Repair(result, found.fixes, found.status, text=mended, original=circuit)
+    return Repair(result, found.fixes, found.status, text=mended, circuit=found.circuit)
 
 
 def _with_text(source: Source) -> tuple[Circuit, str | None]:

@@ -15,8 +15,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
 from revcheck.miter.question import Side
-from revcheck.repairs import alignment, injection, interchange, middle
-from revcheck.repairs.changes import Change, Splice, is_interchange, removal
+from revcheck.repairs import alignment, calls, injection, interchange, middle
+from revcheck.repairs.changes import Change, is_interchange, removal
 from revcheck.repairs.libraries import Library, library_of
 from revcheck.repairs.probe import Probe
 from revcheck.repairs.proving import Prover
@@ -77,7 +77,7 @@ class Auto:
         if single and not small:
             yield (lambda _: [single]), False
         quick = self._near if small or reversible else injection.common_faults
-        yield (lambda on: [single + quick(on, own) + self._calls(on)]), True
+        yield (lambda on: [single + quick(on, own) + calls.slips(on, self._prover)]), True
         if not (small or reversible):
             yield (lambda on: [injection.two_target_faults(on, own)]), True
         if len(copied) == 2 and not small:
@@ -129,25 +129,6 @@ class Auto:
         method = middle if middle.applies(probe) else injection
         found: list[Change] = method.single_faults(probe, library)
         return found
-
-    def _calls(self, probe: Probe) -> list[Change]:
-        """An extra call, or one that is interchanged with a neighbour: several gates, one slip."""
-        prover, gates = self._prover, probe.gates
-        rows = prover.pairing.circuit.rows
-        if prover.source is None or len(set(rows)) == len(rows):
-            return []
-        calls = {
-            prover.with_taps(unit.start): prover.with_taps(unit.stop - 1) + 1
-            for unit in prover.source.calls()
-        }
-        starts = {stop: start for start, stop in calls.items()}
-        changes: list[Change] = [(Splice(start, stop, ()),) for start, stop in calls.items()]
-        for border in {*calls, *starts} - {0, len(gates)}:
-            start, stop = starts.get(border, border - 1), calls.get(border, border + 1)
-            if probe.taps.isdisjoint((start, border)):
-                first, second = gates[start:border], gates[border:stop]
-                changes.append((Splice(start, border, second), Splice(border, stop, first)))
-        return probe.sieve(changes)
 
     def _first_suspects(self) -> list[int]:
         from revcheck.repairs.doubles import by_promise

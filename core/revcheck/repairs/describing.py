@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Sequence
 
 from revcheck.circuit import Circuit
 from revcheck.formats import gate_row
 from revcheck.gates import Gate, line_of
 from revcheck.problems import Edit
 from revcheck.repairs.changes import Change, Splice, is_interchange
-from revcheck.repairs.editing import Source, Unwritable
 from revcheck.repairs.findings import Fix
+from revcheck.repairs.spelling import spelled
+from revcheck.repairs.statements import Source
+
+_LONGEST_CODE = 400
 
 
 def described(
@@ -25,50 +27,64 @@ def described(
     def place(position: int) -> str:
         return f"on line {row_of(position) + 1}" if source else f"at gate {position + 1}"
 
-    def written(gates: Sequence[Gate]) -> str:
-        rows = (row for gate in gates for row in gate_row(gate, circuit).split("\n"))
-        return "; ".join(row.rstrip(";") for row in rows)
+    def written(splice: Splice) -> str:
+        if source:
+            return _on_one_row(spelled(source, splice))
+        return _on_one_row(gate_row(gate, circuit) for gate in splice.gates)
 
     def standing(splice: Splice) -> str:
         """As the file spells it."""
-        with suppress(Unwritable):
-            if source and (unit := source.unit(splice.start))[3:] == splice[:2]:
-                return " ".join(source.code(unit).rstrip(";").split())
-        return written(circuit.gates[splice.start : splice.stop])
+        if source and (statement := source.statement(splice.start)).span == splice[:2]:
+            return _on_one_row([" ".join(source.code(statement).split())])
+        return written(splice._replace(gates=circuit.gates[splice.start : splice.stop]))
+
+    def call_around(splice: Splice) -> str:
+        inside = [at for at in splice[:2] if source and source.is_inside_call(at)]
+        return f" (writing out the call {place(inside[0])})" if inside else ""
 
     if is_interchange(circuit.gates, change):
         a, b = change
         title = f"interchange '{standing(a)}' {place(a.start)} and '{standing(b)}' {place(b.start)}"
         message = f"`{standing(a)}` and `{standing(b)}` {place(b.start)} are interchanged"
+        title += call_around(a) or call_around(b)
         return Fix(title, message, row_of(a.start), change, tuple(edits))
 
     titles, faults, rows = [], [], []
     for index, splice in enumerate(change):
         start, stop, new = splice
-        # The edit of a lone statement has the spelling and the row that the user will get.
-        edit = edits[index] if len(edits) == len(change) else None
-        if start == stop:
-            row = row_of(start - 1) + 1 if start else row_of(0) if circuit.gates else 0
-            if edit is not None and edit[:2] == edit[2:4]:
-                row = edit.row + (edit.column > 0 and start > 0)
-            where = f"after line {row}" if source else f"after gate {row}"
-            titles.append(f"insert '{written(new)}' {where if row else 'at the start'}")
-            faults.append(f"missing `{written(new)}` {where if index else 'here'}")
-            rows.append(edit.row if edit else row)
-            continue
-        old, where = standing(splice), f" {place(start)}" if index else ""
-        rows.append(row_of(start))
-        if new:
-            right = written(new)
-            if edit and "\n" not in edit.text and ";" not in right:
-                right = " ".join(edit.text.rstrip(";").split())
-            titles.append(f"change '{old}' to '{right}' {place(start)}")
-            kind = _mistake(circuit.gates[start], new[0], circuit.lines)
-            faults.append(f"{kind}{where}: `{old}` should be `{right}`")
+        right, call = written(splice) if new else "", call_around(splice)
+        if start == stop and call:
+            titles.append(f"insert '{right}'{call}")
+            faults.append(f"missing `{right}` inside the call {place(start)}")
+            rows.append(row_of(start))
+        elif start == stop:
+            after = row = row_of(start - 1) + 1 if start else row_of(0) if circuit.gates else 0
+            # Among comments and annotations, only the edit knows the row that the gate will get.
+            if len(edits) == len(change):
+                row = edits[index].row
+                after = row + (edits[index].column > 0 and start > 0)
+            where = f"after line {after}" if source else f"after gate {after}"
+            titles.append(f"insert '{right}' {where if after else 'at the start'}")
+            faults.append(f"missing `{right}` {where if index else 'here'}")
+            rows.append(row)
         else:
-            titles.append(f"remove '{old}' {place(start)}")
-            faults.append(f"extra gate `{old}`{where}")
+            old, where = standing(splice), f" {place(start)}" if index else ""
+            rows.append(row_of(start))
+            if new:
+                titles.append(f"change '{old}' to '{right}'{call or ' ' + place(start)}")
+                kind = _mistake(circuit.gates[start], new[0], circuit.lines)
+                kind = kind if len(new) == 1 else "wrong operand"
+                faults.append(f"{kind}{where}: `{old}` should be `{right}`")
+            else:
+                titles.append(f"remove '{old}'{call or ' ' + place(start)}")
+                faults.append(f"extra gate `{old}`{where}")
     return Fix(_listed(titles), _listed(faults), rows[0], change, tuple(edits))
+
+
+def _on_one_row(texts: Iterable[str]) -> str:
+    rows = (" ".join(row.split()).rstrip("; ") for text in texts for row in text.split("\n"))
+    code = "; ".join(rows)
+    return code if len(code) <= _LONGEST_CODE else code[:_LONGEST_CODE] + " …"
 
 
 def _listed(parts: list[str]) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from revcheck.circuit import Circuit
 from revcheck.problems import Edit
 from revcheck.repairs.changes import Change
 
@@ -51,3 +52,5 @@ class Findings:
     """Without a fix: why, in a sentence for the user."""
     suspects: tuple[int, ...] = ()
     """Without a fix: the rows (from 0) to look at, likeliest first."""
+    circuit: Circuit | None = None
+    """With the best fix applied."""

@@ -6,7 +6,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from revcheck.circuit import Circuit
+from revcheck.circuit import Annotation, Circuit
 from revcheck.engines import decide
 from revcheck.engines.interface import Budget, Outcome
 from revcheck.formats import parse_rows
@@ -14,9 +14,10 @@ from revcheck.pairing import Pairing, pair
 from revcheck.problems import Edit, InputError
 from revcheck.repairs.changes import Change, Splice, applied
 from revcheck.repairs.describing import described
-from revcheck.repairs.editing import Source, edited_rows
+from revcheck.repairs.editing import edited_rows, wordings
 from revcheck.repairs.findings import Fix
-from revcheck.repairs.ranking import nearest, ranked, same_repair
+from revcheck.repairs.ranking import nearest, out_of_call, ranked, same_repair
+from revcheck.repairs.statements import Source
 
 MOST_FIXES = 5
 ALTERNATIVE_SECONDS = 1.0
@@ -35,6 +36,10 @@ class Prover:
         self.fixes: list[Fix] = []
         self.obstacle = ""
         """Why a change was neither proved nor refuted."""
+        self.unproved: Change = ()
+        """That change."""
+        self.circuit: Circuit | None = None
+        """The circuit with the first fix, as it was proved."""
         self._taps = contract.taps if contract else ()
         self._tried: set[Change] = set()
         self._proved: list[Change] = []
@@ -55,6 +60,7 @@ class Prover:
         """The changes worth a proof, as long as there is room and time for another fix."""
         gates, width = self.pairing.question.circuit.gates, len(self.pairing.circuit.lines)
         moved = (nearest(change, gates, self._touched) for change in changes if change)
+        moved = (out_of_call(change, gates, self._in_call) for change in moved)
         for change in ranked(moved, gates, width, self._touched, self._in_call):
             if len(self.fixes) == MOST_FIXES or self.budget.spent:
                 return
@@ -79,6 +85,7 @@ class Prover:
             outcome = decide(question, "auto", self.budget)
             if outcome.verdict == "equivalent":
                 self._proved.append(change)
+                self.circuit = self.circuit or changed
                 self.fixes.append(described(circuit, self.source, plain, edits))
                 self.budget = self.budget.at_most(ALTERNATIVE_SECONDS)
                 return None
@@ -89,18 +96,18 @@ class Prover:
         if refutation is None and not self.obstacle:
             title = described(circuit, self.source, plain, ()).title
             self.obstacle = f"a likely repair is to {title}, but {obstacle}"
+            self.unproved = change
         return refutation
 
     def _in_call(self, position: int) -> bool:
-        rows, at = self.pairing.circuit.rows, self.without_taps(position)
-        return 0 < at < len(rows) and rows[at - 1] == rows[at]
+        return self.source is not None and self.source.is_inside_call(self.without_taps(position))
 
     def _versions(self, change: Change) -> Iterator[tuple[tuple[Edit, ...], Circuit]]:
         circuit = self.pairing.circuit
         if self.source is None:
-            yield (), changed_circuit(circuit, change)
+            yield from (((), changed) for changed in changed_circuits(circuit, change))
             return
-        for edits in self.source.wordings(change):
+        for edits in wordings(self.source, change):
             changed = parse_rows(edited_rows(self.source.rows, edits), circuit.path)
             assert isinstance(changed, Circuit)
             # The ports were matched once, and a module file may have been edited since it was read.
@@ -110,11 +117,19 @@ class Prover:
                 yield edits, changed
 
 
-def changed_circuit(circuit: Circuit, change: Change) -> Circuit:
-    """For a circuit without text."""
+def changed_circuits(circuit: Circuit, change: Change) -> Iterator[Circuit]:
+    """For a circuit without text: a new gate goes after an `@assert` at its place, or before it."""
+    gates, notes = applied(circuit.gates, change), circuit.annotations
+    asserts = [n for n in notes if n.name == "assert"]
+    tied = [n for n in asserts if any(a == b == n.position for a, b, _ in change)]
 
-    def moved(position: int) -> int:
-        return position + sum(len(new) - (b - a) for a, b, new in change if b <= position > a)
+    def moved(note: Annotation, later: list[Annotation]) -> Annotation:
+        at = note.position
+        earlier = (
+            each for each in change if each.stop <= at and (each.start < at or note in later)
+        )
+        return note._replace(position=at + sum(len(new) - (b - a) for a, b, new in earlier))
 
-    notes = tuple(note._replace(position=moved(note.position)) for note in circuit.annotations)
-    return replace(circuit, gates=applied(circuit.gates, change), rows=(), annotations=notes)
+    for count in range(len(tied), -1, -1):
+        moved_notes = tuple(moved(note, tied[count:]) for note in notes)
+        yield replace(circuit, gates=gates, rows=(), annotations=moved_notes)

@@ -72,6 +72,18 @@ def nearest(change: Change, gates: Sequence[Gate], touched: float | None) -> Cha
     return (Splice(best, best + stop - start, new),)
 
 
+def out_of_call(change: Change, gates: Sequence[Gate], in_call: Callable[[int], bool]) -> Change:
+    """Moves a lone insertion to the border of the call that it is in, if its gate commutes."""
+    start, stop, new = change[0]
+    for step in (1, -1) if len(change) == len(new) == 1 and start == stop else ():
+        at = start
+        while in_call(at) and commute(new[0], gates[min(at, at + step)]):
+            at += step
+        if not in_call(at):
+            return (Splice(at, at, new),)
+    return change
+
+
 def same_repair(gates: tuple[Gate, ...], one: Change, other: Change) -> bool:
     """Whether two changes give the same circuit, up to commuting and to pairs that cancel."""
     first = min(one[0].start, other[0].start)

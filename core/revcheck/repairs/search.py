@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from revcheck.engines import decide
 from revcheck.engines.interface import Budget, Outcome
 from revcheck.location import suspect_row
 from revcheck.pairing import Pairing
 from revcheck.repairs import alignment
+from revcheck.repairs.assertions import with_separate_taps
 from revcheck.repairs.auto import Auto
 from revcheck.repairs.changes import Change, is_interchange
 from revcheck.repairs.findings import Findings, Status
@@ -35,7 +37,8 @@ def find_fixes(
     witness: tuple[int, ...] | None = None,
 ) -> Findings:
     """`search` as a task for a worker."""
-    return search(pairing, rows, Budget.of(seconds), touched=touched, witness=witness)
+    found = search(pairing, rows, Budget.of(seconds), touched=touched, witness=witness)
+    return replace(found, circuit=None)
 
 
 def search(
@@ -54,6 +57,7 @@ def search(
     `witness` is a failing input, if one is known. `compare_lists` allows the short cut of
     `alignment`. Raises `InputError` if `pidd` is asked for a circuit that it cannot take.
     """
+    pairing = with_separate_taps(pairing)
     prover = Prover(pairing, rows, budget, touched)
     allowed = None if library is None else LIBRARIES[library]
     if method == "pidd":
@@ -75,9 +79,7 @@ def search(
         auto.learn(witness)
         if auto.fails:
             auto.run()
-    if prover.fixes:
-        return Findings("repaired", tuple(prover.fixes))
-    if not pairing.question.is_boolean and not budget.spent and _is_quantum(pairing):
+    if not (prover.fixes or pairing.question.is_boolean or budget.spent) and _is_quantum(pairing):
         return _quantum(prover, allowed, witness, compare_lists)
     if not auto.complete or prover.obstacle:
         return _findings(prover, None, witness, auto.suspects)
@@ -169,12 +171,13 @@ def _findings(
 ) -> Findings:
     """`found` is what a search that ran to its end has shown."""
     if prover.fixes:
-        return Findings("repaired", tuple(prover.fixes))
+        return Findings("repaired", tuple(prover.fixes), circuit=prover.circuit)
     if found is None and prover.budget.spent:
         found = ("timeout", prover.obstacle or f"time ran out before ruling out {_SINGLE}")
     status, reason = found or ("not-found", prover.obstacle or "no repair was found")
     pairing = prover.pairing
     rows = pairing.circuit.rows
+    positions = [*(splice.start for splice in prover.unproved), *positions]
     suspects = [rows[min(prover.without_taps(at), len(rows) - 1)] for at in positions if rows]
     if not suspects and witness is not None:
         shown = replay(pairing, Outcome("different", "sim", witness))

@@ -53,3 +53,9 @@ def recontrolled(old: Gate, lines: int, library: Library) -> Iterator[Gate]:
         yield gate(old.kind, others, old.targets)
         for control in (~dropped, *free):
             yield gate(old.kind, (*others, control), old.targets)
+
+
+def exchanged(gates: Sequence[Gate], one: int, other: int) -> tuple[Gate, ...]:
+    """With two lines in each other's place, as a wrong operand of a call puts them."""
+    lines = {line: line for each in gates for line in each.lines} | {one: other, other: one}
+    return tuple(each.moved(lines) for each in gates)

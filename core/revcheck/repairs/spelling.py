@@ -1,0 +1,154 @@
+"""Writes a gate the way its neighbours are written.
+
+Each format has several spellings (`tof`, `cnot`, `T2`; `-a`, `a'`), and the user's other tools may
+know only the one that the file has.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import NamedTuple
+
+from revcheck.formats import gate_row
+from revcheck.gates import Gate, line_of
+from revcheck.repairs.changes import Splice
+from revcheck.repairs.statements import Source
+from revcheck.repairs.variants import exchanged
+
+_SEPARATOR = re.compile(r"([\s,]+)")
+_COUNTED_NAME = re.compile(r"[A-Za-z]+[0-9]+")
+_WORD = re.compile(r"[^\s,;()]+")
+_NEIGHBOURS = 100
+
+
+class _Spelled(NamedTuple):
+    """A statement of one gate, taken apart."""
+
+    gate: Gate
+    name: str
+    """With modifiers and angle."""
+    spaces: list[str]
+    """What stands before each operand."""
+    operands: dict[int, str]
+    """The word for each control and target, in the order of the text."""
+
+
+def spelled(source: Source, splice: Splice) -> list[str]:
+    """The rows for a splice's new gates."""
+    start, stop, new = splice
+    if call := _with_other_operands(source, splice):
+        return [call]
+    old = _statement_at(source, start) if len(new) == stop - start == 1 else None
+    models = list(_neighbours(source, start))
+    texts = {gate: _like(source, gate, old, models) for gate in set(new)}
+    return [row for gate in new for row in texts[gate].split("\n")]
+
+
+def _like(source: Source, gate: Gate, old: _Spelled | None, models: list[_Spelled]) -> str:
+    text = gate_row(gate, source.circuit)
+    plain = _taken_apart(source, gate, text)
+    if plain is None or not models:
+        return text
+
+    # In OpenQASM the modifiers say which operands are negative, and so fix their order.
+    modifiers = source.is_qasm and min(gate.controls, default=0) < 0
+    name, words = plain.name, plain.operands
+    if source.is_qasm:
+        positive = [model for model in models if min(model.gate.controls, default=0) >= 0]
+        name = name if modifiers else _name(plain, positive)
+    else:
+        counted = (model.name for model in models if _COUNTED_NAME.fullmatch(model.name))
+        if _COUNTED_NAME.fullmatch(name) and next(counted, "").isupper():
+            plain = plain._replace(name=name.upper())
+        name, words = _name(plain, models), _negated_alike(words, models, source.circuit.lines)
+    order = list(words) if old is None or modifiers else _in_old_order(gate, old)
+    between = next((m.spaces[-1] for m in models if len(m.spaces) > 1), plain.spaces[-1])
+    spaces = (old.spaces if old else models[0].spaces[:1]) + [between] * len(order)
+    operands = "".join(space + words[each] for space, each in zip(spaces, order, strict=False))
+    return name + operands + ";" * source.is_qasm
+
+
+def _name(plain: _Spelled, models: list[_Spelled]) -> str:
+    def shape(gate: Gate) -> tuple[object, ...]:
+        return gate.kind, gate.angle, len(gate.controls)
+
+    return next((each.name for each in models if shape(each.gate) == shape(plain.gate)), plain.name)
+
+
+def _negated_alike(
+    words: dict[int, str], models: list[_Spelled], lines: Sequence[str]
+) -> dict[int, str]:
+    for control, word in (item for model in models for item in model.operands.items()):
+        if control < 0:
+            form = "-{}" if word == "-" + lines[~control] else "{}'"
+            return {c: form.format(lines[~c]) if c < 0 else own for c, own in words.items()}
+    return words
+
+
+def _in_old_order(gate: Gate, old: _Spelled) -> list[int]:
+    """The operands, with each new control in the place of one that is gone."""
+    known = [line_of(operand) for operand in old.operands]
+    controls = {line_of(control): control for control in gate.controls}
+    added = sorted(line for line in controls if line not in known)
+    order = [line if line in controls or not added else added.pop(0) for line in known] + added
+    targets = list(gate.targets)
+    if gate.kind == "swap" and (targets[0] == known[-1] or targets[1] in known[-2:-1]):
+        targets.reverse()
+    return [controls[line] for line in order if line in controls] + targets
+
+
+def _neighbours(source: Source, position: int) -> Iterator[_Spelled]:
+    """The nearest statements of one gate first."""
+    gates = source.circuit.gates
+    near = range(max(0, position - _NEIGHBOURS), min(len(gates), position + _NEIGHBOURS))
+    ordered = sorted(near, key=lambda at: abs(at - position))
+    return filter(None, (_statement_at(source, at) for at in ordered))
+
+
+def _statement_at(source: Source, position: int) -> _Spelled | None:
+    statement = source.statement(position)
+    if statement.span != (position, position + 1):
+        return None
+    return _taken_apart(source, source.circuit.gates[position], source.code(statement))
+
+
+def _taken_apart(source: Source, gate: Gate, code: str) -> _Spelled | None:
+    """None unless the statement ends in the names of its gate's lines, the targets last."""
+    lines, count = source.circuit.lines, len(gate.lines)
+    parts = _SEPARATOR.split(code.rstrip("; \t"))
+    if "\n" in code or "/*" in code or len(parts) <= 2 * count:
+        return None
+    known = {lines[line]: line for line in (*gate.controls, *gate.targets) if line >= 0}
+    for control in (control for control in gate.controls if control < 0):
+        name = lines[~control]
+        known |= dict.fromkeys((name,) if source.is_qasm else ("-" + name, name + "'"), control)
+    words = parts[1 - 2 * count :: 2]
+    if not all(word in known for word in words):
+        return None
+    operands = {known[word]: word for word in words}
+    targets: Sequence[int] = tuple(operands)[len(gate.controls) :]
+    if gate.targets != tuple(sorted(targets) if gate.kind == "swap" else targets):
+        return None
+    return _Spelled(gate, "".join(parts[: -2 * count]), parts[-2 * count :: 2], operands)
+
+
+def _with_other_operands(source: Source, splice: Splice) -> str | None:
+    """A call, if exchanging two lines in it gives the new gates."""
+    start, stop, new = splice
+    if not 1 < stop - start == len(new) or source.statement(start).span != (start, stop):
+        return None
+    old, lines = source.circuit.gates[start:stop], source.circuit.lines
+    code = source.code(source.statement(start))
+    operands = _WORD.findall(code)[1:]
+    written = {word.removeprefix("-").removesuffix("'") for word in operands} | set(operands)
+    if old == new or not written.issuperset(lines[line] for gate in old for line in gate.lines):
+        return None
+    was, now = next((a, b) for a, b in zip(old, new, strict=True) if a != b)
+    pair = next((p for p in product(was.lines, now.lines) if exchanged(old, *p) == new), None)
+    if pair is None:
+        return None
+    other = {lines[a]: lines[b] for a, b in (pair, pair[::-1])}
+    names = "|".join(map(re.escape, other))
+    return re.sub(rf"(?<=[\s,()-])(?:{names})(?=[\s,;)']|$)", lambda word: other[word[0]], code)

@@ -1,0 +1,96 @@
+"""Where in a circuit's text each of its gates is written."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from revcheck.circuit import Circuit
+from revcheck.formats import format_of
+from revcheck.problems import Edit
+
+
+class Statement(NamedTuple):
+    """A stretch of text and its gates: one, or all those of a call or a loop."""
+
+    row: int
+    column: int
+    end_row: int
+    end_column: int
+    start: int
+    stop: int
+
+    @property
+    def span(self) -> tuple[int, int]:
+        return self.start, self.stop
+
+    def replaced_by(self, text: str) -> Edit:
+        return Edit(self.row, self.column, self.end_row, self.end_column, text)
+
+
+class Source:
+    """A circuit with the rows that it was read from, and the row that was last edited."""
+
+    def __init__(self, circuit: Circuit, rows: Sequence[str], touched: int | None = None) -> None:
+        self.circuit, self.rows, self.touched = circuit, rows, touched
+        self.is_qasm = format_of(circuit.path) == ".qasm"
+
+    def statement(self, position: int) -> Statement:
+        """The one that has the gate at this position."""
+        if self.is_qasm:
+            return self._qasm[bisect_right(self._qasm, position, key=lambda each: each.stop)]
+        rows = self.circuit.rows
+        row = rows[position]
+        code = self.rows[row].partition("#")[0]
+        columns = len(code) - len(code.lstrip()), len(code.rstrip())
+        span = bisect_left(rows, row), bisect_right(rows, row)
+        return Statement(row, columns[0], row, columns[1], *span)
+
+    def code(self, statement: Statement) -> str:
+        rows = list(self.rows[statement.row : statement.end_row + 1])
+        rows[-1] = rows[-1][: statement.end_column]
+        return "\n".join(rows)[statement.column :]
+
+    def calls(self) -> Iterator[Statement]:
+        """The statements that stand for several gates."""
+        rows = self.circuit.rows
+        position = 0 if len(set(rows)) < len(rows) else len(rows)
+        while position < len(rows) - 1:
+            if rows[position + 1] != rows[position]:
+                position += 1
+                continue
+            statement = self.statement(position)
+            if statement.stop - statement.start > 1:
+                yield statement
+            position = statement.stop
+
+    def is_inside_call(self, position: int) -> bool:
+        """Whether the gates on both sides of this position come from one statement."""
+        rows = self.circuit.rows
+        shares_row = 0 < position < len(rows) and rows[position - 1] == rows[position]
+        return shares_row and self.statement(position).start < position
+
+    def is_alone(self, statement: Statement) -> bool:
+        """Whether its rows have nothing else but a comment at the end."""
+        before = self.rows[statement.row][: statement.column].strip()
+        after = self.rows[statement.end_row][statement.end_column :].strip()
+        return not before and (not after or after.startswith(("#", "//")))
+
+    def indent(self, row: int) -> str:
+        text = self.rows[row]
+        return text[: len(text) - len(text.lstrip())]
+
+    @cached_property
+    def _qasm(self) -> list[Statement]:
+        from revcheck.formats.qasm import gate_statements
+
+        found: list[Statement] = []
+        for each, stop in gate_statements(self.rows, self.circuit.path):
+            row, column = each.row, each.column + each.size
+            while column > len(self.rows[row]):
+                row, column = row + 1, column - len(self.rows[row]) - 1
+            start = found[-1].stop if found else 0
+            found.append(Statement(each.row, each.column, row, column, start, stop))
+        return found
