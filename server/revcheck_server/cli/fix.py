@@ -5,23 +5,20 @@ from __future__ import annotations
 import argparse
 import os
 import sys
-from collections.abc import Iterator, Sequence
 
 from revcheck.checker import invalid, loaded_circuit, make_options
 from revcheck.formats import FORMATS, format_of, parse, require_format
 from revcheck.formats.saving import write_atomically
-from revcheck.formats.text import decode, read_bytes, refuse, split_rows
-from revcheck.problems import Edit, InputError
+from revcheck.formats.text import decode, read_bytes, refuse
+from revcheck.problems import InputError
 from revcheck.repairs.api import DEFAULT_SECONDS, Repair, repair_text
-from revcheck.repairs.editing import edited_rows
 from revcheck.repairs.libraries import LIBRARIES
 from revcheck.repairs.search import METHODS
 from revcheck_server.cli import arguments
+from revcheck_server.cli.diff import unified_diff
 from revcheck_server.cli.report import print_result
 from revcheck_server.cli.terminal import EXIT_STATUS, HOLDS, print_json, print_problems, say
 from revcheck_server.cli.workers import worker_budget
-
-CONTEXT_ROWS = 3
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -62,9 +59,8 @@ def run(args: argparse.Namespace) -> int:
                 circuit, text, args.reference, options, args.method, args.library, budget
             )
         if args.output is not None and (found.fixes or found.result.verdict == "equivalent"):
-            written = _write(
-                args, data, data if found.text is None else encoding.encode(found.text)
-            )
+            mended = data if found.text is None else encoding.encode(found.text)
+            written = _write(args, found.result.reference, data, mended)
     except InputError as error:
         found = Repair(invalid(error, args.circuit, args.reference))
 
@@ -75,18 +71,20 @@ def run(args: argparse.Namespace) -> int:
     return HOLDS if found.fixes else EXIT_STATUS[found.result.verdict]
 
 
-def _write(args: argparse.Namespace, original: bytes, mended: bytes) -> bool:
-    if (
-        os.path.exists(args.output)
-        and os.path.exists(args.circuit)
-        and os.path.samefile(args.output, args.circuit)
-    ):
+def _write(args: argparse.Namespace, reference: str | None, original: bytes, mended: bytes) -> bool:
+    if _same_file(args.output, args.circuit):
         if mended == original:
             return False
         if read_bytes(args.circuit) != original:
             raise refuse(args.circuit, "the file changed during the search, so it was not written")
+    elif reference is not None and _same_file(args.output, reference):
+        raise refuse(args.output, "this is the reference, so it was not overwritten")
     write_atomically(args.output, mended)
     return True
+
+
+def _same_file(one: str, other: str) -> bool:
+    return os.path.exists(one) and os.path.exists(other) and os.path.samefile(one, other)
 
 
 def _print(args: argparse.Namespace, found: Repair, text: str, written: bool) -> None:
@@ -99,7 +97,7 @@ def _print(args: argparse.Namespace, found: Repair, text: str, written: bool) ->
         rows = [("fix", f"{best.title} (proved)"), *(("or", fix.title) for fix in others)]
         rows += [("written", args.output)] * written
         say("\n".join(f"  {heading:<9} {words}" for heading, words in rows), sys.stderr)
-        say("\n".join([f"--- {path}", f"+++ {path}", *_hunks(split_rows(text), best.edits)]))
+        print(unified_diff(path, text, best.edits), end="", flush=True)
         return
     print_result(found.result)
     if found.result.verdict == "equivalent":
@@ -108,34 +106,3 @@ def _print(args: argparse.Namespace, found: Repair, text: str, written: bool) ->
         say(f"  {'no fix':<9} {found.reason}")
         if found.suspects:
             say(f"  {'suspects':<9} {', '.join(f'{path}:{row + 1}' for row in found.suspects)}")
-
-
-def _hunks(rows: Sequence[str], edits: Sequence[Edit]) -> Iterator[str]:
-    """A unified diff. Only the rows near the edits are compared, as a file can be very long."""
-    from difflib import SequenceMatcher
-
-    groups: list[list[Edit]] = []
-    for edit in sorted(edits):
-        if not groups or edit.row - groups[-1][-1].end_row > 2 * CONTEXT_ROWS + 1:
-            groups.append([])
-        groups[-1].append(edit)
-    grown = 0
-    for group in groups:
-        first = max(0, group[0].row - CONTEXT_ROWS)
-        stop = group[-1].end_row + CONTEXT_ROWS + (group[-1].end_column > 0)
-        changed = edited_rows(rows, group)
-        old = _ended(rows, first, stop)
-        new = _ended(changed, first, stop + len(changed) - len(rows))
-        yield f"@@ -{first + 1},{len(old)} +{first + grown + 1},{len(new)} @@"
-        grown += len(new) - len(old)
-        for tag, a, b, c, d in SequenceMatcher(None, old, new, autojunk=False).get_opcodes():
-            yield from ((" " if tag == "equal" else "-") + row for row in old[a:b])
-            yield from ("+" + row for row in new[c:d] if tag != "equal")
-
-
-def _ended(rows: Sequence[str], first: int, stop: int) -> list[str]:
-    """The last of a text's rows is the one after its last row end."""
-    part = list(rows[first:stop])
-    if stop >= len(rows) and (last := part.pop()):
-        part.append(last + "\n\\ No newline at end of file")
-    return part
