@@ -1,11 +1,13 @@
-"""Seeds faults in a list of gates, for the repair benchmarks and tests."""
+"""Seeded faults and the naive way to find one, for the repair benchmarks and tests."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from random import Random
 
+from revcheck.bits import all_ones, all_patterns
 from revcheck.gates import Gate, gate
+from revcheck.simulation import run
 
 FAULTS = (
     "missing gate",
@@ -70,3 +72,21 @@ def _mistaken(right: Gate, lines: int, fault: str, random: Random) -> Gate | Non
     else:
         return None
     return None if kind.startswith("peres") and not controls else gate(kind, controls, targets)
+
+
+def naive_repair(
+    gates: Sequence[Gate], right: Sequence[Gate], library: Sequence[Gate], lines: int
+) -> tuple[int, Gate] | None:
+    """Algorithm N of Tague et al.: simulates the circuit with each gate at each position."""
+
+    def function(sequence: Sequence[Gate]) -> list[int]:
+        state = all_patterns(lines)
+        run(sequence, state, all_ones(lines))
+        return state
+
+    wanted = function(right)
+    for at in range(len(gates) + 1):
+        for new in library:
+            if function((*gates[:at], new, *gates[at:])) == wanted:
+                return at, new
+    return None
