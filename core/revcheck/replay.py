@@ -30,8 +30,18 @@ def replay(pairing: Pairing, outcome: Outcome, row: int | None = None) -> Shown 
     question, witness = pairing.question, outcome.witness
     if witness is None or len(witness) != question.variables or not set(witness) <= {0, 1}:
         return None
-    if not question.is_classical:
-        return None
+    if question.is_boolean:
+        return _classical(pairing, witness, row)
+    shown = None
+    if question.is_classical and not question.partial:
+        shown = _classical(pairing, witness, row)
+        if not outcome.quantum:
+            return shown
+    return shown or _quantum(pairing, outcome, row)
+
+
+def _classical(pairing: Pairing, witness: Sequence[int], row: int | None) -> Shown | None:
+    question = pairing.question
     actual = values_of(question.circuit, witness, 1)
     expected = None if question.reference is None else values_of(question.reference, witness, 1)
     failures = compare(question, witness, actual, expected, 1).failures
@@ -47,6 +57,29 @@ def replay(pairing: Pairing, outcome: Outcome, row: int | None = None) -> Shown 
     )
 
 
+def _quantum(pairing: Pairing, outcome: Outcome, row: int | None) -> Shown | None:
+    from revcheck.quantum import showing
+
+    lines, shown = pairing.circuit.lines, []
+    for seen in showing.observe(pairing.question, outcome):
+        if seen.part.reference is None:
+            shown.append(_violated(pairing, seen.witness, showing.result_of(seen)))
+            continue
+        values = showing.values(seen, len(lines))
+        found = counterexample(pairing, seen.witness, *values)
+        other = counterexample(pairing, seen.witness if seen.other is None else seen.other, {}, {})
+        words = assignments(other.numbers["inputs"])
+        found = replace(
+            found,
+            states=() if seen.other is None else (found.inputs, other.inputs),
+            explanation=showing.explanation(seen, values, lines, words, outcome.prepared),
+        )
+        shown.append(Shown(found, (_difference(pairing, found, row),)))
+    first = next(filter(None, shown), None)
+    problems = dict.fromkeys(problem for each in shown if each for problem in each.problems)
+    return first and first._replace(problems=tuple(problems))
+
+
 def _difference(pairing: Pairing, found: Counterexample, row: int | None) -> Problem:
     assert pairing.reference is not None
     message = difference_message(found, pairing.reference.path)
@@ -54,12 +87,14 @@ def _difference(pairing: Pairing, found: Counterexample, row: int | None) -> Pro
     return Problem(pairing.circuit.path, row + 1, 1, "error", "not-equivalent", message)
 
 
-def _violated(pairing: Pairing, witness: Sequence[int]) -> Shown | None:
+def _violated(
+    pairing: Pairing, witness: Sequence[int], measured: tuple[int, Sequence[int]] | None = None
+) -> Shown | None:
     from revcheck.contracts.violations import find_violations
 
     circuit = pairing.circuit
     start = sourced(pairing.question.circuit.sources[: len(circuit.lines)], witness, 1)
-    violations = find_violations(circuit, start)
+    violations = find_violations(circuit, start, measured)
     if not violations:
         return None
     first = violations[0]

@@ -17,14 +17,13 @@ from revcheck.simulation import QUARTER_VALUES, run, run_quarters
 Value = int | str
 """0 or 1; `v` or `v+`; `SUPERPOSED`; or `UNKNOWN`."""
 
-SUPERPOSED = "ψ"
+SUPERPOSED = states.SUPERPOSED
 UNKNOWN = "?"
 """The state had too many terms to follow."""
 
 _STRIDE = 256
 _WORK = 400_000
 """Gates times terms: about what can be followed before an editor seems to hang."""
-_TOLERANCE = 1e-9
 
 
 class Step(NamedTuple):
@@ -65,18 +64,7 @@ class _Terms(NamedTuple):
         return self._replace(amplitudes=states.run(gates, self.amplitudes, self.limit))
 
     def value(self, line: int) -> Value:
-        if self.amplitudes is None:
-            return UNKNOWN
-        terms, bit = self.amplitudes, 1 << line
-        ones = [(basis, amplitude) for basis, amplitude in terms.items() if basis & bit]
-        chance = sum(abs(amplitude) ** 2 for _, amplitude in ones)
-        if min(chance, 1 - chance) < _TOLERANCE:
-            return round(chance)
-        # V|0> and V†|0> are the two states whose amplitudes differ by a factor of -i and i.
-        overlap = sum(a * terms.get(basis ^ bit, 0j).conjugate() for basis, a in ones)
-        if abs(complex(overlap).imag) > 0.5 - _TOLERANCE:
-            return "v" if complex(overlap).imag < 0 else "v+"
-        return SUPERPOSED
+        return UNKNOWN if self.amplitudes is None else states.line_value(self.amplitudes, line)
 
 
 class Trace:

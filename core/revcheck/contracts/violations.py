@@ -21,12 +21,21 @@ class Violation(NamedTuple):
     actual: dict[int, int]
 
 
-def find_violations(circuit: Circuit, start: Sequence[int]) -> list[Violation]:
-    """The claims that fail when the lines begin as `start`. The circuit must be classical."""
+def find_violations(
+    circuit: Circuit, start: Sequence[int], measured: tuple[int, Sequence[int]] | None = None
+) -> list[Violation]:
+    """The claims that fail when the lines begin as `start`.
+
+    For a quantum circuit, `measured` has a position and the lines as they were found there, and
+    only the claims on that position are tried.
+    """
     clauses = read_clauses(circuit)
     positions = {reading.position for clause in clauses for reading in clause.readings.values()}
     high, low = list(start), [0] * len(start)
     states, done = {}, 0
+    if measured is not None:
+        states, positions = {0: list(start), measured[0]: list(measured[1])}, set()
+        clauses = [c for c in clauses if all(r.position in states for r in c.readings.values())]
     for position in sorted(positions):
         run_quarters(circuit.gates[done:position], high, low, 1)
         states[position], done = high.copy(), position

@@ -7,7 +7,7 @@ from importlib import import_module
 from revcheck.engines.interface import Budget, Outcome
 from revcheck.miter.question import Question
 
-ENGINES = ("auto", "sim", "xorsat", "sat", "sweep", "bdd")
+ENGINES = ("auto", "sim", "xorsat", "sat", "sweep", "bdd", "qmdd")
 
 
 def decide(question: Question, engine: str, budget: Budget) -> Outcome:

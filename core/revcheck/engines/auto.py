@@ -16,7 +16,9 @@ INSTANT_SECONDS = 0.05
 
 def run(question: Question, budget: Budget) -> Outcome:
     outcome = run_classical(question, budget)
-    if not outcome.quantum:
+    # The values v and v+ differ, but a measurement cannot tell them apart.
+    unsure = outcome.verdict == "different" and question.partial and not question.is_boolean
+    if not outcome.quantum and not unsure:
         return outcome
     from revcheck.quantum import adaptive
 

@@ -80,13 +80,15 @@ class Outcome(NamedTuple):
     proved: tuple[int, ...] = ()
     """For `unknown`: the checks that hold."""
     quantum: bool = False
-    """For `unknown`: the question turned out not to be classical."""
+    """For `unknown` and `different`: the question turned out not to be classical."""
     tolerance: float | None = None
     """For a floating-point result."""
     notes: tuple[str, ...] = ()
     """What the user should know about the verdict, such as a global phase."""
     states: tuple[tuple[int, ...], ...] = ()
     """For a relative phase: the basis states that show it, each like `witness`."""
+    prepared: bool = False
+    """Whether `witness` holds after the quantum gates that both sides begin with, not before."""
 
 
 def classical_engine(

@@ -1,45 +1,117 @@
-"""Simulates gates on a full state vector, for narrow circuits that are deep in superposition."""
+"""Simulates with numpy: on a full vector if the circuit is narrow, else on its nonzero terms."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from revcheck.gates import Gate, as_toffolis, line_of
-from revcheck.quantum.states import COMPLEX
+from revcheck.engines.interface import Budget
+from revcheck.gates import Gate, as_toffolis, inverted, line_of
+from revcheck.miter.question import Question, sourced
+from revcheck.quantum.evidence import Estimate
+from revcheck.quantum.states import COMPLEX, NEGLIGIBLE, TOLERANCE, State, basis_state
 
 Vector = NDArray[np.complex128]
+Keys = NDArray[np.uint64]
+
+_FULL_WIDTH = 20
+_MOST_TERMS = 1 << 20
+_MOST_WORK = 4e9
+"""Terms times gates. A replay has no budget, so this is what ends it."""
+_BATCH_BITS = 16
 
 
-def run(gates: Iterable[Gate], width: int, start: int, outputs: Sequence[int]) -> Vector:
-    """The amplitudes after the gates. Bit `i` of an index is line `outputs[i]`.
+def run(gates: Sequence[Gate], width: int, start: int, stop: Callable[[], bool]) -> State | None:
+    """The final state, or None if it grows too large or `stop` says so."""
+    if width > 64:
+        return None
+    keys, values = np.array([start], dtype=np.uint64), np.ones(1, dtype=np.complex128)
+    full: Vector | None = None
+    work = 0
+    for gate in (part for whole in gates for part in as_toffolis(whole)):
+        if full is None and width <= _FULL_WIDTH and len(keys) << 4 >= 1 << width:
+            full = np.zeros(1 << width, dtype=np.complex128)
+            full[keys] = values
+        if full is None:
+            keys, values = _on_terms(gate, keys, values)
+        else:
+            _on_vector(gate, full.reshape((2,) * width), width)
+        work += 4 * len(keys) if full is None else len(full)
+        if len(keys) > _MOST_TERMS or work > _MOST_WORK or stop():
+            return None
+    if full is not None:
+        keys = np.flatnonzero(abs(full) > NEGLIGIBLE).astype(np.uint64)
+        values = full[keys]
+    return dict(zip(keys.tolist(), values.tolist(), strict=True))
 
-    The lines that `outputs` leaves out take the higher bits.
-    """
-    state = np.zeros((2,) * width, dtype=np.complex128)
-    state[tuple(start >> line & 1 for line in range(width))] = 1
-    for whole in gates:
-        for gate in as_toffolis(whole):
-            _apply(gate, state)
-    order = list(dict.fromkeys([*outputs, *range(width)]))
-    return state.transpose(order[::-1]).reshape(-1)
+
+def _on_terms(gate: Gate, keys: Keys, values: Vector) -> tuple[Keys, Vector]:
+    mask = np.uint64(sum(1 << line_of(control) for control in gate.controls))
+    want = np.uint64(sum(1 << control for control in gate.controls if control >= 0))
+    bit = np.uint64(1 << gate.targets[0])
+    fires = keys & mask == want
+    if gate.kind == "x":
+        return keys ^ (fires * bit), values
+    a, b, c, d = COMPLEX.matrix(gate.kind, gate.angle)
+    if gate.kind in ("phase", "rz"):
+        return keys, np.where(fires, values * np.where(keys & bit, d, a), values)
+    lows, places = np.unique(keys[fires] & ~bit, return_inverse=True)
+    pairs = np.zeros((2, len(lows)), dtype=np.complex128)
+    pairs[(keys[fires] & bit != 0).astype(np.intp), places] = values[fires]
+    low, high = pairs
+    keys = np.concatenate((keys[~fires], lows, lows | bit))
+    values = np.concatenate((values[~fires], a * low + b * high, c * low + d * high))
+    kept = abs(values) > NEGLIGIBLE
+    return keys[kept], values[kept]
 
 
-def _apply(gate: Gate, state: Vector) -> None:
-    index = [slice(None)] * state.ndim
+def _on_vector(gate: Gate, state: Vector, width: int) -> None:
+    """The first `width` axes of `state` are the lines, from the last."""
+    index = [slice(None)] * width
     for control in gate.controls:
-        index[line_of(control)] = slice(1, 2) if control >= 0 else slice(0, 1)
+        index[~line_of(control)] = slice(1, 2) if control >= 0 else slice(0, 1)
     halves = []
     for value in (0, 1):
-        index[gate.targets[0]] = slice(value, value + 1)
+        index[~gate.targets[0]] = slice(value, value + 1)
         halves.append(state[tuple(index)])
     low, high = halves
-    a, b, c, d = COMPLEX.matrix(gate.kind, gate.angle)
     if gate.kind == "x":
         low[...], high[...] = high.copy(), low.copy()
-    elif gate.kind == "phase":
+        return
+    a, b, c, d = COMPLEX.matrix(gate.kind, gate.angle)
+    if gate.kind == "phase":
         high *= d
+    elif gate.kind == "h":
+        low += high
+        low *= a
+        high *= 2 * d
+        high += low
     else:
         low[...], high[...] = a * low + b * high, c * low + d * high
+
+
+def try_every_input(question: Question, budget: Budget) -> Estimate:
+    """For `Miter.as_question`: runs all start states through the miter, many at a time."""
+    mine, theirs = question.sides
+    gates = [part for each in (*mine.gates, *inverted(theirs.gates)) for part in as_toffolis(each)]
+    width, variables = len(mine.sources), question.variables
+    batch = 1 << min(variables, max(0, _BATCH_BITS - width))
+    columns = np.arange(batch)
+    phase = None
+    for first in range(0, 1 << variables, batch):
+        inputs = [tuple(n >> v & 1 for v in range(variables)) for n in range(first, first + batch)]
+        starts = [basis_state(sourced(mine.sources, each, 1)) for each in inputs]
+        state = np.zeros((1 << width, batch), dtype=np.complex128)
+        state[starts, columns] = 1
+        for gate in gates:
+            budget.check()
+            _on_vector(gate, state.reshape((2,) * width + (batch,)), width)
+        if phase is None:
+            phase = complex(np.exp(1j * np.angle(state[0, 0])))
+        state[starts, columns] -= phase
+        distances = np.linalg.norm(state, axis=0)
+        if distances.max() > TOLERANCE:
+            return Estimate(None, ((0,) * variables, inputs[int(distances.argmax())]))
+    return Estimate(phase)

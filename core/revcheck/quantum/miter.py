@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from revcheck.miter.question import ONE, ZERO, Question, Side
-from revcheck.quantum.operations import NOT, Dial, Op, inverse, lower
+from revcheck.quantum.operations import NOT, PHASE, Dial, Op, as_gates, inverse, lower
 
 
 class Miter(NamedTuple):
@@ -22,6 +22,37 @@ class Miter(NamedTuple):
     @property
     def variables(self) -> int:
         return sum(source >= 0 for source in self.sources)
+
+    @property
+    def global_phase(self) -> int:
+        """Of the operations without a wire, in ticks."""
+        return sum(op.angle for op in self.ops if op.kind == PHASE and not op.controls)
+
+    @property
+    def halves(self) -> tuple[list[Op], list[Op]]:
+        """Two circuits that it is the miter of, cut near the seam of the original two."""
+        seam = sum(not op.late for op in self.ops)
+        return self.ops[:seam], inverse(self.ops[seam:], self.dial)
+
+    def as_question(self) -> Question:
+        """It leaves out `global_phase`."""
+        wires = tuple(range(len(self.sources)))
+        mine, theirs = (tuple(as_gates(half, self.dial)) for half in self.halves)
+        return Question(
+            self.variables, Side(mine, self.sources, wires), Side(theirs, self.sources, wires)
+        )
+
+    def compact(self) -> tuple[Miter, list[int]]:
+        """Without idle wires. The list has the old number of each variable."""
+        wires = sorted({wire for op in self.ops for wire in op.wires})
+        places = {wire: place for place, wire in enumerate(wires)}
+        kept = [self.sources[wire] for wire in wires if self.sources[wire] >= 0]
+        numbers = {old: new for new, old in enumerate(kept)}
+        sources = tuple(numbers.get(self.sources[wire], ZERO) for wire in wires)
+        ops = (
+            self.ops if len(wires) == len(self.sources) else [moved(op, places) for op in self.ops]
+        )
+        return Miter(ops, sources, self.dial), kept
 
 
 def aligned(question: Question) -> tuple[Side, Side]:
@@ -52,20 +83,20 @@ def build(question: Question) -> Miter:
     shared = _shared_suffix(circuit, reference)
 
     ends = list(range(width))
-    first = _flips(circuit.sources, ends)
+    first = flips(circuit.sources, ends)
     first += lower(circuit.gates[: len(circuit.gates) - shared], ends, dial)
     their_ends = list(range(width))
-    second = _flips(reference.sources, their_ends)
+    second = flips(reference.sources, their_ends)
     second += lower(reference.gates[: len(reference.gates) - shared], their_ends, dial)
 
     joined = [0] * width
     for line, place in zip(circuit.outputs, reference.outputs, strict=True):
         joined[their_ends[place]] = ends[line]
     if joined != sorted(joined):
-        second = [_moved(op, joined) for op in second]
+        second = [moved(op, joined) for op in second]
     sources = tuple(max(source, ZERO) for source in circuit.sources)
     arrivals = {source: joined[line] for line, source in enumerate(reference.sources)}
-    return Miter([*first, *inverse(second, dial), *_swaps(sources, arrivals)], sources, dial)
+    return Miter([*first, *inverse(second, dial), *swaps(sources, arrivals)], sources, dial)
 
 
 def _shared_suffix(circuit: Side, reference: Side) -> int:
@@ -76,17 +107,17 @@ def _shared_suffix(circuit: Side, reference: Side) -> int:
     return next((count for count, (a, b) in enumerate(pairs) if a != b), shortest)
 
 
-def _flips(sources: Sequence[int], wires: Sequence[int]) -> list[Op]:
+def flips(sources: Sequence[int], wires: Sequence[int]) -> list[Op]:
     return [Op(NOT, (), wires[line]) for line, source in enumerate(sources) if source == ONE]
 
 
-def _moved(op: Op, wires: Sequence[int]) -> Op:
+def moved(op: Op, wires: Sequence[int] | Mapping[int, int]) -> Op:
     kind, controls, target, angle, late = op
-    moved = sorted([wires[c] if c >= 0 else ~wires[~c] for c in controls])
-    return Op(kind, tuple(moved), wires[target] if target >= 0 else -1, angle, late)
+    literals = sorted([wires[c] if c >= 0 else ~wires[~c] for c in controls])
+    return Op(kind, tuple(literals), wires[target] if target >= 0 else -1, angle, late)
 
 
-def _swaps(sources: Sequence[int], arrivals: dict[int, int]) -> list[Op]:
+def swaps(sources: Sequence[int], arrivals: dict[int, int]) -> list[Op]:
     """Brings each variable from the wire that it arrives on to the wire that it started on."""
     holds = {wire: variable for variable, wire in arrivals.items() if variable >= 0}
     ops = []

@@ -46,8 +46,7 @@ class Dial:
     """Counts angles in ticks, of which `pi` make π.
 
     If there are floats, an exact angle is a multiple of a large prime and a float is not, so a sum
-    still shows whether a float is in it. Only such a sum is ever rounded, and only while no exact
-    angle is small enough to get lost.
+    still shows whether a float is in it. Only such a sum is ever rounded.
     """
 
     def __init__(self, gates: Iterable[Gate]) -> None:
@@ -75,7 +74,7 @@ class Dial:
 
     def settle(self, ticks: int) -> int:
         """The angle in [0, 2π), moved onto a multiple of π/4 if only rounding keeps it off."""
-        if self.has_floats and ticks % _PRIME and self._grid <= _FINEST:
+        if self.has_floats and ticks % _PRIME:
             step = self.pi // 4
             off = (ticks + step // 2) % step - step // 2
             lost = abs(off) / self.pi * math.pi
@@ -92,12 +91,16 @@ class Dial:
     def is_clear(self, ticks: int) -> bool:
         """Whether an angle is not zero, by more than rounding can account for."""
         angle = self.angle(ticks)
-        return abs(angle) > TOLERANCE if isinstance(angle, float) or self.error else angle != 0
+        least = TOLERANCE if isinstance(angle, float) else self.error
+        return angle > least or angle < -least
 
     def is_coarse(self, ops: Iterable[Op]) -> bool:
-        """Whether floating point sees every exact angle that these operations can add up to."""
+        """Whether floating point does them justice: no exact angle is too small for it to see.
+
+        With floats among the angles, no result is better than the tolerance anyway.
+        """
         if self.has_floats:
-            return self._grid <= _FINEST
+            return True
         return self.pi // math.gcd(self.pi, *{op.angle for op in ops}) <= _FINEST
 
 

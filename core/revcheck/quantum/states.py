@@ -21,7 +21,9 @@ from revcheck.gates import Gate, as_toffolis
 TOLERANCE = 1e-8
 """Amplitudes that differ by less are equal in a numerical result."""
 
-_NEGLIGIBLE = 1e-14
+NEGLIGIBLE = 1e-14
+SUPERPOSED = "ψ"
+_SURE = 1e-9
 _QUARTER, _HALF = Fraction(1, 4), Fraction(1, 2)
 
 State = dict[int, Any]
@@ -91,7 +93,7 @@ def exact_field(gates: Iterable[Gate]) -> Field | None:
 
 
 def _prime_factors(number: int) -> list[int] | None:
-    primes = []
+    primes: list[int] = []
     for trial in range(2, 10**5):
         if number < trial * trial:
             return [*primes, number] if number > 1 else primes
@@ -157,7 +159,7 @@ class Simulator:
                 result[k ^ bit], result[k] = b * value, d * value
         if modulus:
             return {k: reduced for k, value in result.items() if (reduced := value % modulus)}
-        return {k: value for k, value in result.items() if abs(value) > _NEGLIGIBLE}
+        return {k: value for k, value in result.items() if abs(value) > NEGLIGIBLE}
 
 
 def run(
@@ -174,3 +176,17 @@ def basis_state(bits: Iterable[int]) -> int:
 def gathered(state: int, lines: Sequence[int]) -> int:
     """The basis state whose bit `i` is line `lines[i]` of `state`."""
     return sum((state >> line & 1) << place for place, line in enumerate(lines))
+
+
+def line_value(state: Mapping[int, complex], line: int) -> int | str:
+    """0 or 1; `v` or `v+`; or `SUPERPOSED`."""
+    bit = 1 << line
+    ones = [(basis, amplitude) for basis, amplitude in state.items() if basis & bit]
+    chance = sum(abs(amplitude) ** 2 for _, amplitude in ones)
+    if min(chance, 1 - chance) < _SURE:
+        return round(chance)
+    # V|0> and V†|0> are the two states whose amplitudes differ by a factor of -i and i.
+    overlap = complex(sum(a * state.get(basis ^ bit, 0j).conjugate() for basis, a in ones))
+    if abs(overlap.imag) > 0.5 - _SURE:
+        return "v" if overlap.imag < 0 else "v+"
+    return SUPERPOSED

@@ -1,0 +1,36 @@
+"""What a quantum verdict says besides itself."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+
+from revcheck.engines.interface import Outcome
+from revcheck.quantum.states import TOLERANCE
+
+MEASURED = "only the probabilities of measurement results on basis inputs were compared"
+TOO_FINE = "some exact angles are too small for floating point, and no exact proof was found"
+
+
+def equivalent(engine: str, phase: Fraction | float, exact: bool) -> Outcome:
+    """`phase` is the global one, in units of π."""
+    if isinstance(phase, float):
+        phase = 1 - (1 - phase) % 2
+        phase = 0 if abs(phase) < TOLERANCE else phase
+    notes = (f"equal up to a global phase of {spoken(phase)}",) if phase else ()
+    return Outcome("equivalent", engine, tolerance=None if exact else TOLERANCE, notes=notes)
+
+
+def spoken(angle: Fraction | float) -> str:
+    """An angle in units of π, as `-3pi/4`, `pi/2^31` or `0.3`."""
+    if isinstance(angle, float):
+        near = Fraction(angle).limit_denominator(1024)
+        if not near or abs(near - angle) > 1e-11:
+            return f"{angle * math.pi:.6g}"
+        angle = near
+    top, bottom = (1, 1) if angle == -1 else angle.as_integer_ratio()
+    is_power = bottom > 1024 and bottom.bit_count() == 1
+    if max(abs(top), 1 if is_power else bottom) > 10**9:
+        return f"{angle * math.pi:.6g}"
+    divisor = f"/2^{bottom.bit_length() - 1}" if is_power else f"/{bottom}" * (bottom > 1)
+    return f"{'-' * (top < 0)}{abs(top) if abs(top) > 1 else ''}pi{divisor}"

@@ -1,0 +1,104 @@
+"""Finds a basis input that shows a difference which is known to exist."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice, product
+from random import Random
+
+from revcheck.engines.interface import Budget, Outcome
+from revcheck.miter.question import Question, sourced
+from revcheck.quantum.evidence import Difference, Input, Observer
+from revcheck.quantum.lifting import simplified
+from revcheck.quantum.miter import Miter, build
+from revcheck.quantum.operations import HADAMARD, NOT, Op, as_gates, inverse
+from revcheck.quantum.states import Simulator, basis_state
+
+NOT_SHOWN = "the circuits seem to differ, but no input that shows it could be simulated"
+
+_BEAM = 16
+_RANDOM_INPUTS = 6
+_ALL_INPUTS = 10
+
+
+def every_input(variables: int) -> Iterator[Input]:
+    return product((0, 1), repeat=variables)
+
+
+def first_inputs(variables: int, count: int) -> Iterator[Input]:
+    """All zeros, all ones, and random inputs."""
+    if 1 << min(variables, 30) <= count:
+        return every_input(variables)
+    random = Random(1)
+    drawn = (tuple(random.getrandbits(1) for _ in range(variables)) for _ in range(count - 2))
+    return chain([(0,) * variables, (1,) * variables], drawn)
+
+
+def different(found: Difference, engine: str, prepared: bool = False) -> Outcome:
+    states = () if found.other is None else (found.other, found.witness)
+    return Outcome("different", engine, found.witness, states=states, prepared=prepared)
+
+
+def locate(
+    part: Question, miter: Miter | None, suspects: Sequence[Input], engine: str, budget: Budget
+) -> Outcome:
+    """`suspects` are start states of `miter`, if the part was reduced to one, or else inputs."""
+    peeled = miter.peeled if miter else ()
+
+    def inputs(peeled: Sequence[Op] = peeled) -> Iterator[Input]:
+        if miter is None:
+            return iter(suspects)
+        nearby = (_pulled_back(miter._replace(peeled=tuple(peeled)), each) for each in suspects)
+        likeliest = chain.from_iterable(zip(*nearby, strict=False))
+        return _distinct(chain(likeliest, first_inputs(part.variables, _RANDOM_INPUTS)))
+
+    observer = Observer(part, lambda: budget.spent)
+    found = observer.search(inputs)
+    if found is None and part.variables <= _ALL_INPUTS:
+        found = observer.search(lambda: every_input(part.variables))
+    if found is not None:
+        return different(found, engine)
+    if miter is not None and not budget.spent:
+        inner = prepared_miter(part)
+        later = peeled[len(inner.peeled) :] if peeled[: len(inner.peeled)] == inner.peeled else ()
+        observer = Observer(inner.as_question(), lambda: budget.spent)
+        if found := observer.search(lambda: inputs(later)):
+            return different(found, engine, prepared=True)
+    return Outcome("unknown", engine, reason=NOT_SHOWN)
+
+
+def prepared_miter(part: Question) -> Miter:
+    """What is left of the part without the gates that both sides begin and end with."""
+    return simplified(build(part))
+
+
+def _pulled_back(miter: Miter, values: Input) -> Iterator[Input]:
+    """Inputs that the peeled operations take to a state in which these values are likely."""
+    wires = sorted((source, wire) for wire, source in enumerate(miter.sources) if source >= 0)
+    start = sourced(miter.sources, values, 1)
+    backward = inverse(miter.peeled, miter.dial)
+    for flipping in (0, 1):
+        bits = list(start)
+        for kind, controls, target, _, _ in backward:
+            if kind == HADAMARD:
+                bits[target] ^= flipping
+            elif kind == NOT:
+                bits[target] ^= all(bits[c] if c >= 0 else not bits[~c] for c in controls)
+        yield tuple(bits[wire] for _, wire in wires)
+    simulator, random = Simulator(2 * _BEAM), Random(2)
+    state = {basis_state(start): 1 + 0j}
+    for gate in as_gates(backward, miter.dial):
+        state = simulator.apply(gate, state)
+        if len(state) > _BEAM:
+            best = sorted(state.items(), key=lambda term: -abs(term[1]) * (1 + random.random() / 8))
+            state = {key: value / abs(best[0][1]) for key, value in best[:_BEAM]}
+    for key in islice(sorted(state, key=lambda key: -abs(state[key])), 4):
+        yield tuple(key >> wire & 1 for _, wire in wires)
+
+
+def _distinct(inputs: Iterator[Input]) -> Iterator[Input]:
+    seen = set()
+    for each in inputs:
+        if each not in seen:
+            seen.add(each)
+            yield each
