@@ -122,11 +122,30 @@ def goal_diagrams(
         diagram = diagrams[node] if readers[node] else diagrams.pop(node)
         return ~diagram if literal & 1 else diagram
 
+    # A long XOR chain is summed as a balanced tree, so that few terms meet the large total.
+    summed = {each >> 1 for node in miter.inner if miter.xors[node] for each in miter.fanins[node]}
+    partial: dict[int, list[tuple[int, BCDDFunction]]] = {}
+
+    def add_up(node: int) -> None:
+        terms: list[tuple[int, BCDDFunction]] = []
+        for literal in sorted(miter.fanins[node], key=lambda each: each >> 1 not in partial):
+            terms += partial.pop(literal >> 1, []) or [(1, take(literal))]
+        inside = readers[node] == 1 and node in summed
+        while len(terms) > 1 and (not inside or terms[-2][0] <= terms[-1][0]):
+            sizes, parts = zip(*terms[-2:], strict=True)
+            terms[-2:] = [(sum(sizes), _combine(manager, list(parts), True))]
+        if inside:
+            partial[node] = terms
+        else:
+            diagrams[node] = terms[0][1]
+
     for node in range(1, len(miter.fanins)):
         if node > miter.variables:
             check()
-            operands = [*map(take, miter.fanins[node])]
-            diagrams[node] = _combine(manager, operands, bool(miter.xors[node]))
+            if miter.xors[node]:
+                add_up(node)
+            else:
+                diagrams[node] = _combine(manager, [*map(take, miter.fanins[node])], False)
         for at in places.get(node, ()):
             yield at, take(miter.goals[at])
 
