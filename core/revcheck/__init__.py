@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from revcheck.repairs.findings import Fix as Fix
     from revcheck.result import Counterexample as Counterexample
     from revcheck.result import Result as Result
+    from revcheck.synthesis import Synthesis as Synthesis
+    from revcheck.synthesis import synthesize as synthesize
     from revcheck.table import Table as Table
 
 _HOMES = {
@@ -35,11 +37,13 @@ _HOMES = {
     "Problem": "problems",
     "Repair": "repairs.api",
     "Result": "result",
+    "Synthesis": "synthesis",
     "Table": "table",
     "check": "checker",
     "load": "formats",
     "parse": "formats",
     "repair": "repairs.api",
+    "synthesize": "synthesis",
 }
 __all__ = [*_HOMES, "__version__"]
 
