@@ -30,7 +30,7 @@ class _TooDear(Exception):
 
 
 def run(goal: Goal, budget: Budget) -> Iterator[Design]:
-    function, prices = function_of(goal, budget).filled(goal.fill), Prices(goal.cost, goal.width)
+    function, prices = function_of(goal, budget).filled(goal.fill), goal.prices
     values = function.values
     count = max(0, goal.inputs + goal.outputs - goal.width)
     terms = cover(function, budget) if count < goal.outputs else {}

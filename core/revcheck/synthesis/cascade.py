@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from revcheck.gates import Gate, line_of, toffoli
 from revcheck.synthesis.design import Prices, mask_of, members
-from revcheck.synthesis.factoring import Tree
+from revcheck.synthesis.factoring import Tree, bundled
 
 _OPEN, _CLEAN, _BORROWED = range(3)
 _LONGEST_OPEN_PATH = 5
@@ -35,7 +35,7 @@ class Cascade:
     """The cheapest way to run a tree, given some lines that are 0 and must be left so."""
 
     def __init__(self, tree: Tree, prices: Prices, clean: Sequence[int] = ()) -> None:
-        self._root = _Node(tree, prices, 0)
+        self._root = _Node(bundled(tree, prices.reach), prices, 0)
         self._clean, self._prices = tuple(clean), prices
         self.price = self._root.choice(0, len(clean))[0]
         self._steps: list[tuple[tuple[int, ...], _Toggle]] = []
@@ -100,11 +100,13 @@ class _Node:
         for toggle in self.toggles:
             self.touched |= toggle.lines | toggle.targets
         self._height = 0
+        self._cubes = bool(tree.targets) + sum(not branch.branches for _, branch in tree.branches)
         self._borrowing = sum(_price(1, toggle, prices) for toggle in self.toggles)
         for literal, child in self.children:
             self.touched |= child.touched | 1 << line_of(literal)
             self._height = max(self._height, child._height + 1)
             self._borrowing += child._borrowing
+            self._cubes += child._cubes
         if flags := len({line_of(literal) for literal, _ in self.children}):
             step = min(prices[2] + 2 * prices[1], 2 * prices[2])
             self._borrowing += 2 * prices[2] + (flags - 1) * step
@@ -119,7 +121,8 @@ class _Node:
         prices, ways = self._prices, []
         if controls > 1 and clean:
             ways.append((2 * prices[controls] + self.choice(1, clean - 1)[0], _CLEAN))
-        if controls and self.touched.bit_count() + controls < prices.width:
+        has_spare = self.touched.bit_count() + controls < prices.width
+        if controls and has_spare and self._cubes <= prices.reach:
             ways.append((2 * prices[controls] + 2 * self._borrowing, _BORROWED))
         # Flags take more gates, so where gates count they never pay, however long the path.
         plenty = clean > self._height > 0 and controls > 1

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from math import inf
 from typing import NamedTuple
 
 from revcheck.costs import Costs, toffoli_costs
@@ -40,10 +41,12 @@ def ranking(costs: Costs, cost: str) -> tuple[int, int]:
 class Prices(list[int]):
     """By its number of controls, what a Toffoli gate costs, as one number that can be summed."""
 
-    def __init__(self, cost: str, width: int) -> None:
+    def __init__(self, cost: str, width: int, reach: float = inf) -> None:
         ranks = (ranking(toffoli_costs(min(c, width - 1), width), cost) for c in range(width + 2))
         super().__init__(first * _PRIMARY + min(second, _PRIMARY - 1) for first, second in ranks)
         self.width = width
+        self.reach = reach
+        """The most cubes that may run under one borrowed line."""
 
     def of(self, gates: Iterable[Gate]) -> int:
         return sum(self[len(gate.controls)] for gate in gates)

@@ -27,7 +27,7 @@ def run(goal: Goal, budget: Budget) -> Iterator[Design]:
     lines = range(goal.inputs, goal.inputs + goal.outputs)
     if goal.width < lines.stop:
         raise GaveUp(f"it needs {lines.stop} lines, one for each input and each output")
-    function, prices = function_of(goal, budget), Prices(goal.cost, goal.width)
+    function, prices = function_of(goal, budget), goal.prices
     spare = range(lines.stop, goal.width)
     for cnots, terms in covers(function, budget):
         gates = computing(terms, dict(enumerate(lines)), spare, prices, budget)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from itertools import chain
+from math import inf
 from typing import NamedTuple
 
 from revcheck.gates import line_of
@@ -54,3 +55,28 @@ def factored(terms: Terms) -> Tree:
         counts.subtract(chain.from_iterable(group))
         branches.append((literal, factored({cube - {literal}: rest.pop(cube) for cube in group})))
     return Tree(terms.get(frozenset(), 0), tuple(branches))
+
+
+def bundled(tree: Tree, most: float) -> Tree:
+    """An equal tree, with the small branches of large nodes in bundles of `most` cubes."""
+    if most == inf:
+        return tree
+    parts = ((literal, part) for literal, sub in tree.branches for _, part in _bundles(sub, most))
+    return Tree(tree.targets, tuple(parts))
+
+
+def _bundles(tree: Tree, most: float) -> list[tuple[int, Tree]]:
+    """Trees that add up to this one, each with its number of cubes."""
+    bundles = [(int(bool(tree.targets)), Tree(tree.targets))]
+    large, large_size = [], 0
+    for literal, branch in tree.branches:
+        for size, part in _bundles(branch, most):
+            if size >= most:
+                large.append((literal, part))
+                large_size += size
+                continue
+            if bundles[-1][0] + size > most:
+                bundles.append((0, Tree(0)))
+            filled, (targets, branches) = bundles[-1]
+            bundles[-1] = filled + size, Tree(targets, (*branches, (literal, part)))
+    return [each for each in (*bundles, (large_size, Tree(0, tuple(large)))) if each[0]]

@@ -22,13 +22,16 @@ from revcheck.result import problem_json
 from revcheck.synthesis.design import ranking
 from revcheck.synthesis.function import wired
 from revcheck.synthesis.layout import new_circuit
-from revcheck.synthesis.methods import Entry, Survey, race_methods, survey
+from revcheck.synthesis.methods import REACH, SIMULATED_INPUTS, Survey, race_methods, survey
 from revcheck.table import Table
 
 Lines = int | Literal["min"] | None
 
 SURVEY_SHARE, SEARCH_SHARE = 0.4, 0.75
 """Of the time that is left when each starts. The proof has the rest."""
+_PROOF_SHARE = 0.6
+"""For a proof after which there is something else to try."""
+_BORROWERS = ("esop", "block-swap")
 
 
 @dataclass(frozen=True)
@@ -70,38 +73,40 @@ def build_file(
     comments = _reference_comments(spec, path)
     side = wired(spec, inputs, outputs)
     facts = survey(side, len(inputs), budget.at_most(SURVEY_SHARE * budget.remaining))
-    entries = []
-    if lines != "min" or facts.lines:
+    result = Synthesis("unknown", min_lines=facts.min_lines, problems=spec.problems)
+    reasons = [f"the function could not be analysed: {facts.reason}"] * bool(facts.reason)
+    # Should no proof succeed, a second round without borrowed lines is dearer, but easy to prove.
+    again = len(inputs) > SIMULATED_INPUTS and method in ("auto", *_BORROWERS)
+    for reach in (REACH, 0) if lines != "min" or facts.lines else ():
         width = _width(spec, facts, lines, method, len(inputs), len(outputs))
         search = budget.at_most(SEARCH_SHARE * budget.remaining)
-        entries = race_methods(side, len(inputs), facts, method, width, cost, search)
-
-    result = Synthesis("unknown", min_lines=facts.min_lines, problems=spec.problems)
-    reasons = failures(entries, facts)
-    drafts = [
-        (circuit_costs(draft.gates, len(draft.lines)), name, draft)
-        for name, design, _ in entries
-        if design and (draft := new_circuit(design, spec.ports, inputs, outputs))
-    ]
-    drafts.sort(key=lambda draft: (ranking(draft[0], cost), len(draft[2].lines)))
-    for costs, name, draft in drafts:
-        budget.report(f"proving the result of {name}")
-        text = real_writer.write(draft, [f"Synthesised by revcheck ({name}).", *comments])
-        circuit = parse(text, path)
-        assert isinstance(circuit, Circuit)
-        last = draft is drafts[-1][2]
-        proof = solve(
-            prepare(circuit, spec), budget.at_most(budget.remaining * (1 if last else 0.8))
-        )
-        if proof.verdict == "equivalent":
-            width = len(circuit.lines)
-            least = facts.min_lines and min(facts.min_lines, width)
-            result = Synthesis(
-                "equivalent", circuit, text, name, width, least, *costs, proof.engine
-            )
-            return replace(result, seconds=time.perf_counter() - started, problems=proof.problems)
-        reasons.append(f"{name}: its circuit was not proved ({proof.reason or proof.verdict})")
-    return replace(result, seconds=time.perf_counter() - started, reason="; ".join(reasons))
+        entries = race_methods(side, len(inputs), facts, method, width, cost, search, reach)
+        reasons += [f"{name}: {reason}" for name, design, reason in entries if design is None]
+        drafts = [
+            (circuit_costs(draft.gates, len(draft.lines)), name, draft)
+            for name, design, _ in entries
+            if design and (draft := new_circuit(design, spec.ports, inputs, outputs))
+        ]
+        drafts.sort(key=lambda draft: (ranking(draft[0], cost), len(draft[2].lines)))
+        again = again and reach > 0 and any(name in _BORROWERS for _, name, _ in drafts)
+        for costs, name, draft in drafts:
+            budget.report(f"proving the result of {name}")
+            text = real_writer.write(draft, [f"Synthesised by revcheck ({name}).", *comments])
+            circuit = parse(text, path)
+            assert isinstance(circuit, Circuit)
+            share = 1 if draft is drafts[-1][2] and not again else _PROOF_SHARE
+            proof = solve(prepare(circuit, spec), budget.at_most(share * budget.remaining))
+            if proof.verdict == "equivalent":
+                width = len(circuit.lines)
+                least = facts.min_lines and min(facts.min_lines, width)
+                made = Synthesis("equivalent", circuit, text, name, width, least, *costs)
+                seconds = time.perf_counter() - started
+                return replace(made, engine=proof.engine, seconds=seconds, problems=proof.problems)
+            reasons.append(f"{name}: its circuit was not proved ({proof.reason or proof.verdict})")
+        if not again:
+            break
+    reason = "; ".join(dict.fromkeys(reasons))
+    return replace(result, seconds=time.perf_counter() - started, reason=reason)
 
 
 def function_ports(spec: Circuit | Table) -> tuple[Sequence[int], Sequence[int]]:
@@ -121,11 +126,6 @@ def function_ports(spec: Circuit | Table) -> tuple[Sequence[int], Sequence[int]]
     if not outputs:
         raise _unusable(spec, "garbage", "every output is garbage, so there is nothing to build")
     return ports.ordered_free, outputs
-
-
-def failures(entries: Sequence[Entry], facts: Survey) -> list[str]:
-    reasons = [f"{name}: {reason}" for name, design, reason in entries if design is None]
-    return [f"the function could not be analysed: {facts.reason}"] * bool(facts.reason) + reasons
 
 
 def _width(

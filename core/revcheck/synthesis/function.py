@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from math import inf
 from typing import NamedTuple
 
 from revcheck.bits import B, all_ones, all_patterns
@@ -11,7 +12,7 @@ from revcheck.circuit import Circuit
 from revcheck.engines.interface import NOT_BOOLEAN, Budget
 from revcheck.miter.question import ONE, ZERO, Lookup, Side, sourced
 from revcheck.simulation import run, run_quarters
-from revcheck.synthesis.design import GaveUp
+from revcheck.synthesis.design import GaveUp, Prices
 from revcheck.synthesis.diagrams import NODES, Bdd, Space
 from revcheck.table import Table
 
@@ -35,6 +36,12 @@ class Goal(NamedTuple):
     width: int
     """The most lines that may be used."""
     cost: str
+    reach: float = inf
+    """The most cubes that may run under one borrowed line."""
+
+    @property
+    def prices(self) -> Prices:
+        return Prices(self.cost, self.width, self.reach)
 
     @property
     def outputs(self) -> int:

@@ -6,7 +6,9 @@ method that is stopped early still has a result.
 
 from __future__ import annotations
 
+import time
 from importlib import import_module
+from math import inf
 from typing import NamedTuple
 
 from revcheck.costs import circuit_costs
@@ -24,6 +26,12 @@ MOST_PORTS = 2000
 
 _LISTED_INPUTS = 18
 _LONG_SHOT_SECONDS = 1.5
+_FAVOURITES = ("esop", "young")
+
+SIMULATED_INPUTS = 22
+REACH = 16
+"""With more inputs than simulation can try, a proof needs decision diagrams. What a borrowed line
+held swells those until it cancels, so it may be borrowed for only this many cubes at a time."""
 
 
 class Survey(NamedTuple):
@@ -75,6 +83,7 @@ def race_methods(
     width: int,
     cost: str,
     budget: Budget,
+    reach: int = REACH,
 ) -> list[Entry]:
     """What each method made of the spec on at most `width` lines, which must be enough."""
     # Lines past these would stay idle in every method.
@@ -82,6 +91,8 @@ def race_methods(
     fills = facts.lines or {"given": width}
     fill = next(fill for fill, lines in fills.items() if lines <= width)
     goal = Goal(spec, inputs, facts.order or (), fill, fills[fill], width, cost)
+    if inputs > SIMULATED_INPUTS:
+        goal = goal._replace(reach=reach)
     if method == "auto":
         plan = _plan(goal, facts, budget)
     elif facts.lines or method == "rewrite" or (facts.order and method == "esop"):
@@ -89,12 +100,25 @@ def race_methods(
     else:
         plan = {}
     entries: list[Entry] = []
-    with Race[str, Entry](budget) as race:
+    favourite = next((name for name in plan if name in _FAVOURITES), None)
+    started, closing = time.monotonic(), inf
+
+    def over() -> bool:
+        return time.monotonic() > closing or budget.cancelled()
+
+    with Race[str, Entry](budget._replace(cancelled=over)) as race:
         for name, seconds in plan.items():
             race.add(name, attempt, name, goal, method == "auto", seconds=seconds)
         budget.report(_status(race.unfinished, entries, cost))
         for name, entry, error in race:
             entries.append(entry or Entry(name, None, error))
+            if design := entries[-1].design:
+                now = time.monotonic()
+                if not design.gates:
+                    break
+                # A method that takes much longer than the favourite is making many more gates.
+                if name == favourite:
+                    closing = now + max(now - started, 2 * _LONG_SHOT_SECONDS)
             budget.report(_status(race.unfinished, entries, cost))
         entries += [Entry(name, None, OUT_OF_TIME) for name in race.unfinished]
     return sorted(entries, key=lambda entry: list(plan).index(entry.method))
@@ -116,14 +140,17 @@ def _plan(goal: Goal, facts: Survey, budget: Budget) -> dict[str, float]:
     if roomy and facts.order is not None:
         likely.append("esop")
     if facts.lines and goal.inputs and goal.min_lines < goal.inputs + goal.outputs:
+        reversible = goal.inputs == goal.outputs == goal.min_lines
         if roomy:
-            long_shots += ["young"] if goal.inputs <= 12 else []
+            long_shots += ["young"] if goal.inputs <= (TABLE_INPUTS if reversible else 12) else []
+        elif goal.inputs > _LISTED_INPUTS:
+            likely += ["one-pass", "block-swap"] if reversible else ["block-swap"]
         elif goal.inputs >= TABLE_INPUTS:
-            likely += ["block-swap", "young"] if goal.inputs <= _LISTED_INPUTS else ["block-swap"]
-            long_shots.append("one-pass")
+            likely += ["block-swap", "young"]
         else:
             likely += ["young", "block-swap"]
-            long_shots += ["one-pass"] if goal.inputs == goal.outputs else []
+        if reversible and "one-pass" not in likely:
+            long_shots.insert(0, "one-pass")
     if facts.lines and goal.inputs <= 4 and goal.min_lines <= 6:
         long_shots.append("exact")
     share = budget.remaining * (1 if len(likely) <= budget.jobs else 0.7)

@@ -13,6 +13,7 @@ on more than `MOST_INPUTS` of them.
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from random import Random
 
 import numpy as np
@@ -21,7 +22,7 @@ from numpy.typing import NDArray
 from revcheck.engines.interface import Budget
 from revcheck.gates import Gate, toffoli
 from revcheck.simulation import run as simulate
-from revcheck.synthesis.design import Design, GaveUp, Prices
+from revcheck.synthesis.design import Design, GaveUp
 from revcheck.synthesis.esop import computing, cover
 from revcheck.synthesis.fitting import Fitter
 from revcheck.synthesis.function import Goal, function_of
@@ -48,15 +49,17 @@ class _TooDear(Exception):
 def run(goal: Goal, budget: Budget) -> Iterator[Design]:
     if goal.inputs > MOST_INPUTS:
         raise GaveUp(f"it takes at most {MOST_INPUTS} inputs")
-    function, prices = function_of(goal, budget).filled(goal.fill), Prices(goal.cost, goal.width)
+    function, prices = function_of(goal, budget).filled(goal.fill), goal.prices
     inputs, outputs = input_columns(function), output_columns(function)
-    terms = cover(function, budget) if goal.width > goal.inputs else {}
+    terms = cache(lambda: cover(function, budget))
     sizes = [value.node_count() for value in function.values]
     best = float("inf")
     for seed in range(_attempts(goal)):
         random = Random(seed)
         # Every third attempt keeps the lines past the minimum as clean ancillas.
-        width = goal.min_lines if seed % 3 == 2 else goal.width
+        # So do all where `esop` fits, since the others would only repeat it.
+        lean = seed % 3 == 2 or goal.width >= goal.inputs + goal.outputs
+        width = goal.min_lines if lean else goal.width
         ranked = sorted(
             range(goal.outputs), key=lambda at: -sizes[at] * random.random() ** min(seed, 2)
         )
@@ -64,7 +67,7 @@ def run(goal: Goal, budget: Budget) -> Iterator[Design]:
             zip(sorted(ranked[: width - goal.inputs]), range(goal.inputs, width), strict=False)
         )
         clean = range(goal.inputs + len(placed), goal.width)
-        gates = computing(terms, placed, clean, prices, budget) if placed else []
+        gates = computing(terms(), placed, clean, prices, budget) if placed else []
         state = dict(enumerate(inputs)) | {line: outputs[at] for at, line in placed.items()}
         wanted = {at: outputs[at] for at in range(goal.outputs) if at not in placed}
         attempt = _Attempt(Fitter(function.space, prices, clean, budget), state, random, seed)
