@@ -80,8 +80,12 @@ def test_the_part_of_a_killed_worker_is_redone(address, tmp_path):
         assert future.result(90) == "second attempt"
 
 
-def test_an_unreachable_scheduler(monkeypatch):
+@pytest.mark.parametrize("listens", [False, True])
+@pytest.mark.parametrize("form", ["tcp://127.0.0.1:{}", "tls://127.0.0.1:{}", "127.0.0.1:x{}"])
+def test_an_unreachable_scheduler(monkeypatch, listens, form):
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
-    with socket.socket() as unused, pytest.raises(InputError, match="cannot reach"):
-        unused.bind(("127.0.0.1", 0))
-        cluster.Cluster(f"tcp://127.0.0.1:{unused.getsockname()[1]}", 1024)
+    with socket.socket() as silent, pytest.raises(InputError, match="cannot reach"):
+        silent.bind(("127.0.0.1", 0))
+        if listens:
+            silent.listen()
+        cluster.Cluster(form.format(silent.getsockname()[1]), 1024)

@@ -7,7 +7,9 @@ cancelled. When a Dask worker is lost, the scheduler runs its tasks again elsewh
 
 from __future__ import annotations
 
+import asyncio
 import logging
+import re
 from collections.abc import Callable
 from concurrent.futures import Executor, Future, InvalidStateError, wait
 from contextlib import suppress
@@ -35,9 +37,10 @@ class Cluster(Executor):
         self._memory_mb = memory_mb
         self._client: Any
         try:
+            asyncio.run(_greet(address))
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, TypeError, RuntimeError) as error:
-            cause = error.__cause__ or error
+        except Exception as error:
+            cause = re.sub(r"^in <.*?>: ", "", str(error.__cause__ or error)) or "no answer"
             raise refuse(address, f"cannot reach a Dask scheduler here: {cause}") from None
         self._pending: set[Future[Any]] = set()
         if trouble := self._trouble():
@@ -98,6 +101,18 @@ class Cluster(Executor):
         for future in [*self._pending]:
             future.cancel()
         self._client.close(timeout=CONNECT_SECONDS)
+
+
+async def _greet(address: str) -> None:
+    """A `Client` waits for ever on a port that is open but silent, and cannot be closed then."""
+    from distributed import Security, rpc
+
+    access = Security().get_connection_args("client")
+    peer = rpc(address, timeout=CONNECT_SECONDS / 2, connection_args=access)
+    async with asyncio.timeout(CONNECT_SECONDS), peer:
+        kind = (await peer.identity())["type"]
+    if kind != "Scheduler":
+        raise ConnectionError(f"this is a Dask {kind.lower()}")
 
 
 def run_remotely(version: str, message: bytes, memory_mb: int) -> bytes:
