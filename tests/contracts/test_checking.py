@@ -106,6 +106,11 @@ def test_a_foreign_annotation_is_only_a_warning():
     assert (result.verdict, only_problem(result).severity) == ("equivalent", "warning")
 
 
+@pytest.mark.parametrize("start", ["#@ensures", "## @Ensures:", "# @ ensures", "#@ ensures"])
+def test_annotations_as_people_type_them(start):
+    assert check(ADDER, f"{SUM}; {start} a == 0").verdict == "different"
+
+
 def test_an_input_in_ensures_suggests_old():
     circuit = real("p q", "t2 p q", ".inputs x y; .outputs g z; # @ensures z == x ^ old(y)")
     assert "did you mean 'old(x)'?" in only_problem(revcheck.check(circuit)).message

@@ -13,8 +13,9 @@ MAX_PROBLEMS = 200
 
 # Joined files carry a byte-order mark in the middle, and DOS editors end a file with Ctrl-Z.
 _WORD = re.compile(r'"[^"]*"|#|[^\s#\ufeff\x1a]+')
-# RevLib's own `#@ key=value` has a space after the `@`, and is not ours.
-_ANNOTATION = re.compile(r"(?:#+|//)\s*@([A-Za-z][\w-]*):?\s*")
+# RevLib's own `#@ key=value` has a space after the `@`, so there only our exact names count.
+_SPACED = r"\s+(?=(?i:reference|requires|ensures|assert|clean)[\s:])"
+_ANNOTATION = re.compile(rf"(?:#+|//+)\s*@(?:{_SPACED})?([A-Za-z][\w-]*):?\s*")
 
 
 class Word(NamedTuple):
