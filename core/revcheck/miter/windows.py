@@ -117,8 +117,7 @@ def reference_as_version(question: Question) -> Question | None:
     circuit, reference = question.circuit, question.reference
     if not isinstance(reference, Side) or question.contract is not None:
         return None
-    wired_alike = (circuit.sources, circuit.outputs) == (reference.sources, reference.outputs)
-    return replace(question, circuit=reference) if wired_alike else None
+    return replace(question, circuit=reference) if _wiring(circuit) == _wiring(reference) else None
 
 
 def same_frame(old: Question, new: Question) -> bool:
@@ -134,11 +133,15 @@ def same_question(old: Question, new: Question) -> bool:
     return same_frame(old, new) and _same_gates(old.circuit.gates, new.circuit.gates)
 
 
-def _frame(question: Question) -> object:
+def _frame(question: Question) -> Question:
+    """It takes parts away, so that a field which a question gains is compared by default."""
     # Taps are gates, so the windows see where they stand.
     contract = question.contract and question.contract._replace(taps=())
-    wiring = (question.circuit.sources, question.circuit.outputs, contract)
-    return vars(question) | {"circuit": wiring, "contract": None}
+    return replace(question, circuit=_wiring(question.circuit), contract=contract)
+
+
+def _wiring(side: Side) -> Side:
+    return replace(side, gates=())
 
 
 def _same_gates(old: tuple[Gate, ...], new: tuple[Gate, ...]) -> bool:
