@@ -33,9 +33,15 @@ def span(row, column, end_row, end_column):
 
 
 class Session:
-    """A file is a `Path` or a URI. Every message from the server is kept in `received`."""
+    """A file is a `Path` or a URI. Every message from the server is kept in `received`.
 
-    def __init__(self, folder=None, capabilities=None, editor=None, env=None, **settings):
+    `replies` has the result for each kind of request from the server. With `initialize=False`,
+    the handshake is left to the test.
+    """
+
+    def __init__(
+        self, folder=None, capabilities=None, editor=None, env=None, initialize=True, **settings
+    ):
         self.process = subprocess.Popen(
             [*COMMAND, "serve", "--stdio"],
             stdin=subprocess.PIPE,
@@ -43,11 +49,15 @@ class Session:
             env={**os.environ, **(env or {})},
         )
         self.received = []
+        self.replies = {"workspace/applyEdit": {"applied": True}}
+        self.replies["window/showDocument"] = {"success": True}
         self.versions, self.statuses, self.diagnostics = {}, {}, {}
         self._answers, self._ids = {}, count(1)
         self._news, self._writing = threading.Condition(), threading.Lock()
         self._reader = threading.Thread(target=self._read, daemon=True)
         self._reader.start()
+        if not initialize:
+            return
         self.capabilities = self.request(
             "initialize",
             processId=editor or os.getpid(),
@@ -79,11 +89,15 @@ class Session:
     def notify(self, method, **params):
         self.send(method=method, params=params)
 
-    def request(self, method, **params):
+    def ask(self, method, params=None):
+        """The whole answer, which may be an error."""
         number = next(self._ids)
-        self.send(id=number, method=method, params=params or None)
+        self.send(id=number, method=method, params=params)
         self.wait(lambda: number in self._answers)
-        answer = self._answers.pop(number)
+        return self._answers.pop(number)
+
+    def request(self, method, **params):
+        answer = self.ask(method, params or None)
         assert "error" not in answer, answer["error"]
         return answer.get("result")
 
@@ -179,10 +193,8 @@ class Session:
             message = json.loads(stream.read(size))
             method, params = message.get("method"), message.get("params")
             if method and "id" in message:
-                results = {"workspace/applyEdit": {"applied": True}}
-                results["window/showDocument"] = {"success": True}
                 with suppress(OSError, ValueError):
-                    self.send(id=message["id"], result=results.get(method))
+                    self.send(id=message["id"], result=self.replies.get(method))
             with self._news:
                 self.received.append(message)
                 if method is None:

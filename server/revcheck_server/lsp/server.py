@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Awaitable, Callable, Generator, Iterable
-from typing import Any
+from collections.abc import Awaitable, Callable, Iterable
 
 import psutil
 from lsprotocol import types
 from pygls.lsp.server import LanguageServer
-from pygls.protocol import LanguageServerProtocol, lsp_method
 
 from revcheck.problems import Edit
 from revcheck.version import VERSION
@@ -17,28 +15,17 @@ from revcheck_server.daemon.reports import Report
 from revcheck_server.daemon.settings import Settings
 from revcheck_server.daemon.workspace import Workspace
 from revcheck_server.lsp.positions import Positions
+from revcheck_server.lsp.protocol import Protocol
 
 LensProvider = Callable[[Snapshot], Awaitable[list[types.CodeLens]]]
 ActionProvider = Callable[[Snapshot, types.CodeActionParams], Awaitable[list[types.CodeAction]]]
-
-
-class _Protocol(LanguageServerProtocol):
-    """Keeps no copy of the text: pygls's splits rows at form feeds, and is slow to edit."""
-
-    @lsp_method(types.TEXT_DOCUMENT_DID_OPEN)
-    def lsp_text_document__did_open(self, params: Any) -> Generator[Any, Any, None]:
-        yield self.fm.features[types.TEXT_DOCUMENT_DID_OPEN], (params,), None
-
-    @lsp_method(types.TEXT_DOCUMENT_DID_CHANGE)
-    def lsp_text_document__did_change(self, params: Any) -> Generator[Any, Any, None]:
-        yield self.fm.features[types.TEXT_DOCUMENT_DID_CHANGE], (params,), None
 
 
 class Server(LanguageServer):
     """Made on the running event loop. Its documents are in `daemon`, not in `workspace`."""
 
     def __init__(self) -> None:
-        super().__init__("revcheck", VERSION, protocol_cls=_Protocol)
+        super().__init__("revcheck", VERSION, protocol_cls=Protocol)
         self.daemon = Workspace(Settings(), in_editor=True)
         self.positions = Positions()
         self.editor: psutil.Process | None = None

@@ -24,7 +24,7 @@ SECTION = "revcheck"
 def register(server: Server) -> None:
     daemon = server.daemon
     folders: list[str] = []
-    initial = Settings()
+    initial, changes = Settings(), 0
 
     def configure(values: Any) -> None:
         """A setting that is left out goes back to what the editor started the server with."""
@@ -38,8 +38,11 @@ def register(server: Server) -> None:
     async def pull_settings() -> None:
         if server.supports("workspace.configuration"):
             wanted = types.ConfigurationParams([types.ConfigurationItem(section=SECTION)])
+            asked_after = changes
             with suppress(JsonRpcException):
-                configure(next(iter(await server.workspace_configuration_async(wanted)), None))
+                answer = await server.workspace_configuration_async(wanted)
+                if answer and changes == asked_after:
+                    configure(answer[0])
 
     @server.feature(types.INITIALIZE)
     def initialize(params: types.InitializeParams) -> None:
@@ -55,12 +58,15 @@ def register(server: Server) -> None:
         folders.extend(filter(None, map(file_path, uris or [server.workspace.root_uri or ""])))
 
     @server.feature(types.INITIALIZED)
-    def initialized(params: types.InitializedParams) -> None:
+    async def initialized(params: types.InitializedParams) -> None:
         for folder in folders:
             daemon.watch(folder)
+        await pull_settings()
 
     @server.feature(types.WORKSPACE_DID_CHANGE_CONFIGURATION)
     async def change_settings(params: types.DidChangeConfigurationParams) -> None:
+        nonlocal changes
+        changes += 1
         if params.settings:
             configure(params.settings)
         else:
