@@ -12,6 +12,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from revcheck.formats.text import refuse
+from revcheck.pairing import UNPAIRED
 from revcheck.problems import Problem
 from revcheck.project import Project
 from revcheck.result import Result
@@ -56,6 +57,8 @@ async def _watch(args: argparse.Namespace) -> int:
     def show(document: Document) -> None:
         try:
             printer.show(document)
+            if not workspace.checking:
+                printer.explain_silence()
         except BrokenPipeError as error:
             if not ending.done():
                 ending.set_exception(error)
@@ -80,6 +83,12 @@ class _Printer:
         self._relative, self._as_json = not os.path.isabs(folder), as_json
         self._shown: set[str] = set()
         """Files with a result on the screen, which must be withdrawn if it no longer holds."""
+        self._silent = True
+
+    def explain_silence(self) -> None:
+        if self._silent:
+            self._silent = False
+            say(f"no circuit was checked: {UNPAIRED}", sys.stderr)
 
     def show(self, document: Document) -> None:
         report, path = document.report, document.path
@@ -103,6 +112,7 @@ class _Printer:
             reference=result.reference and self._name(result.reference),
             problems=tuple(replace(each, file=self._name(each.file)) for each in result.problems),
         )
+        self._silent = False
         print_json(result.to_json()) if self._as_json else print_result(result)
 
     def _name(self, path: str) -> str:
