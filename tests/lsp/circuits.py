@@ -17,10 +17,10 @@ def random_rows(width, count, random):
 def hard_pair(folder, name="hard"):
     """A circuit that no engine decides: it is wrong only where a long scramble ends in 64 zeros.
 
-    Nothing can be run backwards from there, because half of the lines must start as 0.
+    Nothing can be run backwards from there, because half of the lines are constants.
     """
     rows = random_rows(192, 3000, Random(0))
-    header = f".constants {'-' * 96}{'0' * 96}\n.begin"
+    header = f".constants {'-' * 96}{'01' * 48}\n.begin"
     rare = f"t65 {' '.join(f'-x{line}' for line in range(64))} x191"
     reference = with_header(192, rows + random_rows(192, 3000, Random(1)))
     circuit = reference.replace(".end", f"{rare}\n.end")

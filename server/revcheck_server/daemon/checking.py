@@ -24,7 +24,7 @@ from revcheck_server.daemon.preparing import Prepared, prepare, survey
 from revcheck_server.daemon.reports import UNSAVED, Report, concluded
 from revcheck_server.daemon.scheduler import Rank
 from revcheck_server.daemon.settings import Limits
-from revcheck_server.daemon.shortcuts import Attempt
+from revcheck_server.daemon.shortcuts import Attempt, lasting
 from revcheck_server.daemon.sources import Reading
 
 if TYPE_CHECKING:
@@ -60,20 +60,21 @@ class Check:
         self._waits_for_save = cause is Cause.TYPED and self._settings.check_on == "save"
 
     async def run(self) -> None:
+        reading = Reading(self._workspace.sources)
         try:
-            await self._run()
+            await self._run(reading)
         except Exception as error:
             log.exception("the check of %s failed", self._document.path)
             self._document.stop_solver()
+            self._document.seen = reading.seen
             reason = f"revcheck itself failed with {type(error).__name__}: {error}"
             result = Result("unknown", file=self._document.path, reason=reason)
             self._workspace.publish(self._document, Report("unknown", reason=reason, result=result))
 
-    async def _run(self) -> None:
+    async def _run(self, reading: Reading) -> None:
         workspace, document = self._workspace, self._document
-        reading = Reading(workspace.sources)
         async with workspace.turn(document):
-            quick = await document.in_turn(self._quick, reading, document.solver)
+            quick = await document.turns.run(self._quick, reading, document.solver)
         if workspace.sources.buffers_changed(reading.seen):
             workspace.check(document, self._cause)
             return
@@ -95,6 +96,7 @@ class Check:
         started = time.perf_counter()
         if document.uri is None and self._passes_over(reading):
             return _Quick(Prepared(Report("unpaired"), []), Attempt())
+        document.quiet_since = None
         prepared = prepare(document, reading, self._settings, self._workspace.solve_aside)
         if prepared.pairing is None:
             return _Quick(prepared, Attempt())
@@ -141,7 +143,7 @@ class Check:
             outcome, seconds = await self._solve(pairing, attempt, limits)
             result = await self._conclude(pairing, outcome, seconds, False, row, limits)
         if result.verdict == outcome.verdict != "unknown":
-            await self._document.in_turn(self._remember, quick, pairing, outcome, result.cached)
+            await self._document.turns.run(self._remember, quick, pairing, outcome, result.cached)
         report = concluded(result, pairing, outcome, quick.prepared.report.reference)
         return replace(report, edited_row=row)
 
@@ -150,7 +152,7 @@ class Check:
         # A closed file is a saved one. An open one is stored when it is saved.
         worth = quick.key or quick.solving or self._document.uri is None
         if self._settings.cache and worth and not cached:
-            cache.store(quick.key or cache.key_of(pairing), outcome)
+            cache.store(quick.key or cache.key_of(pairing), lasting(outcome))
 
     async def _solve(
         self, pairing: Pairing, attempt: Attempt, limits: Limits

@@ -45,6 +45,19 @@ class Solver(NamedTuple):
     task: asyncio.Task[tuple[Outcome, float]]
 
 
+class Turns:
+    """Calls in a thread, one at a time. A thread cannot be stopped, but a waiting call can."""
+
+    def __init__(self) -> None:
+        self._lock = asyncio.Lock()
+
+    async def run(self, function: Callable[..., T], *args: Any) -> T:
+        await self._lock.acquire()
+        future = asyncio.get_running_loop().run_in_executor(None, function, *args)
+        future.add_done_callback(lambda _: self._lock.release())
+        return await asyncio.shield(future)
+
+
 class Document:
     def __init__(self, path: str, real: str | None, uri: str | None = None) -> None:
         self.path = path
@@ -70,7 +83,7 @@ class Document:
         """The row of the last edit."""
         self.solver: Solver | None = None
         self._jobs: dict[str, asyncio.Task[None]] = {}
-        self._turn = asyncio.Lock()
+        self.turns = Turns()
 
     @property
     def is_project_file(self) -> bool:
@@ -96,13 +109,6 @@ class Document:
         if self.solver is not None:
             self.solver.task.cancel()
             self.solver = None
-
-    async def in_turn(self, function: Callable[..., T], *args: Any) -> T:
-        """Runs in a thread, after the last such call has ended even if its caller has left."""
-        await self._turn.acquire()
-        future = asyncio.get_running_loop().run_in_executor(None, function, *args)
-        future.add_done_callback(lambda _: self._turn.release())
-        return await asyncio.shield(future)
 
 
 def log_failure(task: asyncio.Task[Any]) -> None:

@@ -13,11 +13,12 @@ from revcheck.pairing import Pairing
 from revcheck.problems import Problem, QuickFix
 from revcheck.repairs.findings import Findings
 from revcheck_server.daemon import cache, tasks
-from revcheck_server.daemon.documents import Document
+from revcheck_server.daemon.documents import Document, log
 from revcheck_server.daemon.pool import WorkerError
 from revcheck_server.daemon.preparing import Prepared
 from revcheck_server.daemon.reports import HEAD, Report
 from revcheck_server.daemon.scheduler import Rank
+from revcheck_server.daemon.shortcuts import lasting
 
 if TYPE_CHECKING:
     from revcheck_server.daemon.workspace import Workspace
@@ -60,8 +61,8 @@ def _with_lints(report: Report, fixed: dict[Problem, Problem], more: tuple[Probl
 async def _lint_later(
     workspace: Workspace, document: Document, circuit: Circuit, rows: list[str]
 ) -> None:
-    await workspace.pause()
-    found = await asyncio.to_thread(_lint, document.report, circuit, rows)
+    await workspace.pause(len(circuit.gates))
+    found = await workspace.lint_turns.run(_lint, document.report, circuit, rows)
     workspace.publish(document, _with_lints(document.report, *found))
 
 
@@ -72,7 +73,7 @@ def can_repair(report: Report) -> bool:
 
 async def repair(workspace: Workspace, document: Document) -> None:
     """For a report that is `repairing`."""
-    await workspace.pause()
+    await workspace.pause(len(document.text.rows))
     report, rows, limits = document.report, document.text.rows, document.limits
     assert report.pairing and report.outcome and limits
     touched = document.touched if report.edited_row is None else report.edited_row
@@ -88,7 +89,9 @@ async def repair(workspace: Workspace, document: Document) -> None:
                 workspace.publish(document, document.report.with_problems(hint))
         search = (report.pairing, rows, limits.seconds, touched, report.outcome.witness)
         findings = await workspace.scheduler.run(rank, limits, tasks.find_fixes, *search)
-    except WorkerError as error:
+    except Exception as error:  # Whatever it is, a request may be waiting for the search to end.
+        if not isinstance(error, WorkerError):
+            log.exception("the repair of %s failed", document.path)
         findings = Findings("not-found", reason=f"the search for a repair stopped: {error}")
     workspace.publish(document, document.report.with_findings(findings))
 
@@ -99,7 +102,7 @@ async def after_save(workspace: Workspace, document: Document) -> None:
     if pairing is None or outcome is None or report.state != outcome.verdict:
         return
     if workspace.settings.cache:
-        await asyncio.to_thread(lambda: cache.store(cache.key_of(pairing), outcome))
+        await asyncio.to_thread(lambda: cache.store(cache.key_of(pairing), lasting(outcome)))
     known = any(problem.code == "cheaper-circuit" for problem in report.problems)
     if workspace.settings.suggest_cheaper and report.state == "equivalent" and not known:
         await workspace.pause()

@@ -9,6 +9,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import replace
+from operator import lt
 
 from revcheck import limits
 from revcheck.circuit import Circuit
@@ -18,6 +19,7 @@ from revcheck.formats.text import refuse
 from revcheck.miter.windows import common_ends
 from revcheck.problems import errors
 from revcheck.table import Table
+from revcheck_server.daemon.text import Kept
 
 MAX_SPLICED_ROWS = 1000
 
@@ -30,11 +32,16 @@ class Reparser:
         self._whole, self._part = Reader(path, read), Reader(path, read)
         self._base: tuple[list[str], Circuit] | None = None
         """The last version with a flawless body, which outlives a half-typed row."""
+        self._singles = False
+        """Whether each gate of that version has a row to itself."""
+        self._numbers: tuple[int, ...] = ()
 
-    def parse(self, rows: list[str], modules_changed: bool = False) -> Circuit | Table:
+    def parse(
+        self, rows: list[str], modules_changed: bool = False, kept: Kept | None = None
+    ) -> Circuit | Table:
         if modules_changed:
             self._base = None
-        circuit = self._base and self._spliced(*self._base, rows)
+        circuit = self._base and self._spliced(*self._base, rows, kept)
         if circuit is None:
             if sum(map(len, rows)) > limits.FILE_BYTES:
                 size = limits.FILE_BYTES >> 20
@@ -42,15 +49,18 @@ class Reparser:
             if format_of(self._path) != ".real":
                 return parse_rows(rows, self._path)
             circuit = self._whole.parse(rows)
+            if _has_flawless_body(circuit):
+                self._singles = _ascends(circuit.rows)
         if _has_flawless_body(circuit):
             self._base = (rows, circuit)
         elif self._base and self._base[1].includes != circuit.includes:
             self._base = None
         return circuit
 
-    def _spliced(self, old_rows: list[str], old: Circuit, rows: list[str]) -> Circuit | None:
-        first, tail = common_ends(old_rows, rows)
-        old_stop, stop = len(old_rows) - tail, len(rows) - tail
+    def _spliced(
+        self, old_rows: list[str], old: Circuit, rows: list[str], kept: Kept | None
+    ) -> Circuit | None:
+        first, old_stop, stop = _changed_rows(old_rows, rows, kept)
         body, end = old.directives["begin"] + 1, old.directives["end"]
         if not body <= first <= old_stop <= end or stop - first > MAX_SPLICED_ROWS:
             return None
@@ -62,10 +72,13 @@ class Reparser:
         if len(old.gates) + more_gates > limits.GATES:
             return None
 
+        self._singles = self._singles and _ascends(part.rows)
         gates, places = [*old.gates], [*old.rows[:start]]
         gates[start:after] = part.gates
         places += [row + first - body for row in part.rows]
-        places += self._shifted(old.rows[after:], more_rows)
+        if len(self._numbers) < len(rows):
+            self._numbers = tuple(range(len(rows) + 4 * MAX_SPLICED_ROWS))
+        self._shift(old.rows, after, len(old.rows), more_rows, places)
         annotations = [note for note in old.annotations if note.row < first]
         annotations += [
             note._replace(row=note.row + first - body, position=note.position + start)
@@ -85,8 +98,28 @@ class Reparser:
             annotations=tuple(annotations),
         )
 
-    def _shifted(self, places: tuple[int, ...], by: int) -> tuple[int, ...]:
-        return tuple([place + by for place in places]) if by else places
+    def _shift(self, old: tuple[int, ...], start: int, stop: int, by: int, new: list[int]) -> None:
+        """Appends `old[start:stop]` plus `by`. Copying a run of numbers beats adding to each."""
+        if not self._singles or stop - start < 64:
+            new += [place + by for place in old[start:stop]]
+        elif old[stop - 1] - old[start] == stop - 1 - start:
+            new += self._numbers[old[start] + by : old[stop - 1] + by + 1]
+        else:
+            self._shift(old, start, (start + stop) // 2, by, new)
+            self._shift(old, (start + stop) // 2, stop, by, new)
+
+
+def _changed_rows(old: list[str], new: list[str], kept: Kept | None) -> tuple[int, int, int]:
+    """The first row that differs, and where the differences stop in each version."""
+    head, tail = (kept.head, kept.tail) if kept and kept.rows is old else (0, 0)
+    old_stop, stop = len(old) - tail, len(new) - tail
+    before, after = (old[head:old_stop], new[head:stop]) if head or tail else (old, new)
+    more_head, more_tail = common_ends(before, after)
+    return head + more_head, old_stop - more_tail, stop - more_tail
+
+
+def _ascends(places: tuple[int, ...]) -> bool:
+    return all(map(lt, places, places[1:]))
 
 
 def _has_flawless_body(circuit: Circuit) -> bool:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import reduce
-from operator import or_
+from operator import or_, xor
 from random import Random
 
 from revcheck.bits import all_ones, all_patterns, lowest_pattern
@@ -16,7 +16,7 @@ from revcheck.engines.interface import Outcome
 from revcheck.gates import BOOLEAN_KINDS, Gate
 from revcheck.miter.evaluation import Values, compare, values_of
 from revcheck.miter.question import Lookup, Question, Side, sourced
-from revcheck.miter.windows import common_ends
+from revcheck.miter.windows import Change, common_ends
 from revcheck.simulation import run
 
 RANDOM_PATTERNS = 512
@@ -72,10 +72,28 @@ class Samples:
         actual = self._simulate(question.circuit)
         failures, undefined = compare(question, inputs, actual, self._expected, ones)
         if failing := reduce(or_, failures, 0):
-            familiar = filter(None, (self._matching(each) & failing for each in known))
-            at = lowest_pattern(next(familiar, failing))
-            return Outcome("different", "sim", tuple(value >> at & 1 for value in inputs))
+            return self._refuted(failing, known)
         return Outcome("equivalent", "sim") if self.exhaustive and not undefined else None
+
+    def refute_edit(self, change: Change, known: Sequence[Input]) -> Outcome | None:
+        """For a change from a proved version, without running the gates after the edit.
+
+        They are reversible, so if every line is compared, what differs here differs at the end.
+        """
+        if not (change.boolean and len(change.doubts) == 1 and self.question.all_outputs_compared):
+            return None
+        old_start, old_stop, start, stop = change.doubts[0].window
+        before = self._state_after(change.old, old_start)
+        after = [*before]
+        run(change.old[old_start:old_stop], before, self._ones)
+        run(change.new[start:stop], after, self._ones)
+        failing = reduce(or_, map(xor, before, after), 0)
+        return self._refuted(failing, known) if failing else None
+
+    def _refuted(self, failing: int, known: Sequence[Input]) -> Outcome:
+        familiar = filter(None, (self._matching(each) & failing for each in known))
+        at = lowest_pattern(next(familiar, failing))
+        return Outcome("different", "sim", tuple(value >> at & 1 for value in self._inputs))
 
     def _matching(self, witness: Input) -> int:
         """The patterns that are this input."""
@@ -87,14 +105,17 @@ class Samples:
     def _simulate(self, side: Side) -> Values[int]:
         if not side.kinds <= BOOLEAN_KINDS:
             return values_of(side, self._inputs, self._ones)
-        gates, (unchanged, _) = side.gates, common_ends(self._gates, side.gates)
+        return Values(self._state_after(side.gates, len(side.gates)))
+
+    def _state_after(self, gates: tuple[Gate, ...], count: int) -> list[int]:
+        unchanged = len(gates) if gates is self._gates else common_ends(self._gates, gates)[0]
         states = [each for each in self._states if each[0] <= unchanged][: 2 * CHECKPOINTS]
-        states = states or [(0, sourced(side.sources, self._inputs, self._ones))]
-        done, state = states[-1][0], [*states[-1][1]]
+        states = states or [(0, sourced(self.question.circuit.sources, self._inputs, self._ones))]
+        done, state = next((at, [*lines]) for at, lines in reversed(states) if at <= count)
         stride = max(256, len(gates) // CHECKPOINTS)
-        for start in range(done, len(gates), stride):
-            if start > done:
+        for start in range(done, count, stride):
+            if start > states[-1][0]:
                 states.append((start, [*state]))
-            run(gates[start : start + stride], state, self._ones)
+            run(gates[start : min(start + stride, count)], state, self._ones)
         self._gates, self._states = gates, states
-        return Values(state)
+        return state

@@ -35,6 +35,11 @@ class Attempt(NamedTuple):
     boolean: bool = False
 
 
+def lasting(outcome: Outcome) -> Outcome:
+    """For the cache, whose readers have no earlier version for it to be unchanged from."""
+    return outcome._replace(engine=WINDOW) if outcome.engine == UNCHANGED else outcome
+
+
 class Shortcuts:
     def __init__(self) -> None:
         self._versions: dict[str, Version] = {}
@@ -87,8 +92,9 @@ class Shortcuts:
             return Attempt(old.outcome._replace(engine=engine), boolean=change.boolean)
 
         found = across(self._versions.get("equivalent"))
-        position = doubted[0][1].doubts[0].window.start if doubted else None
-        found = found or across(self._versions.get("different")) or self._sample(question)
+        edit = doubted[0][1] if doubted else None
+        position = edit.doubts[0].window.start if edit else None
+        found = found or across(self._versions.get("different")) or self._sample(question, edit)
         if not found and (copy := windows.reference_as_version(question)):
             exact = not any(type(each.angle) is float for each in copy.circuit.gates)
             found = across(Version(copy, Outcome("equivalent", WINDOW)) if exact else None)
@@ -102,12 +108,13 @@ class Shortcuts:
                 return Attempt(None, position, smaller, old.outcome._replace(engine=WINDOW))
         return Attempt(None, position)
 
-    def _sample(self, question: Question) -> Attempt | None:
+    def _sample(self, question: Question, edit: Change | None) -> Attempt | None:
         if steps_of(question) > MAX_STEPS or not question.is_classical:
             return None
         if not self._samples or not windows.same_frame(self._samples.question, question):
             self._samples = Samples(question, self._known)
-        outcome = self._samples.decide(question, self._known)
+        outcome = edit and self._samples.refute_edit(edit, self._known)
+        outcome = outcome or self._samples.decide(question, self._known)
         return outcome and Attempt(outcome)
 
     def _aim(self, question: Question, change: Change) -> Attempt | None:

@@ -23,6 +23,8 @@ from revcheck_server.daemon.text import Text
 
 TICK_SECONDS = 0.012
 """Two writes that are closer than this can leave a file with the same time."""
+COARSE_TICK_SECONDS = 2.1
+"""The same, on a file system that keeps whole seconds."""
 
 Place = tuple[str, str]
 """A path, and the real path under which a buffer for it would be kept."""
@@ -40,7 +42,14 @@ def disk_stamp(path: str) -> tuple[int, ...] | None:
         status = os.stat(path)
     except (OSError, ValueError):
         return None
-    return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
+    times = status.st_mtime_ns, status.st_ctime_ns
+    # Such a tick is too long to wait out. The stamp changes at its end, so the file is read again.
+    coarse = max(times) % 10**9 == 0 and abs(time.time() - max(times) / 1e9) < COARSE_TICK_SECONDS
+    return *times, status.st_size, status.st_ino, coarse
+
+
+def _changed_at(stamp: tuple[int, ...]) -> float:
+    return max(stamp[:2]) / 1e9
 
 
 class Source:
@@ -72,12 +81,17 @@ class Source:
 
     def parse(self, rows: list[str], reading: Reading) -> Circuit | Table:
         with self._lock:
-            modules = self._modules
+            modules, buffer = self._modules, self.buffer
+            kept = buffer[0].kept if buffer and buffer[0].rows is rows else None
             changed = reading.sources.outdated(modules.seen)
-            if changed or self._last is None or self._last[0] is not rows:
+            while changed or self._last is None or self._last[0] is not rows:
                 modules.reading = inner = Reading(reading.sources)
-                self._last = (rows, self._reparser.parse(rows, changed))
-                modules.seen = inner.seen
+                self._last = (rows, self._reparser.parse(rows, changed, kept))
+                before, modules.seen = modules.seen, inner.seen
+                # A module that changed just now is spliced into gates made from its old version.
+                changed = not changed and any(
+                    inner.seen.get(place, stamp) != stamp for place, stamp in before.items()
+                )
             reading.seen |= modules.seen
             return self._last[1]
 
@@ -110,7 +124,9 @@ class Sources:
 
     def stamp(self, place: Place) -> Hashable:
         revision = self.buffer_stamp(place)
-        return disk_stamp(place[0]) if revision is None else revision
+        # A link can come to point away from the file that is open.
+        buffered = revision is not None and real_path(place[0]) == place[1]
+        return revision if buffered else disk_stamp(place[0])
 
     def outdated(self, seen: Seen) -> bool:
         return any(self.stamp(place) != stamp for place, stamp in seen.items())
@@ -158,7 +174,7 @@ class Reading:
         return source.parse(rows, self)
 
     def saw_change_after(self, moment: float) -> bool:
-        on_disk = (stamp[1] / 1e9 for stamp in self.seen.values() if isinstance(stamp, tuple))
+        on_disk = (_changed_at(stamp) for stamp in self.seen.values() if isinstance(stamp, tuple))
         buffers = filter(None, (self.sources.buffers.get(real) for _, real in self.seen))
         return max((*on_disk, *(each.edited_at for each in buffers)), default=0) > moment
 
@@ -174,7 +190,7 @@ class Reading:
 def _settled_stamp(path: str) -> Hashable:
     """Waits out the clock's tick, so that any write after our read changes the stamp."""
     stamp = disk_stamp(path)
-    if stamp is not None and abs(time.time() - stamp[0] / 1e9) < TICK_SECONDS:
+    if stamp is not None and abs(time.time() - _changed_at(stamp)) < TICK_SECONDS:
         time.sleep(TICK_SECONDS)
         return disk_stamp(path)
     return stamp

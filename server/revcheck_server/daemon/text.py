@@ -14,12 +14,21 @@ _END = re.compile(r"\r\n|\r|\n")
 _LAST = _ENDS.index("")
 
 
+class Kept(NamedTuple):
+    """How many rows at each end an edit has left as they were in `rows`."""
+
+    rows: list[str]
+    head: int
+    tail: int
+
+
 class Text(NamedTuple):
     """Never changed in place, so that a thread can go on reading an older version."""
 
     rows: list[str]
     ends: bytearray
     """How each row ends. An edit can join a CR and an LF into one row end."""
+    kept: Kept | None = None
 
     @staticmethod
     def of(text: str) -> Text:
@@ -37,6 +46,7 @@ class Text(NamedTuple):
     def edited(self, edits: Iterable[Edit], column: Callable[[str, int], int]) -> Text:
         """Applies edits one after another. `column` turns their columns into code points."""
         rows, ends = [*self.rows], self.ends.copy()
+        head = tail = len(rows)
 
         def place(row: int, character: int) -> tuple[int, int]:
             if row >= len(rows):
@@ -49,10 +59,11 @@ class Text(NamedTuple):
             if first and _ENDS[ends[first - 1]] == "\r":
                 first -= 1
                 middle = rows[first] + "\r" + middle
+            head, tail = min(head, first), min(tail, len(rows) - last - 1)
             new = Text.of(middle)
             size = len(new.rows) - (ends[last] != _LAST)
             rows[first : last + 1], ends[first : last + 1] = new.rows[:size], new.ends[:size]
-        return Text(rows, ends)
+        return Text(rows, ends, Kept(self.rows, head, min(tail, len(rows) - head)))
 
 
 def _join(rows: list[str], ends: bytearray) -> str:

@@ -23,7 +23,7 @@ from revcheck.project import Project
 from revcheck.table import Table
 from revcheck_server.daemon import following, tasks
 from revcheck_server.daemon.checking import Cause, Check
-from revcheck_server.daemon.documents import Document, Snapshot, log_failure
+from revcheck_server.daemon.documents import Document, Snapshot, Turns, log_failure
 from revcheck_server.daemon.head import Head
 from revcheck_server.daemon.pool import WorkerError
 from revcheck_server.daemon.reports import UNSAVED, Report
@@ -41,7 +41,8 @@ from revcheck_server.daemon.sources import (
 from revcheck_server.daemon.text import Text
 from revcheck_server.daemon.watcher import Watcher
 
-PAUSE_SECONDS = 0.25
+PAUSE_SECONDS, LONGEST_PAUSE_SECONDS = 0.25, 3.0
+PAUSE_PER_GATE = 1e-5
 POLL_SECONDS = 0.5
 RECENT_FILES = 8
 """How many closed files keep their parse and their proofs in memory."""
@@ -63,6 +64,7 @@ class Workspace:
         self.closed: dict[str, Document] = {}
         """By path."""
         self.checking = 0
+        self.lint_turns = Turns()
         self._loop = asyncio.get_running_loop()
         self._watchers: dict[str, Watcher] = {}
         self._recent: OrderedDict[Document, None] = OrderedDict()
@@ -131,7 +133,8 @@ class Workspace:
             if each.report.reason == UNSAVED and each is not document:
                 self.check(each)
         # A verdict that stands keeps its repairs, and a running solver goes on.
-        if document.report.state in ("equivalent", "different"):
+        stands = document.report.state in ("equivalent", "different")
+        if stands and not self.sources.outdated(document.seen):
             self.publish(document, document.report)
         else:
             self.check(document)
@@ -158,15 +161,18 @@ class Workspace:
         """Opening or closing a file that is as on disk changes nothing for those that read it."""
         assert document.real is not None
         dependants = self._dependants(document.real)
-        alike = False
-        if dependants:
+        twins = sum(each.real == document.real for each in self.open.values() if each != document)
+        alike, on_disk = False, None
+        if dependants and not twins:
+            on_disk = Reading(self.sources).note(document.path)
             with suppress(InputError):
                 alike = split_rows(read_text(document.path)) == document.text.rows
         alike = alike and not any(self.sources.outdated(each.seen) for each in dependants)
         change()
+        stamp = on_disk if document.gone else self.sources.buffer_stamp(("", document.real))
         for each in dependants:
             if alike:
-                each.seen = {place: self.sources.stamp(place) for place in each.seen}
+                each.seen = each.seen | {at: stamp for at in each.seen if at[1] == document.real}
             else:
                 self.check(each)
 
@@ -193,10 +199,10 @@ class Workspace:
         started = time.time() - TICK_SECONDS
 
         def found(files: frozenset[str], first: bool) -> None:
-            self._loop.call_soon_threadsafe(self._found, folder, files, started if first else None)
+            self._from_thread(lambda: self._found(folder, files, started if first else None))
 
         def stirred() -> None:
-            self._loop.call_soon_threadsafe(self.look_at_disk)
+            self._from_thread(self.look_at_disk)
 
         if folder not in self._watchers:
             self._watchers[folder] = watcher = Watcher(folder, found, stirred)
@@ -212,6 +218,10 @@ class Workspace:
 
     def look_at_disk(self) -> None:
         self._disk_news.set()
+
+    def _from_thread(self, call: Callable[[], None]) -> None:
+        with suppress(RuntimeError):  # The loop has closed.
+            self._loop.call_soon_threadsafe(call)
 
     def _found(self, folder: str, files: frozenset[str], since: float | None) -> None:
         """With `since`, the files are not new, and are checked only if changed after that time."""
@@ -296,9 +306,10 @@ class Workspace:
             return Rank.EDITED
         return Rank.CLOSED if document.uri is None else Rank.OPEN
 
-    async def pause(self) -> None:
-        """Returns when the user has stopped typing."""
-        while (rest := self._typed_at + PAUSE_SECONDS - time.monotonic()) > 0:
+    async def pause(self, gates: int = 0) -> None:
+        """Returns when the user has stopped typing. A pass over many gates needs a longer pause."""
+        seconds = min(max(PAUSE_SECONDS, gates * PAUSE_PER_GATE), LONGEST_PAUSE_SECONDS)
+        while (rest := self._typed_at + seconds - time.monotonic()) > 0:
             await asyncio.sleep(rest)
 
     @asynccontextmanager
