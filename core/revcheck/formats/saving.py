@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import io
 import os
 import re
 import shutil
 from collections.abc import Iterable
 from contextlib import suppress
+from itertools import accumulate
 
 from revcheck.formats.text import refuse
 from revcheck.problems import Edit
@@ -20,9 +22,14 @@ def row_end(text: str) -> str:
     return found.group() if found else "\n"
 
 
+def ended_rows(text: str) -> list[str]:
+    """Each row with its row end, if it has one. No row follows the last row end."""
+    return io.StringIO(text, newline="").readlines()
+
+
 def apply_edits(text: str, edits: Iterable[Edit]) -> str:
     """Applies edits that do not overlap. A `\\n` in an edit becomes the text's own row end."""
-    starts = [0, *(found.end() for found in _ROW_END.finditer(text))]
+    starts = [0, *accumulate(map(len, ended_rows(text)))]
     ending = row_end(text)
 
     def offset(row: int, column: int) -> int:

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
 
-from revcheck.formats.saving import apply_edits
+from revcheck.formats.saving import apply_edits, ended_rows
 from revcheck.problems import Edit
 from revcheck_server.cli.terminal import printable
 
 CONTEXT_ROWS = 3
-
-_ROW = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 
 
 def unified_diff(path: str, text: str, edits: Sequence[Edit]) -> str:
@@ -23,7 +20,7 @@ def unified_diff(path: str, text: str, edits: Sequence[Edit]) -> str:
         if not groups or edit.row - groups[-1][-1].end_row > 2 * CONTEXT_ROWS:
             groups.append([])
         groups[-1].append(edit)
-    before, after = _ROW.findall(text), _ROW.findall(apply_edits(text, edits))
+    before, after = ended_rows(text), ended_rows(apply_edits(text, edits))
     parts = [f"{mark} {printable(path)}\n" for mark in ("---", "+++")]
     grown = 0
     for group in groups:
