@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from itertools import compress, count
+from itertools import chain, compress, count
 from operator import ne
 
-from revcheck.circuit import Circuit
-from revcheck.gates import BOOLEAN_KINDS, Gate
+from revcheck.gates import BOOLEAN_KINDS, inverted
 from revcheck.miter.question import Side
 from revcheck.pairing import Pairing
 from revcheck.result import Counterexample
@@ -39,32 +38,24 @@ def _divergence(pairing: Pairing) -> int | None:
 
 def _last_writer(pairing: Pairing, found: Counterexample) -> int | None:
     """The last gate that changed a wrong output or, failing that, that could have."""
-    circuit = pairing.circuit
+    circuit, gates = pairing.circuit, pairing.circuit.gates
     names = set(found.wrong)
     wrong = {line for line, name in enumerate(circuit.lines) if name in names}
-    writers = [at for at, gate in enumerate(circuit.gates) if not wrong.isdisjoint(gate.targets)]
-    if writers and pairing.question.circuit.kinds <= BOOLEAN_KINDS:
-        state = [
-            found.inputs.get(name, constant or 0)
-            for name, constant in zip(circuit.lines, pairing.matching.constants, strict=True)
-        ]
-        writers = _that_fire(circuit, writers, wrong, state) or writers
-    return writers[-1] if writers else None
-
-
-def _that_fire(
-    circuit: Circuit, writers: list[int], wrong: set[int], state: list[int]
-) -> list[int]:
-    def watched(gate: Gate) -> list[int]:
-        return [state[line] for line in gate.targets if line in wrong]
-
-    fired = []
-    done = 0
-    for at in writers:
-        run(circuit.gates[done:at], state, 1)
-        gate, done = circuit.gates[at], at + 1
-        before = watched(gate)
-        run((gate,), state, 1)
-        if watched(gate) != before:
-            fired.append(at)
-    return fired
+    writers = (at for at in reversed(range(len(gates))) if not wrong.isdisjoint(gates[at].targets))
+    last = next(writers, None)
+    if last is None or not pairing.question.circuit.kinds <= BOOLEAN_KINDS:
+        return last
+    state = [
+        found.inputs.get(name, constant or 0)
+        for name, constant in zip(circuit.lines, pairing.matching.constants, strict=True)
+    ]
+    done = last + 1
+    run(gates[:done], state, 1)
+    for at in chain([last], writers):
+        run(inverted(gates[at + 1 : done]), state, 1)
+        after = {line: state[line] for line in wrong.intersection(gates[at].targets)}
+        run((gates[at].inverse(),), state, 1)
+        if any(state[line] != value for line, value in after.items()):
+            return at
+        done = at
+    return last

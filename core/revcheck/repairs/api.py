@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 DEFAULT_SECONDS = 60.0
+PORT_HINT_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
@@ -106,20 +107,27 @@ def repair_text(
     pairing = prepare(circuit, reference, options)
     started = time.perf_counter()
     outcome = decide(pairing.question, "auto", budget)
-    result = conclude(pairing, outcome, time.perf_counter() - started)
-    if options.match == "search":
+    seconds = time.perf_counter() - started
+    result = None
+    if options.match == "search" or outcome.verdict != "different":
+        result = conclude(pairing, outcome, seconds)
         result = with_port_search(pairing, result, budget.at_most(budget.remaining / 2))
-    if result.verdict != "different":
-        return Repair(result)
+        if result.verdict != "different":
+            return Repair(result)
     rows = [] if text is None else split_rows(text)
     found = search(pairing, rows, budget, witness=outcome.witness, method=method, library=library)
-    if not found.fixes:
-        if options.match != "search":
+    if result is None:
+        # The difference is marked where the search has put it, which also saves the guess.
+        marked = [*(fix.row for fix in found.fixes if rows), *found.suspects, None][0]
+        result = conclude(pairing, outcome, seconds, row=marked)
+        if not found.fixes:
             # Ports in another order explain a difference that no gate does.
-            result = with_port_search(pairing, result, Budget.of(0.5))
-        return Repair(result, (), found.status, found.reason, found.suspects)
-    mended = None if text is None else apply_edits(text, found.fixes[0].edits)
-    return Repair(result, found.fixes, found.status, text=mended, circuit=found.circuit)
+            result = with_port_search(pairing, result, Budget.of(PORT_HINT_SECONDS))
+    if result.verdict != "different":
+        return Repair(result)
+    mended = apply_edits(text, found.fixes[0].edits) if text is not None and found.fixes else None
+    explanation = (found.status, found.reason, found.suspects)
+    return Repair(result, found.fixes, *explanation, mended, found.circuit)
 
 
 def _with_text(source: Source) -> tuple[Circuit, str | None]:

@@ -26,6 +26,8 @@ Stage = Callable[[Probe], Iterable[list[Change]]]
 
 SMALL_GATES = 500
 """Up to here every stage is quick, so their order is that of preference."""
+ENOUGH_CHANGES = 32
+"""A long circuit that repeats itself has the same repair in thousands of places."""
 
 
 class Auto:
@@ -49,7 +51,8 @@ class Auto:
 
     @property
     def fails(self) -> bool:
-        return bool(self._probe.failing)
+        """With V gates, a difference may show in a phase alone, which the probe cannot see."""
+        return not self._probe.has_v or bool(self._probe.failing)
 
     def learn(self, witness: Sequence[int], change: Change = ()) -> None:
         """Adds an input on which the circuit fails after `change`, and others like it."""
@@ -83,9 +86,9 @@ class Auto:
         if len(copied) == 2 and not small:
             yield (lambda _: [[copied]]), False
 
-        self.suspects = self._first_suspects()
         if reversible and not small:
-            yield partial(interchange.among, positions=self.suspects), False
+            yield interchange.likely, False
+        self.suspects = self._first_suspects()
         if small:
             yield interchange.anywhere, False
         # Negative controls cost nothing more, but gates on two lines do where faults are injected.
@@ -124,11 +127,11 @@ class Auto:
                 return True
         return False
 
-    @staticmethod
-    def _near(probe: Probe, library: Library) -> list[Change]:
-        method = middle if middle.applies(probe) else injection
-        found: list[Change] = method.single_faults(probe, library)
-        return found
+    def _near(self, probe: Probe, library: Library) -> list[Change]:
+        if not middle.applies(probe):
+            return injection.single_faults(probe, library)
+        enough = None if len(probe.gates) <= SMALL_GATES else ENOUGH_CHANGES
+        return middle.single_faults(probe, library, enough, self._prover.touched)
 
     def _first_suspects(self) -> list[int]:
         from revcheck.repairs.doubles import by_promise

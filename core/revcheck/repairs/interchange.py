@@ -6,10 +6,10 @@ one by one. For many, `pair_filters` first rules out nearly all of them on a han
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import combinations
 
-from revcheck.repairs import middle
+from revcheck.repairs import middle, spectrum
 from revcheck.repairs.changes import Change, interchange
 from revcheck.repairs.injection import batches
 from revcheck.repairs.probe import Probe
@@ -17,15 +17,14 @@ from revcheck.repairs.probe import Probe
 FEW_GATES = 200
 
 
-def among(probe: Probe, positions: Iterable[int]) -> Iterator[list[Change]]:
-    for pairs in batches(combinations(sorted(positions), 2), 1 << 15):
-        yield _sieved(probe, pairs)
+def likely(probe: Probe) -> Iterator[list[Change]]:
+    yield _sieved(probe, spectrum.likely_pairs(probe))
 
 
 def anywhere(probe: Probe) -> Iterator[list[Change]]:
     count = len(probe.gates)
     if count <= FEW_GATES or probe.has_v:
-        yield from among(probe, range(count))
+        yield from (_sieved(probe, pairs) for pairs in batches(combinations(range(count), 2)))
         return
     from revcheck.repairs import pair_filters
 

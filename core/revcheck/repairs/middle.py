@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import reduce
-from operator import or_
+from operator import or_, xor
 
 from revcheck.gates import Gate, inverted
 from revcheck.repairs.changes import Change, commute, insertion, interchange, removal, replacement
@@ -20,8 +20,7 @@ from revcheck.repairs.libraries import Library
 from revcheck.repairs.probe import Probe
 from revcheck.simulation import run
 
-# Two gates have at most this many targets.
-_NEAR = 4
+_AROUND = 16
 _CHUNK = 4096
 
 
@@ -41,14 +40,27 @@ def final_state(probe: Probe) -> list[int]:
     return [by_line[line] for line in range(probe.lines)]
 
 
-def single_faults(probe: Probe, library: Library) -> list[Change]:
-    """Every missing, extra or wrong gate, and interchanged neighbours."""
+def single_faults(
+    probe: Probe, library: Library, enough: int | None = None, touched: float | None = None
+) -> list[Change]:
+    """Every missing, extra or wrong gate, and interchanged neighbours.
+
+    After `enough` of them, only the positions around `touched` are still tried.
+    """
     gates, ones = probe.gates, probe.sample.ones
     ahead, behind = probe.start(), _backward(probe)
     found: list[Change] = []
     missing: list[Gate] = []
     previous = -2
-    for position, differing in _meetings(probe, ahead, behind):
+    probe.know_failing(reduce(or_, map(xor, ahead, behind)))
+    # Two gates have at most this many targets.
+    near = 2 if library.kinds | {gate[0] for gate in gates} == {"x"} else 4
+    for position, differing in _meetings(probe, ahead, behind, near):
+        if enough is not None and len(found) >= enough:
+            if touched is None or position > touched + _AROUND:
+                break
+            if position < touched - _AROUND:
+                continue
         probe.check_time()
         # A gate that commutes with its neighbour is the same repair on either side of it.
         if not (missing and previous == position - 1 and commute(missing[0], gates[previous])):
@@ -58,7 +70,7 @@ def single_faults(probe: Probe, library: Library) -> list[Change]:
         if position == len(gates):
             break
         gate = gates[position]
-        if len(differing.difference(gate.targets)) <= 2:
+        if len(differing.difference(gate.targets)) <= near // 2:
             after = behind.copy()
             run((gate,), after, ones)
             lines = {line for line in (*differing, *gate.targets) if ahead[line] != after[line]}
@@ -116,12 +128,14 @@ def _backward(probe: Probe) -> list[int]:
     return state
 
 
-def _meetings(probe: Probe, ahead: list[int], behind: list[int]) -> Iterator[tuple[int, set[int]]]:
+def _meetings(
+    probe: Probe, ahead: list[int], behind: list[int], near: int
+) -> Iterator[tuple[int, set[int]]]:
     """Moves both states through the gates, and stops wherever they differ in few lines."""
     ones = probe.sample.ones
     differing = {line for line in range(probe.lines) if ahead[line] != behind[line]}
     for position, gate in enumerate(probe.gates):
-        if len(differing) <= _NEAR:
+        if len(differing) <= near:
             yield position, differing
         elif not position % _CHUNK:
             probe.check_time()
@@ -142,7 +156,7 @@ def _meetings(probe: Probe, ahead: list[int], behind: list[int]) -> Iterator[tup
                 differing.discard(line)
             else:
                 differing.add(line)
-    if len(differing) <= _NEAR:
+    if len(differing) <= near:
         yield len(probe.gates), differing
 
 

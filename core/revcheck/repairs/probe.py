@@ -118,6 +118,10 @@ class Probe:
             self._failing = reduce(or_, self.failures(), 0)
         return self._failing
 
+    def know_failing(self, patterns: int) -> None:
+        """Saves a pass over the gates."""
+        self._failing = patterns
+
     @property
     def passing(self) -> int:
         return self.failing ^ self.sample.ones

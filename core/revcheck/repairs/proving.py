@@ -22,6 +22,8 @@ from revcheck.repairs.statements import Source
 MOST_FIXES = 5
 ALTERNATIVE_SECONDS = 1.0
 """With one repair proved, the user waits at most this long for others."""
+ALTERNATIVE_GATES = 20_000
+"""Each further proof costs as much as the check did, so together they get this many gates."""
 
 
 class Prover:
@@ -43,10 +45,11 @@ class Prover:
         self._taps = contract.taps if contract else ()
         self._tried: set[Change] = set()
         self._proved: list[Change] = []
-        self._touched: float | None = None
+        self.touched: float | None = None
+        """The position of the gate that was last edited, or a half less for the gap before it."""
         if touched is not None:
             at = bisect_left(circuit.rows, touched)
-            self._touched = self.with_taps(at) - 0.5 * (circuit.rows[at : at + 1] != (touched,))
+            self.touched = self.with_taps(at) - 0.5 * (circuit.rows[at : at + 1] != (touched,))
 
     def with_taps(self, position: int) -> int:
         for tap in self._taps:
@@ -59,10 +62,11 @@ class Prover:
     def in_order(self, changes: Iterable[Change]) -> Iterator[Change]:
         """The changes worth a proof, as long as there is room and time for another fix."""
         gates, width = self.pairing.question.circuit.gates, len(self.pairing.circuit.lines)
-        moved = (nearest(change, gates, self._touched) for change in changes if change)
+        most = min(MOST_FIXES, 1 + ALTERNATIVE_GATES // (1 + len(gates)))
+        moved = (nearest(change, gates, self.touched) for change in changes if change)
         moved = (out_of_call(change, gates, self._in_call) for change in moved)
-        for change in ranked(moved, gates, width, self._touched, self._in_call):
-            if len(self.fixes) == MOST_FIXES or self.budget.spent:
+        for change in ranked(moved, gates, width, self.touched, self._in_call):
+            if len(self.fixes) == most or self.budget.spent:
                 return
             if change not in self._tried and not any(
                 same_repair(gates, change, other) for other in self._proved

@@ -1,0 +1,124 @@
+"""The search finds a repair exactly where trying every change does."""
+
+import os
+from dataclasses import replace
+from itertools import combinations
+from random import Random
+
+import pytest
+
+import revcheck
+from benchmarks.faults import FAULTS, seeded
+from revcheck.checker import prepare
+from revcheck.circuit import plain_circuit
+from revcheck.engines.interface import Budget
+from revcheck.repairs import auto, changes, interchange, middle, pair_filters, samples
+from revcheck.repairs.libraries import LIBRARIES, Library
+from revcheck.repairs.probe import Probe
+from revcheck.repairs.search import search
+from tests import naive
+from tests.repairs.slow import all_gates, has_single_repair
+
+ROUNDS = int(os.environ.get("REVCHECK_EXAMPLES", "60"))
+EVERYTHING = Library(frozenset({"x"})).widened()
+
+
+def random_circuit(random, width, count, library, masks):
+    choices = list(all_gates(width, library))
+    circuit = plain_circuit("abcdefgh"[:width], random.choices(choices, k=count))
+    if not masks:
+        return circuit
+    constants = tuple(random.choice((None, None, None, 0, 1)) for _ in range(width))
+    garbage = (*(random.random() < 0.4 for _ in range(width - 1)), False)
+    return replace(circuit, ports=circuit.ports._replace(constants=constants, garbage=garbage))
+
+
+def with_faults(circuit, random, count):
+    gates = circuit.gates
+    for fault in random.choices(FAULTS, k=count):
+        gates = gates and tuple(seeded(gates, len(circuit.lines), fault, random) or gates)
+    return replace(circuit, gates=gates)
+
+
+@pytest.fixture(params=["small", "large"])
+def size(request, monkeypatch):
+    """`large` sends small circuits down the paths for long and wide ones, from one input on."""
+    monkeypatch.setattr(auto.Auto, "_doubles", lambda *_, **__: ())
+    if request.param == "large":
+        monkeypatch.setattr(auto, "SMALL_GATES", 0)
+        monkeypatch.setattr(interchange, "FEW_GATES", 1)
+        monkeypatch.setattr(pair_filters, "_FEW_PAIRS", 1)
+        monkeypatch.setattr(auto, "EXHAUSTIVE_VARIABLES", -1)
+        monkeypatch.setattr(
+            auto, "first_sample", lambda asked: samples.sample_of(asked, [0] * asked.variables, 1)
+        )
+
+
+@pytest.mark.parametrize("name", ["mct", "mpmct", "mcf", None])
+def test_a_single_repair_is_found_if_there_is_one(size, name):
+    library = LIBRARIES.get(name, EVERYTHING)
+    statuses = set()
+    for seed in range(ROUNDS):
+        random = Random(f"{name} {seed}")
+        shape = (random.randint(2, 4), random.randint(1, 6), library, seed % 2)
+        reference = random_circuit(random, *shape)
+        circuit = with_faults(reference, random, random.choice((1, 2, 3)))
+        if naive.verdict(circuit, reference) == "equivalent":
+            continue
+        pairing = prepare(circuit, reference)
+        found = search(pairing, [], Budget.of(100), library=name, compare_lists=False)
+        wanted = "repaired" if has_single_repair(circuit, reference, library) else "none"
+        assert found.status == wanted, seed
+        for fix in found.fixes:
+            mended = replace(circuit, gates=changes.applied(circuit.gates, fix.change))
+            assert naive.verdict(mended, reference) == "equivalent", seed
+        statuses.add(found.status)
+    assert statuses == {"repaired", "none"}
+
+
+@pytest.mark.parametrize("masks", [False, True])
+def test_the_pair_filters_lose_no_interchange(masks, monkeypatch):
+    monkeypatch.setattr(pair_filters, "_FEW_PAIRS", 1)
+    for seed in range(ROUNDS // 10):
+        random = Random(seed)
+        library = EVERYTHING if masks else LIBRARIES["mpmct"]
+        reference = random_circuit(random, 4, 70, library, masks)
+        gates = tuple(seeded(reference.gates, 4, "distant gates interchanged", random))
+        question = prepare(replace(reference, gates=gates), reference).question
+        probe = Probe(question, 4, samples.first_sample(question), Budget.of(100))
+        if not probe.failing:
+            continue
+        every = [changes.interchange(gates, *pair) for pair in combinations(range(70), 2)]
+        right = {(a.start, b.start) for a, b in probe.sieve(every)}
+        filters = [pair_filters.by_matrix] + [pair_filters.by_tables] * (not masks)
+        assert right and (masks or middle.applies(probe))
+        for each in filters:
+            left = {pair for batch in each(probe) for pair in batch}
+            assert right <= left and len(left) < len(every) / 10
+
+
+def test_two_faults_are_repaired():
+    for seed in range(ROUNDS // 3):
+        random = Random(seed)
+        reference = random_circuit(random, 4, 10, LIBRARIES["mct"], seed % 2)
+        gates = list(reference.gates)
+        for fault in random.sample(("extra gate", "missing gate", "wrong target"), 2):
+            gates = seeded(gates, 4, fault, random)
+        circuit = replace(reference, gates=tuple(gates))
+        if naive.verdict(circuit, reference) == "different":
+            found = search(prepare(circuit, reference), [], Budget.of(100), compare_lists=False)
+            assert naive.verdict(found.circuit, reference) == "equivalent"
+            assert len(found.fixes[0].change) <= 3
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_every_fault_of_a_v_circuit_is_repaired(fault):
+    toffoli = "v {1} {2};t2 {0} {1};v+ {1} {2};t2 {0} {1};v {0} {2}"
+    rows = ";".join(toffoli.format(*lines) for lines in ("abc", "cda", "bad")).split(";")
+    reference = revcheck.parse("\n".join([".variables a b c d", ".begin", *rows, ".end"]))
+    random = Random(fault)
+    faulty = (seeded(reference.gates, 4, fault, random) for _ in range(20))
+    circuits = (replace(reference, gates=tuple(gates), rows=()) for gates in faulty if gates)
+    circuit = next(each for each in circuits if naive.verdict(each, reference) != "equivalent")
+    found = search(prepare(circuit, reference), [], Budget.of(100), compare_lists=False)
+    assert revcheck.check(found.circuit, reference).verdict == "equivalent"
