@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import argparse
 import csv
+import sys
 import time
 from collections import defaultdict
 from collections.abc import Iterator
@@ -16,6 +17,7 @@ from dataclasses import replace
 from pathlib import Path
 from random import Random
 from statistics import median
+from typing import NamedTuple
 
 import revcheck
 from benchmarks.faults import FAULTS, seeded
@@ -29,7 +31,19 @@ from revcheck.formats.text import split_rows
 from revcheck.repairs.search import search
 from revcheck.table import Table
 
-TARGETS = {"narrow": 1.0, "wide": 0.95, "v": 0.0, "double": 0.8}
+GROUPS = {
+    "narrow": ("at most 20 free inputs, no garbage", 1.0),
+    "garbage": ("at most 20 free inputs, with garbage", 1.0),
+    "wide": ("over 20 free inputs", 0.95),
+    "v": ("with V gates", None),
+    "double": ("two faults, up to 200 gates", 0.8),
+}
+
+
+class Attempt(NamedTuple):
+    status: str
+    seconds: float
+    """From the text on: reading, the check, the search and the proofs."""
 
 
 def references(corpus: Path) -> dict[str, list[str]]:
@@ -55,54 +69,55 @@ def reference_for(circuit: Circuit, paths: list[Path], random: Random) -> Circui
 
 
 def groups_of(circuit: Circuit) -> Iterator[str]:
+    ports = circuit.ports
     if any(gate.kind in ("v", "v+") for gate in circuit.gates):
         yield "v"
         return
-    yield "narrow" if len(circuit.ports.free) <= 20 else "wide"
+    yield "wide" if len(ports.free) > 20 else "garbage" if any(ports.garbage or ()) else "narrow"
     if len(circuit.gates) <= 200:
         yield "double"
 
 
-def attempt(
-    circuit: Circuit,
-    reference: Circuit | Table,
-    faults: list[str],
-    random: Random,
-    args: argparse.Namespace,
-) -> tuple[str, float] | None:
-    """The status and the time, from the text on. None if no such fault changes the function."""
+def with_faults(
+    circuit: Circuit, reference: Circuit | Table, faults: list[str], random: Random
+) -> Circuit | None:
+    """Each fault has to change the function, or two would be one. None if none is seen to."""
     for _ in range(8):
-        gates = circuit.gates
+        versions = [circuit]
         for fault in faults:
-            # Each fault has to change the function by itself, or a double one is a single one.
-            gates = (
-                tuple(seeded(gates, len(circuit.lines), fault, random) or gates) if gates else ()
-            )
-            started = time.perf_counter()
-            text = real_writer.write(replace(circuit, gates=gates))
-            pairing = prepare(revcheck.parse(text), reference)
-            budget = Budget.of(args.timeout)
-            outcome = decide(pairing.question, "auto", budget.at_most(5))
-            if outcome.verdict != "different":
-                break
-        else:
-            found = search(
-                pairing,
-                split_rows(text),
-                budget,
-                witness=outcome.witness,
-                compare_lists=args.short_cut,
-            )
-            return found.status, time.perf_counter() - started
+            gates = versions[-1].gates
+            gates = gates and seeded(gates, len(circuit.lines), fault, random)
+            if gates is not None:
+                versions.append(replace(circuit, gates=tuple(gates), rows=()))
+        pairs = [
+            *zip(versions[1:], versions, strict=False),
+            *((v, reference) for v in versions[1:]),
+        ]
+        if len(versions) > len(faults) and all(_differs(*pair) for pair in pairs):
+            return versions[-1]
     return None
+
+
+def _differs(circuit: Circuit, reference: Circuit | Table) -> bool:
+    return decide(prepare(circuit, reference).question, "auto", Budget.of(5)).verdict == "different"
+
+
+def attempt(circuit: Circuit, reference: Circuit | Table, args: argparse.Namespace) -> Attempt:
+    text = real_writer.write(circuit)
+    started, budget = time.perf_counter(), Budget.of(args.timeout)
+    pairing = prepare(revcheck.parse(text), reference)
+    status = search(pairing, split_rows(text), budget, compare_lists=args.short_cut).status
+    seconds = time.perf_counter() - started
+    return Attempt("late" if status == "repaired" and seconds > args.timeout else status, seconds)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path)
-    parser.add_argument("--groups", nargs="+", choices=TARGETS, default=list(TARGETS))
-    parser.add_argument("--only", default="*", help="a pattern for the circuits' names")
+    parser.add_argument("--groups", nargs="+", choices=GROUPS, default=list(GROUPS))
+    parser.add_argument("--only", nargs="+", default=["*"], help="patterns for circuits' names")
     parser.add_argument("--faults", type=int, default=len(FAULTS), help="for each circuit")
+    parser.add_argument("--doubles", type=int, default=1, help="for each circuit")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--timeout", type=float, default=20)
     parser.add_argument("--short-cut", action="store_true", help="allow comparing gate lists")
@@ -110,48 +125,45 @@ def main() -> None:
 
     listed = references(args.corpus)
     results = defaultdict(list)
-    for path in sorted((args.corpus / "real").glob(args.only + ".real")):
+    paths = {path for name in args.only for path in (args.corpus / "real").glob(name + ".real")}
+    for path in sorted(paths):
         circuit = loaded_circuit(path)
         for group in (group for group in groups_of(circuit) if group in args.groups):
             random = Random(f"{args.seed} {path.stem} {group}")
             others = [args.corpus / other for other in listed[f"real/{path.name}"]]
             reference = reference_for(circuit, others, random)
-            for fault in random.sample(FAULTS, len(FAULTS))[: args.faults]:
+            count = args.doubles if group == "double" else args.faults
+            for fault in random.sample(FAULTS, len(FAULTS))[:count]:
                 random = Random(f"{args.seed} {path.stem} {group} {fault}")
                 faults = [fault, *random.choices(FAULTS, k=group == "double")]
-                if done := attempt(circuit, reference, faults, random, args):
-                    results[group].append((*done, reference is not circuit))
-                    if done[0] != "repaired" or done[1] > args.timeout / 5:
-                        against = Path(reference.path).name
-                        print(
-                            f"{done[0]} {done[1]:.1f} s: {path.stem}, {against}, {faults}",
-                            flush=True,
-                        )
+                if (faulty := with_faults(circuit, reference, faults, random)) is None:
+                    continue
+                done = attempt(faulty, reference, args)
+                results[group].append((path.stem, reference is not circuit, done))
+                if done.status != "repaired" or done.seconds > args.timeout / 5:
+                    case = f"{path.stem}, {Path(reference.path).name}, {', '.join(faults)}"
+                    print(f"{done.status} {done.seconds:.1f} s: {case}", file=sys.stderr)
+    print_rates(results)
 
-    print_heading("group", "faults", "with another reference", "repaired", "median s", "longest s")
-    rates = {}
-    for group, rows in results.items():
-        times = [
-            seconds
-            for status, seconds, _ in rows
-            if status == "repaired" and seconds <= args.timeout
-        ]
-        rates[group] = len(times) / len(rows)
-        spread = (f"{median(times):.3f}", f"{max(times):.1f}") if times else ("", "")
-        print_row(
-            (
-                group,
-                len(rows),
-                sum(row[2] for row in rows),
-                f"{len(times)} ({rates[group]:.1%})",
-                *spread,
-            )
+
+def print_rates(results: dict[str, list[tuple[str, bool, Attempt]]]) -> None:
+    columns = ("circuits", "cases", "with another reference", "repaired", "median s", "longest s")
+    print_heading("faults in circuits", *columns)
+    targets = []
+    for group in filter(results.__contains__, GROUPS):
+        (title, target), (names, others, attempts) = (
+            GROUPS[group],
+            zip(*results[group], strict=True),
         )
-    for group, rate in rates.items():
-        if TARGETS[group]:
-            print_target(
-                f"{group} at least {TARGETS[group]:.0%}", f"{rate:.1%}", rate >= TARGETS[group]
-            )
+        times = [each.seconds for each in attempts if each.status == "repaired"]
+        rate = len(times) / len(attempts)
+        counts = (f"{count:,}" for count in (len(set(names)), len(attempts), sum(others)))
+        spread = (f"{median(times):.3f}", f"{max(times):.1f}") if times else ("", "")
+        print_row((title, *counts, f"{len(times):,} ({rate:.1%})", *spread))
+        if target is not None:
+            targets.append((f"{target:.0%} with {title}", f"{rate:.1%}", rate >= target))
+    for target in targets:
+        print_target(*target)
 
 
 if __name__ == "__main__":
