@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: run test lint
+.PHONY: run test test-install lint
 
 run: $(INSTALLED)
 	$(BIN)/revcheck watch examples
 
 test: $(INSTALLED)
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadgroup
+
+test-install: $(INSTALLED)
+	$(BIN)/pytest -q tests/install
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
