@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from revcheck.gates import Gate
+from revcheck.gates import BOOLEAN_KINDS, ROTATION_KINDS, Gate
 
 # By the number of controls: with enough spare lines, with at least one, and with none.
 _QUANTUM_COSTS = {
@@ -45,7 +45,7 @@ def toffoli_costs(controls: int, width: int) -> Costs:
 
 
 def gate_costs(gate: Gate, width: int) -> Costs:
-    """Of the quantum gates, only T and its inverse have a T-cost; each has quantum cost 1."""
+    """Of the quantum gates, only odd rotations by π/4 have a T-cost; each has quantum cost 1."""
     controls = len(gate.controls)
     if gate.kind == "x":
         return toffoli_costs(controls, width)
@@ -59,8 +59,17 @@ def gate_costs(gate: Gate, width: int) -> Costs:
         return Costs(*(a + b for a, b in zip(wide, narrow, strict=True)))._replace(gates=1)
     if gate.kind == "phase" and gate.angle % 2 == 1:
         return toffoli_costs(controls, width)
-    is_t = gate.kind in ("phase", "rz") and not controls and gate.angle * 4 % 2 == 1
+    is_t = gate.kind in ROTATION_KINDS and not controls and gate.angle * 4 % 2 == 1
     return Costs(1, int(is_t), int(is_t), 1)
+
+
+def has_t_model(gate: Gate) -> bool:
+    """False for a gate that needs T gates, but counts as none: the models do not know it."""
+    if gate.kind in BOOLEAN_KINDS or (gate.kind == "phase" and gate.angle % 1 == 0):
+        return True
+    if gate.controls:
+        return gate.kind == "y" and len(gate.controls) == 1
+    return gate.angle * 4 % 1 == 0
 
 
 def circuit_costs(gates: Iterable[Gate], width: int) -> Costs:

@@ -116,3 +116,10 @@ def test_stats():
     done = revcheck("stats", EXAMPLES / "adder.real")
     assert "gates         19 (13 t2, 6 t3)\n  T-depth       18\n" in done.stdout
     assert revcheck("stats", EXAMPLES / "adder_spec.pla").returncode == 2
+
+
+def test_stats_say_what_the_models_leave_out(tmp_path):
+    gates = "v a b; q1:8 a; s2 a b; q1:4 a; rx1:4 a; h1 a; z2 a b; t2 a b"
+    (path := tmp_path / "q.real").write_text(real_text("a b", gates))
+    _, stats = revcheck_json("stats", path)
+    assert (stats["t_count"], stats["gates_without_t_model"]) == (2, 3)

@@ -7,9 +7,9 @@ import sys
 from collections import Counter
 
 from revcheck.checker import loaded_circuit
-from revcheck.costs import circuit_costs
+from revcheck.costs import circuit_costs, has_t_model
 from revcheck.gates import Gate
-from revcheck.problems import InputError, errors
+from revcheck.problems import InputError, counted, errors
 from revcheck.result import problem_json
 from revcheck_server.cli import arguments
 from revcheck_server.cli.terminal import HOLDS, print_json, print_problems, say
@@ -35,18 +35,22 @@ def run(args: argparse.Namespace) -> int:
         "garbage": width - len(ports.kept),
         **circuit_costs(circuit.gates, width)._asdict(),
     }
-    kinds = Counter[str]()
+    kinds, unknown = Counter[str](), 0
     for gate, count in sorted(Counter(circuit.gates).items(), key=lambda g: len(g[0].controls)):
         kinds[_kind(gate)] += count
+        unknown += 0 if has_t_model(gate) else count
     if args.json:
         problems = [problem_json(problem) for problem in circuit.problems]
-        print_json({"file": circuit.path, **figures, "gate_kinds": kinds, "problems": problems})
+        details = {"gate_kinds": kinds, "gates_without_t_model": unknown, "problems": problems}
+        print_json({"file": circuit.path, **figures, **details})
         return HOLDS
     print_problems(circuit.problems)
     say(circuit.path)
     for name, value in figures.items():
         parts = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items() if name == "gates")
         say(f"  {_HEADINGS.get(name, name):<13} {value:,}" + (f" ({parts})" if parts else ""))
+    if unknown:
+        say(f"  T-depth and T-count leave out {counted(unknown, 'gate')} that their models lack")
     return HOLDS
 
 
