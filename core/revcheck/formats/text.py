@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import os
 import stat
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from revcheck import limits
@@ -70,3 +71,8 @@ def split_rows(text: str) -> list[str]:
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     return text.split("\n")
+
+
+def has_only_directives(rows: Iterable[str]) -> bool:
+    """Whether a `.real` file has no gate, not even one that cannot be read."""
+    return all(row.lstrip()[:1] in ("", "#", ".") for row in rows)

@@ -13,7 +13,7 @@ from revcheck.engines.interface import Budget
 from revcheck.formats import format_of, parse
 from revcheck.formats.real_writer import gate_text
 from revcheck.formats.saving import apply_edits
-from revcheck.formats.text import refuse, split_rows
+from revcheck.formats.text import has_only_directives, refuse, split_rows
 from revcheck.gates import BOOLEAN_KINDS, Gate
 from revcheck.miter.matching import match
 from revcheck.miter.question import Lookup, Side
@@ -79,7 +79,7 @@ def missing_gates(text: str, path: str, reference: Circuit | Table, seconds: flo
     budget = Budget.of(seconds)
     try:
         circuit = _parsed(text, path)
-        if circuit.gates:
+        if not has_only_directives(split_rows(text)):
             return Offer(reason="the circuit has gates already")
         function_ports(reference)
         if (question := _on_own_lines(circuit, reference)) is None:

@@ -13,6 +13,7 @@ from lsprotocol import types
 
 from revcheck.circuit import Circuit
 from revcheck.formats.saving import write_atomically
+from revcheck.formats.text import has_only_directives
 from revcheck.problems import InputError, counted, errors
 from revcheck.table import Table
 from revcheck_server.daemon import tasks
@@ -165,6 +166,7 @@ class _Synthesis:
 
 
 def _reference_to_build(snapshot: Snapshot) -> str | None:
-    empty = isinstance(snapshot.parsed, Circuit) and not snapshot.parsed.gates
+    parsed, rows = snapshot.parsed, snapshot.rows
+    empty = isinstance(parsed, Circuit) and not parsed.gates and has_only_directives(rows)
     reference = snapshot.report.reference
     return reference if empty and reference != HEAD else None
