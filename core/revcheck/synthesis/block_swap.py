@@ -32,10 +32,10 @@ class _TooDear(Exception):
 def run(goal: Goal, budget: Budget) -> Iterator[Design]:
     function, prices = function_of(goal, budget).filled(goal.fill), goal.prices
     values = function.values
-    count = max(0, goal.inputs + goal.outputs - goal.width)
+    count = goal.inputs + goal.outputs - (goal.min_lines if goal.roomy else goal.width)
     terms = cover(function, budget) if count < goal.outputs else {}
     simple_first = sorted(range(goal.outputs), key=lambda at: values[at].node_count())
-    best = float("inf")
+    best = goal.ceiling
     for attempt in range(min(_ATTEMPTS, goal.outputs - count + 1) if count else 1):
         lines = _hosts(function, simple_first[attempt : attempt + count], budget)
         others = (at for at in range(goal.outputs) if at not in lines)

@@ -14,13 +14,19 @@ from revcheck.miter.question import ONE, ZERO, Lookup, Side, sourced
 from revcheck.simulation import run, run_quarters
 from revcheck.synthesis.design import GaveUp, Prices
 from revcheck.synthesis.diagrams import NODES, Bdd, Space
+from revcheck.synthesis.spreading import spread
 from revcheck.table import Table
 
 TABLE_INPUTS = 16
 """Up to here, running a spec on every input is quicker than running it on diagrams."""
 
+_FEW_NODES = 1 << 19
+_NODES_PER_SECOND = 1 << 19
+
 FILLS = ("given", "0", "1", "inputs")
 """Ways to settle don't-cares. The last copies inputs, which splits frequent patterns."""
+BEST_FILL, BEST_FILL_INPUTS = "matched", 10
+"""The way that needs the fewest lines. It lists the inputs, and leaves the least structure."""
 
 
 class Goal(NamedTuple):
@@ -38,6 +44,13 @@ class Goal(NamedTuple):
     cost: str
     reach: float = inf
     """The most cubes that may run under one borrowed line."""
+    ceiling: float = inf
+    """The price at which an attempt may be abandoned, since a cheaper circuit is known."""
+
+    @property
+    def roomy(self) -> bool:
+        """Whether each output can have a line of its own, as `esop` needs."""
+        return self.width >= self.inputs + self.outputs
 
     @property
     def prices(self) -> Prices:
@@ -56,12 +69,28 @@ class Function(NamedTuple):
 
     def filled(self, fill: str) -> Function:
         """This function without don't-cares."""
+        if fill == BEST_FILL:
+            return self._matched()
         space, values = self.space, []
         for place, (value, care) in enumerate(zip(self.values, self.cares, strict=True)):
-            spread = space.values[space.order[~place % self.inputs]] if self.inputs else value
-            other = {"given": value, "0": space.false, "1": space.true, "inputs": spread}[fill]
+            copied = space.values[space.order[~place % self.inputs]] if self.inputs else value
+            other = {"given": value, "0": space.false, "1": space.true, "inputs": copied}[fill]
             values.append(care.ite(value, other))
         return self._replace(values=values, cares=[space.true] * len(values))
+
+    def _matched(self) -> Function:
+        space, inputs, values, _ = near = self.filled("inputs")
+        preferred, free = (
+            _transposed([space.to_table(each, inputs) for each in parts], 1 << inputs)
+            for parts in (values, [~care for care in self.cares])
+        )
+        patterns = spread([*zip(preferred, free, strict=True)], 1 << max(0, inputs - len(values)))
+        tables = _transposed(patterns, len(values))
+        return near._replace(values=[space.from_table(t, space.order[:inputs]) for t in tables])
+
+
+def _transposed(rows: Sequence[int], size: int) -> list[int]:
+    return [sum((row >> bit & 1) << at for at, row in enumerate(rows)) for bit in range(size)]
 
 
 def wired(spec: Circuit | Table, inputs: Sequence[int], outputs: Sequence[int]) -> Side | Lookup:
@@ -94,7 +123,9 @@ def build(spec: Side | Lookup, inputs: int, space: Space, budget: Budget) -> Fun
 def well_ordered(spec: Side | Lookup, inputs: int, budget: Budget) -> Function:
     """The function under the best of a few variable orders."""
     best: tuple[int, Function] | None = None
-    for nodes in (1 << 19, NODES):
+    # One operation cannot be interrupted, so the limit must be reachable in the time that is left.
+    most = int(min(NODES, _FEW_NODES + _NODES_PER_SECOND * budget.remaining))
+    for nodes in (_FEW_NODES, most):
         for order in dict.fromkeys(_orders(spec, inputs)):
             try:
                 function = build(spec, inputs, Space(order, nodes), budget)
@@ -103,7 +134,7 @@ def well_ordered(spec: Side | Lookup, inputs: int, budget: Budget) -> Function:
             size = sum(value.node_count() for value in function.values)
             if best is None or size < 0.9 * best[0]:
                 best = size, function
-            if nodes == NODES or size <= inputs * len(spec.outputs):
+            if nodes == most or size <= inputs * len(spec.outputs):
                 break
         if best:
             return best[1]
@@ -138,9 +169,10 @@ def _evaluate(
         values, cares = spec.cover.evaluate(state, ones)
         return [values[at] for at in spec.outputs], [cares[at] for at in spec.outputs]
     low = [zero] * len(state)
-    for start in range(0, len(spec.gates), 16):
+    stride = 256 if isinstance(ones, int) else 1
+    for start in range(0, len(spec.gates), stride):
         budget.check()
-        gates = spec.gates[start : start + 16]
+        gates = spec.gates[start : start + stride]
         if spec.kinds.isdisjoint(("v", "v+")):
             run(gates, state, ones)
         elif run_quarters(gates, state, low, ones) != zero:

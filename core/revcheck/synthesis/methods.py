@@ -14,6 +14,7 @@ from typing import NamedTuple
 from revcheck.costs import circuit_costs
 from revcheck.engines.interface import OUT_OF_TIME, Budget, Spent
 from revcheck.engines.racing import Race
+from revcheck.gates import BOOLEAN_KINDS, as_toffolis
 from revcheck.miter.question import Lookup, Side
 from revcheck.synthesis.design import COSTS, Design, GaveUp, Prices, ranking
 from revcheck.synthesis.function import TABLE_INPUTS, Goal, well_ordered
@@ -25,6 +26,8 @@ MOST_PORTS = 2000
 """Decision diagrams recurse once for each line."""
 
 _LISTED_INPUTS = 18
+_LISTING_SECONDS = 20
+"""With less, `young` may not finish on that many inputs, so it goes second."""
 _LONG_SHOT_SECONDS = 1.5
 _FAVOURITES = ("esop", "young")
 
@@ -95,6 +98,10 @@ def race_methods(
         goal = goal._replace(reach=reach)
     if method == "auto":
         plan = _plan(goal, facts, budget)
+        if isinstance(spec, Side) and spec.kinds <= BOOLEAN_KINDS and len(spec.sources) <= width:
+            # Twice the spec's own price leaves room for what the peephole optimiser takes off.
+            parts = (part for gate in spec.gates for part in as_toffolis(gate))
+            goal = goal._replace(ceiling=2 * goal.prices.of(parts))
     elif facts.lines or method == "rewrite" or (facts.order and method == "esop"):
         plan = {method: budget.remaining}
     else:
@@ -134,18 +141,18 @@ def _status(running: list[str], entries: list[Entry], cost: str) -> str:
 def _plan(goal: Goal, facts: Survey, budget: Budget) -> dict[str, float]:
     """The methods that fit, the likeliest first, each with its seconds."""
     likely, long_shots = [], []
-    roomy = goal.width >= goal.inputs + goal.outputs
-    if isinstance(goal.spec, Side) and len(goal.spec.sources) <= goal.width:
+    if isinstance(goal.spec, Side):
         likely.append("rewrite")
-    if roomy and facts.order is not None:
+    if goal.roomy and facts.order is not None:
         likely.append("esop")
     if facts.lines and goal.inputs and goal.min_lines < goal.inputs + goal.outputs:
         reversible = goal.inputs == goal.outputs == goal.min_lines
-        if roomy:
+        if goal.roomy:
             long_shots += ["young"] if goal.inputs <= (TABLE_INPUTS if reversible else 12) else []
+            long_shots += ["block-swap"] if goal.inputs <= 12 and goal.outputs <= 2 else []
         elif goal.inputs > _LISTED_INPUTS:
             likely += ["one-pass", "block-swap"] if reversible else ["block-swap"]
-        elif goal.inputs >= TABLE_INPUTS:
+        elif goal.inputs >= TABLE_INPUTS and budget.remaining < _LISTING_SECONDS:
             likely += ["block-swap", "young"]
         else:
             likely += ["young", "block-swap"]
@@ -153,20 +160,32 @@ def _plan(goal: Goal, facts: Survey, budget: Budget) -> dict[str, float]:
             long_shots.insert(0, "one-pass")
     if facts.lines and goal.inputs <= 4 and goal.min_lines <= 6:
         long_shots.append("exact")
-    share = budget.remaining * (1 if len(likely) <= budget.jobs else 0.7)
-    return dict.fromkeys(likely, share) | dict.fromkeys(long_shots, min(share, _LONG_SHOT_SECONDS))
+    slow = [name for name in likely if name != "rewrite"]
+    share = budget.remaining * (1 if len(slow) <= budget.jobs else 0.7)
+    plan = dict.fromkeys(likely, share) | dict.fromkeys(long_shots, min(share, _LONG_SHOT_SECONDS))
+    if "block-swap" in likely[1:]:
+        # It may use up the time that the favourite leaves, so the long shots go before it.
+        plan["block-swap"] = plan.pop("block-swap")
+    return plan
 
 
 def attempt(method: str, goal: Goal, racing: bool, budget: Budget) -> Entry:
-    """Runs one method. Asked for by name, `exact` keeps its gates and their positive controls."""
+    """Runs one method, and the peephole optimiser on what it makes.
+
+    Asked for by name, `exact` keeps its gates and their positive controls. `two-stage` keeps the
+    garbage of its embedding, without which it would be `one-pass`.
+    """
     module = import_module(f"{__package__}.{method.replace('-', '_')}")
     run = module.run_with_negative_controls if racing and method == "exact" else module.run
     best: tuple[int, Design] | None = None
-    reason = ""
+    reason = "it found nothing cheaper than the spec"
     try:
         for design in run(goal, budget.at_most(0.9 * budget.remaining)):
             design = in_order(design, goal.inputs)
-            if racing or method != "exact":
+            if method == "two-stage":
+                whole = design._replace(outputs=tuple(range(design.width)))
+                design = design._replace(gates=polished(whole, goal.inputs, goal.cost, budget)[0])
+            elif racing or method != "exact":
                 design = polished(design, goal.inputs, goal.cost, budget)
             price = Prices(goal.cost, design.width).of(design.gates)
             if best is None or price < best[0]:

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from revcheck.engines.interface import Budget
-from revcheck.synthesis.function import FILLS, Function
+from revcheck.synthesis.function import BEST_FILL, BEST_FILL_INPUTS, FILLS, Function
 
 _PATIENCE = 2000
 _TABLE_INPUTS = 20
@@ -19,7 +19,8 @@ _TABLE_INPUTS = 20
 def lines_by_fill(function: Function, budget: Budget) -> dict[str, int]:
     """The fewest lines for each way to settle the don't-cares."""
     complete = all(care.valid() for care in function.cares)
-    fills = FILLS[:1] if complete else FILLS
+    best = [BEST_FILL] if function.inputs <= BEST_FILL_INPUTS else []
+    fills = FILLS[:1] if complete else (*FILLS, *best)
     return {
         fill: len(function.values) + garbage_bits(function.filled(fill), budget) for fill in fills
     }

@@ -53,12 +53,12 @@ def run(goal: Goal, budget: Budget) -> Iterator[Design]:
     inputs, outputs = input_columns(function), output_columns(function)
     terms = cache(lambda: cover(function, budget))
     sizes = [value.node_count() for value in function.values]
-    best = float("inf")
+    best = goal.ceiling
     for seed in range(_attempts(goal)):
         random = Random(seed)
         # Every third attempt keeps the lines past the minimum as clean ancillas.
         # So do all where `esop` fits, since the others would only repeat it.
-        lean = seed % 3 == 2 or goal.width >= goal.inputs + goal.outputs
+        lean = seed % 3 == 2 or goal.roomy
         width = goal.min_lines if lean else goal.width
         ranked = sorted(
             range(goal.outputs), key=lambda at: -sizes[at] * random.random() ** min(seed, 2)
