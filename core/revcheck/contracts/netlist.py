@@ -58,6 +58,9 @@ class Netlist:
     def choose(self, condition: int, then: int, otherwise: int) -> int:
         if condition < 2:
             return then if condition else otherwise
+        # `x and y` stays a product, in which the engines can see each factor.
+        if otherwise == condition:
+            return self.and_(condition, then)
         return self.xor(otherwise, self.and_(condition, self.xor(then, otherwise)))
 
     def all(self, signals: Iterable[int]) -> int:
