@@ -52,6 +52,14 @@ def add_question(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_unlisted(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--unlisted-dont-care",
+        action="store_true",
+        help="read the inputs that a PLA does not list as don't-cares, not as 0",
+    )
+
+
 def add_limits(parser: argparse.ArgumentParser, timeout: float | None) -> None:
     parser.add_argument(
         "--timeout", type=seconds, default=timeout, metavar="SECONDS", help="the time limit"

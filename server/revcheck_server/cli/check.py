@@ -24,11 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--against", metavar="REVISION", help="compare with the version in git")
     parser.add_argument("--engine", choices=ENGINES, default="auto", help="(default: auto)")
     arguments.add_question(parser)
-    parser.add_argument(
-        "--unlisted-dont-care",
-        action="store_true",
-        help="read the inputs that a PLA does not list as don't-cares, not as 0",
-    )
+    arguments.add_unlisted(parser)
     arguments.add_limits(parser, DEFAULT_SECONDS)
     parser.add_argument("--cluster", metavar="ADDRESS", help="use the workers of a Dask scheduler")
     parser.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")

@@ -1,0 +1,81 @@
+"""`revcheck miter`."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+
+from revcheck.checker import DEFAULT_SECONDS, make_options, prepare
+from revcheck.engines import decide
+from revcheck.engines.interface import Budget
+from revcheck.formats import FORMATS, format_of
+from revcheck.formats.saving import write_atomically
+from revcheck.formats.text import refuse
+from revcheck.gates import CLASSICAL_KINDS
+from revcheck.miter import export
+from revcheck.pairing import Pairing
+from revcheck_server.cli import arguments
+from revcheck_server.cli.terminal import HOLDS, print_problems, printable, say
+
+_BY_EXTENSION = {
+    ".cnf": "dimacs",
+    ".dimacs": "dimacs",
+    ".xcnf": "xor-dimacs",
+    ".aig": "aiger",
+    ".aag": "aiger",
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    arguments.add_pair(parser)
+    arguments.add_question(parser)
+    arguments.add_unlisted(parser)
+    parser.add_argument(
+        "--format",
+        choices=sorted(set(_BY_EXTENSION.values())),
+        help="(default: by the extension of FILE, or dimacs)",
+    )
+    parser.add_argument(
+        "--output", "-o", metavar="FILE", help="where to write it (default: standard output)"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    extension = format_of(args.output or "")
+    if extension in FORMATS:
+        known = ", ".join(_BY_EXTENSION)
+        raise refuse(args.output, f"a miter is not a {extension} file; use one of {known}")
+    pairing = _pairing(args)
+    print_problems(pairing.problems)
+    names = [printable(pairing.circuit.lines[line]) for line, _ in pairing.matching.inputs]
+    style = args.format or _BY_EXTENSION.get(extension, "dimacs")
+    if style == "aiger":
+        as_text = extension == ".aag" or (args.output is None and sys.stdout.isatty())
+        data = export.aiger(pairing.question, names, binary=not as_text)
+    else:
+        data = export.dimacs(pairing.question, names, xors=style == "xor-dimacs")
+    if args.output is None:
+        sys.stdout.buffer.write(data)
+    else:
+        write_atomically(args.output, data)
+        say(f"wrote {args.output} ({style}); it is unsatisfiable if the check holds")
+    return HOLDS
+
+
+def _pairing(args: argparse.Namespace) -> Pairing:
+    options = make_options("auto", args.match, args.care, args.partial, args.unlisted_dont_care)
+    pairing = prepare(args.circuit, args.reference, options)
+    for side, file in zip(
+        pairing.question.sides, (pairing.circuit, pairing.reference), strict=False
+    ):
+        if file is not None and (quantum := side.kinds - CLASSICAL_KINDS):
+            kinds = ", ".join(sorted(quantum))
+            raise refuse(file.path, f"a miter is classical, and this has quantum gates: {kinds}")
+    if args.match == "search":
+        from revcheck.port_search import search
+
+        budget = Budget.of(DEFAULT_SECONDS)
+        differs = decide(pairing.question, "auto", budget).verdict == "different"
+        if differs and (found := search(pairing, budget)):
+            return found[0]
+    return pairing
