@@ -37,4 +37,7 @@ def run_classical(question: Question, budget: Budget) -> Outcome:
         return trimmed.conclude(sim.try_every_input(trimmed.question, budget))
     from revcheck.engines import portfolio
 
+    # A few gates less are not worth cutting into an addition that both sides end with.
+    if 2 * trimmed.question.gate_count > question.gate_count:
+        return portfolio.run(question, budget)
     return trimmed.conclude(portfolio.run(trimmed.question, budget))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import cache, partial
 from heapq import heappop, heappush
 from math import inf
 
@@ -24,6 +25,8 @@ GROWTH = 1.6
 
 _Case = tuple[tuple[int, ...], Miter]
 """Literals of variables, and the miter where they hold."""
+_Split = list[tuple[int, Miter]]
+"""Each literal of one variable, and the miter where it holds."""
 
 
 def shrink(miter: Miter, patterns: Patterns, budget: Budget, seconds: float = inf) -> Miter:
@@ -33,7 +36,8 @@ def shrink(miter: Miter, patterns: Patterns, budget: Budget, seconds: float = in
     """
     miter = Sweep(miter, patterns, budget.check).run()
     check = budget.at_most(seconds).check
-    cases = _cases(((), miter), 0, check) if miter.open else []
+    # Several values of an opcode often leave the same miter.
+    cases = _cases(((), miter), 0, cache(partial(_split, check=check))) if miter.open else []
     if len(cases) < 2:
         return miter
     swept = {case: case for _, case in cases}
@@ -47,16 +51,15 @@ def shrink(miter: Miter, patterns: Patterns, budget: Budget, seconds: float = in
     return graph.finish([*map(graph.disjoin, zip(*terms, strict=True))])
 
 
-def _cases(whole: _Case, idle: int, check: Callable[[], None]) -> list[_Case]:
+def _cases(whole: _Case, idle: int, split_of: Callable[[Miter], _Split]) -> list[_Case]:
     cube, miter = whole
-    split: list[tuple[int, Miter]] = []
+    split: _Split = []
     if len(cube) < MAX_SPLITS and idle < MAX_IDLE_SPLITS:
         with suppress(Spent):
-            check()
-            split = _split(miter, check)
+            split = split_of(miter)
     found: list[_Case] = []
     for literal, case in split:
-        found += _cases(((*cube, literal), case), 0 if _closes(case, miter) else idle + 1, check)
+        found += _cases(((*cube, literal), case), 0 if _closes(case, miter) else idle + 1, split_of)
     smaller = 0 < sum(len(case.inner) for _, case in found) < len(miter.inner)
     return found if smaller or any(_closes(case, miter) for _, case in found) else [whole]
 
@@ -66,20 +69,18 @@ def _closes(case: Miter, whole: Miter) -> bool:
     return len(case.open) <= 0.75 * len(whole.open)
 
 
-def _split(miter: Miter, check: Callable[[], None]) -> list[tuple[int, Miter]]:
-    """Each literal of a variable with the miter where it holds; nothing if no split pays."""
-    best: list[tuple[int, Miter]] = []
-    least = GROWTH * len(miter.inner)
+def _split(miter: Miter, check: Callable[[], None]) -> _Split:
+    """On the likeliest control that pays; nothing if none does."""
+    check()
     for variable in _controls(miter):
         split = [
             (2 * variable + 3 - bit, cofactor(miter, {variable: bit}, check)) for bit in (0, 1)
         ]
         size = sum(len(case.inner) for _, case in split)
-        if size < 2 * len(miter.inner) and all(_closes(case, miter) for _, case in split):
+        closing = all(_closes(case, miter) for _, case in split)
+        if size < (2 if closing else GROWTH) * len(miter.inner):
             return split
-        if size < least:
-            best, least = split, size
-    return best
+    return []
 
 
 def _controls(miter: Miter) -> list[int]:

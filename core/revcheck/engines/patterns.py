@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from random import Random
 from typing import NamedTuple
 
-from revcheck.gates import BOOLEAN_KINDS, line_of
+from revcheck.gates import BOOLEAN_KINDS, Gate, line_of
 from revcheck.miter.question import Question, Side, sourced
-from revcheck.simulation import firing, run
+from revcheck.simulation import firing, run, run_quarters
 
 WIDE_GATE = 5
 """Random patterns fire a gate with fewer controls often enough."""
@@ -63,40 +64,69 @@ def aimed_patterns(question: Question) -> Patterns:
     """
     found = Patterns((0,) * question.variables, 0)
     for side in question.sides:
-        if side.kinds <= BOOLEAN_KINDS and (sleepers := _sleepers(side, question.variables)):
+        if sleepers := _sleepers(side, question.variables):
             found = found.joined(_aimed_at(side, sleepers, question.variables))
     return found
 
 
+def inputs_reaching(side: Side, position: int, states: Patterns, variables: int) -> Patterns:
+    """The inputs that give these states before a gate, where the constant lines allow them."""
+    state = list(states.inputs)
+    run(map(Gate.inverse, reversed(side.gates[:position])), state, states.ones)
+    return Patterns(tuple(_inputs_of(side, state, [0] * variables)), states.width)
+
+
+def _inputs_of(side: Side, start: list[int], inputs: list[int]) -> list[int]:
+    for source, value in zip(side.sources, start, strict=True):
+        if source >= 0:
+            inputs[source] = value
+    return inputs
+
+
+class _State:
+    """The lines of a side with or without V gates, somewhere among its gates."""
+
+    def __init__(self, side: Side, inputs: Sequence[int], ones: int) -> None:
+        self.high, self._ones = sourced(side.sources, inputs, ones), ones
+        self._low = None if side.kinds <= BOOLEAN_KINDS else [0] * len(self.high)
+
+    def run(self, gates: Iterable[Gate]) -> None:
+        if self._low is None:
+            run(gates, self.high, self._ones)
+        else:
+            run_quarters(gates, self.high, self._low, self._ones)
+
+
 def _sleepers(side: Side, variables: int) -> list[int]:
     wide = [at for at, each in enumerate(side.gates) if len(each[1]) >= WIDE_GATE]
-    patterns = random_patterns(variables, 256 if wide else 0)
-    state, ones = sourced(side.sources, patterns.inputs, patterns.ones), patterns.ones
+    if not wide:
+        return []
+    patterns = random_patterns(variables, 256)
+    state = _State(side, patterns.inputs, patterns.ones)
     sleepers, done = [], 0
     for at in wide:
-        run(side.gates[done:at], state, ones)
+        state.run(side.gates[done:at])
         done = at
-        if firing(side.gates[at].controls, state, ones).bit_count() < 4:
+        if firing(side.gates[at].controls, state.high, patterns.ones).bit_count() < 4:
             sleepers.append(at)
     widest = sorted(sleepers, key=lambda at: -len(side.gates[at].controls))
     return sorted(widest[:MAX_AIMED])
 
 
 def _aimed_at(side: Side, sleepers: list[int], variables: int) -> Patterns:
-    each = max(1, min(16, 1024 // len(sleepers)))
+    # With constant lines, only some of the tries start from a state that they allow.
+    tries = 16 if len(side.sources) == variables else 1024
+    each = max(1, min(tries, 1024 // len(sleepers)))
     width = each * len(sleepers)
     bits, ones = Random(1).getrandbits, (1 << width) - 1
     inputs = [bits(width) for _ in range(variables)]
-    state = sourced(side.sources, inputs, ones)
-    run(side.gates[: sleepers[-1]], state, ones)
-    mask = (1 << each) - 1
+    state = _State(side, inputs, ones)
+    state.run(side.gates[: sleepers[-1]])
+    mask, high = (1 << each) - 1, state.high
     for at, start in zip(sleepers[::-1], [*sleepers[-2::-1], 0], strict=True):
         for control in side.gates[at].controls:
             line = line_of(control)
-            state[line] = state[line] | mask if control >= 0 else state[line] & ~mask
-        run([gate.inverse() for gate in reversed(side.gates[start:at])], state, ones)
+            high[line] = high[line] | mask if control >= 0 else high[line] & ~mask
+        state.run(map(Gate.inverse, reversed(side.gates[start:at])))
         mask <<= each
-    for source, value in zip(side.sources, state, strict=True):
-        if source >= 0:
-            inputs[source] = value
-    return Patterns(tuple(inputs), width)
+    return Patterns(tuple(_inputs_of(side, high, inputs)), width)

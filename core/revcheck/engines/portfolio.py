@@ -11,7 +11,18 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-from revcheck.engines import bdd, enumeration, sat, sim, sums, sweep, xorsat
+from revcheck.engines import (
+    algebra,
+    bdd,
+    degrees,
+    enumeration,
+    probing,
+    sat,
+    sim,
+    sums,
+    sweep,
+    xorsat,
+)
 from revcheck.engines.cases import shrink
 from revcheck.engines.findings import Finding, outcome_of, try_patterns
 from revcheck.engines.interface import OUT_OF_TIME, Budget, Outcome
@@ -24,8 +35,17 @@ from revcheck.miter.hashing import HashedGraph
 from revcheck.miter.question import Lookup, Question
 from revcheck.miter.simplify import Simplified, simplify
 
-FIRST_TURNS = {"bdd": 0.5, "sweep": 2.0, "sums": 4.0, "sat": 0.5, "xorsat": 0.25}
+FIRST_TURNS = {
+    "bdd": 0.5,
+    "algebra": 4.0,
+    "probe": 1.0,
+    "sums": 8.0,
+    "sweep": 2.0,
+    "sat": 0.5,
+    "xorsat": 0.25,
+}
 """Seconds, in the order of starting. They grow with the miter."""
+_PICKY = {"algebra": algebra.applies, "probe": probing.applies, "sums": sums.applies}
 AT_ONCE_SECONDS = 0.1
 """An enumeration this short is not worth a race."""
 SHRINK_PER_HASH = 20
@@ -45,6 +65,8 @@ def _decide(question: Question, budget: Budget, may_simplify: bool) -> Outcome:
     aimed = aimed_patterns(question)
     if aimed.width and (found := try_patterns(question, aimed.inputs, aimed.ones)):
         return found
+    if found := degrees.prove(question, None, _hashing_seconds(question), budget):
+        return found
     budget.report("hashing")
     started = time.monotonic()
     miter = side_by_side(question, HashedGraph(question.variables, budget.check))
@@ -52,10 +74,17 @@ def _decide(question: Question, budget: Budget, may_simplify: bool) -> Outcome:
     if not miter.open or enumeration.estimated_seconds(miter) <= AT_ONCE_SECONDS:
         engine = "sim" if miter.open else "sweep"
         return outcome_of(question, engine, enumeration.solve(miter, budget))
+    if found := degrees.prove(question, miter, min(5 * patience, budget.remaining / 2), budget):
+        return found
 
     patterns = signature_patterns(question.variables, aimed)
-    # A table has no inner signals to match.
-    if not isinstance(question.reference, Lookup):
+    if isinstance(question.reference, Lookup):
+        # A table has no inner signals to match, and most have diagrams smaller than a worker.
+        small = bdd.solve(miter, budget.at_most(patience), bdd.NODE_LIMITS[:2])
+        if small.decided:
+            return outcome_of(question, "bdd", small)
+        miter = miter.only(small.open)
+    else:
         budget.report("case splits and local cuts")
         miter = shrink(miter, patterns, budget, min(patience, budget.remaining / 2))
         if not miter.open:
@@ -65,11 +94,17 @@ def _decide(question: Question, budget: Budget, may_simplify: bool) -> Outcome:
     return outcome_of(question, *_solve(question, miter, patterns, budget))
 
 
+def _hashing_seconds(question: Question) -> float:
+    return 0.01 + 20 * sim.seconds_for(question, 1)
+
+
 def _much_shorter(question: Question, budget: Budget) -> Simplified | None:
+    # Within one side, hashing has cancelled whatever this could.
+    if not question.all_inputs_free and not question.all_outputs_compared:
+        return None
     budget.report("cancelling gates")
     shorter = simplify(question, budget.check)
-    before, after = (sum(len(side.gates) for side in q.sides) for q in (question, shorter.question))
-    return shorter if 2 * after < before else None
+    return shorter if 2 * shorter.question.gate_count < question.gate_count else None
 
 
 def _solve(
@@ -105,7 +140,7 @@ def _race(
     question: Question, miter: Miter, patterns: Patterns, budget: Budget, tried: dict[str, str]
 ) -> tuple[str, Finding]:
     """Outputs that one solver proves are not given to the next. `tried` gets why each stopped."""
-    names = [name for name in FIRST_TURNS if name != "sums" or sums.applies(question)]
+    names = [name for name in FIRST_TURNS if name not in _PICKY or _PICKY[name](question)]
     # `sums` looks for words among the open outputs, so it must see them before others prove some.
     first_open = tuple(miter.open)
     # With a worker for each solver there are no turns to take.
@@ -117,6 +152,10 @@ def _race(
             add = partial(race.add, (name, seconds), seconds=seconds)
             if name == "sums":
                 add(sums.solve, question, first_open)
+            elif name == "probe":
+                add(probing.solve, question, first_open)
+            elif name == "algebra":
+                add(algebra.solve, question, patterns)
             elif name == "sweep":
                 add(sweep.solve, miter, patterns)
             else:

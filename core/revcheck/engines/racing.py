@@ -130,7 +130,9 @@ class Race(Generic[Tag, Value]):
                     return Finished(task.tag, None, "the worker was stopped")
                 if (error := future.exception()) is not None:
                     return Finished(task.tag, None, _cause(error))
-                return Finished(task.tag, future.result())
+                if (value := future.result()) == OUT_OF_TIME:
+                    return Finished(task.tag, None, OUT_OF_TIME)
+                return Finished(task.tag, value)
             if now > task.overdue:
                 del self._running[future]
                 future.cancel()
@@ -148,4 +150,8 @@ def _cause(error: BaseException) -> str:
 def call(module: str, name: str, args: tuple[Any, ...], seconds: float) -> Any:
     """The worker's end of a task. A budget cannot travel, since its clock is its process's."""
     budget = Budget.of(seconds)
-    return getattr(import_module(module), name)(*args, budget)
+    try:
+        return getattr(import_module(module), name)(*args, budget)
+    except Spent:
+        # As an exception it would arrive as a failure of the worker.
+        return OUT_OF_TIME

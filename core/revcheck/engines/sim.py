@@ -21,11 +21,15 @@ QUICK_SECONDS = 0.2
 
 def estimated_seconds(question: Question) -> float:
     """Roughly how long trying every input takes on one core, with Python's integers."""
-    return _steps(question) * (3e-7 + 2.0 ** min(question.variables, 200) * 1e-10)
+    return seconds_for(question, 2.0 ** min(question.variables, 200))
+
+
+def seconds_for(question: Question, patterns: float) -> float:
+    return _steps(question) * (3e-7 + patterns * 1e-10)
 
 
 def _steps(question: Question) -> int:
-    steps = sum(len(side.gates) for side in question.sides) + question.checks
+    steps = question.gate_count + question.checks
     for table in (question.reference, question.care):
         if isinstance(table, Lookup):
             steps += len(table.cover.cubes) * (2 + table.cover.outputs // 4)

@@ -39,10 +39,7 @@ def applies(question: Question) -> bool:
 
 def solve(question: Question, left: Sequence[int], budget: Budget) -> Finding:
     """`left` has the open goals of the question's `side_by_side` miter."""
-    sides = [
-        replace(side, gates=tuple(part for whole in side.gates for part in as_toffolis(whole)))
-        for side in question.sides
-    ]
+    sides = toffoli_sides(question)
     patterns = signature_patterns(question.variables, aimed_patterns(question))
     still = set(left)
     for run in _runs([at for at in left if at < len(question.circuit.outputs)]):
@@ -52,6 +49,13 @@ def solve(question: Question, left: Sequence[int], budget: Budget) -> Finding:
                 still.difference_update(word)
                 break
     return Finding(open=tuple(sorted(still)), reason=NO_SUM)
+
+
+def toffoli_sides(question: Question) -> list[Side]:
+    return [
+        replace(side, gates=tuple(part for whole in side.gates for part in as_toffolis(whole)))
+        for side in question.sides
+    ]
 
 
 def _runs(places: Sequence[int]) -> Iterator[range]:

@@ -59,7 +59,7 @@ def solve(miter: Miter, patterns: Patterns, budget: Budget) -> Finding:
             started = time.monotonic()
             sweep = Sweep(miter, patterns, budget.check)
             with Glucose4() as solver:
-                miter = sweep.run(_Prover(sweep.graph, solver, conflicts).prove)
+                miter = sweep.run(Prover(sweep.graph, solver, conflicts).prove)
             patterns = sweep.patterns
             last = conflicts >= MAX_CONFLICTS
             seconds = budget.remaining if last else max(0.05, time.monotonic() - started)
@@ -79,7 +79,7 @@ def solve(miter: Miter, patterns: Patterns, budget: Budget) -> Finding:
     return Finding(open=tuple(miter.open), reason=OUT_OF_TIME)
 
 
-class _Prover:
+class Prover:
     """Compares two literals of a growing graph. The solver holds only the cones it was asked of."""
 
     def __init__(self, graph: Graph, solver: Any, conflicts: int) -> None:

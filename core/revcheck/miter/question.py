@@ -87,6 +87,10 @@ class Question:
         return tuple(side for side in (self.circuit, self.reference) if isinstance(side, Side))
 
     @property
+    def gate_count(self) -> int:
+        return sum(len(side.gates) for side in self.sides)
+
+    @property
     def checks(self) -> int:
         return len(self.circuit.outputs) + (len(self.contract.claims) if self.contract else 0)
 
