@@ -50,6 +50,7 @@ def test_json():
             "message": "missing `t3 a0 b1 a1` here",
             "line": 26,
             "edits": [edit],
+            "exact": True,
         }
     ]
 

@@ -12,7 +12,7 @@ from benchmarks.faults import FAULTS, seeded
 from revcheck.checker import prepare
 from revcheck.circuit import plain_circuit
 from revcheck.engines.interface import Budget
-from revcheck.repairs import auto, changes, interchange, middle, pair_filters, samples
+from revcheck.repairs import auto, changes, flips, interchange, middle, pair_filters, samples
 from revcheck.repairs.libraries import LIBRARIES, Library
 from revcheck.repairs.probe import Probe
 from revcheck.repairs.search import search
@@ -46,6 +46,7 @@ def size(request, monkeypatch):
     monkeypatch.setattr(auto.Auto, "_doubles", lambda *_, **__: ())
     if request.param == "large":
         monkeypatch.setattr(auto, "SMALL_GATES", 0)
+        monkeypatch.setattr(flips, "FEW_TRIALS", 0)
         monkeypatch.setattr(interchange, "FEW_GATES", 1)
         monkeypatch.setattr(pair_filters, "_FEW_PAIRS", 1)
         monkeypatch.setattr(auto, "EXHAUSTIVE_VARIABLES", -1)

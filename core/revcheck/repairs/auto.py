@@ -14,6 +14,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
+from revcheck.engines.interface import Budget
 from revcheck.miter.question import Side
 from revcheck.repairs import alignment, calls, injection, interchange, middle
 from revcheck.repairs.changes import Change, is_interchange, removal
@@ -30,15 +31,19 @@ ENOUGH_CHANGES = 32
 """A long circuit that repeats itself has the same repair in thousands of places."""
 
 
+def _at_once(faults: Callable[[Probe, Library], list[Change]], library: Library) -> Stage:
+    return lambda probe: [faults(probe, library)]
+
+
 class Auto:
-    def __init__(self, prover: Prover, library: Library | None, compare_lists: bool = True) -> None:
+    def __init__(
+        self, prover: Prover, library: Library | None, budget: Budget, compare_lists: bool
+    ) -> None:
         """Without a `library`, the file's own comes first and all Boolean gates after it."""
         pairing = prover.pairing
         question = pairing.question
         self._prover = prover
-        self._probe = Probe(
-            question, len(pairing.circuit.lines), first_sample(question), prover.budget
-        )
+        self._probe = Probe(question, len(pairing.circuit.lines), first_sample(question), budget)
         self._library = library or library_of(pairing.circuit.gates)
         self._widest = library or self._library.widened()
         if library is None and isinstance(question.reference, Side) and self._probe.has_v:
@@ -79,10 +84,10 @@ class Auto:
         single = [copied] if len(copied) == 1 or is_interchange(gates, copied) else []
         if single and not small:
             yield (lambda _: [single]), False
-        quick = self._near if small or reversible else injection.common_faults
+        quick, *slow = (self._near,) if small or reversible else injection.PARTS
         yield (lambda on: [single + quick(on, own) + calls.slips(on, self._prover)]), True
-        if not (small or reversible):
-            yield (lambda on: [injection.two_target_faults(on, own)]), True
+        for part in slow:
+            yield _at_once(part, own), True
         if len(copied) == 2 and not small:
             yield (lambda _: [[copied]]), False
 
@@ -94,13 +99,13 @@ class Auto:
         # Negative controls cost nothing more, but gates on two lines do where faults are injected.
         early = widest if small or reversible else own._replace(negative=widest.negative)
         if early != own:
-            yield (lambda on: [self._near(on, early)]), True
+            yield _at_once(self._near, early), True
         if not small:
             yield interchange.anywhere, False
         if not reversible:
             yield partial(injection.replacements, library=own), True
             if widest != early:
-                yield (lambda on: [self._near(on, widest)]), True
+                yield _at_once(self._near, widest), True
             if widest != own:
                 yield partial(injection.replacements, library=widest), True
         self.complete = True

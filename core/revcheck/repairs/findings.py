@@ -26,6 +26,8 @@ class Fix:
     """On `Circuit.gates`."""
     edits: tuple[Edit, ...]
     """Empty if the circuit did not come from text."""
+    tolerance: float | None = None
+    """Where angles forced a floating-point check in the place of a proof."""
 
     def to_json(self) -> dict[str, Any]:
         edits = [
@@ -38,7 +40,13 @@ class Fix:
             }
             for edit in self.edits
         ]
-        return {"title": self.title, "message": self.message, "line": self.row + 1, "edits": edits}
+        return {
+            "title": self.title,
+            "message": self.message,
+            "line": self.row + 1,
+            "edits": edits,
+            "exact": self.tolerance is None,
+        }
 
 
 @dataclass(frozen=True)

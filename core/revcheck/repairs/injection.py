@@ -14,21 +14,19 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
-from random import Random
 from typing import NamedTuple, TypeVar
 
-from revcheck.gates import Gate, line_of, toffoli
+from revcheck.gates import Gate, line_of
 from revcheck.repairs.changes import Change, commute, insertion, interchange, removal, replacement
 from revcheck.repairs.cubes import controlled, literals, within
+from revcheck.repairs.flips import flips_instead
 from revcheck.repairs.libraries import Library
 from revcheck.repairs.probe import LANE_BITS, Probe
-from revcheck.repairs.samples import patterns_in
 from revcheck.repairs.variants import actions_on, recast, retargeted
 
 T = TypeVar("T")
 
 _BATCH = 1 << 16
-_FEW_TRIALS = 64
 # How often a site looks for a cheaper gate once it has one.
 _ALTERNATIVES = 24
 
@@ -49,18 +47,23 @@ def batches(items: Iterable[T], size: int = _BATCH) -> Iterator[list[T]]:
 
 def single_faults(probe: Probe, library: Library) -> list[Change]:
     """Missing and extra gates, wrong controls, targets and kinds, and interchanged neighbours."""
-    return common_faults(probe, library) + two_target_faults(probe, library)
+    return [change for part in PARTS for change in part(probe, library)]
 
 
 def common_faults(probe: Probe, library: Library) -> list[Change]:
-    """All of `single_faults` but those whose number grows with the square of the lines."""
+    """All of `single_faults` but those with a trial for each gate and each line."""
     own = [(at, gate._replace(controls=())) for at, gate in _editable(probe)]
-    moved = [at for at in _always_firing(probe) if probe.gates[at].kind == "x"]
-    found = _wrong_gates(probe, library, list(dict.fromkeys(own + _flips_instead(probe, moved))))
+    found = _wrong_gates(probe, library, own)
     found += probe.sieve(list(_slips(probe, library)))
     for batch in batches(_line_sites(probe, library)):
         found += _missing_gates(probe, library, batch)
     return found
+
+
+def wrong_targets(probe: Probe, library: Library) -> list[Change]:
+    """Of Toffoli gates."""
+    moved = [at for at in _always_firing(probe) if probe.gates[at].kind == "x"]
+    return _wrong_gates(probe, library, flips_instead(probe, moved))
 
 
 def two_target_faults(probe: Probe, library: Library) -> list[Change]:
@@ -79,10 +82,14 @@ def two_target_faults(probe: Probe, library: Library) -> list[Change]:
     return found
 
 
+PARTS = (common_faults, wrong_targets, two_target_faults)
+"""Of `single_faults`, the cheapest first."""
+
+
 def replacements(probe: Probe, library: Library) -> Iterator[list[Change]]:
     """Any gate in the place of any other. That is a trial for each gate and each action."""
     positions = [at for at, _ in _editable(probe)]
-    yield _wrong_gates(probe, library, _flips_instead(probe, positions))
+    yield _wrong_gates(probe, library, flips_instead(probe, positions))
     actions = (action for action in actions_on(range(probe.lines), library) if action.kind != "x")
     for batch in batches((at, action) for action in actions for at in positions):
         yield _wrong_gates(probe, library, batch)
@@ -152,21 +159,6 @@ def _always_firing(probe: Probe) -> list[int]:
     ones = probe.sample.ones
     states = probe.states(at for at, _ in _editable(probe))
     return [at for at, state in states if within(ones, probe.gates[at].controls, state) == ones]
-
-
-def _flips_instead(probe: Probe, positions: list[int]) -> list[tuple[int, Gate]]:
-    """The lines whose flip, in the place of a gate, mends what removing that gate does not."""
-    possible = dict.fromkeys(positions, (1 << probe.lines) - 1)
-    patterns = patterns_in(probe.failing)
-    for pattern in Random(0).sample(patterns, min(12, len(patterns))):
-        if sum(lines.bit_count() for lines in possible.values()) <= _FEW_TRIALS:
-            break
-        helpful = probe.on(probe.sample.picked([pattern])).helpful_flips(list(possible))
-        pairs = zip(possible.items(), helpful, strict=True)
-        possible = {at: lines & now for (at, lines), now in pairs if lines & now}
-    return [
-        (at, toffoli((), line)) for at, lines in possible.items() for line in patterns_in(lines)
-    ]
 
 
 def _missing_gates(probe: Probe, library: Library, left: list[Site]) -> list[Change]:

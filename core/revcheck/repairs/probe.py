@@ -14,7 +14,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import replace
-from functools import reduce
+from functools import cache, reduce
 from itertools import chain
 from operator import or_
 from random import Random
@@ -141,7 +141,8 @@ class Probe:
         """For each change, its lane of each mask that `summary` makes of the checks' failures."""
         size = self.sample.size
         order = sorted(range(len(changes)), key=lambda index: changes[index][0][0])
-        lanes = max(1, LANE_BITS // size)
+        # A splice costs as much as its block is wide, so only few lanes get a wider one.
+        lanes = max(1, LANE_BITS // size, min(64, 4 * LANE_BITS // size))
         blocks = [order[at : at + lanes] for at in range(0, len(order), lanes)]
         starts = self.states(changes[block[0]][0][0] for block in blocks)
         results: list[tuple[int, ...]] = [()] * len(changes)
@@ -156,30 +157,35 @@ class Probe:
         """For each change, the patterns that fail with it."""
         return [mask for (mask,) in self.tried(changes, lambda wrong: [reduce(or_, wrong, 0)])]
 
-    def helpful_flips(self, positions: list[int]) -> list[int]:
-        """On a sample of one input: for each gate, the lines whose flip in its place makes it pass.
-
-        That is all of them if it passes without the gate. The lanes are laid out as a grid, which
-        is a hundred times faster than a change for each.
+    def helpful_flips(self, trials: dict[int, list[int]]) -> Iterator[tuple[int, list[int]]]:
+        """On a sample of one input: of the lines for each position, those whose flip in the place
+        of its gate makes the input pass. That is many times faster than a change for each.
         """
-        width = self.lines + 1
-        count = max(1, LANE_BITS // width)
-        blocks = [positions[at : at + count] for at in range(0, len(positions), count)]
-        found = []
+        blocks: list[list[int]] = []
+        size = LANE_BITS
+        for at in sorted(trials):
+            if size >= LANE_BITS:
+                blocks.append([])
+                size = 0
+            blocks[-1].append(at)
+            size += len(trials[at])
         for block, (done, before) in zip(blocks, self.states(b[0] for b in blocks), strict=True):
-            ones, row = (1 << width * len(block)) - 1, (1 << width) - 1
+            size = sum(len(trials[at]) for at in block)
+            ones, shift = (1 << size) - 1, 0
             state = [ones * bit for bit in before]
-            for index, at in enumerate(block):
+            for at in block:
                 self.run(self.gates[done:at], state, ones)
-                done = at
-                for line in range(self.lines):
-                    state[line] ^= 1 << index * width + line
-                _run_in_lane(reversed(self.steps(self.gates[at])), state, row << index * width)
+                done, lines = at, trials[at]
+                for lane, line in enumerate(lines, shift):
+                    state[line] ^= 1 << lane
+                row = (1 << len(lines)) - 1 << shift
+                _run_in_lane(reversed(self.steps(self.gates[at])), state, row)
+                shift += len(lines)
             self.run(self.gates[done:], state, ones)
             wrong = self.wrong(state, mapped(self.sample.signals, ones.__mul__), ones)
-            for mask in _split(reduce(or_, wrong, 0), width, len(block)):
-                found.append(row ^ mask if mask >> self.lines else row >> 1)
-        return found
+            digits = reversed(f"{reduce(or_, wrong, 0):0{size}b}")
+            for at in block:
+                yield at, [line for line in trials[at] if next(digits) == "0"]
 
     def rounds(self, passing: bool) -> Iterator[Probe]:
         """Ever larger parts of the sample. Most wrong changes fall in the first, which is cheap."""
@@ -232,6 +238,7 @@ def _tiler(size: int, lanes: int) -> Callable[[int], int]:
     if size <= 64:
         return repeated.__mul__
 
+    @cache
     def tile(value: int) -> int:
         filled = 1
         while filled < lanes:

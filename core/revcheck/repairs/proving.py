@@ -90,7 +90,8 @@ class Prover:
             if outcome.verdict == "equivalent":
                 self._proved.append(change)
                 self.circuit = self.circuit or changed
-                self.fixes.append(described(circuit, self.source, plain, edits))
+                fix = described(circuit, self.source, plain, edits)
+                self.fixes.append(replace(fix, tolerance=outcome.tolerance))
                 self.budget = self.budget.at_most(ALTERNATIVE_SECONDS)
                 return None
             if outcome.verdict == "different":

@@ -8,7 +8,10 @@ from dataclasses import replace
 
 from revcheck.engines import decide
 from revcheck.engines.interface import Budget, Outcome
+from revcheck.gates import BOOLEAN_KINDS
 from revcheck.location import suspect_row
+from revcheck.miter.evaluation import values_of
+from revcheck.miter.question import Lookup, Question, Side
 from revcheck.pairing import Pairing
 from revcheck.repairs import alignment
 from revcheck.repairs.assertions import with_separate_taps
@@ -19,6 +22,7 @@ from revcheck.repairs.injection import batches
 from revcheck.repairs.libraries import LIBRARIES, Library
 from revcheck.repairs.probe import OutOfTime
 from revcheck.repairs.proving import Prover
+from revcheck.repairs.samples import first_sample
 from revcheck.replay import replay
 
 METHODS = ("auto", "pidd")
@@ -71,15 +75,18 @@ def search(
         status: Status = "timeout" if budget.spent else "not-found"
         return Findings(status, reason="the circuit is not known to be wrong")
     budget.report("looking for the faulty gate")
-    if not pairing.question.is_classical:
+    question = pairing.question
+    if not question.is_classical or _is_quantum(question, question.reference):
         return _quantum(prover, allowed, witness, compare_lists)
 
-    auto = Auto(prover, allowed, compare_lists)
+    # A fault in a circuit with V gates often leaves a control that is not Boolean.
+    quantum = _is_quantum(question, question.circuit)
+    auto = Auto(prover, allowed, budget.at_most(budget.remaining / (1 + quantum)), compare_lists)
     with suppress(OutOfTime):
         auto.learn(witness)
         if auto.fails:
             auto.run()
-    if not (prover.fixes or pairing.question.is_boolean or budget.spent) and _is_quantum(pairing):
+    if quantum and not prover.fixes:
         return _quantum(prover, allowed, witness, compare_lists)
     if not auto.complete or prover.obstacle:
         return _findings(prover, None, witness, auto.suspects)
@@ -94,13 +101,12 @@ def search(
     )
 
 
-def _is_quantum(pairing: Pairing) -> bool:
-    """Whether some control of a circuit with V gates is seen not to be Boolean."""
-    from revcheck.miter.evaluation import evaluate
-    from revcheck.repairs.samples import first_sample
-
-    sample = first_sample(pairing.question)
-    return bool(evaluate(pairing.question, sample.signals.inputs, sample.ones).undefined)
+def _is_quantum(question: Question, side: Side | Lookup | None) -> bool:
+    """Whether some control of a side with V gates is seen not to be Boolean."""
+    if not isinstance(side, Side) or side.kinds <= BOOLEAN_KINDS:
+        return False
+    sample = first_sample(replace(question, reference=None))
+    return bool(values_of(side, sample.signals.inputs, sample.ones).undefined)
 
 
 def _quantum(

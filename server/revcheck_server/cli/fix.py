@@ -94,7 +94,8 @@ def _print(args: argparse.Namespace, found: Repair, text: str, written: bool) ->
         best, *others = found.fixes
         print_problems(p for p in found.result.problems if p.severity != "error")
         say(f"{path}:{best.row + 1}: {best.message}", sys.stderr)
-        rows = [("fix", f"{best.title} (proved)"), *(("or", fix.title) for fix in others)]
+        how = "proved" if best.tolerance is None else f"within a tolerance of {best.tolerance:g}"
+        rows = [("fix", f"{best.title} ({how})"), *(("or", fix.title) for fix in others)]
         rows += [("written", args.output)] * written
         say("\n".join(f"  {heading:<9} {words}" for heading, words in rows), sys.stderr)
         print(unified_diff(path, text, best.edits), end="", flush=True)
