@@ -12,6 +12,7 @@ from benchmarks.faults import FAULTS, seeded
 from revcheck.checker import prepare
 from revcheck.circuit import plain_circuit
 from revcheck.engines.interface import Budget
+from revcheck.gates import BOOLEAN_KINDS
 from revcheck.repairs import auto, changes, flips, interchange, middle, pair_filters, samples
 from revcheck.repairs.libraries import LIBRARIES, Library
 from revcheck.repairs.probe import Probe
@@ -55,13 +56,14 @@ def size(request, monkeypatch):
         )
 
 
-@pytest.mark.parametrize("name", ["mct", "mpmct", "mcf", None])
+@pytest.mark.parametrize("name", ["mct", "mpmct", "mcf", "ncv", None])
 def test_a_single_repair_is_found_if_there_is_one(size, name):
     library = LIBRARIES.get(name, EVERYTHING)
+    boolean = library._replace(kinds=library.kinds & BOOLEAN_KINDS)
     statuses = set()
     for seed in range(ROUNDS):
         random = Random(f"{name} {seed}")
-        shape = (random.randint(2, 4), random.randint(1, 6), library, seed % 2)
+        shape = (random.randint(2, 4), random.randint(1, 6), boolean, seed % 2)
         reference = random_circuit(random, *shape)
         circuit = with_faults(reference, random, random.choice((1, 2, 3)))
         if naive.verdict(circuit, reference) == "equivalent":

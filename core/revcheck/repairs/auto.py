@@ -18,7 +18,7 @@ from revcheck.engines.interface import Budget
 from revcheck.miter.question import Side
 from revcheck.repairs import alignment, calls, injection, interchange, middle
 from revcheck.repairs.changes import Change, is_interchange, removal
-from revcheck.repairs.libraries import Library, library_of
+from revcheck.repairs.libraries import V_KINDS, Library, library_of
 from revcheck.repairs.probe import Probe
 from revcheck.repairs.proving import Prover
 from revcheck.repairs.samples import EXHAUSTIVE_VARIABLES, first_sample, neighbours, scattered
@@ -44,6 +44,9 @@ class Auto:
         question = pairing.question
         self._prover = prover
         self._probe = Probe(question, len(pairing.circuit.lines), first_sample(question), budget)
+        if library and not self._probe.has_v:
+            # One V gate among Boolean gates leaves a line that is not Boolean.
+            library = library._replace(kinds=library.kinds - V_KINDS)
         self._library = library or library_of(pairing.circuit.gates)
         self._widest = library or self._library.widened()
         if library is None and isinstance(question.reference, Side) and self._probe.has_v:

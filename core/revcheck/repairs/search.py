@@ -179,7 +179,7 @@ def _findings(
     if prover.fixes:
         return Findings("repaired", tuple(prover.fixes), circuit=prover.circuit)
     if found is None and prover.budget.spent:
-        found = ("timeout", prover.obstacle or f"time ran out before ruling out {_SINGLE}")
+        found = ("timeout", prover.obstacle or "time ran out before a repair was found or ruled out")
     status, reason = found or ("not-found", prover.obstacle or "no repair was found")
     pairing = prover.pairing
     rows = pairing.circuit.rows
