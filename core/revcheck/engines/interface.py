@@ -87,8 +87,8 @@ class Outcome(NamedTuple):
     """What the user should know about the verdict, such as a global phase."""
     states: tuple[tuple[int, ...], ...] = ()
     """For a relative phase: the basis states that show it, each like `witness`."""
-    prepared: bool = False
-    """Whether `witness` holds after the quantum gates that both sides begin with, not before."""
+    prepared: int = 0
+    """If `witness` is no input but a start state of a reduced quantum miter: after which stage."""
 
 
 def classical_engine(

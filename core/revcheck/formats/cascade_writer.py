@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from revcheck.circuit import Circuit
+from revcheck.formats.writing import Comments, body_rows
 from revcheck.gates import ROTATION_KINDS, Gate, as_toffolis, line_of
 
 _QC_NAMES = {"x": "tof", "swap": "swap", "h": "H", "y": "Y", "v": "V", "v+": "V*"}
@@ -32,7 +33,9 @@ def gate_text(gate: Gate, lines: Sequence[str], commas: bool) -> str:
     return f"{name} {(',' if commas else ' ').join(operands)}"
 
 
-def write(circuit: Circuit, comments: Iterable[str], commas: bool) -> str:
+def write(
+    circuit: Circuit, comments: Iterable[str], commas: bool, among: Comments | None = None
+) -> str:
     lines, ports = circuit.lines, circuit.ports
 
     def directive(name: str, words: Iterable[object], commas: bool = commas) -> str:
@@ -50,5 +53,5 @@ def write(circuit: Circuit, comments: Iterable[str], commas: bool) -> str:
     values = [value for value in ports.starts if value is not None]
     if any(values) or (commas and values):
         rows.append(directive(".c", values))
-    texts = {gate: gate_text(gate, lines, commas) for gate in set(circuit.gates)}
-    return "\n".join([*rows, "BEGIN", *map(texts.__getitem__, circuit.gates), "END", ""])
+    body = body_rows(circuit.gates, lambda gate: gate_text(gate, lines, commas), among)
+    return "\n".join([*rows, "BEGIN", *body, "END", ""])

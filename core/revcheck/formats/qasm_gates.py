@@ -76,6 +76,7 @@ def _rotation(kind: str) -> Standard:
 
 _SWAP = gate("swap", (), (0, 1))
 _S0, _S1 = _one("phase", _HALF), _one("phase", _HALF, 1)
+_ECHO = (_cnot(0, 1), _one("rz", _HALF, 1), _cnot(0, 1))
 _PLAIN = {
     **{kind: _fixed(1, _one(kind)) for kind in "xyh"},
     **{kind: _rotation(kind) for kind in ("rx", "ry", "rz")},
@@ -100,13 +101,14 @@ STANDARD = {
     **dict.fromkeys(("mcx", "mcx_gray"), _PLAIN["x"]._replace(controls=None)),
     **dict.fromkeys(("mcphase", "mcp", "mcu1"), _PLAIN["p"]._replace(controls=None)),
     "CX": _PLAIN["x"]._replace(controls=1),
-    "ccx": _PLAIN["x"]._replace(controls=2),
-    "ccz": _PLAIN["z"]._replace(controls=2),
+    # MQT spells each control as a c.
+    **{"c" * n + name: _PLAIN[name]._replace(controls=n) for name in "xzp" for n in range(2, 33)},
     "c3sqrtx": _PLAIN["sx"]._replace(controls=3),
     "cu": Standard(4, 1, lambda a, b, c, phase: [*_u(a, b, c), *global_phase(phase)], 1),
     "id": _fixed(1),
     "u0": Standard(1, 1, lambda _: []),
     "iswap": _fixed(2, _S0, _S1, Gate("phase", (0,), (1,), _ONE), _SWAP),
+    "ecr": _fixed(2, _one("h", 0, 1), *_ECHO, _one("h", 0, 1), _one("x")),
     "dcx": _fixed(2, _cnot(0, 1), _cnot(1, 0)),
     "rccx": _spelled(3, "HT1t0T1tH"),
     "rc3x": _spelled(4, "HT2tH0T1t0T1tHT2tH"),

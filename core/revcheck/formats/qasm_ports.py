@@ -9,7 +9,7 @@ from revcheck.circuit import Layout, Ports
 from revcheck.formats.scanning import Log, Word, as_count
 from revcheck.problems import quoted
 
-_LAYOUT = re.compile(r"[\s\ufeff]*//\s*([io])((?:\s+[0-9]+)+)\s*")
+LAYOUT = re.compile(r"[\s\ufeff]*//\s*([io])((?:\s+[0-9]+)+)\s*")
 _DIRECTIVES = {"i": "inputs", "o": "outputs"}
 
 
@@ -52,7 +52,7 @@ def _comments(
 ) -> dict[str, list[int]]:
     placed: dict[str, list[int]] = {}
     for row, text in enumerate(rows):
-        found = _LAYOUT.fullmatch(text)
+        found = LAYOUT.fullmatch(text)
         if found is None:
             continue
         if found[1] in placed:

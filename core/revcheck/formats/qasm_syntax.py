@@ -105,12 +105,18 @@ def _end(text: str, start: int) -> tuple[int, int, bool]:
 
 def syntax_tree(statement: Statement, version: int) -> list[Any]:
     """The reference parser's nodes for a statement. Raises `Refusal` or `PastLimit`."""
+    text = statement.text
+    if text.startswith("gate"):
+        from revcheck.formats.qasm_definitions import plain_definition
+
+        if definition := plain_definition(text):
+            return [definition]
+
     import io
     from contextlib import redirect_stderr
 
     from openqasm3.parser import QASM3ParsingError, parse
 
-    text = statement.text
     if len(text) > _LONGEST:
         raise PastLimit(_LONGEST, "characters in a statement")
     if version == 2:

@@ -7,6 +7,7 @@ from itertools import groupby
 
 from revcheck.circuit import Circuit
 from revcheck.formats.angles import Angle, angle_text
+from revcheck.formats.writing import Comments, body_rows
 from revcheck.gates import ROTATION_KINDS, Gate, as_toffolis, line_of
 
 _NAMES = {"v": "sx", "v+": "sxdg", "phase": "p"}
@@ -55,7 +56,7 @@ def _version_2(gate: Gate, qubits: Sequence[str], short: str, rest: str) -> str:
     return "\n".join([*flips, short + rest, *flips])
 
 
-def write(circuit: Circuit, comments: Iterable[str] = ()) -> str:
+def write(circuit: Circuit, comments: Iterable[str] = (), among: Comments | None = None) -> str:
     """The text of a circuit on one register `q`, with its layout and its measurements."""
     ports, width = circuit.ports, len(circuit.lines)
     qubits = [f"q[{line}]" for line in range(width)]
@@ -67,7 +68,6 @@ def write(circuit: Circuit, comments: Iterable[str] = ()) -> str:
     measured = ports.ordered_kept if ports.layout and not ports.layout.mapped else ()
     if measured:
         rows.append(f"bit[{len(measured)}] c;")
-    texts = {gate: gate_text(gate, qubits) for gate in set(circuit.gates)}
-    rows += map(texts.__getitem__, circuit.gates)
+    rows += body_rows(circuit.gates, lambda gate: gate_text(gate, qubits), among, "//")
     rows += [f"c[{bit}] = measure {qubits[line]};" for bit, line in enumerate(measured)]
     return "\n".join([*rows, ""])

@@ -5,25 +5,46 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from revcheck.circuit import Circuit
+from revcheck.formats.writing import Comments, body_rows
 from revcheck.gates import ROTATION_KINDS, Gate, line_of
 
 _NAMES = {"x": "t", "swap": "f", "peres": "p", "peres+": "pi", "phase": "q"}
+_NUMERATOR_BITS = 60
 _UNCOUNTED = ("p", "pi", "v", "v+")
 
 
 def gate_text(gate: Gate, lines: Sequence[str]) -> str:
-    """A gate's row, spelled as in RevLib's own files."""
+    """A gate's row, spelled as in RevLib's own files. A rotation may take several."""
     name = _NAMES.get(gate.kind, gate.kind)
     if name not in _UNCOUNTED:
         name += str(len(gate.controls) + len(gate.targets))
-    if gate.kind in ROTATION_KINDS:
-        divisor = 1 / (gate.angle or 4)
-        name += f":{int(divisor)}" if divisor == int(divisor) else f":{float(divisor)!r}"
     controls = (lines[c] if c >= 0 else "-" + lines[~c] for c in sorted(gate.controls, key=line_of))
-    return " ".join((name, *controls, *(lines[target] for target in gate.targets)))
+    operands = " ".join((*controls, *(lines[target] for target in gate.targets)))
+    if gate.kind not in ROTATION_KINDS:
+        return f"{name} {operands}"
+    return "\n".join(f"{name}:{divisor} {operands}" for divisor in _divisors(gate))
 
 
-def write(circuit: Circuit, comments: Iterable[str] = ()) -> str:
+def is_exact(gate: Gate) -> bool:
+    """Whether an exact angle stays exact."""
+    return isinstance(gate.angle, float) or gate.angle.numerator.bit_length() <= _NUMERATOR_BITS
+
+
+def _divisors(gate: Gate) -> list[str]:
+    """An angle is π over a decimal, so 3π/4 takes two gates: π/2 and π/4."""
+    top, bottom = (gate.angle or 4).as_integer_ratio()
+    if isinstance(gate.angle, float) or not is_exact(gate):
+        return [repr(bottom / top)]
+    divisors = []
+    for bit in reversed(range(top.bit_length())):
+        if abs(top) >> bit & 1:
+            whole, rest = divmod(bottom * 5**bit, 10**bit)
+            decimals = f".{rest:0{bit}}".rstrip("0") if rest else ""
+            divisors.append(f"{'-' * (top < 0)}{whole}{decimals}")
+    return divisors
+
+
+def write(circuit: Circuit, comments: Iterable[str] = (), among: Comments | None = None) -> str:
     """The text of a circuit. Each of `comments` becomes a row at the top."""
     lines, ports = circuit.lines, circuit.ports
     rows = [f"# {comment}" for comment in comments]
@@ -43,8 +64,8 @@ def write(circuit: Circuit, comments: Iterable[str] = ()) -> str:
             " ".join((directive, _label(name), *(lines[line] for line in members)))
             for name, members in buses
         ]
-    texts = {gate: gate_text(gate, lines) for gate in set(circuit.gates)}
-    return "\n".join([*rows, ".begin", *map(texts.__getitem__, circuit.gates), ".end", ""])
+    body = body_rows(circuit.gates, lambda gate: gate_text(gate, lines), among)
+    return "\n".join([*rows, ".begin", *body, ".end", ""])
 
 
 def _label(text: str) -> str:

@@ -15,11 +15,9 @@ from fractions import Fraction
 from revcheck.engines.interface import OUT_OF_TIME, Budget, Outcome, Spent
 from revcheck.miter.question import Question
 from revcheck.quantum import blocks, parts, witnesses
-from revcheck.quantum.cancelling import peel
 from revcheck.quantum.diagonal import examine
 from revcheck.quantum.evidence import Observer
-from revcheck.quantum.lifting import simplified
-from revcheck.quantum.miter import Miter, build
+from revcheck.quantum.miter import Miter
 from revcheck.quantum.operations import TooFine
 from revcheck.quantum.pathsum import Allowance
 from revcheck.quantum.states import TOLERANCE
@@ -95,13 +93,8 @@ def holds_as_unitary(part: Question, budget: Budget) -> Outcome | None:
 def exactly(part: Question, budget: Budget) -> tuple[Miter, Outcome | None]:
     """The reduced miter and its outcome, if any. The `states` of a difference are the miter's."""
     budget.report("cancelling gates")
-    miter = peel(build(part))
     classical = blocks.Blocks(budget)
-    for lift in (False, True):
-        budget.check()
-        if lift:
-            miter = simplified(miter, lambda: budget.spent)
-        miter = classical.reduced(miter)
+    for miter in classical.stages(part):
         if found := _without_hadamards(miter, classical):
             return miter, found
         if miter.variables < len(miter.sources) and blocks.has_toffolis(miter.ops):

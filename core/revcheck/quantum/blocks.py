@@ -8,7 +8,7 @@ identity on all inputs. The blocks at its two ends go if they agree on the start
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby, takewhile
 from random import Random
 
@@ -18,7 +18,8 @@ from revcheck.engines.interface import Budget, Outcome
 from revcheck.engines.sim import try_random
 from revcheck.gates import Gate, toffoli
 from revcheck.miter.question import ONE, ZERO, Question, Side, sourced
-from revcheck.quantum.cancelling import peel
+from revcheck.quantum.cancelling import cancelled, peel
+from revcheck.quantum.lifting import simplified
 from revcheck.quantum.miter import Miter
 from revcheck.quantum.operations import HADAMARD, NOT, PHASE, Op, inverse, phase
 
@@ -88,6 +89,13 @@ class Blocks:
         """The global phase, if the miter is proved to be no more than that."""
         found = self.decide(miter)
         return found[1] if found and found[0].verdict == "equivalent" else None
+
+    def stages(self, part: Question) -> Iterator[Miter]:
+        """The part's reduced miter, before lifting and after it."""
+        miter = self.reduced(cancelled(part))
+        yield miter._replace(stage=1)
+        self._budget.check()
+        yield self.reduced(simplified(miter, lambda: self._budget.spent))._replace(stage=2)
 
     def reduced(self, miter: Miter, loosely: bool = False) -> Miter:
         """The same question with fewer blocks.

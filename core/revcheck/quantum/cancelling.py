@@ -11,7 +11,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable
 
-from revcheck.quantum.miter import Miter
+from revcheck.miter.question import Question
+from revcheck.quantum.miter import Miter, moved, swaps, unrouted
 from revcheck.quantum.operations import PHASE, Dial, Op
 
 
@@ -77,6 +78,25 @@ def _stacked(ops: Iterable[Op], dial: Dial) -> _Stack:
 def cancel(ops: Iterable[Op], dial: Dial) -> list[Op]:
     """The same unitary, with fewer operations."""
     return [op for op in _stacked(ops, dial).ops if op is not None]
+
+
+def cancelled(question: Question) -> Miter:
+    """The peeled miter. Raises `TooFine`.
+
+    If the sides leave their wires in different orders, the swaps that make up for it can stand at
+    the end or at the seam. They stand where they keep fewer gates from cancelling.
+    """
+    miter, crossings = unrouted(question)
+    if not crossings:
+        return peel(miter)
+    ops = cancel(miter.ops, miter.dial)
+    held = list(range(len(miter.sources)))
+    for a, b in crossings:
+        held[a], held[b] = held[b], held[a]
+    places = {wire: place for place, wire in enumerate(held)}
+    early, late = [op for op in ops if not op.late], [moved(op, places) for op in ops if op.late]
+    ways = ([*ops, *swaps(crossings)], [*early, *swaps(crossings), *late])
+    return min((peel(miter._replace(ops=way)) for way in ways), key=lambda each: len(each.ops))
 
 
 def peel(miter: Miter) -> Miter:

@@ -11,7 +11,7 @@ from revcheck.engines.interface import Budget
 from revcheck.gates import Gate, as_toffolis, inverted, line_of
 from revcheck.miter.question import Question, sourced
 from revcheck.quantum.evidence import Estimate
-from revcheck.quantum.states import COMPLEX, NEGLIGIBLE, TOLERANCE, State, basis_state
+from revcheck.quantum.states import NEGLIGIBLE, TOLERANCE, Entries, State, basis_state, matrices
 
 Vector = NDArray[np.complex128]
 Keys = NDArray[np.uint64]
@@ -29,15 +29,15 @@ def run(gates: Sequence[Gate], width: int, start: int, stop: Callable[[], bool])
         return None
     keys, values = np.array([start], dtype=np.uint64), np.ones(1, dtype=np.complex128)
     full: Vector | None = None
-    work = 0
+    work, matrix = 0, matrices()
     for gate in (part for whole in gates for part in as_toffolis(whole)):
-        if full is None and width <= _FULL_WIDTH and len(keys) << 4 >= 1 << width:
+        if full is None and width <= _FULL_WIDTH and len(keys) << 2 >= 1 << width:
             full = np.zeros(1 << width, dtype=np.complex128)
             full[keys] = values
         if full is None:
-            keys, values = _on_terms(gate, keys, values)
+            keys, values = _on_terms(gate, matrix(gate), keys, values)
         else:
-            _on_vector(gate, full.reshape((2,) * width), width)
+            _on_vector(gate, matrix(gate), full.reshape((2,) * width), width)
         work += 4 * len(keys) if full is None else len(full)
         if len(keys) > _MOST_TERMS or work > _MOST_WORK or stop():
             return None
@@ -47,14 +47,14 @@ def run(gates: Sequence[Gate], width: int, start: int, stop: Callable[[], bool])
     return dict(zip(keys.tolist(), values.tolist(), strict=True))
 
 
-def _on_terms(gate: Gate, keys: Keys, values: Vector) -> tuple[Keys, Vector]:
+def _on_terms(gate: Gate, entries: Entries, keys: Keys, values: Vector) -> tuple[Keys, Vector]:
     mask = np.uint64(sum(1 << line_of(control) for control in gate.controls))
     want = np.uint64(sum(1 << control for control in gate.controls if control >= 0))
     bit = np.uint64(1 << gate.targets[0])
     fires = keys & mask == want
     if gate.kind == "x":
         return keys ^ (fires * bit), values
-    a, b, c, d = COMPLEX.matrix(gate.kind, gate.angle)
+    a, b, c, d = entries
     if gate.kind in ("phase", "rz"):
         return keys, np.where(fires, values * np.where(keys & bit, d, a), values)
     lows, places = np.unique(keys[fires] & ~bit, return_inverse=True)
@@ -67,7 +67,7 @@ def _on_terms(gate: Gate, keys: Keys, values: Vector) -> tuple[Keys, Vector]:
     return keys[kept], values[kept]
 
 
-def _on_vector(gate: Gate, state: Vector, width: int) -> None:
+def _on_vector(gate: Gate, entries: Entries, state: Vector, width: int) -> None:
     """The first `width` axes of `state` are the lines, from the last."""
     index = [slice(None)] * width
     for control in gate.controls:
@@ -80,7 +80,7 @@ def _on_vector(gate: Gate, state: Vector, width: int) -> None:
     if gate.kind == "x":
         low[...], high[...] = high.copy(), low.copy()
         return
-    a, b, c, d = COMPLEX.matrix(gate.kind, gate.angle)
+    a, b, c, d = entries
     if gate.kind == "phase":
         high *= d
     elif gate.kind == "h":
@@ -99,7 +99,7 @@ def try_every_input(question: Question, budget: Budget) -> Estimate:
     width, variables = len(mine.sources), question.variables
     batch = 1 << min(variables, max(0, _BATCH_BITS - width))
     columns = np.arange(batch)
-    phase = None
+    phase, matrix = None, matrices()
     for first in range(0, 1 << variables, batch):
         inputs = [tuple(n >> v & 1 for v in range(variables)) for n in range(first, first + batch)]
         starts = [basis_state(sourced(mine.sources, each, 1)) for each in inputs]
@@ -107,7 +107,7 @@ def try_every_input(question: Question, budget: Budget) -> Estimate:
         state[starts, columns] = 1
         for gate in gates:
             budget.check()
-            _on_vector(gate, state.reshape((2,) * width + (batch,)), width)
+            _on_vector(gate, matrix(gate), state.reshape((2,) * width + (batch,)), width)
         if phase is None:
             phase = complex(np.exp(1j * np.angle(state[0, 0])))
         state[starts, columns] -= phase

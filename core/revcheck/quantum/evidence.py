@@ -38,10 +38,10 @@ from revcheck.quantum.states import (
 Input = tuple[int, ...]
 """The value of each variable."""
 
-_QUICK_TERMS, _MOST_TERMS = 64, 1 << 12
+_QUICK_TERMS, _MOST_TERMS = 64, 1 << 10
 _WORK = 400_000
 """Terms times gates: about what takes as long as importing numpy."""
-_CHEAP_ARRAYS = 2e8
+_CHEAP_WIDTH = 14
 
 
 class Difference(NamedTuple):
@@ -102,7 +102,7 @@ class Observer:
             if found := self.simulate(inputs(), self._few_terms):
                 return found
         except Blind:
-            is_cheap = self._gates * 2 ** min(self._width, 60) <= _CHEAP_ARRAYS
+            is_cheap = self._width <= _CHEAP_WIDTH
             ways.insert(0 if is_cheap else 1, lambda some: self.simulate(some, self._arrays))
         for way in ways:
             with suppress(Blind):

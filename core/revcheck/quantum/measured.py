@@ -11,7 +11,7 @@ from dataclasses import replace
 
 from revcheck.engines.auto import run_classical
 from revcheck.engines.interface import Budget, Outcome
-from revcheck.gates import Gate
+from revcheck.miter.cancelling import rewiring
 from revcheck.miter.question import Question, Side
 from revcheck.quantum import numeric
 from revcheck.quantum.adaptive import holds_as_unitary
@@ -49,7 +49,7 @@ def _observable(part: Question, budget: Budget) -> tuple[Question, bool]:
         wires = list(range(len(side.sources)))
         ops = lifted(lower(side.gates, wires, dial), dial, lambda: budget.spent)
         ops = _noticed(ops, {wires[line] for line in (*side.outputs, *reads)})
-        return replace(side, gates=(*as_gates(ops, dial), *_homing(wires)))
+        return replace(side, gates=(*as_gates(ops, dial), *rewiring(range(len(wires)), wires)))
 
     circuit = reduced(part.circuit, part.contract.reads if part.contract else ())
     reference = reduced(part.reference, ()) if isinstance(part.reference, Side) else part.reference
@@ -81,15 +81,3 @@ def _noticed(ops: list[Op], wires: set[int]) -> list[Op]:
             continue
         late.append(op)
     return late[::-1]
-
-
-def _homing(wires: list[int]) -> list[Gate]:
-    """Swaps that bring wire `wires[line]` to each line."""
-    holds = list(range(len(wires)))
-    places = list(holds)
-    gates = []
-    for line, wire in enumerate(wires):
-        if (place := places[wire]) != line:
-            gates.append(Gate("swap", (), (line, place)))
-            holds[place], places[holds[line]] = holds[line], place
-    return gates

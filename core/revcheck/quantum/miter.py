@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from revcheck.miter.question import ONE, ZERO, Question, Side
@@ -18,6 +18,8 @@ class Miter(NamedTuple):
     dial: Dial
     peeled: tuple[Op, ...] = ()
     """What the miter began with and undid at its end. `ops` starts after these."""
+    stage: int = 0
+    """Of its reduction."""
 
     @property
     def variables(self) -> int:
@@ -77,6 +79,12 @@ def aligned(question: Question) -> tuple[Side, Side]:
 
 def build(question: Question) -> Miter:
     """Its wires are the circuit's lines as they start. Raises `TooFine`."""
+    miter, crossings = unrouted(question)
+    return miter._replace(ops=[*miter.ops, *swaps(crossings)])
+
+
+def unrouted(question: Question) -> tuple[Miter, list[tuple[int, int]]]:
+    """The miter without the swaps that it must end with, and the wires of those."""
     circuit, reference = aligned(question)
     dial = Dial((*circuit.gates, *reference.gates))
     width = len(circuit.sources)
@@ -96,7 +104,7 @@ def build(question: Question) -> Miter:
         second = [moved(op, joined) for op in second]
     sources = tuple(max(source, ZERO) for source in circuit.sources)
     arrivals = {source: joined[line] for line, source in enumerate(reference.sources)}
-    return Miter([*first, *inverse(second, dial), *swaps(sources, arrivals)], sources, dial)
+    return Miter([*first, *inverse(second, dial)], sources, dial), homing(sources, arrivals)
 
 
 def _shared_suffix(circuit: Side, reference: Side) -> int:
@@ -117,17 +125,20 @@ def moved(op: Op, wires: Sequence[int] | Mapping[int, int]) -> Op:
     return Op(kind, tuple(literals), wires[target] if target >= 0 else -1, angle, late)
 
 
-def swaps(sources: Sequence[int], arrivals: dict[int, int]) -> list[Op]:
-    """Brings each variable from the wire that it arrives on to the wire that it started on."""
+def swaps(crossings: Iterable[tuple[int, int]]) -> list[Op]:
+    return [Op(NOT, (c,), t, 0, True) for a, b in crossings for c, t in ((a, b), (b, a), (a, b))]
+
+
+def homing(sources: Sequence[int], arrivals: dict[int, int]) -> list[tuple[int, int]]:
+    """Swaps that bring each variable from the wire that it arrives on to its own."""
     holds = {wire: variable for variable, wire in arrivals.items() if variable >= 0}
-    ops = []
+    crossings = []
     for home, variable in enumerate(sources):
         if variable >= 0 and (wire := arrivals[variable]) != home:
-            there, back = Op(NOT, (home,), wire, 0, True), Op(NOT, (wire,), home, 0, True)
-            ops += [there, back, there]
+            crossings.append((home, wire))
             del holds[wire]
             if home in holds:
                 holds[wire] = holds[home]
                 arrivals[holds[wire]] = wire
             holds[home] = variable
-    return ops
+    return crossings

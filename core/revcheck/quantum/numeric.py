@@ -15,9 +15,9 @@ from revcheck.engines.interface import OUT_OF_TIME, Budget, Outcome, Spent
 from revcheck.engines.racing import Race
 from revcheck.miter.question import Question
 from revcheck.quantum.adaptive import by_paths
-from revcheck.quantum.cancelling import peel
+from revcheck.quantum.cancelling import cancelled
 from revcheck.quantum.evidence import Blind, Estimate, Observer
-from revcheck.quantum.miter import Miter, build
+from revcheck.quantum.miter import Miter
 from revcheck.quantum.verdicts import TOO_FINE, equivalent
 from revcheck.quantum.witnesses import every_input, first_inputs
 
@@ -85,7 +85,7 @@ def decide_inputs(part: Question, budget: Budget) -> Outcome:
 def trusted(part: Question, outcome: Outcome) -> Outcome:
     """Withdraws an equivalence of unitaries whose angles floating point cannot see."""
     if outcome.verdict == "equivalent" and not part.partial:
-        miter = peel(build(part))
+        miter = cancelled(part)
         if not miter.dial.is_coarse(op for op in miter.ops if op.controls):
             return Outcome("unknown", outcome.engine, reason=TOO_FINE)
     return outcome

@@ -19,7 +19,7 @@ from revcheck.quantum import parts
 from revcheck.quantum.cancelling import cancel
 from revcheck.quantum.diagrams import Entries, Matrix
 from revcheck.quantum.evidence import Estimate, Input
-from revcheck.quantum.miter import aligned, build, flips, swaps
+from revcheck.quantum.miter import aligned, build, flips, homing, swaps
 from revcheck.quantum.operations import HADAMARD, NOT, Dial, Op, lower
 from revcheck.quantum.states import TOLERANCE
 
@@ -195,7 +195,7 @@ def _probabilities(part: Question, budget: Budget) -> Estimate | None:
     count = len(part.circuit.outputs)
     kept = [ends[line] for line in circuit.outputs[:count]]
     goals = [kept.index(wire) if wire in kept else ZERO for wire in range(width)]
-    theirs += swaps(goals, {at: their_ends[reference.outputs[at]] for at in range(count)})
+    theirs += swaps(homing(goals, {at: their_ends[reference.outputs[at]] for at in range(count)}))
     cares = parts.specified(part, space.inputs, space.one)
     distributions = []
     for ops in (mine, theirs):

@@ -5,9 +5,10 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
-from revcheck.engines.interface import Outcome
+from revcheck.engines.interface import Budget, Outcome, Spent
 from revcheck.miter.evaluation import values_of
 from revcheck.miter.question import Lookup, Question
 from revcheck.quantum import parts
@@ -19,7 +20,8 @@ from revcheck.wording import assignments
 
 _MOST_VALUES = 1 << 18
 """Terms times lines, beyond which the lines' values are left out."""
-_MOST_NAMED = 16
+_REDUCING_SECONDS = 60
+_MOST_NAMED = 8
 _PREPARED = (
     "no basis input could be followed through both circuits; the input here is the superposition "
     "that the gates which both begin with turn into these values"
@@ -43,14 +45,20 @@ def observe(question: Question, outcome: Outcome) -> list[Difference]:
         if not outcome.prepared:
             found.append(Observer(part).search(lambda: inputs))
         elif not part.partial and part.contract is None:
-            from revcheck.quantum.witnesses import prepared_miter
-
-            try:
-                inner = Observer(prepared_miter(part).as_question()).search(lambda: inputs)
-            except TooFine:
-                continue
-            found.append(inner and inner._replace(part=part, actual=None, expected=None))
+            found.append(_in_the_miter(part, outcome.prepared, inputs))
     return [each for each in found if each is not None]
+
+
+def _in_the_miter(part: Question, stage: int, states: Sequence[Input]) -> Difference | None:
+    """Reduces the part again, and runs the states through what is left of it."""
+    from revcheck.quantum.blocks import Blocks
+
+    with suppress(Spent, TooFine):
+        for miter in Blocks(Budget.of(_REDUCING_SECONDS)).stages(part):
+            if miter.stage == stage:
+                found = Observer(miter.as_question()).search(lambda: states)
+                return found and found._replace(part=part, actual=None, expected=None)
+    return None
 
 
 def values(found: Difference, width: int) -> Values:
@@ -78,7 +86,7 @@ def values(found: Difference, width: int) -> Values:
 
 
 def explanation(
-    found: Difference, shown: Values, names: Sequence[str], other: str, prepared: bool
+    found: Difference, shown: Values, names: Sequence[str], other: str, prepared: int
 ) -> str:
     """`other` is the second input of a relative phase, in words."""
     if prepared:

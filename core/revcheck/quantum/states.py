@@ -12,8 +12,9 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
+from functools import cache
 from typing import Any, NamedTuple
 
 from revcheck.gates import Gate, as_toffolis
@@ -27,6 +28,7 @@ _SURE = 1e-9
 _QUARTER, _HALF = Fraction(1, 4), Fraction(1, 2)
 
 State = dict[int, Any]
+Entries = tuple[Any, Any, Any, Any]
 
 
 class Field(NamedTuple):
@@ -43,7 +45,7 @@ class Field(NamedTuple):
         turn = angle if -1 <= angle <= 1 else angle % 2
         return 1j ** int(2 * turn) if 2 * turn % 1 == 0 else cmath.exp(1j * math.pi * float(turn))
 
-    def matrix(self, kind: str, angle: Fraction | float) -> tuple[Any, Any, Any, Any]:
+    def matrix(self, kind: str, angle: Fraction | float) -> Entries:
         """A gate on its target, by rows."""
         half = (self.modulus + 1) // 2 if self.modulus else 0.5
         i = self.root(_HALF)
@@ -65,6 +67,21 @@ class Field(NamedTuple):
 
 
 COMPLEX = Field()
+
+
+def matrices(field: Field = COMPLEX) -> Callable[[Gate], Entries]:
+    """`field.matrix` with a memory."""
+    # Hashing a Fraction is slow. An entry keeps its angle alive, so the id stays its own.
+    by_id: dict[tuple[str, int], tuple[object, Entries]] = {}
+    by_value = cache(field.matrix)
+
+    def matrix(gate: Gate) -> Entries:
+        kind, _, _, angle = gate
+        if (key := (kind, id(angle))) not in by_id:
+            by_id[key] = (angle, by_value(kind, angle))
+        return by_id[key][1]
+
+    return matrix
 
 
 def exact_field(gates: Iterable[Gate]) -> Field | None:
@@ -109,7 +126,7 @@ class Simulator:
 
     def __init__(self, terms: int, work: float = math.inf, field: Field = COMPLEX) -> None:
         self.terms, self.work, self.field = terms, work, field
-        self._matrices: dict[tuple[str, int], tuple[object, tuple[Any, ...]]] = {}
+        self._matrix = matrices(field)
 
     def run(self, gates: Iterable[Gate], start: Mapping[int, Any]) -> State | None:
         state = dict(start)
@@ -121,7 +138,7 @@ class Simulator:
         return state if len(state) <= self.terms else None
 
     def apply(self, gate: Gate, state: State) -> State:
-        kind, controls, targets, angle = gate
+        kind, controls, targets, _ = gate
         if len(targets) == 2:
             for part in as_toffolis(gate):
                 state = self.apply(part, state)
@@ -136,11 +153,7 @@ class Simulator:
         bit = 1 << targets[0]
         if kind == "x":
             return {k ^ bit if k & mask == want else k: value for k, value in state.items()}
-        # Hashing a Fraction is slow. The entry keeps the angle alive, so its id stays its own.
-        key = (kind, id(angle))
-        if key not in self._matrices:
-            self._matrices[key] = (angle, self.field.matrix(kind, angle))
-        a, b, c, d = self._matrices[key][1]
+        a, b, c, d = self._matrix(gate)
         modulus = self.field.modulus
         if kind in ("phase", "rz"):
             state = {

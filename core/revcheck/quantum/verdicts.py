@@ -24,8 +24,9 @@ def equivalent(engine: str, phase: Fraction | float, exact: bool) -> Outcome:
 def spoken(angle: Fraction | float) -> str:
     """An angle in units of π, as `-3pi/4`, `pi/2^31` or `0.3`."""
     if isinstance(angle, float):
-        near = Fraction(angle).limit_denominator(1024)
-        if not near or abs(near - angle) > 1e-11:
+        guesses = (Fraction(angle).limit_denominator(1024), Fraction(round(angle * 2**24), 2**24))
+        near = next((each for each in guesses if each and abs(each - angle) < 1e-12), None)
+        if near is None:
             return f"{angle * math.pi:.6g}"
         angle = near
     top, bottom = (1, 1) if angle == -1 else angle.as_integer_ratio()

@@ -9,13 +9,13 @@ from random import Random
 from revcheck.engines.interface import Budget, Outcome
 from revcheck.miter.question import Question, sourced
 from revcheck.quantum.evidence import Difference, Input, Observer
-from revcheck.quantum.lifting import simplified
-from revcheck.quantum.miter import Miter, build
-from revcheck.quantum.operations import HADAMARD, NOT, Op, as_gates, inverse
+from revcheck.quantum.miter import Miter
+from revcheck.quantum.operations import HADAMARD, NOT, as_gates, inverse
 from revcheck.quantum.states import Simulator, basis_state
 
 NOT_SHOWN = "the circuits seem to differ, but no input that shows it could be simulated"
 
+_SEARCH_SECONDS = 6.0
 _BEAM = 16
 _RANDOM_INPUTS = 6
 _ALL_INPUTS = 10
@@ -34,7 +34,7 @@ def first_inputs(variables: int, count: int) -> Iterator[Input]:
     return chain([(0,) * variables, (1,) * variables], drawn)
 
 
-def different(found: Difference, engine: str, prepared: bool = False) -> Outcome:
+def different(found: Difference, engine: str, prepared: int = 0) -> Outcome:
     states = () if found.other is None else (found.other, found.witness)
     return Outcome("different", engine, found.witness, states=states, prepared=prepared)
 
@@ -43,33 +43,27 @@ def locate(
     part: Question, miter: Miter | None, suspects: Sequence[Input], engine: str, budget: Budget
 ) -> Outcome:
     """`suspects` are start states of `miter`, if the part was reduced to one, or else inputs."""
-    peeled = miter.peeled if miter else ()
 
-    def inputs(peeled: Sequence[Op] = peeled) -> Iterator[Input]:
+    def inputs() -> Iterator[Input]:
         if miter is None:
             return iter(suspects)
-        nearby = (_pulled_back(miter._replace(peeled=tuple(peeled)), each) for each in suspects)
+        nearby = (_pulled_back(miter, each) for each in suspects)
         likeliest = chain.from_iterable(zip(*nearby, strict=False))
         return _distinct(chain(likeliest, first_inputs(part.variables, _RANDOM_INPUTS)))
 
-    observer = Observer(part, lambda: budget.spent)
+    # The miter's own states show the difference too, so a basis input is worth only so much.
+    brief = budget.at_most(min(_SEARCH_SECONDS, budget.remaining / 2)) if miter else budget
+    observer = Observer(part, lambda: brief.spent)
     found = observer.search(inputs)
     if found is None and part.variables <= _ALL_INPUTS:
         found = observer.search(lambda: every_input(part.variables))
     if found is not None:
         return different(found, engine)
-    if miter is not None and not budget.spent:
-        inner = prepared_miter(part)
-        later = peeled[len(inner.peeled) :] if peeled[: len(inner.peeled)] == inner.peeled else ()
-        observer = Observer(inner.as_question(), lambda: budget.spent)
-        if found := observer.search(lambda: inputs(later)):
-            return different(found, engine, prepared=True)
+    if miter is not None:
+        observer = Observer(miter.as_question(), lambda: budget.spent)
+        if found := observer.search(lambda: suspects):
+            return different(found, "simplify", prepared=miter.stage)
     return Outcome("unknown", engine, reason=NOT_SHOWN)
-
-
-def prepared_miter(part: Question) -> Miter:
-    """What is left of the part without the gates that both sides begin and end with."""
-    return simplified(build(part))
 
 
 def _pulled_back(miter: Miter, values: Input) -> Iterator[Input]:

@@ -119,7 +119,7 @@ def _quantum(
         _prove_all(prover, [copied])
     if not prover.fixes:
         budget = prover.budget.at_most(prover.budget.remaining / 2)
-        changes = faults.candidates(prover.pairing.question, budget)
+        changes = faults.candidates(prover.pairing.question, witness, budget)
         for batch in batches(changes, MOST_CANDIDATES):
             _prove_all(prover, (c for c in batch if _is_allowed(prover, c, library)))
             if prover.fixes or prover.budget.spent:

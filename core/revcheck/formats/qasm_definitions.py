@@ -1,0 +1,82 @@
+"""Gate definitions as compilers write them, read without the reference parser.
+
+Qiskit puts whole subcircuits into definitions, with thousands of statements. The nodes here have
+the names and fields of that parser's. Anything unusual gives None, and is left to it.
+"""
+
+from __future__ import annotations
+
+import ast
+import re
+from functools import cache
+from types import SimpleNamespace
+from typing import Any
+
+_NAME = r"[A-Za-z_][A-Za-z0-9_]*"
+_NAMES = rf"{_NAME}(?:\s*,\s*{_NAME})*"
+_HEAD = re.compile(rf"gate\s+({_NAME})\b\s*(?:\(\s*({_NAMES})?\s*\)\s*)?({_NAMES})\s*")
+_CALL = re.compile(rf"({_NAME})\b\s*(?:\(([-+*/(),.\sA-Za-z0-9_π]{{0,400}})\)\s*)?({_NAMES})")
+_OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**", ast.USub: "-"}
+_GLUED = re.compile(r"[0-9.][ainof]|\)\s*\(|[0-9.]\s*\(")
+"""What Python would print a warning about."""
+_NOT_GATES = frozenset({"gphase", "measure", "reset", "delay"})
+
+
+def plain_definition(text: str) -> Any | None:
+    head, _, rest = text.partition("{")
+    found = _HEAD.fullmatch(head)
+    *statements, tail = rest.split(";")
+    if found is None or tail.strip() != "}":
+        return None
+    try:
+        body = [*map(cache(_call), map(str.strip, statements))]
+    except (SyntaxError, ValueError):
+        return None
+    name, arguments, qubits = map(_identifiers, found.groups())
+    return _node(
+        "QuantumGateDefinition", name=name[0], arguments=arguments, qubits=qubits, body=body
+    )
+
+
+def _node(kind: str, **fields: Any) -> Any:
+    return _class(kind)(**fields)
+
+
+@cache
+def _class(kind: str) -> type:
+    return type(kind, (SimpleNamespace,), {})
+
+
+def _identifiers(names: str | None) -> list[Any]:
+    return [_node("Identifier", name=name.strip()) for name in names.split(",")] if names else []
+
+
+def _call(text: str) -> Any:
+    found = _CALL.fullmatch(text)
+    if found is None or found[1] in _NOT_GATES:
+        raise ValueError
+    if found[1] == "barrier":
+        return _node("QuantumBarrier")
+    if _GLUED.search(found[2] or ""):
+        raise ValueError
+    # On these few signs, the two languages agree about what an expression means.
+    listed = ast.parse(f"[{found[2] or ''}]", mode="eval").body
+    assert isinstance(listed, ast.List)
+    arguments = [*map(_expression, listed.elts)]
+    name, qubits = _identifiers(found[1])[0], _identifiers(found[3])
+    return _node("QuantumGate", name=name, arguments=arguments, qubits=qubits, modifiers=())
+
+
+def _expression(node: ast.expr) -> Any:
+    match node:
+        case ast.Constant(value) if type(value) in (int, float):
+            return _node("FloatLiteral", value=value)
+        case ast.Name(name):
+            return _node("Identifier", name=name)
+        case ast.UnaryOp(op, operand) if type(op) in _OPERATORS:
+            sign = SimpleNamespace(name=_OPERATORS[type(op)])
+            return _node("UnaryExpression", op=sign, expression=_expression(operand))
+        case ast.BinOp(left, op, right) if type(op) in _OPERATORS:
+            sign = SimpleNamespace(name=_OPERATORS[type(op)])
+            return _node("BinaryExpression", op=sign, lhs=_expression(left), rhs=_expression(right))
+    raise ValueError

@@ -1,0 +1,105 @@
+import subprocess
+import sys
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import revcheck
+from revcheck.formats.qasm_gates import STANDARD
+from revcheck.gates import gate, toffoli
+from revcheck.problems import errors
+from tests.quantum.matrices import unitary
+
+HEAD = 'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[3] q;\nbit[3] c;\n'
+
+
+def read(text, head=HEAD):
+    return revcheck.parse(head + text, "circuit.qasm")
+
+
+@pytest.mark.parametrize(
+    ("text", "gates"),
+    [
+        ("x q;", [toffoli((), line) for line in range(3)]),
+        ("negctrl @ ctrl @ x q[2], q[0], q[1];", [toffoli((~2, 0), 1)]),
+        ("inv @ ctrl @ t q[0], q[1];", [gate("phase", (0,), (1,), Fraction(-1, 4))]),
+        ("pow(0.5) @ x q[0];", [gate("v", (), (0,))]),
+        (f"p(pi/{2**127}) q[0];", [gate("phase", (), (0,), Fraction(1, 2**127))]),
+        ("rz(-(3*π/2 - pi)/3) q[-1];", [gate("rz", (), (2,), Fraction(-1, 6))]),
+        ("for int i in [0:1] { cx q[i], q[i + 1]; }", [toffoli((0,), 1), toffoli((1,), 2)]),
+        ("gate g(t) a { rx(t/2) a; }\nctrl @ g(pi) q[0], q[1];", [gate("rx", (0,), (1,), 0.5)]),
+        ("cx /* a; b */ q[0],\n q[1]; barrier q; // x q;", [toffoli((0,), 1)]),
+    ],
+)
+def test_statements(text, gates):
+    circuit = read(text)
+    assert (circuit.problems, list(circuit.gates)) == ((), gates)
+
+
+@pytest.mark.parametrize("name", ["u2", "u3", "cu", "sx", "cy", "ch", "crz", "rxx", "ryy",
+                                  "rzz", "rzx", "iswap", "dcx", "cswap", "rccx", "r", "ecr"])  # fmt: skip
+def test_standard_gates_have_the_matrices_of_mqt(name):
+    from mqt.core.dd import build_unitary
+    from mqt.core.ir import QuantumComputation
+
+    standard = STANDARD[name]
+    angles = ", ".join(map(str, (0.3, 1.1, -0.7, 0.2)[: standard.angles]))
+    qubits = ", ".join(f"q[{n}]" for n in range(standard.width + standard.controls))
+    text = f"{HEAD}{name}{f'({angles})' if angles else ''} {qubits};\n"
+    theirs = build_unitary(QuantumComputation.from_qasm_str(text))
+    assert np.allclose(unitary(read(text, "").gates, 3), theirs)
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "words"),
+    [
+        ("c[0] = measure q[0];\nh q[0];", 6, "mid-circuit measurement"),
+        ("h q[0];\nreset q[0];", 6, "reset is not supported"),
+        ("h q[0];\nif (c == 1) x q[1];", 6, "classical control"),
+        ("h q[0];\nif (c[0]) { x q[1]; }", 6, "classical control"),
+        ("cxx q[0], q[1];", 5, "did you mean"),
+        ("h q[3];", 5, "out of range"),
+        ("cx q[0], q[0];", 5, "used twice"),
+        ("rz(1/0) q[0];", 5, "undefined"),
+        ("h q[0]\nh q[1];", 5, "';' missing"),
+        ("h q[0];\nh q[1]", 6, "no closing ';'"),
+    ],
+)
+def test_refusals_name_their_row(text, line, words):
+    problem = errors(read(text).problems)[0]
+    assert problem.line == line and words in problem.message
+
+
+def test_plain_definitions_read_as_the_reference_parser_reads_them(monkeypatch):
+    body = "u(-t**2/4, (t + pi) * 1e-1, -t - 1/4) a; barrier a, b; cx b,a; rz(2**-3**2) b;"
+    text = f"gate g(t) a, b {{ {body} }}\ng(0.5) q[0], q[1];"
+    plain = read(text)
+    monkeypatch.setattr("revcheck.formats.qasm_definitions.plain_definition", lambda text: None)
+    assert plain == read(text) and len(plain.gates) == 5
+
+
+def test_a_layout_with_surplus_qubits():
+    logical = read("h q[0];\ncx q[0], q[1];", "qubit[2] q;")
+    gates = "OPENQASM 2.0;\nqreg q[3];\nh q[2];\nswap q[2], q[1];\ncx q[1], q[0];\ncx q[2], q[0];"
+    assert revcheck.check(read(gates, "// i 2 0 1\n// o 1 0\n"), logical).verdict == "equivalent"
+    assert revcheck.check(read(gates, "// i 2 0 1\n// o 0 1\n"), logical).verdict == "different"
+
+
+def test_final_measurements_say_which_qubit_is_which_output():
+    swapped = read("swap q[0], q[1];\nc[0] = measure q[1];\nmeasure q[0] -> c[1];")
+    plain = read("c[0:1] = measure q[0:1];")
+    assert plain.ports.kept == (0, 1)
+    assert revcheck.check(swapped, plain).verdict == "equivalent"
+
+
+def test_what_compilers_write_needs_no_heavy_import():
+    text = HEAD + "gate g(t) a, b { rz(-t/2) a; cx a, b; }\ng(0.5) q[0], q[1];\nc = measure q;"
+    script = (
+        f"import sys, revcheck as r; print(r.check(*[r.parse({text!r}, 'a.qasm')] * 2).verdict)"
+    )
+    script += "; print({'openqasm3', 'numpy', 'mqt'} & set(sys.modules))"
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    )
+    assert done.stdout.split() == ["equivalent", "set()"]

@@ -1,0 +1,173 @@
+"""What a user is told about quantum circuits, small and wide."""
+
+from concurrent.futures import Future
+from dataclasses import replace
+from fractions import Fraction
+from random import Random
+
+import pytest
+
+import revcheck
+from benchmarks import algorithms
+from revcheck.checker import conclude
+from revcheck.engines.interface import Outcome
+from revcheck.pairing import pair
+from revcheck.quantum import evidence
+from tests.circuits import real
+from tests.commands import EXAMPLES, revcheck_json
+from tests.quantum import matrices
+
+QUANTUM = EXAMPLES / "quantum"
+KEEPS_A = ".garbage -1"
+
+
+def qasm(width, gates):
+    return revcheck.parse(f"OPENQASM 3.0;\nqubit[{width}] q;\n{gates};", "circuit.qasm")
+
+
+def without(circuit, position):
+    return replace(circuit, gates=circuit.gates[:position] + circuit.gates[position + 1 :])
+
+
+@pytest.mark.parametrize("engine", ["auto", "qmdd"])
+def test_a_global_phase_is_equivalent_and_named(engine):
+    result = revcheck.check(qasm(1, "p(pi/2) q"), qasm(1, "rz(pi/2) q"), engine=engine)
+    assert (result.verdict, result.notes) == ("equivalent", ("equal up to a global phase of pi/4",))
+    assert (result.exact, result.tolerance) == ((True, None) if engine == "auto" else (False, 1e-8))
+
+
+@pytest.mark.parametrize("engine", ["auto", "qmdd"])
+def test_a_relative_phase_names_its_basis_states(engine):
+    result = revcheck.check(real("a b", "q2:4 a b"), real("a b"), engine=engine)
+    assert result.counterexample.states == ({"a": 1, "b": 1}, {"a": 0, "b": 0})
+    assert "relative phase of pi/4" in result.counterexample.explanation
+
+
+def test_a_phase_inside_one_output_state():
+    header = ".constants 00"
+    bell = "h1 a; t2 a b"
+    found = revcheck.check(real("a b", bell + "; s1 b", header), real("a b", bell, header))
+    assert found.counterexample.explanation == (
+        "a relative phase of pi/2 between the output states a=1 b=1 and a=0 b=0"
+    )
+
+
+def test_garbage_counts_unless_partial():
+    circuit, reference = real("a b", "h1 a; t2 a b", KEEPS_A), real("a b", "h1 a", KEEPS_A)
+    assert "only garbage differs" in revcheck.check(circuit, reference).counterexample.explanation
+    assert revcheck.check(circuit, reference, partial=True).verdict == "equivalent"
+
+
+@pytest.mark.parametrize("engine", ["auto", "qmdd"])
+def test_partial_accepts_what_no_measurement_sees(engine):
+    toffoli, relative = (qasm(3, f"{name} q[0], q[1], q[2]") for name in ("ccx", "rccx"))
+    for both in ((relative, toffoli), (qasm(1, "sx q"), qasm(1, "sxdg q"))):
+        assert revcheck.check(*both, engine=engine).verdict == "different"
+        assert revcheck.check(*both, engine=engine, partial=True).verdict == "equivalent"
+
+
+def test_partial_compares_the_joint_distribution():
+    header = ".constants 00"
+    result = revcheck.check(
+        real("a b", "h1 a; t2 a b", header), real("a b", "h1 a; h1 b", header), partial=True
+    )
+    assert result.counterexample.explanation == "a=0 b=0 has probability 0.5, expected 0.25"
+
+
+def test_qmdd_ignores_a_classical_circuits_garbage():
+    both = real("a b", "t2 a b", KEEPS_A), real("a b", "", KEEPS_A)
+    assert revcheck.check(*both, engine="qmdd").verdict == "equivalent"
+
+
+def test_a_contract_holds_on_an_entangled_state():
+    gates = "h1 a; t2 a b; # @assert a == b; t2 a b; h1 a"
+    assert revcheck.check(real("a b", gates, ".constants -0; # @clean a b")).verdict == "equivalent"
+    result = revcheck.check(real("a b", "h1 a; t2 a b", ".constants -0; # @clean b"))
+    assert [(p.code, p.line) for p in result.problems] == [("dirty-ancilla", 3)]
+
+
+@pytest.mark.parametrize("width", [2, 32, 70])
+def test_the_smallest_rotation_of_a_fourier_transform_counts(width):
+    assert revcheck.check(*algorithms.neighbour_fourier_pair(width)).verdict == "equivalent"
+    result = revcheck.check(*algorithms.blunt_fourier_pair(width))
+    assert (result.verdict, result.exact) == ("different", True)
+
+
+@pytest.mark.parametrize("engine", ["auto", "qmdd"])
+@pytest.mark.parametrize("gate", ["rx", "ry", "p"])
+def test_a_tiny_exact_angle_is_never_equivalent(engine, gate):
+    body = "h q[0]; ry(pi/3) q[1]; cx q[0], q[1]"
+    result = revcheck.check(qasm(2, f"{gate}(pi/2**70) q[1]; {body}"), qasm(2, body), engine=engine)
+    assert result.verdict == ("different" if engine == "auto" else "unknown")
+
+
+def test_decimals():
+    result = revcheck.check(qasm(1, "p(0.7853981633974483) q"), qasm(1, "t q"))
+    assert result.exact and "as pi/4" in result.notes[0]
+    result = revcheck.check(qasm(1, "rx(0.1) q; rx(0.2) q"), qasm(1, "rx(0.3) q"))
+    assert (result.verdict, result.exact, result.tolerance) == ("equivalent", False, 1e-8)
+    assert revcheck.check(qasm(1, "rx(0.300001) q"), qasm(1, "rx(0.3) q")).verdict == "different"
+
+
+@pytest.mark.parametrize(
+    "make", [algorithms.rewritten_grover_pair, algorithms.clifford_t_pair, algorithms.grover_pair]
+)
+def test_large_classical_parts_are_proved_exactly(make):
+    result = revcheck.check(*make(7))
+    assert (result.verdict, result.exact) == ("equivalent", True)
+
+
+def test_a_wide_clifford_t_circuit_keeps_a_contract():
+    from benchmarks.families import adders
+
+    circuit = algorithms.clifford_t(adders(24)[0])
+    claim = real("a", header="# @ensures b + (z << 24) == old(a) + old(b)").annotations
+    circuit = replace(circuit, annotations=claim)
+    result = revcheck.check(circuit)
+    assert (result.verdict, result.exact) == ("equivalent", True)
+    assert revcheck.check(without(circuit, 0)).problems[0].code == "contract-violated"
+
+
+def test_a_fault_behind_a_state_too_large_to_follow(monkeypatch):
+    def blind(*_):
+        raise evidence.Blind
+
+    random = Random(0)
+    gates = [matrices.random_gate(random, 70, [Fraction(1, 3), 0.3]) for _ in range(1500)]
+    reference = algorithms.on_qubits(70, gates)
+    monkeypatch.setattr(evidence.Observer, "_by_paths", blind)
+    result = revcheck.check(without(reference, 1000), reference)
+    assert result.verdict == "different"
+    assert "superposition" in result.counterexample.explanation
+
+
+@pytest.mark.parametrize("prepared", [0, 1, 2])
+def test_a_false_witness_is_not_believed(prepared):
+    pairing = pair(real("a b", "h1 b; z2 a b; h1 b"), real("a b", "t2 a b"))
+    for states in ((), ((0, 0), (1, 1)), ((0,),)):
+        claim = Outcome("different", "qmdd", (1, 1), states=states, prepared=prepared)
+        assert conclude(pairing, claim, 0).verdict == "unknown"
+
+
+def test_a_lost_worker_is_reported():
+    class Dying:
+        def submit(self, *task):
+            future = Future()
+            future.set_exception(RuntimeError("the worker aborted"))
+            return future
+
+    result = revcheck.check(real("a", "h1 a"), real("a", "h1 a"), engine="qmdd", executor=Dying())
+    assert (result.verdict, result.reason) == ("unknown", "qmdd: the worker aborted")
+
+
+def test_the_command_runs_diagrams_in_a_worker_and_replays_from_the_cache():
+    files = QUANTUM / "toffoli_faulty.qc", QUANTUM / "toffoli.qasm"
+    first, second = (revcheck_json("check", *files, "--engine", "qmdd") for _ in range(2))
+    assert (first[0], first[1]["cached"], second[0], second[1]["cached"]) == (1, False, 1, True)
+    assert first[1]["counterexample"] == second[1]["counterexample"]
+
+
+def test_optimised_and_transpiled_circuits(corpus):
+    for path in [*corpus.glob("qc/*_pyzx.qc"), *corpus.glob("qasm/*_transpiled.qasm")]:
+        result = revcheck.check(path, path.with_stem(path.stem.rpartition("_")[0]))
+        assert (result.verdict, result.exact) == ("equivalent", True), path
