@@ -37,8 +37,10 @@ def test_statements(text, gates):
     assert (circuit.problems, list(circuit.gates)) == ((), gates)
 
 
-@pytest.mark.parametrize("name", ["u2", "u3", "cu", "sx", "cy", "ch", "crz", "rxx", "ryy",
-                                  "rzz", "rzx", "iswap", "dcx", "cswap", "rccx", "r", "ecr"])  # fmt: skip
+NAMES = "u2 u3 cu sx cy ch crz rxx ryy rzz rzx iswap dcx cswap rccx r ecr"
+
+
+@pytest.mark.parametrize("name", NAMES.split())
 def test_standard_gates_have_the_matrices_of_mqt(name):
     from mqt.core.dd import build_unitary
     from mqt.core.ir import QuantumComputation

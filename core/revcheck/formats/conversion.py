@@ -78,7 +78,8 @@ def _written(circuit: Circuit, extension: str, heading: list[str], notes: list[A
 def _comments(rows: Sequence[str], circuit: Circuit) -> tuple[list[str], int | None]:
     """The comments that the file begins with, and the row of the first other one."""
     mark = "//" if format_of(circuit.path) == ".qasm" else "#"
-    heading, at_top = [], True
+    heading: list[str] = []
+    at_top = True
     for row, text in enumerate(rows):
         code, found, comment = text.partition(mark)
         at_top = at_top and not code.strip()

@@ -105,8 +105,8 @@ def _bridges(
     key, other = rivals
     ratio = after.get(key, 0) / before[key] * before[other] / (after.get(other) or math.inf)
     if abs(abs(ratio) - 1) < _CLOSE:
-        angle = cmath.phase(ratio) / math.pi
-        exact = simple_fraction(angle, 11) or angle
+        turn = cmath.phase(ratio) / math.pi
+        exact = simple_fraction(turn, 11) or turn
         shapes = list(dict.fromkeys([*shapes, ("phase", exact), ("phase", -exact)]))
     matrices = [(shape, COMPLEX.matrix(*shape)) for shape in shapes]
     seen = set()
@@ -145,7 +145,8 @@ def _firings(
     wanted, *ways = pair(first[0])
     for low, high in dict.fromkeys(ways):
         factor = wanted[0] / low if abs(low) > abs(high) else wanted[1] / high
-        fired, idle = [], []
+        fired: list[int] = []
+        idle: list[int] = []
         for key in chain(first, before):
             (zero, one), *options = pair(key)
             rests, acts = (
