@@ -18,6 +18,7 @@ PIECES = st.sampled_from(
         *(".variables a b c", ".inputs a b", ".begin", ".end", ".define", ".module", "m", "BEGIN"),
         *(".enddefine", ".v a b", "END", "T2 a b", "t1", "-a", "#", "# @assert", "# @clean a", '"'),
         *("(", ",", " ", "\t", "\n", "\n", "\n", "\ufeff", ".inputbus", "é𝛑", "# @reference"),
+        *("gate g", "qreg q[2];", "{", "}", "ctrl @", "q[", "/*", ";"),
     ]
 )
 DAMAGED = st.lists(PIECES, max_size=25).map(" ".join)

@@ -1,20 +1,22 @@
 import pytest
 
 from revcheck.formats.saving import apply_edits
+from revcheck.language.completion import complete
+from revcheck.language.explaining import explain
 from revcheck.language.occurrences import declaration_at, line_at, occurrences
 from revcheck.language.renaming import RenameError, rename
-from tests.language.sources import at_cursor
+from tests.language.sources import at_cursor, source
 
 
 def renamed(text, name, has_reference=False, path="circuit.real"):
-    source, row, column = at_cursor(text, path)
-    edits = rename(source, line_at(source, row, column), name, has_reference)
-    return apply_edits("\n".join(source.rows), edits).replace("\n", "; ")
+    text, row, column = at_cursor(text, path)
+    edits = rename(text, line_at(text, row, column), name, has_reference)
+    return apply_edits("\n".join(text.rows), edits).replace("\n", "; ")
 
 
 def test_occurrences_know_controls_from_targets():
-    source, row, column = at_cursor(".variables a ab; .inputs a ab; t2 -|a ab; f2 a ab; t1 ab # a")
-    found = occurrences(source, line_at(source, row, column))
+    text, row, column = at_cursor(".variables a ab; .inputs a ab; t2 -|a ab; f2 a ab; t1 ab # a")
+    found = occurrences(text, line_at(text, row, column))
     assert [(word.row, word.column, role) for word, role in found] == [
         (0, 11, "declaration"),
         (2, 4, "read"),
@@ -107,3 +109,58 @@ def test_rename_in_other_formats(path, before, after):
 def test_rename_refuses(text, name, why):
     with pytest.raises(RenameError, match=why):
         renamed(text, name)
+
+
+QASM = """\
+OPENQASM 3.0;
+gate twice(t) q, b { rz(t) q; cx q, b; }
+qubit[2] t; qubit[2] q; bit[2] c;  // q
+t t[0]; ctrl(2) @ inv @ x t[0], q[0], t[1];
+twice(pi) q[0], t[1];
+// @clean q
+c = measure q;"""
+
+
+def in_qasm(marked):
+    """`QASM`, with the cursor where a part of it is given with a `|`."""
+    text = QASM.replace(marked.replace("|", ""), marked, 1)
+    before, after = text.split("|")
+    return source(before + after, "c.qasm"), before.count("\n"), len(before.rpartition("\n")[2])
+
+
+@pytest.mark.parametrize(
+    ("marked", "changes"),
+    [
+        ("x |t[0]", {"] t;": "] r;", " t[": " r["}),
+        ("measure |q", {"] q;": "] r;", " q[": " r[", "clean q": "clean r", "ure q": "ure r"}),
+        ("cx |q", {"(t) q": "(t) r", "cx q": "cx r"}),
+    ],
+)
+def test_rename_in_openqasm(marked, changes):
+    place = in_qasm(marked)
+    expected = QASM
+    for old, new in changes.items():
+        expected = expected.replace(old, new)
+    assert apply_edits(QASM, rename(place[0], line_at(*place), "r", False)) == expected
+
+
+@pytest.mark.parametrize(("name", "why"), [("a-b", "cannot name"), ("c", "declared twice")])
+def test_rename_in_openqasm_refuses(name, why):
+    place = in_qasm("measure |q")
+    with pytest.raises(RenameError, match=why):
+        rename(place[0], line_at(*place), name, False)
+
+
+def test_definition_hover_and_completion_in_openqasm():
+    assert declaration_at(*in_qasm("tw|ice(pi)")) == ("twice", 1, 5)
+    assert declaration_at(*in_qasm("x |t[0]")) == ("t", 2, 9)
+    assert declaration_at(*in_qasm("|t t[0]")) is None
+    assert "Line t[1] starts as" in explain(*in_qasm("q[0], |t[1]"), None, str).paragraphs[-1]
+
+    def choices(marked):
+        return [choice.text for choice in complete(*in_qasm(marked)).choices]
+
+    assert choices("x t[0], q[0], |") == ["t[1]", "q[1]", "t", "q"]
+    assert choices("cx q, |") == ["b"]
+    assert {"ccx", "twice"} <= set(choices("inv @ |"))
+    assert choices("twice(|pi") == choices("qubit[2] |t") == []

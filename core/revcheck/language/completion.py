@@ -12,6 +12,7 @@ from revcheck.buses import find_buses, is_anonymous
 from revcheck.circuit import Circuit
 from revcheck.formats import FORMATS, format_of
 from revcheck.formats.scanning import find_annotation
+from revcheck.language import qasm_words
 from revcheck.language.occurrences import without_negation
 from revcheck.language.renaming import contract_name
 from revcheck.language.structure import Source
@@ -51,6 +52,8 @@ def _context(source: Source, row: int, before: str) -> tuple[str, Iterator[Choic
     """The part of a word that is there, and all that fits at its place."""
     if source.comment in before:
         return _in_comment(source, row, before)
+    if source.format == ".qasm":
+        return _in_qasm(source, row, before)
     typed = _ending(r"[^\s,(]", before)
     words = [word for word in source.words(row) if word.end <= len(before) - len(typed)]
     if not words:
@@ -66,6 +69,31 @@ def _context(source: Source, row: int, before: str) -> tuple[str, Iterator[Choic
     return typed.removeprefix("-"), (Choice(n, "line", details.get(n, "")) for n in unused)
 
 
+def _in_qasm(source: Source, row: int, before: str) -> tuple[str, Iterator[Choice]]:
+    statement = _ending(r"[^;{}]", qasm_words.code(before))
+    typed = _ending(r"[\w$]", statement)
+    done = statement.removesuffix(typed).rstrip()
+    if not done or done.endswith("@"):
+        return typed, _gates(source, row)
+    is_number = sum(map(done.count, "([")) > sum(map(done.count, ")]"))
+    if is_number or re.match(r"\s*(?:OPENQASM|include|[qc]reg|qubit|bit|gate|const|for)\b", done):
+        return typed, iter(())
+    block = source.blocks_at(row)[-1]
+    if block.name is None and isinstance(source.parsed, Circuit):
+        names: Iterable[str] = dict.fromkeys((*source.parsed.lines, *block.lines))
+    else:
+        names = block.lines
+    used = re.findall(r"[\w$]+(?:\[\d+\])?", done)[1:]
+    return typed, (Choice(name, "line") for name in names if name not in used)
+
+
+def _gates(source: Source, row: int) -> Iterator[Choice]:
+    yield from (Choice(name, "gate", text) for name, text in GATES.get(source.format, {}).items())
+    for called in source.definitions(row).values():
+        if called.name:
+            yield Choice(called.name.text, "gate", f"defined on line {called.first + 1}")
+
+
 def _ending(characters: str, text: str) -> str:
     found = re.match(characters + "*", text[::-1])
     return found.group()[::-1] if found else ""
@@ -78,10 +106,7 @@ def _row_starts(source: Source, row: int) -> Iterator[Choice]:
         given = source.parsed.directives if block.name is None else {}
         names: Iterable[str] = (name for name in directives if given.get(name[1:], row) == row)
     else:
-        yield from (Choice(n, "gate", text) for n, text in GATES.get(source.format, {}).items())
-        for called in source.definitions(row).values():
-            if called.name:
-                yield Choice(called.name.text, "gate", f"defined on line {called.first + 1}")
+        yield from _gates(source, row)
         names = (name for name in directives if name.startswith(".end"))
     yield from (Choice(name, "keyword", directives[name]) for name in names)
 

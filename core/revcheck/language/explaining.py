@@ -11,6 +11,7 @@ from typing import NamedTuple
 from revcheck.circuit import Circuit
 from revcheck.costs import circuit_costs
 from revcheck.formats.scanning import Word
+from revcheck.language import qasm_words
 from revcheck.language.describing import Quote, describe_costs, describe_gate, describe_line
 from revcheck.language.occurrences import line_at
 from revcheck.language.structure import Source
@@ -59,8 +60,11 @@ def explain(
     end = source.code_end(row)
     found = line_at(source, row, column)
     about, lines, paragraphs = Word(source.rows[row][:end], row, 0), [], []
-    if found and found.block.name is None and found.word.text in circuit.lines:
-        about, lines = found.word, [circuit.lines.index(found.word.text)]
+    word = found.word if found and found.block.name is None else None
+    if found and word and source.format == ".qasm" and word != found.declaration:
+        word = qasm_words.qubit_at(source.rows[row], word)
+    if word and word.text in circuit.lines:
+        about, lines = word, [circuit.lines.index(word.text)]
         paragraphs.append(describe_line(circuit, lines[0], quote) + ".")
     if gates and column <= end:
         used = circuit.gates[gates.start : gates.stop]

@@ -24,7 +24,8 @@ def format_edits(source: Source, rows: range | None = None) -> list[Edit]:
     # What follows `.end` is not ours to touch.
     for row in range(source.circuit.last + 1):
         text = source.rows[row]
-        if rows is not None and row not in rows:
+        # A quote may hide where an annotation starts.
+        if (rows is not None and row not in rows) or ('"' in text and "@" in text):
             continue
         if row in aligned or text not in formatted:
             words = source.words(row)

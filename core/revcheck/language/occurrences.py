@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from revcheck.buses import find_buses
@@ -11,6 +11,7 @@ from revcheck.contracts import CLAIMS
 from revcheck.contracts.syntax import ContractError, parse_expression, parse_names
 from revcheck.formats.real_gates import Token, read_token
 from revcheck.formats.scanning import Word
+from revcheck.language import qasm_words
 from revcheck.language.structure import Block, Source
 
 Role = Literal["declaration", "read", "write", "contract", "label"]
@@ -44,11 +45,9 @@ def declaration_at(source: Source, row: int, column: int) -> Word | None:
     """Of the line, or the defined gate, at a position."""
     if line := line_at(source, row, column):
         return line.declaration
-    words = source.words(row)
-    if words and words[0].column <= column <= words[0].end:
-        called = source.definitions(row).get(words[0].text.lower().partition("^")[0])
-        return called.name if called else None
-    return None
+    word = source.word_at(row, column)
+    called = word and source.definitions(row).get(word.text.lower().partition("^")[0])
+    return called.name if called else None
 
 
 def occurrences(source: Source, line: Line, within: range | None = None) -> list[Occurrence]:
@@ -71,20 +70,27 @@ def without_negation(word: Word, block: Block) -> Word:
 
 
 def _in_row(source: Source, block: Block, row: int) -> Iterator[Occurrence]:
-    words = source.words(row) if row <= block.last else []
+    for head, operands in _phrases(source, row) if row <= block.last else ():
+        written = len(operands) - _targets(source, head.text.lower())
+        for place, operand in enumerate(operands):
+            word = without_negation(operand, block)
+            if word == block.lines.get(word.text):
+                yield Occurrence(word, "declaration")
+            elif word.text in block.lines:
+                yield Occurrence(word, "write" if place >= written else "read")
+
+
+def _phrases(source: Source, row: int) -> Iterable[qasm_words.Phrase]:
+    if source.format == ".qasm":
+        return qasm_words.phrases(source.rows[row], row)
+    words = source.words(row)
     first = source.first_line_word(words[0].text) if words else None
-    if first is None:
-        return
-    written = len(words) - _targets(words[0].text.lower())
-    for place in range(first, len(words)):
-        word = without_negation(words[place], block)
-        if word == block.lines.get(word.text):
-            yield Occurrence(word, "declaration")
-        elif word.text in block.lines:
-            yield Occurrence(word, "write" if place >= written else "read")
+    return () if first is None else [qasm_words.Phrase(words[0], words[first:])]
 
 
-def _targets(head: str) -> int:
+def _targets(source: Source, head: str) -> int:
+    if source.format == ".qasm":
+        return 2 if head.endswith("swap") else 1
     if head.startswith("."):
         return 0
     token = read_token(head)

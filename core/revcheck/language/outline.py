@@ -67,7 +67,11 @@ def _header(source: Source, block: Block) -> list[Symbol]:
     symbols = []
     if words:
         lines = [Symbol(word.text, "line", word.row, word.row, "", word) for word in words]
-        detail = counted(len(block.lines), "line")
+        count = len(block.lines)
+        if block.name is None and isinstance(source.parsed, Circuit):
+            # An OpenQASM register is one word for many lines.
+            count = max(count, len(source.parsed.lines))
+        detail = counted(count, "line")
         symbols.append(Symbol("Lines", "group", words[0].row, words[-1].row, detail, None, lines))
     for row in block.own_rows(range(block.begin or 0)) if block.begin else ():
         bus = source.words(row) if "bus" in source.rows[row].lower() else []

@@ -13,6 +13,7 @@ from revcheck.circuit import Circuit
 from revcheck.contracts.clauses import read_clauses
 from revcheck.formats import parse
 from revcheck.formats.saving import apply_edits
+from revcheck.language import qasm_words
 from revcheck.language.occurrences import Line, Occurrence, occurrences
 from revcheck.language.structure import Source
 from revcheck.problems import Edit, InputError, errors, quoted
@@ -33,6 +34,9 @@ def contract_name(name: str) -> str:
 
 def rename(source: Source, line: Line, name: str, has_reference: bool) -> list[Edit]:
     old = line.word.text
+    if source.format == ".qasm" and not qasm_words.NAME.fullmatch(name):
+        rule = "has only letters, digits and '_', and does not start with a digit"
+        raise RenameError(f"{quoted(name)} cannot name a register: a name {rule}")
     if not _LINE_NAME.fullmatch(name) or not name.isprintable():
         rule = "has no space, quote, comma, bracket or '#', and does not start with '-' or '.'"
         raise RenameError(f"{quoted(name)} cannot name a line: a name {rule}")
@@ -46,7 +50,12 @@ def rename(source: Source, line: Line, name: str, has_reference: bool) -> list[E
     keep_labels = has_reference and bool(labels)
     before = _meaning(source.parsed, keep_labels)
     for edits in attempts:
-        if _meaning(parse(apply_edits(text, edits), source.parsed.path), keep_labels) == before:
+        renamed = parse(apply_edits(text, edits), source.parsed.path)
+        broken = errors(renamed.problems)
+        if broken and not errors(source.parsed.problems):
+            place = f"line {broken[0].line}: {broken[0].message}"
+            raise RenameError(f"calling {quoted(old)} {quoted(name)} would break {place}")
+        if _meaning(renamed, keep_labels) == before:
             return edits
     if errors(source.parsed.problems):
         return attempts[0]

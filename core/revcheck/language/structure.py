@@ -10,6 +10,7 @@ from functools import cached_property
 from revcheck.circuit import Circuit
 from revcheck.formats import format_of
 from revcheck.formats.scanning import Word, split_words
+from revcheck.language import qasm_words
 from revcheck.table import Table
 
 REVLIB_FORMATS = (".real", ".spec")
@@ -59,6 +60,8 @@ class Source:
 
     def words(self, row: int) -> list[Word]:
         text = self.rows[row] if 0 <= row < len(self.rows) else ""
+        if self.format == ".qasm":
+            return qasm_words.names(text, row)
         if self.format not in MASLOV_FORMATS:
             return split_words(text, row)
         code = text.partition("#")[0]
@@ -85,6 +88,8 @@ class Source:
             self._read_revlib(top)
         elif self.format in MASLOV_FORMATS:
             self._read_maslov(top)
+        elif self.format == ".qasm":
+            self._read_qasm(top)
         return top
 
     def blocks_at(self, row: int) -> list[Block]:
@@ -143,5 +148,28 @@ class Source:
                 top.blocks[-1].declare(rest[1:])
             elif name == "begin":
                 top.begin = row
-            elif name == "end" and top.blocks and top.blocks[-1].last >= row:
+            elif name == "end" and self._in_last(top, row):
                 top.blocks[-1].last = row
+
+    def _read_qasm(self, top: Block) -> None:
+        for row, text in enumerate(self.rows):
+            # The plain tests are for speed: most rows are gates.
+            if (
+                "qreg" not in text
+                and "qubit" not in text
+                and "gate" not in text
+                and "let" not in text
+            ):
+                continue
+            for head, operands in qasm_words.phrases(text, row):
+                if head.text in ("qreg", "qubit", "let"):
+                    top.declare(operands[:1])
+                elif head.text == "gate" and operands and not self._in_last(top, row):
+                    rest = range(row, len(self.rows))
+                    last = next((r for r in rest if "}" in qasm_words.code(self.rows[r])), top.last)
+                    top.blocks.append(Block(operands[0], row, last, row))
+                    top.blocks[-1].declare(operands[1:])
+
+    @staticmethod
+    def _in_last(top: Block, row: int) -> bool:
+        return bool(top.blocks) and top.blocks[-1].last >= row
