@@ -32,6 +32,17 @@ class Step(NamedTuple):
     changes: dict[int, Value]
 
 
+class Term(NamedTuple):
+    bits: str
+    """With the first line on the left."""
+    amplitude: complex
+    probability: float
+
+    def __str__(self) -> str:
+        real, imaginary = self.amplitude.real, self.amplitude.imag
+        return f"{real:+.4f}{imaginary:+.4f}i |{self.bits}>  {self.probability:.2%}"
+
+
 class _Turns:
     """Each line as a number of quarter turns, which is exact while all controls are Boolean."""
 
@@ -94,10 +105,20 @@ class Trace:
     def at(self, position: int) -> list[Value]:
         return self.values(position, range(len(self.start)))
 
-    def amplitudes(self, position: int) -> dict[int, complex] | None:
-        """By basis state, with line 0 as its lowest bit. None if the run needs or has none."""
-        state = self._state(position)
-        return state.amplitudes if isinstance(state, _Terms) else None
+    def final_terms(self) -> list[Term]:
+        """The quantum state at the end, likeliest first. Empty if the run needs or has none."""
+        state = self._state(len(self._gates))
+        if not isinstance(state, _Terms) or state.amplitudes is None:
+            return []
+        terms = (
+            Term(
+                f"{basis:0{len(self.start)}b}"[::-1],
+                complex(round(amplitude.real, 12) + 0.0, round(amplitude.imag, 12) + 0.0),
+                round(abs(amplitude) ** 2, 12),
+            )
+            for basis, amplitude in state.amplitudes.items()
+        )
+        return sorted(terms, key=lambda term: (-term.probability, term.bits))
 
     def steps(self, positions: range) -> list[Step]:
         steps = []

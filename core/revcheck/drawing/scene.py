@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 _BLAMING = ("not-equivalent", "changed-since-commit")
 _MOST_MARKS = 1000
+_MOST_TERMS = 8
 
 
 class Checked(NamedTuple):
@@ -32,6 +33,8 @@ class Checked(NamedTuple):
     pairing: Pairing | None = None
     counterexample: Counterexample | None = None
     problems: Sequence[Problem] = ()
+    prepared: bool = False
+    """Whether the counterexample's values stand for a superposition, which cannot be traced."""
 
     @property
     def constants(self) -> Sequence[int | None]:
@@ -41,7 +44,7 @@ class Checked(NamedTuple):
     def start(self, ones: Collection[str] | None = None) -> tuple[int, ...] | None:
         """With the lines `ones` at 1 or else, if there is one, as in the counterexample."""
         if ones is None:
-            if self.counterexample is None:
+            if self.counterexample is None or self.prepared:
                 return None
             ones = {name for name, bit in self.counterexample.inputs.items() if bit}
         bits = {line: 1 for line, name in enumerate(self.circuit.lines) if name in ones}
@@ -78,7 +81,8 @@ def build_scene(checked: Checked, ones: Collection[str] | None, fix: Fix | None)
     if found is None:
         summary, expected = _plain_summary(circuit, trace, len(circuit.gates)), {}
     else:
-        summary, expected = difference_rows(found), {n: found.expected[n] for n in found.wrong}
+        summary = [*difference_rows(found), *_state_rows(trace)]
+        expected = {name: found.expected[name] for name in found.wrong}
     figure = Figure(circuit.gates, trace, _suspects(circuit, problems))
     return Scene(circuit, checked.constants, figure, circuit.rows, expected, summary)
 
@@ -104,7 +108,13 @@ def _plain_summary(circuit: Circuit, trace: Trace | None, length: int) -> list[t
         return []
     outputs = output_numbers(circuit, trace.at(length), circuit.ports.kept)
     inputs = input_numbers(circuit, trace.start)
-    return [("input", assignments(inputs)), ("output", assignments(outputs))]
+    return [("input", assignments(inputs)), ("output", assignments(outputs)), *_state_rows(trace)]
+
+
+def _state_rows(trace: Trace | None) -> list[tuple[str, str]]:
+    terms = trace.final_terms() if trace else []
+    more = [f"and {len(terms) - _MOST_TERMS:,} more"] * (len(terms) > _MOST_TERMS)
+    return [("state", "\n".join([*map(str, terms[:_MOST_TERMS]), *more]))] if terms else []
 
 
 def _merged(circuit: Circuit, fix: Fix) -> tuple[list[Gate], list[int], dict[int, str]]:

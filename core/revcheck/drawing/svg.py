@@ -94,7 +94,7 @@ def _wires(start: Sequence[Value | None], steps: Sequence[Step], lines: range) -
             if line in lines:
                 end_run(line, x)
                 runs[line] = (x, value)
-                at = (x + ACROSS // 2, _y(line, lines) - 9)
+                at = (x + 11, _y(line, lines) - 11)
                 bits.append(_text(*at, "bit" + _look(value), str(value)))
     for line in lines:
         end_run(line, max(len(steps), 1) * ACROSS)

@@ -8,7 +8,7 @@ from typing import Any
 
 from revcheck.assignments import input_numbers, output_numbers
 from revcheck.circuit import Circuit
-from revcheck.tracing import UNKNOWN, Trace
+from revcheck.tracing import UNKNOWN, Term, Trace
 from revcheck.wording import assignments
 from revcheck_server.cli import arguments, terminal
 from revcheck_server.cli.inputs import add_inputs, read_inputs
@@ -41,8 +41,11 @@ def run(args: argparse.Namespace) -> int:
         "garbage": {circuit.lines[line]: end[line] for line in garbage},
         "lines": dict(zip(circuit.lines, end, strict=True)),
     }
-    if amplitudes := trace.amplitudes(len(circuit.gates)):
-        report["state"] = _state(amplitudes, len(end))
+    if terms := trace.final_terms():
+        report["state"] = [
+            {"bits": bits, "amplitude": [amplitude.real, amplitude.imag], "probability": chance}
+            for bits, amplitude, chance in terms
+        ]
     if args.trace:
         report["trace"] = list(_changes(circuit, trace))
     if UNKNOWN in end:
@@ -50,24 +53,8 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         print_json(report)
     else:
-        say("\n".join(f"{heading:<9} {text}" for heading, text in _rows(circuit, report)))
+        say("\n".join(f"{heading:<9} {text}" for heading, text in _rows(circuit, report, terms)))
     return terminal.UNKNOWN if UNKNOWN in end else terminal.HOLDS
-
-
-def _state(amplitudes: dict[int, complex], width: int) -> list[dict[str, Any]]:
-    """The likeliest basis states first. `bits` has the first line on the left."""
-    terms = (
-        (-round(abs(amplitude) ** 2, 12), f"{basis:0{width}b}"[::-1], complex(amplitude))
-        for basis, amplitude in amplitudes.items()
-    )
-    return [
-        {
-            "bits": bits,
-            "amplitude": [round(part, 12) + 0.0 for part in (amplitude.real, amplitude.imag)],
-            "probability": -rank,
-        }
-        for rank, bits, amplitude in sorted(terms, key=lambda term: term[:2])
-    ]
 
 
 def _changes(circuit: Circuit, trace: Trace) -> Iterator[dict[str, Any]]:
@@ -78,7 +65,7 @@ def _changes(circuit: Circuit, trace: Trace) -> Iterator[dict[str, Any]]:
             yield {"line": row + 1, "values": values}
 
 
-def _rows(circuit: Circuit, report: dict[str, Any]) -> Iterator[tuple[str, str]]:
+def _rows(circuit: Circuit, report: dict[str, Any], terms: list[Term]) -> Iterator[tuple[str, str]]:
     yield "input", assignments(report["inputs"])
     for change in report.get("trace", ()):
         yield f"line {change['line']}", assignments(change["values"])
@@ -88,10 +75,8 @@ def _rows(circuit: Circuit, report: dict[str, Any]) -> Iterator[tuple[str, str]]
     yield "output", assignments(report["outputs"])
     if report["garbage"]:
         yield "garbage", assignments(report["garbage"])
-    if state := report.get("state"):
+    if terms:
         yield "state", f"over |{' '.join(circuit.lines)}>"
-        for term in state[:_PRINTED_TERMS]:
-            real, imaginary = term["amplitude"]
-            yield "", f"{real:+.4f}{imaginary:+.4f}i |{term['bits']}>  {term['probability']:.2%}"
-        if len(state) > _PRINTED_TERMS:
-            yield "", f"and {len(state) - _PRINTED_TERMS:,} more; --json lists them all"
+        yield from (("", str(term)) for term in terms[:_PRINTED_TERMS])
+        if len(terms) > _PRINTED_TERMS:
+            yield "", f"and {len(terms) - _PRINTED_TERMS:,} more; --json lists them all"

@@ -13,6 +13,7 @@ from revcheck.costs import circuit_costs
 from revcheck.language.describing import describe_costs
 from revcheck.problems import counted, errors
 from revcheck.wording import duration
+from revcheck_server.daemon.reports import HEAD, UNSAVED
 
 if TYPE_CHECKING:
     from revcheck_server.daemon.documents import Snapshot
@@ -28,6 +29,7 @@ _VERDICTS = {
     "invalid": ("Not checked: there are errors", "Not checked: there are errors"),
     "unpaired": ("No reference", "No reference"),
 }
+_SINCE_COMMIT = {"equivalent": "Same function as HEAD", "different": "Changed since HEAD"}
 _CONTRACT_CODES = {"contract-violated", "dirty-ancilla"}
 
 
@@ -37,6 +39,10 @@ def verdict_title(report: Report) -> str:
     against, alone = _VERDICTS[report.state]
     name = os.path.basename(report.reference or "")
     title = against.format(name) if name and not only_contract else alone
+    if report.reference == HEAD:
+        title = _SINCE_COMMIT.get(report.state, title)
+    if report.reason == UNSAVED:
+        title = UNSAVED.capitalize()
     result = report.result
     if result is None or result.engine is None:
         return title

@@ -52,11 +52,10 @@ def register(server: Server) -> None:
         ]
 
     @server.feature(types.TEXT_DOCUMENT_DOCUMENT_HIGHLIGHT)
-    async def highlights(
-        params: types.DocumentHighlightParams,
-    ) -> list[types.DocumentHighlight] | None:
+    async def highlights(params: types.DocumentHighlightParams) -> list[types.DocumentHighlight]:
         if (found := await line_under(params.text_document, params.position)) is None:
-            return None
+            # With null, VS Code would light up every `t3` on the screen.
+            return []
         at, line = found
         near = range(at.row - _HIGHLIGHTED_ROWS, at.row + _HIGHLIGHTED_ROWS)
         return [

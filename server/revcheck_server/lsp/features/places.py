@@ -42,7 +42,8 @@ def checked_of(snapshot: Snapshot) -> Checked | None:
         return None
     report = snapshot.report
     found = report.result.counterexample if report.result else None
-    return Checked(snapshot.parsed, report.pairing, found, report.problems)
+    prepared = bool(report.outcome and report.outcome.prepared)
+    return Checked(snapshot.parsed, report.pairing, found, report.problems, prepared)
 
 
 def word_range(server: Server, snapshot: Snapshot, word: Word) -> types.Range:
