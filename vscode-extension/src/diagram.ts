@@ -1,11 +1,16 @@
 /** The diagram's panel. It relays between the webview, the text editor and the server. */
 
 import { randomUUID } from "node:crypto";
+import { readFileSync } from "node:fs";
 import * as path from "node:path";
 import * as vscode from "vscode";
-import type { Diagram, DiagramQuery, FromWebview, TextEdit, ToWebview } from "./protocol";
+import type { Diagram, DiagramQuery, FromWebview, Span, TextEdit, ToWebview } from "./protocol";
 import { isServed, type Server } from "./server";
 import { isTable } from "./status";
+import { verdictOf } from "./verdict";
+
+/** Gates and lines on each side: a screen or more. */
+const PREFETCHED = 50;
 
 export class DiagramPanel {
   private static open: DiagramPanel | undefined;
@@ -23,12 +28,11 @@ export class DiagramPanel {
     private readonly server: Server,
     private editor: vscode.TextEditor,
   ) {
-    const dist = vscode.Uri.joinPath(context.extensionUri, "dist");
     this.panel = vscode.window.createWebviewPanel(
       "revcheck.diagram",
       this.title(),
       vscode.ViewColumn.Beside,
-      { enableScripts: true, localResourceRoots: [dist], retainContextWhenHidden: true },
+      { enableScripts: true, localResourceRoots: [], retainContextWhenHidden: true },
     );
     this.panel.iconPath = vscode.Uri.joinPath(context.extensionUri, "media", "real.svg");
     const listeners = vscode.Disposable.from(
@@ -55,7 +59,28 @@ export class DiagramPanel {
       listeners.dispose();
       DiagramPanel.open = undefined;
     });
-    this.panel.webview.html = page(this.panel.webview, dist);
+    this.panel.webview.html = page(context);
+    // A failure shows when the page asks for itself.
+    this.prefetch().catch(() => undefined);
+  }
+
+  /** Draws the cursor's surroundings while VS Code loads the page, which takes longer. */
+  private async prefetch(): Promise<void> {
+    const row = this.editor.selection.active.line;
+    const draw = (gates: Span, lines: Span) =>
+      this.draw({ gates, lines, row, ones: null, assign: null, repair: null });
+    const outline = await draw([0, 0], [0, 0]);
+    const place = outline?.cursor ?? outline?.focus;
+    const around = (at = 0): Span => [Math.max(0, at - PREFETCHED), at + PREFETCHED];
+    const diagram = await draw(around(place?.gates[0]), around(place?.line));
+    if (diagram && DiagramPanel.open === this) {
+      this.post({ type: "prefetched", diagram });
+    }
+  }
+
+  private draw(query: DiagramQuery): Promise<Diagram | null> {
+    const uri = this.editor.document.uri.toString();
+    return this.server.request("revcheck/diagram", { uri, ...query });
   }
 
   private title(): string {
@@ -79,8 +104,8 @@ export class DiagramPanel {
   }
 
   private refresh(edited: boolean): void {
-    const state = this.server.status(this.editor.document)?.state ?? null;
-    this.post({ type: "changed", state, edited });
+    const status = this.server.status(this.editor.document);
+    this.post({ type: "changed", verdict: status ? verdictOf(status) : null, edited });
   }
 
   private post(message: ToWebview): void {
@@ -101,13 +126,10 @@ export class DiagramPanel {
   }
 
   private async answer(query: DiagramQuery): Promise<void> {
-    const uri = this.editor.document.uri.toString();
-    const reply = await this.server
-      .request<Diagram | null>("revcheck/diagram", { uri, ...query })
-      .then(
-        (diagram) => ({ diagram, problem: "Open a circuit to see its diagram." }),
-        (error: Error) => ({ diagram: null, problem: error.message }),
-      );
+    const reply = await this.draw(query).then(
+      (diagram) => ({ diagram, problem: "Open a circuit to see its diagram." }),
+      (error: Error) => ({ diagram: null, problem: error.message }),
+    );
     if (DiagramPanel.open === this) {
       this.post({ type: "diagram", ...reply });
     }
@@ -137,16 +159,17 @@ function asTextEdit({ range: { start, end }, newText }: TextEdit): vscode.TextEd
   return new vscode.TextEdit(range, newText);
 }
 
-function page(webview: vscode.Webview, dist: vscode.Uri): string {
-  const file = (name: string) => webview.asWebviewUri(vscode.Uri.joinPath(dist, name));
+/** Script and style are inline: a webview fetches each file through the editor's main window. */
+function page(context: vscode.ExtensionContext): string {
+  const read = (name: string) => readFileSync(context.asAbsolutePath(`dist/${name}`), "utf8");
   const nonce = randomUUID();
-  const policy = `default-src 'none'; style-src ${webview.cspSource}; script-src 'nonce-${nonce}'`;
+  const policy = `default-src 'none'; style-src 'nonce-${nonce}'; script-src 'nonce-${nonce}'`;
   return `<!DOCTYPE html>
 <html lang="en">
 <head>
   <meta charset="utf-8">
   <meta http-equiv="Content-Security-Policy" content="${policy}">
-  <link rel="stylesheet" href="${file("diagram.css")}">
+  <style nonce="${nonce}">${read("diagram.css")}</style>
   <title>Diagram</title>
 </head>
 <body>
@@ -154,9 +177,9 @@ function page(webview: vscode.Webview, dist: vscode.Uri): string {
     <span id="state" role="status"></span>
     <input id="assign" aria-label="Inputs" placeholder="Simulate: a=5 b=3" spellcheck="false">
     <button id="reset" hidden>Reset</button>
-    <button id="suspect" hidden>Go to suspect</button>
-    <select id="repairs" aria-label="Preview a repair" hidden></select>
-    <button id="apply" class="primary" hidden>Apply</button>
+    <span id="extent"></span>
+    <button id="smaller" class="zoom" aria-label="Zoom out" title="Zoom out (−)">−</button>
+    <button id="larger" class="zoom" aria-label="Zoom in" title="Zoom in (+)">+</button>
   </header>
   <p id="notice" role="alert" hidden></p>
   <main id="scroller" tabindex="0" role="application" aria-describedby="keys"
@@ -168,11 +191,16 @@ function page(webview: vscode.Webview, dist: vscode.Uri): string {
     </div>
   </main>
   <dl id="summary"></dl>
+  <nav aria-label="Fault and repairs">
+    <button id="suspect" hidden>Go to suspect</button>
+    <select id="repairs" aria-label="Preview a repair" hidden></select>
+    <button id="apply" class="primary" hidden>Apply</button>
+  </nav>
   <footer>
     <span id="gate" aria-live="polite"></span>
     <span id="keys">← → select a gate · Enter jumps to it · Tab, Space toggle an input</span>
   </footer>
-  <script nonce="${nonce}" src="${file("diagram.js")}"></script>
+  <script nonce="${nonce}">${read("diagram.js")}</script>
 </body>
 </html>`;
 }

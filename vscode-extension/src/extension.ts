@@ -2,6 +2,7 @@
 
 import * as vscode from "vscode";
 import { registerCommands } from "./commands";
+import { showGutter } from "./gutter";
 import { Server } from "./server";
 import { showStatus } from "./status";
 
@@ -12,7 +13,8 @@ export function activate(context: vscode.ExtensionContext): void {
   running = server;
   context.subscriptions.push(
     server,
-    showStatus(context, server),
+    showStatus(server),
+    showGutter(context, server),
     registerCommands(context, server),
     vscode.workspace.onDidGrantWorkspaceTrust(() => server.restart()),
     vscode.workspace.onDidChangeConfiguration((change) => {

@@ -11,7 +11,11 @@ export interface Status {
   repairs?: number;
   engine?: string | null;
   seconds?: number | null;
+  /** A path or `HEAD`; null where there is only a contract. */
   reference?: string | null;
+  cached?: boolean;
+  /** False for a floating-point result. */
+  exact?: boolean;
 }
 
 /** From the first index up to, but not including, the second. */
@@ -90,10 +94,17 @@ export interface Diagram {
   edits: TextEdit[];
 }
 
+/** A status as it is shown. `history` is a comparison with git's `HEAD`. */
+export interface Verdict {
+  kind: State | "history";
+  label: string;
+}
+
 export type ToWebview =
   | { type: "document"; row: number }
-  | { type: "changed"; state: State | null; edited: boolean }
+  | { type: "changed"; verdict: Verdict | null; edited: boolean }
   | { type: "cursor"; row: number }
+  | { type: "prefetched"; diagram: Diagram }
   | { type: "diagram"; diagram: Diagram | null; problem: string };
 
 export type FromWebview =

@@ -10,18 +10,24 @@ export const EXTENSIONS = ["real", "pla", "spec", "tfc", "qc", "qasm"];
 export const FILES = `**/*.{${EXTENSIONS.map(inAnyCase).join(",")}}`;
 const SELECTOR = [
   { scheme: "file", pattern: FILES },
-  { scheme: "file", language: "real" },
-  { scheme: "untitled", language: "real" },
+  ...["real", "tfc", "qc", "openqasm"].flatMap((language) => [
+    { scheme: "file", language },
+    { scheme: "untitled", language },
+  ]),
 ];
+const PROJECT_FILE = { scheme: "file", pattern: "**/revcheck.toml" };
 
 function inAnyCase(word: string): string {
   return word.replace(/./g, (letter) => `[${letter}${letter.toUpperCase()}]`);
 }
 
+/** RPM packages are described in .spec files too, and those are not truth tables. */
+function isForeign(document: vscode.TextDocument): boolean {
+  return /\.spec$/i.test(document.uri.path) && document.languageId !== "revlib-spec";
+}
+
 export function isServed(document: vscode.TextDocument): boolean {
-  // RPM packages are described in .spec files too, and those are not truth tables.
-  const foreign = /\.spec$/i.test(document.uri.path) && document.languageId !== "revlib-spec";
-  return !foreign && vscode.languages.match(SELECTOR, document) > 0;
+  return !isForeign(document) && vscode.languages.match(SELECTOR, document) > 0;
 }
 
 /** Messages can hold file names, and a notification would turn `[text](target)` into a link. */
@@ -121,7 +127,7 @@ export class Server implements vscode.Disposable {
       "revcheck",
       { command, args: ["serve", "--stdio"], options },
       {
-        documentSelector: SELECTOR,
+        documentSelector: [...SELECTOR, PROJECT_FILE],
         outputChannel: this.log,
         synchronize: { configurationSection: "revcheck" },
         initializationOptions: serverSettings,
@@ -133,8 +139,8 @@ export class Server implements vscode.Disposable {
               }),
             configuration: ({ items }) => items.map(serverSettings),
           },
-          didOpen: async (document, next) => (isServed(document) ? next(document) : undefined),
-          didChange: async (event, next) => (isServed(event.document) ? next(event) : undefined),
+          didOpen: async (document, next) => (isForeign(document) ? undefined : next(document)),
+          didChange: async (event, next) => (isForeign(event.document) ? undefined : next(event)),
         },
       },
     );

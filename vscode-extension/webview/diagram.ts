@@ -1,19 +1,10 @@
 /** The diagram's behaviour. The server draws; this asks for the part that is in view. */
 
-import type { Diagram, FromWebview, Place, State, ToWebview } from "../src/protocol";
-import { byId, paint } from "./paint";
+import type { Diagram, FromWebview, Place, ToWebview } from "../src/protocol";
+import { byId, paint, paintExtent } from "./paint";
 import { Viewport } from "./viewport";
 
 declare function acquireVsCodeApi(): { postMessage(message: FromWebview): void };
-
-const STATES: Record<State, string> = {
-  checking: "Checking…",
-  equivalent: "✓ Equivalent",
-  different: "✗ Different",
-  unknown: "? Unknown",
-  invalid: "Invalid",
-  unpaired: "No reference",
-};
 
 const host = acquireVsCodeApi();
 const scroller = byId("scroller");
@@ -33,6 +24,9 @@ let pending: "reveal-start" | "reveal-cursor" | "reveal-focus" | "move-cursor" |
 /** At most one query is under way. If anything changed meanwhile, another follows it. */
 let asking: "no" | "yes" | "again" = "no";
 
+let introduced = false;
+let painted = false;
+
 function ask(): void {
   if (asking !== "no") {
     asking = "again";
@@ -45,6 +39,26 @@ function ask(): void {
   });
 }
 
+function show(answer: Diagram): void {
+  viewport.resize(answer);
+  paint(answer, viewport.pitch[0]);
+  if (!painted) {
+    painted = true;
+    // For the benchmark. A task that a frame's callback starts runs once that frame is painted.
+    requestAnimationFrame(() => setTimeout(() => performance.mark("painted")));
+  }
+}
+
+function showPrefetched(early: Diagram): void {
+  if (diagram === null) {
+    diagram = early;
+    selected = early.cursor;
+    show(early);
+    viewport.reveal(selected ?? early.focus ?? { gates: [0, 0], line: 0 });
+    place();
+  }
+}
+
 function receive(answer: Diagram | null, problem: string): void {
   const outdated = asking === "again";
   asking = "no";
@@ -54,8 +68,7 @@ function receive(answer: Diagram | null, problem: string): void {
   byId("notice").hidden = !notice;
   scroller.hidden = byId("summary").hidden = !answer;
   if (answer) {
-    paint(answer);
-    viewport.resize(answer);
+    show(answer);
     if (!outdated) {
       settle(answer);
     }
@@ -116,13 +129,14 @@ function place(): void {
     return;
   }
   document.body.style.setProperty("--left", `${viewport.left(diagram.gates[0])}px`);
+  paintExtent(viewport.inView(), diagram.gateCount);
   const cursor = byId("cursor");
   cursor.hidden = selected === null;
   if (selected) {
     const [first, last] = selected.gates;
     const end = Math.min(last, Math.max(first + 1, diagram.gates[1]));
     cursor.style.left = `${viewport.left(first)}px`;
-    cursor.style.width = `${(end - first) * diagram.pitch[0]}px`;
+    cursor.style.width = `${(end - first) * viewport.pitch[0]}px`;
   }
   const column = selected && diagram.columns[selected.gates[0] - diagram.gates[0]];
   const text = column ? `Line ${column.row + 1}: ${column.description}` : "";
@@ -135,7 +149,7 @@ function select(gate: number): Place {
   row = null;
   selected = {
     gates: [gate, gate + 1],
-    line: Math.ceil(scroller.scrollTop / (diagram?.pitch[1] ?? 1)),
+    line: Math.ceil(scroller.scrollTop / viewport.pitch[1]),
   };
   place();
   return selected;
@@ -149,8 +163,20 @@ function jump(gate: number): void {
   }
 }
 
+function zoom(step: 1 | -1): void {
+  viewport.zoomBy(step);
+  place();
+  ask();
+}
+
 function onKey(event: KeyboardEvent): void {
-  if (!diagram?.gateCount || event.target !== scroller || event.altKey || event.metaKey) {
+  if (
+    !diagram?.gateCount ||
+    event.target !== scroller ||
+    event.ctrlKey ||
+    event.altKey ||
+    event.metaKey
+  ) {
     return;
   }
   const at = selected?.gates[0] ?? viewport.window(0).gates[0] - 1;
@@ -170,6 +196,8 @@ function onKey(event: KeyboardEvent): void {
     ask();
   } else if (event.key === "Enter") {
     jump(at);
+  } else if (["+", "=", "-"].includes(event.key)) {
+    zoom(event.key === "-" ? -1 : 1);
   }
 }
 
@@ -178,11 +206,18 @@ function onMessage(message: ToWebview): void {
     case "diagram":
       receive(message.diagram, message.problem);
       return;
+    case "prefetched":
+      showPrefetched(message.diagram);
+      return;
     case "document":
-      ones = repair = selected = null;
+      // The first document may be on screen already.
+      if (introduced) {
+        ones = repair = selected = null;
+        scroller.scrollTo(0, 0);
+      }
+      introduced = true;
       row = message.row;
       pending = "reveal-start";
-      scroller.scrollTo(0, 0);
       break;
     case "cursor":
       row = message.row;
@@ -190,8 +225,8 @@ function onMessage(message: ToWebview): void {
       break;
     case "changed":
       repair = message.edited ? null : repair;
-      byId("state").textContent = message.state && STATES[message.state];
-      byId("state").className = message.state ?? "";
+      byId("state").textContent = message.verdict?.label ?? "";
+      byId("state").className = message.verdict?.kind ?? "";
       break;
   }
   ask();
@@ -237,6 +272,8 @@ assignBox.addEventListener("keydown", (event) => {
     ask();
   }
 });
+byId("smaller").addEventListener("click", () => zoom(-1));
+byId("larger").addEventListener("click", () => zoom(1));
 byId("reset").addEventListener("click", () => {
   ones = null;
   scroller.focus();
@@ -254,4 +291,5 @@ byId("apply").addEventListener("click", () => {
     scroller.focus();
   }
 });
+performance.mark("loaded");
 host.postMessage({ type: "ready" });

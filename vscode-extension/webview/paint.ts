@@ -1,6 +1,8 @@
 /** Puts a diagram into the page. Text from the file only ever becomes `textContent`. */
 
-import type { Diagram, Port } from "../src/protocol";
+import type { Diagram, Port, Span } from "../src/protocol";
+
+const DIGIT_PIXELS = 6;
 
 export function byId<T extends HTMLElement>(id: string): T {
   return document.getElementById(id) as T;
@@ -13,18 +15,19 @@ function element(tag: string, className: string, ...content: (Node | string)[]):
   return made;
 }
 
-export function paint(diagram: Diagram): void {
+export function paint(diagram: Diagram, across: number): void {
   const style = document.body.style;
-  style.setProperty("--across", `${diagram.pitch[0]}px`);
-  style.setProperty("--down", `${diagram.pitch[1]}px`);
   style.setProperty("--lines", `${diagram.lineCount}`);
   style.setProperty("--top", `${diagram.lines[0]}`);
   style.setProperty("--input-caption", `${diagram.captions[0]}`);
   style.setProperty("--output-caption", `${diagram.captions[1]}`);
 
+  const isWrong = diagram.summary.some(([heading]) => heading === "expected");
+  byId("outputs").classList.toggle("compared", isWrong);
+
   const picture = new DOMParser().parseFromString(diagram.svg, "image/svg+xml");
   byId("tile").replaceChildren(picture.documentElement);
-  paintRuler(diagram);
+  paintRuler(diagram, across);
   paintInputs(diagram.ports);
   byId("outputs").replaceChildren(...diagram.ports.map(output));
   byId("summary").replaceChildren(
@@ -35,8 +38,18 @@ export function paint(diagram: Diagram): void {
   );
 }
 
-function paintRuler({ columns, gates }: Diagram): void {
-  const step = columns.some(({ row }) => row >= 9999) ? 2 : 1;
+/** The ports stay put while the wires scroll, so it has to show where gates lie between them. */
+export function paintExtent([first, stop]: Span, count: number): void {
+  byId("inputs").classList.toggle("cut", first > 0);
+  byId("outputs").classList.toggle("cut", stop < count);
+  const [from, to, all] = [first + 1, stop, count].map((each) => each.toLocaleString("en"));
+  const whole = first === 0 && stop === count;
+  byId("extent").textContent = whole ? "" : `${from}–${to} of ${all} gates`;
+}
+
+function paintRuler({ columns, gates }: Diagram, across: number): void {
+  const digits = `${(columns.at(-1)?.row ?? 0) + 1}`.length;
+  const step = Math.ceil((digits * DIGIT_PIXELS + 4) / across);
   const marks = columns.map(({ row }, at) => {
     const shown = (gates[0] + at) % step === 0 && columns[at - step]?.row !== row;
     return element("span", "", shown ? `${row + 1}` : "");
@@ -61,7 +74,7 @@ function input(port: Port): HTMLElement {
     value.setAttribute("aria-pressed", `${port.start === "1"}`);
   }
   const row = element("div", "port", element("span", "caption", port.input), value);
-  row.title = `Line ${port.name}: ${port.constant ? "constant" : "click to toggle"}`;
+  row.title = `${port.input}: ${port.constant ? "constant" : "click to toggle"}`;
   return row;
 }
 
@@ -70,10 +83,10 @@ function output(port: Port): HTMLElement {
   value.classList.toggle("one", port.end === "1");
   const row = element("div", "port", value, element("span", "caption", port.output));
   row.classList.toggle("garbage", port.garbage);
-  row.title = `Line ${port.name}${port.garbage ? ": garbage" : ""}`;
+  row.title = `Line ${port.name}: ${port.garbage ? "garbage" : port.output}`;
   if (port.expected !== null) {
     row.classList.add("wrong");
-    row.append(element("span", "expected", `≠${port.expected}`));
+    row.append(element("span", "expected", `not ${port.expected}`));
     row.title = `Line ${port.name} is wrong: expected ${port.expected}`;
   }
   return row;

@@ -4,9 +4,13 @@ import type { Diagram, Place, Span } from "../src/protocol";
 
 /** Browsers cannot lay out much more. A longer circuit scrolls faster than its scroll bar. */
 const WIDEST = 4_000_000;
+/** A narrow view scrolls as fast as a wide one, so as much is drawn ahead of it. */
+const NARROWEST = 1000;
+const ZOOMS = [0.4, 0.55, 0.75, 1, 1.3];
 
 export class Viewport {
-  private pitch: [number, number] = [30, 30];
+  zoom = 1;
+  private natural: [number, number] = [30, 30];
   private gateCount = 0;
 
   constructor(
@@ -15,9 +19,35 @@ export class Viewport {
     private readonly margins: HTMLElement[],
   ) {}
 
+  /** Pixels per gate and per line. */
+  get pitch(): [number, number] {
+    return [this.natural[0] * this.zoom, this.natural[1] * this.zoom];
+  }
+
   resize(diagram: Diagram): void {
-    this.pitch = diagram.pitch;
+    this.natural = diagram.pitch;
     this.gateCount = diagram.gateCount;
+    this.layOut();
+  }
+
+  /** Goes to the next size up or down, and keeps the middle of the view where it is. */
+  zoomBy(step: 1 | -1): void {
+    const { scrollLeft, scrollTop, clientHeight } = this.scroller;
+    const x = (scrollLeft * this.speed + this.width / 2) / this.zoom;
+    const y = (scrollTop + clientHeight / 2) / this.zoom;
+    this.zoom = ZOOMS[ZOOMS.indexOf(this.zoom) + step] ?? this.zoom;
+    this.layOut();
+    this.scroller.scrollTo(
+      scrollLeft && (x * this.zoom - this.width / 2) / this.speed,
+      scrollTop && y * this.zoom - clientHeight / 2,
+    );
+  }
+
+  private layOut(): void {
+    const style = document.body.style;
+    style.setProperty("--zoom", `${this.zoom}`);
+    style.setProperty("--across", `${this.pitch[0]}px`);
+    style.setProperty("--down", `${this.pitch[1]}px`);
     this.wires.style.width = `${Math.min(this.length, WIDEST)}px`;
   }
 
@@ -47,15 +77,27 @@ export class Viewport {
 
   /** The gates and lines in view, with `spare` screens more on every side. */
   window(spare: number): { gates: Span; lines: Span } {
-    const span = (from: number, size: number, pitch: number): Span => [
-      Math.max(0, Math.floor((from - spare * size) / pitch)),
-      Math.ceil((from + (1 + spare) * size) / pitch),
+    const span = (from: number, size: number, pitch: number, screen: number): Span => [
+      Math.max(0, Math.floor((from - spare * screen) / pitch)),
+      Math.ceil((from + size + spare * screen) / pitch),
     ];
     const { scrollLeft, scrollTop } = this.scroller;
     return {
-      gates: span(scrollLeft * this.speed, this.width, this.pitch[0]),
-      lines: span(scrollTop, window.innerHeight, this.pitch[1]),
+      gates: span(
+        scrollLeft * this.speed,
+        this.width,
+        this.pitch[0],
+        Math.max(this.width, NARROWEST),
+      ),
+      lines: span(scrollTop, window.innerHeight, this.pitch[1], window.innerHeight),
     };
+  }
+
+  /** The gates whose middle is on screen. */
+  inView(): Span {
+    const from = this.scroller.scrollLeft * this.speed;
+    const gateAt = (x: number) => Math.min(Math.round(x / this.pitch[0]), this.gateCount);
+    return [gateAt(from), gateAt(from + this.width)];
   }
 
   get gatesPerScreen(): number {
@@ -66,7 +108,7 @@ export class Viewport {
   isCoveredBy(diagram: Diagram): boolean {
     const covers = (drawn: Span, needed: Span, count: number) =>
       drawn[0] <= needed[0] && drawn[1] >= Math.min(needed[1], count);
-    const { gates, lines } = this.window(0.5);
+    const { gates, lines } = this.window(0.8);
     return (
       covers(diagram.gates, gates, diagram.gateCount) &&
       covers(diagram.lines, lines, diagram.lineCount)
