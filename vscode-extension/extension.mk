@@ -23,7 +23,7 @@ lint-extension: $(NODE_MODULES)
 	cd $(EXTENSION) && npm run --silent lint
 
 test-editor: vsix editor-programs
-	$(BIN)/pytest -q tests/editor
+	$(BIN)/pytest -q --exitfirst tests/editor
 
 editor-programs: $(EDITOR_TOOLS)
 	$(EXTENSION)/install-editors.sh "$(REVCHECK_CODE_SERVER)"

@@ -23,5 +23,6 @@ if [[ ! -x $code_server/bin/code-server ]]; then
     echo "Install micromamba, or set REVCHECK_CODE_SERVER to a folder with bin/code-server." >&2
     exit 1
   fi
-  micromamba create --yes --quiet --prefix "$code_server" --channel conda-forge code-server=4.114
+  micromamba create --yes --quiet --prefix "$code_server" --override-channels --channel conda-forge \
+    code-server=4.114
 fi

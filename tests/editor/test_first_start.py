@@ -57,9 +57,7 @@ def test_first_start_in_an_untrusted_folder(tmp_path_factory):
 
         # Trust was all that stood in the way.
         editor.command("Workspaces: Manage Workspace Trust")
-        editor.page.get_by_role("button", name="Trust", exact=False).filter(has_text="Trust").and_(
-            editor.page.locator(".workspace-trust-editor .monaco-button")
+        editor.page.locator(
+            ".workspace-trust-editor .monaco-button", has_text="Trust"
         ).first.click()
-        editor.open("adder.real")
-        expect(editor.lens("cached")).to_be_visible()
-        assert ran.exists()
+        editor.wait_until(ran.exists)

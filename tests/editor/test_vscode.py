@@ -14,13 +14,17 @@ from tests.commands import EXAMPLES
 from tests.editor.workbench import vscode
 
 FAULTY = (EXAMPLES / "adder_faulty.real").read_text()
+ADDER = (EXAMPLES / "adder.real").read_text()
+LINTED = real_text("a carry", "t2 a carri; t1 a; t1 a")
 MARKUP = "<img src=x onerror=document.title=1>[a](command:x)`"
 WIDE = " ".join(f"x{n}" for n in range(400))
 FILES = {
     "fix.real": FAULTY,
     "diagram.real": FAULTY,
     "preview.real": FAULTY,
-    "lonely.real": (EXAMPLES / "adder.real").read_text().replace("# @reference", "#"),
+    "lonely.real": ADDER.replace("# @reference", "#"),
+    "undo.real": ADDER,
+    "lints.real": LINTED,
     "markup.real": real_text("a <img/src=x>", "t2 a <img/src=x>", f'.inputs "{MARKUP}" b'),
     "big.real": real_text(WIDE, "t2 x0 x1; t3 x1 x2 x0;" * 16_000 + "t2 x0 x399"),
     "majority.pla": ".i 3\n.o 1\n.ilb a b c\n.ob m\n11- 1\n1-1 1\n-11 1\n.e\n",
@@ -56,30 +60,52 @@ def test_a_fault_is_shown_mended_and_proved(editor):
     expect(editor.lens("Differs from adder_spec.pla")).to_be_visible()
     expect(editor.page.locator(".view-line", has_text="→").first).to_be_visible()
     editor.command("View: Focus Problems")
-    problem = editor.page.locator(".markers-panel .monaco-list-row", has_text="missing")
+    problem = editor.page.locator(".markers-panel .monaco-list-row", has_text="missing").first
     expect(problem).to_contain_text("expected")
-    problem.dblclick()
-    editor.press("Control+.")
-    fix = editor.page.locator(".action-widget .monaco-list-row.focused")
-    expect(fix).to_contain_text(re.compile("insert", re.IGNORECASE))
-    editor.press("Enter")
+    row = problem.inner_text()
+    editor.command("View: Toggle Panel Visibility")
+    editor.quick_fix(int(re.search(r"Ln (\d+)", row)[1]), "Insert")
     expect(editor.status).to_contain_text("Equivalent")
     expect(editor.errors).to_have_count(0)
-    editor.command("View: Toggle Panel Visibility")
     editor.save("fix.real")
     assert revcheck.check(editor.folder / "fix.real").verdict == "equivalent"
+
+
+def test_a_deleted_gate_is_an_error_until_it_is_undone(editor):
+    editor.open("undo.real")
+    expect(editor.status).to_contain_text("Equivalent")
+    editor.go_to(line_of(ADDER, "t2 a2 s3"))
+    editor.press("Control+Shift+k")
+    expect(editor.status).to_contain_text("Different")
+    expect(editor.errors).to_have_count(1)
+    editor.press("Control+z")
+    expect(editor.status).to_contain_text("Equivalent")
+    expect(editor.errors).to_have_count(0)
+
+
+def test_lints_are_mended_by_their_quick_fixes(editor):
+    editor.open("lints.real")
+    expect(editor.status).to_contain_text("Invalid")
+    editor.quick_fix(line_of(LINTED, "t2 a carri"), "carry")
+    expect(editor.status).to_contain_text("No reference")
+    editor.quick_fix(line_of(LINTED, "t1 a") + 1, "Remove both gates")
+    expect(editor.lens("1 gate ")).to_be_visible()
+    assert editor.save("lints.real") == real_text("a carry", "t2 a carry")
 
 
 def test_the_diagram_and_the_text_follow_each_other(editor):
     editor.open("diagram.real")
     expect(editor.status).to_contain_text("Different")
     diagram = editor.show_diagram()
+    expect(diagram.locator("#repairs")).to_be_visible()
     expect(diagram.locator(".gate.suspect")).to_have_count(1)
     expect(diagram.locator(".port.wrong").first).to_contain_text("sum")
 
+    diagram.locator("#scroller").press("Home")
+    editor.expect_cursor(line_of(FAULTY, "t2 a0 b0"))
     editor.click_gate(2)
     editor.expect_cursor(line_of(FAULTY, "t3 cin b0 a0"))
-    editor.press("ArrowDown")
+    editor.go_to(line_of(FAULTY, "t2 a1 b1"))
     expect(diagram.locator("#gate")).to_contain_text("CNOT: flips b1 if a1 = 1")
 
     diagram.locator("#scroller").press("ArrowRight")
@@ -115,7 +141,13 @@ def test_only_the_visible_part_of_a_big_circuit_is_drawn(editor):
     editor.expect_cursor(32_003)
     expect(diagram.locator('[data-gate="32000"] circle').last).to_be_in_viewport()
     expect(diagram.get_by_role("button", name="Input x399")).to_be_in_viewport()
+    expect(diagram.locator("#extent")).to_contain_text("32,001 of 32,001")
     assert diagram.locator("*").count() < 2000
+    expect(diagram.get_by_role("button", name="Input x365")).not_to_be_in_viewport()
+    for _ in range(3):
+        diagram.locator("#scroller").press("-")
+    diagram.locator("#scroller").press("End")
+    expect(diagram.get_by_role("button", name="Input x365")).to_be_in_viewport()
 
 
 def test_markup_in_a_label_stays_text(editor):

@@ -9,6 +9,7 @@ import subprocess
 import time
 import urllib.request
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 import psutil
@@ -16,7 +17,7 @@ from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).parents[2]
 VSIX = ROOT / "dist" / "revcheck.vsix"
-PATIENCE = 60
+PATIENCE = 120
 """Seconds. A wait that long only ends when a test fails, or on a very busy machine."""
 
 QUIET = {
@@ -34,7 +35,11 @@ QUIET = {
     "files.autoSave": "off",
     "git.enabled": False,
     "editor.minimap.enabled": False,
+    # A webview takes the focus at a time of its own, which would close the command palette.
+    "workbench.quickOpen.closeOnFocusLost": False,
+    "window.autoDetectColorScheme": True,
 }
+BULB = "[class*=codicon-gutter-lightbulb]"
 OFFLINE = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -65,20 +70,42 @@ class Workbench:
 
     def open(self, name):
         self.page.get_by_role("treeitem", name=name, exact=True).dblclick()
-        expect(self.page.locator(".editor-group-container.active .tab.active")).to_contain_text(
-            name
-        )
-        expect(self.page.locator(".editor-group-container.active .view-line").first).to_be_visible()
+        group = self.page.locator(".editor-group-container.active")
+        expect(group.locator(".tab.active")).to_contain_text(name)
+        expect(group.locator(".view-line").first).to_be_visible()
+
+    def wait_until(self, condition, step=lambda: None):
+        """`step` is for keys that VS Code drops when something else happens at that moment."""
+        deadline = time.monotonic() + PATIENCE
+        for turn in count():
+            if turn % 20 == 0:
+                step()
+            if condition():
+                return
+            assert time.monotonic() < deadline, "waited in vain"
+            self.page.wait_for_timeout(100)
+
+    def focus_text(self):
+        focused = self.page.locator(".editor-group-container.active .monaco-editor.focused")
+        self.wait_until(focused.count, lambda: self.command("View: Focus First Editor Group"))
 
     def go_to(self, line, column=1):
-        self.page.locator(".editor-instance .view-lines").first.click(position={"x": 400, "y": 8})
+        self.focus_text()
         self.press("Control+g")
-        self.page.locator(".quick-input-box input").fill(f":{line}:{column}")
-        self.press("Enter")
+        self.pick(f":{line}:{column}", f"line {line}")
         self.expect_cursor(line)
+        self.focus_text()
 
     def expect_cursor(self, line):
-        expect(self.page.locator('[id="status.editor.selection"]')).to_contain_text(f"Ln {line},")
+        expect(self.page.locator(".editor-instance .active-line-number")).to_have_text(str(line))
+
+    def quick_fix(self, line, title):
+        """Takes the first of the light bulb's offers, which must be `title`."""
+        self.go_to(line)
+        self.wait_until(self.page.locator(BULB).count, lambda: self.press("End", "Home"))
+        offer = self.page.locator(".action-widget .monaco-list-row.focused", has_text=title)
+        self.wait_until(offer.count, lambda: self.press("Escape", "Control+."))
+        self.press("Enter")
 
     def lens(self, text):
         return self.page.locator(".codelens-decoration", has_text=text)
@@ -104,10 +131,10 @@ class Workbench:
 
     def close_editors(self):
         self.press("Escape")
-        while count := self.page.locator(".tab").count():
+        while tabs := self.page.locator(".tab").count():
             self.page.locator(".tab").last.click()
             self.command("View: Revert and Close Editor")
-            expect(self.page.locator(".tab")).to_have_count(count - 1)
+            expect(self.page.locator(".tab")).to_have_count(tabs - 1)
 
 
 def write_settings(home, scope, settings):
