@@ -91,7 +91,7 @@ class Auto:
         yield (lambda on: [single + quick(on, own) + calls.slips(on, self._prover)]), True
         for part in slow:
             yield _at_once(part, own), True
-        if len(copied) == 2 and not small:
+        if len(copied) > 1 and not small:
             yield (lambda _: [[copied]]), False
 
         if reversible and not small:
@@ -105,7 +105,8 @@ class Auto:
             yield _at_once(self._near, early), True
         if not small:
             yield interchange.anywhere, False
-        if not reversible:
+        # The sample may have gained a don't-care.
+        if not middle.applies(self._probe):
             yield partial(injection.replacements, library=own), True
             if widest != early:
                 yield _at_once(self._near, widest), True

@@ -29,6 +29,8 @@ METHODS = ("auto", "pidd")
 MOST_SUSPECTS = 5
 MOST_CANDIDATES = 32
 """Quantum candidates come likeliest first, and are ranked so many at a time."""
+BEFORE_COPYING_SECONDS = 2.0
+"""How long one quantum gate is looked for, where copying several would do."""
 
 _SINGLE = "one missing, extra or wrong gate, or two interchanged gates"
 
@@ -115,10 +117,11 @@ def _quantum(
     from revcheck.quantum import faults
 
     copied = alignment.copied(prover, library) if compare_lists else ()
-    if len(copied) == 1:
+    if len(copied) == 1 or is_interchange(prover.pairing.question.circuit.gates, copied):
         _prove_all(prover, [copied])
     if not prover.fixes:
-        budget = prover.budget.at_most(prover.budget.remaining / 2)
+        seconds = prover.budget.remaining / 2
+        budget = prover.budget.at_most(min(seconds, BEFORE_COPYING_SECONDS) if copied else seconds)
         changes = faults.candidates(prover.pairing.question, witness, budget)
         for batch in batches(changes, MOST_CANDIDATES):
             _prove_all(prover, (c for c in batch if _is_allowed(prover, c, library)))
