@@ -115,6 +115,7 @@ def _quantum(
     prover: Prover, library: Library | None, witness: tuple[int, ...], compare_lists: bool
 ) -> Findings:
     from revcheck.quantum import faults
+    from revcheck.repairs import quantum_doubles
 
     copied = alignment.copied(prover, library) if compare_lists else ()
     if len(copied) == 1 or is_interchange(prover.pairing.question.circuit.gates, copied):
@@ -129,13 +130,13 @@ def _quantum(
                 break
     if not prover.fixes:
         _prove_all(prover, [copied])
-    reason = "no change to one quantum gate was found that repairs it"
-    return _findings(
-        prover,
-        _if_finished(prover, "not-found", reason),
-        witness,
-        [splice.start for splice in copied],
-    )
+    found = _if_finished(prover, "not-found", "no repair of a quantum gate was found")
+    if not prover.fixes:
+        for batch in quantum_doubles.candidates(prover.pairing.question, witness, prover.budget):
+            _prove_all(prover, (c for c in batch if _is_allowed(prover, c, library)))
+            if prover.fixes:
+                break
+    return _findings(prover, found, witness, [splice.start for splice in copied])
 
 
 def _is_allowed(prover: Prover, change: Change, library: Library | None) -> bool:
@@ -182,7 +183,10 @@ def _findings(
     if prover.fixes:
         return Findings("repaired", tuple(prover.fixes), circuit=prover.circuit)
     if found is None and prover.budget.spent:
-        found = ("timeout", prover.obstacle or "time ran out before a repair was found or ruled out")
+        found = (
+            "timeout",
+            prover.obstacle or "time ran out before a repair was found or ruled out",
+        )
     status, reason = found or ("not-found", prover.obstacle or "no repair was found")
     pairing = prover.pairing
     rows = pairing.circuit.rows

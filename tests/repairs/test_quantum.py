@@ -1,0 +1,47 @@
+"""Quantum repairs as text. `tests/quantum` has the search for one gate."""
+
+import pytest
+
+import revcheck
+
+HEAD = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[3];\n'
+TOFFOLI = "h 2;cx 1,2;tdg 2;cx 0,2;t 2;cx 1,2;tdg 2;cx 0,2;t 1;t 2;h 2;cx 0,1;t 0;tdg 1;cx 0,1"
+
+
+def qasm(gates):
+    rows = (row.split(" ") for row in gates.split(";") if row)
+    return HEAD + "".join(f"{name} q[{'],q['.join(lines.split(','))}];\n" for name, lines in rows)
+
+
+@pytest.fixture
+def repaired(tmp_path):
+    def repair(gates, reference="ccx 0,1,2"):
+        (tmp_path / "x.qasm").write_text(qasm(gates))
+        found = revcheck.repair(tmp_path / "x.qasm", revcheck.parse(qasm(reference), "y.qasm"))
+        assert found.result.verdict == "different"
+        return found
+
+    return repair
+
+
+def test_a_wrong_phase_gate(repaired):
+    found = repaired(TOFFOLI.replace("tdg 1", "t 1"))
+    assert found.fixes[0].message == "wrong angle: `t q[1]` should be `tdg q[1]`"
+    assert found.text == qasm(TOFFOLI) and found.fixes[0].tolerance is None
+
+
+def test_interchanged_neighbours(repaired):
+    found = repaired(TOFFOLI.replace("t 2;cx 1,2", "cx 1,2;t 2"))
+    assert found.fixes[0].title.startswith("interchange") and found.text == qasm(TOFFOLI)
+
+
+def test_two_faults(repaired):
+    found = repaired("h 0;" + TOFFOLI.replace("t 2;h 2;", "t 2;"))
+    assert len(found.fixes[0].change) == 2
+    reference = revcheck.parse(qasm("ccx 0,1,2"), "y.qasm")
+    assert revcheck.check(found.circuit, reference).verdict == "equivalent"
+
+
+def test_finding_nothing_rules_nothing_out(repaired):
+    found = repaired("h 0;h 1;h 2", "t 0;t 1;t 2")
+    assert found.status == "not-found" and found.suspects
