@@ -1,6 +1,6 @@
 """The time from an edit to its final status, over real standard input and output.
 
-    python -m benchmarks.editing CORPUS [latency] [busy] [memory]
+    python -m benchmarks.editing CORPUS [latency] [busy] [memory] [exits]
 
 The cache is off throughout.
 """
@@ -21,8 +21,10 @@ import psutil
 from benchmarks.measuring import REVCHECK, best_of, print_heading, print_row, print_target
 from tests.lsp.circuits import hard_pair, random_rows, with_header
 from tests.lsp.session import Session, uri_of
+from tests.processes import eventually, has_ended
 
-EDITS = 60
+EDITS, PAUSED_EDITS = 60, 15
+LONGEST_PAUSE = 0.8
 
 Change = tuple[int, int, list[str]]
 """Rows from the first to the second number become these."""
@@ -36,6 +38,7 @@ class Buffer:
         self.rows = path.read_text().splitlines()
         declared = next(row for row in self.rows if row.startswith(".variables"))
         self.lines = declared.split()[1:]
+        self.longest_pause = 0.0
         self.body = self.rows.index(".begin") + 1
         started = time.perf_counter()
         session.open(path)
@@ -49,6 +52,7 @@ class Buffer:
 
     def send(self, change: Change, state: str) -> tuple[float, Change]:
         """The seconds until the expected verdict, and the change that undoes this one."""
+        time.sleep(self.random.uniform(0, self.longest_pause))
         first, stop, new = change
         old, self.rows[first:stop] = self.rows[first:stop], new
         started = time.perf_counter()
@@ -84,10 +88,10 @@ class Buffer:
         return at, at, [self.gate()]
 
 
-def timings(buffer: Buffer) -> dict[str, list[float]]:
+def timings(buffer: Buffer, rounds: int) -> dict[str, list[float]]:
     """Preserving edits stay, and breaking ones are undone."""
     found: dict[str, list[float]] = {"preserving": [], "breaking": [], "undo": [], "comment": []}
-    for number in range(EDITS):
+    for number in range(rounds):
         preserve = (buffer.cancelling_pair, buffer.rewritten_gate)[number % 2]
         found["preserving"].append(buffer.send(preserve(), "equivalent")[0])
         found["comment"].append(buffer.send(buffer.comment(), "equivalent")[0])
@@ -119,23 +123,29 @@ def milliseconds(seconds: float) -> str:
 def latency(corpus: Path, folder: Path) -> None:
     narrow, wide = urf3(corpus, folder), wide_copy(folder)
     cold = best_of(7, [REVCHECK, "check", narrow, "--no-cache"], 60).seconds
-    print_heading("circuit", "edit", "median", "90th percentile")
-    medians = {}
+    print_heading("Circuit", "Edit", "Median", "90th percentile", "Median with pauses")
+    medians, openings = {}, []
     for name, path in (("urf3_155", narrow), ("64 lines, 100,000 gates", wide)):
         with Session(folder, cache=False) as session:
             buffer = Buffer(session, path)
-            print_row((name, "opening", milliseconds(buffer.opening), ""))
-            for kind, times in timings(buffer).items():
-                medians[path, kind] = median(times)
-                slow = quantiles(times, n=10)[-1]
-                print_row((name, kind, milliseconds(median(times)), milliseconds(slow)))
+            openings.append(milliseconds(buffer.opening))
+            steady = timings(buffer, EDITS)
+            # In a pause, lints and the search for a repair start, and the next edit meets them.
+            buffer.longest_pause = LONGEST_PAUSE
+            paused = timings(buffer, PAUSED_EDITS)
+        for kind, times in steady.items():
+            medians[path, kind] = median(times)
+            figures = (median(times), quantiles(times, n=10)[-1], median(paused[kind]))
+            print_row((name, kind, *map(milliseconds, figures)))
+    print(f"\nOpening takes {' and '.join(openings)}; a cold check, {milliseconds(cold)}.\n")
     for kind in ("preserving", "breaking"):
         took = medians[narrow, kind]
         measured = f"{milliseconds(took)} against {milliseconds(cold)}, 1/{cold / took:.1f}"
         print_target(f"a {kind} edit in a fifth of a cold check", measured, took <= cold / 5)
         print_target(f"a {kind} edit in 30 ms", milliseconds(took), took <= 0.03)
     ratio = medians[wide, "preserving"] / medians[narrow, "preserving"]
-    print_target("100,000 gates within 3 times urf3_155", f"{ratio:.1f} times", ratio <= 3)
+    target = "a preserving edit on 100,000 gates within 3 times one on urf3_155"
+    print_target(target, f"{ratio:.1f} times", ratio <= 3)
 
 
 def busy(corpus: Path, folder: Path) -> None:
@@ -184,8 +194,23 @@ def memory(corpus: Path, folder: Path) -> None:
     print_target("memory grows by at most 20%", measured, held[10000] <= 1.2 * held[1000])
 
 
+def exits(corpus: Path, folder: Path) -> None:
+    with Session(folder, cache=False, workers=2, timeout=120) as session:
+        session.open(hard_pair(folder))
+        # The file's own worker, and two that race solvers for it.
+        assert eventually(lambda: len(session.workers()) == 3)
+        time.sleep(2)
+        workers, started = session.workers(), time.perf_counter()
+        session.process.kill()
+        ended = all(has_ended(each.pid, 10) for each in workers)
+        took = time.perf_counter() - started
+    print_target(
+        "workers end within 2 s of a killed server", milliseconds(took), ended and took <= 2
+    )
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (latency, busy, memory)}
+    parts = {part.__name__: part for part in (latency, busy, memory, exits)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))

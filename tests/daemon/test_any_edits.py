@@ -226,3 +226,18 @@ def test_a_long_file_is_spliced_and_not_parsed_again(rare, changes):
         first = 6 + place % 990
         text = text.edited([Edit(first, 0, first + removed, 0, rows)], Positions().column)
         assert reparser.parse(text.rows, kept=text.kept) == Reader("c.real").parse(text.rows)
+
+
+CASCADE = ".v a b c\n.i a b\nBEGIN Two(x y)\nH x\ntof x y\nEND Two\nBEGIN\nH a\nEND # @clean c\n"
+CASCADE_ROWS = ["t2 a,b", "T* c", "Two a c", "Rz(0.785398) a", "# @assert a == 0", "END", "H q", ""]
+
+
+@given(st.lists(st.tuples(st.integers(6, 12), st.integers(0, 1), st.sampled_from(CASCADE_ROWS))))
+def test_a_qc_file_is_spliced_too(changes):
+    text, reparser = Text.of(CASCADE), Reparser("c.qc", str)
+    assert not reparser.parse(text.rows).problems
+    for row, removed, new in changes:
+        edited = text.edited([Edit(row, 0, row + removed, 0, new + "\n")], Positions().column)
+        parsed = reparser.parse(edited.rows, kept=edited.kept)
+        assert parsed == revcheck.parse(edited.joined(), "c.qc")
+        text = text if parsed.problems else edited

@@ -216,10 +216,10 @@ class Check:
 
 
 def _replays_here(pairing: Pairing, outcome: Outcome) -> bool:
-    """A quantum replay can be native code, which would stall the server."""
+    """A quantum replay can take long, and a thread cannot be stopped."""
     if outcome.verdict != "different" or pairing.question.is_boolean:
         return True
-    return outcome.engine == "sim"
+    return pairing.question.is_classical and not outcome.quantum
 
 
 def _row_of(pairing: Pairing, position: int | None) -> int | None:

@@ -1,7 +1,8 @@
 """Parses the successive versions of one file, at a cost that follows the edit.
 
-A row in the body of a `.real` file means the same wherever it stands. So the changed rows are
-parsed behind the header alone, and their gates are spliced into the last circuit.
+A row in the body of a `.real`, `.tfc` or `.qc` file means the same wherever it stands. So the
+changed rows are parsed behind the header alone, and their gates are spliced into the last circuit.
+An OpenQASM statement depends on all before it, so such a file is read whole, as a table is.
 """
 
 from __future__ import annotations
@@ -22,6 +23,7 @@ from revcheck.table import Table
 from revcheck_server.daemon.text import Kept
 
 MAX_SPLICED_ROWS = 1000
+_END_ROWS = {".real": ".end", ".tfc": "END", ".qc": "END"}
 
 
 class Reparser:
@@ -29,7 +31,8 @@ class Reparser:
 
     def __init__(self, path: str, read: Callable[[str], str]) -> None:
         self._path = path
-        self._whole, self._part = Reader(path, read), Reader(path, read)
+        self._end_row = _END_ROWS.get(format_of(path))
+        self._whole, self._part = _parser(path, read), _parser(path, read)
         self._base: tuple[list[str], Circuit] | None = None
         """The last version with a flawless body, which outlives a half-typed row."""
         self._singles = False
@@ -46,9 +49,10 @@ class Reparser:
             if sum(map(len, rows)) > limits.FILE_BYTES:
                 size = limits.FILE_BYTES >> 20
                 raise refuse(self._path, f"the file is over the limit of {size} MB")
-            if format_of(self._path) != ".real":
-                return parse_rows(rows, self._path)
-            circuit = self._whole.parse(rows)
+            parsed = self._whole(rows)
+            if self._end_row is None or isinstance(parsed, Table):
+                return parsed
+            circuit = parsed
             if _has_flawless_body(circuit):
                 self._singles = _ascends(circuit.rows)
         if _has_flawless_body(circuit):
@@ -64,7 +68,9 @@ class Reparser:
         body, end = old.directives["begin"] + 1, old.directives["end"]
         if not body <= first <= old_stop <= end or stop - first > MAX_SPLICED_ROWS:
             return None
-        part = self._part.parse([*rows[:body], *rows[first:stop], ".end"])
+        assert self._end_row is not None
+        part = self._part([*rows[:body], *rows[first:stop], self._end_row])
+        assert isinstance(part, Circuit)
         if part.problems != old.problems or part.directives.get("end") != body + stop - first:
             return None
         start, after = bisect_left(old.rows, first), bisect_left(old.rows, old_stop)
@@ -107,6 +113,12 @@ class Reparser:
         else:
             self._shift(old, start, (start + stop) // 2, by, new)
             self._shift(old, (start + stop) // 2, stop, by, new)
+
+
+def _parser(path: str, read: Callable[[str], str]) -> Callable[[list[str]], Circuit | Table]:
+    if format_of(path) == ".real":
+        return Reader(path, read).parse
+    return lambda rows: parse_rows(rows, path)
 
 
 def _changed_rows(old: list[str], new: list[str], kept: Kept | None) -> tuple[int, int, int]:
