@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
+from itertools import filterfalse
 
 from revcheck import limits
 from revcheck.circuit import Annotation, Circuit
@@ -53,7 +54,8 @@ class _Memory:
             wanted = self._known.keys() & set(rows) if key == self._key else ()
             self._key, self._known = key, {text: self._known[text] for text in wanted}
         known = self._known
-        for text in set(rows).difference(known):
+        # Made in the order of the rows, gates lie in memory as every later pass reads them.
+        for text in filterfalse(known.__contains__, rows):
             known[text] = scope.plain_gate(text)
         return list(map(known.__getitem__, rows))
 
