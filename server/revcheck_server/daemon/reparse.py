@@ -17,6 +17,7 @@ from revcheck.circuit import Circuit
 from revcheck.formats import format_of, parse_rows
 from revcheck.formats.real import Reader
 from revcheck.formats.text import refuse
+from revcheck.gates import Gate
 from revcheck.miter.windows import common_ends
 from revcheck.problems import errors
 from revcheck.table import Table
@@ -35,6 +36,9 @@ class Reparser:
         self._whole, self._part = _parser(path, read), _parser(path, read)
         self._base: tuple[list[str], Circuit] | None = None
         """The last version with a flawless body, which outlives a half-typed row."""
+        self._gates: list[Gate] = []
+        self._places: list[int] = []
+        """The gates and rows of that version again, as lists that are spliced in place."""
         self._singles = False
         """Whether each gate of that version has a row to itself."""
         self._numbers: tuple[int, ...] = ()
@@ -54,6 +58,7 @@ class Reparser:
                 return parsed
             circuit = parsed
             if _has_flawless_body(circuit):
+                self._gates, self._places = [*circuit.gates], [*circuit.rows]
                 self._singles = _ascends(circuit.rows)
         if _has_flawless_body(circuit):
             self._base = (rows, circuit)
@@ -79,12 +84,12 @@ class Reparser:
             return None
 
         self._singles = self._singles and _ascends(part.rows)
-        gates, places = [*old.gates], [*old.rows[:start]]
-        gates[start:after] = part.gates
-        places += [row + first - body for row in part.rows]
+        self._base = None  # The lists are no longer its, whatever happens next.
+        self._gates[start:after] = part.gates
+        self._places[start:] = [row + first - body for row in part.rows]
         if len(self._numbers) < len(rows):
             self._numbers = tuple(range(len(rows) + 4 * MAX_SPLICED_ROWS))
-        self._shift(old.rows, after, len(old.rows), more_rows, places)
+        self._shift(old.rows, after, len(old.rows), more_rows)
         annotations = [note for note in old.annotations if note.row < first]
         annotations += [
             note._replace(row=note.row + first - body, position=note.position + start)
@@ -98,21 +103,21 @@ class Reparser:
         ]
         return replace(
             old,
-            gates=tuple(gates),
-            rows=tuple(places),
+            gates=tuple(self._gates),
+            rows=tuple(self._places),
             directives={**old.directives, "end": end + more_rows},
             annotations=tuple(annotations),
         )
 
-    def _shift(self, old: tuple[int, ...], start: int, stop: int, by: int, new: list[int]) -> None:
+    def _shift(self, old: tuple[int, ...], start: int, stop: int, by: int) -> None:
         """Appends `old[start:stop]` plus `by`. Copying a run of numbers beats adding to each."""
         if not self._singles or stop - start < 64:
-            new += [place + by for place in old[start:stop]]
+            self._places += [place + by for place in old[start:stop]]
         elif old[stop - 1] - old[start] == stop - 1 - start:
-            new += self._numbers[old[start] + by : old[stop - 1] + by + 1]
+            self._places += self._numbers[old[start] + by : old[stop - 1] + by + 1]
         else:
-            self._shift(old, start, (start + stop) // 2, by, new)
-            self._shift(old, (start + stop) // 2, stop, by, new)
+            self._shift(old, start, (start + stop) // 2, by)
+            self._shift(old, (start + stop) // 2, stop, by)
 
 
 def _parser(path: str, read: Callable[[str], str]) -> Callable[[list[str]], Circuit | Table]:
