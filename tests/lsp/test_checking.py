@@ -61,7 +61,7 @@ def test_a_difference_speaks_in_numbers_on_the_edited_gate(session, folder):
     assert error["range"] == span(row, 0, row, 8)
     assert (error["source"], error["code"], error["severity"]) == ("revcheck", "not-equivalent", 1)
     assert all(word in error["message"] for word in ("a=", "b=", "expected", "actual", "sum="))
-    sent = [each for each in session.received[mark:] if each["params"]["uri"] == uri_of(path)]
+    sent = [each for each in session.received[mark:] if uri_of(path) in str(each)]
     assert [(each["method"], each["params"].get("state")) for each in sent] == [
         (STATUS, "checking"),
         (DIAGNOSTICS, None),

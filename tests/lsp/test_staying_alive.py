@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from tests.lsp.circuits import hard_pair
-from tests.lsp.session import Session, uri_of
+from tests.lsp.session import DIAGNOSTICS, Session, uri_of
 from tests.processes import eventually, has_ended
 
 
@@ -27,6 +27,7 @@ def test_a_solver_ends_when_it_is_not_needed_and_is_replaced_when_it_dies(sessio
     session.open(path := hard_pair(tmp_path))
     first = started(session)
     session.edit(path, 1, 0, 1, 0, "# a note\n")
+    session.wait(lambda: any(each.get("version") == 2 for each in session.sent(DIAGNOSTICS)))
     assert session.request("textDocument/codeLens", textDocument={"uri": uri_of(path)})
     (begin,) = session.wait(lambda: session.sent("$/progress"))[:1]
     assert begin["value"]["cancellable"] and session.workers() == [first]

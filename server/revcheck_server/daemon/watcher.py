@@ -127,10 +127,13 @@ class Watcher(events.FileSystemEventHandler):
         self._rescan = False
         started = time.monotonic()
         tree = scan(self._root)
-        cost, self._folders = time.monotonic() - started, tree.folders
-        if not self._polling and (tree.watches != self._watches or self._rewatch):
+        cost, grown = time.monotonic() - started, not tree.folders <= self._folders
+        self._folders = tree.folders
+        rewatch = not self._polling and (tree.watches != self._watches or self._rewatch)
+        if rewatch:
             self._watch(tree.watches)
-            # Something may have happened between the scan and the watch.
+        if rewatch or grown:
+            # Something may have happened after the scan, and before we listened there.
             self._rescan = True
             self._news.set()
         inside = len(os.path.join(self._root, ""))
