@@ -36,6 +36,10 @@ def test_each_result_is_the_object_that_check_prints(tmp_path):
         (tmp_path / "adder_faulty.real").unlink()
         result = next(results)
         assert (result["file"], result["verdict"]) == ("adder_faulty.real", "invalid")
+        (tmp_path / "new").write_text("\nexlude = []\n")
+        (tmp_path / "new").replace(tmp_path / "revcheck.toml")
+        (problem,) = next(r for r in results if r["file"] == "revcheck.toml")["problems"]
+        assert problem["line"] == 2 and "did you mean 'exclude'?" in problem["message"]
         process.terminate()
         assert (process.wait(), process.stderr.read()) == (0, "")
 

@@ -40,10 +40,17 @@ class Session:
     """
 
     def __init__(
-        self, folder=None, capabilities=None, editor=None, env=None, initialize=True, **settings
+        self,
+        folder=None,
+        capabilities=None,
+        editor=None,
+        env=None,
+        initialize=True,
+        flags=(),
+        **settings,
     ):
         self.process = subprocess.Popen(
-            [*COMMAND, "serve", "--stdio"],
+            [*COMMAND, "serve", "--stdio", *flags],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**os.environ, **(env or {})},

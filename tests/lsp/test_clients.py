@@ -1,5 +1,7 @@
 """Clients that are not VS Code."""
 
+import os
+
 from tests.circuits import real_text
 from tests.lsp.session import STATUS, Session, span, uri_of
 
@@ -54,7 +56,7 @@ def test_a_client_that_counts_bytes_and_is_asked_for_its_settings(tmp_path):
     capabilities = {"general": {"positionEncodings": ["utf-8"]}}
     capabilities["workspace"] = {"configuration": True}
     path = tmp_path / "c.real"
-    with Session(initialize=False) as session:
+    with Session(initialize=False, flags=["--no-cache"]) as session:
         session.replies["workspace/configuration"] = [{"checkOn": "save", "timeout": "soon"}]
         session.request("initialize", capabilities=capabilities, rootPath=str(tmp_path))
         session.notify("initialized")
@@ -66,7 +68,8 @@ def test_a_client_that_counts_bytes_and_is_asked_for_its_settings(tmp_path):
         assert session.problems(path)[0]["range"] == span(3, 6, 3, 7)
         session.edit(path, 3, 6, 3, 7, "b")
         session.settle(path, "unknown", reason="not checked until it is saved")
-        session.replies["workspace/configuration"] = [{"repairs": False}]
+        session.replies["workspace/configuration"] = [{"repairs": False, "cache": True}]
         session.notify("workspace/didChangeConfiguration", settings=None)
         session.settle(path, "different")
         assert session.sent(STATUS)[-1].keys() >= {"uri", "version", "engine", "seconds"}
+    assert not os.listdir(os.environ["REVCHECK_CACHE_DIR"])

@@ -9,6 +9,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--stdio", action="store_true", help="use standard input and output, as is the default"
     )
+    parser.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")
     # Some clients add it to the command. The `initialize` request names the same process.
     parser.add_argument("--clientProcessId", help=argparse.SUPPRESS)
 
@@ -16,4 +17,4 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from revcheck_server.lsp.stdio import serve
 
-    serve()
+    serve(cache=not args.no_cache)

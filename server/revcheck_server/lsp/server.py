@@ -24,9 +24,11 @@ ActionProvider = Callable[[Snapshot, types.CodeActionParams], Awaitable[list[typ
 class Server(LanguageServer):
     """Made on the running event loop. Its documents are in `daemon`, not in `workspace`."""
 
-    def __init__(self) -> None:
+    def __init__(self, cache: bool = True) -> None:
         super().__init__("revcheck", VERSION, protocol_cls=Protocol)
-        self.daemon = Workspace(Settings(), in_editor=True)
+        self.daemon = Workspace(Settings(cache=cache), in_editor=True)
+        self.may_cache = cache
+        """If False, no setting turns the cache on."""
         self.positions = Positions()
         self.editor: psutil.Process | None = None
         self.listeners: list[Callable[[str, Report], None]] = []

@@ -22,17 +22,17 @@ from revcheck_server.lsp.server import Server
 EDITOR_POLL_SECONDS = 0.5
 
 
-def serve() -> NoReturn:
+def serve(cache: bool) -> NoReturn:
     logging.basicConfig(level=logging.WARNING, format="%(name)s: %(message)s")
     logging.getLogger("pygls").setLevel(logging.ERROR)
-    asyncio.run(_serve())
+    asyncio.run(_serve(cache))
 
 
-async def _serve() -> NoReturn:
+async def _serve(cache: bool) -> NoReturn:
     # The protocol moves off standard output, where a stray print would corrupt it.
     output = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
-    server = Server()
+    server = Server(cache)
     server.protocol.set_writer(StdoutWriter(output))
     for part in (syncing, publishing, progress, actions, synthesis, features):
         part.register(server)

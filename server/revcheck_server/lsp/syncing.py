@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import psutil
@@ -12,7 +13,6 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
 from revcheck.problems import Edit
-from revcheck_server.daemon.settings import Settings
 from revcheck_server.daemon.text import Text
 from revcheck_server.lsp.positions import Positions
 from revcheck_server.lsp.server import Server
@@ -24,7 +24,7 @@ SECTION = "revcheck"
 def register(server: Server) -> None:
     daemon = server.daemon
     folders: list[str] = []
-    initial, changes = Settings(), 0
+    initial, changes = daemon.settings, 0
 
     def configure(values: Any) -> None:
         """A setting that is left out goes back to what the editor started the server with."""
@@ -33,7 +33,7 @@ def register(server: Server) -> None:
             settings, complaints = initial.updated(values)
             for complaint in complaints:
                 server.tell(complaint, types.MessageType.Warning)
-            daemon.configure(settings)
+            daemon.configure(replace(settings, cache=settings.cache and server.may_cache))
 
     async def pull_settings() -> None:
         if server.supports("workspace.configuration"):
