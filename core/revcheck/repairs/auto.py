@@ -21,7 +21,13 @@ from revcheck.repairs.changes import Change, is_interchange, removal
 from revcheck.repairs.libraries import V_KINDS, Library, library_of
 from revcheck.repairs.probe import Probe
 from revcheck.repairs.proving import Prover
-from revcheck.repairs.samples import EXHAUSTIVE_VARIABLES, first_sample, neighbours, scattered
+from revcheck.repairs.samples import (
+    EXHAUSTIVE_VARIABLES,
+    first_sample,
+    near_misses,
+    neighbours,
+    scattered,
+)
 
 Stage = Callable[[Probe], Iterable[list[Change]]]
 
@@ -52,6 +58,9 @@ class Auto:
         if library is None and isinstance(question.reference, Side) and self._probe.has_v:
             self._widest = library_of(self._probe.gates + question.reference.gates).widened()
         self._copied = alignment.copied(prover, library) if compare_lists else ()
+        self._witness: Sequence[int] = ()
+        """The first, on which the unchanged circuit fails."""
+        self._looked_at: set[int] = set()
         self.suspects: list[int] = []
         """Positions, likeliest first."""
         self.complete = False
@@ -65,10 +74,16 @@ class Auto:
     def learn(self, witness: Sequence[int], change: Change = ()) -> None:
         """Adds an input on which the circuit fails after `change`, and others like it."""
         probe, question = self._probe, self._probe.question
+        self._witness = self._witness or witness
         if question.variables > EXHAUSTIVE_VARIABLES:
             near = neighbours(question, witness)
             loose = probe.after(change).on(near).failing
             more = near.joined(scattered(question, witness, loose))
+            # Among many constants, most states have no input that reaches them.
+            if change and not probe.has_v and probe.lines <= 3 * question.variables:
+                for position in {splice.start for splice in change[:2]} - self._looked_at:
+                    more = more.joined(near_misses(question, self._witness, position))
+                    self._looked_at.add(position)
             self._probe = probe.on(probe.sample.joined(more))
 
     def run(self) -> None:

@@ -8,8 +8,10 @@ from random import Random
 from typing import Generic, NamedTuple
 
 from revcheck.bits import B, all_patterns
+from revcheck.gates import inverted
 from revcheck.miter.evaluation import values_of
-from revcheck.miter.question import Question
+from revcheck.miter.question import Question, sourced
+from revcheck.simulation import run
 
 EXHAUSTIVE_VARIABLES = 12
 
@@ -90,6 +92,22 @@ def neighbours(question: Question, witness: Sequence[int]) -> Sample:
     size = len(witness) + 1
     ones = (1 << size) - 1
     return sample_of(question, [ones * bit ^ 1 << i for i, bit in enumerate(witness)], size)
+
+
+def near_misses(question: Question, witness: Sequence[int], position: int) -> Sample:
+    """The inputs that reach a position in the witness's state but for one line each.
+
+    They show every control of a gate there at once. Counterexamples alone would take time
+    exponential in the number of its controls.
+    """
+    sources, before = question.circuit.sources, question.circuit.gates[:position]
+    state, size = sourced(sources, witness, 1), len(sources)
+    run(before, state, 1)
+    ones = (1 << size) - 1
+    state = [ones * bit ^ 1 << line for line, bit in enumerate(state)]
+    run(inverted(before), state, ones)
+    by_variable = dict(zip(sources, state, strict=True))
+    return sample_of(question, [by_variable[each] for each in range(question.variables)], size)
 
 
 def scattered(question: Question, witness: Sequence[int], loose: int) -> Sample:
