@@ -45,3 +45,11 @@ def test_two_faults(repaired):
 def test_finding_nothing_rules_nothing_out(repaired):
     found = repaired("h 0;h 1;h 2", "t 0;t 1;t 2")
     assert found.status == "not-found" and found.suspects
+
+
+def test_a_statement_of_several_gates_is_one_fault(repaired):
+    rotation = "u3(0.3,0.5,0.7) 1;"
+    found = repaired("h 0;" + rotation + "cx 0,1", "h 0;cx 0,1")
+    assert found.fixes[0].title == "remove 'u3(0.3,0.5,0.7) q[1]' on line 5"
+    found = repaired("h 0;cx 0,1", "h 0;" + rotation + "cx 0,1")
+    assert found.fixes[0].title.count("insert") == 1

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
-from itertools import compress, count
+from itertools import compress, count, pairwise
 from operator import ne
 
+from revcheck.circuit import Circuit
 from revcheck.gates import Gate
 from revcheck.miter.question import Question, Side
-from revcheck.repairs.changes import Change, Splice, composed, is_interchange
+from revcheck.pairing import Pairing
+from revcheck.repairs.changes import Change, Splice, composed, is_interchange, joined
 from revcheck.repairs.libraries import Library
 from revcheck.repairs.proving import Prover
 
@@ -21,15 +24,28 @@ def copied(prover: Prover, library: Library | None) -> Change:
     """What turns the circuit's gates into the reference's. Empty if that is no longer a repair."""
     gates = prover.pairing.circuit.gates
     change = _differences(gates, prover.pairing.question)
-    if len(change) > max(2, len(gates) // GATES_PER_EDIT):
+    most = max(2, len(gates) // GATES_PER_EDIT)
+    if len(change) > most and _slips(change, prover.pairing) > most:
         return ()
     new = (gate for splice in change for gate in splice.gates)
     if library and not is_interchange(gates, change) and not all(map(library.has, new)):
         return ()
     starts = (prover.with_taps(splice.start) for splice in change)
-    return tuple(
-        Splice(at, at + b - a, new) for at, (a, b, new) in zip(starts, change, strict=True)
-    )
+    moved = (Splice(at, at + b - a, new) for at, (a, b, new) in zip(starts, change, strict=True))
+    return joined(tuple(moved), prover.in_call)
+
+
+def _slips(change: Change, pairing: Pairing) -> int:
+    """Neighbouring splices count as one as far as they could be one call."""
+    sides = (side for side in (pairing.circuit, pairing.reference) if isinstance(side, Circuit))
+    longest = max(max(Counter(side.rows).values(), default=1) for side in sides)
+    runs = [1]
+    for last, splice in pairwise(change):
+        if last.stop == splice.start and runs[-1] < longest:
+            runs[-1] += 1
+        else:
+            runs.append(1)
+    return len(runs)
 
 
 def _differences(gates: tuple[Gate, ...], question: Question) -> Change:
@@ -46,8 +62,8 @@ def _differences(gates: tuple[Gate, ...], question: Question) -> Change:
     # Joins a removal and an insertion at one place into a replacement.
     first, last = splices[0].start, splices[-1].stop
     shifted = tuple(Splice(a - first, b - first, new) for a, b, new in splices)
-    joined = composed(gates[first:last], shifted, ())
-    return tuple(Splice(a + first, b + first, new) for a, b, new in joined)
+    whole = composed(gates[first:last], shifted, ())
+    return tuple(Splice(a + first, b + first, new) for a, b, new in whole)
 
 
 def _on_same_lines(reference: Side, circuit: Side) -> Sequence[Gate] | None:

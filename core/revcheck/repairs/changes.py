@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from revcheck.gates import Gate
@@ -70,6 +70,19 @@ def _splices(items: Iterable[int | Gate]) -> Iterable[Splice]:
             span = (min(start + offset, item), min(start + offset + 1, item))
             yield Splice(*span, tuple(new[offset : offset + 1]))
         start, new = item + 1, []
+
+
+def joined(change: Change, in_call: Callable[[int], bool]) -> Change:
+    """With one splice for insertions at one place, and one for removals within one call."""
+    splices = list(change[:1])
+    for start, stop, new in change[1:]:
+        last = splices[-1]
+        removals = not (new or last.gates) and last.stop == start and in_call(start)
+        if removals or last.start == stop:
+            splices[-1] = Splice(last.start, stop, last.gates + new)
+        else:
+            splices.append(Splice(start, stop, new))
+    return tuple(splices)
 
 
 def commute(a: Gate, b: Gate) -> bool:

@@ -12,7 +12,7 @@ from revcheck.engines.interface import Budget, Outcome
 from revcheck.formats import parse_rows
 from revcheck.pairing import Pairing, pair
 from revcheck.problems import Edit, InputError
-from revcheck.repairs.changes import Change, Splice, applied
+from revcheck.repairs.changes import Change, Splice, applied, joined
 from revcheck.repairs.describing import described
 from revcheck.repairs.editing import edited_rows, wordings
 from revcheck.repairs.findings import Fix
@@ -64,8 +64,8 @@ class Prover:
         gates, width = self.pairing.question.circuit.gates, len(self.pairing.circuit.lines)
         most = min(MOST_FIXES, 1 + ALTERNATIVE_GATES // (1 + len(gates)))
         moved = (nearest(change, gates, self.touched) for change in changes if change)
-        moved = (out_of_call(change, gates, self._in_call) for change in moved)
-        for change in ranked(moved, gates, width, self.touched, self._in_call):
+        moved = (joined(out_of_call(each, gates, self.in_call), self.in_call) for each in moved)
+        for change in ranked(moved, gates, width, self.touched, self.in_call):
             if len(self.fixes) == most or self.budget.spent:
                 return
             if change not in self._tried and not any(
@@ -104,7 +104,7 @@ class Prover:
             self.unproved = change
         return refutation
 
-    def _in_call(self, position: int) -> bool:
+    def in_call(self, position: int) -> bool:
         return self.source is not None and self.source.is_inside_call(self.without_taps(position))
 
     def _versions(self, change: Change) -> Iterator[tuple[tuple[Edit, ...], Circuit]]:
