@@ -136,7 +136,7 @@ def print_summary(rows: list[Row], results: Results) -> None:
             peaks = (f"{max(ours[key] for ours in made):,.0f}" for key in ("seconds", "megabytes"))
             print_row([name, *sizes, *spread, *peaks])
     print()
-    for name in means.keys() & {"min", "paper-lines"}:
+    for name in filter(means.__contains__, ("min", "paper-lines")):
         complete = counts[name] == len(rows)
         print_target(f"{name}: a circuit for all", f"{counts[name]} of {len(rows)}", complete)
         print_target(f"{name}: {FACTOR} times lower", f"{means[name]:.1f}", means[name] >= FACTOR)

@@ -1,10 +1,13 @@
 import pytest
+from hypothesis import given, settings
 
 import revcheck
+from revcheck.formats.real_writer import write
 from revcheck.formats.saving import apply_edits
 from revcheck.synthesis.offers import cheaper_circuit, missing_gates, new_file, table_facts
 from revcheck.wire import dumps, loads
-from tests.circuits import real_text
+from tests import naive
+from tests.circuits import circuits, real_text
 from tests.synthesis.specs import pla
 
 HALF_ADDER = pla(2, 2, int.bit_count, ".ilb a b;.ob carry sum")
@@ -78,3 +81,17 @@ def test_nothing_cheaper(gates):
     offer = cheaper_circuit(text, "x.real", revcheck.parse(text, "old.real"), 60)
     assert not offer.found
     assert offer.reason
+
+
+@settings(max_examples=settings.default.max_examples // 12)
+@given(circuits(kinds=("x", "swap", "peres"), max_width=6))
+def test_offers_keep_any_constants_and_garbage(circuit):
+    text = write(circuit)
+    emptied = text.partition(".begin")[0]
+    filled, cheaper = (
+        missing_gates(emptied, "x.real", circuit, 60),
+        cheaper_circuit(text, "x.real", circuit, 1),
+    )
+    assert filled.text.startswith(emptied)
+    for offer in (filled, cheaper) if cheaper.found else (filled,):
+        assert naive.verdict(revcheck.parse(offer.text), circuit) == "equivalent"

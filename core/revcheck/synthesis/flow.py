@@ -16,6 +16,7 @@ from revcheck.formats import parse, real_writer
 from revcheck.formats.text import refuse
 from revcheck.gates import CLASSICAL_KINDS
 from revcheck.miter.matching import has_suspect_mask, named_outputs
+from revcheck.pairing import Options
 from revcheck.problems import InputError, Problem, counted, errors, quoted
 from revcheck.references import find_reference
 from revcheck.result import problem_json
@@ -95,7 +96,9 @@ def build_file(
             circuit = parse(text, path)
             assert isinstance(circuit, Circuit)
             share = 1 if draft is drafts[-1][2] and not again else _PROOF_SHARE
-            proof = solve(prepare(circuit, spec), budget.at_most(share * budget.remaining))
+            # These came from the spec's diagrams, and no other engine can follow a borrowed line.
+            options = Options("bdd" if again and name in _BORROWERS else "auto")
+            proof = solve(prepare(circuit, spec, options), budget.at_most(share * budget.remaining))
             if proof.verdict == "equivalent":
                 width = len(circuit.lines)
                 least = facts.min_lines and min(facts.min_lines, width)
