@@ -23,6 +23,7 @@ FILES = {
     "diagram.real": FAULTY,
     "preview.real": FAULTY,
     "lonely.real": ADDER.replace("# @reference", "#"),
+    "typing.real": real_text("a b"),
     "undo.real": ADDER,
     "lints.real": LINTED,
     "markup.real": real_text("a <img/src=x>", "t2 a <img/src=x>", f'.inputs "{MARKUP}" b'),
@@ -91,6 +92,21 @@ def test_lints_are_mended_by_their_quick_fixes(editor):
     editor.quick_fix(line_of(LINTED, "t1 a") + 1, "Remove both gates")
     expect(editor.lens("1 gate ")).to_be_visible()
     assert editor.save("lints.real") == real_text("a carry", "t2 a carry")
+
+
+def test_an_annotation_is_completed_and_enter_starts_a_row(editor):
+    editor.open("typing.real")
+    expect(editor.status).to_contain_text("No reference")
+    offers = editor.page.locator(".suggest-widget.visible")
+    editor.go_to(2, 99)
+    editor.press("Enter", "#", "Space", "@")
+    expect(offers).to_contain_text("@ensures")
+    editor.press("Escape")
+    editor.go_to(1, 99)
+    editor.press("Space", "c")
+    expect(offers).to_contain_text("cnot")
+    editor.press("Enter")
+    assert editor.save("typing.real") == ".variables a b c\n\n.begin\n# @\n.end\n"
 
 
 def test_the_diagram_and_the_text_follow_each_other(editor):

@@ -181,7 +181,6 @@ function page(context: vscode.ExtensionContext): string {
     <button id="smaller" class="zoom" aria-label="Zoom out" title="Zoom out (−)">−</button>
     <button id="larger" class="zoom" aria-label="Zoom in" title="Zoom in (+)">+</button>
   </header>
-  <p id="notice" role="alert" hidden></p>
   <main id="scroller" tabindex="0" role="application" aria-describedby="keys"
         aria-label="Circuit diagram">
     <div id="sheet">
@@ -190,6 +189,7 @@ function page(context: vscode.ExtensionContext): string {
       <div id="outputs" class="ports"></div>
     </div>
   </main>
+  <p id="notice" role="alert" hidden></p>
   <dl id="summary"></dl>
   <nav aria-label="Fault and repairs">
     <button id="suspect" hidden>Go to suspect</button>
