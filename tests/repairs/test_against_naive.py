@@ -18,6 +18,7 @@ from revcheck.repairs.libraries import LIBRARIES, Library
 from revcheck.repairs.probe import Probe
 from revcheck.repairs.search import search
 from tests import naive
+from tests.circuits import real
 from tests.repairs.slow import all_gates, has_single_repair
 
 ROUNDS = int(os.environ.get("REVCHECK_EXAMPLES", "60"))
@@ -115,13 +116,19 @@ def test_two_faults_are_repaired():
 
 
 @pytest.mark.parametrize("fault", FAULTS)
-def test_every_fault_of_a_v_circuit_is_repaired(fault):
+def test_every_fault_of_a_v_circuit_is_repaired(fault, monkeypatch):
+    monkeypatch.setattr(auto.Auto, "_doubles", lambda *_, **__: ())
     toffoli = "v {1} {2};t2 {0} {1};v+ {1} {2};t2 {0} {1};v {0} {2}"
-    rows = ";".join(toffoli.format(*lines) for lines in ("abc", "cda", "bad")).split(";")
-    reference = revcheck.parse("\n".join([".variables a b c d", ".begin", *rows, ".end"]))
-    random = Random(fault)
-    faulty = (seeded(reference.gates, 4, fault, random) for _ in range(20))
-    circuits = (replace(reference, gates=tuple(gates), rows=()) for gates in faulty if gates)
-    circuit = next(each for each in circuits if naive.verdict(each, reference) != "equivalent")
-    found = search(prepare(circuit, reference), [], Budget.of(100), compare_lists=False)
-    assert revcheck.check(found.circuit, reference).verdict == "equivalent"
+    repaired = 0
+    for seed in range(ROUNDS // 10):
+        random = Random(f"{fault} {seed}")
+        rows = ";".join(toffoli.format(*random.sample("abcd", 3)) for _ in range(3))
+        reference = real("a b c d", rows, ".constants ---0;.garbage 1---" * (seed % 2))
+        gates = seeded(reference.gates, 4, fault, random) or reference.gates
+        circuit = replace(reference, gates=tuple(gates), rows=())
+        if naive.verdict(circuit, reference) == "different":
+            found = search(prepare(circuit, reference), [], Budget.of(100), compare_lists=False)
+            assert found.fixes, seed
+            assert revcheck.check(found.circuit, reference).verdict == "equivalent"
+            repaired += 1
+    assert repaired

@@ -13,12 +13,12 @@ from revcheck.repairs.libraries import PERES_KINDS, Library
 
 
 def literals(
-    state: Sequence[int], lines: int, on: int, action: Gate, library: Library
+    state: Sequence[int], lines: Sequence[int], on: int, action: Gate, library: Library
 ) -> list[int]:
-    """The possible controls, positive ones first."""
-    found = [line for line in range(lines) if state[line] & on == on]
+    """The possible controls on these lines, positive ones first."""
+    found = [line for line in lines if state[line] & on == on]
     if library.negative:
-        found += [~line for line in range(lines) if not state[line] & on]
+        found += [~line for line in lines if not state[line] & on]
     return [c for c in found if c not in action.targets and ~c not in action.targets]
 
 
@@ -34,7 +34,7 @@ def within(mask: int, controls: Sequence[int], state: Sequence[int]) -> int:
 def controlled(
     action: Gate,
     state: Sequence[int],
-    lines: int,
+    lines: Sequence[int],
     on: int,
     off: int,
     library: Library,

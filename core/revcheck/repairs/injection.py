@@ -214,11 +214,11 @@ class _Solver:
 
     def solve(self, probe: Probe, library: Library, state: list[int]) -> list[Gate]:
         action, on = self.site.action, probe.failing
-        possible = literals(state, probe.lines, on, action, library)
+        possible = literals(state, probe.boolean_lines(state), on, action, library)
         self._unavoidable = within(self._off, possible, state)
         if self._unavoidable:
             return []
-        gates = controlled(action, state, probe.lines, on, self._off, library)
+        gates = controlled(action, state, probe.boolean_lines(state), on, self._off, library)
         self._solved += bool(gates)
         new = [gate for gate in gates if gate not in self._gates]
         self._gates.update(new)
@@ -246,7 +246,7 @@ def _wrong_gates(probe: Probe, library: Library, left: list[tuple[int, Gate]]) -
     ):
         if on:
             old = probe.gates[at].controls
-            gates = controlled(action, state, probe.lines, on, off, library, old)
+            gates = controlled(action, state, probe.boolean_lines(state), on, off, library, old)
             found += [replacement(at, gate) for gate in gates]
         else:
             found.append(removal(at))

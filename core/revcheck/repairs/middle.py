@@ -180,5 +180,5 @@ def _between(
         run((action,), acted, ones)
         off = reduce(or_, (acted[line] ^ after[line] for line in lines))
         if not on & off:
-            found += controlled(action, before, len(before), on, off, library, old)
+            found += controlled(action, before, range(len(before)), on, off, library, old)
     return found

@@ -98,6 +98,11 @@ class Probe:
         state = sourced(self.question.circuit.sources, self.sample.signals.inputs, self.sample.ones)
         return state + [0] * (self._width * self.has_v)
 
+    def boolean_lines(self, state: list[int]) -> Sequence[int]:
+        """Those that may be a control in this state."""
+        lines = range(self.lines)
+        return [line for line in lines if not state[self._width + line]] if self.has_v else lines
+
     def run(self, gates: Iterable[Gate], state: list[int], ones: int) -> None:
         run(chain.from_iterable(map(self.steps, gates)) if self.has_v else gates, state, ones)
 
