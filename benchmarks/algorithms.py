@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
 from benchmarks.families import Pair, multiplier, nearest_neighbour, rewritten
 from revcheck.circuit import Circuit, plain_circuit
@@ -162,17 +163,40 @@ def clifford_t_pair(bits: int) -> Pair:
     return clifford_t(rewritten(multiplier(bits))), multiplier(bits)
 
 
-Family = tuple[Callable[[int], Pair], tuple[int, ...]]
+def with_gate_removed(make: Callable[[int], Pair]) -> Callable[[int], Pair]:
+    """The first circuit loses a phase gate near its middle."""
 
-QUANTUM: dict[str, Family] = {
-    "Fourier transform": (fourier_pair, (16, 32, 128)),
-    "Fourier, no smallest rotation": (blunt_fourier_pair, (16, 32, 128)),
-    "Fourier, nearest neighbours": (neighbour_fourier_pair, (16, 32, 128)),
-    "modular multiplication": (modular_pair, (4, 8, 16)),
-    "Shor for 15": (shor_pair, (4,)),
+    def faulty(size: int) -> Pair:
+        circuit, reference = make(size)
+        gates = circuit.gates
+        at = next(at for at in range(len(gates) * 3 // 7, len(gates)) if gates[at].angle % 2)
+        return replace(circuit, gates=gates[:at] + gates[at + 1 :]), reference
+
+    return faulty
+
+
+class Family(NamedTuple):
+    make: Callable[[int], Pair]
+    sizes: tuple[int, ...]
+    is_equivalent: bool = True
+
+
+QUANTUM = {
+    "Fourier transform": Family(fourier_pair, (16, 32, 128)),
+    "Fourier, smallest rotation removed": Family(blunt_fourier_pair, (16, 32, 128), False),
+    "nearest-neighbour Fourier": Family(neighbour_fourier_pair, (16, 32, 128)),
+    "nearest-neighbour Fourier, a gate removed": Family(
+        with_gate_removed(neighbour_fourier_pair), (16, 128), False
+    ),
+    "modular multiplication": Family(modular_pair, (4, 8, 16)),
+    "modular multiplication, a gate removed": Family(
+        with_gate_removed(modular_pair), (4, 8), False
+    ),
+    "Shor for 15": Family(shor_pair, (4,)),
+    "Shor for 15, a gate removed": Family(with_gate_removed(shor_pair), (4,), False),
 }
-LARGELY_CLASSICAL: dict[str, Family] = {
-    "Grover, commuted multiplier": (grover_pair, (4, 6, 8)),
-    "Grover, rewritten multiplier": (rewritten_grover_pair, (4, 8, 16)),
-    "multiplier in Clifford+T": (clifford_t_pair, (4, 8, 16)),
+LARGELY_CLASSICAL = {
+    "Grover, commuted multiplier": Family(grover_pair, (4, 6, 8)),
+    "Grover, rewritten multiplier": Family(rewritten_grover_pair, (4, 8, 16)),
+    "multiplier in Clifford+T": Family(clifford_t_pair, (4, 8, 16)),
 }

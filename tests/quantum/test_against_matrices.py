@@ -13,7 +13,7 @@ from revcheck.circuit import Annotation, plain_circuit
 from revcheck.engines.interface import Budget
 from revcheck.gates import gate
 from revcheck.pairing import pair
-from revcheck.quantum import blocks, dense, evidence, products
+from revcheck.quantum import blocks, dense, evidence, products, zipping
 from revcheck.quantum.diagonal import examine
 from revcheck.quantum.lifting import simplified
 from revcheck.quantum.miter import build
@@ -196,10 +196,13 @@ def test_each_method_on_its_own():
                 assert (found.phase is not None) == truth
             estimate = dense.try_every_input(miter.as_question(), budget)
             assert (estimate.phase is not None) == truth
+        zipped = zipping.examine(question, budget)
+        assert (zipped.phase is not None) == truth
         if truth:
             a, b = (unitary(s.gates, len(s.lines))[:, columns[0]] for s in (circuit, reference))
             shift = matrices.small("phase", miter.dial.angle(miter.global_phase))[1, 1]
             assert estimate.phase * shift == pytest.approx(np.vdot(b, a))
+            assert zipped.phase == pytest.approx(np.vdot(b, a))
         order = ("proportional", "lookahead", "forward")[number % 3]
         if number < EXAMPLES // 3:
             assert (products.examine(question, order, budget).phase is not None) == truth

@@ -9,6 +9,7 @@ it cannot decide is left to floating point, in `numeric`.
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
@@ -77,6 +78,11 @@ def _decide(part: Question, budget: Budget) -> Outcome:
     if outcome is None:
         from revcheck.quantum import numeric
 
+        zipped = numeric.by_zipping(part, miter, budget)
+        if zipped and zipped.verdict == "different":
+            zipped = witnesses.locate(part, None, zipped.states, zipped.engine, budget.at_most(10))
+        if zipped and zipped.verdict != "unknown":
+            return zipped
         outcome = numeric.decide_miter(part, miter, budget)
     if outcome.verdict == "different":
         return witnesses.locate(part, miter, outcome.states, outcome.engine, budget)
@@ -86,7 +92,13 @@ def _decide(part: Question, budget: Budget) -> Outcome:
 def holds_as_unitary(part: Question, budget: Budget) -> Outcome | None:
     """A proof that the sides are equal on all inputs, which is more than a part may ask."""
     whole = replace(part, care=None, contract=None, partial=False)
-    outcome = exactly(whole, budget)[1]
+    outcome = None
+    with suppress(Spent):
+        miter, outcome = exactly(whole, budget)
+        if outcome is None:
+            from revcheck.quantum import numeric
+
+            outcome = numeric.by_zipping(whole, miter, budget)
     return outcome if outcome and outcome.verdict == "equivalent" else None
 
 
@@ -103,7 +115,9 @@ def exactly(part: Question, budget: Budget) -> tuple[Miter, Outcome | None]:
             if found and found.verdict == "equivalent":
                 return miter, found
     budget.report("summing over paths")
-    found = by_paths(miter, 300_000 + 150 * len(miter.ops), budget)
+    # With floats there is no exact result to hold out for.
+    steps = (300_000 + 150 * len(miter.ops)) / (4 if miter.dial.has_floats else 1)
+    found = by_paths(miter, steps, budget)
     if found is None and (answer := classical.decide(miter)):
         found = _classical_outcome(miter, *answer)
     if found is None and budget.spent:

@@ -12,9 +12,6 @@ from mqt.core.ir.operations import Control
 
 from revcheck.gates import line_of
 
-Entries = Sequence[complex]
-"""Of a matrix on one wire, by rows."""
-
 # mqt.core cannot walk a diagram, but it can write one: the root's weight, then each node after its
 # successors, as its number, its wire, and four edges of a successor and a complex weight.
 _HEAD, _NODE = struct.Struct("=qdd"), struct.Struct("=qh" + "qdd" * 4)
@@ -38,8 +35,8 @@ class Matrix:
         package = DDPackage(max(width, 1))
         return cls(package, package.identity())
 
-    def gate(self, entries: Entries, target: int, controls: Iterable[int] = ()) -> Matrix:
-        """Another matrix of the same package."""
+    def gate(self, entries: Sequence[complex], target: int, controls: Iterable[int] = ()) -> Matrix:
+        """Another matrix of the same package, from its entries on the target by rows."""
         kinds = (Control.Type.Neg, Control.Type.Pos)
         wired = {Control(line_of(control), kinds[control >= 0]) for control in controls}
         array = np.array(entries, dtype=np.complex128).reshape(2, 2)

@@ -28,11 +28,13 @@ def decide(part: Question, budget: Budget) -> Outcome:
         outcome = run_classical(small, budget)
         if outcome.witness is not None:
             return locate(part, None, [outcome.witness], outcome.engine, budget)
-    elif isinstance(part.reference, Side):
+        if outcome.verdict == "unknown" and not budget.spent:
+            outcome = None
+    if outcome is None and isinstance(part.reference, Side):
         brief = budget.at_most(budget.remaining / 3)
-        outcome = holds_as_unitary(part, brief) or (
-            holds_as_unitary(small, brief) if part.partial else None
-        )
+        outcome = holds_as_unitary(part, brief)
+        if outcome is None and part.partial:
+            outcome = holds_as_unitary(small, brief)
     if outcome is None:
         outcome = numeric.decide_inputs(small, budget)
         if outcome.verdict == "different":

@@ -29,6 +29,27 @@ _AT_ONCE_SECONDS = 0.25
 """A simulation this short is not worth starting a worker."""
 
 
+def by_zipping(part: Question, miter: Miter, budget: Budget) -> Outcome | None:
+    """For a part whose reduced `miter` is too wide to simulate. Its `states` are inputs."""
+    if _exhaustive_seconds(miter.compact()[0]) <= _AT_ONCE_SECONDS / 4:
+        return None
+    if not miter.dial.is_coarse(miter.ops):
+        return None
+    from revcheck.quantum import zipping
+
+    budget.report("zipping")
+    gates = sum(len(side.gates) for side in part.sides)
+    with suppress(Spent):
+        found = zipping.examine(part, budget.at_most(min(2 + gates / 500, budget.remaining / 3)))
+        return found and _outcome("zip", found)
+    return None
+
+
+def _exhaustive_seconds(miter: Miter) -> float:
+    size = 2.0 ** min(len(miter.sources) + miter.variables, 200)
+    return len(miter.ops) * (1e-5 + size * 2e-9)
+
+
 def decide_miter(part: Question, miter: Miter, budget: Budget) -> Outcome:
     """For a reduced miter. The `states` of a difference are the miter's."""
     small, variables = miter.compact()
@@ -51,10 +72,8 @@ def _finely(miter: Miter, question: Question, budget: Budget) -> Outcome:
 
 def _coarsely(miter: Miter, question: Question, budget: Budget) -> Outcome:
     width, shift = len(miter.sources), float(miter.dial.angle(miter.global_phase))
-    exhaustive = len(miter.ops) * (1e-5 + 2.0 ** min(width + miter.variables, 200) * 2e-9)
+    exhaustive = _exhaustive_seconds(miter)
     if exhaustive <= _AT_ONCE_SECONDS or width < 4:
-        if not miter.dial.has_floats and (found := by_paths(miter, 2e6, budget)):
-            return found
         return _outcome("sim", _every_column(question, budget), shift)
     tasks = diagram_tasks(question)
     if width <= 24 and exhaustive < budget.remaining:

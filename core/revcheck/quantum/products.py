@@ -10,28 +10,19 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
 
 from revcheck.engines.interface import Budget
-from revcheck.gates import line_of
 from revcheck.miter.question import ZERO, Question, Side
 from revcheck.quantum import parts
 from revcheck.quantum.cancelling import cancel
-from revcheck.quantum.diagrams import Entries, Matrix
+from revcheck.quantum.diagrams import Matrix
 from revcheck.quantum.evidence import Estimate, Input
+from revcheck.quantum.factors import Factor, factors
 from revcheck.quantum.miter import aligned, build, flips, homing, swaps
-from revcheck.quantum.operations import HADAMARD, NOT, Dial, Op, lower
+from revcheck.quantum.operations import NOT, Dial, Op, lower
 from revcheck.quantum.states import TOLERANCE
 
-_ROOT = math.sqrt(0.5)
-_ENTRIES = {NOT: (0, 1, 1, 0), HADAMARD: (_ROOT, _ROOT, _ROOT, -_ROOT)}
 _CLEAR, _SET, _SUM = (1, 0, 0, 0), (0, 0, 0, 1), (1, 1, 0, 0)
-
-
-class Factor(NamedTuple):
-    entries: Entries
-    target: int
-    controls: tuple[int, ...] = ()
 
 
 def examine(part: Question, order: str, budget: Budget) -> Estimate | None:
@@ -54,15 +45,15 @@ class _Space:
             if source < 0:
                 self.start = self.one.gate(_CLEAR, wire) @ self.start
 
-    def after(self, factors: Iterable[Factor], matrix: Matrix) -> Matrix:
-        for factor in factors:
+    def after(self, gates: Iterable[Factor], matrix: Matrix) -> Matrix:
+        for factor in gates:
             self._budget.check()
             matrix = self.one.gate(*factor) @ matrix
         return matrix
 
-    def before(self, factors: Iterable[Factor], matrix: Matrix) -> Matrix:
-        """`factors` run from the last to be applied to the first."""
-        for factor in factors:
+    def before(self, gates: Iterable[Factor], matrix: Matrix) -> Matrix:
+        """`gates` run from the last to be applied to the first."""
+        for factor in gates:
             self._budget.check()
             matrix = matrix @ self.one.gate(*factor)
         return matrix
@@ -85,10 +76,10 @@ def _unitary(part: Question, order: str, budget: Budget) -> Estimate:
     miter = miter._replace(ops=cancel(miter.ops, miter.dial))
     space = _Space(part, miter.sources, budget)
     if order == "forward":
-        product = space.after(_factors(miter.ops, miter.dial), space.start)
+        product = space.after(factors(miter.ops, miter.dial), space.start)
     else:
         seam = sum(not op.late for op in miter.ops)
-        early, late = (_factors(ops, miter.dial) for ops in (miter.ops[:seam], miter.ops[seam:]))
+        early, late = (factors(ops, miter.dial) for ops in (miter.ops[:seam], miter.ops[seam:]))
         product = _from_the_seam(space, _steps(early[::-1]), _steps(late), order) @ space.start
     wires = space.start.heaviest_column(2)[1]
     first = tuple(int(wire in wires) for wire in space.homes)
@@ -118,38 +109,10 @@ def _from_the_seam(
     return product
 
 
-def _factors(ops: Iterable[Op], dial: Dial) -> list[Factor]:
-    """Without the global phase, and with each run of gates on one wire multiplied out."""
-    factors: list[Factor] = []
-    runs: dict[int, int] = {}
-    for kind, controls, target, angle, _ in ops:
-        entries: Entries
-        if kind in _ENTRIES:
-            entries = _ENTRIES[kind]
-        elif controls:
-            turn = cmath.exp(1j * math.pi * (angle / dial.pi))
-            entries = (1, 0, 0, turn) if controls[-1] >= 0 else (turn, 0, 0, 1)
-            controls, target = controls[:-1], line_of(controls[-1])
-        else:
-            continue
-        if controls:
-            for wire in (target, *map(line_of, controls)):
-                runs.pop(wire, None)
-        elif target in runs:
-            (a, b, c, d), (e, f, g, h) = entries, factors[runs[target]].entries
-            product = (a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h)
-            factors[runs[target]] = Factor(product, target)
-            continue
-        else:
-            runs[target] = len(factors)
-        factors.append(Factor(entries, target, controls))
-    return factors
-
-
-def _steps(factors: list[Factor]) -> list[list[Factor]]:
+def _steps(gates: list[Factor]) -> list[list[Factor]]:
     """Gates on one wire cannot make a diagram grow much, so they go with the next wider gate."""
     steps: list[list[Factor]] = [[]]
-    for factor in factors:
+    for factor in gates:
         steps[-1].append(factor)
         if factor.controls:
             steps.append([])
@@ -174,7 +137,7 @@ def _certain(part: Question, budget: Budget) -> Estimate | None:
     space = _Space(part, sources, budget)
     ops, ends = _lowered(side, starts, dial)
     copies = [Op(NOT, (wire,), wire + 1) for wire in space.homes]
-    product = space.after(_factors([*copies, *ops], dial), space.start)
+    product = space.after(factors([*copies, *ops], dial), space.start)
     inputs = [space.one.gate(_SET, wire + 1) for wire in space.homes]
     results = [space.one.gate(_SET, wire) for wire in ends]
     wrong = parts.failing(part, inputs, results, space.one) @ product
@@ -199,7 +162,7 @@ def _probabilities(part: Question, budget: Budget) -> Estimate | None:
     cares = parts.specified(part, space.inputs, space.one)
     distributions = []
     for ops in (mine, theirs):
-        chances = space.after(_factors(ops, dial), space.start).probabilities()
+        chances = space.after(factors(ops, dial), space.start).probabilities()
         chances = space.summed((wire for wire in range(width) if wire not in kept), chances)
         for wire, care in zip(kept, cares, strict=True) if part.care else ():
             chances = chances @ care + space.summed((wire,), chances) @ (care ^ space.one)
