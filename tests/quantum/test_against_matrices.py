@@ -14,7 +14,7 @@ from revcheck.engines.interface import Budget
 from revcheck.gates import gate
 from revcheck.pairing import pair
 from revcheck.quantum import blocks, dense, evidence, products, zipping
-from revcheck.quantum.diagonal import examine
+from revcheck.quantum.diagonal import by_parities, by_products
 from revcheck.quantum.lifting import simplified
 from revcheck.quantum.miter import build
 from revcheck.quantum.pathsum import Allowance
@@ -190,10 +190,12 @@ def test_each_method_on_its_own():
         columns = starts(circuit)
         truth = agree(circuit, reference, columns)
         question = pair(circuit, reference).question
-        whole = build(question)
+        whole, phases = build(question), []
         for miter in (whole, simplified(whole)):
-            if found := examine(miter, Allowance(1e5)):
-                assert (found.phase is not None) == truth
+            for examine in (by_products, by_parities):
+                if found := examine(miter, Allowance(1e5), None):
+                    assert (found.phase is not None) == truth
+                    phases += [miter.dial.angle(found.phase)] if truth else []
             estimate = dense.try_every_input(miter.as_question(), budget)
             assert (estimate.phase is not None) == truth
         zipped = zipping.examine(question, budget)
@@ -202,6 +204,7 @@ def test_each_method_on_its_own():
             a, b = (unitary(s.gates, len(s.lines))[:, columns[0]] for s in (circuit, reference))
             shift = matrices.small("phase", miter.dial.angle(miter.global_phase))[1, 1]
             assert estimate.phase * shift == pytest.approx(np.vdot(b, a))
+            assert np.allclose(np.exp(1j * np.pi * np.array(phases, float)), np.vdot(b, a))
             assert zipped.phase == pytest.approx(np.vdot(b, a))
         order = ("proportional", "lookahead", "forward")[number % 3]
         if number < EXAMPLES // 3:
@@ -235,6 +238,6 @@ def test_arrays_follow_the_same_state():
         width = len(circuit.lines)
         start = random.randrange(1 << width)
         for padded in (width, 40):
-            state = dense.run(circuit.gates, padded, start, lambda: False)
+            state = dense.run(circuit.gates, padded, start, 64, lambda: False)
             column = [state.get(key, 0) for key in range(1 << width)]
             assert np.allclose(column, unitary(circuit.gates, width)[:, start])

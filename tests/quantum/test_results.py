@@ -5,10 +5,12 @@ from dataclasses import replace
 from fractions import Fraction
 from random import Random
 
+import numpy as np
 import pytest
 
 import revcheck
 from benchmarks import algorithms
+from benchmarks.families import adders, nearest_neighbour
 from revcheck.checker import conclude
 from revcheck.engines.interface import Outcome
 from revcheck.pairing import pair
@@ -117,9 +119,30 @@ def test_large_classical_parts_are_proved_exactly(make):
     assert (result.verdict, result.exact) == ("equivalent", True)
 
 
-def test_a_wide_clifford_t_circuit_keeps_a_contract():
-    from benchmarks.families import adders
+def test_a_wide_circuit_with_arbitrary_angles_is_followed_through_routing():
+    random = Random(0)
+    angles = [random.uniform(-1, 1) for _ in range(30)]
+    kinds = ("x", "phase", "rx", "ry", "h")
+    gates = [matrices.random_gate(random, 24, angles, kinds) for _ in range(200)]
+    reference = algorithms.on_qubits(24, [each for each in gates if len(each.controls) < 2])
+    compiled = replace(reference, gates=tuple(g for e in reference.gates for g in _euler(e)))
+    result = revcheck.check(nearest_neighbour(compiled), reference)
+    assert (result.verdict, result.engine, result.exact) == ("equivalent", "zip", False)
 
+
+def _euler(whole):
+    """A Hadamard gate as five rotations, whose angles no symbolic rule relates."""
+    if whole.controls or whole.kind != "h":
+        return matrices.rewritten(whole)
+    matrix = matrices.small("ry", 0.37) @ matrices.FIXED["h"] @ matrices.small("rx", 0.21)
+    (a, b), (c, _) = matrix
+    turns = np.angle(-b / a), 2 * np.arctan2(abs(c), abs(a)), np.angle(c / a)
+    angles = (-0.21, *(float(turn / np.pi) for turn in turns), -0.37)
+    kinds = ("rx", "rz", "ry", "rz", "ry")
+    return [whole._replace(kind=k, angle=angle) for k, angle in zip(kinds, angles, strict=True)]
+
+
+def test_a_wide_clifford_t_circuit_keeps_a_contract():
     circuit = algorithms.clifford_t(adders(24)[0])
     claim = real("a", header="# @ensures b + (z << 24) == old(a) + old(b)").annotations
     circuit = replace(circuit, annotations=claim)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import Any
 
 from revcheck import limits
@@ -92,6 +93,7 @@ class _File:
         self._gates: list[Gate] = []
         self._gate_rows: list[int] = []
         self._known: dict[str, list[Gate]] = {}
+        self._plain_qubits = cache(self._plain)
         self._heads: dict[tuple[str, ...], Head | None] = {}
         self._directives: dict[str, int] = {}
         self._notices: tuple[Problem, ...] = ()
@@ -166,7 +168,14 @@ class _File:
         keyword = _KEYWORD.match(text)
         if keyword and keyword[1] in _REFUSED:
             raise Refusal(_REFUSED[keyword[1]], keyword[1])
-        if found := _VERSION.fullmatch(text):
+        is_call = keyword[1] == "barrier" if keyword else True
+        if is_call and (found := _CALL.fullmatch(text)):
+            head = self._plain_head(found[1], found[2], found[3] or "")
+            if head is None:
+                return False
+            operands = [*map(self._plain_qubits, found[4].split(","))]
+            self._known[text] = [] if keyword else self._call(head, operands)
+        elif found := _VERSION.fullmatch(text):
             if found[1] not in ("2", "3"):
                 raise Refusal("the versions that can be read are 2 and 3", found[1])
             self._version = int(found[1])
@@ -183,12 +192,6 @@ class _File:
             self._measure(self._plain(found[1]), self._plain(found[2], qubits=False))
         elif found := _ASSIGNMENT.fullmatch(text):
             self._measure(self._plain(found[2]), self._plain(found[1], qubits=False))
-        elif (found := _CALL.fullmatch(text)) and (not keyword or keyword[1] == "barrier"):
-            head = self._plain_head(found[1], found[2], found[3] or "")
-            if head is None:
-                return False
-            operands = [self._plain(operand) for operand in found[4].split(",")]
-            self._known[text] = [] if keyword else self._call(head, operands)
         else:
             return False
         return True
@@ -218,6 +221,7 @@ class _File:
             self._call(head_of(node, self._names), [self._operand(q) for q in node.qubits])
         elif kind == "QuantumGateDefinition":
             self._library.define(node, self._names)
+            self._known.clear()
         elif kind == "QubitDeclaration":
             self._declare(True, name_of(node.qubit), self._size(node.size))
         elif kind in ("ClassicalDeclaration", "IODeclaration") and kind_of(node.type) == "BitType":

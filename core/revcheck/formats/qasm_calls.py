@@ -113,6 +113,8 @@ class Library:
     def __init__(self) -> None:
         self._defined: dict[str, tuple[Any, Names, dict[str, str]]] = {}
         self._built: dict[tuple[str, tuple[Real, ...]], Definition] = {}
+        self._callees: dict[int, tuple[Head, Callee]] = {}
+        """By identity, since hashing a head's fractions would take longer than reading it."""
         self._depth = 0
         self.rounded: tuple[Real, Angle] | None = None
         """The first decimal that was read as a multiple of π."""
@@ -127,6 +129,7 @@ class Library:
         # A body keeps the standard gate even if the file defines that name later.
         keys = {each: each if each in self._defined else " " + each for each in called}
         self._defined[name] = (node, dict(names), keys)
+        self._callees.clear()
 
     def step(self, head: Head, operands: Sequence[int], spare: int = 0) -> Gate | Call:
         """The call on these lines. A global phase, which has none, is carried by `spare`."""
@@ -134,7 +137,9 @@ class Library:
             raise Refusal("a qubit is used twice in one gate")
         if head.name == "gphase":
             return self._phase_step(head, operands, spare)
-        definition, polarities, variadic = self._callee(head)
+        if id(head) not in self._callees:
+            self._callees[id(head)] = (head, self._callee(head))
+        definition, polarities, variadic = self._callees[id(head)][1]
         wanted = len(polarities) + definition.width
         if len(operands) < wanted or (len(operands) > wanted and not variadic):
             needs = f"takes {counted(wanted, 'qubit')} here, but has {len(operands)}"

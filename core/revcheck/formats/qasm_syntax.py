@@ -16,7 +16,8 @@ from revcheck.formats.scanning import Word
 
 _COMMENT = re.compile(r'"[^"\n]*"|//[^\n]*|/\*.*?(?:\*/|\Z)', re.DOTALL)
 _BOUNDARY = re.compile(r"[;{}]")
-_START = re.compile(r"\S")
+_START = re.compile(r"(?!pragma\b)([A-Za-z][^;{}]*+);|\S")
+"""A whole statement without braces, or the first sign of any other."""
 _BLOCK = re.compile(r"(gate|for|while|if|else|def|defcal|cal|box|switch)\b|\{")
 _PRAGMA = re.compile(r"(?:#?pragma\b|@)[^\n]*")
 _LONGEST = 200_000
@@ -74,6 +75,10 @@ def statements(rows: Sequence[str]) -> Iterator[tuple[Statement, bool]]:
         if breaks := text.count("\n", counted, start):
             row, row_start = row + breaks, text.rindex("\n", counted, start) + 1
         counted = start
+        if first.lastindex:
+            done = first.end()
+            yield Statement(first[1].rstrip(), row, start - row_start, done - start), True
+            continue
         if pragma := _PRAGMA.match(text, start):
             done = pragma.end()
             continue

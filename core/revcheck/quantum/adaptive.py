@@ -20,7 +20,6 @@ from revcheck.quantum.diagonal import examine
 from revcheck.quantum.evidence import Observer
 from revcheck.quantum.miter import Miter
 from revcheck.quantum.operations import TooFine
-from revcheck.quantum.pathsum import Allowance
 from revcheck.quantum.states import TOLERANCE
 from revcheck.quantum.verdicts import MEASURED, equivalent
 
@@ -144,7 +143,7 @@ def _classical_outcome(miter: Miter, outcome: Outcome, phase: int) -> Outcome | 
 
 
 def by_paths(miter: Miter, steps: float, budget: Budget) -> Outcome | None:
-    found = examine(miter, Allowance(steps, lambda: budget.spent))
+    found = examine(miter, steps, lambda: budget.spent)
     if found is None:
         return None
     if found.phase is not None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,21 +18,23 @@ Vector = NDArray[np.complex128]
 Keys = NDArray[np.uint64]
 
 _FULL_WIDTH = 20
-_MOST_TERMS = 1 << 20
 _MOST_WORK = 4e9
 """Terms times gates. A replay has no budget, so this is what ends it."""
 _BATCH_BITS = 16
 
 
-def run(gates: Sequence[Gate], width: int, start: int, stop: Callable[[], bool]) -> State | None:
-    """The final state, or None if it grows too large or `stop` says so."""
-    if width > 64:
-        return None
+def run(
+    gates: Sequence[Gate], width: int, start: int, terms: int, stop: Callable[[], bool]
+) -> State | None:
+    """The final state, or None once it has more than `terms` terms or `stop` says so.
+
+    A basis state must fit in 64 bits.
+    """
     keys, values = np.array([start], dtype=np.uint64), np.ones(1, dtype=np.complex128)
     full: Vector | None = None
     work, matrix = 0, matrices()
     for gate in (part for whole in gates for part in as_toffolis(whole)):
-        if full is None and width <= _FULL_WIDTH and len(keys) << 2 >= 1 << width:
+        if full is None and width <= _FULL_WIDTH and 4 * len(keys) >= 1 << width:
             full = np.zeros(1 << width, dtype=np.complex128)
             full[keys] = values
         if full is None:
@@ -39,7 +42,7 @@ def run(gates: Sequence[Gate], width: int, start: int, stop: Callable[[], bool])
         else:
             _on_vector(gate, matrix(gate), full.reshape((2,) * width), width)
         work += 4 * len(keys) if full is None else len(full)
-        if len(keys) > _MOST_TERMS or work > _MOST_WORK or stop():
+        if len(keys) > terms or work > _MOST_WORK or stop():
             return None
     if full is not None:
         keys = np.flatnonzero(abs(full) > NEGLIGIBLE).astype(np.uint64)
@@ -47,10 +50,15 @@ def run(gates: Sequence[Gate], width: int, start: int, stop: Callable[[], bool])
     return dict(zip(keys.tolist(), values.tolist(), strict=True))
 
 
+@lru_cache(maxsize=4096)
+def _masks(controls: tuple[int, ...], target: int) -> tuple[np.uint64, np.uint64, np.uint64]:
+    mask = sum(1 << line_of(control) for control in controls)
+    want = sum(1 << control for control in controls if control >= 0)
+    return np.uint64(mask), np.uint64(want), np.uint64(1 << target)
+
+
 def _on_terms(gate: Gate, entries: Entries, keys: Keys, values: Vector) -> tuple[Keys, Vector]:
-    mask = np.uint64(sum(1 << line_of(control) for control in gate.controls))
-    want = np.uint64(sum(1 << control for control in gate.controls if control >= 0))
-    bit = np.uint64(1 << gate.targets[0])
+    mask, want, bit = _masks(gate.controls, gate.targets[0])
     fires = keys & mask == want
     if gate.kind == "x":
         return keys ^ (fires * bit), values

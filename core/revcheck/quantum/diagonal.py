@@ -10,7 +10,7 @@ from __future__ import annotations
 import cmath
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import count
 from typing import NamedTuple
@@ -29,18 +29,36 @@ class Finding(NamedTuple):
     """The global phase, in ticks, or None if the miter is more than that."""
     states: tuple[Monomial, ...] = ()
     """The variables set in a state that does not come back, or in two with different phases."""
-    gap: int = 0
-    """The angle by which their phases differ, or the phases of two paths; 0 if not known."""
 
 
 def examine(
-    miter: Miter, allowance: Allowance, values: Sequence[int] | None = None
+    miter: Miter, steps: float, stop: Callable[[], bool], values: Sequence[int] | None = None
 ) -> Finding | None:
-    """On all start states or, with the `values` of the variables, on one. None if undecided."""
+    """On all start states or, with the `values` of the variables, on one. None if undecided.
+
+    Parities reduce in polynomial time. Products take wide gates, and see more identities.
+    """
+    found = by_parities(miter, Allowance(steps * 2, stop), values)
+    return found or by_products(miter, Allowance(steps, stop), values)
+
+
+def by_products(miter: Miter, allowance: Allowance, values: Sequence[int] | None) -> Finding | None:
     try:
         return _decide(_Builder(miter, allowance).amplitude(values), 0)
     except Exhausted:
         return None
+
+
+def by_parities(miter: Miter, allowance: Allowance, values: Sequence[int] | None) -> Finding | None:
+    from revcheck.quantum.parities import FINER_BITS, amplitude
+
+    try:
+        rest = amplitude(miter, allowance, values)
+        allowance.steps /= 8
+        found = _decide(rest, 0)
+    except Exhausted:
+        return None
+    return found and found._replace(phase=found.phase and found.phase >> FINER_BITS)
 
 
 class _Builder:
@@ -136,7 +154,7 @@ def _decide(total: PathSum, depth: int) -> Finding | None:
         if clear := [m for m in varying if dial.is_clear(total.terms[m])]:
             term = min(clear, key=lambda m: (len(m - summed), sorted(m)))
             states = (term - summed,) if term & summed else (term, EMPTY)
-            return Finding(None, states, total.terms[term])
+            return Finding(None, states)
         return None
     inputs = [v for v, used in total.uses.items() if used and v not in summed]
     if not inputs:
@@ -151,7 +169,7 @@ def _decide(total: PathSum, depth: int) -> Finding | None:
         phases.append(found.phase)
     if not (gap := dial.settle(phases[1] - phases[0])):
         return Finding(phases[0])
-    return Finding(None, (frozenset((variable,)), EMPTY), gap) if dial.is_clear(gap) else None
+    return Finding(None, (frozenset((variable,)), EMPTY)) if dial.is_clear(gap) else None
 
 
 def _branches(total: PathSum, variable: int, depth: int) -> tuple[PathSum, PathSum]:

@@ -16,7 +16,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from revcheck.miter.question import Question, Side, sourced
@@ -41,7 +41,7 @@ Input = tuple[int, ...]
 _QUICK_TERMS, _MOST_TERMS = 64, 1 << 10
 _WORK = 400_000
 """Terms times gates: about what takes as long as importing numpy."""
-_CHEAP_WIDTH = 14
+_CHEAP_WIDTH, _LONG = 14, 3000
 
 
 class Difference(NamedTuple):
@@ -96,14 +96,19 @@ class Observer:
 
     def search(self, inputs: Callable[[], Iterable[Input]]) -> Difference | None:
         """By every means, for inputs that are expected to show something."""
+        runs = [self._few_terms]
+        # A long circuit tends to run out of work, not of terms, and path sums are slow on it.
+        if self._width <= _CHEAP_WIDTH or self._gates > _LONG:
+            runs.append(partial(self._arrays, terms=1 << _CHEAP_WIDTH))
         ways: list[Callable[[Iterable[Input]], Difference | None]]
         ways = [] if self.part.partial else [self._by_paths, self._in_field]
-        try:
-            if found := self.simulate(inputs(), self._few_terms):
-                return found
-        except Blind:
-            is_cheap = self._width <= _CHEAP_WIDTH
-            ways.insert(0 if is_cheap else 1, lambda some: self.simulate(some, self._arrays))
+        for run in runs:
+            with suppress(Blind):
+                if found := self.simulate(inputs(), run):
+                    return found
+                break
+        else:
+            ways.insert(1, partial(self.simulate, run=self._arrays))
         for way in ways:
             with suppress(Blind):
                 if found := way(inputs()):
@@ -170,10 +175,12 @@ class Observer:
     def _few_terms(self) -> Callable[[Side, int], State | None]:
         return self._terms(_MOST_TERMS, _WORK + 12 * self._gates)
 
-    def _arrays(self, side: Side, start: int) -> State | None:
+    def _arrays(self, side: Side, start: int, terms: int = 1 << 20) -> State | None:
+        if self._width > 64:
+            return None
         from revcheck.quantum import dense
 
-        return dense.run(side.gates, self._width, start, self._stop)
+        return dense.run(side.gates, self._width, start, terms, self._stop)
 
     def _wrong_outcome(self, witness: Input, actual: State, expected: State | None) -> int | None:
         part = self.part
@@ -225,11 +232,10 @@ class Observer:
 
     def _by_paths(self, inputs: Iterable[Input]) -> Difference | None:
         from revcheck.quantum.diagonal import examine
-        from revcheck.quantum.pathsum import Allowance
 
         miter, first, misses = self._miter, None, 0
         for witness in self._counting(inputs):
-            found = examine(miter, Allowance(_WORK + 100 * len(miter.ops), self._stop), witness)
+            found = examine(miter, _WORK / 2 + 100 * len(miter.ops), self._stop, witness)
             if found is None:
                 if (misses := misses + 1) > 2:
                     raise Blind

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from copy import copy
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -68,6 +69,12 @@ class Dial:
         if isinstance(angle, float):
             return round(Fraction(angle) * _PRIME) * self._grid
         return angle.numerator * (self.pi // angle.denominator)
+
+    def finer(self, bits: int) -> Dial:
+        """A dial on which each of these ticks is 2^bits. It knows no gates."""
+        dial = copy(self)
+        dial.pi, dial.turn, dial._ticks = self.pi << bits, self.turn << bits, {}
+        return dial
 
     def ticks(self, gate: Gate) -> int:
         return self._ticks[id(gate.angle)]
