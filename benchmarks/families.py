@@ -46,6 +46,18 @@ def tree_and_shifts(bits: int) -> Pair:
     return tree_multiplier(bits), replace(shifts, ports=shifts.ports._replace(garbage=garbage))
 
 
+def beyond_reach(bits: int) -> Pair:
+    """Equal, but no engine sees it: a·b and b·a, scrambled, and the rest garbage."""
+    product = range(2 * bits, 4 * bits)
+    scrambling = [each.moved(product) for each in random_circuit(20 * bits, 2 * bits).gates]
+    buses = {"a": bits, "b": bits, "p": 2 * bits, "c": 1}
+    first, second = (
+        on_buses(buses, [*multiplier(bits, commuted).gates, *scrambling], "pc", garbage="abc")
+        for commuted in (True, False)
+    )
+    return first, second
+
+
 def hidden_fault(gates: int) -> Pair:
     circuit = random_circuit(gates)
     return reordered(rewritten(with_fault(circuit, controls=30))), circuit
@@ -56,7 +68,7 @@ FAMILIES: dict[str, tuple[Callable[[int], Pair], tuple[int, ...]]] = {
     "multiplier, rewritten": (lambda bits: _against(rewritten, multiplier(bits)), (8, 16, 32)),
     "adder, nearest-neighbour": (
         lambda bits: (nearest_neighbour(adders(bits)[0]), adders(bits)[1]),
-        (16, 64),
+        (16, 32),
     ),
     "multiplier, nearest-neighbour": (
         lambda bits: _against(nearest_neighbour, multiplier(bits)),

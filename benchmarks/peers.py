@@ -15,6 +15,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.measuring import REVCHECK, Run, best_of
+from revcheck.circuit import Circuit
+from revcheck.formats.real_writer import write
 from revcheck.gates import Gate, as_toffolis, gate, line_of, toffoli
 from revcheck.miter.evaluation import values_of
 from revcheck.miter.question import ONE, Lookup, Question, Side
@@ -68,6 +70,13 @@ def run_revcheck(
         return _answer(done, {})
     result = json.loads(done.output)
     return Answer(result["verdict"], done.seconds, done.megabytes, result["engine"] or "")
+
+
+def written(pair: Sequence[Circuit], folder: Path) -> list[Path]:
+    paths = [folder / "circuit.real", folder / "reference.real"]
+    for path, circuit in zip(paths, pair, strict=True):
+        path.write_text(write(circuit))
+    return paths
 
 
 def run_abc(question: Question, folder: Path, cap: float, command: str = "cec") -> Answer:

@@ -1,8 +1,9 @@
 """The part of `auto` for classical questions that are too wide to simulate at once.
 
 Cheap steps in plain Python come first, and each leaves less for the next: random and aimed
-patterns, hashing, case splits and local cuts, cancelling gates. Most checks end there, before a
-worker has started. Then the solvers race for what is left, in turns that grow fourfold.
+patterns, a bound on the degree, hashing, case splits and local cuts, cancelling gates. Most checks
+end there, before a worker has started. Then the solvers race for what is left, in turns that grow
+fourfold.
 """
 
 from __future__ import annotations
@@ -25,7 +26,7 @@ from revcheck.engines import (
 )
 from revcheck.engines.cases import shrink
 from revcheck.engines.findings import Finding, outcome_of, try_patterns
-from revcheck.engines.interface import OUT_OF_TIME, Budget, Outcome
+from revcheck.engines.interface import OUT_OF_TIME, Budget, Outcome, Spent
 from revcheck.engines.patterns import Patterns, aimed_patterns, signature_patterns
 from revcheck.engines.racing import Race
 from revcheck.engines.splitting import spread
@@ -46,6 +47,7 @@ FIRST_TURNS = {
 }
 """Seconds, in the order of starting. They grow with the miter."""
 _PICKY = {"algebra": algebra.applies, "probe": probing.applies, "sums": sums.applies}
+NO_DIFFERENCE = "no difference on random inputs"
 AT_ONCE_SECONDS = 0.1
 """An enumeration this short is not worth a race."""
 SHRINK_PER_HASH = 20
@@ -71,26 +73,30 @@ def _decide(question: Question, budget: Budget, may_simplify: bool) -> Outcome:
     started = time.monotonic()
     miter = side_by_side(question, HashedGraph(question.variables, budget.check))
     patience = 0.2 + SHRINK_PER_HASH * (time.monotonic() - started)
-    if not miter.open or enumeration.estimated_seconds(miter) <= AT_ONCE_SECONDS:
-        engine = "sim" if miter.open else "sweep"
-        return outcome_of(question, engine, enumeration.solve(miter, budget))
-    if found := degrees.prove(question, miter, min(5 * patience, budget.remaining / 2), budget):
-        return found
+    try:
+        if not miter.open or enumeration.estimated_seconds(miter) <= AT_ONCE_SECONDS:
+            engine = "sim" if miter.open else "sweep"
+            return outcome_of(question, engine, enumeration.solve(miter, budget))
+        if found := degrees.prove(question, miter, min(5 * patience, budget.remaining / 2), budget):
+            return found
 
-    patterns = signature_patterns(question.variables, aimed)
-    if isinstance(question.reference, Lookup):
-        # A table has no inner signals to match, and most have diagrams smaller than a worker.
-        small = bdd.solve(miter, budget.at_most(patience), bdd.NODE_LIMITS[:2])
-        if small.decided:
-            return outcome_of(question, "bdd", small)
-        miter = miter.only(small.open)
-    else:
-        budget.report("case splits and local cuts")
-        miter = shrink(miter, patterns, budget, min(patience, budget.remaining / 2))
-        if not miter.open:
-            return Outcome("equivalent", "sweep")
-    if may_simplify and (shorter := _much_shorter(question, budget)):
-        return shorter.conclude(_decide(shorter.question, budget, may_simplify=False))
+        patterns = signature_patterns(question.variables, aimed)
+        if isinstance(question.reference, Lookup):
+            # A table has no inner signals to match, and most have diagrams smaller than a worker.
+            small = bdd.solve(miter, budget.at_most(patience), bdd.NODE_LIMITS[:2])
+            if small.decided:
+                return outcome_of(question, "bdd", small)
+            miter = miter.only(small.open)
+        else:
+            budget.report("case splits and local cuts")
+            miter = shrink(miter, patterns, budget, min(patience, budget.remaining / 2))
+            if not miter.open:
+                return Outcome("equivalent", "sweep")
+        if may_simplify and (shorter := _much_shorter(question, budget)):
+            return shorter.conclude(_decide(shorter.question, budget, may_simplify=False))
+    except Spent:
+        reason = f"{OUT_OF_TIME} (sim: {NO_DIFFERENCE}; sweep: {OUT_OF_TIME})"
+        return outcome_of(question, "auto", Finding(open=tuple(miter.open), reason=reason))
     return outcome_of(question, *_solve(question, miter, patterns, budget))
 
 
@@ -111,7 +117,7 @@ def _solve(
     question: Question, miter: Miter, patterns: Patterns, budget: Budget
 ) -> tuple[str, Finding]:
     """The engine that decided and its finding, or `auto` and what was tried."""
-    tried = {"sim": "no difference on random inputs"}
+    tried = {"sim": NO_DIFFERENCE}
     jobs = 1 if budget.executor is None else budget.jobs
     exhaustive = enumeration.estimated_seconds(miter) / jobs
     finisher: tuple[str, Callable[[Miter], Finding]] | None = None

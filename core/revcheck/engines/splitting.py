@@ -38,13 +38,13 @@ def settle(miter: Miter, solver: Solver, budget: Budget) -> Finding:
         return Finding((0,) * miter.variables)
     left = sorted(miter.open, key=miter.goals.__getitem__)
     effort = FIRST_CONFLICTS
-    per_second = 1e8 / max(miter.size, 10_000)
+    per_second = 1e7 / max(miter.size, 10_000)
     while left and not budget.spent:
         for at in list(left):
             if budget.spent:
                 break
             goal = dimacs(miter.goals[at])
-            conflicts = max(100, min(effort, int(per_second * budget.remaining / 2)))
+            conflicts = max(20, min(effort, int(per_second * budget.remaining / 2)))
             started = time.monotonic()
             answer = solver.attempt(goal, conflicts)
             if answer is None:

@@ -17,6 +17,9 @@ from revcheck.miter.clauses import xor_cnf
 from revcheck.miter.graph import Graph, Miter
 from revcheck.miter.question import Question
 
+MAX_MATRIX_ROWS = 500
+"""For Gaussian elimination. A larger matrix slows the search, and heeds no limit on time."""
+
 
 @classical_engine
 def run(question: Question, budget: Budget) -> Outcome:
@@ -31,7 +34,7 @@ def solve(miter: Miter, budget: Budget) -> Finding:
 
     formula = xor_cnf(miter)
     budget.check()
-    solver = pycryptosat.Solver()
+    solver = pycryptosat.Solver(options={"maxmatrixrows": str(MAX_MATRIX_ROWS)})
     # A clause that always holds declares the variables, some of which no other clause has.
     solver.add_clause([formula.variables + 1, -formula.variables - 1])
     solver.add_clauses(formula.clauses)
@@ -40,7 +43,7 @@ def solve(miter: Miter, budget: Budget) -> Finding:
 
     def attempt(goal: int, conflicts: int) -> list[int] | bool | None:
         answer: bool | None
-        answer, model = solver.solve([goal], confl_limit=conflicts)
+        answer, model = solver.solve([goal], confl_limit=conflicts, time_limit=budget.remaining)
         return [int(bool(bit)) for bit in model[1 : miter.variables + 1]] if answer else answer
 
     return settle(miter, Solver(attempt, solver.add_clause), budget)
