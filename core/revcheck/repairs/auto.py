@@ -31,7 +31,7 @@ from revcheck.repairs.samples import (
 
 Stage = Callable[[Probe], Iterable[list[Change]]]
 
-SMALL_GATES = 500
+SMALL_GATES, SMALL_LINES = 500, 32
 """Up to here every stage is quick, so their order is that of preference."""
 ENOUGH_CHANGES = 32
 """A long circuit that repeats itself has the same repair in thousands of places."""
@@ -102,7 +102,8 @@ class Auto:
         single = [copied] if len(copied) == 1 or is_interchange(gates, copied) else []
         if single and not small:
             yield (lambda _: [single]), False
-        quick, *slow = (self._near,) if small or reversible else injection.PARTS
+        at_once = reversible or (small and probe.lines <= SMALL_LINES)
+        quick, *slow = (self._near,) if at_once else injection.PARTS
         yield (lambda on: [single + quick(on, own) + calls.slips(on, self._prover)]), True
         for part in slow:
             yield _at_once(part, own), True
@@ -115,7 +116,7 @@ class Auto:
         if small:
             yield interchange.anywhere, False
         # Negative controls cost nothing more, but gates on two lines do where faults are injected.
-        early = widest if small or reversible else own._replace(negative=widest.negative)
+        early = widest if at_once else own._replace(negative=widest.negative)
         if early != own:
             yield _at_once(self._near, early), True
         if not small:
