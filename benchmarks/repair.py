@@ -50,8 +50,8 @@ def write_table(circuit: Circuit, path: Path) -> Path:
     return path
 
 
-def write_faulty(circuit: Circuit, fault: str, path: Path) -> Path:
-    random = Random(f"{len(circuit.gates)} {fault}")
+def write_faulty(circuit: Circuit, fault: str, path: Path, seed: int = 0) -> Path:
+    random = Random(f"{len(circuit.gates)} {fault} {seed}")
     for _ in range(100):
         gates = seeded(circuit.gates, len(circuit.lines), fault, random)
         faulty = replace(circuit, gates=tuple(gates or circuit.gates))
@@ -63,26 +63,35 @@ def write_faulty(circuit: Circuit, fault: str, path: Path) -> Path:
 
 def against_a_check(corpus: Path, folder: Path) -> None:
     """Whole commands. The check is that of the right circuit, which has nothing to explain."""
-    print_heading("circuit", "reference", "check s", "fix s", "slowest fix s", "ratio", "MB")
-    ratios, peaks = [], []
+    *local, distant = FAULTS
+    cases = {"one place": [(f, 0) for f in local], "far apart": [(distant, n) for n in range(10)]}
+    columns = ("check s", "median fix s", "slowest fix s", f"within {RATIO} times", "MB")
+    print_heading("circuit", "reference", "fault", *columns)
+    ratios, peak = {name: [] for name in cases}, 0.0
     for name, other in (("urf3_155", "urf3_157"), ("urf4_187", None)):
         path = corpus / "real" / f"{name}.real"
         circuit = loaded_circuit(path)
-        faulty = [write_faulty(circuit, f, folder / f"{at}.real") for at, f in enumerate(FAULTS)]
-        references = {"its truth table": write_table(circuit, folder / "table.spec")}
-        references[other or "itself"] = path.with_stem(other or name)
-        for title, reference in references.items():
-            check = best_of(5, [REVCHECK, "check", path, reference, "--no-cache"], 20)
-            fixes = [best_of(2, [REVCHECK, "fix", each, reference], 20) for each in faulty]
-            if check.status != 0 or any(each.status != 0 for each in fixes):
-                print_target(f"{name} is repaired against {title}", "not always", False)
-            times = [each.seconds for each in fixes]
-            ratios.append(max(times) / check.seconds)
-            peaks.append(max(each.megabytes for each in fixes))
-            seconds = (f"{each:.2f}" for each in (check.seconds, median(times), max(times)))
-            print_row((name, title, *seconds, f"{ratios[-1]:.1f}", f"{peaks[-1]:.0f}"))
-    print_target(f"at most {RATIO} times a check", f"{max(ratios):.1f}", max(ratios) <= RATIO)
-    print_target(f"under {MEGABYTES} MB", f"{max(peaks):.0f} MB", max(peaks) < MEGABYTES)
+        table = write_table(circuit, folder / "table.spec")
+        reference = path.with_stem(other) if other else table
+        for group, faults in cases.items():
+            checks, fixes = [], []
+            for fault, seed in faults:
+                faulty = write_faulty(circuit, fault, folder / "faulty.real", seed)
+                checks.append(best_of(3, [REVCHECK, "check", path, reference, "--no-cache"], 20))
+                fixes.append(best_of(3, [REVCHECK, "fix", faulty, reference], 20))
+            if any(each.status != 0 for each in checks + fixes):
+                raise SystemExit(f"{name} was not proved, or not repaired")
+            check, times = median(each.seconds for each in checks), [each.seconds for each in fixes]
+            ratios[group] += [each / check for each in times]
+            within = f"{sum(each <= RATIO * check for each in times)} of {len(times)}"
+            megabytes = max(each.megabytes for each in fixes)
+            peak = max(peak, megabytes)
+            seconds = (f"{each:.2f}" for each in (check, median(times), max(times)))
+            print_row((name, other or "its table", group, *seconds, within, f"{megabytes:.0f}"))
+    for group, found in ratios.items():
+        measured = f"median {median(found):.1f}, at most {max(found):.1f}"
+        print_target(f"at most {RATIO} times a check, {group}", measured, max(found) <= RATIO)
+    print_target(f"under {MEGABYTES} MB", f"{peak:.0f} MB", peak < MEGABYTES)
 
 
 def random_circuit(lines: int, count: int, random: Random) -> Circuit:
