@@ -70,3 +70,9 @@ def test_a_broken_circuit_is_refused(tmp_path, command):
     done = revcheck(command, path)
     assert (done.returncode, done.stdout) == (2, "")
     assert "broken.real:3:4: error" in done.stderr
+
+
+def test_draw_puts_no_text_into_a_file_named_as_a_picture(tmp_path):
+    done = revcheck("draw", EXAMPLES / "adder.real", "--output", tmp_path / "adder.PNG")
+    assert (done.returncode, [*tmp_path.iterdir()]) == (2, [])
+    assert "SVG or text" in done.stderr

@@ -10,7 +10,7 @@ from importlib import resources
 from revcheck.circuit import Circuit
 from revcheck.drawing.figure import Figure, Glyph, glyphs, margins
 from revcheck.gates import Gate
-from revcheck.tracing import Step, Value
+from revcheck.tracing import SUPERPOSED, Step, Value
 
 ACROSS, DOWN = 30, 32
 """Pixels per gate and per line."""
@@ -94,8 +94,10 @@ def _wires(start: Sequence[Value | None], steps: Sequence[Step], lines: range) -
             if line in lines:
                 end_run(line, x)
                 runs[line] = (x, value)
-                at = (x + 11, _y(line, lines) - 11)
-                bits.append(_text(*at, "bit" + _look(value), str(value)))
+                if value != SUPERPOSED:
+                    # V and its inverse are boxes, which are wider than a circle.
+                    at = (x + (11 if value in (0, 1) else 17), _y(line, lines) - 11)
+                    bits.append(_text(*at, "bit" + _look(value), str(value)))
     for line in lines:
         end_run(line, max(len(steps), 1) * ACROSS)
     drawn = (f'<path class="wire{look}" d="{"".join(path)}"/>' for look, path in paths.items())

@@ -47,6 +47,8 @@ def run(args: argparse.Namespace) -> int:
     circuit, start = read_inputs(args)
     if args.output and format_of(args.output) in FORMATS:
         raise refuse(args.output, "this names a circuit or table; a drawing goes in .svg or .txt")
+    if format_of(args.output or "") in (".png", ".jpg", ".jpeg", ".pdf", ".eps"):
+        raise refuse(args.output, "a drawing is SVG or text; write .svg and convert that")
     gates = range(len(circuit.gates))[args.gates or slice(None)]
     if args.gates and not gates:
         size = counted(len(circuit.gates), "gate")
