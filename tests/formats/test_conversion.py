@@ -49,7 +49,7 @@ def test_awkward_names_and_crossed_labels(extension):
 
 def test_openqasm_is_said_to_lose_constants_and_garbage():
     _, losses = converted(real("a b", "t2 a b", ".constants -1; .garbage 1-"), ".qasm")
-    assert "cannot keep constants: b" in losses and "cannot keep garbage: a" in losses
+    assert "become free inputs: b" in losses and "become outputs: a" in losses
 
 
 @EVERY_FORMAT

@@ -13,6 +13,7 @@ from benchmarks import algorithms
 from benchmarks.families import adders, nearest_neighbour
 from revcheck.checker import conclude
 from revcheck.engines.interface import Outcome
+from revcheck.gates import inverted
 from revcheck.pairing import pair
 from revcheck.quantum import evidence
 from tests.circuits import real
@@ -97,10 +98,10 @@ def test_the_smallest_rotation_of_a_fourier_transform_counts(width):
 
 @pytest.mark.parametrize("engine", ["auto", "qmdd"])
 @pytest.mark.parametrize("gate", ["rx", "ry", "p"])
-def test_a_tiny_exact_angle_is_never_equivalent(engine, gate):
+def test_a_tiny_exact_angle_is_a_difference(engine, gate):
     body = "h q[0]; ry(pi/3) q[1]; cx q[0], q[1]"
     result = revcheck.check(qasm(2, f"{gate}(pi/2**70) q[1]; {body}"), qasm(2, body), engine=engine)
-    assert result.verdict == ("different" if engine == "auto" else "unknown")
+    assert result.verdict == "different"
 
 
 def test_decimals():
@@ -149,6 +150,17 @@ def test_a_wide_clifford_t_circuit_keeps_a_contract():
     result = revcheck.check(circuit)
     assert (result.verdict, result.exact) == ("equivalent", True)
     assert revcheck.check(without(circuit, 0)).problems[0].code == "contract-violated"
+
+
+def test_a_fourier_adder_keeps_a_contract_exactly():
+    into = algorithms.fourier(range(7, 3, -1))
+    pairs = [(a, b) for b in range(4) for a in range(b + 1)]
+    turns = [algorithms.rotation([a], 4 + b, Fraction(1, 2 ** (b - a))) for a, b in pairs]
+    for modulus, verdict in ((16, "equivalent"), (17, "different")):
+        claim = f"# @ensures b == (old(a) + old(b)) % {modulus}"
+        circuit = real("a0 a1 a2 a3 b0 b1 b2 b3", header=claim)
+        result = revcheck.check(replace(circuit, gates=(*into, *turns, *inverted(into))))
+        assert (result.verdict, result.exact) == (verdict, True)
 
 
 def test_a_fault_behind_a_state_too_large_to_follow(monkeypatch):

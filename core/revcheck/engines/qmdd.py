@@ -3,7 +3,8 @@
 Gates are multiplied in from both sides of the miter's seam, so that the product stays near the
 identity while the two circuits keep step. It takes every kind of gate and question, and wins on
 similar circuits with arbitrary angles. It gives up when a diagram outgrows the time or the memory.
-Its weights are floating-point numbers, so its verdicts carry a tolerance.
+Its weights are floating-point numbers, so its verdicts carry a tolerance. Angles that are too
+small for them go to the exact methods.
 """
 
 from __future__ import annotations
@@ -14,8 +15,8 @@ from revcheck.engines.auto import run_classical
 from revcheck.engines.interface import Budget, Outcome
 from revcheck.gates import Gate
 from revcheck.miter.question import Question, Side
-from revcheck.quantum import numeric
-from revcheck.quantum.adaptive import by_parts
+from revcheck.quantum import adaptive, numeric
+from revcheck.quantum.verdicts import TOO_FINE
 from revcheck.quantum.witnesses import locate
 
 
@@ -24,7 +25,7 @@ def run(question: Question, budget: Budget) -> Outcome:
     for asked in _as_quantum(question, budget):
         if asked is None:
             return Outcome("unknown", "qmdd", reason="it is not known whether controls are Boolean")
-        outcome = by_parts(asked, budget, "qmdd", _decide)
+        outcome = adaptive.by_parts(asked, budget, "qmdd", _decide)
         if outcome.verdict != "equivalent":
             break
     return outcome if question.partial or not question.is_classical else outcome._replace(notes=())
@@ -60,6 +61,8 @@ def _as_quantum(question: Question, budget: Budget) -> list[Question | None]:
 
 def _decide(part: Question, budget: Budget) -> Outcome:
     outcome = numeric.trusted(part, numeric.race(numeric.diagram_tasks(part), budget))
+    if outcome.reason == TOO_FINE:
+        return adaptive.decide(part, budget)
     if outcome.verdict == "different":
         return locate(part, None, outcome.states, "qmdd", budget)
     return outcome

@@ -173,14 +173,14 @@ def _losses(
 
     every = range(len(circuit.lines))
     if lines := [line for line in every if old.starts[line] != new.starts[line]]:
-        yield "constants", f"{lacks} constants: {listed(lines)} become free inputs"
+        yield "constants", f"{lacks} constants, so these lines become free inputs: {listed(lines)}"
     if lines := sorted(set(new.kept) - set(old.kept)):
-        yield "garbage", f"{lacks} garbage: {listed(lines)} become ordinary outputs"
+        yield "garbage", f"{lacks} garbage, so these lines become outputs: {listed(lines)}"
     if old.garbage != circuit.ports.garbage and circuit.ports.layout is None:
         yield "garbage", ".garbage looks wrong, so the outputs with names were kept instead"
     if lines := [line for line in every if circuit.lines[line] != back.lines[line]]:
         first = f"{circuit.lines[lines[0]]} is now {back.lines[lines[0]]}"
-        yield "variables", f"{lacks} the names of the lines {listed(lines)}: {first}"
+        yield "variables", f"{lacks} the names of the lines {listed(lines)} ({first})"
     for place, labelled in (("inputs", old.free), ("outputs", old.kept)):
         before, after = getattr(old, place), getattr(new, place)
         if lines := [at for at in labelled if before[at] not in (after[at], circuit.lines[at])]:

@@ -29,11 +29,11 @@ _FEW_VARIABLES = 12
 
 
 def run(question: Question, budget: Budget) -> Outcome:
-    return by_parts(question, budget, "auto", _decide)
+    return by_parts(question, budget, "auto", decide)
 
 
 def by_parts(
-    question: Question, budget: Budget, engine: str, decide: Callable[[Question, Budget], Outcome]
+    question: Question, budget: Budget, engine: str, solve: Callable[[Question, Budget], Outcome]
 ) -> Outcome:
     """The question holds if all its parts do."""
     outcomes = []
@@ -41,14 +41,14 @@ def by_parts(
     for done, part in enumerate(todo):
         share = budget.at_most(budget.remaining * (1 if done == len(todo) - 1 else 0.7))
         try:
-            outcome = decide(part, share)
+            outcome = solve(part, share)
         except (Spent, MemoryError) as error:
             outcome = Outcome("unknown", engine, reason=str(error) or "out of memory")
         except TooFine:
             outcome = Outcome("unknown", engine, reason="the angles have too many denominators")
         if outcome.verdict == "different":
             floats = any(type(g.angle) is float for side in part.sides for g in side.gates)
-            rounded = floats or engine == "qmdd"
+            rounded = floats or outcome.engine == "qmdd"
             return outcome._replace(quantum=True, tolerance=TOLERANCE if rounded else None)
         if part.partial and outcome.verdict == "equivalent":
             outcome = outcome._replace(notes=() if question.is_boolean else (MEASURED,))
@@ -64,7 +64,7 @@ def by_parts(
     )
 
 
-def _decide(part: Question, budget: Budget) -> Outcome:
+def decide(part: Question, budget: Budget) -> Outcome:
     budget.report("simulating")
     observer = Observer(part, lambda: budget.spent)
     if found := observer.glance(witnesses.first_inputs(part.variables, _GLANCES)):

@@ -86,7 +86,8 @@ def _on_vector(gate: Gate, entries: Entries, state: Vector, width: int) -> None:
         halves.append(state[tuple(index)])
     low, high = halves
     if gate.kind == "x":
-        low[...], high[...] = high.copy(), low.copy()
+        old = low.copy()
+        low[...], high[...] = high, old
         return
     a, b, c, d = entries
     if gate.kind == "phase":

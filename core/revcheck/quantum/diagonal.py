@@ -11,6 +11,7 @@ import cmath
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from itertools import count
 from typing import NamedTuple
@@ -59,6 +60,24 @@ def by_parities(miter: Miter, allowance: Allowance, values: Sequence[int] | None
     except Exhausted:
         return None
     return found and found._replace(phase=found.phase and found.phase >> FINER_BITS)
+
+
+def signs(miter: Miter, steps: float, stop: Callable[[], bool]) -> list[Monomial] | None:
+    """If each start state comes back with a sign, the Reed-Muller form of where that is minus."""
+    from revcheck.quantum.parities import amplitude
+
+    def products(miter: Miter, allowance: Allowance, values: None) -> PathSum:
+        return _Builder(miter, allowance).amplitude(values)
+
+    for make in (amplitude, products):
+        with suppress(Exhausted):
+            total = make(miter, Allowance(steps, stop), None)
+            total.reduce()
+            if total.vanishes is not None:
+                break
+            if not total.summed and not total.roots and {*total.terms.values()} <= {total.dial.pi}:
+                return list(total.terms)
+    return None
 
 
 class _Builder:

@@ -13,7 +13,7 @@ position therefore becomes a part of its own, whose circuit ends there.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from revcheck.bits import B
@@ -65,8 +65,13 @@ def _untapped(
             return first_line + copied[line]
         return signal - len(copied) if line >= width else signal
 
+    return renumbered(contract, moved)._replace(taps=())
+
+
+def renumbered(contract: Contract, moved: Callable[[int], int]) -> Contract:
     steps = tuple((operator, moved(a), moved(b)) for operator, a, b in contract.steps)
-    return Contract(steps, moved(contract.requires), tuple(map(moved, contract.claims)))
+    claims = tuple(map(moved, contract.claims))
+    return contract._replace(steps=steps, requires=moved(contract.requires), claims=claims)
 
 
 def _with_claims(contract: Contract, claims: list[int], first_line: int, width: int) -> Contract:

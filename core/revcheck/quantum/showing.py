@@ -22,6 +22,7 @@ _MOST_VALUES = 1 << 18
 """Terms times lines, beyond which the lines' values are left out."""
 _REDUCING_SECONDS = 60
 _MOST_NAMED = 8
+_UNEQUAL = "the output states differ by more than a global phase"
 _PREPARED = (
     "no basis input could be followed through both circuits; the input here is the superposition "
     "that the gates which both begin with turn into these values"
@@ -96,7 +97,7 @@ def explanation(
         return f"a relative phase{angle} between this input and {other}"
     actual, expected, part = found.actual, found.expected, found.part
     if actual is None:
-        return "the output states are not equal, by exact arithmetic"
+        return _UNEQUAL
     if found.outcome is not None:
         mask = measured_mask(part, found.witness)
         key = found.outcome & mask
@@ -124,7 +125,7 @@ def _between_states(actual: State, expected: State, names: Sequence[str]) -> str
     phase = actual[first] / expected[first]
     key = max(keys, key=lambda k: round(abs(actual.get(k, 0) - phase * expected.get(k, 0)), 12))
     if key not in actual or key not in expected:
-        return "the output states are not equal"
+        return _UNEQUAL
     gap = spoken(cmath.phase(actual[key] / expected[key] / phase) / math.pi)
     mask = every if len(names) <= _MOST_NAMED else key ^ first
     states = " and ".join(_named(each, mask, names) for each in (key, first))

@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from typing import NamedTuple
 
@@ -24,9 +24,9 @@ from revcheck.quantum.dense import Vector
 from revcheck.quantum.evidence import Estimate
 from revcheck.quantum.factors import Factor, factors
 from revcheck.quantum.miter import build
-from revcheck.quantum.states import TOLERANCE
+from revcheck.quantum.states import TOLERANCE, basis_state
 
-_WIDEST = 8
+_WIDEST = 6
 _ROUNDING = TOLERANCE / 10
 LATE, EARLY = 0, 1
 
@@ -58,7 +58,7 @@ def examine(part: Question, budget: Budget) -> Estimate | None:
         budget.check()
         product = product.advanced(front)
     shift = cmath.exp(1j * math.pi * miter.dial.angle(miter.global_phase))
-    return product and product.estimate(miter.sources, shift)
+    return None if product is None else product.estimate(miter.sources, shift)
 
 
 def _applied(unit: Unit, tensor: Vector, axes: list[int]) -> Vector:
@@ -66,6 +66,11 @@ def _applied(unit: Unit, tensor: Vector, axes: list[int]) -> Vector:
     size = 1 << len(axes)
     product = unit.tensor.reshape(size, size) @ tensor.transpose(order).reshape(size, -1)
     return product.reshape(tensor.shape).transpose(sorted(range(len(order)), key=order.__getitem__))
+
+
+def _index(bits: Iterable[bool]) -> int:
+    """The first axis is the most significant."""
+    return basis_state([*bits][::-1])
 
 
 def _identity(width: int) -> Vector:
@@ -79,8 +84,8 @@ def _units(gates: Sequence[Factor]) -> list[Unit]:
     for entries, target, controls in gates:
         wires = (*map(line_of, controls), target)
         tensor = _identity(len(wires))
-        fires = (*(int(control >= 0) for control in controls), slice(None))
-        tensor[fires + fires] = np.reshape(entries, (2, 2))
+        row, size = _index(control >= 0 for control in controls) << 1, 1 << len(wires)
+        tensor.reshape(size, size)[row : row + 2, row : row + 2] = np.reshape(entries, (2, 2))
         unit, at = Unit(wires, tensor), latest.get(target, -1)
         if at >= 0 and all(latest.get(wire) == at for wire in wires):
             axes = [units[at].wires.index(wire) for wire in wires]
@@ -179,13 +184,14 @@ class _Product:
         error, variables = self._error, sum(source >= 0 for source in sources)
         for block in {id(block): block for block in self._blocks[LATE]}.values():
             outs, ins = block.legs
+            matrix = block.tensor.reshape(1 << len(outs), -1)
             free = [wire for wire in ins if sources[wire] >= 0]
             first, worst = complex(block.tensor.flat[0]), 0.0
             first = first / abs(first) if first else 1
             for chosen in _subsets(free):
-                column = block.tensor[(..., *(int(wire in chosen) for wire in ins))].copy()
+                column = matrix[:, _index(wire in chosen for wire in ins)].copy()
                 if chosen <= set(outs):
-                    column[tuple(int(wire in chosen) for wire in outs)] -= first
+                    column[_index(wire in chosen for wire in outs)] -= first
                 worst = max(worst, float(np.linalg.norm(column)))
                 if worst > TOLERANCE + self._error:
                     ones = {sources[wire] for wire in chosen}
