@@ -18,7 +18,7 @@ FEW_GATES = 200
 
 
 def likely(probe: Probe) -> Iterator[list[Change]]:
-    yield _sieved(probe, spectrum.likely_pairs(probe))
+    yield [interchange(probe.gates, *pair) for pair in spectrum.likely_pairs(probe)]
 
 
 def anywhere(probe: Probe) -> Iterator[list[Change]]:

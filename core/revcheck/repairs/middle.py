@@ -119,13 +119,18 @@ def valleys(probe: Probe, count: int, width: int) -> list[int]:
 
 def _backward(probe: Probe) -> list[int]:
     """The inputs from which the circuit would reach the expected outputs."""
-    state, gates = final_state(probe), probe.gates
-    for stop in range(len(gates), 0, -_CHUNK):
+    state = final_state(probe)
+    undo(probe, state, 0, len(probe.gates))
+    return state
+
+
+def undo(probe: Probe, state: list[int], start: int, stop: int) -> None:
+    """Runs the gates from `stop` back to `start`."""
+    for end in range(stop, start, -_CHUNK):
         probe.check_time()
-        chunk = gates[max(0, stop - _CHUNK) : stop]
+        chunk = probe.gates[max(start, end - _CHUNK) : end]
         undone = (gate if gate[0] == "x" else gate.inverse() for gate in reversed(chunk))
         run(undone, state, probe.sample.ones)
-    return state
 
 
 def _meetings(

@@ -2,53 +2,81 @@
 
 Where no line is garbage, few inputs on which a wrong gate matters come out right. So on the
 passing inputs, the two gates act nearly alike in both places, mostly by not firing.
-On every failing input, they differ in one place at least.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
-from heapq import heappush, heappushpop, nsmallest
+from functools import reduce
+from heapq import heappush, heappushpop
 from itertools import islice
+from operator import or_, xor
+from typing import NamedTuple
 
 from revcheck.gates import Gate
+from revcheck.repairs.middle import final_state, undo
 from revcheck.repairs.probe import Probe
 from revcheck.simulation import firing, run
 
 SUSPECTS = 256
-PAIRS = 256
+PAIRS = 4
 _STRAY = 1 / 4
 """The share of passing inputs on which two faults may be taken to cancel."""
 
 
+class _Trial(NamedTuple):
+    """Another gate in the place of a suspect. The rest are masks of inputs."""
+
+    position: int
+    ahead: int
+    """Where the two gates differ on the state that comes from the inputs."""
+    behind: int
+    """Where they differ on the state that the expected outputs need."""
+    right: int
+    """Where this change alone gives the expected outputs."""
+
+
 def likely_pairs(probe: Probe) -> list[tuple[int, int]]:
+    """An input on which one of the two changes does nothing must be mended by the other alone."""
+    trials, ones = _trials(probe), probe.sample.ones
+    pairs = (
+        (first.position, second.position)
+        for (old, new), firsts in trials.items()
+        for second in trials.get((new, old), ())
+        for first in firsts
+        if first.position < second.position
+        and first.ahead | second.right == ones == first.right | second.behind
+    )
+    return list(islice(pairs, PAIRS))
+
+
+def _trials(probe: Probe) -> dict[tuple[Gate, Gate], list[_Trial]]:
+    """By the old and the new gate."""
     gates, passing, ones = probe.gates, probe.passing, probe.sample.ones
     suspects = _suspects(probe)
     others = dict.fromkeys(gates[at] for at in suspects)
     most = 2 + _STRAY * passing.bit_count()
-    # For a gate and one to take its place: the positions, each with where that makes a difference.
-    places: dict[tuple[Gate, Gate], list[tuple[int, int]]] = defaultdict(list)
-    for at, state in suspects.items():
-        old = gates[at]
-        own = firing(old.controls, state, ones)
+    found = defaultdict(list)
+    after, done = final_state(probe), len(gates)
+    for at, before in sorted(suspects.items(), reverse=True):
+        undo(probe, after, at + 1, done)
+        old, done = gates[at], at + 1
+        own = firing(old.controls, before, ones)
         is_quiet = (own & passing).bit_count() <= most
+        differing = [line for line, value in enumerate(before) if value != after[line]]
         for new in others:
             same_action = old.targets == new.targets and old.kind == new.kind
-            if (same_action or is_quiet) and new != old:
-                fires = firing(new.controls, state, ones)
-                matters = own ^ fires if same_action else own | fires
-                if (matters & passing).bit_count() <= most:
-                    places[old, new].append((at, matters))
-
-    def covering() -> Iterator[tuple[int, int, int]]:
-        for (old, new), firsts in places.items():
-            for j, second in places.get((new, old), ()):
-                for i, first in firsts:
-                    if i < j and first | second | passing == ones:
-                        yield ((first ^ second) & passing).bit_count(), i, j
-
-    return [(i, j) for _, i, j in nsmallest(PAIRS, islice(covering(), 16 * PAIRS))]
+            if new == old or not (same_action or is_quiet):
+                continue
+            differ = xor if same_action else or_
+            ahead = differ(own, firing(new.controls, before, ones))
+            if (ahead & passing).bit_count() <= most:
+                behind = differ(*(firing(gate.controls, after, ones) for gate in (old, new)))
+                state = before.copy()
+                run((new,), state, ones)
+                wrong = reduce(or_, (state[x] ^ after[x] for x in (*differing, *new.targets)))
+                found[old, new].append(_Trial(at, ahead, behind, wrong ^ ones))
+    return found
 
 
 def _suspects(probe: Probe) -> dict[int, list[int]]:
