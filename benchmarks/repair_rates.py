@@ -31,6 +31,8 @@ from revcheck.formats.text import split_rows
 from revcheck.repairs.search import search
 from revcheck.table import Table
 
+BUSY_FACTOR = 3
+"""With `--busy`, a search may take this many times the limit on the clock."""
 GROUPS = {
     "narrow": ("at most 20 free inputs, no garbage", 1.0),
     "garbage": ("at most 20 free inputs, with garbage", 1.0),
@@ -104,10 +106,11 @@ def _differs(circuit: Circuit, reference: Circuit | Table) -> bool:
 
 def attempt(circuit: Circuit, reference: Circuit | Table, args: argparse.Namespace) -> Attempt:
     text = real_writer.write(circuit)
-    started, budget = time.perf_counter(), Budget.of(args.timeout)
+    clock = time.process_time if args.busy else time.perf_counter
+    started, budget = clock(), Budget.of(args.timeout * (BUSY_FACTOR if args.busy else 1))
     pairing = prepare(revcheck.parse(text), reference)
     status = search(pairing, split_rows(text), budget, compare_lists=args.short_cut).status
-    seconds = time.perf_counter() - started
+    seconds = clock() - started
     return Attempt("late" if status == "repaired" and seconds > args.timeout else status, seconds)
 
 
@@ -121,6 +124,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--timeout", type=float, default=20)
     parser.add_argument("--short-cut", action="store_true", help="allow comparing gate lists")
+    parser.add_argument("--busy", action="store_true", help="count CPU time, on a shared machine")
     args = parser.parse_args()
 
     listed = references(args.corpus)
