@@ -3,11 +3,21 @@
 from unittest.mock import patch
 
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import revcheck
-from revcheck.engines import auto, blocks, decide, enumeration, portfolio, sim, splitting, sweep
+from revcheck.engines import (
+    auto,
+    blocks,
+    decide,
+    degrees,
+    enumeration,
+    portfolio,
+    sim,
+    splitting,
+    sweep,
+)
 from revcheck.engines.cases import shrink
 from revcheck.engines.findings import Finding, outcome_of
 from revcheck.engines.interface import Budget
@@ -74,9 +84,13 @@ def test_numpy_blocks(question, random):
     assert_right(question, outcome_of(question, "sim", Finding(witness)))
 
 
-@given(any_question)
-def test_portfolio_without_simulation(question):
+@given(any_question, st.booleans())
+def test_portfolio_without_simulation(question, shrinking):
+    # Identical sides are equal as quantum circuits too, which the naive twin cannot tell.
+    assume(question.is_boolean or question.circuit != question.reference)
     with (
+        patch.object(degrees, "prove", lambda *_: None),
+        patch.object(portfolio, "shrink", shrink if shrinking else lambda miter, *_: miter),
         patch.object(sim, "try_random", lambda _: None),
         patch.object(enumeration, "estimated_seconds", lambda _: 1e9),
     ):

@@ -7,7 +7,7 @@ import pytest
 
 import revcheck
 from benchmarks.arithmetic import multiplier
-from revcheck.checker import prepare
+from revcheck.checker import prepare, solve
 from revcheck.engines import decide, probing, racing
 from revcheck.engines.interface import NOT_BOOLEAN, OUT_OF_TIME, Budget
 from revcheck.engines.racing import Race
@@ -81,6 +81,15 @@ def test_unknown_names_the_outputs_that_were_proved():
         "an output depends on 71 inputs, too many to try all",
     )
     assert set(pair[0].lines) - set(result.proved) == {"x69"}
+
+
+def test_auto_keeps_what_hashing_proved_when_it_is_stopped():
+    pairing = prepare(multiplier(16, commuted=True), multiplier(16))
+    steps = []
+    budget = Budget.of(120)._replace(report=steps.append, cancelled=lambda: len(steps) > 2)
+    result = solve(pairing, budget)
+    assert result.reason == "out of time (sim: no difference on random inputs; sweep: out of time)"
+    assert {"a0", "b15", "c0"} <= set(result.proved) and "p31" not in result.proved
 
 
 @pytest.mark.parametrize("engine", ["sat", "xorsat", "sweep", "bdd"])

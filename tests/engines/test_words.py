@@ -20,7 +20,7 @@ from revcheck.gates import inverted, toffoli
 from revcheck.miter.evaluation import evaluate
 from revcheck.miter.graph import simulate, value_of
 from revcheck.miter.hashing import HashedGraph
-from tests.circuits import gates
+from tests.circuits import gates, real
 from tests.questions import failing_checks, questions
 
 
@@ -130,6 +130,19 @@ def test_sums_are_sound_however_the_gates_are_cut(question, data):
         plans.append([Stretch(side.gates[a:b], data.draw(tainted)) for a, b in pairwise(cuts)])
     if sums.sums_are_equal(question, word, plans, budget()):
         assert wrong_checks(question).isdisjoint(word)
+
+
+@pytest.mark.parametrize(
+    ("body", "tainted"),
+    [("t2 w0 w1", ()), ("t2 w0 g; t2 g w1", ()), ("t2 w0 g; t2 g w1", (2,))],
+    ids=["by itself", "through a line", "through a line known to depend on it"],
+)
+def test_gates_that_add_nothing_to_a_cleared_word_may_still_change_it(body, tainted):
+    masks = ".constants --0; .garbage --1"
+    question = prepare(real("w0 w1 g", body, masks), real("w0 w1 g", "", masks)).question
+    plan = [Stretch([each], frozenset(tainted)) for each in question.circuit.gates]
+    assert not sums.sums_are_equal(question, range(2), [plan, []], budget())
+    assert sums.sums_are_equal(question, range(1), [plan, []], budget())
 
 
 @given(st.data(), st.integers(0, 4))

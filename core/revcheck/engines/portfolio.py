@@ -38,8 +38,8 @@ from revcheck.miter.simplify import Simplified, simplify
 
 FIRST_TURNS = {
     "bdd": 0.5,
-    "algebra": 4.0,
     "probe": 1.0,
+    "algebra": 4.0,
     "sums": 8.0,
     "sweep": 2.0,
     "sat": 0.5,
