@@ -51,6 +51,7 @@ class Workbench:
     def __init__(self, page, home, folder):
         self.page, self.home, self.folder = page, home, folder
         self.status = page.locator('[id="revcheck.revcheck.status"]')
+        self.quick_input = page.locator(".quick-input-box input")
         self.errors = page.locator(".editor-instance .squiggly-error")
         self.diagram = page.frame_locator("iframe.webview.ready").frame_locator("#active-frame")
 
@@ -58,14 +59,17 @@ class Workbench:
         for key in keys:
             self.page.keyboard.press(key)
 
+    def open_quick_input(self, key):
+        self.wait_until(self.quick_input.is_visible, lambda: self.press(key))
+
     def pick(self, text, row=None):
         """Types into the quick input that is open, and takes the row that matches."""
-        self.page.locator(".quick-input-box input").fill(text)
+        self.quick_input.fill(text)
         rows = self.page.locator(".quick-input-list .monaco-list-row")
         rows.filter(has_text=row or text.removeprefix(">")).first.click()
 
     def command(self, title):
-        self.press("F1")
+        self.open_quick_input("F1")
         self.pick(f">{title}")
 
     def open(self, name):
@@ -91,7 +95,7 @@ class Workbench:
 
     def go_to(self, line, column=1):
         self.focus_text()
-        self.press("Control+g")
+        self.open_quick_input("Control+g")
         self.pick(f":{line}:{column}", f"line {line}")
         self.expect_cursor(line)
         self.focus_text()
@@ -144,7 +148,7 @@ def write_settings(home, scope, settings):
 
 
 @contextmanager
-def vscode(home, folder, settings, *, trusted=True, size=(1280, 720), scale=1):
+def vscode(home, folder, settings, *, trusted=True, size=(1280, 720)):
     """A window on `folder`. All that VS Code keeps is under `home`."""
     expect.set_options(timeout=PATIENCE * 1000)
     write_settings(home, "User", QUIET | settings)
@@ -152,7 +156,7 @@ def vscode(home, folder, settings, *, trusted=True, size=(1280, 720), scale=1):
     with _code_server(home, trusted) as port, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=OFFLINE)
         viewport = {"width": size[0], "height": size[1]}
-        page = browser.new_page(viewport=viewport, device_scale_factor=scale)
+        page = browser.new_page(viewport=viewport)
         page.set_default_timeout(PATIENCE * 1000)
         page.goto(f"http://127.0.0.1:{port}/?folder={folder}")
         yield Workbench(page, home, folder)

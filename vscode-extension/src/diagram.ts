@@ -16,9 +16,9 @@ export class DiagramPanel {
   private static open: DiagramPanel | undefined;
 
   static show(context: vscode.ExtensionContext, server: Server, editor: vscode.TextEditor): void {
+    DiagramPanel.open?.follow(editor);
+    DiagramPanel.open?.panel.reveal();
     DiagramPanel.open ??= new DiagramPanel(context, server, editor);
-    DiagramPanel.open.follow(editor);
-    DiagramPanel.open.panel.reveal();
   }
 
   private readonly panel: vscode.WebviewPanel;
