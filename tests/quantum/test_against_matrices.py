@@ -11,7 +11,7 @@ import pytest
 import revcheck
 from revcheck.circuit import Annotation, plain_circuit
 from revcheck.engines.interface import Budget
-from revcheck.gates import gate
+from revcheck.gates import gate, inverted
 from revcheck.pairing import pair
 from revcheck.quantum import blocks, dense, evidence, products, zipping
 from revcheck.quantum.diagonal import by_parities, by_products
@@ -211,18 +211,38 @@ def test_each_method_on_its_own():
             assert (products.examine(question, order, budget).phase is not None) == truth
 
 
+def test_zips_from_both_ends(monkeypatch):
+    monkeypatch.setattr(zipping, "_WIDEST", 3)
+    turned, original = [], zipping._Product.turned
+    monkeypatch.setattr(zipping._Product, "turned", lambda it: turned.append(it) or original(it))
+    decided = 0
+    for random in randoms():
+        pairs = [matrices.random_gate(random, 2, [0.3, 0.7]) for _ in range(25)]
+        body = [each.moved(random.sample(range(5), 2)) for each in pairs]
+        other = [new for old in body for new in matrices.rewritten(old)]
+        other.insert(len(other) // 2, random.choice(body))
+        if random.random() < 0.5:
+            other = [*body[:12], *body[:4], *inverted(body[:4]), *body[12:]]
+        sides = [plain_circuit("abcde", gates) for gates in (other, body)]
+        turned.clear()
+        if found := zipping.examine(pair(*sides).question, Budget.of(100)):
+            assert (found.phase is not None) == agree(*sides, list(range(32)))
+            decided += len(turned)
+    assert decided
+
+
 @pytest.mark.parametrize("engine", ["unaided"])
 def test_classical_blocks_between_hadamard_layers(check, monkeypatch):
     monkeypatch.setattr(blocks, "_FEWEST_TOFFOLIS", 0)
     for random in randoms():
         width = random.randint(3, 5)
-        constants = tuple(random.choices([None, None, 0], k=width))
+        constants = tuple(random.choices([None, None, None, 0, 1], k=width))
         bodies = [], []
         for _ in range(random.randint(1, 3)):
             layer = [gate("h", (), (line,)) for line in random.sample(range(width), 2)]
             a, b, c = (
                 matrices.random_gate(random, width, matrices.ANGLES["clifford+t"], kinds)
-                for kinds in (("x",), ("x", "phase"), ("x", "phase"))
+                for kinds in (("x",), ("x", "phase", "rz"), ("x", "phase"))
             )
             other = random.choice([[a, b, a], [b], [a, b, a, c], [b, a, b.inverse(), a, b, a] * 2])
             bodies[0].extend([*layer, a, b, a])

@@ -120,7 +120,14 @@ def test_large_classical_parts_are_proved_exactly(make):
     assert (result.verdict, result.exact) == ("equivalent", True)
 
 
-def test_a_wide_circuit_with_arbitrary_angles_is_followed_through_routing():
+def test_a_global_phase_survives_the_classical_blocks():
+    circuit, reference = algorithms.grover_pair(3)
+    minus = qasm(1, "rz(2 * pi) q").gates
+    result = revcheck.check(replace(circuit, gates=minus + circuit.gates), reference, timeout=60)
+    assert result.notes == ("equal up to a global phase of pi",)
+
+
+def test_a_wide_circuit_with_arbitrary_angles_is_followed_through_routing(monkeypatch):
     random = Random(0)
     angles = [random.uniform(-1, 1) for _ in range(30)]
     kinds = ("x", "phase", "rx", "ry", "h")
@@ -129,6 +136,10 @@ def test_a_wide_circuit_with_arbitrary_angles_is_followed_through_routing():
     compiled = replace(reference, gates=tuple(g for e in reference.gates for g in _euler(e)))
     result = revcheck.check(nearest_neighbour(compiled), reference)
     assert (result.verdict, result.engine, result.exact) == ("equivalent", "zip", False)
+    monkeypatch.setattr(evidence.Observer, "search", lambda *_: None)
+    middle = next(at for at, each in enumerate(compiled.gates) if at > 200 and each.angle == -0.37)
+    result = revcheck.check(nearest_neighbour(without(compiled, middle)), reference)
+    assert (result.verdict, result.engine, result.exact) == ("different", "zip", False)
 
 
 def _euler(whole):
@@ -176,7 +187,7 @@ def test_a_fault_behind_a_state_too_large_to_follow(monkeypatch):
     assert "superposition" in result.counterexample.explanation
 
 
-@pytest.mark.parametrize("prepared", [0, 1, 2])
+@pytest.mark.parametrize("prepared", [0, 1, 2, 3])
 def test_a_false_witness_is_not_believed(prepared):
     pairing = pair(real("a b", "h1 b; z2 a b; h1 b"), real("a b", "t2 a b"))
     for states in ((), ((0, 0), (1, 1)), ((0,),)):

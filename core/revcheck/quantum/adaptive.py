@@ -48,7 +48,7 @@ def by_parts(
             outcome = Outcome("unknown", engine, reason="the angles have too many denominators")
         if outcome.verdict == "different":
             floats = any(type(g.angle) is float for side in part.sides for g in side.gates)
-            rounded = floats or outcome.engine == "qmdd"
+            rounded = floats or outcome.engine in ("qmdd", "zip")
             return outcome._replace(quantum=True, tolerance=TOLERANCE if rounded else None)
         if part.partial and outcome.verdict == "equivalent":
             outcome = outcome._replace(notes=() if question.is_boolean else (MEASURED,))
@@ -79,8 +79,8 @@ def decide(part: Question, budget: Budget) -> Outcome:
 
         zipped = numeric.by_zipping(part, miter, budget)
         if zipped and zipped.verdict == "different":
-            zipped = witnesses.locate(part, None, zipped.states, zipped.engine, budget.at_most(10))
-        if zipped and zipped.verdict != "unknown":
+            return witnesses.after_zipping(part, zipped.states, budget)
+        if zipped:
             return zipped
         outcome = numeric.decide_miter(part, miter, budget)
     if outcome.verdict == "different":

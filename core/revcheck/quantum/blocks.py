@@ -118,7 +118,7 @@ class Blocks:
             return None
         first, last = hadamards[0], hadamards[-1] + 1
         head, middle, tail = miter.ops[:first], miter.ops[first:last], miter.ops[last:]
-        if not head and not tail:
+        if not any(op.controls for op in (*head, *tail)):
             return None
         gates = _counting([op for op in head if op.kind == NOT], 0, 0, 1)
         constants = _constants_after(gates, miter)
@@ -149,7 +149,7 @@ class Blocks:
         runs = [list(run) for _, run in groupby(miter.ops, lambda op: op.kind == HADAMARD)]
         free, changed = tuple(range(len(miter.sources))), False
         for run in runs if len(runs) > 1 else ():
-            if has_toffolis(run) and not self._budget.spent:
+            if any(op.controls for op in run) and has_toffolis(run) and not self._budget.spent:
                 angle = self._phase_of(Miter(run, free, miter.dial))
                 if angle is not None:
                     run[:], changed = [phase((), angle % miter.dial.turn)], True

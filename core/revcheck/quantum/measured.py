@@ -24,7 +24,6 @@ from revcheck.quantum.miter import Miter, flips
 from revcheck.quantum.operations import (
     HADAMARD,
     NOT,
-    PHASE,
     Dial,
     Op,
     as_gates,

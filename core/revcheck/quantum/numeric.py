@@ -30,7 +30,7 @@ _AT_ONCE_SECONDS = 0.25
 
 
 def by_zipping(part: Question, miter: Miter, budget: Budget) -> Outcome | None:
-    """For a part whose reduced `miter` is too wide to simulate. Its `states` are inputs."""
+    """For a part whose reduced `miter` is too wide to simulate. See `after_zipping`."""
     if _exhaustive_seconds(miter.compact()[0]) <= _AT_ONCE_SECONDS / 4:
         return None
     if not miter.dial.is_coarse(miter.ops):
@@ -40,7 +40,7 @@ def by_zipping(part: Question, miter: Miter, budget: Budget) -> Outcome | None:
     budget.report("zipping")
     gates = sum(len(side.gates) for side in part.sides)
     with suppress(Spent):
-        found = zipping.examine(part, budget.at_most(min(2 + gates / 500, budget.remaining / 3)))
+        found = zipping.examine(part, budget.at_most(min(5 + gates / 300, budget.remaining / 3)))
         return found and _outcome("zip", found)
     return None
 

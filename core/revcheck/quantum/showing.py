@@ -16,6 +16,7 @@ from revcheck.quantum.evidence import Difference, Input, Observer, chances, meas
 from revcheck.quantum.operations import TooFine
 from revcheck.quantum.states import TOLERANCE, State, line_value
 from revcheck.quantum.verdicts import spoken
+from revcheck.quantum.witnesses import ZIPPED
 from revcheck.wording import assignments
 
 _MOST_VALUES = 1 << 18
@@ -55,6 +56,11 @@ def _in_the_miter(part: Question, stage: int, states: Sequence[Input]) -> Differ
     from revcheck.quantum.blocks import Blocks
 
     with suppress(Spent, TooFine):
+        if stage == ZIPPED:
+            from revcheck.quantum import zipping
+
+            again = zipping.examine(part, Budget.of(_REDUCING_SECONDS))
+            return Difference(part, states[0]) if again and states[0] in again.suspects else None
         for miter in Blocks(Budget.of(_REDUCING_SECONDS)).stages(part):
             if miter.stage == stage:
                 found = Observer(miter.as_question()).search(lambda: states)

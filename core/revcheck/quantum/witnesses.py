@@ -15,6 +15,9 @@ from revcheck.quantum.states import Simulator, basis_state
 
 NOT_SHOWN = "the circuits seem to differ, but no input that shows it could be simulated"
 
+ZIPPED = 3
+"""The stage of reduction that follows those of `Blocks.stages`."""
+
 _SEARCH_SECONDS = 6.0
 _BEAM = 16
 _RANDOM_INPUTS = 6
@@ -64,6 +67,15 @@ def locate(
         if found := observer.search(lambda: suspects):
             return different(found, "simplify", prepared=miter.stage)
     return Outcome("unknown", engine, reason=NOT_SHOWN)
+
+
+def after_zipping(part: Question, suspects: Sequence[Input], budget: Budget) -> Outcome:
+    """The suspects are inputs, or states from where the zips from both ends met."""
+    brief = budget.at_most(min(_SEARCH_SECONDS, budget.remaining / 2))
+    inputs = [*_distinct(chain(suspects, first_inputs(part.variables, _RANDOM_INPUTS)))]
+    if found := Observer(part, lambda: brief.spent).search(lambda: inputs):
+        return different(found, "zip")
+    return Outcome("different", "zip", suspects[-1], prepared=ZIPPED)
 
 
 def _pulled_back(miter: Miter, values: Input) -> Iterator[Input]:

@@ -4,7 +4,7 @@ While a compiled circuit keeps step with its source, the product of the gates ta
 permutation of the wires, times matrices on a few wires each. A gate joins the blocks on its wires,
 and a wire that is no longer entangled leaves its block. So this follows routing and resynthesis
 with arbitrary angles at any width, where rounding makes a decision diagram grow. It gives up when
-a block gets too wide.
+a block gets too wide from both ends of the circuits.
 """
 
 from __future__ import annotations
@@ -28,6 +28,8 @@ from revcheck.quantum.states import TOLERANCE, basis_state
 
 _WIDEST = 6
 _ROUNDING = TOLERANCE / 10
+_LEADS = (-0.01, 0.01, -0.04, 0.04, -1, 1)
+"""By what share of its gates the early side is let ahead."""
 LATE, EARLY = 0, 1
 
 
@@ -53,12 +55,35 @@ def examine(part: Question, budget: Budget) -> Estimate | None:
     late, early = factors(miter.ops[seam:], miter.dial), factors(miter.ops[:seam], miter.dial)
     # Multiplying from the right is multiplying the transposes from the left.
     early = [f._replace(entries=[f.entries[at] for at in (0, 2, 1, 3)]) for f in reversed(early)]
-    product: _Product | None = _Product((_units(late), _units(early)), len(miter.sources))
-    while product is not None and (front := product.front()):
-        budget.check()
-        product = product.advanced(front)
+    product = _zipped(_Product((_units(late), _units(early)), len(miter.sources)), budget)
+    ends = None
+    if product.front(0) and miter.variables == len(miter.sources):
+        # A fault stops the zip. From the other side of the circle, it is met last.
+        rest, ends = product.turned()
+        product = _zipped(rest, budget)
     shift = cmath.exp(1j * math.pi * miter.dial.angle(miter.global_phase))
-    return None if product is None else product.estimate(miter.sources, shift)
+    return None if product.front(0) else product.estimate(miter.sources, shift, ends)
+
+
+def _zipped(product: _Product, budget: Budget) -> _Product:
+    """With all units taken or, failing that, the last product in which nothing was entangled.
+
+    After a dead end, it goes back there and favours one side.
+    """
+    clean, leads, dead_end = product, iter(_LEADS), 0
+    lead = 0.0
+    while front := product.front(lead):
+        budget.check()
+        following = product.advanced(front)
+        if following is None:
+            dead_end = max(dead_end, product.progress)
+            following, lead = clean, next(leads, math.nan)
+            if math.isnan(lead):
+                return clean
+        elif not following.joints and following.progress > dead_end:
+            clean, leads, lead = following, iter(_LEADS), 0
+        product = following
+    return product
 
 
 def _applied(unit: Unit, tensor: Vector, axes: list[int]) -> Vector:
@@ -66,6 +91,11 @@ def _applied(unit: Unit, tensor: Vector, axes: list[int]) -> Vector:
     size = 1 << len(axes)
     product = unit.tensor.reshape(size, size) @ tensor.transpose(order).reshape(size, -1)
     return product.reshape(tensor.shape).transpose(sorted(range(len(order)), key=order.__getitem__))
+
+
+def _transposed(unit: Unit) -> Unit:
+    matrix = unit.tensor.reshape(1 << len(unit.wires), -1)
+    return unit._replace(tensor=matrix.T.reshape(unit.tensor.shape))
 
 
 def _index(bits: Iterable[bool]) -> int:
@@ -108,8 +138,9 @@ class _Product:
         """For each side and wire, how many of its queue."""
         blocks = [Block(((wire,), (wire,)), _identity(1)) for wire in range(width)]
         self._blocks = [blocks, list(blocks)]
-        self._joints = 0
+        self.joints = 0
         """The number of wires less the number of blocks."""
+        self.progress = 0
         self._error = 0.0
 
     def _next(self, side: int, wire: int) -> int | None:
@@ -121,13 +152,15 @@ class _Product:
         is_ready = all(queues[w][taken[w]] == number for w in self._units[side][number].wires)
         return number if is_ready else None
 
-    def front(self) -> list[tuple[int, int]]:
+    def front(self, lead: float) -> list[tuple[int, int]]:
         """The units that are ready, those that lag behind most first."""
         wires = range(len(self._taken[LATE]))
         ready = {
             (s, n) for s in (LATE, EARLY) for w in wires if (n := self._next(s, w)) is not None
         }
-        return sorted(ready, key=lambda each: (each[1] / len(self._units[each[0]]), each))
+        return sorted(
+            ready, key=lambda each: (each[1] / len(self._units[each[0]]) - lead * each[0], each)
+        )
 
     def advanced(self, front: list[tuple[int, int]]) -> _Product | None:
         """After the unit that leaves the least entangled, with all that it lets in for free."""
@@ -135,9 +168,9 @@ class _Product:
         for side, number in front:
             trial = copy(self)
             trial._taken, trial._blocks = [*map(list, self._taken)], [*map(list, self._blocks)]
-            if trial._take_freely(side, number) and (best is None or trial._joints < best._joints):
+            if trial._take_freely(side, number) and (best is None or trial.joints < best.joints):
                 best = trial
-                if best._joints <= self._joints:
+                if best.joints <= self.joints:
                     break
         return best
 
@@ -172,18 +205,41 @@ class _Product:
             if len(pieces[-1].legs[side]) > 1 and (split := _split(pieces[-1], side, wire)):
                 pieces[-1:] = split[:2]
                 self._error += split[2]
-        self._joints += len(others) + 1 - len(pieces)
+        self.progress += 1
+        self.joints += len(others) + 1 - len(pieces)
         for piece in pieces:
             for blocks, legs in zip(self._blocks, piece.legs, strict=True):
                 for wire in legs:
                     blocks[wire] = piece
         return {(end, wire) for end, legs in enumerate(block.legs) for wire in legs}
 
-    def estimate(self, sources: Sequence[int], phase: complex) -> Estimate | None:
+    def turned(self) -> tuple[_Product, dict[int, int]]:
+        """What is left, to be zipped from the inputs, and the wires that its own become at the end.
+
+        Nothing may be entangled.
+        """
+        left = [
+            [
+                unit
+                for number, unit in enumerate(units)
+                if number in queues[unit.wires[0]][taken[unit.wires[0]] :]
+            ]
+            for units, queues, taken in zip(self._units, self._queues, self._taken, strict=True)
+        ]
+        early, late = ([*map(_transposed, reversed(units))] for units in left)
+        late += [Unit(block.legs[EARLY], block.tensor) for block in self._blocks[EARLY]]
+        rest = _Product((late, early), len(self._taken[LATE]))
+        rest._error = self._error
+        return rest, {block.legs[EARLY][0]: block.legs[LATE][0] for block in self._blocks[EARLY]}
+
+    def estimate(
+        self, sources: Sequence[int], phase: complex, ends: dict[int, int] | None
+    ) -> Estimate | None:
         """The product is a phase if each block takes its start states back to themselves."""
         error, variables = self._error, sum(source >= 0 for source in sources)
         for block in {id(block): block for block in self._blocks[LATE]}.values():
             outs, ins = block.legs
+            outs = tuple(ends[wire] for wire in outs) if ends else outs
             matrix = block.tensor.reshape(1 << len(outs), -1)
             free = [wire for wire in ins if sources[wire] >= 0]
             first, worst = complex(block.tensor.flat[0]), 0.0
