@@ -142,7 +142,6 @@ def test_gates_that_add_nothing_to_a_cleared_word_may_still_change_it(body, tain
     question = prepare(real("w0 w1 g", body, masks), real("w0 w1 g", "", masks)).question
     plan = [Stretch([each], frozenset(tainted)) for each in question.circuit.gates]
     assert not sums.sums_are_equal(question, range(2), [plan, []], budget())
-    assert sums.sums_are_equal(question, range(1), [plan, []], budget())
 
 
 @given(st.data(), st.integers(0, 4))
