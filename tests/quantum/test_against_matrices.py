@@ -96,6 +96,24 @@ def test_lines_in_another_order(engine, check):
 
 
 @ENGINES
+def test_an_ancilla_that_only_one_side_has(engine, check):
+    for random in randoms(engine):
+        _, narrow = random_pair(random, most_gates=4)
+        width, start, partial = len(narrow.lines), random.getrandbits(1), random.random() < 0.5
+        narrow = plain_circuit(narrow.lines, narrow.gates)
+        extra = matrices.random_gate(random, width + 1, [0.3], ("x", "phase", "swap"))
+        at = random.randint(0, len(narrow.gates))
+        body = [*narrow.gates[:at], extra, *narrow.gates[at:], *[extra] * random.getrandbits(1)]
+        wide = plain_circuit([*narrow.lines, "extra"], body)
+        masks = {"constants": (None,) * width + (start,), "garbage": (False,) * width + (True,)}
+        wide = replace(wide, ports=wide.ports._replace(**masks))
+        lines = (lambda _, width=width: range(width)) if partial else None
+        truth = agree(wide, replace(wide, gates=narrow.gates), starts(wide), lines)
+        result = check(*random.sample([wide, narrow], 2), partial=partial)
+        assert result.verdict == ("equivalent" if truth else "different")
+
+
+@ENGINES
 def test_required_inputs(engine, check):
     for random in randoms(engine):
         circuit, reference = random_pair(random)

@@ -1,5 +1,6 @@
 """What a user is told about quantum circuits, small and wide."""
 
+import os
 from concurrent.futures import Future
 from dataclasses import replace
 from fractions import Fraction
@@ -18,6 +19,7 @@ from revcheck.pairing import pair
 from revcheck.quantum import evidence
 from tests.circuits import real
 from tests.commands import EXAMPLES, revcheck_json
+from tests.commands import revcheck as command
 from tests.quantum import matrices
 
 QUANTUM = EXAMPLES / "quantum"
@@ -211,6 +213,13 @@ def test_the_command_runs_diagrams_in_a_worker_and_replays_from_the_cache():
     first, second = (revcheck_json("check", *files, "--engine", "qmdd") for _ in range(2))
     assert (first[0], first[1]["cached"], second[0], second[1]["cached"]) == (1, False, 1, True)
     assert first[1]["counterexample"] == second[1]["counterexample"]
+
+
+def test_a_classical_check_loads_nothing_quantum():
+    environment = {**os.environ, "PYTHONVERBOSE": "1"}
+    done = command("check", EXAMPLES / "adder_faulty.real", env=environment)
+    assert "import 'revcheck.replay'" in done.stderr
+    assert "import 'revcheck.quantum" not in done.stderr
 
 
 def test_optimised_and_transpiled_circuits(corpus):
