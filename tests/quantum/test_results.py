@@ -57,6 +57,11 @@ def test_a_phase_inside_one_output_state():
     )
 
 
+def test_a_wide_state_is_named_by_its_ones():
+    found = revcheck.check(qasm(10, "h q[4]; z q[4]"), qasm(10, "h q[4]")).counterexample
+    assert found.explanation.endswith("output states q[4]=1 (the rest 0) and all 0")
+
+
 def test_garbage_counts_unless_partial():
     circuit, reference = real("a b", "h1 a; t2 a b", KEEPS_A), real("a b", "h1 a", KEEPS_A)
     assert "only garbage differs" in revcheck.check(circuit, reference).counterexample.explanation

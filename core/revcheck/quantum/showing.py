@@ -133,8 +133,7 @@ def _between_states(actual: State, expected: State, names: Sequence[str]) -> str
     if key not in actual or key not in expected:
         return _UNEQUAL
     gap = spoken(cmath.phase(actual[key] / expected[key] / phase) / math.pi)
-    mask = every if len(names) <= _MOST_NAMED else key ^ first
-    states = " and ".join(_named(each, mask, names) for each in (key, first))
+    states = " and ".join(_named(each, every, names) for each in (key, first))
     return f"a relative phase of {gap} between the output states {states}"
 
 
@@ -144,7 +143,11 @@ def _odds(result: str, actual: float, expected: float) -> str:
 
 
 def _named(key: int, mask: int, names: Sequence[str]) -> str:
-    return assignments({name: key >> at & 1 for at, name in enumerate(names) if mask >> at & 1})
+    bits = {name: key >> at & 1 for at, name in enumerate(names) if mask >> at & 1}
+    if len(bits) <= _MOST_NAMED:
+        return assignments(bits)
+    ones = {name: bit for name, bit in bits.items() if bit}
+    return f"{assignments(ones)} (the rest 0)" if ones else "all 0"
 
 
 def result_of(found: Difference) -> tuple[int, Input]:
