@@ -20,16 +20,23 @@ from revcheck.engines import sim
 from revcheck.engines.interface import Budget
 
 CARE = Path(__file__).parents[1] / "examples" / "care"
-XOR_PAIRS = ("urf2 152 154", "hwb9 123 122", "urf5 158 159", "urf1 149 151", "urf3 155 157")
+XOR_PAIRS = (
+    "urf2 152 154",
+    "hwb9 123 122",
+    "urf5 158 159",
+    "urf1 149 151",
+    "urf3 155 157",
+    "urf6 160 281",
+)
 TABLE_1 = (
     ("0410184 170 169", 0.01, 0.05),
     ("add16 175 174", 0.02, 0.08),
     ("add32 185 183", 0.03, 0.29),
     ("add64 186 184", 0.12, 1.12),
-    ("alu-v0 26 27", 0.01, 0.00),
-    ("alu-v1 28 29", 0.00, 0.00),
+    ("alu-v0 27 26", 0.01, 0.00),
+    ("alu-v1 29 28", 0.00, 0.00),
     ("alu-v2 30 33", 0.00, 0.00),
-    ("alu-v3 34 35", 0.00, 0.00),
+    ("alu-v3 35 34", 0.00, 0.00),
     ("alu-v4 36 37", 0.00, 0.00),
     ("c2 182 181", 0.08, 0.52),
     ("urf1 149 151", 5.05, 32.10),
@@ -50,7 +57,10 @@ TABLE_1 = (
     ("rd53 135 134", 0.00, 0.01),
     ("sym9 146 147", 0.02, 0.02),
 )
-"""The equivalent pairs of Wille, Große, Miller and Drechsler, with their QMDD and SAT seconds."""
+"""The equivalent pairs of Wille, Große, Miller and Drechsler, with their QMDD and SAT seconds.
+
+Three of the `alu` files keep the wrong output, so they come first and not as the reference.
+"""
 
 
 def files(corpus: Path, pair: str) -> tuple[str, list[Path]]:

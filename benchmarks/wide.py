@@ -189,7 +189,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument(
-        "--minutes", type=float, default=15, help="after these, the peers get the first cap only"
+        "--minutes", type=float, default=14, help="after these, the peers get the first cap only"
     )
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
