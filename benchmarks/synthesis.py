@@ -108,7 +108,8 @@ def rival(row: Row, column: Column) -> int | None:
 
 
 def print_functions(rows: Iterable[Row], results: Results) -> None:
-    print_heading("function", *(f"{name}: lines, T-depth / published" for name in COLUMNS))
+    """Each cell has our lines and T-depth, then the published T-depth."""
+    print_heading("function", *COLUMNS)
     for row in rows:
         cells = []
         for column in COLUMNS.values():
