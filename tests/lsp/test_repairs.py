@@ -56,6 +56,14 @@ def test_the_diagnostic_moves_and_its_quick_fix_mends_the_file(editor, file, end
     assert not repairs(editor, file, 5)
 
 
+def test_a_quick_fix_that_is_asked_for_early_waits_for_the_repair(editor, file):
+    editor.open(file, WRONG)
+    editor.settle(file, "different")
+    (problem,) = editor.problems(file, "not-equivalent")
+    offered = repairs(editor, file, problem["range"]["start"]["line"])
+    assert offered[0]["title"] == "Insert 't2 c a' after line 5"
+
+
 def test_a_repair_is_withdrawn_when_the_document_changes(editor, file):
     editor.open(file, WRONG)
     editor.settle(file, "different", repairs=1)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import asyncio
+from contextlib import suppress
 from typing import Any
 
 from lsprotocol import types
@@ -17,15 +19,20 @@ CANCEL = "revcheck.server.cancel"
 REPAIR = "revcheck.server.repair"
 
 QUICK_FIX = types.CodeActionKind.QuickFix
+REPAIR_PATIENCE = 5.0
+"""Seconds for which a user who asks for a difference's quick fixes waits for the search."""
 
 
 def register(server: Server) -> None:
     @server.feature(types.TEXT_DOCUMENT_CODE_ACTION)
     async def code_actions(params: types.CodeActionParams) -> list[types.CodeAction]:
-        snapshot, only = await server.snapshot(params.text_document.uri), params.context.only
-        if snapshot is None:
+        only, asked = params.context.only, await server.snapshot(params.text_document.uri)
+        snapshot = asked and await _with_repairs(server, asked, params)
+        if asked is None or snapshot is None:
             return []
-        actions = _quick_fixes(server, snapshot, params)
+        # The repair may have moved the difference away from the row that was asked about.
+        about_difference = _is_about_difference(asked, params)
+        actions = _quick_fixes(server, snapshot, params, about_difference)
         for provider in server.action_providers:
             actions += await provider(snapshot, params)
         return [each for each in actions if not only or (each.kind or "").startswith(tuple(only))]
@@ -67,6 +74,25 @@ def register(server: Server) -> None:
         return {"applied": answer.applied, "title": best.title}
 
 
+def _is_about_difference(snapshot: Snapshot, params: types.CodeActionParams) -> bool:
+    own = (problem for problem in snapshot.report.problems if problem.file == snapshot.path)
+    return any(problem.code in DIFFERENCES and is_asked_about(problem, params) for problem in own)
+
+
+async def _with_repairs(
+    server: Server, asked: Snapshot, params: types.CodeActionParams
+) -> Snapshot | None:
+    """None if the document changed meanwhile. The light bulb never waits, as it asks again."""
+    uri = asked.uri
+    automatic = params.context.trigger_kind == types.CodeActionTriggerKind.Automatic
+    if automatic or not asked.report.repairing or not _is_about_difference(asked, params):
+        return asked
+    with suppress(TimeoutError):
+        await asyncio.wait_for(server.settled(uri, repairs=True), REPAIR_PATIENCE)
+    now = await server.snapshot(uri)
+    return now if now and now.version == asked.version else None
+
+
 def is_asked_about(problem: Problem, params: types.CodeActionParams) -> bool:
     """A difference counts wherever the client last saw it, since a repair moves it."""
     if problem.code in DIFFERENCES and any(
@@ -77,13 +103,12 @@ def is_asked_about(problem: Problem, params: types.CodeActionParams) -> bool:
 
 
 def _quick_fixes(
-    server: Server, snapshot: Snapshot, params: types.CodeActionParams
+    server: Server, snapshot: Snapshot, params: types.CodeActionParams, about_difference: bool
 ) -> list[types.CodeAction]:
     report = snapshot.report
     own = [problem for problem in report.problems if problem.file == snapshot.path]
     asked = [problem for problem in own if is_asked_about(problem, params)]
     differences = [problem for problem in own if problem.code in DIFFERENCES]
-    about_difference = any(problem.code in DIFFERENCES for problem in asked)
     offers = [
         (fix.title[:1].upper() + fix.title[1:], fix.edits, differences, at == 0)
         for at, fix in enumerate(report.repairs)
