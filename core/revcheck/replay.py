@@ -73,6 +73,7 @@ def _quantum(pairing: Pairing, outcome: Outcome, row: int | None) -> Shown | Non
             found,
             states=() if seen.other is None else (found.inputs, other.inputs),
             explanation=showing.explanation(seen, values, lines, words, outcome.prepared),
+            superposed=bool(outcome.prepared),
         )
         shown.append(Shown(found, (_difference(pairing, found, row),)))
     first = next(filter(None, shown), None)

@@ -25,6 +25,9 @@ class Counterexample:
     """For a relative phase: the basis states that show it."""
     explanation: str = ""
     """What is wrong, where `expected` and `actual` do not show it."""
+    superposed: bool = False
+    """Whether `inputs` are the lines' values after the quantum gates that both sides begin with.
+    The input itself is then the superposition that those gates turn into them."""
 
     @property
     def wrong(self) -> tuple[str, ...]:

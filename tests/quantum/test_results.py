@@ -191,7 +191,7 @@ def test_a_fault_behind_a_state_too_large_to_follow(monkeypatch):
     monkeypatch.setattr(evidence.Observer, "_by_paths", blind)
     result = revcheck.check(without(reference, 1000), reference)
     assert result.verdict == "different"
-    assert "superposition" in result.counterexample.explanation
+    assert "superposition" in result.counterexample.explanation and result.counterexample.superposed
 
 
 @pytest.mark.parametrize("prepared", [0, 1, 2, 3])
