@@ -36,17 +36,17 @@ def summary(result: Result) -> str:
         finding = _AGAINST_CONTRACT[result.verdict]
     else:
         finding = f"{_AGAINST_REFERENCE[result.verdict]} {result.reference}"
-    rows = detail_rows(result)
+    rows = detail_rows(result, "    'revcheck fix' looks for a repair")
     if result.ports:
         rows.append(("ports", _ports(result.ports)))
     head = f"{result.file} {finding} ({how})"
     return "\n".join([head, *(f"  {heading:<9} {text}" for heading, text in rows)])
 
 
-def detail_rows(result: Result) -> list[tuple[str, str]]:
+def detail_rows(result: Result, hint: str = "") -> list[tuple[str, str]]:
     rows = difference_rows(result.counterexample) if result.counterexample else []
     rows += [
-        ("look at", f"{problem.file}:{problem.line}")
+        ("look at", f"{problem.file}:{problem.line}{hint}")
         for problem in result.problems
         if problem.code == "not-equivalent"
     ]
