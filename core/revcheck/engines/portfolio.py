@@ -39,18 +39,22 @@ from revcheck.miter.simplify import Simplified, simplify
 FIRST_TURNS = {
     "bdd": 0.5,
     "probe": 1.0,
-    "algebra": 4.0,
-    "sums": 8.0,
+    "algebra": 10.0,
+    "sums": 30.0,
     "sweep": 2.0,
     "sat": 0.5,
     "xorsat": 0.25,
 }
-"""Seconds, in the order of starting. They grow with the miter."""
+"""Seconds, in the order of starting. They grow with the miter.
+
+`algebra` and `sums` soon stop by themselves where they do not apply, and a new turn would lose all
+their work, so theirs are long.
+"""
 _PICKY = {"algebra": algebra.applies, "probe": probing.applies, "sums": sums.applies}
 NO_DIFFERENCE = "no difference on random inputs"
 AT_ONCE_SECONDS = 0.1
 """An enumeration this short is not worth a race."""
-SHRINK_PER_HASH = 20
+SHRINK_PER_HASH = 50
 """Case splits may take this many times as long as hashing did before the solvers get their turn."""
 CUBES_AFTER_SECONDS = 10.0
 """With more workers than solvers, the race lasts this long, and then all of them get cubes."""
@@ -77,7 +81,7 @@ def _decide(question: Question, budget: Budget, may_simplify: bool) -> Outcome:
         if not miter.open or enumeration.estimated_seconds(miter) <= AT_ONCE_SECONDS:
             engine = "sim" if miter.open else "sweep"
             return outcome_of(question, engine, enumeration.solve(miter, budget))
-        if found := degrees.prove(question, miter, min(5 * patience, budget.remaining / 2), budget):
+        if found := degrees.prove(question, miter, min(2 * patience, budget.remaining / 2), budget):
             return found
 
         patterns = signature_patterns(question.variables, aimed)
