@@ -54,6 +54,12 @@ def test_a_suspect_mask_cannot_make_the_empty_circuit_right(mask):
     assert (result.verdict, codes(result)[0]) == ("different", "garbage-mismatch")
 
 
+def test_a_reference_that_keeps_only_garbage_is_warned_of():
+    reference = real("a b c", "t2 a b", ".outputs g f g; .garbage 11-")
+    (problem,) = revcheck.check(real("a b c", "", ".garbage 11-"), reference).problems
+    assert (problem.code, problem.line) == ("garbage-mismatch", 3)
+
+
 def test_a_reference_that_keeps_nothing_proves_nothing():
     assert revcheck.check(real("a"), real("a", "t1 a", ".garbage 1")).verdict == "invalid"
 

@@ -97,6 +97,12 @@ def match(circuit: Circuit, reference: Circuit | Table, mode: str = "auto") -> M
     if not wanted:
         message = "every output of the reference is garbage, so there is nothing to compare"
         raise InputError(_problem(reference, "garbage", "error", "bad-reference", message))
+    if (named := named_outputs(theirs)) and all(theirs.outputs[at] == "g" for at in wanted):
+        message = (
+            f".garbage hides {_listed(theirs.outputs, named)}, so only outputs labelled 'g' "
+            "are compared; is it on the wrong line?"
+        )
+        problems.append(_problem(reference, "garbage", "warning", "garbage-mismatch", message))
     kept = mine.ordered_kept
     outputs = _by_label(mine.outputs, kept, theirs.outputs, wanted, mode)
     if outputs is None:
