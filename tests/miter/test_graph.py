@@ -1,10 +1,11 @@
+from dataclasses import replace
 from unittest.mock import patch
 
 from hypothesis import given
 from hypothesis import strategies as st
 
 from revcheck.bits import all_ones, all_patterns
-from revcheck.miter import hashing
+from revcheck.miter import building, hashing
 from revcheck.miter.building import side_by_side
 from revcheck.miter.graph import FALSE, Graph, simulate, value_of, variable_literals
 from revcheck.miter.hashing import HashedGraph
@@ -60,3 +61,13 @@ def test_rewriting_never_proves_a_falsehood(question, limit, guided):
         for b in literals[:40]:
             if Rewriter(graph, limit).cancels(a, b, values if guided else None, ones):
                 assert value_of(a, values, ones) == value_of(b, values, ones)
+
+
+@given(questions())
+def test_a_kept_reference_gives_the_same_miter_without_being_built_again(question):
+    edited = replace(question, circuit=replace(question.circuit, gates=question.circuit.gates * 2))
+    building.hashed(edited, lambda: None)
+    with patch.object(building, "run_gates", wraps=building.run_gates) as run_gates:
+        miter = building.hashed(question, lambda: None)
+    assert miter == side_by_side(question, HashedGraph(question.variables))
+    assert len({id(call.args[1]) for call in run_gates.call_args_list}) == 1

@@ -14,9 +14,8 @@ from typing import TYPE_CHECKING
 from revcheck.engines.findings import Finding, outcome_of
 from revcheck.engines.interface import OUT_OF_TIME, Budget, Outcome, Spent, classical_engine
 from revcheck.engines.splitting import spread
-from revcheck.miter.building import side_by_side
+from revcheck.miter.building import hashed
 from revcheck.miter.graph import TRUE, Miter
-from revcheck.miter.hashing import HashedGraph
 from revcheck.miter.question import Question
 
 if TYPE_CHECKING:
@@ -31,7 +30,7 @@ CHURN = 16
 
 @classical_engine
 def run(question: Question, budget: Budget) -> Outcome:
-    miter = side_by_side(question, HashedGraph(question.variables, budget.check))
+    miter = hashed(question, budget.check)
     return outcome_of(question, "bdd", spread(miter, __name__, budget._replace(jobs=1)))
 
 

@@ -30,9 +30,8 @@ from revcheck.engines.interface import OUT_OF_TIME, Budget, Outcome, Spent
 from revcheck.engines.patterns import Patterns, aimed_patterns, signature_patterns
 from revcheck.engines.racing import Race
 from revcheck.engines.splitting import spread
-from revcheck.miter.building import side_by_side
+from revcheck.miter.building import hashed
 from revcheck.miter.graph import Miter
-from revcheck.miter.hashing import HashedGraph
 from revcheck.miter.question import Lookup, Question
 from revcheck.miter.simplify import Simplified, simplify
 
@@ -75,7 +74,7 @@ def _decide(question: Question, budget: Budget, may_simplify: bool) -> Outcome:
         return found
     budget.report("hashing")
     started = time.monotonic()
-    miter = side_by_side(question, HashedGraph(question.variables, budget.check))
+    miter = hashed(question, budget.check)
     patience = 0.2 + SHRINK_PER_HASH * (time.monotonic() - started)
     try:
         if not miter.open or enumeration.estimated_seconds(miter) <= AT_ONCE_SECONDS:

@@ -73,11 +73,10 @@ def run(question: Question, budget: Budget) -> Outcome:
 
     from revcheck.engines import enumeration
     from revcheck.engines.patterns import aimed_patterns
-    from revcheck.miter.building import side_by_side
-    from revcheck.miter.hashing import HashedGraph
+    from revcheck.miter.building import hashed
 
     aimed = aimed_patterns(question)
     if aimed.width and (found := try_patterns(question, aimed.inputs, aimed.ones)):
         return found
-    miter = side_by_side(question, HashedGraph(question.variables, budget.check))
+    miter = hashed(question, budget.check)
     return outcome_of(question, "sim", enumeration.solve(miter, budget))

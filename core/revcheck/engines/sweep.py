@@ -19,10 +19,9 @@ from revcheck.engines.interface import OUT_OF_TIME, Budget, Outcome, Spent, clas
 from revcheck.engines.merging import Refuted, Sweep, refute
 from revcheck.engines.patterns import Patterns, aimed_patterns, signature_patterns
 from revcheck.engines.racing import Race
-from revcheck.miter.building import side_by_side
+from revcheck.miter.building import hashed
 from revcheck.miter.clauses import dimacs, node_clauses
 from revcheck.miter.graph import Graph, Miter
-from revcheck.miter.hashing import HashedGraph
 from revcheck.miter.question import Question
 
 FIRST_CONFLICTS, MAX_CONFLICTS = 200, 12_800
@@ -32,7 +31,7 @@ WINDOW_CONFLICTS = 300
 
 @classical_engine
 def run(question: Question, budget: Budget) -> Outcome:
-    miter = side_by_side(question, HashedGraph(question.variables, budget.check))
+    miter = hashed(question, budget.check)
     patterns = signature_patterns(question.variables, aimed_patterns(question))
     try:
         refute(miter, patterns)

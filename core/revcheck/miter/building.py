@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections import deque
+from collections.abc import Callable, Iterable
 
 from revcheck.gates import BOOLEAN_KINDS, Gate, as_toffolis, inverted
 from revcheck.miter.evaluation import Values, compare, values_of
 from revcheck.miter.graph import FALSE, TRUE, Graph, Miter, variable_literals
+from revcheck.miter.hashing import HashedGraph
 from revcheck.miter.question import Lookup, Question, Side, sourced
 
 
@@ -34,10 +36,30 @@ class Signal:
         return Signal(self.graph, self.graph.xor(self.literal, other.literal))
 
 
-def side_by_side(question: Question, graph: Graph) -> Miter:
+_references: deque[tuple[Side, HashedGraph, list[int]]] = deque(maxlen=2)
+"""The latest references, each with its graph and its lines' literals. These are never changed."""
+
+
+def hashed(question: Question, check: Callable[[], None]) -> Miter:
+    """`side_by_side` in a hashed graph. A worker keeps the reference's part between edits."""
+    reference = question.reference
+    if not isinstance(reference, Side) or not reference.kinds <= BOOLEAN_KINDS:
+        return side_by_side(question, HashedGraph(question.variables, check))
+    for side, kept, state in tuple(_references):
+        if kept.variables == question.variables and side == reference:
+            return side_by_side(question, kept.fork(check), state)
+    graph = HashedGraph(question.variables, check)
+    start = sourced(reference.sources, variable_literals(question.variables), TRUE)
+    state = run_gates(reference.gates, start, graph)
+    _references.append((reference, graph.fork(), state))
+    return side_by_side(question, graph, state)
+
+
+def side_by_side(question: Question, graph: Graph, reference: list[int] | None = None) -> Miter:
     """The conventional miter: both sides read the same inputs, and their outputs are compared.
 
     There is a goal for each check, and a last one that is 1 where a control is not Boolean.
+    `reference` has the literals of the reference's lines, if it is in the graph already.
     """
     literals = variable_literals(question.variables)
     inputs = [Signal(graph, literal) for literal in literals]
@@ -49,7 +71,10 @@ def side_by_side(question: Question, graph: Graph) -> Miter:
         state = run_gates(side.gates, sourced(side.sources, literals, TRUE), graph)
         return Values([Signal(graph, literal) for literal in state])
 
-    expected = None if question.reference is None else values(question.reference)
+    if reference is not None:
+        expected = Values([Signal(graph, literal) for literal in reference])
+    else:
+        expected = None if question.reference is None else values(question.reference)
     failures, undefined = compare(question, inputs, values(question.circuit), expected, ones)
     return graph.finish([signal.literal for signal in (*failures, undefined)])
 

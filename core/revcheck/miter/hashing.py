@@ -27,6 +27,15 @@ class HashedGraph(Graph):
         self._products: dict[tuple[int, ...], int] = {}
         self._factors: dict[int, tuple[int, ...]] = {}
 
+    def fork(self, check: Callable[[], None] = lambda: None) -> HashedGraph:
+        """A graph with these nodes, which grows apart from this one."""
+        other = HashedGraph(0, check)
+        other.variables, other._random = self.variables, self._random
+        other.fanins, other.xors = self.fanins.copy(), self.xors.copy()
+        other._prints, other._sums = self._prints.copy(), self._sums.copy()
+        other._products, other._factors = self._products.copy(), self._factors.copy()
+        return other
+
     def _and(self, factors: set[int]) -> int:
         flat, known = factors, self._factors
         if products := known.keys() & factors:
