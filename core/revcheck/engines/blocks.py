@@ -84,17 +84,25 @@ def _compile(miter: Miter, support: Sequence[int]) -> tuple[list[_Step], int, in
     free: list[int] = []
     steps: list[_Step] = []
     for node in miter.inner:
-        if not free:
-            free.append(count)
-            count += 1
-        out = free.pop()
         operands: tuple[list[int], list[int]] = ([], [])
+        dead = []
         for literal in miter.fanins[node]:
             register, negated = homes[literal >> 1]
             operands[negated ^ (literal & 1)].append(register)
             readers[literal >> 1] -= 1
             if not readers[literal >> 1] and literal >> 1 > miter.variables:
-                free.append(register)
+                dead.append(register)
+        if miter.xors[node] and dead:
+            # An XOR is one step, so it can overwrite its oldest operand. The newest, mostly a
+            # gate's product, is then the next register taken, and never leaves the nearest cache.
+            if len(dead) == 2 and miter.fanins[node][0] > miter.fanins[node][1]:
+                dead.reverse()
+            out = dead.pop(0)
+        elif free:
+            out = free.pop()
+        else:
+            out, count = count, count + 1
+        free += dead
         plain, inverted = operands
         if miter.xors[node]:
             _fold(steps, np.bitwise_xor, plain + inverted, out)
