@@ -1,8 +1,24 @@
-"""Waiting for things that happen in other processes."""
+"""Waiting for things that happen in other processes, and standing in for them."""
 
 import time
+from concurrent.futures import Executor, Future
 
 import psutil
+
+from revcheck import wire
+
+
+def sent(value):
+    return wire.loads(wire.dumps(value))
+
+
+class Wired(Executor):
+    """Runs a task at once, but sends its arguments and its result as a worker would."""
+
+    def submit(self, task, /, *args):
+        future = Future()
+        future.set_result(sent(task(*sent(args))))
+        return future
 
 
 def eventually(condition, seconds=60):

@@ -17,7 +17,7 @@ def test_a_question_survives(question):
 
 def test_values_keep_their_types():
     gates = tuple(gate("phase", (), (0,), angle) for angle in (Fraction(1, 2), 0.5))
-    value = (gates, [1 << 200, -(1 << 70)], {(1, 2): frozenset("a")}, range(3), "\udc80", b"x")
+    value = (gates, [1 << 200, -(1 << 70)], {(1, 2): frozenset("a")}, range(3), "\udc80", b"x", -1j)
     assert repr(wire.loads(wire.dumps(value))) == repr(value)
     assert wire.flattened(gates[0]) != wire.flattened(gates[1])
 

@@ -19,7 +19,7 @@ from revcheck.gates import Gate
 
 _ATOMS = frozenset({type(None), bool, int, float, str, bytes})
 _COLLECTIONS: dict[str, Any] = {kind.__name__: kind for kind in (list, set, frozenset)}
-_BIG_INTEGER, _FRACTION = 1, 2
+_BIG_INTEGER, _FRACTION, _COMPLEX = 1, 2, 3
 
 
 def dumps(value: object) -> bytes:
@@ -89,6 +89,8 @@ def _encode_number(value: Any) -> object:
     if kind is int:
         size = value.bit_length() // 8 + 1
         return msgpack.ExtType(_BIG_INTEGER, value.to_bytes(size, "little", signed=True))
+    if kind is complex:
+        return msgpack.ExtType(_COMPLEX, flattened((value.real, value.imag)))
     if kind.__module__ == "fractions":
         return msgpack.ExtType(_FRACTION, flattened((value.numerator, value.denominator)))
     raise TypeError(f"a {kind.__module__}.{kind.__qualname__} cannot be sent to another process")
@@ -133,6 +135,8 @@ def _builder(tag: str) -> Callable[[Sequence[object]], object]:
 def _decode_number(code: int, data: bytes) -> object:
     if code == _BIG_INTEGER:
         return int.from_bytes(data, "little", signed=True)
+    if code == _COMPLEX:
+        return complex(*loads(data))
     if code == _FRACTION:
         from fractions import Fraction
 

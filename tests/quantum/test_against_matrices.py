@@ -18,6 +18,7 @@ from revcheck.quantum.diagonal import by_parities, by_products
 from revcheck.quantum.lifting import simplified
 from revcheck.quantum.miter import build
 from revcheck.quantum.pathsum import Allowance
+from tests.processes import Wired, sent
 from tests.quantum import matrices
 from tests.quantum.matrices import agree, random_pair, start_of, starts, unitary
 
@@ -37,7 +38,7 @@ def check(engine, monkeypatch):
     if engine == "unaided":
         monkeypatch.setattr(evidence.Observer, "glance", lambda *_: None)
     name = engine.replace("unaided", "auto")
-    return lambda *pair, **options: revcheck.check(*pair, engine=name, **options)
+    return lambda *pair, **more: sent(revcheck.check(*pair, engine=name, executor=Wired(), **more))
 
 
 def confirm(result, circuit, holds):
@@ -214,7 +215,7 @@ def test_each_method_on_its_own():
                 if found := examine(miter, Allowance(1e5), None):
                     assert (found.phase is not None) == truth
                     phases += [miter.dial.angle(found.phase)] if truth else []
-            estimate = dense.try_every_input(miter.as_question(), budget)
+            estimate = sent(dense.try_every_input(sent(miter.as_question()), budget))
             assert (estimate.phase is not None) == truth
         zipped = zipping.examine(question, budget)
         assert (zipped.phase is not None) == truth
