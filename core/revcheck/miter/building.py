@@ -71,10 +71,11 @@ def side_by_side(question: Question, graph: Graph, reference: list[int] | None =
         state = run_gates(side.gates, sourced(side.sources, literals, TRUE), graph)
         return Values([Signal(graph, literal) for literal in state])
 
+    expected = None
     if reference is not None:
         expected = Values([Signal(graph, literal) for literal in reference])
-    else:
-        expected = None if question.reference is None else values(question.reference)
+    elif question.reference is not None:
+        expected = values(question.reference)
     failures, undefined = compare(question, inputs, values(question.circuit), expected, ones)
     return graph.finish([signal.literal for signal in (*failures, undefined)])
 
