@@ -14,7 +14,7 @@ from revcheck.checker import prepare
 from revcheck.engines import algebra, sums, terms
 from revcheck.engines.accumulators import Stretch
 from revcheck.engines.interface import Budget
-from revcheck.engines.patterns import Patterns, random_patterns
+from revcheck.engines.patterns import Patterns, aimed_patterns, random_patterns, signature_patterns
 from revcheck.formats.real_writer import write
 from revcheck.gates import inverted, toffoli
 from revcheck.miter.evaluation import evaluate
@@ -39,7 +39,8 @@ def by_algebra(question, patterns=None):
 
 
 def by_sums(question):
-    return sums.solve(question, range(len(question.circuit.outputs)), budget())
+    patterns = signature_patterns(question.variables, aimed_patterns(question))
+    return sums.solve(question, range(len(question.circuit.outputs)), patterns, budget())
 
 
 def with_contract(circuit, *clauses):

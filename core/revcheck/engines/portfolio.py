@@ -160,7 +160,7 @@ def _race(
         def enter(name: str, seconds: float) -> None:
             add = partial(race.add, (name, seconds), seconds=seconds)
             if name == "sums":
-                add(sums.solve, question, first_open)
+                add(sums.solve, question, first_open, patterns)
             elif name == "probe":
                 add(probing.solve, question, first_open)
             elif name == "algebra":

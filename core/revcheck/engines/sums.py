@@ -18,7 +18,7 @@ from revcheck.engines import bdd
 from revcheck.engines.accumulators import Stretch, stretches
 from revcheck.engines.findings import Finding
 from revcheck.engines.interface import Budget
-from revcheck.engines.patterns import Patterns, aimed_patterns, signature_patterns
+from revcheck.engines.patterns import Patterns
 from revcheck.engines.terms import Change, minus, remainder
 from revcheck.gates import as_toffolis, line_of
 from revcheck.miter.building import run_gates
@@ -37,10 +37,9 @@ def applies(question: Question) -> bool:
     return question.is_boolean and len(question.sides) == 2
 
 
-def solve(question: Question, left: Sequence[int], budget: Budget) -> Finding:
+def solve(question: Question, left: Sequence[int], patterns: Patterns, budget: Budget) -> Finding:
     """`left` has the open goals of the question's `side_by_side` miter."""
     sides = toffoli_sides(question)
-    patterns = signature_patterns(question.variables, aimed_patterns(question))
     still = set(left)
     for run in _runs([at for at in left if at < len(question.circuit.outputs)]):
         for word in chain(_words(sides, run), _words(sides, run[::-1])):

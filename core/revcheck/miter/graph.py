@@ -53,6 +53,8 @@ class Miter(NamedTuple):
     def only(self, places: Iterable[int]) -> Miter:
         """This miter with every other goal set to 0."""
         kept = set(places)
+        if kept.issuperset(self.open):
+            return self
         goals = [goal if at in kept else FALSE for at, goal in enumerate(self.goals)]
         return _cone(self.variables, self.fanins, self.xors, goals)
 

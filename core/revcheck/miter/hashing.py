@@ -44,7 +44,9 @@ class HashedGraph(Graph):
         if (literal := self._products.get(key)) is None:
             if len({factor >> 1 for factor in key}) < len(key):
                 return FALSE
-            literal = self._products[key] = self._add(tuple(factors), False)
+            # In order, so that cases which leave the same graph compare equal.
+            own = tuple(sorted(factors)) if products else key
+            literal = self._products[key] = self._add(own, False)
             self._prints.append(self._random(FINGERPRINT_BITS))
             self._sums[self._prints[-1]] = literal
             if len(key) <= MAX_FACTORS:
@@ -55,7 +57,7 @@ class HashedGraph(Graph):
         fingerprint = self._prints[a >> 1] ^ self._prints[b >> 1]
         literal = self._sums.get(fingerprint)
         if literal is None or not self._is_sum(literal, a, b):
-            literal = self._sums[fingerprint] = self._add((a, b), True)
+            literal = self._sums[fingerprint] = self._add((a, b) if a < b else (b, a), True)
             self._prints.append(fingerprint)
         return literal
 

@@ -12,7 +12,10 @@ from functools import reduce
 from heapq import heappop, heappush
 from operator import and_
 
-from revcheck.miter.graph import Graph, value_of
+from revcheck.miter.graph import Graph
+
+FIRST_PATTERNS = (1 << 512) - 1
+"""Most polynomials that are not 0 show it here, however many thousand patterns follow."""
 
 
 class Rewriter:
@@ -48,7 +51,7 @@ class Rewriter:
             if not graph.fanins[node]:
                 return False
             quotient = [monomial ^ bit for monomial in holders]
-            if values and len(quotient) > 1 and not self._simulated(quotient, values, ones):
+            if values and len(quotient) > 1 and not self._is_seen(quotient, values, ones):
                 self.guessed = True
                 continue
             polynomial.difference_update(holders)
@@ -92,17 +95,27 @@ class Rewriter:
                         product.add(monomial)
         return product
 
-    def _simulated(self, polynomial: Sequence[int], values: Sequence[int], ones: int) -> int:
-        """Leaves out the common factor, which may be a wide cube that is 0 on every pattern."""
+    def _is_seen(self, polynomial: Sequence[int], values: Sequence[int], ones: int) -> bool:
+        """Whether it is 1 on some pattern, without its common factor: that may be a wide cube which
+        is 0 on all of them."""
         common = reduce(and_, polynomial)
-        total = 0
+        rest = [monomial ^ common for monomial in polynomial]
+        self.work += sum(monomial.bit_count() // 2 for monomial in rest)
+        first = ones & FIRST_PATTERNS
+        return bool(
+            self._simulated(rest, values, first)
+            or (first != ones and self._simulated(rest, values, ones))
+        )
+
+    def _simulated(self, polynomial: Sequence[int], values: Sequence[int], patterns: int) -> int:
+        literals, total = self._literals, 0
         for monomial in polynomial:
-            product = ones
-            monomial ^= common
-            self.work += monomial.bit_count() // 2
+            product = patterns
             while monomial and product:
                 place = monomial.bit_length() - 1
                 monomial ^= 1 << place
-                product &= value_of(self._literals[place], values, ones)
+                literal = literals[place]
+                held = product & values[literal >> 1]
+                product = product ^ held if literal & 1 else held
             total ^= product
         return total

@@ -278,9 +278,11 @@ def _slips(probe: Probe, library: Library) -> Iterator[Change]:
         swappable = at + 1 not in probe.taps and not commute(gate, pair[-1])
         if swappable and acts(effect(pair, state), effect(pair[::-1], state), state):
             yield interchange(gates, at, at + 1)
-        idle = [control for control in gate.controls if within(on, (control,), state) != on]
-        old = effect((gate,), state)
         # A control that is off on a failing input stops the old gate, and would stop the new one.
+        off = (control for control in gate.controls if within(on, (control,), state) != on)
+        if len(idle := [*islice(off, 3)]) > 2:
+            continue
+        old = effect((gate,), state)
         for other in filter(library.has, recast(gate, library, idle)):
             if acts(old, effect((other,), state), state):
                 yield replacement(at, other)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -21,7 +22,7 @@ from revcheck.repairs.statements import Source
 
 MOST_FIXES = 5
 ALTERNATIVE_SECONDS = 1.0
-"""With one repair proved, the user waits at most this long for others."""
+"""With one repair proved, the user waits at most this long for others, if one could fit."""
 ALTERNATIVE_GATES = 20_000
 """Each further proof costs as much as the check did, so together they get this many gates."""
 
@@ -86,13 +87,15 @@ class Prover:
                 question = pair(changed, reference, options, matching).question
             except InputError:
                 continue
+            started = time.monotonic()
             outcome = decide(question, "auto", self.budget)
             if outcome.verdict == "equivalent":
                 self._proved.append(change)
                 self.circuit = self.circuit or changed
                 fix = described(circuit, self.source, plain, edits)
                 self.fixes.append(replace(fix, tolerance=outcome.tolerance))
-                self.budget = self.budget.at_most(ALTERNATIVE_SECONDS)
+                quick = time.monotonic() - started < ALTERNATIVE_SECONDS
+                self.budget = self.budget.at_most(ALTERNATIVE_SECONDS if quick else 0)
                 return None
             if outcome.verdict == "different":
                 refutation = outcome

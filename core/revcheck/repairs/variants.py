@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 from itertools import combinations
 
 from revcheck.gates import Gate, gate, line_of
 from revcheck.repairs.libraries import Library
 
 
-def actions_on(lines: Sequence[int], library: Library) -> Iterator[Gate]:
-    for line in lines:
-        yield from library.actions(line)
-    if library.kinds - {"x", "v", "v+"}:
-        for first, second in combinations(lines, 2):
-            yield from library.actions(first, second)
+def actions_on(
+    lines: Sequence[int], library: Library, needed: Set[int] = frozenset()
+) -> Iterator[Gate]:
+    """Those whose targets include the `needed` lines."""
+    others = [line for line in lines if line not in needed]
+    for count in (1, 2) if library.kinds - {"x", "v", "v+"} else (1,):
+        if count >= len(needed):
+            for more in combinations(others, count - len(needed)):
+                yield from library.actions(*sorted(needed), *more)
 
 
 def recast(old: Gate, library: Library, idle: Iterable[int] = ()) -> Iterator[Gate]:
@@ -22,15 +25,11 @@ def recast(old: Gate, library: Library, idle: Iterable[int] = ()) -> Iterator[Ga
 
     The controls in `idle` must become targets.
     """
-    needed = set(map(line_of, idle))
-    if len(needed) > 2:
-        return
-    for action in actions_on(old.lines, library):
-        if needed.issubset(action.targets):
-            others = (c for c in old.controls + old.targets if line_of(c) not in action.targets)
-            new = gate(action.kind, others, action.targets)
-            if new != old:
-                yield new
+    for action in actions_on(old.lines, library, set(map(line_of, idle))):
+        others = (c for c in old.controls + old.targets if line_of(c) not in action.targets)
+        new = gate(action.kind, others, action.targets)
+        if new != old:
+            yield new
 
 
 def retargeted(old: Gate, lines: Iterable[int]) -> Iterator[Gate]:
