@@ -31,6 +31,8 @@ if TYPE_CHECKING:
     from revcheck_server.daemon.workspace import Workspace
 
 CANCELLED = "the check was cancelled"
+RESTLESS = "the file or something that it depends on keeps changing while it is read"
+MAX_READINGS = 8
 
 
 class Cause(Enum):
@@ -58,27 +60,42 @@ class Check:
         self._settings = workspace.settings
         self._shortcuts = document.shortcuts
         self._waits_for_save = cause is Cause.TYPED and self._settings.check_on == "save"
+        self._reading = Reading(workspace.sources)
 
     async def run(self) -> None:
-        reading = Reading(self._workspace.sources)
         try:
-            await self._run(reading)
+            await self._run()
         except Exception as error:
             log.exception("the check of %s failed", self._document.path)
-            self._document.stop_solver()
-            self._document.seen = reading.seen
-            reason = f"revcheck itself failed with {type(error).__name__}: {error}"
-            result = Result("unknown", file=self._document.path, reason=reason)
-            self._workspace.publish(self._document, Report("unknown", reason=reason, result=result))
+            self._give_up(f"revcheck itself failed with {type(error).__name__}: {error}")
 
-    async def _run(self, reading: Reading) -> None:
+    def _give_up(self, reason: str) -> None:
+        """Until something that was read has changed."""
+        self._document.stop_solver()
+        self._document.seen = self._reading.seen
+        result = Result("unknown", file=self._document.path, reason=reason)
+        self._workspace.publish(self._document, Report("unknown", reason=reason, result=result))
+
+    async def _read(self) -> _Quick | None:
+        """What the thread found, from files that were all in that state at one moment.
+
+        Until `Document.seen` is set, nothing else notices a change to them.
+        """
         workspace, document = self._workspace, self._document
-        async with workspace.turn(document):
-            quick = await document.turns.run(self._quick, reading, document.solver)
-        if workspace.sources.buffers_changed(reading.seen):
-            workspace.check(document, self._cause)
+        for _ in range(MAX_READINGS):
+            reading = self._reading = Reading(workspace.sources)
+            async with workspace.turn(document):
+                quick = await document.turns.run(self._quick, reading, document.solver)
+            if not workspace.sources.outdated(reading.seen):
+                document.seen, document.held = reading.seen, reading.held
+                return quick
+        return None
+
+    async def _run(self) -> None:
+        workspace, document = self._workspace, self._document
+        if (quick := await self._read()) is None:
+            self._give_up(RESTLESS)
             return
-        document.seen, document.held = reading.seen, reading.held
         prepared, pairing = quick.prepared, quick.prepared.pairing
         document.limits = limits = workspace.limits(prepared.project)
         if document.solver is not quick.solving or (quick.solving and quick.solving[1] != limits):
@@ -89,6 +106,9 @@ class Check:
             report = replace(report, state="unknown", reason=UNSAVED)
         elif pairing is not None:
             report = await self._verdict(quick, pairing, limits)
+            if quick.result is None and workspace.sources.outdated(document.seen):
+                workspace.check(document)  # The disk changed while the worker was at it.
+                return
         following.publish_with_sequel(workspace, document, prepared, report)
 
     def _quick(self, reading: Reading, solver: Solver | None) -> _Quick:

@@ -23,7 +23,7 @@ class Head:
             own = Reading(reading.sources)
             self._version = self._fetch(own)
             self._seen = own.seen
-        reading.seen |= self._seen
+        reading.include(self._seen)
         return self._version
 
     def _fetch(self, reading: Reading) -> Circuit | Table | None:
@@ -32,10 +32,14 @@ class Head:
         marks = [os.path.join(folder, ".git") for folder in folders]
         for mark in marks:
             reading.note(os.path.join(mark, "HEAD"))
+            if not os.path.isdir(mark):  # In a worktree or a submodule it is a file.
+                reading.note(mark)
         if not any(map(os.path.exists, marks)):
             return None
-        for path in head_files(self._path):
-            reading.note(path)
+        # The branch's name is read from `HEAD`, so it is asked again once `HEAD` has its stamp.
+        for _ in range(2):
+            for path in head_files(self._path):
+                reading.note(path)
         try:
             return load_revision(self._path)
         except InputError:

@@ -63,6 +63,7 @@ def _paired(
     try:
         if found := find_reference(circuit, reading.exists):
             name = os.path.normpath(found.path)
+            reading.exists(found.path)  # A link back to the circuit is refused without a read.
             reference = load_reference(circuit, found, reading.load)
             pairing = pair(circuit, reference, solver=solver)
             pairing = pairing._replace(

@@ -1,16 +1,19 @@
 """Files as a check sees them: an editor's buffer if there is one, otherwise the disk.
 
 A `Reading` notes a stamp for every path that it looks at, even a missing one. A result is up to
-date for exactly as long as all of those stamps are.
+date for exactly as long as all of those stamps are. That needs every stamp to stand for the text
+that was used: it is taken before the read and again after it, and one never replaces another.
 """
 
 from __future__ import annotations
 
 import os
+import sys
 import threading
 import time
 from collections.abc import Hashable
 from itertools import count
+from typing import NamedTuple
 from weakref import WeakValueDictionary
 
 from revcheck.circuit import Circuit
@@ -21,7 +24,7 @@ from revcheck.table import Table
 from revcheck_server.daemon.reparse import Reparser
 from revcheck_server.daemon.text import Text
 
-TICK_SECONDS = 0.012
+TICK_SECONDS = 0.02 if sys.platform == "win32" else 0.012
 """Two writes that are closer than this can leave a file with the same time."""
 COARSE_TICK_SECONDS = 2.1
 """The same, on a file system that keeps whole seconds."""
@@ -29,6 +32,12 @@ COARSE_TICK_SECONDS = 2.1
 Place = tuple[str, str]
 """A path, and the real path under which a buffer for it would be kept."""
 Seen = dict[Place, Hashable]
+TORN = "torn"
+"""The stamp of a file that was seen in two states. No file has it, so it is always out of date.
+
+Keeping either stamp would not do, since a file can return to one: it is deleted again, or a
+buffer is discarded.
+"""
 
 _revisions = count()
 
@@ -52,6 +61,12 @@ def _changed_at(stamp: tuple[int, ...]) -> float:
     return max(stamp[:2]) / 1e9
 
 
+class _Parse(NamedTuple):
+    rows: list[str]
+    parsed: Circuit | Table
+    modules: Seen
+
+
 class Source:
     """One file and its last parse. Any thread may use it."""
 
@@ -60,49 +75,50 @@ class Source:
         self.buffer: tuple[Text, int] | None = None
         """An open file's text and its revision, in one value so that they change together."""
         self.edited_at = 0.0
+        self.on_disk: tuple[Hashable, list[str]] | None = None
+        """A closed file's stamp, and its rows at that stamp."""
         self._lock = threading.Lock()
-        self._on_disk: tuple[Hashable, list[str]] | None = None
-        self._last: tuple[list[str], Circuit | Table] | None = None
+        self._last: _Parse | None = None
         self._modules = _Modules()
         self._reparser = Reparser(path, self._modules.read)
 
     def set_text(self, text: Text) -> None:
         self.buffer = (text, next(_revisions))
 
-    def disk_rows(self, stamp: Hashable) -> list[str]:
-        kept = self._on_disk
-        if kept is None or kept[0] != stamp:
-            kept = self._on_disk = (stamp, split_rows(read_text(self.path)))
-        return kept[1]
+    def forget(self) -> None:
+        """The next reading trusts no stamp, and reads the file and its modules again."""
+        self.on_disk = self._last = None
 
     def parsed_already(self, rows: list[str]) -> Circuit | Table | None:
         last = self._last
-        return last[1] if last and last[0] is rows and not self._modules.seen else None
+        return last.parsed if last and last.rows is rows and not last.modules else None
 
     def parse(self, rows: list[str], reading: Reading) -> Circuit | Table:
         with self._lock:
-            modules, buffer = self._modules, self.buffer
-            kept = buffer[0].kept if buffer and buffer[0].rows is rows else None
-            changed = reading.sources.outdated(modules.seen)
-            while changed or self._last is None or self._last[0] is not rows:
-                modules.reading = inner = Reading(reading.sources)
-                self._last = (rows, self._reparser.parse(rows, changed, kept))
-                before, modules.seen = modules.seen, inner.seen
+            last = self._last
+            if last is None or reading.sources.outdated(last.modules):
+                last = self._parse(rows, reading.sources, afresh=True)
+            elif last.rows is not rows:
+                before, last = last.modules, self._parse(rows, reading.sources, afresh=False)
                 # A module that changed just now is spliced into gates made from its old version.
-                changed = not changed and any(
-                    inner.seen.get(place, stamp) != stamp for place, stamp in before.items()
-                )
-            reading.seen |= modules.seen
-            return self._last[1]
+                if not before.items() <= last.modules.items():
+                    last = self._parse(rows, reading.sources, afresh=True)
+            self._last = last
+            reading.include(last.modules)
+            return last.parsed
+
+    def _parse(self, rows: list[str], sources: Sources, afresh: bool) -> _Parse:
+        self._last = None  # If this fails, nothing says which modules the reparser's gates had.
+        buffer = self.buffer
+        kept = buffer[0].kept if buffer and buffer[0].rows is rows else None
+        self._modules.reading = reading = Reading(sources)
+        return _Parse(rows, self._reparser.parse(rows, afresh, kept), reading.seen)
 
 
 class _Modules:
     """Lends a parser, which lives long, the reading of the moment."""
 
     reading: Reading
-
-    def __init__(self) -> None:
-        self.seen: Seen = {}
 
     def read(self, path: str) -> str:
         return self.reading.text(path)
@@ -114,8 +130,8 @@ class Sources:
         """By real path."""
         self._closed: WeakValueDictionary[str, Source] = WeakValueDictionary()
 
-    def on_disk(self, path: str) -> Source:
-        """Shared for as long as some reading holds it."""
+    def unopened(self, path: str) -> Source:
+        """For a path that is not open under that name. Shared while some reading holds it."""
         return self._closed.get(path) or self._closed.setdefault(path, Source(path))
 
     def buffer_stamp(self, place: Place) -> int | None:
@@ -131,13 +147,6 @@ class Sources:
     def outdated(self, seen: Seen) -> bool:
         return any(self.stamp(place) != stamp for place, stamp in seen.items())
 
-    def buffers_changed(self, seen: Seen) -> bool:
-        """The part of `outdated` that needs no disk."""
-        return any(
-            self.buffer_stamp(place) != (stamp if isinstance(stamp, int) else None)
-            for place, stamp in seen.items()
-        )
-
 
 class Reading:
     """The file access of one check."""
@@ -147,26 +156,46 @@ class Reading:
         self.seen: Seen = {}
         self.held: list[Source] = []
 
+    def include(self, seen: Seen) -> None:
+        """Depends on what another reading saw."""
+        for place, stamp in seen.items():
+            if self.seen.setdefault(place, stamp) != stamp:
+                self.seen[place] = TORN
+
     def note(self, path: str) -> Hashable:
-        """Depends on a file on disk that is read by other means."""
+        """Depends on a file on disk that is read by other means, after this call."""
         if (path, "") not in self.seen:
-            self.seen[path, ""] = _settled_stamp(path)
+            self.include({(path, ""): _settled_stamp(path)})
         return self.seen[path, ""]
 
     def exists(self, path: str) -> bool:
         if os.path.basename(path) == FILE_NAME:  # It takes effect when it is saved.
             return self.note(path) is not None and os.path.isfile(path)
-        return self._look(path)[1] is not None or os.path.isfile(path)
+        place, _, text = self._look(path)
+        return text is not None or (self.seen[place] is not None and os.path.isfile(path))
 
     def text(self, path: str) -> str:
-        _, text, _ = self._look(path)
-        return read_text(path) if text is None else "\n".join(text.rows)
+        place, _, text = self._look(path)
+        return self._read(place) if text is None else "\n".join(text.rows)
+
+    def saved_text(self, path: str) -> str:
+        """What is on disk, even if the file is open."""
+        self.note(path)
+        return self._read((path, ""))
 
     def rows(self, path: str) -> tuple[Source, list[str]]:
-        source, text, stamp = self._look(path)
-        source = source or self.sources.on_disk(path)
+        place, source, text = self._look(path)
+        # Through a link, the same text has another folder for its modules, or another format.
+        if source is None or os.path.abspath(source.path) != os.path.abspath(path):
+            source = self.sources.unopened(path)
         self.held.append(source)
-        return source, source.disk_rows(stamp) if text is None else text.rows
+        if text is not None:
+            return source, text.rows
+        kept = source.on_disk
+        if kept is None or kept[0] == TORN or kept[0] != self.seen[place]:
+            rows = split_rows(self._read(place))
+            kept = source.on_disk = (self.seen[place], rows)
+        return source, kept[1]
 
     def load(self, path: str) -> Circuit | Table:
         require_format(path)
@@ -178,19 +207,29 @@ class Reading:
         buffers = filter(None, (self.sources.buffers.get(real) for _, real in self.seen))
         return max((*on_disk, *(each.edited_at for each in buffers)), default=0) > moment
 
-    def _look(self, path: str) -> tuple[Source | None, Text | None, Hashable]:
+    def _look(self, path: str) -> tuple[Place, Source | None, Text | None]:
         place = (path, real_path(path))
         source = self.sources.buffers.get(place[1])
         buffer = source and source.buffer
-        stamp = buffer[1] if buffer else _settled_stamp(path)
-        self.seen.setdefault(place, stamp)
-        return (source, buffer[0], stamp) if buffer else (None, None, stamp)
+        self.include({place: buffer[1] if buffer else _settled_stamp(path)})
+        return (place, source, buffer[0]) if buffer else (place, None, None)
+
+    def _read(self, place: Place) -> str:
+        try:
+            text = read_text(place[0])
+        finally:
+            self.include({place: disk_stamp(place[0])})
+        if self.seen[place] is None:  # It was there only for the moment of the read.
+            self.seen[place] = TORN
+        return text
 
 
 def _settled_stamp(path: str) -> Hashable:
-    """Waits out the clock's tick, so that any write after our read changes the stamp."""
+    """Waits out the clock's tick, so that any write after our read changes the stamp.
+
+    The stamp is from before the wait. A later one could be of a write whose tick is not over.
+    """
     stamp = disk_stamp(path)
-    if stamp is not None and abs(time.time() - _changed_at(stamp)) < TICK_SECONDS:
+    if stamp is not None and any(abs(time.time() - at / 1e9) < TICK_SECONDS for at in stamp[:2]):
         time.sleep(TICK_SECONDS)
-        return disk_stamp(path)
     return stamp

@@ -16,14 +16,14 @@ from functools import cache
 
 from revcheck.circuit import Circuit, plain_circuit
 from revcheck.engines.interface import Outcome
-from revcheck.formats.text import read_text, split_rows
+from revcheck.formats.text import split_rows
 from revcheck.miter.question import Question
 from revcheck.problems import InputError
 from revcheck.project import Project
 from revcheck.table import Table
 from revcheck_server.daemon import following, tasks
 from revcheck_server.daemon.checking import Cause, Check
-from revcheck_server.daemon.documents import Document, Snapshot, Turns, log_failure
+from revcheck_server.daemon.documents import Document, Snapshot, Turns, log, log_failure
 from revcheck_server.daemon.head import Head
 from revcheck_server.daemon.pool import WorkerError
 from revcheck_server.daemon.reports import UNSAVED, Report
@@ -32,6 +32,7 @@ from revcheck_server.daemon.settings import Limits, Settings
 from revcheck_server.daemon.shortcuts import Shortcuts
 from revcheck_server.daemon.sources import (
     TICK_SECONDS,
+    TORN,
     Reading,
     Seen,
     Sources,
@@ -164,9 +165,11 @@ class Workspace:
         twins = sum(each.real == document.real for each in self.open.values() if each != document)
         alike, on_disk = False, None
         if dependants and not twins:
-            on_disk = Reading(self.sources).note(document.path)
+            reading = Reading(self.sources)
             with suppress(InputError):
-                alike = split_rows(read_text(document.path)) == document.text.rows
+                alike = split_rows(reading.saved_text(document.path)) == document.text.rows
+            on_disk = reading.note(document.path)
+            alike = alike and on_disk != TORN
         alike = alike and not any(self.sources.outdated(each.seen) for each in dependants)
         change()
         stamp = on_disk if document.gone else self.sources.buffer_stamp(("", document.real))
@@ -243,15 +246,21 @@ class Workspace:
             self._disk_news.clear()
             documents = self._documents() if everything else [*self.open.values()]
             noted = [(document, document.seen) for document in documents]
-            outdated = await asyncio.to_thread(self._outdated, noted) if noted else []
-            if everything:
-                all_due = started + 200 * (time.monotonic() - started)
-            for document, seen in outdated:
-                if document.seen is seen and not document.gone:
-                    document.quiet_since = None
-                    if len(outdated) == 1 and not self.in_editor:
-                        self._focus = document
-                    self.check(document)
+            try:
+                outdated = await asyncio.to_thread(self._outdated, noted) if noted else []
+                if everything:
+                    all_due = started + 200 * (time.monotonic() - started)
+                self._catch_up(outdated)
+            except Exception:  # Without this task, every verdict would stay as it is for good.
+                log.exception("a look at the disk failed")
+
+    def _catch_up(self, outdated: list[tuple[Document, Seen]]) -> None:
+        for document, seen in outdated:
+            if document.seen is seen and not document.gone:
+                document.quiet_since = None
+                if len(outdated) == 1 and not self.in_editor:
+                    self._focus = document
+                self.check(document)
 
     def _outdated(self, noted: list[tuple[Document, Seen]]) -> list[tuple[Document, Seen]]:
         stamp = cache(self.sources.stamp)
@@ -270,6 +279,8 @@ class Workspace:
         self._focus = document
         document.stop_solver()
         document.shortcuts, document.head = Shortcuts(), Head(document.path)
+        for source in (document.source, *document.held):
+            source.forget()
         self.check(document, Cause.AGAIN)
 
     def cancel(self, document: Document) -> None:
