@@ -22,6 +22,6 @@ include vscode-extension/extension.mk
 
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet --prefer-binary --editable '.[dev]'
 	$(BIN)/python -m compileall -q core server
 	touch $@

@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from revcheck import native
+
 # Hundreds of processes import the package, and each would compile it again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
@@ -16,6 +18,13 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+
+
+def pytest_runtest_setup(item):
+    """Skips a test whose parameter `engine` cannot run on this Python."""
+    engine = getattr(item, "callspec", None) and item.callspec.params.get("engine")
+    if why := native.missing_for(engine):
+        pytest.skip(why)
 
 
 @pytest.fixture(scope="session")

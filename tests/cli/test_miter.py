@@ -3,11 +3,12 @@
 import io
 import shutil
 import subprocess
+from itertools import count
 
-import pycryptosat
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from pysat.solvers import Glucose4
 
 from revcheck.miter import export
 from revcheck_server.cli import main
@@ -22,14 +23,20 @@ def solver_of(data):
     header, *rows = [row for row in data.decode().splitlines() if not row.startswith("c ")]
     variables, clauses = map(int, header.removeprefix("p cnf ").split())
     assert clauses == len(rows)
-    solver = pycryptosat.Solver()
+    solver = Glucose4()
     solver.add_clause([variables + 1, -variables - 1])
+    spare = count(variables + 1)
     for row in rows:
         *literals, end = map(int, row.removeprefix("x").split())
         assert end == 0 and all(0 < abs(literal) <= variables for literal in literals)
         if row.startswith("x"):
-            negated = sum(literal < 0 for literal in literals)
-            solver.add_xor_clause([*map(abs, literals)], negated % 2 == 0)
+            # An odd number of the literals hold: a chain of new variables carries their sum.
+            a, *others = literals
+            for b in others:
+                c = next(spare)
+                solver.append_formula([[-a, -b, -c], [a, b, -c], [a, -b, c], [-a, b, c]])
+                a = c
+            solver.add_clause([a])
         else:
             solver.add_clause(literals)
     return solver
@@ -67,7 +74,7 @@ def test_every_format_is_satisfied_by_the_failing_inputs(question):
     for inputs in every_input(question):
         fails = failing_checks(question, inputs) != set()
         assumed = [at if bit else -at for at, bit in enumerate(inputs, 1)]
-        assert [solver.solve(assumed)[0] for solver in solvers] == [fails] * 2
+        assert [solver.solve(assumed) for solver in solvers] == [fails] * 2
         assert [aiger_output(graph, inputs) for graph in graphs] == [fails] * 2
 
 
@@ -78,7 +85,7 @@ def miter(*words):
 @pytest.mark.parametrize(("name", "fails"), [("adder.real", False), ("adder_faulty.real", True)])
 def test_the_default_is_dimacs_on_standard_output(name, fails, capsysbinary):
     assert miter(EXAMPLES / name, EXAMPLES / "adder_spec.pla") == 0
-    assert solver_of(capsysbinary.readouterr().out).solve()[0] == fails
+    assert solver_of(capsysbinary.readouterr().out).solve() == fails
 
 
 @pytest.mark.parametrize(
@@ -106,7 +113,7 @@ def test_match_search_writes_the_order_that_holds(tmp_path, capsysbinary):
     (tmp_path / "b.real").write_text(real_text("a b", "t2 a b"))
     for mode, fails in (("auto", True), ("search", False)):
         miter(tmp_path / "a.real", tmp_path / "b.real", "--match", mode)
-        assert solver_of(capsysbinary.readouterr().out).solve()[0] == fails
+        assert solver_of(capsysbinary.readouterr().out).solve() == fails
 
 
 def test_what_cannot_be_written_is_refused_and_nothing_is_lost(tmp_path, capsys):

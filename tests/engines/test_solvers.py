@@ -36,6 +36,7 @@ def test_the_worked_example_of_the_xor_cnf_paper():
     formula = with_some_goal(xor_cnf(miter), miter.goals)
     used = {abs(each) for clause in (*formula.clauses, *formula.xors) for each in clause}
     assert (len(formula.clauses), len(formula.xors), len(used)) == (7, 7, 11)
+    pytest.importorskip("pycryptosat")
     result = revcheck.check(circuit, reference, engine="xorsat")
     assert (result.verdict, result.engine) == ("equivalent", "xorsat")
     faulty = replace(circuit, gates=circuit.gates[:-1])

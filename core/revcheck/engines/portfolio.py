@@ -12,6 +12,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 
+from revcheck import native
 from revcheck.engines import (
     algebra,
     bdd,
@@ -84,7 +85,7 @@ def _decide(question: Question, budget: Budget, may_simplify: bool) -> Outcome:
             return found
 
         patterns = signature_patterns(question.variables, aimed)
-        if isinstance(question.reference, Lookup):
+        if isinstance(question.reference, Lookup) and native.loads("oxidd"):
             # A table has no inner signals to match, and most have diagrams smaller than a worker.
             small = bdd.solve(miter, budget.at_most(patience), bdd.NODE_LIMITS[:2])
             if small.decided:
@@ -129,7 +130,7 @@ def _solve(
         # Trying every input is sure to end, so the others get only a part of its time.
         finisher = ("sim", lambda rest: enumeration.solve(rest, budget))
         seconds = 0 if exhaustive < AT_ONCE_SECONDS else 0.2 + exhaustive / 3
-    elif jobs > len(FIRST_TURNS):
+    elif jobs > len(FIRST_TURNS) and not native.missing_for("sat"):
         finisher = ("sat", lambda rest: spread(rest, sat.__name__, budget))
         seconds = min(CUBES_AFTER_SECONDS, seconds / 2)
 

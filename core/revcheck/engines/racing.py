@@ -19,6 +19,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Self, TypeVar
 
+from revcheck import native
 from revcheck.engines.interface import OUT_OF_TIME, Budget, Spent
 
 if TYPE_CHECKING:
@@ -93,7 +94,7 @@ class Race(Generic[Tag, Value]):
             task = self._waiting.popleft()
             try:
                 value = task.function(*task.args, self._budget.at_most(task.seconds))
-            except (MemoryError, Spent) as error:
+            except (MemoryError, Spent, ImportError) as error:
                 yield Finished(task.tag, None, _cause(error))
             else:
                 yield Finished(task.tag, value)
@@ -144,6 +145,8 @@ class Race(Generic[Tag, Value]):
 
 
 def _cause(error: BaseException) -> str:
+    if why := native.explain(error):
+        return why
     return str(error) or ("out of memory" if isinstance(error, MemoryError) else repr(error))
 
 

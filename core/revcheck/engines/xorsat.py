@@ -34,7 +34,10 @@ def solve(miter: Miter, budget: Budget) -> Finding:
 
     formula = xor_cnf(miter)
     budget.check()
-    solver = pycryptosat.Solver(options={"maxmatrixrows": str(MAX_MATRIX_ROWS)})
+    try:
+        solver = pycryptosat.Solver(options={"maxmatrixrows": str(MAX_MATRIX_ROWS)})
+    except TypeError:  # The last release with a wheel for glibc before 2.34 takes no options.
+        solver = pycryptosat.Solver()
     # A clause that always holds declares the variables, some of which no other clause has.
     solver.add_clause([formula.variables + 1, -formula.variables - 1])
     solver.add_clauses(formula.clauses)

@@ -6,13 +6,19 @@ A cube is a list of literals, spelled like the controls of a gate: `line` or `~l
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
 
-from oxidd.bdd import BDDFunction as Bdd
-from oxidd.bdd import BDDManager
-from oxidd.util import BooleanOperator
-
+from revcheck import native
 from revcheck.bits import all_ones
 from revcheck.gates import line_of
+
+if TYPE_CHECKING or native.loads("oxidd"):
+    from oxidd.bdd import BDDFunction as Bdd
+    from oxidd.bdd import BDDManager
+    from oxidd.util import BooleanOperator
+else:
+    from revcheck.synthesis.plain_bdd import BDDFunction as Bdd
+    from revcheck.synthesis.plain_bdd import BDDManager, BooleanOperator
 
 __all__ = ["Bdd", "Space", "halves"]
 

@@ -74,7 +74,7 @@ def survey_task(spec: Side | Lookup, inputs: int, budget: Budget) -> Survey:
         function = well_ordered(spec, inputs, budget)
         order = function.space.order
         return Survey(order, lines_by_fill(function, budget))
-    except (GaveUp, Spent, MemoryError) as error:
+    except (GaveUp, Spent, MemoryError, RecursionError) as error:
         return Survey(order, None, _reason(error))
 
 

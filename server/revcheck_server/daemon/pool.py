@@ -196,6 +196,8 @@ class _Worker:
         if kind == "memory":
             self.kill("out of memory")
             raise MemoryError("the worker ran out of memory")
+        if kind == "missing":
+            raise WorkerError(value)
         if kind == "error":
             error = WorkerError(f"the worker failed with {value[0]}")
             error.add_note(value[1])

@@ -1,8 +1,9 @@
 """The worker process: reads a task, runs it, answers, and waits for the next.
 
 A task is `(module, function, args, kwargs)`. It is answered by any number of `("report", value)`
-and then one of `("result", value)`, `("input", problems)`, `("memory", "")` and
-`("error", (message, traceback))`. Each message is msgpack after its length in eight bytes.
+and then one of `("result", value)`, `("input", problems)`, `("memory", "")`,
+`("missing", advice)` and `("error", (message, traceback))`. Each message is msgpack after its
+length in eight bytes.
 """
 
 from __future__ import annotations
@@ -13,7 +14,7 @@ from _thread import allocate_lock
 from importlib import import_module
 from typing import IO
 
-from revcheck import wire
+from revcheck import native, wire
 from revcheck.problems import InputError
 from revcheck_server.daemon.lifeline import follow_parent
 
@@ -74,6 +75,8 @@ def _run(task: bytes) -> bytes:
     except MemoryError:
         return wire.dumps(("memory", ""))
     except BaseException as error:  # A panic in a Rust library is no `Exception`.
+        if advice := native.explain(error):
+            return wire.dumps(("missing", advice))
         from traceback import format_exc
 
         return wire.dumps(("error", (f"{type(error).__name__}: {error}", format_exc())))
