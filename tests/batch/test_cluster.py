@@ -53,12 +53,19 @@ def test_one_miter_is_split_among_the_workers(address, tmp_path):
     assert [result.verdict for result in results] == ["equivalent", "different"]
 
 
-def test_another_version_is_refused(address, monkeypatch):
+def test_other_code_is_refused(address, monkeypatch):
+    ours = cluster.fingerprint()
     with cluster.Cluster(address, 1024) as executor:
-        monkeypatch.setattr(cluster, "VERSION", "0.0.0")
-        assert "not 0.0.0" in str(executor.submit(os.getpid).exception(90))
-    with pytest.raises(InputError, match=r"but this is revcheck 0\.0\.0"):
+        executor._code = (b"old", ours.solvers)
+        assert "has other revcheck code" in str(executor.submit(os.getpid).exception(90))
+    monkeypatch.setattr(cluster, "fingerprint", lambda: ours._replace(source=b"old"))
+    with pytest.raises(InputError, match="has other revcheck code than this machine"):
         cluster.Cluster(address, 1024)
+    monkeypatch.setattr(cluster, "fingerprint", lambda: ours._replace(solvers=(("oxidd", "0.1"),)))
+    with pytest.raises(InputError, match=r"has oxidd .*, but this machine has 0\.1;"):
+        cluster.Cluster(address, 1024)
+    monkeypatch.setattr(cluster, "fingerprint", lambda: ours._replace(solvers=()))
+    cluster.Cluster(address, 1024).shutdown()
 
 
 def solver_of(mark):

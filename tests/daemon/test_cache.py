@@ -41,8 +41,9 @@ def test_whatever_can_change_the_answer_changes_the_key():
 
 
 def test_unknown_is_not_stored():
-    cache.store(cache.key_of(RIGHT), Outcome("unknown", "sim", reason="out of time"))
-    assert not entries()
+    key, before = cache.key_of(RIGHT), entries()
+    cache.store(key, Outcome("unknown", "sim", reason="out of time"))
+    assert entries() == before
 
 
 def test_a_stored_counterexample_must_replay():
@@ -52,9 +53,8 @@ def test_a_stored_counterexample_must_replay():
 
 def test_any_damage_is_a_miss():
     solve(RIGHT)
-    (proof,) = entries()
     solve(WRONG)
-    (entry,) = set(entries()) - {proof}
+    proof, entry = (Path(cache._path_of(cache.key_of(each))) for each in (RIGHT, WRONG))
     good = entry.read_bytes()
     flipped = [good[:at] + bytes([good[at] ^ 1]) + good[at + 1 :] for at in range(0, len(good), 7)]
     for damaged in (b"", good[:-1], good + b"\0", proof.read_bytes(), *flipped):
@@ -85,4 +85,4 @@ def test_the_size_is_bounded_and_other_files_are_left_alone():
     for number in range(3 * cache.ENTRIES_PER_FOLDER):
         cache.store(f"{number:064x}", Outcome("equivalent", "sim"))
     assert other.exists()
-    assert len(entries()) == cache.ENTRIES_PER_FOLDER + 1
+    assert len([*other.parent.iterdir()]) == cache.ENTRIES_PER_FOLDER + 1

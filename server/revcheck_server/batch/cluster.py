@@ -18,10 +18,11 @@ from typing import Any
 
 from revcheck import wire
 from revcheck.formats.text import refuse
-from revcheck.version import VERSION
+from revcheck_server.daemon.fingerprint import Fingerprint, fingerprint
 from revcheck_server.daemon.pool import Task, WorkerError, WorkerPool
 
 CONNECT_SECONDS = 5
+_MEND = "install the same on every machine, and restart the workers"
 
 
 class Cluster(Executor):
@@ -34,7 +35,9 @@ class Cluster(Executor):
             message = "--cluster needs Dask; install revcheck with its 'cluster' extra"
             raise refuse(address, message) from None
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
-        self._memory_mb = memory_mb
+        if (code := fingerprint()) is None:
+            raise refuse(address, "revcheck's own files changed just now; run it again")
+        self._code, self._memory_mb = tuple(code), memory_mb
         self._client: Any
         try:
             asyncio.run(_greet(address))
@@ -55,26 +58,25 @@ class Cluster(Executor):
         except TimeoutError:
             return "this Dask scheduler has no workers; start some with 'dask worker'"
 
-        # Defined here so that it is sent as code, and runs where revcheck is missing.
-        def installed() -> str:
+        # Defined here so that it is sent as code, and runs where revcheck is missing or old.
+        def objection(code: tuple[Any, ...]) -> str:
+            from importlib.util import find_spec
+
             try:
-                import revcheck
+                from revcheck_server.batch.cluster import objection_to
             except ImportError:
-                return "no revcheck"
-            return f"revcheck {revcheck.__version__}"
+                return "an older revcheck" if find_spec("revcheck") else "no revcheck"
+            return objection_to(code)
 
         try:
-            found = self._client.run(installed)
+            found = self._client.run(objection, self._code)
         except Exception as error:
             return f"the workers cannot run our tasks; do Python and Dask match ours? {error}"
-        for worker, version in sorted(found.items()):
-            if version != f"revcheck {VERSION}":
-                return f"worker {worker} has {version}, but this is revcheck {VERSION}"
-        return None
+        return next((f"worker {at} has {why}; {_MEND}" for at, why in found.items() if why), None)
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         message = wire.dumps((fn.__module__, fn.__name__, args, kwargs))
-        remote = self._client.submit(run_remotely, VERSION, message, self._memory_mb, pure=False)
+        remote = self._client.submit(run_remotely, self._code, message, self._memory_mb, pure=False)
         future: Future[Any] = Future()
         self._pending.add(future)
 
@@ -115,13 +117,19 @@ async def _greet(address: str) -> None:
         raise ConnectionError(f"this is a Dask {kind.lower()}")
 
 
-def run_remotely(version: str, message: bytes, memory_mb: int) -> bytes:
+def objection_to(code: tuple[Any, ...]) -> str:
+    """Runs on a Dask worker: what it has instead of the client's code, or ""."""
+    ours = fingerprint()
+    return Fingerprint(*code).difference(ours) if ours else "revcheck files newer than its start"
+
+
+def run_remotely(code: tuple[Any, ...], message: bytes, memory_mb: int) -> bytes:
     """Runs on a Dask worker."""
     from distributed import get_worker
 
     # A worker can join after the client has checked the others.
-    if version != VERSION:
-        raise WorkerError(f"a worker has revcheck {VERSION}, not {version}")
+    if why := objection_to(code):
+        raise WorkerError(f"a worker has {why}; {_MEND}")
     worker: Any = get_worker()
     key = worker.get_current_task()
     task = _pool(worker.state.nthreads, memory_mb).start(Task(wire.loads(message)))

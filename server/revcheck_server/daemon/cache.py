@@ -1,8 +1,8 @@
 """Verdicts on disk, under a hash of everything that they depend on.
 
-An entry is a checksum of its key and contents, then an `Outcome` in msgpack. Whatever does not
-check out is a miss. The size is bounded without any index: there are 256 folders, and each keeps
-its most recently used entries.
+An entry is a checksum of its key and contents, then an `Outcome` in msgpack or, once for each
+installation, the hash of its code. Whatever does not check out is a miss. The size is bounded
+without any index: there are 256 folders, and each keeps its most recently used entries.
 """
 
 from __future__ import annotations
@@ -11,6 +11,7 @@ import os
 import stat
 import sys
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from hashlib import sha256
 
@@ -20,7 +21,7 @@ from revcheck.engines import decide
 from revcheck.engines.interface import Budget, Outcome
 from revcheck.pairing import Pairing
 from revcheck.result import Result
-from revcheck.version import VERSION
+from revcheck_server.daemon.fingerprint import fingerprint
 
 ENTRIES_PER_FOLDER = 32
 ENTRY_BYTES = 16384
@@ -42,37 +43,58 @@ def solve_cached(pairing: Pairing, budget: Budget) -> Result:
     return result
 
 
-def key_of(pairing: Pairing) -> str:
-    """Paths, rows, spacing and comments play no part."""
+def key_of(pairing: Pairing) -> str | None:
+    """Paths, rows, spacing and comments play no part. None if it is not known which code runs."""
+    if (code := fingerprint(_recall)) is None:
+        return None
     circuit, reference, options = pairing.circuit, pairing.reference, pairing.options
     notes = [(a.name, a.text, a.position) for a in circuit.annotations if a.name != "reference"]
     ports = [side and side.ports for side in (circuit, reference, options.care)]
     choices = (options.engine, options.match, options.partial)
-    parts = (VERSION, Outcome._fields, choices, circuit.lines, ports, notes, pairing.question)
+    parts = (code, choices, circuit.lines, ports, notes, pairing.question)
     return sha256(wire.flattened(parts)).hexdigest()
 
 
-def fetch(key: str) -> Outcome | None:
+def fetch(key: str | None) -> Outcome | None:
     """A stored `different` is only a claim until its witness has been replayed."""
+    try:
+        outcome = wire.loads(_read(key)) if key else None
+    except ValueError:
+        return None
+    return outcome if isinstance(outcome, Outcome) else None
+
+
+def store(key: str | None, outcome: Outcome) -> None:
+    # After an upgrade in the meantime, a new worker has run other code than the key names.
+    if key and outcome.verdict != "unknown" and fingerprint(_recall):
+        _write(key, wire.dumps(outcome))
+
+
+def _recall(key: str, compute: Callable[[], bytes]) -> bytes:
+    if not (data := _read(key)):
+        _write(key, data := compute())
+    return data
+
+
+def _read(key: str) -> bytes:
+    """Empty for a miss."""
     path = _path_of(key)
     try:
         status = os.stat(path)
         ours = sys.platform == "win32" or status.st_uid == os.geteuid()
         if not ours or not stat.S_ISREG(status.st_mode):
-            return None
+            return b""
         with open(path, "rb") as file:
             checksum, data = file.read(32), file.read(ENTRY_BYTES)
-        outcome = wire.loads(data) if checksum == _checksum(key, data) else None
     except (OSError, ValueError):
-        return None
+        return b""
     with suppress(OSError):
         os.utime(path)
-    return outcome if isinstance(outcome, Outcome) else None
+    return data if checksum == _checksum(key, data) else b""
 
 
-def store(key: str, outcome: Outcome) -> None:
-    data = wire.dumps(outcome)
-    if outcome.verdict == "unknown" or len(data) > ENTRY_BYTES:
+def _write(key: str, data: bytes) -> None:
+    if len(data) > ENTRY_BYTES:
         return
     path = _path_of(key)
     # No temporary file is needed: half an entry fails its checksum.
