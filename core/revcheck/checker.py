@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 import os
 import time
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from revcheck import coverage, surplus
 from revcheck.circuit import Circuit
 from revcheck.engines import ENGINES, decide
 from revcheck.engines.interface import Budget, Outcome
@@ -46,20 +48,20 @@ def check(
     Without `reference`, the circuit's annotations, `revcheck.toml` or a table beside it name one.
     With an `executor`, up to `jobs` tasks run on it at once.
     """
-    budget = Budget.of(timeout, executor, jobs)
+    budget = checked_budget(timeout, executor, jobs)
     try:
-        options = make_options(engine, match, care, partial, unlisted_dont_care)
-        pairing = prepare(circuit, reference, options)
+        options = make_options(engine, match, optional(care), partial, unlisted_dont_care)
+        pairing = prepare(given(circuit), optional(reference), options)
     except InputError as error:
         return invalid(error, circuit, reference)
-    return with_port_search(pairing, solve(pairing, budget), budget)
+    return followed_up(pairing, solve(pairing, budget), budget)
 
 
 def make_options(
     engine: str, match: str, care: Source | None, partial: bool, unlisted_dont_care: bool = False
 ) -> Options:
     for name, value, choices in (("engine", engine, ENGINES), ("match", match, MATCH_MODES)):
-        if value not in choices:
+        if not isinstance(value, str) or value not in choices:
             raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
     table = None if care is None else loaded(care)
     if isinstance(table, Circuit):
@@ -69,6 +71,31 @@ def make_options(
 
 def loaded(source: Source) -> Circuit | Table:
     return source if isinstance(source, Circuit | Table) else load(source)
+
+
+def given(source: Source) -> Source:
+    """A caller's argument. Raises `InputError`, or `TypeError` for a wrong type."""
+    if isinstance(source, str | os.PathLike):
+        return source
+    from revcheck.validation import validated
+
+    return validated(source)
+
+
+def optional(source: Source | None) -> Source | None:
+    return None if source is None else given(source)
+
+
+def checked_budget(timeout: float, executor: Executor | None, jobs: int) -> Budget:
+    from numbers import Integral, Real
+
+    if not isinstance(timeout, Real) or not isinstance(jobs, Integral):
+        raise TypeError(f"timeout and jobs must be numbers, not {timeout!r} and {jobs!r}")
+    if math.isnan(timeout) or jobs < 1:
+        raise ValueError(f"timeout must be seconds and jobs at least 1, not {timeout} and {jobs}")
+    if executor is not None and not hasattr(executor, "submit"):
+        raise TypeError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
+    return Budget.of(float(timeout), executor, int(jobs))
 
 
 def loaded_circuit(source: Source) -> Circuit:
@@ -96,13 +123,25 @@ def prepare(
 
 
 def solve(pairing: Pairing, budget: Budget) -> Result:
-    """Decides the pairing as it is matched. `with_port_search` can follow."""
+    """Decides the pairing as it is matched. `followed_up` can add to that."""
     started = time.perf_counter()
     outcome = decide(pairing.question, pairing.options.engine, budget)
     return conclude(pairing, outcome, time.perf_counter() - started)
 
 
-def with_port_search(pairing: Pairing, result: Result, budget: Budget) -> Result:
+def followed_up(pairing: Pairing, result: Result, budget: Budget) -> Result:
+    """The result, with what a second look finds after a proof or after a difference."""
+    return _with_port_search(pairing, _with_dirty_lines(pairing, result, budget), budget)
+
+
+def _with_dirty_lines(pairing: Pairing, result: Result, budget: Budget) -> Result:
+    if result.verdict != "equivalent" or not surplus.needs_a_look(pairing):
+        return result
+    found = surplus.dirty_lines(pairing, budget.at_most(surplus.SECONDS + result.seconds))
+    return result if found is None else replace(result, problems=(*result.problems, found))
+
+
+def _with_port_search(pairing: Pairing, result: Result, budget: Budget) -> Result:
     """After a difference, looks for another port order, which `match="search"` accepts."""
     if not any(problem.code == "not-equivalent" for problem in result.problems):
         return result
@@ -118,7 +157,7 @@ def with_port_search(pairing: Pairing, result: Result, budget: Budget) -> Result
         return replace(result, notes=(*result.notes, note))
     proved = conclude(*found, result.seconds + time.perf_counter() - started)
     note = f"matched by search: {port_search.describe(pairing, found[0])}"
-    return replace(proved, notes=(*proved.notes, note))
+    return _with_dirty_lines(found[0], replace(proved, notes=(*proved.notes, note)), budget)
 
 
 def conclude(
@@ -134,6 +173,8 @@ def conclude(
         reason = f"{outcome.engine} reported a difference that a replay does not show"
         outcome = Outcome("unknown", outcome.engine, reason=reason)
 
+    if outcome.verdict == "equivalent" and outcome.proof is None:
+        outcome = Outcome("unknown", outcome.engine, reason=f"{outcome.engine} stated no proof")
     found, problems = shown or (None, ())
     if outcome.verdict == "unknown":
         named = (note.row for note in circuit.annotations)
@@ -143,6 +184,11 @@ def conclude(
 
     outputs = pairing.question.circuit.outputs
     rounded = dict.fromkeys(p.message for p in pairing.problems if p.code == "rounded-angle")
+    notes = [*outcome.notes, *rounded]
+    if outcome.verdict == "equivalent":
+        notes += coverage.assumptions(pairing)
+        if outcome.tolerance is not None:
+            notes.append(f"computed in floating point, within a tolerance of {outcome.tolerance:g}")
     return Result(
         verdict=outcome.verdict,
         engine=outcome.engine,
@@ -156,8 +202,9 @@ def conclude(
         proved=tuple(circuit.lines[outputs[at]] for at in outcome.proved if at < len(outputs)),
         exact=outcome.tolerance is None,
         tolerance=outcome.tolerance,
-        notes=(*outcome.notes, *rounded),
+        notes=tuple(notes),
         cached=cached,
+        proof=outcome.proof,
     )
 
 
@@ -171,7 +218,9 @@ def invalid(error: InputError, circuit: Source, reference: Source | None = None)
 
 
 def _path_of(source: Source) -> str:
-    return source.path if isinstance(source, Circuit | Table) else os.fspath(source)
+    return (
+        os.fspath(source) if isinstance(source, str | os.PathLike) else getattr(source, "path", "")
+    )
 
 
 def _port_report(pairing: Pairing) -> PortReport | None:

@@ -23,6 +23,8 @@ class Layout(NamedTuple):
     outputs: tuple[int, ...]
     mapped: bool
     """Whether it was placed on a device, which may have more qubits than it needs."""
+    measured: bool = False
+    """Whether the kept outputs are the measured qubits, in the order of their bits."""
 
 
 class Ports(NamedTuple):

@@ -6,15 +6,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
+from revcheck import coverage, surplus
 from revcheck.circuit import Circuit, directive_problem
 from revcheck.contracts import CLAIMS, has_contract, unknown_annotations
+from revcheck.formats import format_of
 from revcheck.miter.matching import Matching, match
 from revcheck.miter.question import ONE, ZERO, Lookup, Question, Side
 from revcheck.problems import InputError, Problem, errors
 from revcheck.table import Table
 
 if TYPE_CHECKING:
-    from revcheck.contracts.compiler import Solver
+    from revcheck.engines.satisfying import Solver
 
 UNPAIRED = (
     "nothing to check against; add a comment such as '# @reference spec.pla' "
@@ -61,20 +63,42 @@ def pair(
     if errors(problems):
         raise InputError(*problems)
     try:
+        problems += coverage.reference_contract(circuit, reference)
         if matching is None:
             matching = match(circuit, reference, options.match) if reference else _alone(circuit)
         care = None
         if options.care is not None:
             matching, care = _care(circuit, reference, options.care, matching)
         question = _question(circuit, reference, options, matching, care)
+        if not options.partial and care is None:
+            circuit, question = _with_surplus(circuit, reference, matching, question, solver)
         if any(note.name in ("requires", *CLAIMS) for note in circuit.annotations):
             from revcheck.contracts.compiler import with_contract
 
             question = with_contract(question, circuit, solver)
+            problems += tuple(coverage.idle_claims(circuit, question))
+        coverage.require_an_entry(question, (reference, options.care), solver)
     except InputError as error:
         raise InputError(*problems, *error.problems) from None
     problems = tuple(dict.fromkeys(problems + matching.problems))
     return Pairing(circuit, reference, options, matching, question, problems)
+
+
+def _with_surplus(
+    circuit: Circuit,
+    reference: Circuit | Table | None,
+    matching: Matching,
+    question: Question,
+    solver: Solver | None,
+) -> tuple[Circuit, Question]:
+    if matching.surplus and format_of(circuit.path) == ".qasm":
+        if isinstance(reference, Circuit):
+            question = surplus.with_surplus(question, matching.surplus)
+        else:
+            circuit = surplus.with_clean_lines(circuit, matching.surplus)
+    if matching.their_surplus and isinstance(reference, Circuit):
+        question = surplus.with_reference_surplus(question, matching.their_surplus, solver)
+    return circuit, question
 
 
 def _alone(circuit: Circuit) -> Matching:

@@ -10,6 +10,7 @@ checker proves it.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from random import Random
 
 from revcheck.bits import all_ones, all_patterns
@@ -18,6 +19,7 @@ from revcheck.engines import decide, sim
 from revcheck.engines.interface import Budget, Outcome
 from revcheck.miter.evaluation import values_of
 from revcheck.miter.matching import Matching
+from revcheck.miter.question import Question, Side
 from revcheck.pairing import Pairing, pair
 from revcheck.problems import InputError, Problem
 
@@ -82,7 +84,7 @@ class _Search:
 
     def __init__(self, pairing: Pairing, budget: Budget, brief: bool) -> None:
         self._pairing, self._budget, self._brief = pairing, budget, brief
-        self._question = pairing.question
+        self._question = _on_matched_outputs(pairing)
         self._count = count = self._question.variables
         self._lines = sorted({*pairing.circuit.ports.kept, *self._question.circuit.outputs})
         self._steps = 0
@@ -106,12 +108,14 @@ class _Search:
             outputs = self._outputs(expected, self._actual(order, patterns, ones), ones)
             if outputs is not None:
                 old = self._pairing.matching
+                unpaired = {*old.surplus, *(line for line, _ in old.outputs if old.surplus)}
                 inputs = ((old.inputs[order[at]][0], old.inputs[at][1]) for at in same)
                 yield old._replace(
                     inputs=tuple(inputs),
                     outputs=tuple(zip(outputs, (place for _, place in old.outputs), strict=True)),
                     inputs_by=old.inputs_by if order == same else "search",
                     outputs_by="search",
+                    surplus=tuple(sorted(unpaired - set(outputs))),
                     problems=tuple(p for p in old.problems if p.code != "port-order"),
                 )
 
@@ -208,6 +212,15 @@ class _Search:
                 return None
             choices.append(sorted(fits, key=present.__ne__))
         return _distinct(choices)
+
+
+def _on_matched_outputs(pairing: Pairing) -> Question:
+    """Without the surplus lines, which follow those."""
+    question, count = pairing.question, len(pairing.matching.outputs)
+    if not isinstance(question.reference, Side):
+        return question
+    mine, theirs = (replace(side, outputs=side.outputs[:count]) for side in question.sides)
+    return replace(question, circuit=mine, reference=theirs)
 
 
 def _distinct(choices: list[list[int]]) -> list[int] | None:

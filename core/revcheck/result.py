@@ -62,6 +62,12 @@ class Result:
     tolerance: float | None = None
     notes: tuple[str, ...] = ()
     cached: bool = False
+    proof: str | None = None
+    """For `equivalent`: the method that proved it."""
+
+    def __bool__(self) -> bool:
+        """True only for `equivalent`, so that `assert check(a, b)` means what it says."""
+        return self.verdict == "equivalent"
 
     def to_json(self) -> dict[str, Any]:
         found = self.counterexample

@@ -44,7 +44,7 @@ def grown(inner):
         operand.map("(not {})".format),
         st.tuples(inner, st.integers(0, 3)).map(lambda x: "(({}) ** {})".format(*x)),
         st.tuples(inner, inner).map(lambda x: "(({}) << ({}) % 7 - 2)".format(*x)),
-        st.tuples(inner, inner).map(lambda x: "(({}) + 0)[{}]".format(*x)),
+        st.tuples(inner, inner).map(lambda x: "(({}) + 0)[({}) + 0 * a]".format(*x)),
     )
 
 
@@ -77,7 +77,7 @@ TOTAL = {
     "Mod": lambda x, y: x % y if y else x,
     "LShift": lambda x, y: x << y if y > 0 else x,
     "RShift": lambda x, y: x >> y if y > 0 else x,
-    "Bit": lambda x, y: (x >> y if y > 0 else x) & 1,
+    "Bit": lambda x, y: x >> y & 1 if y >= 0 else 0,
 }
 
 

@@ -19,7 +19,7 @@ from revcheck.engines import (
     sweep,
 )
 from revcheck.engines.cases import shrink
-from revcheck.engines.findings import Finding, outcome_of
+from revcheck.engines.findings import Finding, outcome_of, proving
 from revcheck.engines.interface import Budget
 from revcheck.engines.patterns import Patterns, aimed_patterns, signature_patterns
 from revcheck.miter.building import side_by_side
@@ -82,7 +82,8 @@ def test_numpy_blocks(question, random):
     with patch.object(blocks, "CACHE_BYTES", 0):
         found = [blocks.search(miter, support, share, 3, lambda: None) for share in range(3)]
     witness = next((each[: question.variables] for each in found if each is not None), None)
-    assert_right(question, outcome_of(question, "sim", Finding(witness)))
+    found = proving("exhaustive", miter.open) if witness is None else Finding(witness)
+    assert_right(question, outcome_of(question, "sim", miter, found))
 
 
 @given(any_question, st.booleans())
@@ -114,7 +115,7 @@ def test_sat_sweeping(question, window):
         patch("revcheck.engines.merging.Sweep._rewrites", lambda *_: False),
     ):
         found = sweep.solve(plain_miter(question), one_pattern(question), budget())
-    assert_right(question, outcome_of(question, "sweep", found))
+    assert_right(question, outcome_of(question, "sweep", plain_miter(question), found))
 
 
 @pytest.mark.parametrize("engine", ["sat", "xorsat"])
@@ -123,4 +124,4 @@ def test_splitting(engine, question, jobs):
     miter = plain_miter(question)
     parts = splitting.parts_of(miter, jobs)
     found = splitting.solve_parts(miter, parts, f"revcheck.engines.{engine}", budget())
-    assert_right(question, outcome_of(question, engine, found))
+    assert_right(question, outcome_of(question, engine, miter, found))

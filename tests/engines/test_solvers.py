@@ -107,5 +107,5 @@ def test_engines_on_workers(engine, workers):
 def test_a_task_that_runs_out_of_time_on_a_worker_has_not_failed(workers):
     question = prepare(multiplier(4), multiplier(4)).question
     with Race(Budget.of(120, workers, 2)) as race:
-        race.add("late", probing.solve, question, (), seconds=0)
+        race.add("late", probing.solve, question, seconds=0)
         assert list(race) == [racing.Finished("late", None, OUT_OF_TIME)]

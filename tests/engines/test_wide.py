@@ -56,9 +56,9 @@ def test_a_rare_fault_is_found_in_spite_of_constant_lines():
 
 def test_probing_finds_a_fault_among_small_gates_and_proves_nothing():
     question = prepare(*families.hidden_fault(600)).question
-    assert failing_checks(question, probing.solve(question, [3], Budget.of(120)).witness)
+    assert failing_checks(question, probing.solve(question, Budget.of(120)).witness)
     question = prepare(rewritten(RANDOM), RANDOM).question
-    assert probing.solve(question, [3], Budget.of(120))[:2] == (None, (3,))
+    assert probing.solve(question, Budget.of(120))[:2] == (None, None)
 
 
 @pytest.mark.parametrize(("variables", "weight"), [(0, 0), (5, 0), (5, 1), (7, 2), (8, 4), (3, 3)])

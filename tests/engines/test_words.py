@@ -43,6 +43,10 @@ def by_sums(question):
     return sums.solve(question, range(len(question.circuit.outputs)), patterns, budget())
 
 
+def sums_prove(question):
+    return not by_sums(question).left(range(question.checks))
+
+
 def with_contract(circuit, *clauses):
     return prepare(revcheck.parse(write(circuit, clauses))).question
 
@@ -113,12 +117,14 @@ def test_no_wrong_output_is_proved(question, blind):
     if algebra.applies(question):
         found = by_algebra(question, Patterns((0,) * question.variables, 1) if blind else None)
         assert (
-            wrong <= set(found.open)
+            wrong <= set(found.left(range(question.checks)))
             if found.witness is None
             else failing_checks(question, found.witness)
         )
     if sums.applies(question):
-        assert wrong & set(range(len(question.circuit.outputs))) <= set(by_sums(question).open)
+        assert wrong & set(range(len(question.circuit.outputs))) <= set(
+            by_sums(question).left(wrong)
+        )
 
 
 @given(sum_questions(), st.data())
@@ -183,18 +189,18 @@ def test_algebra_proves_no_wrong_contract(circuit, product):
     question = with_contract(circuit, f"@ensures p == {product}", "@clean c0")
     found = by_algebra(question)
     if found.witness is None:
-        assert wrong_checks(question) <= set(found.open)
+        assert wrong_checks(question) <= set(found.left(range(question.checks)))
     else:
         assert failing_checks(question, found.witness)
 
 
 def test_sums_prove_additions_in_another_order():
     steps = [(0, 0, 0, 0), (1, 1, 1, 0), (1, 0, 0, 1), (0, 1, 0, 1)]
-    assert by_sums(prepare(accumulator(16, steps), accumulator(16, steps[::-1])).question).decided
+    assert sums_prove(prepare(accumulator(16, steps), accumulator(16, steps[::-1])).question)
 
 
 def test_sums_prove_that_a_division_is_undone():
-    assert by_sums(prepare(long_division(12, True), long_division(12, False)).question).decided
+    assert sums_prove(prepare(long_division(12, True), long_division(12, False)).question)
 
 
 @pytest.mark.parametrize(
@@ -202,7 +208,7 @@ def test_sums_prove_that_a_division_is_undone():
 )
 def test_algebra_proves_a_multiplier_against_its_contract(circuit):
     question = with_contract(circuit, "@ensures p == old(a) * old(b) and a == old(a)")
-    assert by_algebra(question)[:2] == (None, ())
+    assert by_algebra(question)[:2] == (None, ("polynomials", {0}))
 
 
 def test_algebra_reads_a_counterexample_from_the_polynomial():

@@ -54,10 +54,16 @@ def test_a_suspect_mask_cannot_make_the_empty_circuit_right(mask):
     assert (result.verdict, codes(result)[0]) == ("different", "garbage-mismatch")
 
 
-def test_a_reference_that_keeps_only_garbage_is_warned_of():
-    reference = real("a b c", "t2 a b", ".outputs g f g; .garbage 11-")
-    (problem,) = revcheck.check(real("a b c", "", ".garbage 11-"), reference).problems
-    assert (problem.code, problem.line) == ("garbage-mismatch", 3)
+@pytest.mark.parametrize("mask", ["11-", "-11", "-1-"])
+def test_a_mask_that_keeps_no_named_output_is_suspect(mask):
+    header = f".outputs g f g; .garbage {mask}"
+    result = revcheck.check(real("a b c", "", header), real("a b c", "t2 a b", header))
+    assert (result.verdict, codes(result)[0]) == ("different", "garbage-mismatch")
+
+
+def test_a_suspect_mask_does_not_lose_a_result_that_is_computed_in_place():
+    reference = real("a b c", "t2 a b; t2 a c", ".outputs a b junk; .garbage --1")
+    assert revcheck.check(real("x y z", "t2 x z"), reference).verdict == "different"
 
 
 def test_a_reference_that_keeps_nothing_proves_nothing():

@@ -140,7 +140,10 @@ def test_care_tables(engine, check):
                 return [line for line, symbol in zip(kept, rows[x], strict=True) if symbol != "-"]
 
             result = check(circuit, reference, care=table(circuit, kept, rows.get))
-            confirm(result, circuit, lambda xs, a=circuit, b=reference: agree(a, b, xs, lines))
+            if any(map(lines, rows)):
+                confirm(result, circuit, lambda xs, a=circuit, b=reference: agree(a, b, xs, lines))
+            else:
+                assert result.verdict == "invalid"
 
 
 def results(circuit, position=None):
@@ -164,7 +167,7 @@ def test_tables_with_dont_cares(engine, check):
                 for y, (line, symbol) in product(found[x], zip(kept, rows[x], strict=True))
             )
 
-        if circuit.ports.free:
+        if circuit.ports.free and "".join(rows.values()).strip("-"):
             confirm(check(circuit, table(circuit, kept, rows.get)), circuit, holds)
 
 
@@ -277,6 +280,6 @@ def test_arrays_follow_the_same_state():
         width = len(circuit.lines)
         start = random.randrange(1 << width)
         for padded in (width, 40):
-            state = dense.run(circuit.gates, padded, start, 64, lambda: False)
+            state, _ = dense.run(circuit.gates, padded, start, 64, lambda: False)
             column = [state.get(key, 0) for key in range(1 << width)]
             assert np.allclose(column, unitary(circuit.gates, width)[:, start])

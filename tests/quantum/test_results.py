@@ -37,7 +37,8 @@ def without(circuit, position):
 @pytest.mark.parametrize("engine", ["auto", "qmdd"])
 def test_a_global_phase_is_equivalent_and_named(engine):
     result = revcheck.check(qasm(1, "p(pi/2) q"), qasm(1, "rz(pi/2) q"), engine=engine)
-    assert (result.verdict, result.notes) == ("equivalent", ("equal up to a global phase of pi/4",))
+    assert (result.verdict, result.notes[0]) == ("equivalent", "equal up to a global phase of pi/4")
+    assert any("tolerance of 1e-08" in note for note in result.notes) == (engine == "qmdd")
     assert (result.exact, result.tolerance) == ((True, None) if engine == "auto" else (False, 1e-8))
 
 

@@ -9,10 +9,13 @@ from typing import NamedTuple
 from revcheck.buses import find_buses
 from revcheck.circuit import Annotation, Circuit
 from revcheck.contracts import CLAIMS
+from revcheck.contracts.netlist import Netlist, TooLarge
 from revcheck.contracts.syntax import ContractError, Node, parse_expression, parse_names
+from revcheck.contracts.words import Arithmetic, constant, word_of
 from revcheck.problems import Edit, InputError, Problem, QuickFix, nearest, quoted
 
 Buses = Mapping[str, tuple[int, ...]]
+Scope = ChainMap[str, tuple[int, ...]]
 
 
 class Reading(NamedTuple):
@@ -54,18 +57,9 @@ def read_clauses(circuit: Circuit) -> list[Clause]:
             "clean": (end, within, within),
         }[note.name]
         try:
-            conditions = _conditions(note)
-            readings = {
-                (node.kind, node.name): Reading(0, _lines(node, old, {}))
-                if node.kind == "old"
-                else Reading(position, _lines(node, now, old))
-                for condition in conditions
-                for node in condition.walk()
-                if node.kind in ("name", "old")
-            }
-            clause = Clause(note, conditions, readings)
-            _check_indices(clause)
-            clauses.append(clause)
+            binder = _Binder(position, now, old)
+            conditions = tuple(map(binder.bound, _conditions(note)))
+            clauses.append(Clause(note, conditions, binder.readings))
         except ContractError as error:
             problems.append(as_problem(circuit, note, error))
     if problems:
@@ -105,11 +99,53 @@ def _lines(node: Node, buses: Buses, inputs: Buses) -> tuple[int, ...]:
     raise ContractError(node.start, node.end, f"{message}; did you mean '{guess}'?", replacement)
 
 
-def _check_indices(clause: Clause) -> None:
-    """A bit beyond a bus would be 0, but is far more likely a mistake."""
-    for node in (node for each in clause.conditions for node in each.walk() if node.kind == "[]"):
-        bus, index = node.operands
-        reading = clause.readings.get((bus.kind, bus.name))
-        if reading and index.kind == "number" and index.value >= len(reading.lines):
-            message = f"{quoted(bus.name)} has bits 0 to {len(reading.lines) - 1} only"
+class _Binder:
+    """Looks up the names of one clause, and checks its indices."""
+
+    def __init__(self, position: int, now: Scope, old: Scope) -> None:
+        self._position, self._now, self._old = position, now, old
+        self.readings: dict[tuple[str, str], Reading] = {}
+
+    def bound(self, node: Node) -> Node:
+        if node.kind == "old":
+            self.readings["old", node.name] = Reading(0, _lines(node, self._old, {}))
+        elif node.kind == "name":
+            lines = _lines(node, self._now, self._old)
+            self.readings["name", node.name] = Reading(self._position, lines)
+        elif node.kind == "[]":
+            return self._bit(node)
+        return node._replace(operands=tuple(map(self.bound, node.operands)))
+
+    def _bit(self, node: Node) -> Node:
+        whole, index = node.operands[0], self.bound(node.operands[1])
+        place = _constant(index)
+        if whole.kind not in ("name", "old"):
+            if place is not None and place < 0:
+                message = "only a bus has a top bit for a negative index to count from"
+                raise ContractError(index.start, index.end, message)
+            return node._replace(operands=(self.bound(whole), index))
+        # A port that is labelled `c[1]` is what its author means by that, wherever it is in a bus.
+        label, scope = f"{whole.name}[{place}]", self._old if whole.kind == "old" else self._now
+        names = next((each for each in scope.maps if label in each or whole.name in each), {})
+        if label in names:
+            return self.bound(whole._replace(name=label, start=node.start, end=node.end))
+        lines = self.readings[self.bound(whole).kind, whole.name].lines
+        shifted = names.get(f"{whole.name}[1]") == lines[:1]
+        if shifted and (place is None or place >= 0):
+            ports = f"{whole.name}[1] to {whole.name}[{len(lines)}]"
+            hint = f"; for bit i from the lowest, write {whole.name} >> i & 1" * (place is None)
+            raise ContractError(index.start, index.end, f"the ports are {ports}{hint}")
+        if place is not None and not -len(lines) <= place < len(lines):
+            message = f"{quoted(whole.name)} has bits 0 to {len(lines) - 1} only"
             raise ContractError(index.start, index.end, message)
+        return node._replace(operands=(whole, index), value=len(lines))
+
+
+def _constant(node: Node) -> int | None:
+    """The value of an expression without names."""
+    if any(each.kind in ("name", "old") for each in node.walk()):
+        return None
+    try:
+        return word_of(node, Arithmetic(Netlist()), lambda _: constant(0)).low
+    except TooLarge as error:
+        raise ContractError(node.start, node.end, str(error)) from None

@@ -2,25 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
 
 from revcheck.circuit import Circuit
 from revcheck.contracts.clauses import Clause, as_problem, read_clauses
 from revcheck.contracts.netlist import Netlist, TooLarge
-from revcheck.contracts.syntax import COMPARISONS, ContractError, Node
-from revcheck.contracts.words import Arithmetic, Word, constant, unsigned
-from revcheck.engines import decide, sim
-from revcheck.engines.interface import Budget, Outcome
+from revcheck.contracts.syntax import ContractError, Node
+from revcheck.contracts.words import Arithmetic, Word, unsigned, word_of
+from revcheck.engines.satisfying import SATISFY_SECONDS, Solver, is_refutable
 from revcheck.gates import Gate, toffoli
 from revcheck.miter.question import ONE, ZERO, Contract, Question, Side
 from revcheck.problems import InputError
-
-Solver = Callable[[Question, float], Outcome]
-"""Decides a question within so many seconds."""
-
-_SATISFY_SECONDS = 5
 
 
 def with_contract(question: Question, circuit: Circuit, solver: Solver | None) -> Question:
@@ -31,7 +23,7 @@ def with_contract(question: Question, circuit: Circuit, solver: Solver | None) -
     clauses = read_clauses(circuit)
     for clause in clauses:
         try:
-            holds = _Compiler(net, side, clause).holds()
+            holds = _holds(net, side, clause)
         except ContractError as error:
             raise InputError(as_problem(circuit, clause.note, error)) from None
         except TooLarge as error:
@@ -50,52 +42,19 @@ def with_contract(question: Question, circuit: Circuit, solver: Solver | None) -
     return replace(question, circuit=side, contract=contract)
 
 
-class _Compiler:
-    def __init__(self, net: Netlist, side: Side, clause: Clause) -> None:
-        self._net, self._side, self._clause = net, side, clause
-        self._arithmetic = Arithmetic(net)
-
-    def holds(self) -> int:
-        conditions = map(self._word, self._clause.conditions)
-        return self._net.all(map(self._arithmetic.truth, conditions))
-
-    def _bit(self, position: int, line: int) -> int:
+def _holds(net: Netlist, side: Side, clause: Clause) -> int:
+    def bit(position: int, line: int) -> int:
         if position:
-            return self._net.node("line", position, line)
-        source = self._side.sources[line]
-        return int(source == ONE) if source < 0 else self._net.node("variable", source, 0)
+            return net.node("line", position, line)
+        source = side.sources[line]
+        return int(source == ONE) if source < 0 else net.node("variable", source, 0)
 
-    def _word(self, node: Node) -> Word:
-        on = self._arithmetic
-        words = [self._word(operand) for operand in node.operands]
-        match node.kind:
-            case "number":
-                return constant(node.value)
-            case "name" | "old":
-                position, lines = self._clause.readings[node.kind, node.name]
-                return unsigned([self._bit(position, line) for line in lines])
-            case "[]":
-                return unsigned(on.apply(">>", *words).bits[:1])
-            case "if":
-                return on.choose(on.truth(words[0]), words[1], words[2])
-            case "not":
-                return unsigned([self._net.not_(on.truth(words[0]))])
-            case "neg":
-                return on.subtract(constant(0), words[0])
-            case "~":
-                return on.invert(words[0])
-        if node.operators[0] in COMPARISONS:
-            links = map(on.apply, node.operators, words, words[1:])
-            return unsigned([self._net.all(map(on.truth, links))])
-        total = words[0]
-        for operator, word, operand in zip(
-            node.operators, words[1:], node.operands[1:], strict=True
-        ):
-            if operator == "**" and (not word.is_constant or word.low < 0):
-                message = "an exponent must be a constant from 0 up; for 2 ** n, write 1 << n"
-                raise ContractError(operand.start, operand.end, message)
-            total = on.apply(operator, total, word)
-        return total
+    def read(node: Node) -> Word:
+        position, lines = clause.readings[node.kind, node.name]
+        return unsigned([bit(position, line) for line in lines])
+
+    on = Arithmetic(net)
+    return net.all(on.truth(word_of(each, on, read)) for each in clause.conditions)
 
 
 def _assemble(
@@ -149,26 +108,12 @@ def _require_an_input(
     empty = Side((), tuple(range(variables)), ())
     _, never = _assemble(net, 1, [net.not_(requires)], variables, empty)
     try:
-        if _is_refutable(Question(variables, empty, None, contract=never), solver):
+        if is_refutable(Question(variables, empty, None, contract=never), solver):
             return
         message = "no input satisfies this"
     except TimeoutError:
-        message = f"no input that satisfies this was found in {_SATISFY_SECONDS} s"
+        message = f"no input that satisfies this was found in {SATISFY_SECONDS} s"
     *earlier, note = (clause.note for clause in clauses if clause.note.name == "requires")
     message += " and the other @requires" * bool(earlier) + ", so there is nothing to prove"
     problem = as_problem(circuit, note, ContractError(0, len(note.text), message))
     raise InputError(replace(problem, code="unsatisfiable"))
-
-
-@lru_cache(maxsize=16)
-def _is_refutable(question: Question, solver: Solver | None) -> bool:
-    """Remembered, since a precondition rarely changes while the gates are edited."""
-    if sim.try_random(question):
-        return True
-    if solver is None:
-        verdict = decide(question, "auto", Budget.of(_SATISFY_SECONDS)).verdict
-    else:
-        verdict = solver(question, _SATISFY_SECONDS).verdict
-    if verdict == "unknown":
-        raise TimeoutError
-    return verdict == "different"

@@ -40,7 +40,8 @@ def value_of(node: Node, read: Callable[[Node], int]) -> int:
         case "name" | "old":
             return read(node)
         case "[]":
-            return OPERATORS[">>"](values[0], values[1]) & 1
+            place = values[1] + node.value if values[1] < 0 else values[1]
+            return values[0] >> place & 1 if place >= 0 else 0
         case "if":
             return values[1] if values[0] else values[2]
         case "not":

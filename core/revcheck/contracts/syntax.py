@@ -51,7 +51,8 @@ class Node(NamedTuple):
     """`kind` is `number`, `name`, `old`, `[]`, `if`, `not`, `neg`, `~` or `chain`.
 
     A chain applies `operators` between its operands from left to right, so that a long sum is
-    not a deep tree. All its operators bind alike.
+    not a deep tree. All its operators bind alike. Once names are bound, the `value` of a `[]` is
+    the width of its bus, from whose top a negative index counts.
     """
 
     kind: str

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from revcheck import limits
 from revcheck.contracts.integers import OPERATORS
 from revcheck.contracts.netlist import Netlist, TooLarge
+from revcheck.contracts.syntax import COMPARISONS, ContractError, Node
 
 
 class Word(NamedTuple):
@@ -64,11 +65,11 @@ def _bounded(bits: Sequence[int], low: int, high: int) -> Word:
 
 class Arithmetic:
     def __init__(self, net: Netlist) -> None:
-        self._net = net
+        self.net = net
 
     def apply(self, operator: str, x: Word, y: Word) -> Word:
         """Any binary operator. The exponent of `**` must be a constant from 0 up."""
-        net = self._net
+        net = self.net
         match operator:
             case "+":
                 return self.add(x, y)
@@ -97,17 +98,24 @@ class Arithmetic:
         return unsigned([net.not_(holds) if operator in ("!=", ">=", "<=") else holds])
 
     def truth(self, x: Word) -> int:
-        return self._net.not_(self._equal(x, constant(0)))
+        return self.net.not_(self._equal(x, constant(0)))
 
     def choose(self, condition: int, x: Word, y: Word) -> Word:
         if condition < 2:
             return x if condition else y
         low, high = min(x.low, y.low), max(x.high, y.high)
         pairs = zip(x.sized(_width(low, high)), y.sized(_width(low, high)), strict=True)
-        return _bounded([self._net.choose(condition, a, b) for a, b in pairs], low, high)
+        return _bounded([self.net.choose(condition, a, b) for a, b in pairs], low, high)
+
+    def bit(self, x: Word, index: Word, width: int) -> Word:
+        """A negative index counts from `width`. Below bit 0 there are zeros."""
+        if index.low < 0:
+            index = self.choose(index.sign, self.add(index, constant(width)), index)
+        found = self._shift(">>", x, index).bits[0]
+        return unsigned([self.net.and_(found, self.net.not_(index.sign))])
 
     def invert(self, x: Word) -> Word:
-        return Word(tuple(map(self._net.not_, x.bits)), ~x.high, ~x.low)
+        return Word(tuple(map(self.net.not_, x.bits)), ~x.high, ~x.low)
 
     def add(self, x: Word, y: Word, carry: int = 0) -> Word:
         """`carry` is the constant 0 or 1."""
@@ -119,7 +127,7 @@ class Arithmetic:
         return self.add(x, self.invert(y), 1)
 
     def _ripple(self, x: Sequence[int], y: Sequence[int], carry: int) -> list[int]:
-        net = self._net
+        net = self.net
         total = []
         for a, b in zip(x, y, strict=True):
             half = net.xor(a, b)
@@ -130,7 +138,7 @@ class Arithmetic:
     def _equal(self, x: Word, y: Word) -> int:
         if x.high < y.low or y.high < x.low:
             return 0
-        net, width = self._net, max(len(x.bits), len(y.bits))
+        net, width = self.net, max(len(x.bits), len(y.bits))
         pairs = zip(x.sized(width), y.sized(width), strict=True)
         return net.all(net.not_(net.xor(a, b)) for a, b in pairs)
 
@@ -150,7 +158,7 @@ class Arithmetic:
             return constant(low)
         if x.is_constant:
             x, y = y, x
-        net, width = self._net, _width(low, high)
+        net, width = self.net, _width(low, high)
         rows = [(place, bit) for place, bit in enumerate(y.sized(width)) if bit != 0]
         net.reserve(6 * len(rows) * len(x.bits))
         total = [0] * width
@@ -208,13 +216,43 @@ class Arithmetic:
 
     def _long_division(self, x: Word, y: Word) -> tuple[Word, Word]:
         """For words that are not negative. Division by zero gives anything."""
-        self._net.reserve(8 * len(x.bits) * min(len(x.bits), len(y.bits)))
+        self.net.reserve(8 * len(x.bits) * min(len(x.bits), len(y.bits)))
         digits = []
         rest = constant(0)
         for bit in reversed(x.bits[:-1]):
             rest = _bounded((bit, *rest.bits), 2 * rest.low, 2 * rest.high + 1)
             less = self.subtract(rest, y)
-            digits.append(self._net.not_(less.sign))
+            digits.append(self.net.not_(less.sign))
             kept = self.choose(less.sign, rest, less)
             rest = _bounded(kept.bits, 0, max(0, min(rest.high, y.high - 1)))
         return unsigned(digits[::-1]), rest
+
+
+def word_of(node: Node, on: Arithmetic, read: Callable[[Node], Word]) -> Word:
+    """`read` gives the value of a name. Raises `ContractError` or `TooLarge`."""
+    words = [word_of(operand, on, read) for operand in node.operands]
+    match node.kind:
+        case "number":
+            return constant(node.value)
+        case "name" | "old":
+            return read(node)
+        case "[]":
+            return on.bit(words[0], words[1], node.value)
+        case "if":
+            return on.choose(on.truth(words[0]), words[1], words[2])
+        case "not":
+            return unsigned([on.net.not_(on.truth(words[0]))])
+        case "neg":
+            return on.subtract(constant(0), words[0])
+        case "~":
+            return on.invert(words[0])
+    if node.operators[0] in COMPARISONS:
+        links = map(on.apply, node.operators, words, words[1:])
+        return unsigned([on.net.all(map(on.truth, links))])
+    total = words[0]
+    for operator, word, operand in zip(node.operators, words[1:], node.operands[1:], strict=True):
+        if operator == "**" and (not word.is_constant or word.low < 0):
+            message = "an exponent must be a constant from 0 up; for 2 ** n, write 1 << n"
+            raise ContractError(operand.start, operand.end, message)
+        total = on.apply(operator, total, word)
+    return total

@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from revcheck.engines.findings import Finding, try_patterns
+from revcheck.engines.findings import Finding, proving, try_patterns
 from revcheck.engines.interface import Budget
 from revcheck.engines.merging import Sweep
 from revcheck.engines.patterns import WIDE_GATE, Patterns
@@ -55,7 +55,7 @@ def applies(question: Question) -> bool:
 def solve(question: Question, patterns: Patterns, budget: Budget) -> Finding:
     """Speaks of the goals of the question's `side_by_side` miter."""
     graph = Graph(question.variables, budget.check)
-    left = set(range(question.checks))
+    holding: set[int] = set()
     for equations in _equations(question, graph):
         checks, *sides = zip(*equations, strict=True)
         # A sweep removes the gates that undo each other, but may also merge away a carry whose
@@ -79,8 +79,8 @@ def solve(question: Question, patterns: Patterns, budget: Budget) -> Finding:
                 # It may be an input that the question does not care about.
                 if try_patterns(question, inputs, 1):
                     return Finding(inputs)
-        left -= set(checks) - {checks[at] for at in open_}
-    return Finding(open=tuple(sorted(left)), reason=NO_POLYNOMIAL)
+        holding |= set(checks) - {checks[at] for at in open_}
+    return proving("polynomials", holding, NO_POLYNOMIAL)
 
 
 def _equations(question: Question, graph: Graph) -> Iterator[list[_Equation]]:

@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from revcheck.engines.findings import Finding, outcome_of
+from revcheck.engines.findings import Finding, outcome_of, proving
 from revcheck.engines.interface import OUT_OF_TIME, Budget, Outcome, Spent, classical_engine
 from revcheck.engines.splitting import spread
 from revcheck.miter.building import hashed
@@ -31,7 +31,7 @@ CHURN = 16
 @classical_engine
 def run(question: Question, budget: Budget) -> Outcome:
     miter = hashed(question, budget.check)
-    return outcome_of(question, "bdd", spread(miter, __name__, budget._replace(jobs=1)))
+    return outcome_of(question, "bdd", miter, spread(miter, __name__, budget._replace(jobs=1)))
 
 
 def solve(miter: Miter, budget: Budget, limits: Sequence[int] = NODE_LIMITS) -> Finding:
@@ -39,7 +39,7 @@ def solve(miter: Miter, budget: Budget, limits: Sequence[int] = NODE_LIMITS) -> 
 
     if TRUE in miter.goals:
         return Finding((0,) * miter.variables)
-    left = set(miter.open)
+    left, zero = set(miter.open), []
     reason = OUT_OF_TIME
     try:
         for limit in limits:
@@ -54,12 +54,13 @@ def solve(miter: Miter, budget: Budget, limits: Sequence[int] = NODE_LIMITS) -> 
                             inputs = map(bits.get, range(miter.variables))
                             return Finding(tuple(int(bool(bit)) for bit in inputs))
                         left.remove(at)
-                    return Finding()
+                        zero.append(at)
+                    return proving("bdd", zero)
                 except DDMemoryError:
                     reason = f"the diagrams passed {limit:,} nodes"
     except Spent:
         reason = OUT_OF_TIME
-    return Finding(open=tuple(sorted(left)), reason=reason)
+    return proving("bdd", zero, reason)
 
 
 def variable_orders(miter: Miter) -> list[list[int]]:

@@ -12,7 +12,7 @@ from math import comb
 
 from revcheck.engines import sim
 from revcheck.engines.findings import try_patterns
-from revcheck.engines.interface import Budget, Outcome
+from revcheck.engines.interface import Budget, Outcome, proved
 from revcheck.engines.patterns import Patterns
 from revcheck.miter.evaluation import evaluate
 from revcheck.miter.graph import Miter, simulate
@@ -71,7 +71,7 @@ def prove(
         budget.check()
         if found := try_patterns(question, block.inputs, block.ones):
             return found
-    return Outcome("equivalent", "sim")
+    return proved("low-degree", "sim")
 
 
 def _fits(question: Question, degree: int, seconds: float) -> bool:

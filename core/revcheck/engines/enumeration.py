@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from revcheck.bits import all_ones, all_patterns
-from revcheck.engines.findings import Finding, first_pattern
+from revcheck.engines.findings import Finding, first_pattern, proving
 from revcheck.engines.interface import OUT_OF_TIME, Budget
 from revcheck.engines.racing import Race
 from revcheck.miter.graph import Miter, raised_goals, variables_in
@@ -55,7 +55,7 @@ def estimated_seconds(miter: Miter) -> float:
 
 
 def solve(miter: Miter, budget: Budget) -> Finding:
-    left = set(miter.open)
+    zero: list[int] = []
     reason = OUT_OF_TIME
     for group in groups(miter):
         if budget.spent:
@@ -68,11 +68,11 @@ def solve(miter: Miter, budget: Budget) -> Finding:
         found = _solve_group(cone, tuple(variables_in(group.support)), seconds, budget)
         if found.witness is not None:
             return found
-        if found.open:
-            reason = found.reason
+        if found.decides(cone):
+            zero += group.places
         else:
-            left.difference_update(group.places)
-    return Finding(open=tuple(sorted(left)), reason=reason)
+            reason = found.reason
+    return proving("exhaustive", zero, reason)
 
 
 def _solve_group(cone: Miter, support: tuple[int, ...], seconds: float, budget: Budget) -> Finding:
@@ -80,21 +80,25 @@ def _solve_group(cone: Miter, support: tuple[int, ...], seconds: float, budget: 
         patterns = dict(zip(support, all_patterns(len(support)), strict=True))
         inputs = [patterns.get(variable, 0) for variable in range(cone.variables)]
         raised = raised_goals(cone, inputs, all_ones(len(support)))
-        return Finding(first_pattern(inputs, raised) if raised else None)
+        return (
+            Finding(first_pattern(inputs, raised)) if raised else proving("exhaustive", cone.open)
+        )
 
     if seconds < WORTH_WORKERS_SECONDS or budget.jobs == 1:
         budget = budget._replace(executor=None)
     # More shares than workers even out workers of different speeds.
     shares = 1 if budget.executor is None else budget.jobs * (4 if seconds > 4 else 1)
+    done = 0
     with Race[int, Finding](budget) as race:
         for share in range(shares):
             race.add(share, try_share, cone, support, share, shares)
         for _, found, error in race:
             if found is None:
-                return Finding(open=tuple(cone.open), reason=error)
+                return Finding(reason=error)
             if found.witness is not None:
                 return found
-        return Finding(open=tuple(cone.open) if race.unfinished else (), reason=OUT_OF_TIME)
+            done += found.decides(cone)
+    return proving("exhaustive", cone.open) if done == shares else Finding(reason=OUT_OF_TIME)
 
 
 def try_share(
@@ -102,4 +106,5 @@ def try_share(
 ) -> Finding:
     from revcheck.engines.blocks import search
 
-    return Finding(search(cone, support, share, shares, budget.check))
+    witness = search(cone, support, share, shares, budget.check)
+    return proving("exhaustive", cone.open) if witness is None else Finding(witness)

@@ -2,28 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import reduce
 from operator import or_
 from typing import NamedTuple
 
 from revcheck.bits import lowest_pattern
-from revcheck.engines.interface import NOT_BOOLEAN, Outcome
+from revcheck.engines.interface import NOT_BOOLEAN, Outcome, proved
 from revcheck.miter.evaluation import evaluate
+from revcheck.miter.graph import Miter
 from revcheck.miter.question import Question
+from revcheck.proofs import Method
+
+
+class Proof(NamedTuple):
+    method: Method
+    goals: frozenset[int]
+    """The places of the goals that are 0 on every input."""
 
 
 class Finding(NamedTuple):
+    """A goal is open unless `proof` lists it, so an empty finding proves nothing."""
+
     witness: tuple[int, ...] | None = None
     """An input on which a goal is 1."""
-    open: tuple[int, ...] = ()
-    """The places of the goals that are not proved. None left and no witness is a proof."""
+    proof: Proof | None = None
     reason: str = ""
-    """Why some are open."""
+    """Why some goals are left open."""
 
-    @property
-    def decided(self) -> bool:
-        return self.witness is not None or not self.open
+    def left(self, goals: Iterable[int]) -> list[int]:
+        """Those of the goals that are not proved."""
+        return [at for at in goals if self.proof is None or at not in self.proof.goals]
+
+    def decides(self, miter: Miter) -> bool:
+        return self.witness is not None or not self.left(miter.open)
+
+
+def proving(method: Method, goals: Iterable[int], reason: str = "") -> Finding:
+    return Finding(proof=Proof(method, frozenset(goals)), reason=reason)
 
 
 def first_pattern(inputs: Sequence[int], mask: int) -> tuple[int, ...]:
@@ -41,16 +57,19 @@ def try_patterns(
     return Outcome("unknown", engine, reason=NOT_BOOLEAN, quantum=True) if undefined else None
 
 
-def outcome_of(question: Question, engine: str, finding: Finding, by_check: bool = True) -> Outcome:
+def outcome_of(
+    question: Question, engine: str, miter: Miter, finding: Finding, by_check: bool = True
+) -> Outcome:
     """`by_check` says that the goals are those of `side_by_side`, and so stand for the checks."""
     if finding.witness is not None:
         reason = f"{engine} found an input on which simulation shows no difference"
         shown = try_patterns(question, finding.witness, 1, engine)
         return shown or Outcome("unknown", engine, reason=reason)
-    if not finding.open:
-        return Outcome("equivalent", engine)
-    proved: list[int] = []
+    left = finding.left(miter.open)
+    if not left:
+        return proved(finding.proof.method if finding.proof and miter.open else "hashing", engine)
+    holding: list[int] = []
     # No output is proved while a control might not be Boolean.
-    if by_check and question.checks not in finding.open:
-        proved = sorted(set(range(question.checks)) - set(finding.open))
-    return Outcome("unknown", engine, reason=finding.reason, proved=tuple(proved))
+    if by_check and question.checks not in left:
+        holding = sorted(set(range(question.checks)) - set(left))
+    return Outcome("unknown", engine, reason=finding.reason, proved=tuple(holding))

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from revcheck.miter.question import Question
+    from revcheck.proofs import Method
 
 NOT_BOOLEAN = "a control is not Boolean on some input, so this is a quantum circuit"
 QUANTUM_GATES = "the circuit has quantum gates, which only the engines auto and qmdd take"
@@ -89,6 +90,12 @@ class Outcome(NamedTuple):
     """For a relative phase: the basis states that show it, each like `witness`."""
     prepared: int = 0
     """If `witness` is no input but a start state of a reduced quantum miter: after which stage."""
+    proof: Method | None = None
+    """For `equivalent`, which does not count without it. See `proved`."""
+
+
+def proved(method: Method, engine: str) -> Outcome:
+    return Outcome("equivalent", engine, proof=method)
 
 
 def classical_engine(

@@ -27,7 +27,7 @@ from revcheck.engines import (
 )
 from revcheck.engines.cases import shrink
 from revcheck.engines.findings import Finding, outcome_of, try_patterns
-from revcheck.engines.interface import OUT_OF_TIME, Budget, Outcome, Spent
+from revcheck.engines.interface import OUT_OF_TIME, Budget, Outcome, Spent, proved
 from revcheck.engines.patterns import Patterns, aimed_patterns, signature_patterns
 from revcheck.engines.racing import Race
 from revcheck.engines.splitting import spread
@@ -67,7 +67,7 @@ def run(question: Question, budget: Budget) -> Outcome:
 
 def _decide(question: Question, budget: Budget, may_simplify: bool) -> Outcome:
     if question.is_plain and question.circuit == question.reference:
-        return Outcome("equivalent", "simplify")
+        return proved("cancellation", "simplify")
     aimed = aimed_patterns(question)
     if aimed.width and (found := try_patterns(question, aimed.inputs, aimed.ones)):
         return found
@@ -80,7 +80,7 @@ def _decide(question: Question, budget: Budget, may_simplify: bool) -> Outcome:
     try:
         if not miter.open or enumeration.estimated_seconds(miter) <= AT_ONCE_SECONDS:
             engine = "sim" if miter.open else "sweep"
-            return outcome_of(question, engine, enumeration.solve(miter, budget))
+            return outcome_of(question, engine, miter, enumeration.solve(miter, budget))
         if found := degrees.prove(question, miter, min(2 * patience, budget.remaining / 2), budget):
             return found
 
@@ -88,19 +88,19 @@ def _decide(question: Question, budget: Budget, may_simplify: bool) -> Outcome:
         if isinstance(question.reference, Lookup) and native.loads("oxidd"):
             # A table has no inner signals to match, and most have diagrams smaller than a worker.
             small = bdd.solve(miter, budget.at_most(patience), bdd.NODE_LIMITS[:2])
-            if small.decided:
-                return outcome_of(question, "bdd", small)
-            miter = miter.only(small.open)
+            if small.decides(miter):
+                return outcome_of(question, "bdd", miter, small)
+            miter = miter.only(small.left(miter.open))
         else:
             budget.report("case splits and local cuts")
             miter = shrink(miter, patterns, budget, min(patience, budget.remaining / 2))
             if not miter.open:
-                return Outcome("equivalent", "sweep")
+                return proved("hashing", "sweep")
         if may_simplify and (shorter := _much_shorter(question, budget)):
             return shorter.conclude(_decide(shorter.question, budget, may_simplify=False))
     except Spent:
         reason = f"{OUT_OF_TIME} (sim: {NO_DIFFERENCE}; sweep: {OUT_OF_TIME})"
-        return outcome_of(question, "auto", Finding(open=tuple(miter.open), reason=reason))
+        return outcome_of(question, "auto", miter, Finding(reason=reason))
     return outcome_of(question, *_solve(question, miter, patterns, budget))
 
 
@@ -119,8 +119,8 @@ def _much_shorter(question: Question, budget: Budget) -> Simplified | None:
 
 def _solve(
     question: Question, miter: Miter, patterns: Patterns, budget: Budget
-) -> tuple[str, Finding]:
-    """The engine that decided and its finding, or `auto` and what was tried."""
+) -> tuple[str, Miter, Finding]:
+    """The engine that decided, the goals that it was left and its finding; or what was tried."""
     tried = {"sim": NO_DIFFERENCE}
     jobs = 1 if budget.executor is None else budget.jobs
     exhaustive = enumeration.estimated_seconds(miter) / jobs
@@ -134,21 +134,22 @@ def _solve(
         finisher = ("sat", lambda rest: spread(rest, sat.__name__, budget))
         seconds = min(CUBES_AFTER_SECONDS, seconds / 2)
 
-    name, found = _race(question, miter, patterns, budget.at_most(seconds), tried)
-    if not found.decided and finisher is not None and not budget.spent:
+    name, miter, found = _race(question, miter, patterns, budget.at_most(seconds), tried)
+    if not found.decides(miter) and finisher is not None and not budget.spent:
         name = finisher[0]
         budget.report(name)
-        found = finisher[1](miter.only(found.open))
+        found = finisher[1](miter)
         tried[name] = found.reason
-    if found.decided:
-        return name, found
+    if found.decides(miter):
+        return name, miter, found
     reason = "; ".join(f"{engine}: {why}" for engine, why in tried.items())
-    return "auto", found._replace(reason=f"{OUT_OF_TIME} ({reason})" if budget.spent else reason)
+    reason = f"{OUT_OF_TIME} ({reason})" if budget.spent else reason
+    return "auto", miter, found._replace(reason=reason)
 
 
 def _race(
     question: Question, miter: Miter, patterns: Patterns, budget: Budget, tried: dict[str, str]
-) -> tuple[str, Finding]:
+) -> tuple[str, Miter, Finding]:
     """Outputs that one solver proves are not given to the next. `tried` gets why each stopped."""
     names = [name for name in FIRST_TURNS if name not in _PICKY or _PICKY[name](question)]
     # `sums` looks for words among the open outputs, so it must see them before others prove some.
@@ -163,7 +164,7 @@ def _race(
             if name == "sums":
                 add(sums.solve, question, first_open, patterns)
             elif name == "probe":
-                add(probing.solve, question, first_open)
+                add(probing.solve, question)
             elif name == "algebra":
                 add(algebra.solve, question, patterns)
             elif name == "sweep":
@@ -177,13 +178,10 @@ def _race(
         for (name, seconds), found, error in race:
             tried[name] = error
             if found is not None:
-                if found.witness is not None:
-                    return name, found
+                if found.decides(miter):
+                    return name, miter, found
                 tried[name] = found.reason
-                if not set(found.open).issuperset(miter.open):
-                    miter = miter.only(found.open)
-                if not miter.open:
-                    return name, Finding()
+                miter = miter.only(found.left(miter.open))
             if tried[name] == OUT_OF_TIME:
                 enter(name, 4 * seconds)
-    return "auto", Finding(open=tuple(miter.open))
+    return "auto", miter, Finding()

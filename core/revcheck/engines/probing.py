@@ -36,13 +36,12 @@ def applies(question: Question) -> bool:
     return question.is_boolean and question.variables > 0
 
 
-def solve(question: Question, left: Sequence[int], budget: Budget) -> Finding:
-    """`left` has the open goals of the question's miter, and they stay open."""
+def solve(question: Question, budget: Budget) -> Finding:
     searches = [_suspects(side, question.variables, budget.check) for side in question.sides]
     for suspects in filter(None, chain.from_iterable(zip_longest(*searches))):
         if (found := try_patterns(question, suspects.inputs, suspects.ones)) and found.witness:
             return Finding(found.witness)
-    return Finding(open=tuple(left), reason=NO_FAULT)
+    return Finding(reason=NO_FAULT)
 
 
 def _suspects(side: Side, variables: int, check: Callable[[], None]) -> Iterator[Patterns | None]:

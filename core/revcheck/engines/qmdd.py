@@ -3,8 +3,8 @@
 Gates are multiplied in from both sides of the miter's seam, so that the product stays near the
 identity while the two circuits keep step. It takes every kind of gate and question, and wins on
 similar circuits with arbitrary angles. It gives up when a diagram outgrows the time or the memory.
-Its weights are floating-point numbers, so its verdicts carry a tolerance. Angles that are too
-small for them go to the exact methods.
+Its weights are floating-point numbers, so its verdicts carry a tolerance. What is too fine for
+them goes to the exact methods.
 """
 
 from __future__ import annotations
@@ -21,17 +21,15 @@ from revcheck.quantum.witnesses import locate
 
 
 def run(question: Question, budget: Budget) -> Outcome:
-    outcome = Outcome("equivalent", "qmdd")
+    outcome = Outcome("unknown", "qmdd", reason="it is not known whether controls are Boolean")
     for asked in _as_quantum(question, budget):
-        if asked is None:
-            return Outcome("unknown", "qmdd", reason="it is not known whether controls are Boolean")
         outcome = adaptive.by_parts(asked, budget, "qmdd", _decide)
         if outcome.verdict != "equivalent":
             break
     return outcome if question.partial or not question.is_classical else outcome._replace(notes=())
 
 
-def _as_quantum(question: Question, budget: Budget) -> list[Question | None]:
+def _as_quantum(question: Question, budget: Budget) -> list[Question]:
     """Questions that mean the same. A classical circuit's garbage is not compared."""
     reference = question.reference
     if not question.is_classical or question.partial or not isinstance(reference, Side):
@@ -50,7 +48,7 @@ def _as_quantum(question: Question, budget: Budget) -> list[Question | None]:
     )
     controls = run_classical(blind, budget)
     if controls.verdict != "equivalent":
-        return [question if controls.quantum else None]
+        return [question] if controls.quantum else []
     # Measuring tells 0 from 1, and after one more V gate it tells v from v+.
     mine, theirs = (
         replace(side, gates=(*side.gates, *(Gate("v", (), (line,)) for line in side.outputs)))
@@ -61,7 +59,7 @@ def _as_quantum(question: Question, budget: Budget) -> list[Question | None]:
 
 def _decide(part: Question, budget: Budget) -> Outcome:
     outcome = numeric.trusted(part, numeric.race(numeric.diagram_tasks(part), budget))
-    if outcome.reason == TOO_FINE:
+    if outcome.reason == TOO_FINE or numeric.ROUNDING in outcome.reason:
         return adaptive.decide(part, budget)
     if outcome.verdict == "different":
         return locate(part, None, outcome.states, "qmdd", budget)

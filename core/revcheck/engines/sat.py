@@ -20,7 +20,7 @@ from revcheck.miter.question import Question
 @classical_engine
 def run(question: Question, budget: Budget) -> Outcome:
     miter = side_by_side(question, Graph(question.variables, budget.check))
-    return outcome_of(question, "sat", spread(miter, __name__, budget))
+    return outcome_of(question, "sat", miter, spread(miter, __name__, budget))
 
 
 def solve(miter: Miter, budget: Budget) -> Finding:
@@ -37,7 +37,7 @@ def solve(miter: Miter, budget: Budget) -> Finding:
             answer: bool | None = solver.solve_limited([goal])
             return model_inputs(solver.get_model(), miter.variables) if answer else answer
 
-        return settle(miter, Solver(attempt, solver.add_clause), budget)
+        return settle(miter, Solver("sat", attempt, solver.add_clause), budget)
 
 
 def model_inputs(model: list[int], variables: int) -> list[int]:

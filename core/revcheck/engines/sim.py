@@ -11,7 +11,7 @@ from __future__ import annotations
 from revcheck.bits import all_ones, all_patterns
 from revcheck.engines.findings import outcome_of
 from revcheck.engines.findings import try_patterns as try_patterns
-from revcheck.engines.interface import OUT_OF_TIME, Budget, Outcome, classical_engine
+from revcheck.engines.interface import OUT_OF_TIME, Budget, Outcome, classical_engine, proved
 from revcheck.miter.question import Lookup, Question
 
 BLOCK_VARIABLES = 16
@@ -61,7 +61,7 @@ def try_every_input(question: Question, budget: Budget) -> Outcome:
         fixed = [ones if block >> place & 1 else 0 for place in reversed(range(outer))]
         if found := try_patterns(question, fixed + patterns, ones):
             return found
-    return Outcome("equivalent", "sim")
+    return proved("exhaustive", "sim")
 
 
 @classical_engine
@@ -79,4 +79,4 @@ def run(question: Question, budget: Budget) -> Outcome:
     if aimed.width and (found := try_patterns(question, aimed.inputs, aimed.ones)):
         return found
     miter = hashed(question, budget.check)
-    return outcome_of(question, "sim", enumeration.solve(miter, budget))
+    return outcome_of(question, "sim", miter, enumeration.solve(miter, budget))

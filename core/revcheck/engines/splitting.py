@@ -9,11 +9,12 @@ from importlib import import_module
 from itertools import product
 from typing import NamedTuple
 
-from revcheck.engines.findings import Finding
+from revcheck.engines.findings import Finding, proving
 from revcheck.engines.interface import OUT_OF_TIME, Budget
 from revcheck.engines.racing import Race
 from revcheck.miter.clauses import dimacs
 from revcheck.miter.graph import TRUE, Graph, Miter, variable_literals
+from revcheck.proofs import Method
 
 FIRST_CONFLICTS = 1000
 WORTH_SPLITTING_EDGES = 2000
@@ -22,6 +23,7 @@ UNSPLIT_SECONDS = 0.5
 
 
 class Solver(NamedTuple):
+    method: Method
     attempt: Callable[[int, int], Sequence[int] | bool | None]
     """Takes a DIMACS literal to satisfy and a number of conflicts. Returns the values of the
     variables, False if there are none, or None if the conflicts ran out."""
@@ -37,6 +39,7 @@ def settle(miter: Miter, solver: Solver, budget: Budget) -> Finding:
     if TRUE in miter.goals:
         return Finding((0,) * miter.variables)
     left = sorted(miter.open, key=miter.goals.__getitem__)
+    zero = []
     effort = FIRST_CONFLICTS
     per_second = 1e7 / max(miter.size, 10_000)
     while left and not budget.spent:
@@ -52,10 +55,11 @@ def settle(miter: Miter, solver: Solver, budget: Budget) -> Finding:
             elif isinstance(answer, bool):
                 solver.learn([-goal])
                 left.remove(at)
+                zero.append(at)
             else:
                 return Finding(tuple(answer))
         effort *= 4
-    return Finding(open=tuple(sorted(left)), reason=OUT_OF_TIME)
+    return proving(solver.method, zero, OUT_OF_TIME)
 
 
 class Part(NamedTuple):
@@ -72,9 +76,8 @@ def spread(miter: Miter, engine: str, budget: Budget) -> Finding:
         return solve_parts(miter, whole, engine, budget)
     if miter.size < WORTH_SPLITTING_EDGES:
         found = solve_parts(miter, whole, engine, budget.at_most(UNSPLIT_SECONDS))
-        if found.decided:
+        if found.decides(miter):
             return found
-        miter = miter.only(found.open)
     return solve_parts(miter, parts_of(miter, budget.jobs), engine, budget)
 
 
@@ -96,7 +99,7 @@ def parts_of(miter: Miter, jobs: int) -> list[Part]:
 
 def solve_parts(miter: Miter, parts: list[Part], engine: str, budget: Budget) -> Finding:
     owed = Counter(at for part in parts for at in part.places)
-    reason = OUT_OF_TIME
+    reason, method = OUT_OF_TIME, None
     with Race[Part, Finding](budget) as race:
         for part in parts:
             race.add(part, solve_part, engine, miter, part.places, part.cube)
@@ -105,9 +108,11 @@ def solve_parts(miter: Miter, parts: list[Part], engine: str, budget: Budget) ->
                 reason = error
             elif found.witness is not None:
                 return found
-            else:
-                owed.subtract(set(part.places) - set(found.open))
-    return Finding(open=tuple(sorted(+owed)), reason=reason)
+            elif found.proof is not None:
+                method = found.proof.method
+                owed.subtract(found.proof.goals.intersection(part.places))
+    settled = (at for at, count in owed.items() if not count)
+    return Finding(reason=reason) if method is None else proving(method, settled, reason)
 
 
 def solve_part(
@@ -124,5 +129,7 @@ def solve_part(
         miter = graph.finish(graph.copy(miter, inputs))
     found: Finding = import_module(engine).solve(miter.only(places), budget)
     if found.witness is None:
-        return found
+        # Goals that the cube has made constant hold as well.
+        zero = set(places).difference(found.left(miter.open))
+        return proving(found.proof.method if found.proof else "hashing", zero, found.reason)
     return Finding(tuple(fixed.get(at, bit) for at, bit in enumerate(found.witness)))

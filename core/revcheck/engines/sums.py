@@ -16,7 +16,7 @@ from math import gcd
 
 from revcheck.engines import bdd
 from revcheck.engines.accumulators import Stretch, stretches
-from revcheck.engines.findings import Finding
+from revcheck.engines.findings import Finding, proving
 from revcheck.engines.interface import Budget
 from revcheck.engines.patterns import Patterns
 from revcheck.engines.terms import Change, minus, remainder
@@ -40,14 +40,14 @@ def applies(question: Question) -> bool:
 def solve(question: Question, left: Sequence[int], patterns: Patterns, budget: Budget) -> Finding:
     """`left` has the open goals of the question's `side_by_side` miter."""
     sides = toffoli_sides(question)
-    still = set(left)
+    equal: list[int] = []
     for run in _runs([at for at in left if at < len(question.circuit.outputs)]):
         for word in chain(_words(sides, run), _words(sides, run[::-1])):
             plans = _plans(sides, word, patterns, budget)
             if plans and sums_are_equal(question, word, plans, budget):
-                still.difference_update(word)
+                equal += word
                 break
-    return Finding(open=tuple(sorted(still)), reason=NO_SUM)
+    return proving("sums", equal, NO_SUM)
 
 
 def toffoli_sides(question: Question) -> list[Side]:
@@ -166,6 +166,7 @@ def _changes(
 def _are_zero(graph: Graph, literals: Sequence[int], budget: Budget) -> bool:
     if not any(literals):
         return True
-    found = bdd.solve(graph.finish(literals), budget, LEMMA_NODES)
+    lemma = graph.finish(literals)
+    found = bdd.solve(lemma, budget, LEMMA_NODES)
     budget.check()
-    return found.witness is None and not found.open
+    return found.witness is None and found.decides(lemma)

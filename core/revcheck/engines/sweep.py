@@ -14,7 +14,7 @@ from typing import Any
 
 from revcheck.engines import sat
 from revcheck.engines.cases import shrink
-from revcheck.engines.findings import Finding, outcome_of
+from revcheck.engines.findings import Finding, outcome_of, proving
 from revcheck.engines.interface import OUT_OF_TIME, Budget, Outcome, Spent, classical_engine
 from revcheck.engines.merging import Refuted, Sweep, refute
 from revcheck.engines.patterns import Patterns, aimed_patterns, signature_patterns
@@ -36,22 +36,22 @@ def run(question: Question, budget: Budget) -> Outcome:
     try:
         refute(miter, patterns)
     except Refuted as refuted:
-        return outcome_of(question, "sweep", Finding(refuted.witness))
+        return outcome_of(question, "sweep", miter, Finding(refuted.witness))
     miter = shrink(miter, patterns, budget, budget.remaining / 2)
-    found = Finding(open=tuple(miter.open), reason=OUT_OF_TIME)
+    found = Finding(reason=OUT_OF_TIME)
     if miter.open:
         with Race[None, Finding](budget) as race:
             race.add(None, solve, miter, patterns)
             for _, value, error in race:
                 found = value or found._replace(reason=error)
-    return outcome_of(question, "sweep", found)
+    return outcome_of(question, "sweep", miter, found)
 
 
 def solve(miter: Miter, patterns: Patterns, budget: Budget) -> Finding:
     """SAT sweeping. After each round the goals themselves get as much time as the round took."""
     from pysat.solvers import Glucose4
 
-    conflicts = FIRST_CONFLICTS
+    conflicts, goals = FIRST_CONFLICTS, set(miter.open)
     try:
         refute(miter, patterns)
         while miter.open:
@@ -67,15 +67,17 @@ def solve(miter: Miter, patterns: Patterns, budget: Budget) -> Finding:
             except Spent:
                 budget.check()
             else:
-                if found.decided or last:
+                if found.witness is not None:
                     return found
-                miter = miter.only(found.open)
+                miter = miter.only(found.left(miter.open))
+                if last:
+                    break
             conflicts *= 8
     except Refuted as refuted:
         return Finding(refuted.witness)
     except Spent:
         pass
-    return Finding(open=tuple(miter.open), reason=OUT_OF_TIME)
+    return proving("sat", goals.difference(miter.open), OUT_OF_TIME)
 
 
 class Prover:

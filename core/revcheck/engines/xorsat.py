@@ -26,7 +26,7 @@ def run(question: Question, budget: Budget) -> Outcome:
     build = identity if has_identity_miter(question) else side_by_side
     miter = build(question, Graph(question.variables, budget.check))
     found = spread(miter, __name__, budget)
-    return outcome_of(question, "xorsat", found, by_check=build is side_by_side)
+    return outcome_of(question, "xorsat", miter, found, by_check=build is side_by_side)
 
 
 def solve(miter: Miter, budget: Budget) -> Finding:
@@ -49,4 +49,4 @@ def solve(miter: Miter, budget: Budget) -> Finding:
         answer, model = solver.solve([goal], confl_limit=conflicts, time_limit=budget.remaining)
         return [int(bool(bit)) for bit in model[1 : miter.variables + 1]] if answer else answer
 
-    return settle(miter, Solver(attempt, solver.add_clause), budget)
+    return settle(miter, Solver("xor-sat", attempt, solver.add_clause), budget)

@@ -39,7 +39,9 @@ def parse_rows(rows: Sequence[str], path: str) -> Circuit | Table:
 
 def parse(text: str, path: str = "circuit.real") -> Circuit | Table:
     """Reads `text` in the format that `path` names. What is wrong with it is in `.problems`."""
-    return parse_rows(split_rows(text), path)
+    if not isinstance(text, str):
+        raise TypeError(f"parse() takes a file's text as str, not {type(text).__name__}")
+    return parse_rows(split_rows(text), os.fsdecode(path))
 
 
 def load(path: str | os.PathLike[str]) -> Circuit | Table:
@@ -47,7 +49,7 @@ def load(path: str | os.PathLike[str]) -> Circuit | Table:
 
     Raises `InputError` if the file cannot be read at all.
     """
-    name = os.fspath(path)
+    name = os.fsdecode(path)
     require_format(name)
     return parse(read_text(name), name)
 

@@ -43,6 +43,7 @@ def read_ports(
             tuple(dict.fromkeys([*starts, *every])),
             tuple(dict.fromkeys([*measured, *ends, *every])),
             mapped=bool(placed),
+            measured=bool(measured),
         ),
     )
 

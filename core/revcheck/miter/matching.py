@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from revcheck.buses import is_anonymous
 from revcheck.circuit import Circuit, Ports, directive_problem
-from revcheck.problems import InputError, Problem, Severity, counted, quoted
+from revcheck.problems import InputError, Problem, Severity, counted, listed, quoted
 from revcheck.table import Table
 
 MATCH_MODES = ("auto", "label", "order", "search")
@@ -28,6 +28,10 @@ class Matching(NamedTuple):
     problems: tuple[Problem, ...] = ()
     garbage: Pairs = ()
     """The lines that are not among `outputs`, as far as they have partners."""
+    surplus: tuple[int, ...] = ()
+    """The circuit's lines without a partner that are not declared garbage."""
+    their_surplus: tuple[int, ...] = ()
+    """The same of the reference."""
 
 
 def named_outputs(ports: Ports) -> tuple[int, ...]:
@@ -41,20 +45,24 @@ def named_outputs(ports: Ports) -> tuple[int, ...]:
 
 
 def has_suspect_mask(ports: Ports) -> bool:
-    """Whether `.garbage` hides a named output and keeps nothing, or looks written backwards."""
-    if ports.garbage is None:
+    """Whether `.garbage` hides a named output and keeps none, or looks written backwards."""
+    if ports.garbage is None or ports.layout is not None:
         return False
-    named, kept = named_outputs(ports), ports.kept
-    if not any(ports.garbage[line] for line in named):
-        return False
+    named = named_outputs(ports)
+    hidden = sum(ports.garbage[line] for line in named)
+    return hidden > 0 and (hidden == len(named) or _is_backwards(ports))
+
+
+def _is_backwards(ports: Ports) -> bool:
     last = len(ports.outputs) - 1
-    return not kept or sorted(last - line for line in kept) == list(named)
+    return sorted(last - line for line in ports.kept) == list(named_outputs(ports))
 
 
 def suspect_mask_problem(side: Circuit | Table) -> Problem:
     ports = side.ports
     hidden = sorted(set(named_outputs(ports)) - set(ports.kept))
-    why = "it looks written backwards" if ports.kept else "it keeps no output at all"
+    why = "it keeps no output with a name" if ports.kept else "it keeps no output at all"
+    why = "it looks written backwards" if _is_backwards(ports) else why
     message = f".garbage hides {_listed(ports.outputs, hidden)}: {why}"
     return _problem(side, "garbage", "warning", "garbage-mismatch", message)
 
@@ -63,9 +71,14 @@ def compared_outputs(reference: Ports, circuit: Ports) -> tuple[int, ...]:
     """The reference's outputs that count: the kept ones, unless its mask is suspect."""
     if not has_suspect_mask(reference):
         return reference.ordered_kept
-    counts = Counter(circuit.outputs)
-    shared = (line for line in reference.kept if counts[reference.outputs[line]] == 1)
-    return tuple(sorted({*named_outputs(reference), *shared}))
+    counts, backwards = Counter(circuit.outputs), _is_backwards(reference)
+    # A result computed in place keeps the label of its input, so such a mask may be meant.
+    meant = (
+        line
+        for line in reference.kept
+        if counts[label := reference.outputs[line]] == 1 or not (backwards or is_anonymous(label))
+    )
+    return tuple(sorted({*named_outputs(reference), *meant}))
 
 
 def match(circuit: Circuit, reference: Circuit | Table, mode: str = "auto") -> Matching:
@@ -97,12 +110,6 @@ def match(circuit: Circuit, reference: Circuit | Table, mode: str = "auto") -> M
     if not wanted:
         message = "every output of the reference is garbage, so there is nothing to compare"
         raise InputError(_problem(reference, "garbage", "error", "bad-reference", message))
-    if (named := named_outputs(theirs)) and all(theirs.outputs[at] == "g" for at in wanted):
-        message = (
-            f".garbage hides {_listed(theirs.outputs, named)}, so only outputs labelled 'g' "
-            "are compared; is it on the wrong line?"
-        )
-        problems.append(_problem(reference, "garbage", "warning", "garbage-mismatch", message))
     kept = mine.ordered_kept
     outputs = _by_label(mine.outputs, kept, theirs.outputs, wanted, mode)
     if outputs is None:
@@ -117,7 +124,23 @@ def match(circuit: Circuit, reference: Circuit | Table, mode: str = "auto") -> M
             kept = tuple(_taken_by_position(mine, theirs, wanted) or kept)
         outputs = _in_order(circuit, reference, "outputs", kept, wanted, mode, problems)
     garbage = _garbage(mine, theirs, inputs, outputs) if isinstance(reference, Circuit) else ()
-    return Matching(inputs, outputs, mine.starts, inputs_by, outputs_by, tuple(problems), garbage)
+    paired = (*outputs, *garbage)
+    surplus = _unpaired(circuit.ports, {line for line, _ in paired})
+    theirs_alone = _unpaired(reference.ports, {place for _, place in paired})
+    ways = (inputs_by, outputs_by)
+    return Matching(
+        inputs, outputs, mine.starts, *ways, tuple(problems), garbage, surplus, theirs_alone
+    )
+
+
+def _unpaired(ports: Ports, paired: set[int]) -> tuple[int, ...]:
+    """A label such as `g` declares garbage too, and a suspect mask declares nothing for sure."""
+    lines = () if has_suspect_mask(ports) else ports.kept
+    return tuple(at for at in lines if at not in paired and not _says_garbage(ports.outputs[at]))
+
+
+def _says_garbage(label: str) -> bool:
+    return is_anonymous(label) and not label.isdigit()
 
 
 def _is_mapped(ports: Ports) -> bool:
@@ -151,11 +174,18 @@ def _taken_by_position(mine: Ports, theirs: Ports, wanted: Sequence[int]) -> Seq
     elif len(mine.outputs) != len(theirs.outputs) or (mine.garbage and not mine.layout):
         return None
     else:
-        # Where the two sides measure different qubits, their bits say nothing about positions.
         mine_order = tuple(range(len(mine.outputs)))
         their_order = theirs.output_order if _is_mapped(theirs) else mine_order
     lines = dict(zip(their_order, mine_order, strict=False))
-    return [lines[place] for place in wanted] if lines.keys() >= set(wanted) else None
+    if not lines.keys() >= set(wanted):
+        return None
+    taken = [lines[place] for place in wanted]
+    # A circuit that measures has said what its results are. It may measure more than is wanted.
+    declared = theirs.garbage is not None or (theirs.layout is not None and theirs.layout.measured)
+    if mine.layout and mine.layout.measured and declared:
+        chosen = set(taken)
+        return taken if [line for line in mine.ordered_kept if line in chosen] == taken else None
+    return taken
 
 
 def _garbage(mine: Ports, theirs: Ports, inputs: Pairs, outputs: Pairs) -> Pairs:
@@ -239,8 +269,7 @@ def _unmatched(
 
 
 def _listed(labels: Sequence[str], lines: Sequence[int]) -> str:
-    more = f" and {len(lines) - 40:,} more" if len(lines) > 40 else ""
-    return (" ".join(labels[line] for line in lines[:40]) or "none") + more
+    return listed([labels[line] for line in lines], 40)
 
 
 def _problem(

@@ -13,7 +13,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
-from revcheck.engines.interface import OUT_OF_TIME, Budget, Outcome, Spent
+from revcheck.engines.interface import OUT_OF_TIME, Budget, Outcome, Spent, proved
 from revcheck.miter.question import Question
 from revcheck.quantum import blocks, parts, witnesses
 from revcheck.quantum.diagonal import examine
@@ -21,7 +21,7 @@ from revcheck.quantum.evidence import Observer
 from revcheck.quantum.miter import Miter
 from revcheck.quantum.operations import TooFine
 from revcheck.quantum.states import TOLERANCE
-from revcheck.quantum.verdicts import MEASURED, equivalent
+from revcheck.quantum.verdicts import MEASURED, up_to_phase
 
 _GLANCES = 3
 _FEW_VARIABLES = 12
@@ -56,9 +56,7 @@ def by_parts(
     for outcome in outcomes:
         if outcome.verdict == "unknown":
             return Outcome("unknown", outcome.engine, reason=outcome.reason)
-    return Outcome(
-        "equivalent",
-        outcomes[0].engine if outcomes else engine,
+    return outcomes[0]._replace(
         tolerance=next((each.tolerance for each in outcomes if each.tolerance), None),
         notes=tuple(dict.fromkeys(note for each in outcomes for note in each.notes)),
     )
@@ -126,7 +124,7 @@ def exactly(part: Question, budget: Budget) -> tuple[Miter, Outcome | None]:
 
 def _without_hadamards(miter: Miter, classical: blocks.Blocks) -> Outcome | None:
     if not any(op.wires for op in miter.ops):
-        return _equivalent(miter, classical.engine or "simplify", miter.global_phase)
+        return _equivalent(miter, classical.proof, miter.global_phase)
     bits = blocks.counter_bits(miter)
     if bits is None or not blocks.has_toffolis(miter.ops):
         return None
@@ -139,7 +137,7 @@ def _without_hadamards(miter: Miter, classical: blocks.Blocks) -> Outcome | None
 def _classical_outcome(miter: Miter, outcome: Outcome, phase: int) -> Outcome | None:
     if outcome.witness is not None:
         return outcome._replace(states=((0,) * miter.variables, outcome.witness))
-    return _equivalent(miter, outcome.engine, phase) if outcome.verdict == "equivalent" else None
+    return _equivalent(miter, outcome, phase) if outcome.verdict == "equivalent" else None
 
 
 def by_paths(miter: Miter, steps: float, budget: Budget) -> Outcome | None:
@@ -147,12 +145,12 @@ def by_paths(miter: Miter, steps: float, budget: Budget) -> Outcome | None:
     if found is None:
         return None
     if found.phase is not None:
-        return _equivalent(miter, "pathsum", found.phase)
+        return _equivalent(miter, proved("path-sum", "pathsum"), found.phase)
     variables = range(miter.variables)
     states = [tuple(int(variable in state) for variable in variables) for state in found.states]
     return Outcome("different", "pathsum", states=tuple(reversed(states)))
 
 
-def _equivalent(miter: Miter, engine: str, ticks: int) -> Outcome:
+def _equivalent(miter: Miter, proof: Outcome, ticks: int) -> Outcome:
     angle: Fraction | float = miter.dial.angle(miter.dial.settle(ticks))
-    return equivalent(engine, angle, exact=not miter.dial.has_floats)
+    return up_to_phase(proof, angle, exact=not miter.dial.has_floats)

@@ -14,7 +14,7 @@ from random import Random
 
 from revcheck import simulation
 from revcheck.engines.auto import run_classical
-from revcheck.engines.interface import Budget, Outcome
+from revcheck.engines.interface import Budget, Outcome, proved
 from revcheck.engines.sim import try_random
 from revcheck.gates import Gate, toffoli
 from revcheck.miter.question import ONE, ZERO, Question, Side, sourced
@@ -49,8 +49,8 @@ class Blocks:
     def __init__(self, budget: Budget) -> None:
         self._budget = budget
         self._known: dict[Question, Outcome] = {}
-        self.engine = ""
-        """The last one that proved something."""
+        self.proof = proved("cancellation", "simplify")
+        """What a miter that is reduced to nothing owes that to: the last block's proof, if any."""
 
     def decide(self, miter: Miter) -> tuple[Outcome, int] | None:
         """The outcome and the global phase, for a miter that can be made Boolean."""
@@ -82,7 +82,7 @@ class Blocks:
             outcome = try_random(question, _PATTERNS) or run_classical(question, budget)
             self._known[question] = outcome
             if outcome.verdict == "equivalent":
-                self.engine = outcome.engine
+                self.proof = outcome
         return self._known[question]
 
     def _phase_of(self, miter: Miter) -> int | None:

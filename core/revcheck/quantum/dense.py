@@ -12,7 +12,15 @@ from revcheck.engines.interface import Budget
 from revcheck.gates import Gate, as_toffolis, inverted, line_of
 from revcheck.miter.question import Question, sourced
 from revcheck.quantum.evidence import Estimate
-from revcheck.quantum.states import NEGLIGIBLE, TOLERANCE, Entries, State, basis_state, matrices
+from revcheck.quantum.states import (
+    NEGLIGIBLE,
+    PROVED_DISTANCE,
+    TOLERANCE,
+    Entries,
+    State,
+    basis_state,
+    matrices,
+)
 
 Vector = NDArray[np.complex128]
 Keys = NDArray[np.uint64]
@@ -25,20 +33,26 @@ _BATCH_BITS = 16
 
 def run(
     gates: Sequence[Gate], width: int, start: int, terms: int, stop: Callable[[], bool]
-) -> State | None:
-    """The final state, or None once it has more than `terms` terms or `stop` says so.
+) -> tuple[State, float] | None:
+    """The final state, and how far dropping negligible terms has moved it.
+
+    None once it has more than `terms` terms or `stop` says so.
 
     A basis state must fit in 64 bits.
     """
     keys, values = np.array([start], dtype=np.uint64), np.ones(1, dtype=np.complex128)
     full: Vector | None = None
-    work, matrix = 0, matrices()
+    work, lost, matrix = 0, 0.0, matrices()
     for gate in (part for whole in gates for part in as_toffolis(whole)):
         if full is None and width <= _FULL_WIDTH and 4 * len(keys) >= 1 << width:
             full = np.zeros(1 << width, dtype=np.complex128)
             full[keys] = values
         if full is None:
             keys, values = _on_terms(gate, matrix(gate), keys, values)
+            if gate.kind not in ("x", "phase", "rz"):
+                kept = abs(values) > NEGLIGIBLE
+                lost += float(np.linalg.norm(values[~kept]))
+                keys, values = keys[kept], values[kept]
         else:
             _on_vector(gate, matrix(gate), full.reshape((2,) * width), width)
         work += 4 * len(keys) if full is None else len(full)
@@ -47,7 +61,8 @@ def run(
     if full is not None:
         keys = np.flatnonzero(abs(full) > NEGLIGIBLE).astype(np.uint64)
         values = full[keys]
-    return dict(zip(keys.tolist(), values.tolist(), strict=True))
+        lost += float(np.linalg.norm(full[abs(full) <= NEGLIGIBLE]))
+    return dict(zip(keys.tolist(), values.tolist(), strict=True)), lost
 
 
 @lru_cache(maxsize=4096)
@@ -71,8 +86,7 @@ def _on_terms(gate: Gate, entries: Entries, keys: Keys, values: Vector) -> tuple
     low, high = pairs
     keys = np.concatenate((keys[~fires], lows, lows | bit))
     values = np.concatenate((values[~fires], a * low + b * high, c * low + d * high))
-    kept = abs(values) > NEGLIGIBLE
-    return keys[kept], values[kept]
+    return keys, values
 
 
 def _on_vector(gate: Gate, entries: Entries, state: Vector, width: int) -> None:
@@ -101,14 +115,19 @@ def _on_vector(gate: Gate, entries: Entries, state: Vector, width: int) -> None:
         low[...], high[...] = a * low + b * high, c * low + d * high
 
 
-def try_every_input(question: Question, budget: Budget) -> Estimate:
-    """For `Miter.as_question`: runs all start states through the miter, many at a time."""
+def try_every_input(question: Question, budget: Budget) -> Estimate | None:
+    """For `Miter.as_question`: runs all start states through the miter, many at a time.
+
+    The distance from the identity is at most the Frobenius norm, and at most the geometric mean of
+    the largest sums of a row and of a column. None if neither is small, yet no column is large.
+    """
     mine, theirs = question.sides
     gates = [part for each in (*mine.gates, *inverted(theirs.gates)) for part in as_toffolis(each)]
     width, variables = len(mine.sources), question.variables
     batch = 1 << min(variables, max(0, _BATCH_BITS - width))
     columns = np.arange(batch)
     phase, matrix = None, matrices()
+    squares, longest, rows = 0.0, 0.0, np.zeros(1 << width)
     for first in range(0, 1 << variables, batch):
         inputs = [tuple(n >> v & 1 for v in range(variables)) for n in range(first, first + batch)]
         starts = [basis_state(sourced(mine.sources, each, 1)) for each in inputs]
@@ -123,4 +142,8 @@ def try_every_input(question: Question, budget: Budget) -> Estimate:
         distances = np.linalg.norm(state, axis=0)
         if distances.max() > TOLERANCE:
             return Estimate(None, ((0,) * variables, inputs[int(distances.argmax())]))
-    return Estimate(phase)
+        moduli = abs(state)
+        squares += float(distances @ distances)
+        longest = max(longest, float(moduli.sum(axis=0).max()))
+        rows += moduli.sum(axis=1)
+    return Estimate(phase) if min(squares, longest * rows.max()) <= PROVED_DISTANCE**2 else None

@@ -1,7 +1,11 @@
-"""Matrices as the decision diagrams of mqt.core, with the norms that its interface lacks."""
+"""Matrices as the decision diagrams of mqt.core, which are fast and round without account.
+
+They find differences. Unless all their entries are integers, they prove nothing: see `enclosures`.
+"""
 
 from __future__ import annotations
 
+import math
 import struct
 from collections.abc import Iterable, Sequence
 from typing import Self
@@ -11,11 +15,12 @@ from mqt.core.dd import DDPackage, MatrixDD
 from mqt.core.ir.operations import Control
 
 from revcheck.gates import line_of
+from revcheck.quantum.enclosures import heaviest_column
 
 # mqt.core cannot walk a diagram, but it can write one: the root's weight, then each node after its
 # successors, as its number, its wire, and four edges of a successor and a complex weight.
 _HEAD, _NODE = struct.Struct("=qdd"), struct.Struct("=qh" + "qdd" * 4)
-_VERSION, _TERMINAL = 1, -1
+_VERSION = 1
 
 
 class Matrix:
@@ -85,28 +90,21 @@ class Matrix:
             data.append(_NODE.pack(*node[:2], *(field for edge in edges for field in edge)))
         return Matrix(self.package, MatrixDD.from_bytes(self.package, b"".join(data)))
 
-    def heaviest_column(self, power: int) -> tuple[float, set[int]]:
-        """A bound on the `power`-norm of every column, and the wires set in a heavy one.
+    def unpruned(self) -> Matrix:
+        return self
 
-        The bound sums over all rows, so it sees a difference that is spread too thin for any one
-        entry to show it.
-        """
-        root, nodes = self._nodes()
-        bounds: dict[float, float] = {_TERMINAL: 1.0}
-        choices = {}
-        for node in nodes:
-            masses = [
-                abs(complex(node[at + 1], node[at + 2])) ** power * bounds[node[at]]
-                for at in (2, 5, 8, 11)
-            ]
-            column = int(masses[1] + masses[3] > masses[0] + masses[2])
-            edge = column + 2 * (masses[column + 2] > masses[column])
-            bounds[node[0]] = masses[column] + masses[column + 2]
-            choices[node[0]] = (int(node[1]), column, node[2 + 3 * edge])
-        number = top = nodes[-1][0] if nodes else _TERMINAL
-        wires = set()
-        while number != _TERMINAL:
-            wire, column, number = choices[number]
-            if column:
-                wires.add(wire)
-        return abs(root) * bounds[top] ** (1 / power), wires
+    def node_count(self) -> int:
+        return self.diagram.size()
+
+    def heaviest_column(self, power: int) -> tuple[float, set[int]]:
+        """A bound on the `power`-norm of every column, and the wires set in a heavy one."""
+        root, raw = self._nodes()
+        nodes = [
+            (
+                int(node[0]),
+                int(node[1]),
+                [(int(node[at]), math.hypot(node[at + 1], node[at + 2])) for at in (2, 5, 8, 11)],
+            )
+            for node in raw
+        ]
+        return heaviest_column(abs(root), nodes, power)

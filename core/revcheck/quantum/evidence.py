@@ -79,6 +79,16 @@ class Observer:
         self._width = len(self._sides[0].sources)
         self.phase: complex = 1
         """Between the sides, on the first input that a floating-point run was given."""
+        self._lost = self._drift = self._squares = 0.0
+
+    @property
+    def distance(self) -> float:
+        """A bound on how far apart the sides are, on the span of the inputs that `sweep` has seen.
+
+        The phases of the columns form a diagonal matrix, whose norm is its largest entry. What else
+        is left of the columns may add up, as in a diffuser, so it counts by its Frobenius norm.
+        """
+        return self._drift + math.sqrt(self._squares)
 
     def glance(self, inputs: Iterable[Input]) -> Difference | None:
         """Costs a few passes over the gates for each input, and sees what that allows."""
@@ -119,21 +129,26 @@ class Observer:
         self, inputs: Iterable[Input], run: Callable[[Side, int], State | None]
     ) -> Difference | None:
         first: Input | None = None
+        self._drift = self._squares = 0.0
         for witness in self._counting(inputs):
             actual, *rest = self._states(witness, run)
             if self.part.partial:
                 expected = rest[0] if rest else None
-                if (outcome := self._wrong_outcome(witness, actual, expected)) is not None:
+                apart, outcome = self._worst_outcome(witness, actual, expected)
+                if apart > TOLERANCE:
                     return Difference(self.part, witness, actual, expected, outcome=outcome)
+                self._squares += (apart + self._lost) ** 2
                 continue
-            phase = _phase_between(actual, rest[0])
-            if phase is None:
+            apart, phase = _phase_between(actual, rest[0])
+            if apart > TOLERANCE:
                 return Difference(self.part, witness, actual, rest[0])
+            self._squares += (apart + self._lost) ** 2
             if first is None:
                 first, self.phase = witness, phase
             elif abs(phase - self.phase) > TOLERANCE:
                 gap = cmath.phase(phase / self.phase) / math.pi
                 return Difference(self.part, witness, actual, rest[0], first, gap)
+            self._drift = max(self._drift, abs(phase - self.phase))
         return None
 
     def _counting(self, inputs: Iterable[Input]) -> Iterator[Input]:
@@ -145,6 +160,7 @@ class Observer:
 
     def _states(self, witness: Input, run: Callable[[Side, int], State | None]) -> list[State]:
         states: list[State] = []
+        self._lost = 0.0
         for side in self._sides:
             state = run(side, basis_state(sourced(side.sources, witness, 1)))
             if state is None:
@@ -166,8 +182,10 @@ class Observer:
         simulator = Simulator(terms, work, field)
 
         def run(side: Side, start: int) -> State | None:
-            simulator.work = work
-            return simulator.run(side.gates, {start: 1})
+            simulator.work, simulator.lost = work, 0.0
+            state = simulator.run(side.gates, {start: 1})
+            self._lost += simulator.lost
+            return state
 
         return run
 
@@ -180,9 +198,14 @@ class Observer:
             return None
         from revcheck.quantum import dense
 
-        return dense.run(side.gates, self._width, start, terms, self._stop)
+        state, lost = dense.run(side.gates, self._width, start, terms, self._stop) or (None, 0.0)
+        self._lost += lost
+        return state
 
-    def _wrong_outcome(self, witness: Input, actual: State, expected: State | None) -> int | None:
+    def _worst_outcome(
+        self, witness: Input, actual: State, expected: State | None
+    ) -> tuple[float, int]:
+        """How far the amplitudes of the results are from right, and the result that is furthest."""
         part = self.part
         if expected is None:
             keys = list(actual)
@@ -192,15 +215,14 @@ class Observer:
             mask = parts.failing(part, [ones * bit for bit in witness], columns, ones)
             bits = format(mask, "b")[::-1]
             wrong = [key for key, bit in zip(keys, bits, strict=False) if bit == "1"]
-            if math.hypot(*(abs(actual[key]) for key in wrong)) <= TOLERANCE:
-                return None
-            return max(wrong, key=lambda key: abs(actual[key]))
+            apart = math.hypot(*(abs(actual[key]) for key in wrong))
+            return apart, max(wrong, key=lambda key: abs(actual[key]), default=0)
         mine, theirs = (
             chances(state, measured_mask(part, witness)) for state in (actual, expected)
         )
         keys = sorted(mine.keys() | theirs.keys())
         gaps = [math.sqrt(mine[key]) - math.sqrt(theirs[key]) for key in keys]
-        return keys[gaps.index(max(gaps))] if math.hypot(*gaps) > TOLERANCE else None
+        return math.hypot(*gaps), keys[gaps.index(max(gaps))]
 
     def _in_field(self, inputs: Iterable[Input]) -> Difference | None:
         field = exact_field(gate for side in self._sides for gate in side.gates)
@@ -248,17 +270,17 @@ class Observer:
         return None
 
 
-def _phase_between(actual: State, expected: State) -> complex | None:
-    """The factor that takes `expected` to `actual`, if there is one."""
+def _phase_between(actual: State, expected: State) -> tuple[float, complex]:
+    """The distance that is left after the factor that takes `expected` nearest, and that factor."""
     overlap = sum(
         value * expected[key].conjugate() for key, value in actual.items() if key in expected
     )
     if abs(overlap) < 0.5:
-        return None
+        return 1.0, 1
     phase = complex(overlap / abs(overlap))
     keys = actual.keys() | expected.keys()
     distance = sum(abs(actual.get(key, 0) - phase * expected.get(key, 0)) ** 2 for key in keys)
-    return phase if distance <= TOLERANCE**2 else None
+    return math.sqrt(distance), phase
 
 
 def measured_mask(part: Question, witness: Sequence[int]) -> int:

@@ -11,19 +11,24 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from revcheck.engines.interface import OUT_OF_TIME, Budget, Outcome, Spent
+from revcheck.engines.interface import OUT_OF_TIME, Budget, Outcome, Spent, proved
 from revcheck.engines.racing import Race
 from revcheck.miter.question import Question
+from revcheck.proofs import Method
 from revcheck.quantum.adaptive import by_paths
 from revcheck.quantum.cancelling import cancelled
 from revcheck.quantum.evidence import Blind, Estimate, Observer
 from revcheck.quantum.miter import Miter
-from revcheck.quantum.verdicts import TOO_FINE, equivalent
+from revcheck.quantum.states import PROVED_DISTANCE
+from revcheck.quantum.verdicts import TOO_FINE, up_to_phase
 from revcheck.quantum.witnesses import every_input, first_inputs
 
 Task = tuple[str, Callable[..., Estimate | None], tuple[Any, ...]]
 """An engine's name, a function and its arguments but the budget."""
 
+ROUNDING = "no input shows a difference, but one may be spread too thin for that"
+
+_METHODS: dict[str, Method] = {"zip": "tensors", "sim": "state-vectors", "qmdd": "matrix-diagrams"}
 _FIRST_TURN = 2.0
 _AT_ONCE_SECONDS = 0.25
 """A simulation this short is not worth starting a worker."""
@@ -74,7 +79,10 @@ def _coarsely(miter: Miter, question: Question, budget: Budget) -> Outcome:
     width, shift = len(miter.sources), float(miter.dial.angle(miter.global_phase))
     exhaustive = _exhaustive_seconds(miter)
     if exhaustive <= _AT_ONCE_SECONDS or width < 4:
-        return _outcome("sim", _every_column(question, budget), shift)
+        every = _every_column(question, budget)
+        return (
+            _outcome("sim", every, shift) if every else Outcome("unknown", "sim", reason=ROUNDING)
+        )
     tasks = diagram_tasks(question)
     if width <= 24 and exhaustive < budget.remaining:
         tasks.insert(1, ("sim", _every_column, (question,)))
@@ -136,7 +144,7 @@ def race(tasks: list[Task], budget: Budget, shift: float = 0) -> Outcome:
             name = tasks[place][0]
             if found is not None:
                 return _outcome(name, found, shift)
-            tried[name] = error or "not conclusive"
+            tried[name] = error or (ROUNDING if name == "qmdd" else "not conclusive")
             if error == OUT_OF_TIME:
                 enter(place, 4 * seconds)
     reason = "; ".join(f"{name}: {why}" for name, why in tried.items())
@@ -149,7 +157,8 @@ def race(tasks: list[Task], budget: Budget, shift: float = 0) -> Outcome:
 def _outcome(engine: str, found: Estimate, shift: float = 0) -> Outcome:
     if found.phase is None:
         return Outcome("different", engine, states=found.suspects)
-    return equivalent(engine, cmath.phase(found.phase) / math.pi + shift, exact=False)
+    angle = cmath.phase(found.phase) / math.pi + shift
+    return up_to_phase(proved(_METHODS[engine], engine), angle, exact=False)
 
 
 # The tasks import their libraries in the worker.
@@ -161,7 +170,7 @@ def _diagrams(part: Question, order: str, budget: Budget) -> Estimate | None:
     return products.examine(part, order, budget)
 
 
-def _every_column(question: Question, budget: Budget) -> Estimate:
+def _every_column(question: Question, budget: Budget) -> Estimate | None:
     from revcheck.quantum import dense
 
     return dense.try_every_input(question, budget)
@@ -183,4 +192,4 @@ def _inputs(part: Question, sample: bool, budget: Budget) -> Estimate | None:
         return None
     if found is not None:
         return Estimate(None, (found.other or found.witness, found.witness))
-    return None if sample else Estimate(observer.phase)
+    return None if sample or observer.distance > PROVED_DISTANCE else Estimate(observer.phase)

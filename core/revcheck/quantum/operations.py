@@ -48,6 +48,8 @@ class Dial:
 
     If there are floats, an exact angle is a multiple of a large prime and a float is not, so a sum
     still shows whether a float is in it. Only such a sum is ever rounded.
+    Moving an angle by δ moves the circuit's operator by δ at most. A proof has four dials at most,
+    so `error` is capped at an eighth of the tolerance.
     """
 
     def __init__(self, gates: Iterable[Gate]) -> None:
@@ -85,7 +87,7 @@ class Dial:
             step = self.pi // 4
             off = (ticks + step // 2) % step - step // 2
             lost = abs(off) / self.pi * math.pi
-            if lost < TOLERANCE / 100 and self.error + lost < TOLERANCE / 2:
+            if lost < TOLERANCE / 100 and self.error + lost < TOLERANCE / 8:
                 self.error += lost
                 ticks -= off
         return ticks % self.turn
@@ -180,6 +182,8 @@ def _parts(kind: str, controls: tuple[int, ...], target: int, angle: int, pi: in
     if kind in ("y", "ry"):
         middle = _parts(kind.replace("y", "x"), controls, target, angle, pi)
         return [phase((target,), -pi // 2), *middle, phase((target,), pi // 2)]
+    if kind != "h":
+        raise ValueError(f"there is no gate of the kind {kind!r}")
     if not controls:
         return [hadamard]
     into = [phase((target,), pi // 2), hadamard, phase((target,), pi // 4)]

@@ -3,6 +3,9 @@
 The start states are a projector P, which also holds the constants and `@requires`. A unitary part
 holds if miter·P is a multiple of P. A certain part holds if the projector on the wrong results
 annihilates circuit·P. Probabilities are the squared entries, summed over the garbage.
+
+Measurements are specified for each basis input, but their differences are added up over all inputs
+here. Otherwise one that is spread over 2^64 of them would pass for rounding.
 """
 
 from __future__ import annotations
@@ -10,34 +13,81 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Iterable, Sequence
+from typing import Generic, Protocol, Self, TypeVar
 
+from revcheck.bits import Bits
 from revcheck.engines.interface import Budget
 from revcheck.miter.question import ZERO, Question, Side
 from revcheck.quantum import parts
 from revcheck.quantum.cancelling import cancel
-from revcheck.quantum.diagrams import Matrix
-from revcheck.quantum.evidence import Estimate, Input
+from revcheck.quantum.enclosures import Enclosure
+from revcheck.quantum.evidence import Estimate, Input, Observer
 from revcheck.quantum.factors import Factor, factors
 from revcheck.quantum.miter import aligned, build, flips, homing, swaps
 from revcheck.quantum.operations import NOT, Dial, Op, lower
-from revcheck.quantum.states import TOLERANCE
+from revcheck.quantum.states import PROVED_DISTANCE, TOLERANCE
 
 _CLEAR, _SET, _SUM = (1, 0, 0, 0), (0, 0, 0, 1), (1, 1, 0, 0)
 
 
+class Diagram(Bits, Protocol):
+    """What `diagrams.Matrix` and `Enclosure` have in common."""
+
+    @classmethod
+    def identity(cls, width: int) -> Self: ...
+    def gate(
+        self, entries: Sequence[complex], target: int, controls: Iterable[int] = ()
+    ) -> Self: ...
+    def __matmul__(self, other: Self) -> Self: ...
+    def __add__(self, other: Self) -> Self: ...
+    def __mul__(self, factor: complex) -> Self: ...
+    def unpruned(self) -> Self: ...
+    def probabilities(self) -> Self: ...
+    def entry(self, width: int, wires: set[int]) -> complex: ...
+    def node_count(self) -> int: ...
+    def heaviest_column(self, power: int) -> tuple[float, set[int]]: ...
+
+
+M = TypeVar("M", bound=Diagram)
+
+
 def examine(part: Question, order: str, budget: Budget) -> Estimate | None:
-    """None if rounding has spoilt the diagrams."""
+    """None if rounding could hide a difference, or if no basis input shows the one that there is.
+
+    mqt.core scouts: it refutes quickly, and finds out whether this order keeps the diagrams small.
+    Only then is the product taken again, in diagrams that bound their error.
+    """
+    from revcheck.quantum.diagrams import Matrix
+
+    found = _examine(Matrix, part, order, budget)
+    if part.is_boolean:
+        return found
+    if found and found.suspects:
+        suspects = found.suspects
+        if Observer(part, lambda: budget.spent).search(lambda: suspects):
+            return found
+    try:
+        return _examine(Enclosure, part, order, budget)
+    except (OverflowError, RecursionError):
+        return None
+
+
+def _examine(kind: type[M], part: Question, order: str, budget: Budget) -> Estimate | None:
     if not part.partial:
-        return _unitary(part, order, budget)
-    return _certain(part, budget) if parts.is_certain(part) else _probabilities(part, budget)
+        return _unitary(kind, part, order, budget)
+    if parts.is_certain(part):
+        return _certain(kind, part, budget)
+    return _probabilities(kind, part, budget)
 
 
-class _Space:
+class _Space(Generic[M]):
     """The wires of a package, with the projector on the start states."""
 
-    def __init__(self, part: Question, sources: Sequence[int], budget: Budget) -> None:
+    def __init__(
+        self, kind: type[M], part: Question, sources: Sequence[int], budget: Budget
+    ) -> None:
         self.width, self._budget = len(sources), budget
-        self.one = Matrix.identity(self.width)
+        self.one = kind.identity(self.width)
         self.homes = [wire for _, wire in sorted((s, w) for w, s in enumerate(sources) if s >= 0)]
         self.inputs = [self.one.gate(_SET, wire) for wire in self.homes]
         self.start = parts.required(part, self.inputs, self.one)
@@ -45,36 +95,42 @@ class _Space:
             if source < 0:
                 self.start = self.one.gate(_CLEAR, wire) @ self.start
 
-    def after(self, gates: Iterable[Factor], matrix: Matrix) -> Matrix:
+    def after(self, gates: Iterable[Factor], matrix: M) -> M:
         for factor in gates:
             self._budget.check()
             matrix = self.one.gate(*factor) @ matrix
         return matrix
 
-    def before(self, gates: Iterable[Factor], matrix: Matrix) -> Matrix:
+    def before(self, gates: Iterable[Factor], matrix: M) -> M:
         """`gates` run from the last to be applied to the first."""
         for factor in gates:
             self._budget.check()
             matrix = matrix @ self.one.gate(*factor)
         return matrix
 
-    def summed(self, wires: Iterable[int], matrix: Matrix) -> Matrix:
+    def summed(self, wires: Iterable[int], matrix: M) -> M:
         return self.after((Factor(_SUM, wire) for wire in wires), matrix)
 
-    def suspect(self, difference: Matrix, power: int) -> Input | None:
+    def judge(
+        self, difference: M, power: int, phase: complex = 1, columns: float = 1
+    ) -> Estimate | None:
+        """Whether a matrix that should be 0 is. Its norm counts `columns` times."""
         norm, wires = difference.heaviest_column(power)
-        return None if norm <= TOLERANCE else tuple(int(wire in wires) for wire in self.homes)
+        if norm > TOLERANCE:
+            return Estimate(None, (self.input(wires),))
+        if isinstance(difference, Enclosure):
+            distance = difference.error + (difference.norm and difference.norm * columns)
+            return Estimate(phase) if distance <= PROVED_DISTANCE else None
+        return Estimate(phase)
 
-    def is_whole(self, chances: Matrix) -> bool:
-        """Whether each start state's probabilities add up to 1. Tiny ones get rounded to 0."""
-        mine, full = (self.summed(range(self.width), each) for each in (chances, self.start))
-        return self.suspect(mine + full * -1, 1) is None
+    def input(self, wires: set[int]) -> Input:
+        return tuple(int(wire in wires) for wire in self.homes)
 
 
-def _unitary(part: Question, order: str, budget: Budget) -> Estimate:
+def _unitary(kind: type[M], part: Question, order: str, budget: Budget) -> Estimate | None:
     miter = build(part)
     miter = miter._replace(ops=cancel(miter.ops, miter.dial))
-    space = _Space(part, miter.sources, budget)
+    space = _Space(kind, part, miter.sources, budget)
     if order == "forward":
         product = space.after(factors(miter.ops, miter.dial), space.start)
     else:
@@ -82,22 +138,23 @@ def _unitary(part: Question, order: str, budget: Budget) -> Estimate:
         early, late = (factors(ops, miter.dial) for ops in (miter.ops[:seam], miter.ops[seam:]))
         product = _from_the_seam(space, _steps(early[::-1]), _steps(late), order) @ space.start
     wires = space.start.heaviest_column(2)[1]
-    first = tuple(int(wire in wires) for wire in space.homes)
     phase = cmath.exp(1j * cmath.phase(product.entry(space.width, wires)))
-    if (suspect := space.suspect(product + space.start * -phase, 2)) is not None:
-        return Estimate(None, (first, suspect))
-    return Estimate(phase * cmath.exp(1j * math.pi * miter.dial.angle(miter.global_phase)))
+    shift = cmath.exp(1j * math.pi * miter.dial.angle(miter.global_phase))
+    found = space.judge(product + space.start * -phase, 2, phase * shift)
+    if found and found.suspects:
+        return Estimate(None, (space.input(wires), *found.suspects))
+    return found
 
 
 def _from_the_seam(
-    space: _Space, early: list[list[Factor]], late: list[list[Factor]], order: str
-) -> Matrix:
+    space: _Space[M], early: list[list[Factor]], late: list[list[Factor]], order: str
+) -> M:
     """Takes gates from both sides, so that the product stays near the identity."""
     product, i, j = space.one, 0, 0
     while i < len(early) or j < len(late):
         if order == "lookahead" and i < len(early) and j < len(late):
             left, right = space.before(early[i], product), space.after(late[j], product)
-            gap = left.diagram.size() - right.diagram.size()
+            gap = left.node_count() - right.node_count()
             take_early = gap < 0 or (gap == 0 and i * len(late) <= j * len(early))
             product = left if take_early else right
         else:
@@ -126,7 +183,7 @@ def _lowered(side: Side, starts: list[int], dial: Dial) -> tuple[list[Op], list[
     return cancel(ops, dial), wires
 
 
-def _certain(part: Question, budget: Budget) -> Estimate | None:
+def _certain(kind: type[M], part: Question, budget: Budget) -> Estimate | None:
     """Beside each variable's wire lies a copy of it, so that a result can be held against it."""
     side, dial = part.circuit, Dial(part.circuit.gates)
     sources: list[int] = []
@@ -134,22 +191,25 @@ def _certain(part: Question, budget: Budget) -> Estimate | None:
     for source in side.sources:
         starts.append(len(sources))
         sources += [source, ZERO] if source >= 0 else [ZERO]
-    space = _Space(part, sources, budget)
+    space = _Space(kind, part, sources, budget)
     ops, ends = _lowered(side, starts, dial)
+    # The copies are multiplied in last, since beside them a block is as light as its columns are.
     copies = [Op(NOT, (wire,), wire + 1) for wire in space.homes]
-    product = space.after(factors([*copies, *ops], dial), space.start)
+    cleared = space.one
+    for wire in (wire for wire in starts if sources[wire] < 0):
+        cleared = space.one.gate(_CLEAR, wire) @ cleared
+    product = space.after(factors(ops, dial), cleared).unpruned()
+    product = product @ space.after(factors(copies, dial), space.start)
     inputs = [space.one.gate(_SET, wire + 1) for wire in space.homes]
     results = [space.one.gate(_SET, wire) for wire in ends]
     wrong = parts.failing(part, inputs, results, space.one) @ product
-    if (suspect := space.suspect(wrong, 2)) is not None:
-        return Estimate(None, (suspect,))
-    return Estimate(1) if space.is_whole(product.probabilities()) else None
+    return space.judge(wrong, 2, columns=2 ** min(part.variables / 2, 1000))
 
 
-def _probabilities(part: Question, budget: Budget) -> Estimate | None:
+def _probabilities(kind: type[M], part: Question, budget: Budget) -> Estimate | None:
     circuit, reference = aligned(part)
     dial, width = Dial((*circuit.gates, *reference.gates)), len(circuit.sources)
-    space = _Space(part, circuit.sources, budget)
+    space = _Space(kind, part, circuit.sources, budget)
     spare = (wire for wire, source in enumerate(circuit.sources) if source < 0)
     starts = [space.homes[source] if source >= 0 else next(spare) for source in reference.sources]
     mine, ends = _lowered(circuit, list(range(width)), dial)
@@ -167,7 +227,5 @@ def _probabilities(part: Question, budget: Budget) -> Estimate | None:
         for wire, care in zip(kept, cares, strict=True) if part.care else ():
             chances = chances @ care + space.summed((wire,), chances) @ (care ^ space.one)
         distributions.append(chances)
-    if not all(map(space.is_whole, distributions)):
-        return None
-    suspect = space.suspect(distributions[0] + distributions[1] * -1, 1)
-    return Estimate(1) if suspect is None else Estimate(None, (suspect,))
+    difference = distributions[0] + distributions[1] * -1
+    return space.judge(difference, 1, columns=2 ** min(part.variables, 1000))

@@ -20,7 +20,9 @@ from typing import Any, NamedTuple
 from revcheck.gates import Gate, as_toffolis
 
 TOLERANCE = 1e-8
-"""Amplitudes that differ by less are equal in a numerical result."""
+"""A numerical proof bounds the distance between two operators by this. More is a difference."""
+PROVED_DISTANCE = TOLERANCE / 2
+"""What a numerical method may use of it. The rest is for the angles that were rounded before."""
 
 NEGLIGIBLE = 1e-14
 SUPERPOSED = "ψ"
@@ -127,6 +129,8 @@ class Simulator:
     def __init__(self, terms: int, work: float = math.inf, field: Field = COMPLEX) -> None:
         self.terms, self.work, self.field = terms, work, field
         self._matrix = matrices(field)
+        self.lost = 0.0
+        """A bound on how far dropping negligible terms has moved the states so far."""
 
     def run(self, gates: Iterable[Gate], start: Mapping[int, Any]) -> State | None:
         state = dict(start)
@@ -172,7 +176,10 @@ class Simulator:
                 result[k ^ bit], result[k] = b * value, d * value
         if modulus:
             return {k: reduced for k, value in result.items() if (reduced := value % modulus)}
-        return {k: value for k, value in result.items() if abs(value) > NEGLIGIBLE}
+        kept = {k: value for k, value in result.items() if abs(value) > NEGLIGIBLE}
+        if len(kept) < len(result):
+            self.lost += math.hypot(*(abs(result[k]) for k in result.keys() - kept.keys()))
+        return kept
 
 
 def run(

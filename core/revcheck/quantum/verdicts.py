@@ -12,13 +12,13 @@ MEASURED = "only the probabilities of measurement results on basis inputs were c
 TOO_FINE = "some exact angles are too small for floating point, and no exact proof was found"
 
 
-def equivalent(engine: str, phase: Fraction | float, exact: bool) -> Outcome:
+def up_to_phase(proof: Outcome, phase: Fraction | float, exact: bool) -> Outcome:
     """`phase` is the global one, in units of π."""
     if isinstance(phase, float):
         phase = 1 - (1 - phase) % 2
         phase = 0 if abs(phase) < TOLERANCE else phase
     notes = (f"equal up to a global phase of {spoken(phase)}",) if phase else ()
-    return Outcome("equivalent", engine, tolerance=None if exact else TOLERANCE, notes=notes)
+    return proof._replace(tolerance=None if exact else TOLERANCE, notes=notes)
 
 
 def spoken(angle: Fraction | float) -> str:

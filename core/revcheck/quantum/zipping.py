@@ -24,7 +24,7 @@ from revcheck.quantum.dense import Vector
 from revcheck.quantum.evidence import Estimate
 from revcheck.quantum.factors import Factor, factors
 from revcheck.quantum.miter import build
-from revcheck.quantum.states import TOLERANCE, basis_state
+from revcheck.quantum.states import PROVED_DISTANCE, TOLERANCE, basis_state
 
 _WIDEST = 6
 _ROUNDING = TOLERANCE / 10
@@ -235,26 +235,29 @@ class _Product:
     def estimate(
         self, sources: Sequence[int], phase: complex, ends: dict[int, int] | None
     ) -> Estimate | None:
-        """The product is a phase if each block takes its start states back to themselves."""
+        """The product is a phase if each block takes its start states back to themselves.
+
+        The operator norms of the blocks' distances add up, as do those of what splitting left out.
+        """
         error, variables = self._error, sum(source >= 0 for source in sources)
         for block in {id(block): block for block in self._blocks[LATE]}.values():
             outs, ins = block.legs
             outs = tuple(ends[wire] for wire in outs) if ends else outs
             matrix = block.tensor.reshape(1 << len(outs), -1)
             free = [wire for wire in ins if sources[wire] >= 0]
-            first, worst = complex(block.tensor.flat[0]), 0.0
+            first, columns = complex(block.tensor.flat[0]), []
             first = first / abs(first) if first else 1
             for chosen in _subsets(free):
                 column = matrix[:, _index(wire in chosen for wire in ins)].copy()
                 if chosen <= set(outs):
                     column[_index(wire in chosen for wire in outs)] -= first
-                worst = max(worst, float(np.linalg.norm(column)))
-                if worst > TOLERANCE + self._error:
+                columns.append(column)
+                if np.linalg.norm(column) > TOLERANCE + self._error:
                     ones = {sources[wire] for wire in chosen}
                     suspect = tuple(int(variable in ones) for variable in range(variables))
                     return Estimate(None, ((0,) * variables, suspect))
-            error, phase = error + worst, phase * first
-        return Estimate(phase) if error <= TOLERANCE else None
+            error, phase = error + float(np.linalg.norm(columns, 2)), phase * first
+        return Estimate(phase) if error <= PROVED_DISTANCE else None
 
 
 def _subsets(items: Sequence[int]) -> Iterator[set[int]]:

@@ -9,12 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 from revcheck.checker import (
     Source,
+    checked_budget,
     conclude,
+    followed_up,
+    given,
     invalid,
     loaded_circuit,
     make_options,
+    optional,
     prepare,
-    with_port_search,
 )
 from revcheck.circuit import Circuit
 from revcheck.engines import decide
@@ -54,6 +57,10 @@ class Repair:
     circuit: Circuit | None = None
     """The circuit with the best fix applied, as it was proved."""
 
+    def __bool__(self) -> bool:
+        """Whether the circuit was right, or has a proved repair."""
+        return bool(self.fixes or self.result)
+
     def to_json(self) -> dict[str, Any]:
         lines = [row + 1 for row in self.suspects]
         return {
@@ -86,10 +93,11 @@ def repair(
     for name, value, choices in (("method", method, METHODS), ("library", library, LIBRARIES)):
         if value not in choices and (name, value) != ("library", None):
             raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
-    budget = Budget.of(timeout, executor, jobs)
+    budget = checked_budget(timeout, executor, jobs)
     try:
-        options = make_options("auto", match, care, partial, unlisted_dont_care)
-        return repair_text(*_with_text(circuit), reference, options, method, library, budget)
+        options = make_options("auto", match, optional(care), partial, unlisted_dont_care)
+        mine, theirs = _with_text(given(circuit)), optional(reference)
+        return repair_text(*mine, theirs, options, method, library, budget)
     except InputError as error:
         return Repair(invalid(error, circuit, reference))
 
@@ -111,7 +119,7 @@ def repair_text(
     result = None
     if options.match == "search" or outcome.verdict != "different":
         result = conclude(pairing, outcome, seconds)
-        result = with_port_search(pairing, result, budget.at_most(budget.remaining / 2))
+        result = followed_up(pairing, result, budget.at_most(budget.remaining / 2))
         if result.verdict != "different":
             return Repair(result)
     rows = [] if text is None else split_rows(text)
@@ -122,7 +130,7 @@ def repair_text(
         result = conclude(pairing, outcome, seconds, row=marked)
         if not found.fixes:
             # Ports in another order explain a difference that no gate does.
-            result = with_port_search(pairing, result, Budget.of(PORT_HINT_SECONDS))
+            result = followed_up(pairing, result, Budget.of(PORT_HINT_SECONDS))
     if result.verdict != "different":
         return Repair(result)
     mended = apply_edits(text, found.fixes[0].edits) if text is not None and found.fixes else None

@@ -5,8 +5,7 @@ from __future__ import annotations
 import os
 from typing import TYPE_CHECKING
 
-from revcheck.checker import Source, loaded
-from revcheck.engines.interface import Budget
+from revcheck.checker import Source, checked_budget, given, loaded
 from revcheck.problems import InputError
 from revcheck.synthesis.design import COSTS
 from revcheck.synthesis.flow import Lines, Synthesis, build_file
@@ -51,10 +50,10 @@ def synthesize(
             raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
     if lines not in (None, "min") and not isinstance(lines, int):
         raise ValueError(f"lines must be a number or 'min', not {lines!r}")
-    budget = Budget.of(timeout, executor, jobs)
+    budget = checked_budget(timeout, executor, jobs)
     try:
-        given = loaded(spec)
-        beside = os.path.splitext(given.path)[0] + "_synth.real"
-        return build_file(given, os.fspath(output or beside), method, lines, cost, budget)
+        source = loaded(given(spec))
+        beside = os.path.splitext(source.path)[0] + "_synth.real"
+        return build_file(source, os.fspath(output or beside), method, lines, cost, budget)
     except InputError as error:
         return Synthesis("invalid", problems=error.problems)

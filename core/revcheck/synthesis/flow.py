@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 from revcheck.checker import prepare, solve
 from revcheck.circuit import Circuit, directive_problem
+from revcheck.contracts import has_contract
 from revcheck.costs import circuit_costs
 from revcheck.engines.interface import Budget
 from revcheck.formats import parse, real_writer
@@ -56,6 +57,9 @@ class Synthesis:
     reason: str = ""
     """For `unknown`: what each method ran into."""
     problems: tuple[Problem, ...] = ()
+
+    def __bool__(self) -> bool:
+        return self.verdict == "equivalent"
 
     def to_json(self) -> dict[str, Any]:
         shown = {
@@ -116,6 +120,9 @@ def function_ports(spec: Circuit | Table) -> tuple[Sequence[int], Sequence[int]]
     """The inputs and the outputs that a check against this spec compares. Raises `InputError`."""
     if errors(spec.problems):
         raise InputError(*spec.problems)
+    if isinstance(spec, Circuit) and not spec.gates and has_contract(spec):
+        message = "this file has a contract but no gates; give a table or a circuit to build from"
+        raise _unusable(spec, "variables", message)
     if isinstance(spec, Circuit):
         for at, gate in enumerate(spec.gates):
             if gate.kind not in CLASSICAL_KINDS:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from typing import Any, NamedTuple
 
-from revcheck.checker import conclude, invalid, with_port_search
+from revcheck.checker import conclude, followed_up, invalid
 from revcheck.engines import decide
 from revcheck.engines.interface import OUT_OF_TIME, Budget, Outcome
 from revcheck.engines.racing import call
@@ -88,7 +88,7 @@ def _start_remote(path: str, batch: Batch) -> _Job:
         return _Job(path, done, 0, _as_it_is)
 
     def finish(answer: tuple[Outcome, float]) -> Result:
-        return with_port_search(pairing, conclude(pairing, *answer), Budget.of(batch.seconds))
+        return followed_up(pairing, conclude(pairing, *answer), Budget.of(batch.seconds))
 
     future = _submit(batch, timed_decision, (pairing.question, batch.options.engine))
     # The part of a lost worker is begun again, with its whole time.

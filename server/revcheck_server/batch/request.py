@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from revcheck.checker import invalid, loaded_circuit, prepare, solve, with_port_search
+from revcheck.checker import followed_up, invalid, loaded_circuit, prepare, solve
 from revcheck.circuit import directive_problem
 from revcheck.contracts import has_contract
 from revcheck.engines.interface import Budget
@@ -43,8 +43,8 @@ def check_file(
     if cache:
         from revcheck_server.daemon.cache import solve_cached
 
-        return with_port_search(pairing, solve_cached(pairing, budget), budget)
-    return with_port_search(pairing, solve(pairing, budget), budget)
+        return followed_up(pairing, solve_cached(pairing, budget), budget)
+    return followed_up(pairing, solve(pairing, budget), budget)
 
 
 def is_unpaired(result: Result) -> bool:

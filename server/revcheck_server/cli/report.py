@@ -54,7 +54,7 @@ def detail_rows(result: Result, hint: str = "") -> list[tuple[str, str]]:
         rows.append(("reason", result.reason))
     if result.proved:
         rows.append(("proved", " ".join(result.proved)))
-    if not result.exact:
+    if not result.exact and result.verdict != "equivalent":
         rows.append(("numeric", f"within a tolerance of {result.tolerance:g}"))
     return rows + [("note", note) for note in result.notes]
 

@@ -94,7 +94,7 @@ class _Printer:
         report, path = document.report, document.path
         result = report.result
         if report.state == "checking" or (
-            path not in self._shown and (document.gone or not result)
+            path not in self._shown and (document.gone or result is None)
         ):
             return
         self._shown.discard(path)

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from revcheck import lints
+from revcheck import lints, surplus
 from revcheck.circuit import Circuit, directive_problem
 from revcheck.pairing import Pairing
 from revcheck.problems import Problem, QuickFix
@@ -41,7 +41,23 @@ def publish_with_sequel(
         if workspace.settings.repairs and can_repair(report) and report.reference != HEAD:
             report = replace(report, repairing=True)
             document.start("repair", repair(workspace, document))
+    if report.state == "equivalent" and report.pairing and surplus.needs_a_look(report.pairing):
+        document.start("surplus", _look_at_surplus(workspace, document, report.pairing))
     workspace.publish(document, report)
+
+
+async def _look_at_surplus(workspace: Workspace, document: Document, pairing: Pairing) -> None:
+    await workspace.pause(len(pairing.circuit.gates))
+    limits = workspace.limits()._replace(seconds=surplus.SECONDS)
+    with suppress(WorkerError):
+        found = await workspace.scheduler.run(
+            lambda: Rank.CLOSED, limits, tasks.dirty_lines, pairing
+        )
+        if found is not None:
+            report = document.report.with_problems(found)
+            if (result := report.result) is not None:
+                report = replace(report, result=replace(result, problems=(*result.problems, found)))
+            workspace.publish(document, report)
 
 
 def _lint(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from revcheck.circuit import Circuit, Ports, directive_problem
 from revcheck.contracts import has_contract, unknown_annotations
-from revcheck.contracts.compiler import Solver
+from revcheck.engines.satisfying import Solver
 from revcheck.formats.scanning import find_annotation
 from revcheck.formats.text import split_rows
 from revcheck.pairing import UNPAIRED, Pairing, pair

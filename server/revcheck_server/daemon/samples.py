@@ -12,7 +12,7 @@ from operator import or_, xor
 from random import Random
 
 from revcheck.bits import all_ones, all_patterns, lowest_pattern
-from revcheck.engines.interface import Outcome
+from revcheck.engines.interface import Outcome, proved
 from revcheck.gates import BOOLEAN_KINDS, Gate
 from revcheck.miter.evaluation import Values, compare, values_of
 from revcheck.miter.question import Lookup, Question, Side, sourced
@@ -73,7 +73,7 @@ class Samples:
         failures, undefined = compare(question, inputs, actual, self._expected, ones)
         if failing := reduce(or_, failures, 0):
             return self._refuted(failing, known)
-        return Outcome("equivalent", "sim") if self.exhaustive and not undefined else None
+        return proved("exhaustive", "sim") if self.exhaustive and not undefined else None
 
     def refute_edit(self, change: Change, known: Sequence[Input]) -> Outcome | None:
         """For a change from a proved version, without running the gates after the edit.

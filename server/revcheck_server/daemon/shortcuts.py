@@ -9,7 +9,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
-from revcheck.engines.interface import Outcome
+from revcheck.engines.interface import Outcome, proved
 from revcheck.miter import windows
 from revcheck.miter.question import Question, Side
 from revcheck.miter.windows import Change
@@ -38,6 +38,10 @@ class Attempt(NamedTuple):
 def lasting(outcome: Outcome) -> Outcome:
     """For the cache, whose readers have no earlier version for it to be unchanged from."""
     return outcome._replace(engine=WINDOW) if outcome.engine == UNCHANGED else outcome
+
+
+def _across_windows(outcome: Outcome) -> Outcome:
+    return outcome._replace(engine=WINDOW, proof=outcome.proof and "window")
 
 
 class Shortcuts:
@@ -89,7 +93,8 @@ class Shortcuts:
                 return None
             latest = old is next(reversed(self._versions.values()), None)
             engine = UNCHANGED if latest and not change.windows else WINDOW
-            return Attempt(old.outcome._replace(engine=engine), boolean=change.boolean)
+            outcome = _across_windows(old.outcome) if change.windows else old.outcome
+            return Attempt(outcome._replace(engine=engine), boolean=change.boolean)
 
         found = across(self._versions.get("equivalent"))
         edit = doubted[0][1] if doubted else None
@@ -97,15 +102,15 @@ class Shortcuts:
         found = found or across(self._versions.get("different")) or self._sample(question, edit)
         if not found and (copy := windows.reference_as_version(question)):
             exact = not any(type(each.angle) is float for each in copy.circuit.gates)
-            found = across(Version(copy, Outcome("equivalent", WINDOW)) if exact else None)
-        proved = [(old, change) for old, change in doubted if old.outcome.verdict == "equivalent"]
-        for _, change in proved:
+            found = across(Version(copy, proved("window", WINDOW)) if exact else None)
+        holding = [(old, change) for old, change in doubted if old.outcome.verdict == "equivalent"]
+        for _, change in holding:
             found = found or self._aim(question, change)
         if found:
             return found._replace(position=position)
-        for old, change in proved:
+        for old, change in holding:
             if smaller := change.questions():
-                return Attempt(None, position, smaller, old.outcome._replace(engine=WINDOW))
+                return Attempt(None, position, smaller, _across_windows(old.outcome))
         return Attempt(None, position)
 
     def _sample(self, question: Question, edit: Change | None) -> Attempt | None:

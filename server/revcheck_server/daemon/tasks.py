@@ -5,9 +5,12 @@ from __future__ import annotations
 import time
 from typing import TYPE_CHECKING, Any
 
+from revcheck import surplus
 from revcheck.engines import decide
 from revcheck.engines.interface import Budget, Outcome
 from revcheck.miter.question import Question
+from revcheck.pairing import Pairing
+from revcheck.problems import Problem
 from revcheck_server.daemon.pool import WorkerPool
 from revcheck_server.daemon.worker import report
 
@@ -45,6 +48,10 @@ def solve(
 def _holds_exactly(window: Question, budget: Budget) -> bool:
     outcome = decide(window, "auto", budget)
     return outcome.verdict == "equivalent" and outcome.tolerance is None and not outcome.notes
+
+
+def dirty_lines(pairing: Pairing) -> Problem | None:
+    return surplus.dirty_lines(pairing, Budget.of(surplus.SECONDS))
 
 
 # The server names these, and only a worker imports what they need.

@@ -41,7 +41,7 @@ def checked_of(snapshot: Snapshot) -> Checked | None:
     if not isinstance(snapshot.parsed, Circuit):
         return None
     report = snapshot.report
-    found = report.result.counterexample if report.result else None
+    found = None if report.result is None else report.result.counterexample
     prepared = bool(report.outcome and report.outcome.prepared)
     return Checked(snapshot.parsed, report.pairing, found, report.problems, prepared)
 
