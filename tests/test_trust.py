@@ -207,7 +207,7 @@ def test_an_ancilla_that_is_rarely_dirty_is_found(tmp_path):
     (tmp_path / "a.real").write_text(
         f".variables {lines} t\n.constants {'-' * 48}0\nt49 {lines} t\n"
     )
-    (tmp_path / "b.real").write_text(f".variables {lines}\n")
+    (tmp_path / "b.real").write_text(f".variables {lines}\n.begin\n.end\n")
     for _ in ("solved", "cached"):
         status, answer = revcheck_json("check", tmp_path / "a.real", tmp_path / "b.real")
         assert status == 0 and f"x={2**48 - 1}" in answer["problems"][0]["message"]

@@ -80,6 +80,8 @@ class Annotation(NamedTuple):
     column: int
     position: int
     """The number of gates before it."""
+    values: tuple[tuple[str, int], ...] = ()
+    """The constants and loop variables that `text` names. A loop has one annotation a round."""
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@ import pytest
 import revcheck
 from revcheck.bits import all_ones, all_patterns
 from tests.circuits import real
+from tests.formats.samples import SAMPLES
 
 
 def table(text, path="t.pla"):
@@ -36,7 +37,7 @@ def test_types(kind, rows, expected):
 
 
 def test_rows_are_a_stream_of_symbols():
-    parsed = table("a title; .i 2; .o 2; .p 9; 1 1|1; 0; 01 01#note; .e; 00 11")
+    parsed = table("a title; .i 2; .o 2; .p 2; 1 1|1; 0; 01 01#note; .e; # done")
     assert (column(parsed, 0), column(parsed, 1)) == ("0001", "0100")
     assert (parsed.ports.inputs, parsed.ports.outputs) == (("in0", "in1"), ("out0", "out1"))
 
@@ -72,3 +73,32 @@ def test_a_spec_counts_from_its_first_variable_and_honours_its_masks():
 def test_a_spec_needs_all_its_rows():
     (problem,) = table(".variables a b; .begin; 00; 01; 10; .end", "t.spec").problems
     assert "3 rows, but 2 lines need 4" in problem.message
+
+
+@pytest.mark.parametrize(
+    "rest,severity,words",
+    [
+        (".p 3; 00 1; 01 1", "error", "looks truncated"),
+        (".p 3; 00 1; 01 1; .e", "warning", "promises 3 rows, but the table has 2"),
+        (".p 3; 00 1; 01 1; .END", "warning", "promises 3 rows"),
+        (".p 1; 00 1; 01 1", "warning", "promises 1 row,"),
+        (".p many; 00 1", "warning", "here 1"),
+        (".p 3; 00 1; 01", "error", "this row has 2 symbols"),
+        ("00 1; .e; 01 1", "warning", "text after .e is ignored"),
+    ],
+)
+def test_a_table_that_is_not_whole(rest, severity, words):
+    (problem,) = table(f".i 2; .o 1; {rest}").problems
+    assert problem.severity == severity and words in problem.message
+
+
+@pytest.mark.parametrize("extension", [".real", ".tfc", ".qc", ".spec", ".pla"])
+def test_a_file_that_is_cut_off_anywhere_says_so(extension):
+    def meaning(parsed):
+        return parsed.cover if extension in (".spec", ".pla") else parsed.gates
+
+    text = SAMPLES[extension].replace(".i 3", ".p 4\n.i 3")
+    whole = meaning(revcheck.parse(text, "a" + extension))
+    for length in range(len(text)):
+        cut = revcheck.parse(text[:length], "a" + extension)
+        assert cut.problems or meaning(cut) == whole, text[:length]

@@ -63,7 +63,7 @@ def read_clauses(circuit: Circuit) -> list[Clause]:
         except ContractError as error:
             problems.append(as_problem(circuit, note, error))
     if problems:
-        raise InputError(*problems)
+        raise InputError(*dict.fromkeys(problems))
     return clauses
 
 
@@ -79,12 +79,23 @@ def as_problem(circuit: Circuit, note: Annotation, error: ContractError) -> Prob
 
 
 def _conditions(note: Annotation) -> tuple[Node, ...]:
+    values = dict(note.values)
     if note.name != "clean":
-        return (parse_expression(note.text),)
+        return (_with_values(parse_expression(note.text), values),)
+    names = parse_names(note.text)
+    for name, value in note.values:
+        names = tuple(n._replace(name=n.name.replace(f"[{name}]", f"[{value}]")) for n in names)
     return tuple(
         Node("chain", name.start, name.end, (name, name._replace(kind="old")), ("==",))
-        for name in parse_names(note.text)
+        for name in names
     )
+
+
+def _with_values(node: Node, values: Mapping[str, int]) -> Node:
+    """With numbers in place of an OpenQASM file's constants and loop variables."""
+    if node.kind == "name" and node.name in values:
+        return Node("number", node.start, node.end, value=values[node.name])
+    return node._replace(operands=tuple(_with_values(each, values) for each in node.operands))
 
 
 def _lines(node: Node, buses: Buses, inputs: Buses) -> tuple[int, ...]:

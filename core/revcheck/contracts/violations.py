@@ -40,7 +40,7 @@ def find_violations(
         run_quarters(circuit.gates[done:position], high, low, 1)
         states[position], done = high.copy(), position
 
-    violations = []
+    violations: dict[tuple[int, int], Violation] = {}
     for clause in clauses:
 
         def read(node: Node, clause: Clause = clause) -> int:
@@ -50,9 +50,10 @@ def find_violations(
         failing = [each for each in clause.conditions if not value_of(each, read)]
         if failing and clause.note.name == "requires":
             return []
-        if failing:
-            violations.append(_violation(clause, failing, read))
-    return violations
+        # Of a loop's rounds, the first that fails is the one to look at.
+        if failing and (at := (clause.note.row, clause.note.column)) not in violations:
+            violations[at] = _violation(clause, failing, read)
+    return list(violations.values())
 
 
 def _violation(clause: Clause, failing: list[Node], read: Callable[[Node], int]) -> Violation:
@@ -77,7 +78,8 @@ def _violation(clause: Clause, failing: list[Node], read: Callable[[Node], int])
         else:
             expected |= {line: wanted >> place & 1 for place, line in enumerate(lines)}
             actual |= {line: found >> place & 1 for place, line in enumerate(lines)}
-    return Violation(clause.note, "; ".join(messages[:8]), expected, actual)
+    where = f", where {assignments(dict(clause.note.values))}" if clause.note.values else ""
+    return Violation(clause.note, "; ".join(messages[:8]) + where, expected, actual)
 
 
 def _culprit(node: Node, read: Callable[[Node], int]) -> Node:

@@ -4,15 +4,23 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
-from revcheck.problems import Problem, quoted
+from revcheck.formats.arithmetic import PI, Real
+from revcheck.problems import Severity, quoted
 
 Angle = Fraction | float
 
-MAX_BITS = 4096
-"""Of a numerator or denominator. A Fourier transform on that many qubits still fits."""
+Remark = Callable[[Severity, str, str], None]
+"""Reports a code and a message on the statement that is being read, once for each message."""
+
+PERIOD = 4
+"""Every gate's matrix repeats after an angle of 4π."""
+MOST_ERROR = 1e-9
+"""In radians, of one angle. It is a tenth of the engines' tolerance."""
+_TOLERANCE = 1e-8
 
 _NUMBER = r"(?:[0-9]{1,1200}\.?[0-9]{0,400}|\.[0-9]{1,400})(?:[eE][-+]?[0-9]{1,3})?"
 _SIMPLE = re.compile(
@@ -22,67 +30,20 @@ _SIMPLE = re.compile(
 )
 
 
-class Real(NamedTuple):
-    """The number `plain + pis·π`. Raises `ArithmeticError` where an operation has no result."""
+class Imprecise(ArithmeticError):
+    """An angle that is not known well enough to be checked."""
 
-    plain: Fraction = Fraction(0)
-    pis: Fraction = Fraction(0)
-    rounded: bool = False
-    """Whether it stems from a long decimal or a function, and so only stands for the number."""
-
-    @staticmethod
-    def of(number: Fraction | float) -> Real:
-        if not isinstance(number, float):
-            return Real(Fraction(number)).checked()
-        if not math.isfinite(number):
-            raise OverflowError
-        value = Fraction(repr(number))
-        return Real(value, rounded=_digits(number) > 6 and value != number)
-
-    @property
-    def value(self) -> float:
-        return float(self.plain) + float(self.pis) * math.pi
-
-    def checked(self) -> Real:
-        parts = (*self.plain.as_integer_ratio(), *self.pis.as_integer_ratio())
-        if max(part.bit_length() for part in parts) > MAX_BITS:
-            raise OverflowError
-        return self
-
-    def negated(self) -> Real:
-        return Real(-self.plain, -self.pis, self.rounded)
-
-    def plus(self, other: Real) -> Real:
-        rounded = self.rounded or other.rounded
-        return Real(self.plain + other.plain, self.pis + other.pis, rounded).checked()
-
-    def times(self, other: Real) -> Real:
-        if self.pis and other.pis:
-            return approximately(self.value * other.value)
-        pis = self.plain * other.pis + self.pis * other.plain
-        return Real(self.plain * other.plain, pis, self.rounded or other.rounded).checked()
-
-    def over(self, other: Real) -> Real:
-        if not other.pis:
-            return self.times(Real(1 / other.plain, rounded=other.rounded))
-        if not self.plain and not other.plain:
-            return Real(self.pis / other.pis, rounded=self.rounded or other.rounded).checked()
-        return approximately(self.value / other.value)
-
-    def power(self, other: Real) -> Real:
-        if self.pis or other.pis or other.plain.denominator != 1:
-            return approximately(math.pow(self.value, other.value))
-        size = max(abs(self.plain.numerator), self.plain.denominator).bit_length() - 1
-        if size * abs(other.plain) > MAX_BITS:
-            raise OverflowError
-        return Real(self.plain ** int(other.plain), rounded=self.rounded).checked()
+    def __str__(self) -> str:
+        return (
+            f"this angle cannot be computed to within {MOST_ERROR:g}; "
+            "write it as a decimal or as a multiple of pi"
+        )
 
 
-PI = Real(pis=Fraction(1))
-
-
-def approximately(number: float) -> Real:
-    return Real.of(number)._replace(rounded=True)
+class HeldAngle(NamedTuple):
+    angle: Angle
+    drift: float = 0.0
+    """In radians, how far it may be from the angle that was written, whole periods aside."""
 
 
 def read_simple(text: str) -> Real | None:
@@ -90,26 +51,112 @@ def read_simple(text: str) -> Real | None:
     found = _SIMPLE.fullmatch(text.strip())
     if found is None or not (found["factor"] or found["pi"]):
         return None
-    number = PI if found["pi"] else Real.of(1)
-    for factor in filter(None, (found["factor"], found["after"])):
-        number = number.times(_literal(factor))
+    number = _literal(found["factor"]) if found["factor"] else PI
+    if found["factor"] and found["pi"]:
+        number = number.times(PI)
+    if found["after"]:
+        number = number.times(_literal(found["after"]))
     if found["divisor"]:
-        number = number.over(_literal(found["divisor"]).power(_literal(found["power"] or "1")))
+        divisor = _literal(found["divisor"])
+        number = number.over(divisor.power(_literal(found["power"])) if found["power"] else divisor)
     return number.negated() if found["sign"] == "-" else number
 
 
 def _literal(text: str) -> Real:
-    return Real.of(int(text) if text.isdigit() else float(text))
+    return _literal(text[1:]).negated() if text[0] == "-" else Real.decimal(text)
 
 
-def as_angle(radians: Real) -> tuple[Angle, bool]:
-    """The angle in units of π, and whether a decimal was taken for a multiple of π."""
-    if not radians.plain and not radians.rounded:
-        return radians.pis, False
-    exact, rest = (Fraction(0), radians.value) if radians.rounded else (radians.pis, radians.plain)
-    written = float(radians.pis) if radians.pis and not radians.plain else float(rest)
-    simple = simple_fraction(float(rest) / math.pi, _digits(written))
-    return (radians.value / math.pi, False) if simple is None else (exact + simple, True)
+def reduced(angle: Fraction) -> Fraction:
+    """Without the whole periods of a large angle, which would crowd out its digits in a float."""
+    return angle if _is_within(angle, PERIOD) else 2 - (2 - angle) % PERIOD
+
+
+def _is_within(number: Fraction, bound: int) -> bool:
+    return abs(number.numerator) <= bound * number.denominator
+
+
+def as_float(angle: Fraction | float) -> float:
+    """An angle that is not exact. It never becomes 0 or π/2, which readers take at their word."""
+    if isinstance(angle, Fraction):
+        angle = reduced(angle)
+    number = float(angle)
+    if abs(number) < 1e-300:
+        return math.copysign(1e-300, number)
+    if number % 0.5 == 0:
+        return math.nextafter(number, math.inf if angle > number else 0)
+    return number
+
+
+class AngleReader:
+    """Turns one file's numbers into angles, and says where it does not take them as written."""
+
+    def __init__(self, remark: Remark) -> None:
+        self._remark = remark
+        self._worst_snap: float | None = None
+        self._drift = 0.0
+
+    def read(self, radians: Real, written: str = "") -> HeldAngle:
+        """Raises `Imprecise`."""
+        if radians.error > MOST_ERROR:
+            raise Imprecise
+        is_exact = not (radians.plain or radians.error or (radians.rounded and radians.pis))
+        is_small = _is_within(radians.plain, 10**5) and _is_within(radians.pis, 10**5)
+        if _depends_on_precision(radians, is_exact, is_small):
+            message = (
+                "this angle is read exactly, but a program that computes in double precision "
+                f"is off by more than {_TOLERANCE:g} here; write it as a small angle"
+            )
+            self._remark("warning", "ambiguous-angle", message)
+        if is_exact:
+            return HeldAngle(reduced(radians.pis))
+        if is_small and (snapped := self._snapped(radians, written)):
+            return snapped
+        is_plain = is_small and not radians.pis and 1e-300 < abs(radians.value) <= PERIOD * math.pi
+        angle = as_float(radians.value / math.pi if is_plain else radians.in_pis)
+        return HeldAngle(angle, radians.error + math.ulp(angle) * math.pi)
+
+    def applied(self, drift: float) -> None:
+        """Adds up the drift of the circuit's gates, which loops and powers multiply."""
+        limit = max(_TOLERANCE / 2, 1000 * (self._worst_snap or 0))
+        if self._drift <= limit < self._drift + drift:
+            message = (
+                f"the rounding of the angles adds up to more than {limit:.0e} radians here, "
+                "which a verdict does not account for; write them as multiples of pi"
+            )
+            self._remark("warning", "ambiguous-angle", message)
+        self._drift += drift
+
+    def _snapped(self, radians: Real, written: str) -> HeldAngle | None:
+        """The multiple of π that a decimal stands for, if there is one."""
+        exact = Fraction(0) if radians.rounded else radians.pis
+        rest = radians.value if radians.rounded else float(radians.plain)
+        digits = _digits(rest if radians.plain else float(radians.pis))
+        simple = simple_fraction(rest / math.pi, digits)
+        if simple is None:
+            return None
+        moved = abs(float(simple) * math.pi - rest) + math.ulp(rest)
+        # Digits are relative, but a gate feels the absolute difference.
+        if abs(simple) > PERIOD and moved > 1e-11:
+            return None
+        if self._worst_snap is None:
+            message = (
+                "decimal angles that are simple multiples of pi to within rounding are read as "
+                f"exact, such as {quoted(written or repr(radians.value))} as "
+                f"{angle_text(exact + simple)}"
+            )
+            self._remark("information", "rounded-angle", message)
+        self._worst_snap = max(self._worst_snap or 0, moved)
+        return HeldAngle(reduced(exact + simple), radians.error + moved)
+
+
+def _depends_on_precision(radians: Real, is_exact: bool, is_small: bool) -> bool:
+    """Whether doubles give another angle. A plain multiple of π is clear at any size."""
+    if not math.isfinite(radians.double):
+        return not is_exact
+    if is_small:
+        return abs(radians.value - radians.double) > _TOLERANCE
+    gap = abs(radians.in_pis - Real.of(Fraction(radians.double)).in_pis)
+    return gap > _TOLERANCE / math.pi and not (is_exact and gap * 10**14 < abs(radians.pis))
 
 
 def simple_fraction(number: float, digits: int = 17) -> Fraction | None:
@@ -139,12 +186,3 @@ def angle_text(angle: Angle, times: str = "*") -> str:
         return "0"
     factor = "" if abs(top) == 1 else f"{abs(top)}{times}"
     return f"{'-' if top < 0 else ''}{factor}pi{f'/{bottom}' if bottom > 1 else ''}"
-
-
-def rounding_problem(path: str, row: int, written: str, angle: Angle) -> Problem:
-    """Says that decimals were read as multiples of π, on the row of the first."""
-    message = (
-        "decimal angles that are simple multiples of pi to within rounding are read as exact, "
-        f"such as {quoted(written)} as {angle_text(angle)}"
-    )
-    return Problem(path, row + 1, 1, "information", "rounded-angle", message)

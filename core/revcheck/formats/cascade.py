@@ -11,9 +11,10 @@ from collections.abc import Sequence
 
 from revcheck import limits
 from revcheck.circuit import Annotation, Circuit, Ports
+from revcheck.formats.annotations import IN_DEFINITION, read_annotation, sign_of
 from revcheck.formats.cascade_gates import Scope
 from revcheck.formats.definitions import Call, Definition, expand
-from revcheck.formats.scanning import Log, Word, find_annotation
+from revcheck.formats.scanning import Log, Word, is_blank
 from revcheck.gates import Gate
 from revcheck.problems import counted, quoted
 
@@ -39,7 +40,9 @@ def _words(text: str, row: int) -> list[Word]:
     if named and named[1][0] in "Rr":
         rest = _WORD.finditer(text, named.end())
         return [Word(named[1], row, named.start(1)), *(Word(w[0], row, w.start()) for w in rest)]
-    return [Word(word[0], row, word.start()) for word in _WORD.finditer(text)]
+    return [
+        Word(word[0], row, word.start()) for word in _WORD.finditer(text) if not is_blank(word[0])
+    ]
 
 
 class _File:
@@ -71,7 +74,7 @@ class _File:
             tuple(self._gate_rows),
             self._directives,
             tuple(self._annotations),
-            problems=self._log.problems + self._scope.notices,
+            problems=self._log.problems,
         )
 
     def _take(self) -> list[Word] | None:
@@ -85,7 +88,7 @@ class _File:
         return None
 
     def _note(self, text: str, row: int) -> None:
-        if annotation := find_annotation(text, row, len(self._gates)):
+        if annotation := read_annotation(text, row, len(self._gates), self._log):
             self._annotations.append(annotation)
 
     def _read_header(self) -> None:
@@ -175,13 +178,13 @@ class _File:
         begin, name, *operands = opening
         index = self._index(operands)
         steps: list[Gate | Call] = []
-        noted = len(self._annotations)
+        noted, drift = len(self._annotations), 0.0
         while (words := self._take()) and words[0].text.lower() not in ("begin", "end"):
             if step := self._scope.read(words, index):
                 steps.append(step)
+                drift += self._scope.drift
         for note in self._annotations[noted:]:
-            at = Word("", note.row, 0)
-            self._log.warn(at, "ignored-text", "annotations in a definition are ignored")
+            self._log.warn(sign_of(note, self._rows[note.row]), "ignored-text", IN_DEFINITION)
         del self._annotations[noted:]
         if words is None or words[0].text.lower() == "begin":
             self._log.error(begin, f"subcircuit {quoted(name.text)} has no END")
@@ -190,10 +193,11 @@ class _File:
         if made.depth > limits.NESTING:
             self._log.past_limit(name, limits.NESTING, "levels of nested definitions")
             made = Definition(made.width, ())
-        self._scope.definitions[name.text] = made
+        self._scope.define(name.text, made, drift)
 
     def _read_body(self, index: dict[str, int]) -> None:
         known: dict[str, Gate] = {}
+        drifts: dict[str, float] = {}
         for row in range(self._next, len(self._rows)):
             text = self._rows[row]
             step: Gate | Call | None = known.get(text)
@@ -204,6 +208,10 @@ class _File:
                 step = self._scope.read(words, index)
                 if isinstance(step, Gate):
                     known[text] = step
+                if step is not None and self._scope.drift:
+                    drifts[text] = self._scope.drift
+            if drifts and text in drifts:
+                self._scope.applied(drifts[text], row)
             if step is not None:
                 size = step.definition.size if isinstance(step, Call) else 1
                 if len(self._gates) + size > limits.GATES:

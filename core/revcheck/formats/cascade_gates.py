@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from revcheck import limits
 from revcheck.formats.definitions import Call, Definition, repeated
 from revcheck.formats.scanning import Log, Word
 from revcheck.gates import Gate, gate, line_of
-from revcheck.problems import Problem, counted, quoted
+from revcheck.problems import Severity, counted, quoted
 
 if TYPE_CHECKING:
-    from revcheck.formats.angles import Angle
+    from revcheck.formats.angles import Angle, AngleReader
 
 # The inverse's mark stands before the count in .tfc (q'1) and after the name in .qc (T*).
 _NAME = re.compile(r"([a-z]+)([*'+]?)([0-9]{0,6})(?:\s*\((.*)\))?([*'+]?)")
@@ -34,16 +35,38 @@ class Scope:
     def __init__(self, log: Log) -> None:
         self._log = log
         self.definitions: dict[str, Definition] = {}
-        self.notices: tuple[Problem, ...] = ()
+        self._drifts: dict[str, float] = {}
+        self._row = 0
+        self.drift = 0.0
+        """How far the angles of the last step together may be from those that were written."""
+
+    def define(self, name: str, definition: Definition, drift: float) -> None:
+        self.definitions[name], self._drifts[name] = definition, drift
+
+    def applied(self, drift: float, row: int) -> None:
+        """Counts the drift of a step of the circuit itself."""
+        self._row = row
+        self._angles.applied(drift)
+
+    @cached_property
+    def _angles(self) -> AngleReader:
+        from revcheck.formats.angles import AngleReader
+
+        return AngleReader(self._remark)
+
+    def _remark(self, severity: Severity, code: str, message: str) -> None:
+        self._log.once(Word("", self._row, 0), severity, code, message)
 
     def read(self, words: list[Word], index: Mapping[str, int]) -> Gate | Call | None:
         """The step that a row stands for; None if, as logged, it is wrong."""
         head, *rest = words
         power = _POWER.fullmatch(head.text)
         name, times = (power[1], int(power[2])) if power else (head.text, 1)
+        self._row, self.drift = head.row, 0.0
         called = self._called(name) or self._built_in(head._replace(text=name), len(rest))
         if called is None:
             return None
+        self.drift *= times
         width = called.width if isinstance(called, Definition) else len(called.targets)
         operands = self._operands(words, index, width)
         if operands is None:
@@ -60,8 +83,10 @@ class Scope:
 
     def _called(self, name: str) -> Definition | None:
         if name in self.definitions:
+            self.drift = self._drifts[name]
             return self.definitions[name]
         if name[-1:] in ("*", "'") and name[:-1] in self.definitions:
+            self.drift = self._drifts[name[:-1]]
             return self.definitions[name[:-1]].inverse
         return None
 
@@ -96,14 +121,12 @@ class Scope:
         return made.inverse() if bool(early) != bool(late) else made
 
     def _angle(self, head: Word, written: str) -> Angle | None:
-        from revcheck.formats.angles import as_angle, read_simple, rounding_problem
+        from revcheck.formats.angles import read_simple
 
         try:
             number = read_simple(re.sub(r"(?<=[0-9.])\s*(?=pi)", "*", written).replace("^", "**"))
             if number is not None:
-                angle, rounded = as_angle(number)
-                if rounded and not self.notices:
-                    self.notices = (rounding_problem(self._log.path, head.row, written, angle),)
+                angle, self.drift = self._angles.read(number, written)
                 return angle
         except ArithmeticError:
             pass

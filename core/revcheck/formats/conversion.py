@@ -12,8 +12,10 @@ from revcheck.circuit import Annotation, Circuit, Ports, directive_problem
 from revcheck.contracts.clauses import read_clauses
 from revcheck.formats import CIRCUIT_FORMATS, cascade_writer, format_of, parse, qasm_writer
 from revcheck.formats import real_writer as real
-from revcheck.formats.qasm_ports import LAYOUT
-from revcheck.formats.scanning import find_annotation
+from revcheck.formats.annotations import as_seen, find_annotation
+from revcheck.formats.qasm_annotations import with_values
+from revcheck.formats.qasm_comments import LAYOUT, scan
+from revcheck.formats.scanning import Log
 from revcheck.formats.text import refuse
 from revcheck.miter.cancelling import rewiring
 from revcheck.miter.matching import compared_outputs, has_suspect_mask
@@ -38,7 +40,7 @@ def convert(circuit: Circuit, path: str, rows: Sequence[str] = ()) -> Conversion
         raise InputError(*circuit.problems)
     fitted = circuit if extension == ".qasm" else _named(_unmapped(circuit), extension)
     heading, later = _comments(rows, circuit)
-    notes = [_relocated(note, circuit.path, path) for note in fitted.annotations]
+    notes = [_relocated(with_values(note), circuit.path, path) for note in fitted.annotations]
     text = _written(fitted, extension, heading, notes)
     back = parse(text, path)
     assert isinstance(back, Circuit) and not errors(back.problems), back.problems
@@ -59,7 +61,7 @@ def convert(circuit: Circuit, path: str, rows: Sequence[str] = ()) -> Conversion
         losses.append(Problem(circuit.path, later + 1, 1, "warning", "not-kept", message))
     if len(kept) < len(notes):
         text = _written(fitted, extension, heading, kept)
-    return Conversion(text, tuple(losses))
+    return Conversion(text, tuple(dict.fromkeys(losses)))
 
 
 def _written(circuit: Circuit, extension: str, heading: list[str], notes: list[Annotation]) -> str:
@@ -77,22 +79,32 @@ def _written(circuit: Circuit, extension: str, heading: list[str], notes: list[A
 
 def _comments(rows: Sequence[str], circuit: Circuit) -> tuple[list[str], int | None]:
     """The comments that the file begins with, and the row of the first other one."""
-    mark = "//" if format_of(circuit.path) == ".qasm" else "#"
     heading: list[str] = []
+    for row, comment in _prose(rows, circuit.path):
+        if comment is None:
+            return heading, row
+        # With a new sign before it, it must not become an annotation or a layout.
+        seen = as_seen(comment)
+        if not seen.lstrip("#/ \t").startswith("@") and not LAYOUT.fullmatch("//" + seen):
+            heading.append(comment.removeprefix(" ").rstrip())
+    return heading, None
+
+
+def _prose(rows: Sequence[str], path: str) -> Iterator[tuple[int, str | None]]:
+    """The row of each comment that is no annotation, and its text if it is at the top."""
+    if format_of(path) == ".qasm":
+        found = scan(rows, Log(path))
+        top = found.code.removesuffix(found.code.lstrip()).count("\n")
+        for text, row, _ in found.prose:
+            if text[2:].strip():
+                yield row, text[2:] if row < top and text.startswith("//") else None
+        return
     at_top = True
     for row, text in enumerate(rows):
-        code, found, comment = text.partition(mark)
-        at_top = at_top and not code.strip()
-        # In OpenQASM, a comment of this shape would become a layout.
-        is_layout = LAYOUT.fullmatch("//" + comment)
-        if mark == "//" and "/*" in code:
-            return heading, row
-        if found and comment.strip() and not is_layout and not find_annotation(text, row, 0, mark):
-            if not at_top:
-                return heading, row
-            if not comment.lstrip("#/ \t").startswith("@"):
-                heading.append(comment.removeprefix(" ").rstrip())
-    return heading, None
+        code, _, comment = text.partition("#")
+        at_top = at_top and not as_seen(code).strip()
+        if comment.strip() and not find_annotation(text, row, 0):
+            yield row, comment if at_top else None
 
 
 def _unmapped(circuit: Circuit) -> Circuit:

@@ -8,7 +8,8 @@ from typing import Literal
 
 from revcheck import limits
 from revcheck.circuit import Ports
-from revcheck.formats.scanning import Log, Word, as_count, split_words
+from revcheck.formats.annotations import warn_in_table
+from revcheck.formats.scanning import Log, Word, as_count, blanked, split_words, warn_of_text_after
 from revcheck.problems import counted, quoted
 from revcheck.table import Cover, Table
 
@@ -31,11 +32,14 @@ _SYNONYMS = str.maketrans("234", "-~1")
 
 def parse(rows: Sequence[str], path: str) -> Table:
     log = Log(path)
+    warn_in_table(rows, log)
     given, data = _sort_rows(rows, log)
     inputs, outputs = _size(given, ".i", log), _size(given, ".o", log)
     kind = _type(given, log)
     silent, unlisted = _TYPES[kind]
     cubes, starts = _cubes(rows, data, inputs, outputs, log) if inputs and outputs else ([], [])
+    if ".p" in given and not log.has_errors:
+        _check_count(given[".p"], len(cubes), ".e" in given, log)
     if silent:
         silence = str.maketrans(silent, "~" * len(silent))
         cubes = [(cube, values.translate(silence)) for cube, values in cubes]
@@ -51,11 +55,11 @@ def parse(rows: Sequence[str], path: str) -> Table:
 
 
 def _sort_rows(rows: Sequence[str], log: Log) -> tuple[dict[str, list[Word]], list[int]]:
-    """The directives by name, and the rows that hold cubes."""
+    """The directives by name, with `.end` as `.e`, and the rows that hold cubes."""
     given: dict[str, list[Word]] = {}
     data = []
     for row, text in enumerate(rows):
-        start = text.lstrip().lstrip("\ufeff")[:1]
+        start = blanked(text).lstrip()[:1]
         if start != ".":
             # Before the first directive, a row that cannot be a cube is a title.
             if start not in "#" and (given or not _FOREIGN.search(text)):
@@ -63,7 +67,10 @@ def _sort_rows(rows: Sequence[str], log: Log) -> tuple[dict[str, list[Word]], li
             continue
         words = split_words(text, row)
         name = words[0].text.lower()
-        if name in (".e", ".end") or log.full:
+        if name in (".e", ".end"):
+            given[".e"] = words
+            warn_of_text_after(words[0], rows, log)
+        if ".e" in given or log.full:
             break
         if name in _MULTI_VALUED:
             log.error(words[0], f"{name} belongs to multi-valued tables, which are not supported")
@@ -90,6 +97,20 @@ def _size(given: dict[str, list[Word]], name: str, log: Log) -> int:
         log.past_limit(words[1], limits.LINES, "lines")
         return 0
     return size or 0
+
+
+def _check_count(words: list[Word], count: int, is_closed: bool, log: Log) -> None:
+    """A table that was cut off would leave its last inputs unchecked, or expect 0 for them."""
+    promised = as_count(words[1].text) if len(words) == 2 else None
+    if promised is None:
+        log.warn(words[-1], "row-count", f".p takes the number of rows, here {count}")
+    elif promised != count:
+        message = f".p promises {counted(promised, 'row')}, but the table has {count:,}"
+        if promised > count and not is_closed:
+            advice = "if it is complete, correct .p"
+            log.error(words[1], f"{message} and no .e, so the file looks truncated; {advice}")
+        else:
+            log.warn(words[1], "row-count", message, words[1].replaced_by(str(count)))
 
 
 def _type(given: dict[str, list[Word]], log: Log) -> str:

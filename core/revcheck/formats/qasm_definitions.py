@@ -57,26 +57,37 @@ def _call(text: str) -> Any:
         raise ValueError
     if found[1] == "barrier":
         return _node("QuantumBarrier")
-    if _GLUED.search(found[2] or ""):
-        raise ValueError
-    # On these few signs, the two languages agree about what an expression means.
-    listed = ast.parse(f"[{found[2] or ''}]", mode="eval").body
-    assert isinstance(listed, ast.List)
-    arguments = [*map(_expression, listed.elts)]
+    arguments = plain_expressions(found[2] or "")
     name, qubits = _identifiers(found[1])[0], _identifiers(found[3])
     return _node("QuantumGate", name=name, arguments=arguments, qubits=qubits, modifiers=())
 
 
-def _expression(node: ast.expr) -> Any:
+def plain_expressions(text: str) -> list[Any]:
+    """The nodes of a call's arguments. Raises `SyntaxError` or `ValueError`."""
+    if _GLUED.search(text):
+        raise ValueError
+    # On these few signs, the two languages agree about what an expression means.
+    source = f"[{' '.join(text.split())}]".encode()
+    listed = ast.parse(source, mode="eval").body
+    if not isinstance(listed, ast.List):
+        raise ValueError
+    return [_expression(each, source) for each in listed.elts]
+
+
+def _expression(node: ast.expr, source: bytes) -> Any:
     match node:
-        case ast.Constant(value) if type(value) in (int, float):
-            return _node("FloatLiteral", value=value)
+        case ast.Constant(value) if type(value) is int:
+            return _node("IntegerLiteral", value=value)
+        case ast.Constant(value) if type(value) is float:
+            digits = source[node.col_offset : node.end_col_offset]
+            return _node("FloatLiteral", text=digits.decode())
         case ast.Name(name):
             return _node("Identifier", name=name)
         case ast.UnaryOp(op, operand) if type(op) in _OPERATORS:
             sign = SimpleNamespace(name=_OPERATORS[type(op)])
-            return _node("UnaryExpression", op=sign, expression=_expression(operand))
+            return _node("UnaryExpression", op=sign, expression=_expression(operand, source))
         case ast.BinOp(left, op, right) if type(op) in _OPERATORS:
             sign = SimpleNamespace(name=_OPERATORS[type(op)])
-            return _node("BinaryExpression", op=sign, lhs=_expression(left), rhs=_expression(right))
+            lhs, rhs = _expression(left, source), _expression(right, source)
+            return _node("BinaryExpression", op=sign, lhs=lhs, rhs=rhs)
     raise ValueError

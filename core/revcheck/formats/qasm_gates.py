@@ -6,7 +6,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
-from revcheck.formats.angles import Angle
+from revcheck.formats.angles import Angle, as_float, reduced
 from revcheck.gates import Gate, gate
 
 _ONE, _HALF, _QUARTER = Fraction(1), Fraction(1, 2), Fraction(1, 4)
@@ -19,6 +19,8 @@ class Standard(NamedTuple):
     """Takes the angles. The gates are on lines from 0, and do not include `controls`."""
     controls: int | None = 0
     """How many operands come first, as controls; None for any number."""
+    disputed: Callable[..., Angle] | None = None
+    """Takes the angles, and gives the phase that OpenQASM 3's matrix has over Qiskit's."""
 
 
 def _one(kind: str, angle: Angle = 0, line: int = 0) -> Gate:
@@ -81,8 +83,9 @@ _PLAIN = {
     **{kind: _fixed(1, _one(kind)) for kind in "xyh"},
     **{kind: _rotation(kind) for kind in ("rx", "ry", "rz")},
     **dict.fromkeys(("p", "phase", "u1"), _rotation("phase")),
-    **dict.fromkeys(("U", "u", "u3"), Standard(3, 1, _u)),
-    "u2": Standard(2, 1, lambda phi, lam: _u(_HALF, phi, lam)),
+    "u": Standard(3, 1, _u),
+    "u3": Standard(3, 1, _u, disputed=lambda _, phi, lam: -(phi + lam) / 2),
+    "u2": Standard(2, 1, lambda *angles: _u(_HALF, *angles), disputed=lambda a, b: -(a + b) / 2),
     "r": Standard(2, 1, lambda theta, phi: _u(theta, phi - _HALF, _HALF - phi)),
     "z": _fixed(1, _one("phase", _ONE)),
     "s": _fixed(1, _S0),
@@ -95,7 +98,8 @@ _PLAIN = {
 }
 STANDARD = {
     **_PLAIN,
-    **{"c" + name: plain._replace(controls=1) for name, plain in _PLAIN.items() if name != "U"},
+    **{"c" + name: plain._replace(controls=1, disputed=None) for name, plain in _PLAIN.items()},
+    "U": Standard(3, 1, _u, disputed=lambda theta, *_: theta / 2),
     **{f"c{count}x": _PLAIN["x"]._replace(controls=count) for count in (3, 4)},
     **{f"r{axes}": _pair_rotation(axes) for axes in ("xx", "yy", "zz", "zx")},
     **dict.fromkeys(("mcx", "mcx_gray"), _PLAIN["x"]._replace(controls=None)),
@@ -115,17 +119,22 @@ STANDARD = {
 }
 
 
-def root(whole: Gate, exponent: Fraction) -> list[Gate] | None:
+def root(whole: Gate, exponent: Fraction, is_exact: bool = True) -> list[Gate] | None:
     """A gate's principal power, for the gates whose powers are rotations."""
     kind, controls, targets, angle = whole
+
+    def scaled(angle: Angle) -> Angle:
+        product = reduced(Fraction(angle) * exponent)
+        return product if is_exact and not isinstance(whole.angle, float) else as_float(product)
+
     if kind == "phase":
-        return [whole._replace(angle=(1 - (1 - angle) % 2) * exponent)]
+        return [whole._replace(angle=scaled(1 - (1 - Fraction(angle)) % 2))]
     if kind in ("rx", "ry", "rz") and -2 < angle < 2:
-        return [whole._replace(angle=angle * exponent)]
+        return [whole._replace(angle=scaled(angle))]
     turns = {"x": _ONE, "v": _HALF, "v+": -_HALF}.get(kind)
     if turns is None:
         return None
-    if abs(turns * exponent) == _HALF:
-        return [whole._replace(kind="v" if turns * exponent > 0 else "v+")]
+    if abs(scaled(turns)) == _HALF:
+        return [whole._replace(kind="v" if scaled(turns) > 0 else "v+")]
     hadamard = Gate("h", (), targets)
-    return [hadamard, Gate("phase", controls, targets, turns * exponent), hadamard]
+    return [hadamard, Gate("phase", controls, targets, scaled(turns)), hadamard]

@@ -6,15 +6,15 @@ import re
 from collections.abc import Mapping, Sequence
 
 from revcheck.circuit import Layout, Ports
+from revcheck.formats.qasm_comments import LAYOUT
 from revcheck.formats.scanning import Log, Word, as_count
 from revcheck.problems import quoted
 
-LAYOUT = re.compile(r"[\s\ufeff]*//\s*([io])((?:\s+[0-9]+)+)\s*")
 _DIRECTIVES = {"i": "inputs", "o": "outputs"}
 
 
 def read_ports(
-    rows: Sequence[str],
+    comments: Sequence[Word],
     lines: tuple[str, ...],
     measured: Mapping[int, str],
     directives: dict[str, int],
@@ -25,7 +25,7 @@ def read_ports(
     Entry `k` of `// i` or `// o` is the qubit on which logical qubit `k` starts or ends. A logical
     qubit takes the name of line `k` as its label, which it has in the circuit before mapping.
     """
-    placed = _comments(rows[: directives.get("variables", 0)], len(lines), directives, log)
+    placed = _comments(comments, len(lines), directives, log)
     if not placed and not measured:
         return Ports(lines, lines)
     every = range(len(lines))
@@ -49,19 +49,23 @@ def read_ports(
 
 
 def _comments(
-    rows: Sequence[str], width: int, directives: dict[str, int], log: Log
+    comments: Sequence[Word], width: int, directives: dict[str, int], log: Log
 ) -> dict[str, list[int]]:
     placed: dict[str, list[int]] = {}
-    for row, text in enumerate(rows):
+    for comment in comments:
+        text, row, column = comment
         found = LAYOUT.fullmatch(text)
-        if found is None:
+        assert found is not None
+        if row > directives.get("variables", 0):
+            message = "a layout comment is ignored unless it comes before the qubits' declaration"
+            log.warn(comment, "ignored-text", message)
             continue
         if found[1] in placed:
             log.error(Word("", row, 0), f"'// {found[1]}' is given twice")
         directives[_DIRECTIVES[found[1]]] = row
         qubits: dict[int, None] = {}
         for entry in re.finditer(r"[0-9]+", text):
-            qubit, at = as_count(entry[0]), Word(entry[0], row, entry.start())
+            qubit, at = as_count(entry[0]), Word(entry[0], row, column + entry.start())
             if qubit is None or qubit >= width:
                 log.error(at, f"the layout names qubit {quoted(at.text)}, but there are {width}")
             elif qubit in qubits:

@@ -14,12 +14,11 @@ from typing import Any, NamedTuple
 from revcheck import limits
 from revcheck.formats.scanning import Word
 
-_COMMENT = re.compile(r'"[^"\n]*"|//[^\n]*|/\*.*?(?:\*/|\Z)', re.DOTALL)
 _BOUNDARY = re.compile(r"[;{}]")
-_START = re.compile(r"(?!pragma\b)([A-Za-z][^;{}]*+);|\S")
+_START = re.compile(r"([A-Za-z][^;{}]*+);|\S")
 """A whole statement without braces, or the first sign of any other."""
 _BLOCK = re.compile(r"(gate|for|while|if|else|def|defcal|cal|box|switch)\b|\{")
-_PRAGMA = re.compile(r"(?:#?pragma\b|@)[^\n]*")
+_DECIMAL = re.compile(r"[0-9_.]+(?:[eE][-+]?[0-9_]+)?")
 _LONGEST = 200_000
 
 # Names that OpenQASM 2 leaves free and OpenQASM 3 reserves.
@@ -27,7 +26,12 @@ _RESERVED = re.compile(
     r"\b(?:ctrl|negctrl|inv|pow|in|input|output|bit|qubit|angle|int|uint|float|bool|let|box|end"
     r"|def|cal|for|const|array|delay|duration|case|default|switch|complex|return|im)\b"
 )
-RENAMED = "_Ω"
+_RENAMED = "_Ω"
+
+UNITARY_ONLY = "only unitary circuits, with measurements at the end, can be checked"
+
+Place = tuple[int, int]
+"""A row and a column."""
 
 
 class Statement(NamedTuple):
@@ -46,6 +50,24 @@ class Statement(NamedTuple):
         if "\n" not in before:
             return Word(text, self.row, self.column + start)
         return Word(text, self.row + before.count("\n"), start - before.rindex("\n") - 1)
+
+    def places(self, node: Any) -> tuple[Place, Place]:
+        """Where the first and the last token of one of the reference parser's nodes start."""
+        span = node.span
+        first, last = (
+            (self.row + line - 1, column + self.column * (line == 1))
+            for line, column in (
+                (span.start_line, span.start_column),
+                (span.end_line, span.end_column),
+            )
+        )
+        return first, last
+
+    def end(self, rows: Sequence[str]) -> Place:
+        row, column = self.row, self.column + self.size
+        while column > len(rows[row]):
+            row, column = row + 1, column - len(rows[row]) - 1
+        return row, column
 
     def find(self, name: str) -> Word:
         found = re.search(rf"(?<!\w){re.escape(name)}(?!\w)", self.text)
@@ -66,9 +88,17 @@ class PastLimit(Exception):
     """Its arguments are the limit and what it counts."""
 
 
-def statements(rows: Sequence[str]) -> Iterator[tuple[Statement, bool]]:
-    """Each statement, and whether it is closed by its `;` or `}`."""
-    text = _COMMENT.sub(_blank, "\n".join(rows)).replace("\ufeff", " ").replace("\x1a", " ")
+def kind_of(node: Any) -> str:
+    return type(node).__name__
+
+
+def name_of(identifier: Any) -> str:
+    name: str = identifier.name
+    return name.removesuffix(_RENAMED)
+
+
+def statements(text: str) -> Iterator[tuple[Statement, bool]]:
+    """Each statement of a `Scan`'s code, and whether it is closed by its `;` or `}`."""
     done = counted = row = row_start = 0
     while first := _START.search(text, done):
         start = first.start()
@@ -79,19 +109,9 @@ def statements(rows: Sequence[str]) -> Iterator[tuple[Statement, bool]]:
             done = first.end()
             yield Statement(first[1].rstrip(), row, start - row_start, done - start), True
             continue
-        if pragma := _PRAGMA.match(text, start):
-            done = pragma.end()
-            continue
         stop, done, closed = _end(text, start)
         if stop > start:
             yield Statement(text[start:stop].rstrip(), row, start - row_start, done - start), closed
-
-
-def _blank(found: re.Match[str]) -> str:
-    text = found[0]
-    if text.startswith("/*") and (len(text) < 4 or not text.endswith("*/")):
-        return "/*"
-    return text if text[0] == '"' else re.sub(r"[^\n]", " ", text)
 
 
 def _end(text: str, start: int) -> tuple[int, int, bool]:
@@ -126,7 +146,7 @@ def syntax_tree(statement: Statement, version: int) -> list[Any]:
         raise PastLimit(_LONGEST, "characters in a statement")
     if version == 2:
         # There, ^ is a power.
-        text = _RESERVED.sub(rf"\g<0>{RENAMED}", text).replace("^", "**")
+        text = _RESERVED.sub(rf"\g<0>{_RENAMED}", text).replace("^", "**")
     depth = 0
     for bracket in re.findall(r"[][(){}]", text):
         depth += 1 if bracket in "[({" else -1
@@ -143,7 +163,27 @@ def syntax_tree(statement: Statement, version: int) -> list[Any]:
     except (ValueError, AttributeError, TypeError, IndexError):
         # The parser's visitor trips over some texts that its grammar accepts.
         raise Refusal("this is not an OpenQASM statement") from None
+    _keep_digits(nodes, text.split("\n"))
     return nodes
+
+
+def _keep_digits(nodes: list[Any], rows: Sequence[str]) -> None:
+    """Gives each decimal its `text`, since the parser rounds it to a float."""
+    from openqasm3.ast import QASMNode
+
+    waiting = list(nodes)
+    while waiting:
+        node = waiting.pop()
+        if isinstance(node, list):
+            waiting += node
+        elif kind_of(node) == "FloatLiteral":
+            # The span includes any parentheses around it.
+            row, column = node.span.start_line - 1, node.span.start_column
+            while not (found := _DECIMAL.search(rows[row], column)):
+                row, column = row + 1, 0
+            node.text = found[0]
+        elif isinstance(node, QASMNode):
+            waiting += vars(node).values()
 
 
 def _syntax_refusal(statement: Statement, error: Any) -> Refusal:

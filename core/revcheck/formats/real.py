@@ -14,10 +14,17 @@ from itertools import filterfalse
 from revcheck import limits
 from revcheck.circuit import Annotation, Circuit
 from revcheck.formats import header
+from revcheck.formats.annotations import (
+    IN_DEFINITION,
+    claims,
+    has_at_sign,
+    read_annotation,
+    sign_of,
+)
 from revcheck.formats.definitions import Call, Definition, expand
 from revcheck.formats.header import Header
 from revcheck.formats.real_gates import Scope
-from revcheck.formats.scanning import Log, Word, find_annotation, split_words
+from revcheck.formats.scanning import Log, Word, split_words
 from revcheck.formats.text import read_text, split_rows
 from revcheck.gates import Gate, as_toffolis
 from revcheck.problems import InputError, errors, quoted
@@ -67,6 +74,8 @@ class _Modules:
         self._read = read
         self._open: list[str] = []
         self.found: dict[str, Definition | str] = {}
+        self.warnings: dict[str, dict[str, str]] = {}
+        """For each file, a message by its code. They are shown where the module is named."""
 
     def get(self, path: str) -> Definition | str:
         """A file as a definition, or why it cannot be one."""
@@ -85,10 +94,19 @@ class _Modules:
         if not path.lower().endswith(".real"):
             return "it is not a .real file"
         try:
-            file = _File(split_rows(self._read(path)), path, self, _Memory())
+            rows = split_rows(self._read(path))
         except InputError as error:
             return error.problems[0].message
+        file = _File(rows, path, self, _Memory())
         definition = file.module({}, 0)
+        warnings = self.warnings[path] = dict(file.module_warnings)
+        name = quoted(os.path.basename(path))
+        marked = (row for row, text in enumerate(rows) if has_at_sign(text))
+        if claim := next((each for row in marked for each in claims(rows[row], row)), None):
+            where = f"{name} has one on line {claim.row + 1}; check that file by itself"
+            warnings["ignored-text"] = f"annotations in a module are ignored: {where}"
+        if file.lacks_end:
+            warnings["missing-end"] = f"{name} has no .end; is the file complete?"
         wrong = errors(file.log.problems)
         return f"line {wrong[0].line}: {wrong[0].message[-300:]}" if wrong else definition
 
@@ -103,6 +121,9 @@ class _File:
         self._modules = modules
         self._memory = memory
         self._annotations: list[Annotation] = []
+        self.lacks_end = False
+        """Whether a body that was read as a module has a `.begin`, or no gate, and no `.end`."""
+        self.module_warnings: dict[str, str] = {}
 
     def circuit(self) -> Circuit:
         head, definitions, start = self._header({}, 0)
@@ -111,6 +132,11 @@ class _File:
         if start.text.lower() == ".begin":
             directives["begin"] = start.row
         gates, rows = self._body(Scope(head.index, definitions), directives) if lines else ([], [])
+        # A contract without gates is a specification to synthesise from.
+        is_spec = any(note.name != "reference" for note in self._annotations)
+        if lines and not (start.text or is_spec or self.log.has_errors):
+            message = "no .begin follows, so there are no gates; is the file complete?"
+            self.log.warn(Word("", directives["variables"], 0), "missing-end", message)
         return Circuit(
             lines,
             tuple(gates),
@@ -134,10 +160,9 @@ class _File:
         while self._next < len(self._rows):
             row, text = self._next, self._rows[self._next]
             self._next += 1
-            if annotation := find_annotation(text, row, 0):
+            if annotation := read_annotation(text, row, 0, self.log):
                 if nested:
-                    at = Word("", row, text.index("@"))
-                    self.log.warn(at, "ignored-text", "annotations in a definition are ignored")
+                    self.log.warn(sign_of(annotation, text), "ignored-text", IN_DEFINITION)
                 else:
                     self._annotations.append(annotation)
             if words := split_words(text, row):
@@ -212,8 +237,12 @@ class _File:
         return Definition(len(words) - 2, steps)
 
     def _module_file(self, word: Word) -> Definition:
-        found = self._modules.get(os.path.join(os.path.dirname(self.log.path), word.unquoted))
+        path = os.path.abspath(os.path.join(os.path.dirname(self.log.path), word.unquoted))
+        found = self._modules.get(path)
         if isinstance(found, Definition):
+            for code, message in self._modules.warnings[path].items():
+                self.module_warnings[code] = message
+                self.log.warn(word, code, message)
             return found
         self.log.error(word, f"cannot use {quoted(word.unquoted)} as a module: {found}")
         return Definition(0, ())
@@ -232,6 +261,7 @@ class _File:
                 steps.append(step)
         if required:
             self.log.error(start, f"this definition has no {end}")
+        self.lacks_end = start.text.lower() in (".begin", "")
         return steps
 
     def _body(self, scope: Scope, directives: dict[str, int]) -> tuple[list[Gate], list[int]]:
@@ -268,7 +298,7 @@ class _File:
                     return gates, rows
                 gates += expand((step,))
                 rows += [row] * size
-            if annotation := find_annotation(text, row, len(gates)):
+            if annotation := read_annotation(text, row, len(gates), self.log):
                 self._annotations.append(annotation)
         if len(gates) > limits.GATES:
             self.log.past_limit(Word("", rows[limits.GATES], 0), limits.GATES, "gates")
@@ -291,7 +321,7 @@ class _File:
         warned = False
         for row in range(end, len(self._rows)):
             text = self._rows[row]
-            if annotation := find_annotation(text, row, position):
+            if annotation := read_annotation(text, row, position, self.log):
                 self._annotations.append(annotation)
             if not warned and (words := split_words(text, row)[row == end :]):
                 self.log.warn(words[0], "ignored-text", "text after .end is ignored")

@@ -65,14 +65,16 @@ def read_token(text: str) -> Token | str | None:
     if divisor is not None:
         from fractions import Fraction
 
+        from revcheck.formats.angles import as_float, reduced
+
         if not _DIVISOR.fullmatch(divisor) or not Fraction(divisor):
             return f"the angle is pi over the number after ':', which cannot be {quoted(divisor)}"
         number = Fraction(divisor)
-        angle = 1 / number
+        angle = reduced(1 / number)
         # A long decimal only stands for its number, unless it is a binary fraction.
         digits = divisor.partition("e")[0].replace(".", "").strip("+-0")
-        if number.denominator.bit_count() > 1 and len(digits) > 6 and abs(angle) < 1e300:
-            angle = float(angle)
+        if number.denominator.bit_count() > 1 and len(digits) > 6:
+            angle = as_float(angle)
     return Token(_KINDS[name], int(count) if count else None, angle)
 
 

@@ -1,21 +1,23 @@
-"""What the row-based readers share: words with positions, annotations and a list of problems."""
+"""What the readers share: words with positions, and a list of problems."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from revcheck.circuit import Annotation
 from revcheck.problems import Edit, Problem, QuickFix, Severity, nearest, quoted
 
 MAX_PROBLEMS = 200
 
 # Joined files carry a byte-order mark in the middle, and DOS editors end a file with Ctrl-Z.
 _WORD = re.compile(r'"[^"]*"|#|[^\s#\ufeff\x1a]+')
-# RevLib's own `#@ key=value` has a space after the `@`, so there only our exact names count.
-_SPACED = r"\s+(?=(?i:reference|requires|ensures|assert|clean)[\s:])"
-_ANNOTATION = re.compile(rf"(?:#+|//+)\s*@(?:{_SPACED})?([A-Za-z][\w-]*):?\s*")
+_INVISIBLE = (
+    r"[\x00-\x08\x0b-\x1f\x7f-\xa0\xad\u034f\u061c\u115f\u1160\u1680\u17b4\u17b5\u180b-\u180f"
+    r"\u2000-\u200f\u2028-\u202f\u205f-\u206f\u2800\u3000\u3164\ufe00-\ufe0f\ufeff\uffa0"
+    r"\ufff9-\ufffb\U000e0000-\U000e0fff]"
+)
+_CONTROLS = dict.fromkeys([*range(9), *range(11, 32), 127], " ")
 
 
 class Word(NamedTuple):
@@ -37,23 +39,27 @@ class Word(NamedTuple):
         return QuickFix(title or f"Change to {quoted(text)}", (edit,))
 
 
+def blanked(text: str) -> str:
+    """With a space for each character that shows nothing, except tabs and row ends."""
+    if not text.isascii():
+        return re.sub(_INVISIBLE, " ", text)
+    return text if text.isprintable() else text.translate(_CONTROLS)
+
+
+def is_blank(word: str) -> bool:
+    """Whether a word is only zero-width spaces or the like, as pasted text often has."""
+    return not word.isascii() and blanked(word).isspace()
+
+
 def split_words(text: str, row: int) -> list[Word]:
     """The words of a row up to its comment. A quoted word may hold spaces."""
     words = []
     for found in _WORD.finditer(text):
         if found.group() == "#":
             break
-        words.append(Word(found.group(), row, found.start()))
+        if not is_blank(found.group()):
+            words.append(Word(found.group(), row, found.start()))
     return words
-
-
-def find_annotation(text: str, row: int, position: int, comment: str = "#") -> Annotation | None:
-    """The annotation in a row's comment, which comes after `position` gates."""
-    start = text.find(comment) if "@" in text else -1
-    found = _ANNOTATION.match(text, start) if start >= 0 else None
-    if found is None:
-        return None
-    return Annotation(found[1].lower(), text[found.end() :].rstrip(), row, found.end(), position)
 
 
 def as_count(text: str) -> int | None:
@@ -67,6 +73,8 @@ class Log:
     def __init__(self, path: str) -> None:
         self.path = path
         self._problems: list[Problem] = []
+        self._said: set[str] = set()
+        self._warned: set[tuple[Word, str]] = set()
         self._counts = {"error": 0, "warning": 0, "information": 0}
 
     @property
@@ -77,11 +85,23 @@ class Log:
     def full(self) -> bool:
         return self._counts["error"] >= MAX_PROBLEMS
 
+    @property
+    def has_errors(self) -> bool:
+        return self._counts["error"] > 0
+
     def error(self, at: Word, message: str, fix: QuickFix | None = None) -> None:
         self._add(at, "error", "syntax", message, fix)
 
     def warn(self, at: Word, code: str, message: str, fix: QuickFix | None = None) -> None:
-        self._add(at, "warning", code, message, fix)
+        if self._counts["warning"] < MAX_PROBLEMS and (at, message) not in self._warned:
+            self._warned.add((at, message))
+            self._add(at, "warning", code, message, fix)
+
+    def once(self, at: Word, severity: Severity, code: str, message: str) -> None:
+        """For what a generated file would repeat on every row."""
+        if message not in self._said:
+            self._said.add(message)
+            self._add(at, severity, code, message, None)
 
     def past_limit(self, at: Word, limit: int, what: str) -> None:
         self._add(at, "error", "limit", f"over the limit of {limit:,} {what}", None)
@@ -105,3 +125,11 @@ class Log:
             self._problems.append(
                 Problem(self.path, at.row + 1, at.column + 1, severity, code, message, end, fix)
             )
+
+
+def warn_of_text_after(end: Word, rows: Sequence[str], log: Log) -> None:
+    """`end` is the first word of its row, and closes a table."""
+    for row in range(end.row, len(rows)):
+        if words := split_words(rows[row], row)[row == end.row :]:
+            log.warn(words[0], "ignored-text", f"text after {end.text} is ignored")
+            return

@@ -6,13 +6,15 @@ from collections.abc import Sequence
 
 from revcheck import limits
 from revcheck.formats import header
-from revcheck.formats.scanning import Log, Word, split_words
+from revcheck.formats.annotations import warn_in_table
+from revcheck.formats.scanning import Log, Word, split_words, warn_of_text_after
 from revcheck.problems import counted, quoted
 from revcheck.table import Cover, Table
 
 
 def parse(rows: Sequence[str], path: str) -> Table:
     log = Log(path)
+    warn_in_table(rows, log)
     head = header.Header(log)
     entries: list[Word] = []
     last = Word("", 0, 0)
@@ -22,6 +24,8 @@ def parse(rows: Sequence[str], path: str) -> Table:
             continue
         last = words[0]
         name = last.text.lower()
+        if name == ".end":
+            warn_of_text_after(last, rows, log)
         if name == ".end" or log.full or len(entries) > limits.TABLE_ROWS:
             break
         if name in header.DIRECTIVES:

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 from revcheck.buses import find_buses, is_anonymous
 from revcheck.circuit import Circuit
 from revcheck.formats import FORMATS, format_of
-from revcheck.formats.scanning import find_annotation
+from revcheck.formats.annotations import find_annotation
 from revcheck.language import qasm_words
 from revcheck.language.occurrences import without_negation
 from revcheck.language.renaming import contract_name

@@ -9,6 +9,7 @@ from revcheck.buses import find_buses
 from revcheck.circuit import Annotation, Circuit
 from revcheck.contracts import CLAIMS
 from revcheck.contracts.syntax import ContractError, parse_expression, parse_names
+from revcheck.formats.annotations import as_written
 from revcheck.formats.real_gates import Token, read_token
 from revcheck.formats.scanning import Word
 from revcheck.language import qasm_words
@@ -101,7 +102,8 @@ def _in_contracts(source: Source, block: Block, rows: range) -> Iterator[Occurre
     circuit = source.parsed
     if block.name is not None or not isinstance(circuit, Circuit):
         return
-    notes = [n for n in circuit.annotations if n.row in rows and n.name in ("requires", *CLAIMS)]
+    written = as_written(circuit.annotations)
+    notes = [n for n in written if n.row in rows and n.name in ("requires", *CLAIMS)]
     if not notes:
         return
     ports = circuit.ports

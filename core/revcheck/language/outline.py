@@ -7,7 +7,8 @@ from itertools import groupby
 from typing import Literal, NamedTuple
 
 from revcheck.circuit import Circuit
-from revcheck.formats.scanning import Word, find_annotation
+from revcheck.formats.annotations import as_written, find_annotation
+from revcheck.formats.scanning import Word
 from revcheck.language.structure import Block, Source
 from revcheck.problems import counted
 
@@ -38,7 +39,7 @@ def outline(source: Source) -> list[Symbol]:
     if isinstance(parsed, Circuit):
         notes = [
             Symbol(f"@{note.name}", "annotation", note.row, note.row, note.text)
-            for note in parsed.annotations[:_MOST]
+            for note in as_written(parsed.annotations)[:_MOST]
         ]
         if (body := _body(source, parsed)) is not None:
             inside = [note for note in notes if note.first in body]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 
 from revcheck.circuit import Circuit
+from revcheck.formats.annotations import sign_of
 from revcheck.formats.scanning import Word
 from revcheck.language.structure import Source
 from revcheck.problems import Edit, InputError
@@ -38,5 +39,5 @@ def set_reference(source: Source, circuit: Circuit, path: str) -> Edit:
     for note in circuit.annotations:
         if note.name == "reference":
             row = source.rows[note.row]
-            return Edit(note.row, row.rindex("@", 0, note.column), note.row, len(row), text)
+            return Edit(note.row, sign_of(note, row).column, note.row, len(row), text)
     return Edit(0, 0, 0, 0, f"{source.comment} {text}\n")

@@ -30,9 +30,12 @@ def wordings(source: Source, change: Change) -> Iterator[tuple[Edit, ...]]:
         yield edits
         return
     choices = [_edits(source, splice) for splice in _whole_statements(source, change)]
+    annotated = {(note.row, note.column) for note in source.circuit.annotations}
     for parts in islice(product(*choices), _MOST_WORDINGS):
         edits = tuple(edit for part in parts for edit in part)
-        if all(a[2:4] <= b[:2] for a, b in pairwise(edits)):
+        # Writing out a loop would take its `@assert` from the place that it speaks of.
+        spared = not any(edit[:2] <= at < edit[2:4] for edit in edits for at in annotated)
+        if spared and all(a[2:4] <= b[:2] for a, b in pairwise(edits)):
             yield edits
 
 

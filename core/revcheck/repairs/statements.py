@@ -88,9 +88,6 @@ class Source:
 
         found: list[Statement] = []
         for each, stop in gate_statements(self.rows, self.circuit.path):
-            row, column = each.row, each.column + each.size
-            while column > len(self.rows[row]):
-                row, column = row + 1, column - len(self.rows[row]) - 1
             start = found[-1].stop if found else 0
-            found.append(Statement(each.row, each.column, row, column, start, stop))
+            found.append(Statement(each.row, each.column, *each.end(self.rows), start, stop))
         return found

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from revcheck.circuit import Circuit, Ports, directive_problem
 from revcheck.contracts import has_contract, unknown_annotations
 from revcheck.engines.satisfying import Solver
-from revcheck.formats.scanning import find_annotation
+from revcheck.formats.annotations import has_at_sign, written_annotations
 from revcheck.formats.text import split_rows
 from revcheck.pairing import UNPAIRED, Pairing, pair
 from revcheck.problems import InputError, Problem, errors
@@ -153,9 +153,8 @@ def survey(path: str, reading: Reading) -> bool:
     try:
         text = reading.text(path)
         _project(path, reading)
-        rows = [row for row in split_rows(text) if "@" in row] if "@" in text else []
-        notes = (find_annotation(row, 0, 0, mark) for row in rows for mark in ("#", "//"))
-        outline = Circuit((), (), Ports((), ()), path, annotations=tuple(filter(None, notes)))
+        notes = written_annotations(split_rows(text), path) if has_at_sign(text) else ()
+        outline = Circuit((), (), Ports((), ()), path, annotations=notes)
         found = find_reference(outline, reading.exists)
         if found is None and not has_contract(outline):
             return False

@@ -1,0 +1,119 @@
+"""Finds annotations in comments, and warns of whatever looks like one but has no effect."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+
+from revcheck.circuit import Annotation
+from revcheck.formats import format_of
+from revcheck.formats.scanning import Log, Word, blanked
+
+IN_DEFINITION = "annotations in a definition are ignored"
+IN_TABLE = "annotations in a table are ignored; put this one in the circuit"
+NOT_FIRST = (
+    "this is ignored: an annotation must begin its comment; "
+    "to only mention one, put its name in `backquotes`"
+)
+
+# RevLib's own `#@ key=value` has a space after the `@`, so there only our exact names count.
+_SPACED = r"\s+(?=(?i:reference|requires|ensures|assert|clean)(?:[\s:(]|$))"
+_ANNOTATION = re.compile(rf"\s*@(?:{_SPACED})?([^\W\d_][\w-]*):?\s*")
+_CLAIM = re.compile(r"(?i)@\s*(?:reference|require|ensure|assert|clean)s?\b(?![`'\"]|[.-]\w)")
+_WIDE_AT, _SMALL_AT = "\uff20", "\ufe6b"
+_LOOK_ALIKES = str.maketrans(f"{_WIDE_AT}{_SMALL_AT}\uff03\ufe5f", "@@##")
+
+
+def has_at_sign(text: str) -> bool:
+    return "@" in text or _WIDE_AT in text or _SMALL_AT in text
+
+
+def as_seen(text: str) -> str:
+    """As a reader sees it, in the same columns: invisible signs are spaces, and a wide @ is @."""
+    return blanked(text) if text.isascii() else blanked(text).translate(_LOOK_ALIKES)
+
+
+def annotation_at(text: str, start: int, row: int, position: int = 0) -> Annotation | None:
+    """The annotation that begins at this column, or after spaces, and runs to the end of `text`."""
+    seen = as_seen(text)
+    found = _ANNOTATION.match(seen, start)
+    if found is None:
+        return None
+    content = text[found.end() : len(seen.rstrip())]
+    return Annotation(_folded(found[1]).lower(), content, row, found.end(), position)
+
+
+def find_annotation(text: str, row: int, position: int, comment: str = "#") -> Annotation | None:
+    """The annotation in a row's comment, which comes after `position` gates."""
+    start = text.find(comment) if has_at_sign(text) else -1
+    if start >= 0 and '"' in text[:start]:
+        # A label in quotes may hold the comment's sign.
+        marks = re.finditer(rf'(?<!\S)"[^"]*"|({comment})', text)
+        start = next((mark.start() for mark in marks if mark[1]), -1)
+    if start < 0:
+        return None
+    return annotation_at(text, len(text) - len(text[start:].lstrip(comment[0])), row, position)
+
+
+def read_annotation(text: str, row: int, position: int, log: Log) -> Annotation | None:
+    """`find_annotation`, with a warning for any other claim on the row."""
+    if not has_at_sign(text):
+        return None
+    note = find_annotation(text, row, position)
+    for claim in claims(text, row, note.column if note else 0):
+        log.warn(claim, "ignored-text", NOT_FIRST)
+    return note
+
+
+def claims(text: str, row: int, start: int = 0) -> Iterator[Word]:
+    """What reads as one of our annotations, from this column on, wherever it stands."""
+    seen = as_seen(text)
+    if seen == text and text.isascii():
+        yield from (Word(each[0], row, each.start()) for each in _CLAIM.finditer(text, start))
+        return
+    for sign in re.compile("@").finditer(seen, start):
+        span = slice(sign.start(), sign.start() + 80)
+        shown = "".join(
+            a for a, b in zip(seen[span], text[span], strict=True) if a != " " or a == b
+        )
+        if found := _CLAIM.match(seen, sign.start()) or _CLAIM.match(_folded(shown)):
+            yield Word(found[0], row, sign.start())
+
+
+def sign_of(note: Annotation, text: str) -> Word:
+    """The `@name` of an annotation on the row `text`."""
+    start = as_seen(text).rindex("@", 0, note.column)
+    return Word(text[start : note.column].rstrip(), note.row, start)
+
+
+def as_written(notes: Sequence[Annotation]) -> list[Annotation]:
+    """One for each place in the text, where a loop has one for each round."""
+    return list({(note.row, note.column): note for note in notes}.values())
+
+
+def warn_in_table(rows: Sequence[str], log: Log) -> None:
+    for row, text in enumerate(rows):
+        for claim in claims(text, row) if has_at_sign(text) else ():
+            log.warn(claim, "ignored-text", IN_TABLE)
+
+
+def written_annotations(rows: Sequence[str], path: str) -> tuple[Annotation, ...]:
+    """A circuit's annotations without reading its gates, and so without their positions.
+
+    It has all that the file's reader finds. It may have more: those that the reader warns of
+    because of the definition or the loop that they stand in.
+    """
+    if format_of(path) == ".qasm":
+        from revcheck.formats.qasm_comments import scan
+
+        return tuple(each.note for each in scan(rows, Log(path)).notes)
+    return tuple(filter(None, (find_annotation(text, row, 0) for row, text in enumerate(rows))))
+
+
+def _folded(text: str) -> str:
+    """With full-width letters as plain ones."""
+    if text.isascii():
+        return text
+    from unicodedata import normalize
+
+    return normalize("NFKC", text)

@@ -1,0 +1,218 @@
+"""The numbers in a file's angles: exact where possible, and otherwise with a bound on the error."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from fractions import Fraction
+from functools import cache, lru_cache
+from itertools import product
+from typing import NamedTuple
+
+MAX_BITS = 4096
+"""Of a numerator or denominator. A Fourier transform on that many qubits still fits."""
+
+FUNCTIONS: dict[str, Callable[[float], float]] = {
+    **{name: getattr(math, name) for name in ("sin", "cos", "tan", "exp", "sqrt", "log")},
+    **{f"arc{name}": getattr(math, f"a{name}") for name in ("sin", "cos", "tan")},
+    **{f"a{name}": getattr(math, f"a{name}") for name in ("sin", "cos", "tan")},
+    "ln": math.log,
+}
+_PERIODIC = (math.sin, math.cos, math.tan)
+_LEAST = math.ulp(0.0)
+"""Added to a bound, so that it cannot underflow to "exact"."""
+
+
+class Real(NamedTuple):
+    """The number `plain + pis·π`. Raises `ArithmeticError` where an operation has no result."""
+
+    plain: Fraction
+    pis: Fraction = Fraction(0)
+    rounded: bool = False
+    """Whether it stems from a long decimal or a function, and so only stands for the number."""
+    error: float = 0.0
+    """How far the expression's true value may be from this. Decimals are taken as written."""
+    double: float = 0.0
+    """What a program gets that computes the expression in double precision."""
+
+    @staticmethod
+    @lru_cache(maxsize=4096)
+    def of(number: Fraction | int) -> Real:
+        try:
+            double = float(number)
+        except OverflowError:
+            double = math.inf
+        return Real(Fraction(number), double=double).checked()
+
+    @staticmethod
+    def decimal(text: str) -> Real:
+        """With all its digits, also those that a float would lose."""
+        mantissa, _, exponent = text.lower().replace("_", "").partition("e")
+        if len(mantissa) > MAX_BITS // 2 or len(exponent.lstrip("+-0")) > 3:
+            raise OverflowError
+        whole, _, places = mantissa.partition(".")
+        shift, digits = int(float(exponent or 0)) - len(places), int(whole + places)
+        value = Fraction(digits * 10**shift) if shift >= 0 else Fraction(digits, 10**-shift)
+        is_long = len((whole + places).strip("0")) > 6 and value.denominator.bit_count() > 1
+        return Real(value, rounded=is_long, double=float(text.replace("_", ""))).checked()
+
+    @property
+    def value(self) -> float:
+        if self.plain and self.pis:
+            # In floating point, the two parts could cancel.
+            return float(self.plain + self.pis * _pi_beside(self.pis))
+        return float(self.plain) + float(self.pis) * math.pi
+
+    @property
+    def in_pis(self) -> Fraction:
+        """The number over π, to within 2⁻¹²⁰ however large it is."""
+        return self.pis + self.plain / _pi_beside(self.plain)
+
+    def checked(self) -> Real:
+        parts = (*self.plain.as_integer_ratio(), *self.pis.as_integer_ratio())
+        if max(map(int.bit_length, parts)) > MAX_BITS or not math.isfinite(self.error):
+            raise OverflowError
+        return self
+
+    def negated(self) -> Real:
+        return Real(-self.plain, -self.pis, self.rounded, self.error, -self.double)
+
+    def plus(self, other: Real) -> Real:
+        return Real(
+            self.plain + other.plain,
+            self.pis + other.pis,
+            self.rounded or other.rounded,
+            self.error + other.error,
+            self.double + other.double,
+        ).checked()
+
+    def times(self, other: Real) -> Real:
+        error, double = 0.0, self.double * other.double
+        if self.error or other.error:
+            error = self.error * (abs(other.value) + other.error) + other.error * abs(self.value)
+            error += _LEAST
+        if self.pis and other.pis:
+            return approximately(self._normal * other._normal, error)._replace(double=double)
+        pis = self.plain * other.pis if other.pis else self.pis and self.pis * other.plain
+        rounded = self.rounded or other.rounded
+        return Real(self.plain * other.plain, pis, rounded, error, double).checked()
+
+    def over(self, other: Real) -> Real:
+        rounded = self.rounded or other.rounded
+        if not other.pis:
+            result = Real(self.plain / other.plain, self.pis and self.pis / other.plain, rounded)
+        elif not self.plain and not other.plain:
+            result = Real(self.pis / other.pis, rounded=rounded)
+        else:
+            result = approximately(self._normal / other._normal)
+        error = result.error
+        if self.error or other.error:
+            least = max(0.0, abs(other.value) - other.error)
+            error += (self.error + abs(result.value) * other.error + _LEAST) / least + _LEAST
+        double = self.double / other.double if other.double else math.inf
+        return result._replace(error=error, double=double).checked()
+
+    def power(self, other: Real) -> Real:
+        if other.plain.as_integer_ratio() == (1, 2) and not (other.pis or other.error):
+            return self.through(math.sqrt)
+        if self.pis or self.error or other.pis or other.error or other.plain.denominator != 1:
+            result = _bounded(math.pow, self, other)
+        else:
+            size = max(abs(self.plain.numerator), self.plain.denominator).bit_length() - 1
+            if size * abs(other.plain) > MAX_BITS:
+                raise OverflowError
+            result = Real(self.plain ** int(other.plain), rounded=self.rounded).checked()
+        return result._replace(double=_in_doubles(math.pow, self.double, other.double))
+
+    def through(self, function: Callable[[float], float]) -> Real:
+        """One of `FUNCTIONS` of this number."""
+        argument = self
+        if function in _PERIODIC:
+            if self.error > 0.1:
+                raise OverflowError
+            argument = self._replace(pis=self.pis - 2 * round(self.in_pis / 2))
+        exact = None if self.error else _exact_value(function, argument)
+        result = _bounded(function, argument) if exact is None else Real(exact)
+        return result._replace(double=_in_doubles(function, self.double))
+
+    @property
+    def _normal(self) -> float:
+        """The value, unless it is too small to have a float's full precision."""
+        value = self.value
+        if abs(value) < 1e-300 and (self.plain or self.pis):
+            raise OverflowError
+        return value
+
+
+PI = Real(Fraction(0), Fraction(1), double=math.pi)
+
+
+def approximately(number: float, error: float = 0.0) -> Real:
+    """The result of a few steps in floating point, from arguments that account for `error`."""
+    if not math.isfinite(number):
+        raise OverflowError
+    return Real(Fraction(number), Fraction(0), True, error + 4 * math.ulp(number), number).checked()
+
+
+def _exact_value(function: Callable[[float], float], argument: Real) -> Fraction | None:
+    """The rational values that occur. An error of one bit in `sqrt(1)` is 10⁻⁸ in its `arccos`."""
+    plain, pis = argument.plain, argument.pis
+    if function in (math.sin, math.cos) and not plain and pis.denominator <= 2:
+        return Fraction(round(function(argument.value)))
+    if function is math.sqrt and not pis and plain >= 0:
+        root = Fraction(*map(math.isqrt, plain.as_integer_ratio()))
+        return root if root * root == plain else None
+    if not pis and plain == (function in (math.log, math.acos)):
+        return Fraction(function(float(plain)))
+    return None
+
+
+def _bounded(function: Callable[..., float], *arguments: Real) -> Real:
+    """The error is the most that the function moves over its arguments' own errors."""
+    try:
+        value = function(*(each._normal for each in arguments))
+    except ValueError:
+        raise ArithmeticError from None
+    error = 0.0
+    for corner in product(*map(_ends, arguments)):
+        with suppress(ValueError):
+            error = max(error, abs(function(*corner) - value))
+    # An extreme of a sine may lie between the ends.
+    return approximately(value, error + arguments[0].error ** 2 * (function in _PERIODIC))
+
+
+def _ends(number: Real) -> Iterator[float]:
+    value = number.value
+    is_float = not number.pis and number.plain == value
+    spread = number.error + (0 if is_float else 2 * math.ulp(value))
+    yield from (value - spread, value + spread)
+    if abs(value) < spread:
+        yield 0.0
+
+
+def _in_doubles(function: Callable[..., float], *arguments: float) -> float:
+    try:
+        return function(*arguments)
+    except (ArithmeticError, ValueError):
+        return math.inf
+
+
+def _pi_beside(factor: Fraction) -> Fraction:
+    """π with enough bits that its error does not show in a product with `factor`."""
+    size = max(factor.numerator.bit_length(), factor.denominator.bit_length())
+    return _pi(256 << (size // 128).bit_length())
+
+
+@cache
+def _pi(bits: int) -> Fraction:
+    """By Machin's formula, π = 16 arccot 5 - 4 arccot 239, in integers."""
+
+    def arccot(number: int) -> int:
+        total, power, odd = 0, (1 << bits + 32) // number, 1
+        while power:
+            total += power // odd if odd % 4 == 1 else -(power // odd)
+            power, odd = power // number**2, odd + 2
+        return total
+
+    return Fraction(16 * arccot(5) - 4 * arccot(239) >> 32, 1 << bits)
