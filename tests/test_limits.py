@@ -67,4 +67,5 @@ def test_past_a_limit(tmp_path, name):
     status, result = revcheck_json("check", *files, preexec_fn=capped)
     path.unlink()
     assert status == 2
-    assert any(f"limit of {limit}" in problem["message"] for problem in result["problems"])
+    codes = [each["code"] for each in result["problems"] if f"limit of {limit}" in each["message"]]
+    assert codes[0] == ("syntax" if name == "expression.real" else "limit")

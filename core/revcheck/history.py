@@ -6,11 +6,10 @@ import os
 import subprocess
 from dataclasses import replace
 
-from revcheck import limits
 from revcheck.circuit import Circuit
 from revcheck.formats import format_of, parse
 from revcheck.formats.real import Reader
-from revcheck.formats.text import decode, refuse, split_rows
+from revcheck.formats.text import decode, refuse, require_size, split_rows
 from revcheck.problems import errors, quoted
 from revcheck.table import Table
 
@@ -37,7 +36,8 @@ def load_revision(path: str, revision: str = "HEAD") -> Circuit | Table | None:
     old = Reader(path, read_module).parse(split_rows(text)) if is_real else parse(text, path)
     if wrong := errors(old.problems):
         where = f"the version at {quoted(revision)} has an error on line {wrong[0].line}"
-        raise refuse(path, f"{where}: {wrong[0].message}")
+        code = "limit" if wrong[0].code == "limit" else "unreadable"
+        raise refuse(path, f"{where}: {wrong[0].message}", code)
     # Its warnings would point at rows that have moved since.
     return replace(old, path=f"{path}@{revision}", problems=())
 
@@ -64,8 +64,7 @@ def _text_at(path: str, revision: str) -> str | None:
     folder, name = os.path.split(os.path.realpath(path))
     blob = f"{revision}:./{name}"
     size = None if revision.startswith("-") else _git(folder, "cat-file", "-s", blob)
-    if size is not None and int(size) > limits.FILE_BYTES:
-        raise refuse(path, f"at {revision} it is over the limit of {limits.FILE_BYTES >> 20} MB")
+    require_size(path, int(size or 0), f"at {revision} it")
     data = None if size is None else _git(folder, "cat-file", "blob", blob)
     return None if data is None else decode(data)[0]
 

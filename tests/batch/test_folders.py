@@ -18,7 +18,7 @@ def project(tmp_path):
         "revcheck.toml": 'exclude = ["build"]\n' + RULE,
         "golden.real": real_text("a b", "t2 a b"),
         "src/a right.real": real_text("a b", "t2 -a b; t1 b"),
-        "src/broken.real": real_text("a b", "t2 a <&\x01[x](y)"),
+        "src/broken.real": real_text("a b", "t2 a <&\x01[x](y){0}"),
         "src/wrong.real": real_text("a b", "t1 b"),
         "contract.real": real_text("a b", "t2 a b", "# @clean a"),
         "build/excluded.real": "nonsense",
@@ -59,7 +59,7 @@ def test_sarif(project):
     (run,) = log["runs"]
     assert (log["version"], run["tool"]["driver"]["name"]) == ("2.1.0", "revcheck")
     syntax, difference = run["results"]
-    assert "\\[x\\](y)" in syntax["message"]["text"]
+    assert "\\[x\\](y){{0}}" in syntax["message"]["text"]
     assert difference["ruleId"] in [rule["id"] for rule in run["tool"]["driver"]["rules"]]
     assert difference["locations"][0]["physicalLocation"] == {
         "artifactLocation": {"uri": "src/wrong.real"},

@@ -5,6 +5,8 @@ import sys
 
 import pytest
 
+from revcheck import InputError, limits
+from revcheck.history import load_revision
 from tests.circuits import real_text
 from tests.commands import EXAMPLES, revcheck, revcheck_json
 
@@ -67,7 +69,7 @@ def test_a_reference_must_be_a_regular_file(tmp_path):
 
 
 @pytest.mark.skipif(not shutil.which("git"), reason="needs git")
-def test_against_a_revision(tmp_path):
+def test_against_a_revision(tmp_path, monkeypatch):
     def git(*words):
         identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
         subprocess.run(["git", *identity, *words], cwd=tmp_path, check=True, capture_output=True)
@@ -89,3 +91,8 @@ def test_against_a_revision(tmp_path):
     assert "no revision" in against(path.name, "--help")[1]["problems"][0]["message"]
     summary = against(".")[1]["summary"]
     assert (summary["different"], summary["unpaired"]) == (1, 1)
+
+    monkeypatch.setattr(limits, "FILE_BYTES", 10)
+    with pytest.raises(InputError, match="at HEAD it is over the limit") as raised:
+        load_revision(str(path))
+    assert raised.value.problems[0].code == "limit"

@@ -8,6 +8,7 @@ from random import Random
 
 import pytest
 
+from revcheck import limits
 from revcheck.problems import Edit
 from revcheck_server.daemon import checking, samples, sources
 from tests.circuits import real_text
@@ -252,3 +253,13 @@ def test_a_failure_of_our_own_is_unknown_and_not_for_ever(live, write, monkeypat
         assert "revcheck itself failed" in live.settle(path).reason
     write("r.real", OTHER)
     assert live.settle(path).state == "different"
+
+
+def test_a_buffer_that_grows_past_the_size_limit(live, write, monkeypatch):
+    write("r.real", CNOT)
+    live.open(path := write("c.real", REFERS + CNOT))
+    monkeypatch.setattr(limits, "FILE_BYTES", path.stat().st_size + 4)
+    assert live.substitute(path, "t2 a b", "t2 a b #é").state == "equivalent"
+    assert marks(live.substitute(path, "é", "éx")) == [(1, "error", "limit")]
+    assert live.substitute(path, "éx", "é").state == "equivalent"
+    assert marks(live.substitute(path, ".begin", ".begin ")) == [(1, "error", "limit")]

@@ -73,3 +73,21 @@ def test_a_client_that_counts_bytes_and_is_asked_for_its_settings(tmp_path):
         session.settle(path, "different")
         assert session.sent(STATUS)[-1].keys() >= {"uri", "version", "engine", "seconds"}
     assert not os.listdir(os.environ["REVCHECK_CACHE_DIR"])
+
+
+def test_a_client_that_takes_no_edits_is_sent_none(tmp_path):
+    (tmp_path / "r.real").write_text(CNOT)
+    wrong, empty, refers = tmp_path / "c.real", tmp_path / "e.real", "# @reference r.real\n"
+    with Session(capabilities={"workspace": {}, "window": {}}) as session:
+        session.open(wrong, refers + OTHER)
+        session.open(empty, refers + real_text("a b"))
+        session.settle(empty, "different")
+        assert not [each for each in session.actions(empty, 0) if "command" in each]
+        assert session.command("revcheck.server.repair", wrong)["applied"] is False
+        assert session.command("revcheck.server.synthesize", empty) is None
+        session.command("revcheck.server.setReference", wrong, str(tmp_path / "other.real"))
+        repair, synthesis, reference = (
+            each["message"] for each in session.sent("window/showMessage")
+        )
+    assert "t2 a b" in repair and "revcheck synth" in synthesis and "other.real" in reference
+    assert not [each for each in session.received if "id" in each and "method" in each]

@@ -31,8 +31,13 @@ class Encoding(NamedTuple):
         return self.mark + text.encode(self.name)
 
 
-def refuse(path: str, message: str) -> InputError:
-    return InputError(Problem(path, 1, 1, "error", "unreadable", message))
+def refuse(path: str, message: str, code: str = "unreadable") -> InputError:
+    return InputError(Problem(path, 1, 1, "error", code, message))
+
+
+def require_size(path: str, size: int, subject: str = "the file") -> None:
+    if size > limits.FILE_BYTES:
+        raise refuse(path, f"{subject} is over the limit of {limits.FILE_BYTES >> 20} MB", "limit")
 
 
 def decode(data: bytes) -> tuple[str, Encoding]:
@@ -52,8 +57,7 @@ def read_bytes(path: str) -> bytes:
         status = os.stat(path)
         if not stat.S_ISREG(status.st_mode):
             raise refuse(path, "not a regular file")
-        if status.st_size > limits.FILE_BYTES:
-            raise refuse(path, f"the file is over the limit of {limits.FILE_BYTES >> 20} MB")
+        require_size(path, status.st_size)
         with open(path, "rb") as file:
             return file.read()
     except FileNotFoundError:

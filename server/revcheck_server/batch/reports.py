@@ -25,7 +25,9 @@ VERDICTS: tuple[Verdict, ...] = ("different", "invalid", "unknown", "equivalent"
 """Worst first."""
 
 _LEVELS = {"error": "error", "warning": "warning", "information": "note"}
-_NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+_SARIF_ESCAPES = str.maketrans({"\\": r"\\", "[": r"\[", "]": r"\]", "{": "{{", "}": "}}"})
+"""In a message, square brackets make a link, and braces a placeholder."""
+_NOT_XML = re.compile("[^\t\n\x20-\x7e\xa0-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
 def overall(counts: Counter[str]) -> Verdict:
@@ -68,8 +70,7 @@ def _sarif_result(problem: Problem) -> dict[str, Any]:
     return {
         "ruleId": problem.code,
         "level": _LEVELS[problem.severity],
-        # In SARIF, square brackets make a link.
-        "message": {"text": re.sub(r"[\\\[\]]", r"\\\g<0>", problem.message)},
+        "message": {"text": problem.message.translate(_SARIF_ESCAPES)},
         "locations": [{"physicalLocation": {"artifactLocation": {"uri": uri}, "region": region}}],
     }
 

@@ -7,15 +7,18 @@ one that was asked for is imported.
 from __future__ import annotations
 
 import argparse
+import errno
 import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 
 from revcheck.problems import InputError
 from revcheck.version import VERSION
-from revcheck_server.cli.terminal import BAD_INPUT, print_json, print_problems
+from revcheck_server.cli.parsing import Parser
+from revcheck_server.cli.terminal import BAD_INPUT, UNKNOWN, print_json, print_problems
 
 COMMANDS = {
     "check": "prove a circuit right, or show a counterexample",
@@ -36,9 +39,26 @@ INTERRUPTED, BROKEN_PIPE = 130, 141
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    args = argparse.Namespace(json="--json" in words)
+    try:
+        _prepare_streams()
+        status = _run(words, args)
+        sys.stdout.flush()
+        return status
+    except SystemExit:
+        raise
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        return BROKEN_PIPE
+    except BaseException as error:  # A panic in a Rust library is no `Exception`.
+        return _failed(error, args)
+    finally:
+        _drop_unwritable_output()
+
+
+def _run(words: list[str], args: argparse.Namespace) -> int:
+    """Fills `args`, so that a failure can be reported in the style that they ask for."""
     name = words[0] if words and words[0] in COMMANDS else None
     if name is None:
         overview = _overview()
@@ -47,31 +67,59 @@ def main(argv: Sequence[str] | None = None) -> int:
         return BAD_INPUT
 
     command = import_module(f"{__name__}.{name}")
-    parser = argparse.ArgumentParser(f"revcheck {name}", description=COMMANDS[name])
+    parser = Parser(f"revcheck {name}", description=COMMANDS[name])
     command.configure(parser)
-    args = parser.parse_intermixed_args(words[1:])
+    vars(args).update({"json": False}, **vars(parser.read(words[1:])))
     try:
         status: int = command.run(args)
-        sys.stdout.flush()
         return status
     except InputError as error:
-        if getattr(args, "json", False):
+        if args.json:
             from revcheck.result import Result
 
             print_json(Result("invalid", problems=error.problems).to_json())
         else:
             print_problems(error.problems)
         return BAD_INPUT
-    except KeyboardInterrupt:
-        return INTERRUPTED
-    except BrokenPipeError:
-        # Python flushes once more at exit, and would complain again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return BROKEN_PIPE
+
+
+def _failed(error: BaseException, args: argparse.Namespace) -> int:
+    try:
+        if isinstance(error, MemoryError):
+            # Their frames hold what filled the memory.
+            error.__traceback__ = error.__context__ = None
+        from revcheck_server.cli import failures
+
+        given = vars(args)
+        path = given.get("circuit") or given.get("file") or given.get("spec") or ""
+        return failures.report(error, path, "json" if args.json else given.get("format", ""))
+    except BaseException:
+        with suppress(OSError):
+            os.write(2, b"revcheck: error: it failed, and could not report why\n")
+        return UNKNOWN
+
+
+def _prepare_streams() -> None:
+    # A closed stream is None, and `print` would take that for standard output, or for success.
+    sys.stderr = sys.stderr or io.StringIO()
+    if sys.stdout is None:
+        raise OSError(errno.EBADF, "standard output is closed")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def _drop_unwritable_output() -> None:
+    """Python flushes once more at exit, and would complain, with a status of its own."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _overview() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = Parser(
         "revcheck",
         description="Proves reversible and quantum circuits right, or shows where they are wrong.",
         epilog="Exit status: 0 holds, 1 different, 2 bad input or usage, 3 unknown.",

@@ -16,7 +16,7 @@ from revcheck_server.batch.files import Batch, check_files
 from revcheck_server.batch.reports import VERDICTS, WRITERS, overall
 from revcheck_server.batch.request import is_unpaired
 from revcheck_server.cli.report import SHOWN_IN_SUMMARY, detail_rows
-from revcheck_server.cli.terminal import EXIT_STATUS, print_problems, say
+from revcheck_server.cli.terminal import EXIT_STATUS, UNKNOWN, print_problems, say
 
 
 def check_folder(folder: str, batch: Batch, style: str) -> int:
@@ -24,7 +24,22 @@ def check_folder(folder: str, batch: Batch, style: str) -> int:
     if sys.stderr.isatty():
         results = _with_progress(results, sum(1 for _ in circuit_files(folder)))
     counts: Counter[str] = Counter()
-    write_report(_counted(results, counts), counts, style)
+    failed = False
+
+    def until_a_failure() -> Iterator[Result]:
+        """A report is written as the results arrive, and must come to its proper end."""
+        nonlocal failed
+        try:
+            yield from results
+        except Exception as error:
+            from revcheck_server.cli.failures import undecided
+
+            failed = True
+            yield undecided(error, folder)
+
+    write_report(_counted(until_a_failure(), counts), counts, style)
+    if failed:
+        return UNKNOWN
     if not any(counts[verdict] for verdict in VERDICTS):
         why = "no circuit here has a reference or a contract" if counts else "it has no circuits"
         print_problems(refuse(folder, f"nothing was checked: {why}").problems)

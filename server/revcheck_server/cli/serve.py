@@ -15,6 +15,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from revcheck_server.cli.failures import start_log
     from revcheck_server.lsp.stdio import serve
 
+    start_log(tracebacks=True)
     serve(cache=not args.no_cache)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import asyncio
-import logging
 import os
 import signal
 import sys
@@ -17,6 +16,7 @@ from revcheck.problems import Problem
 from revcheck.project import Project
 from revcheck.result import Result
 from revcheck_server.cli import INTERRUPTED, arguments
+from revcheck_server.cli.failures import start_log
 from revcheck_server.cli.report import print_result
 from revcheck_server.cli.terminal import print_json, say
 from revcheck_server.daemon.documents import Document
@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
     if not os.path.isdir(args.folder):
         cause = "not a folder" if os.path.exists(args.folder) else "no such folder"
         raise refuse(args.folder, cause)
-    logging.basicConfig(level=logging.WARNING, format="%(name)s: %(message)s")
+    start_log()
     if not args.json:
         say(f"watching {args.folder}; press Ctrl-C to stop", sys.stderr)
     return asyncio.run(_watch(args))
@@ -59,7 +59,7 @@ async def _watch(args: argparse.Namespace) -> int:
             printer.show(document)
             if not workspace.checking:
                 printer.explain_silence()
-        except BrokenPipeError as error:
+        except Exception as error:  # With a result missing, an older one would seem to hold.
             if not ending.done():
                 ending.set_exception(error)
 

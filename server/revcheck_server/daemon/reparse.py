@@ -16,7 +16,7 @@ from revcheck import limits
 from revcheck.circuit import Circuit
 from revcheck.formats import format_of, parse_rows
 from revcheck.formats.real import Reader
-from revcheck.formats.text import refuse
+from revcheck.formats.text import require_size
 from revcheck.gates import Gate
 from revcheck.miter.windows import common_ends
 from revcheck.problems import errors
@@ -41,6 +41,8 @@ class Reparser:
         """The gates and rows of that version again, as lists that are spliced in place."""
         self._singles = False
         """Whether each gate of that version has a row to itself."""
+        self._size = 0
+        """That version's bytes."""
         self._numbers: tuple[int, ...] = ()
 
     def parse(
@@ -50,16 +52,14 @@ class Reparser:
             self._base = None
         circuit = self._base and self._spliced(*self._base, rows, kept)
         if circuit is None:
-            if sum(map(len, rows)) > limits.FILE_BYTES:
-                size = limits.FILE_BYTES >> 20
-                raise refuse(self._path, f"the file is over the limit of {size} MB")
+            require_size(self._path, size := _size_of(rows) - 1)
             parsed = self._whole(rows)
             if self._end_row is None or isinstance(parsed, Table):
                 return parsed
             circuit = parsed
             if _has_flawless_body(circuit):
                 self._gates, self._places = [*circuit.gates], [*circuit.rows]
-                self._singles = _ascends(circuit.rows)
+                self._singles, self._size = _ascends(circuit.rows), size
         if _has_flawless_body(circuit):
             self._base = (rows, circuit)
         elif self._base and self._base[1].includes != circuit.includes:
@@ -73,6 +73,8 @@ class Reparser:
         body, end = old.directives["begin"] + 1, old.directives["end"]
         if not body <= first <= old_stop <= end or stop - first > MAX_SPLICED_ROWS:
             return None
+        size = self._size + _size_of(rows[first:stop]) - _size_of(old_rows[first:old_stop])
+        require_size(self._path, size)
         assert self._end_row is not None
         part = self._part([*rows[:body], *rows[first:stop], self._end_row])
         assert isinstance(part, Circuit)
@@ -83,7 +85,7 @@ class Reparser:
         if len(old.gates) + more_gates > limits.GATES:
             return None
 
-        self._singles = self._singles and _ascends(part.rows)
+        self._singles, self._size = self._singles and _ascends(part.rows), size
         self._base = None  # The lists are no longer its, whatever happens next.
         self._gates[start:after] = part.gates
         self._places[start:] = [row + first - body for row in part.rows]
@@ -133,6 +135,11 @@ def _changed_rows(old: list[str], new: list[str], kept: Kept | None) -> tuple[in
     before, after = (old[head:old_stop], new[head:stop]) if head or tail else (old, new)
     more_head, more_tail = common_ends(before, after)
     return head + more_head, old_stop - more_tail, stop - more_tail
+
+
+def _size_of(rows: list[str]) -> int:
+    """As UTF-8 with a line feed after each."""
+    return len("".join(rows).encode(errors="replace")) + len(rows)
 
 
 def _ascends(places: tuple[int, ...]) -> bool:

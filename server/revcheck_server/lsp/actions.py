@@ -67,11 +67,8 @@ def register(server: Server) -> None:
             server.tell(f"nothing was repaired: {why}")
             return {"applied": False}
         best = report.repairs[0]
-        edit = types.ApplyWorkspaceEditParams(
-            server.workspace_edit(snapshot, best.edits), best.title
-        )
-        answer = await server.workspace_apply_edit_async(edit)
-        return {"applied": answer.applied, "title": best.title}
+        applied = await server.apply_edits(snapshot, best.edits, best.title)
+        return {"applied": applied, "title": best.title}
 
 
 def _is_about_difference(snapshot: Snapshot, params: types.CodeActionParams) -> bool:

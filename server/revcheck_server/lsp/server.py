@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Awaitable, Callable, Iterable
+from collections.abc import Awaitable, Callable, Iterable, Sequence
 
 import psutil
 from lsprotocol import types
@@ -16,6 +16,8 @@ from revcheck_server.daemon.settings import Settings
 from revcheck_server.daemon.workspace import Workspace
 from revcheck_server.lsp.positions import Positions
 from revcheck_server.lsp.protocol import Protocol
+
+NO_EDITS = "this editor takes no edits from a server (workspace.applyEdit)"
 
 LensProvider = Callable[[Snapshot], Awaitable[list[types.CodeLens]]]
 ActionProvider = Callable[[Snapshot, types.CodeActionParams], Awaitable[list[types.CodeAction]]]
@@ -67,6 +69,18 @@ class Server(LanguageServer):
             return types.WorkspaceEdit(changes={snapshot.uri: changes})
         name = types.OptionalVersionedTextDocumentIdentifier(snapshot.uri, snapshot.version)
         return types.WorkspaceEdit(document_changes=[types.TextDocumentEdit(name, changes)])
+
+    @property
+    def takes_edits(self) -> bool:
+        """Whether a command may change a document. The edit of a code action needs no leave."""
+        return self.supports("workspace.apply_edit")
+
+    async def apply_edits(self, snapshot: Snapshot, edits: Sequence[Edit], title: str) -> bool:
+        if not self.takes_edits:
+            self.tell(f"{NO_EDITS}; make this one by hand: {title}", types.MessageType.Warning)
+            return False
+        params = types.ApplyWorkspaceEditParams(self.workspace_edit(snapshot, edits), title)
+        return (await self.workspace_apply_edit_async(params)).applied
 
     def tell(self, message: str, kind: types.MessageType = types.MessageType.Info) -> None:
         self.window_show_message(types.ShowMessageParams(kind, f"revcheck: {message}"))

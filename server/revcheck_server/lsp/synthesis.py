@@ -25,7 +25,7 @@ from revcheck_server.daemon.sources import Reading
 from revcheck_server.lsp.actions import QUICK_FIX
 from revcheck_server.lsp.progress import Progress
 from revcheck_server.lsp.publishing import diagnostic
-from revcheck_server.lsp.server import Server
+from revcheck_server.lsp.server import NO_EDITS, Server
 from revcheck_server.lsp.uris import uri_of
 
 if TYPE_CHECKING:
@@ -95,7 +95,7 @@ class _Synthesis:
         self, snapshot: Snapshot, params: types.CodeActionParams
     ) -> list[types.CodeAction]:
         report, reference = snapshot.report, _reference_to_build(snapshot)
-        if reference is None or report.state == "equivalent":
+        if reference is None or report.state == "equivalent" or not self._server.takes_edits:
             return []
         title = f"Synthesise the gates from {os.path.basename(reference)}"
         wrong = [each for each in errors(report.problems) if each.file == snapshot.path]
@@ -111,6 +111,8 @@ class _Synthesis:
             return await self._new_file(snapshot, snapshot.parsed)
         if (path := _reference_to_build(snapshot)) is None:
             raise _Refused("this takes a table, or a circuit that has a reference and no gates")
+        if not self._server.takes_edits:
+            raise _Refused(f"{NO_EDITS}; 'revcheck synth' writes a new file")
         reference = await asyncio.to_thread(Reading(self._daemon.sources).load, path)
         text = "\n".join(snapshot.rows)
         offer = await self._offer(snapshot, tasks.missing_gates, text, snapshot.path, reference)
@@ -119,10 +121,8 @@ class _Synthesis:
         document = self._daemon.open.get(uri)
         if document is None or document.text.rows is not snapshot.rows:
             raise _Refused("the file was changed in the meantime")
-        edit = self._server.workspace_edit(snapshot, offer.edits)
-        params = types.ApplyWorkspaceEditParams(edit, offer.title)
-        answer = await self._server.workspace_apply_edit_async(params)
-        return {"uri": uri} if answer.applied else None
+        applied = await self._server.apply_edits(snapshot, offer.edits, offer.title)
+        return {"uri": uri} if applied else None
 
     async def _new_file(self, snapshot: Snapshot, table: Table) -> dict[str, str] | None:
         if not os.path.isfile(snapshot.path):

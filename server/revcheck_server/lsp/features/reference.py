@@ -38,5 +38,4 @@ def register(server: Server) -> None:
         snapshot = await server.snapshot(uri)
         if snapshot is not None and isinstance(snapshot.parsed, Circuit):
             edit = set_reference(source_of(snapshot), snapshot.parsed, path)
-            change = types.ApplyWorkspaceEditParams(server.workspace_edit(snapshot, [edit]))
-            await server.workspace_apply_edit_async(change)
+            await server.apply_edits(snapshot, [edit], f"write '{edit.text.strip()}'")
