@@ -28,6 +28,8 @@ if TYPE_CHECKING:
 Source = Circuit | Table | str | os.PathLike[str]
 
 DEFAULT_SECONDS = 300.0
+_READINGS = ("rounded-angle", "integer-division", "ambiguous-angle", "ambiguous-gate")
+"""Problems that say how a file was read. The verdict rests on that, so one of each is noted."""
 
 
 def check(
@@ -183,8 +185,8 @@ def conclude(
         problems = (Problem(circuit.path, row + 1, 1, "warning", "unknown", message),)
 
     outputs = pairing.question.circuit.outputs
-    rounded = dict.fromkeys(p.message for p in pairing.problems if p.code == "rounded-angle")
-    notes = [*outcome.notes, *rounded]
+    rounded = {p.code: p.message for p in reversed(pairing.problems) if p.code in _READINGS}
+    notes = [*outcome.notes, *rounded.values()]
     if outcome.verdict == "equivalent":
         notes += coverage.assumptions(pairing)
         if outcome.tolerance is not None:
