@@ -23,6 +23,7 @@ lint-extension: $(NODE_MODULES)
 	cd $(EXTENSION) && npm run --silent lint
 
 test-editor: vsix editor-programs
+	cd $(EXTENSION) && npm test --silent
 	$(BIN)/pytest -q --exitfirst tests/editor
 
 editor-programs: $(EDITOR_TOOLS)

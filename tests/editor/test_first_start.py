@@ -11,6 +11,11 @@ from tests.commands import EXAMPLES
 from tests.editor.workbench import vscode
 
 INSTALLING = 300_000
+WITHOUT_WHEELS = f"""
+"{sys.executable}" "$@" || exit
+if [ "$3" = venv ]; then printf '[global]\\nno-index = true\\n' > "$5/pip.conf"; fi
+"""
+"""A Python in whose environments pip finds no package."""
 
 
 def script(path, body):
@@ -49,8 +54,12 @@ def test_first_start_in_an_untrusted_folder(tmp_path_factory):
         script(python, "echo 3.9")
         answer("is not a Python that runs", "Try Again")
         expect(editor.message("is 3.9")).to_contain_text("needs Python 3.11 or newer")
-        script(python, f'exec "{sys.executable}" "$@"')
+        script(python, WITHOUT_WHEELS)
         answer("is 3.9", "Try Again")
+        failure = "No matching distribution found for"
+        expect(editor.message(failure)).to_contain_text(str(python), timeout=INSTALLING)
+        script(python, f'exec "{sys.executable}" "$@"')
+        answer(failure, "Try Again")
         expect(editor.status).to_contain_text("Equivalent", timeout=INSTALLING)
         assert list(home.glob("data/User/globalStorage/revcheck.revcheck/server/bin/revcheck"))
         assert not ran.exists()

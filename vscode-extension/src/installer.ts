@@ -4,12 +4,25 @@ import { createHash } from "node:crypto";
 import * as fs from "node:fs/promises";
 import * as path from "node:path";
 import * as vscode from "vscode";
-import { inEnvironment, isProgram, onPath, programSetting, resolveProgram, run } from "./programs";
+import { type Failure, pipFailure, venvFailure } from "./failures";
+import {
+  allOnPath,
+  inEnvironment,
+  isProgram,
+  programSetting,
+  resolveProgram,
+  run,
+} from "./programs";
+import { type Command, candidates, type Machine, NEEDED, usable } from "./pythons";
 
-const OLDEST_MINOR = 11;
-const NEEDED = `revcheck needs Python 3.${OLDEST_MINOR} or newer`;
-const PYTHONS = ["python3", "python", "py", "python3.14", "python3.13", "python3.12", "python3.11"];
-const PRINT_VERSION = "import sys; print('%d.%d' % sys.version_info[:2])";
+const PYTHON_SETTING = "revcheck.python.path";
+/** Compiling a solver would take many minutes, and tools that few machines have. */
+const PIP_OPTIONS = [
+  "--only-binary=:all:",
+  "--no-input",
+  "--disable-pip-version-check",
+  "--no-compile",
+];
 
 /** A reason why the server cannot run, in words for the user, with the setting that would help. */
 export class SetupError extends Error {
@@ -67,33 +80,50 @@ export class Installer {
     });
   }
 
+  /** Tries one Python after another, and reports the failure of the best. */
   private async steps(report: (message: string) => void, signal: AbortSignal): Promise<void> {
-    const [python, wheel] = await Promise.all([this.findPython(), this.wheel()]);
-    const step = async (program: string, args: string[], advice: string, setting?: string) => {
-      // With -I, neither the current folder nor PYTHONPATH can supply a module.
-      const done = await run(program, ["-I", "-m", ...args], {
-        cwd: this.context.extensionPath,
-        signal,
-      });
-      this.log.info(`${program} -m ${args.join(" ")}\n${done.output}`);
-      if (!done.ok) {
-        throw new SetupError(advice, setting);
+    const wheel = await this.wheel();
+    let first: Failure | undefined;
+    for await (const python of this.pythons(signal)) {
+      const failure = await this.installWith(python, wheel.file, report, signal);
+      if (failure === undefined) {
+        await fs.writeFile(this.stamp, wheel.digest);
+        return;
       }
+      if (signal.aborted || !failure.ofThisPython) {
+        throw new SetupError(failure.reason);
+      }
+      first ??= failure;
+    }
+    throw new SetupError(first?.reason ?? NEEDED, PYTHON_SETTING);
+  }
+
+  private async installWith(
+    python: Command,
+    wheel: string,
+    report: (message: string) => void,
+    signal: AbortSignal,
+  ): Promise<Failure | undefined> {
+    const step = async ([program, ...choice]: Command, ...args: string[]) => {
+      // With -I, neither the current folder nor PYTHONPATH can supply a module.
+      const words = [...choice, "-I", "-m", ...args];
+      const done = await run(program, words, { cwd: this.context.extensionPath, signal });
+      this.log.info(`${program} ${words.join(" ")}\n${done.output}`);
+      return done;
     };
+    const told = (what: string, failure: Failure) => ({
+      ...failure,
+      reason: `With ${python.join(" ")}, ${what}: ${failure.reason}`,
+    });
     report("creating its environment");
-    await step(
-      python,
-      ["venv", "--clear", this.environment],
-      `${python} could not create an environment. On Debian and Ubuntu, install python3-venv.`,
-      "revcheck.python.path",
-    );
+    const made = await step(python, "venv", "--clear", this.environment);
+    if (!made.ok) {
+      return told("the server's environment could not be created", venvFailure(made.output));
+    }
     report("downloading the solvers");
-    await step(
-      inEnvironment(this.environment, "python"),
-      ["pip", "install", "--no-input", "--disable-pip-version-check", "--no-compile", wheel.file],
-      "pip could not install the revcheck server. Check your network or proxy; the log has details.",
-    );
-    await fs.writeFile(this.stamp, wheel.digest);
+    const own = inEnvironment(this.environment, "python");
+    const done = await step([own], "pip", "install", ...PIP_OPTIONS, wheel);
+    return done.ok ? undefined : told("pip could not install the server", pipFailure(done.output));
   }
 
   private async wheel(): Promise<{ file: string; digest: string }> {
@@ -107,24 +137,28 @@ export class Installer {
     return { file, digest: createHash("sha256").update(bytes).digest("hex") };
   }
 
-  private async findPython(): Promise<string> {
+  /** The one that the setting names, or else all that there are. Throws if there is none. */
+  private async *pythons(signal: AbortSignal): AsyncGenerator<Command> {
+    const options = { cwd: this.context.extensionPath, timeout: 30_000, signal };
+    const machine: Machine = {
+      find: allOnPath,
+      run: ([program, ...words]) => run(program, words, options),
+    };
     const setting = programSetting("python.path");
-    let found = setting ? `${setting} is not a Python that runs` : "none is on your PATH";
-    for (const python of setting ? [resolveProgram(setting)] : PYTHONS.map(onPath)) {
-      if (python === undefined) {
-        continue;
-      }
-      const cwd = this.context.extensionPath;
-      const done = await run(python, ["-c", PRINT_VERSION], { cwd, timeout: 30_000 });
-      const version = done.ok ? /^(\d+)\.(\d+)$/m.exec(done.output) : null;
-      if (version?.[1] === "3" && Number(version[2]) >= OLDEST_MINOR) {
-        return python;
-      }
-      if (version) {
-        found = `${python} is ${version[0]}`;
-      }
+    const named = setting && resolveProgram(setting);
+    const commands = named ? [[named] as Command] : setting ? [] : candidates(machine);
+    let lack = setting ? `${setting} is not a Python that runs` : "none is on your PATH";
+    let found = false;
+    const tooOld = (what: string) => {
+      lack = what;
+    };
+    for await (const python of usable(machine, commands, tooOld)) {
+      found = true;
+      yield python;
     }
-    const advice = "Install it from python.org, or name one in the setting revcheck.python.path.";
-    throw new SetupError(`${NEEDED}, but ${found}. ${advice}`, "revcheck.python.path");
+    if (!found) {
+      const advice = `Install it from python.org, or name one in the setting ${PYTHON_SETTING}.`;
+      throw new SetupError(`${NEEDED}, but ${lack}. ${advice}`, PYTHON_SETTING);
+    }
   }
 }

@@ -1,10 +1,11 @@
 /** Finding and running programs. */
 
 import { execFile } from "node:child_process";
-import { accessSync, constants, statSync } from "node:fs";
+import { accessSync, constants, lstatSync, statSync } from "node:fs";
 import { homedir } from "node:os";
 import * as path from "node:path";
 import * as vscode from "vscode";
+import { fileName, pathPlaces } from "./lookup";
 
 export const WINDOWS = process.platform === "win32";
 
@@ -12,6 +13,15 @@ export function isProgram(file: string): boolean {
   try {
     accessSync(file, constants.X_OK);
     return statSync(file).isFile();
+  } catch {
+    return WINDOWS && isStoreAlias(file);
+  }
+}
+
+/** A program from the Microsoft Store is a link that can be run, but not followed. */
+function isStoreAlias(file: string): boolean {
+  try {
+    return /\\WindowsApps\\/i.test(file) && !lstatSync(file).isDirectory();
   } catch {
     return false;
   }
@@ -36,13 +46,13 @@ export function isAllowed(file: string): boolean {
   return vscode.workspace.isTrusted || workspaceFolders().every(isOutside);
 }
 
+export function allOnPath(name: string): string[] {
+  const places = pathPlaces(name, process.env.PATH ?? "", WINDOWS);
+  return places.filter((file) => isAllowed(file) && isProgram(file));
+}
+
 export function onPath(name: string): string | undefined {
-  const names = WINDOWS && !path.extname(name) ? [`${name}.exe`] : [name];
-  return (process.env.PATH ?? "")
-    .split(path.delimiter)
-    .filter((folder) => path.isAbsolute(folder))
-    .flatMap((folder) => names.map((each) => path.join(folder, each)))
-    .find((file) => isAllowed(file) && isProgram(file));
+  return allOnPath(name)[0];
 }
 
 /** The program that a setting names: on PATH, under `~`, or relative to the workspace. */
@@ -54,7 +64,9 @@ export function resolveProgram(setting: string): string | undefined {
   const files = path.isAbsolute(named)
     ? [named]
     : workspaceFolders().map((folder) => path.join(folder, named));
-  return files.find((file) => isAllowed(file) && isProgram(file));
+  return files
+    .map((file) => fileName(file, WINDOWS))
+    .find((file) => isAllowed(file) && isProgram(file));
 }
 
 /** A setting that names a program. An untrusted workspace's own value is not even looked at. */
@@ -76,9 +88,10 @@ export function run(
   args: string[],
   options: { cwd: string; signal?: AbortSignal; timeout?: number },
 ): Promise<Finished> {
-  return new Promise((resolve) => {
+  return new Promise<Finished>((resolve) => {
     execFile(program, args, { ...options, maxBuffer: 1 << 26 }, (error, stdout, stderr) =>
       resolve({ ok: !error, output: `${stdout}${stderr}`.trim() || (error?.message ?? "") }),
     );
-  });
+    // Node throws some failures to start, such as that of a broken Store alias.
+  }).catch((error) => ({ ok: false, output: String(error) }));
 }
