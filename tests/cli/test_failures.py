@@ -31,6 +31,7 @@ WORDS = {
 ON_A_FILE = [name for name, words in WORDS.items() if "{}" in words]
 HELLO = b'{"jsonrpc": "2.0", "id": 1, "method": "initialize", "params": {"capabilities": {}}}'
 ESCAPES = "\x1b[2J\x9b\x07\x7f\r"
+needs_limits = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's resource limits")
 needs_full_disk = pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
 
 
@@ -132,13 +133,27 @@ def test_a_report_stays_well_formed(path, style, monkeypatch, capsys):
     assert "out of memory" in out
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's resource limits")
+def capped():
+    import resource
+
+    resource.setrlimit(resource.RLIMIT_AS, (150 << 20, 150 << 20))
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+
+
+@needs_limits
+@pytest.mark.parametrize(
+    ("ending", "status"), [("os._exit(1)", 3), ("os.abort()", 3), ("0", 0), ("1", 1), ("2", 2)]
+)
+def test_a_library_that_ends_the_process_for_lack_of_memory(ending, status):
+    script = "import os; from revcheck_server.cli import main, stats; "
+    script += f"stats.run = lambda args: {ending}; exit(main())"
+    command = [sys.executable, "-c", script, "stats", "adder.real", "--json"]
+    done = subprocess.run(command, preexec_fn=capped, capture_output=True, check=False)
+    assert (done.returncode, b'"verdict": "unknown"' in done.stdout) == (status, status == 3)
+
+
+@needs_limits
 def test_memory_that_really_runs_out(tmp_path):
-    def capped():
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_AS, (150 << 20, 150 << 20))
-
     (tmp_path / "big.real").write_text(real_text("a") + "#x\n" * 4_000_000)
     done = revcheck("stats", "big.real", "--json", preexec_fn=capped)
     assert (done.returncode, json.loads(done.stdout)["verdict"]) == (3, "unknown")

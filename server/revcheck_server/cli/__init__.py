@@ -17,6 +17,7 @@ from importlib import import_module
 
 from revcheck.problems import InputError
 from revcheck.version import VERSION
+from revcheck_server.cli import memory_cap
 from revcheck_server.cli.parsing import Parser
 from revcheck_server.cli.terminal import BAD_INPUT, UNKNOWN, print_json, print_problems
 
@@ -42,7 +43,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = argparse.Namespace(json="--json" in words)
     try:
         _prepare_streams()
-        status = _run(words, args)
+        status = _run(words, args, may_fork=argv is None)
         sys.stdout.flush()
         return status
     except SystemExit:
@@ -57,7 +58,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         _drop_unwritable_output()
 
 
-def _run(words: list[str], args: argparse.Namespace) -> int:
+def _run(words: list[str], args: argparse.Namespace, may_fork: bool) -> int:
     """Fills `args`, so that a failure can be reported in the style that they ask for."""
     name = words[0] if words and words[0] in COMMANDS else None
     if name is None:
@@ -70,6 +71,9 @@ def _run(words: list[str], args: argparse.Namespace) -> int:
     parser = Parser(f"revcheck {name}", description=COMMANDS[name])
     command.configure(parser)
     vars(args).update({"json": False}, **vars(parser.read(words[1:])))
+    # The two daemons answer signals themselves, and leave the solvers to their workers.
+    if may_fork and name not in ("watch", "serve") and memory_cap.is_capped():
+        return memory_cap.in_child(lambda: main(words))
     try:
         status: int = command.run(args)
         return status
