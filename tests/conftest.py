@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from revcheck import native
+from revcheck.engines import ENGINES, unavailable
 
 # Hundreds of processes import the package, and each would compile it again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
@@ -23,7 +23,7 @@ settings.load_profile("quick")
 def pytest_runtest_setup(item):
     """Skips a test whose parameter `engine` cannot run on this Python."""
     engine = getattr(item, "callspec", None) and item.callspec.params.get("engine")
-    if why := native.missing_for(engine):
+    if engine in ENGINES and (why := unavailable(engine)):
         pytest.skip(why)
 
 

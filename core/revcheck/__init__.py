@@ -6,9 +6,9 @@ use, because start-up is most of the time that a small check takes.
 
 from __future__ import annotations
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
+from revcheck.lazy import resolve as _resolve
 from revcheck.version import VERSION as __version__
 
 if TYPE_CHECKING:
@@ -29,21 +29,21 @@ if TYPE_CHECKING:
     from revcheck.table import Table as Table
 
 _HOMES = {
-    "Circuit": "circuit",
-    "Counterexample": "result",
-    "Fix": "repairs.findings",
-    "Gate": "gates",
-    "InputError": "problems",
-    "Problem": "problems",
-    "Repair": "repairs.api",
-    "Result": "result",
-    "Synthesis": "synthesis",
-    "Table": "table",
-    "check": "checker",
-    "load": "formats",
-    "parse": "formats",
-    "repair": "repairs.api",
-    "synthesize": "synthesis",
+    "Circuit": "revcheck.circuit:Circuit",
+    "Counterexample": "revcheck.result:Counterexample",
+    "Fix": "revcheck.repairs.findings:Fix",
+    "Gate": "revcheck.gates:Gate",
+    "InputError": "revcheck.problems:InputError",
+    "Problem": "revcheck.problems:Problem",
+    "Repair": "revcheck.repairs.api:Repair",
+    "Result": "revcheck.result:Result",
+    "Synthesis": "revcheck.synthesis:Synthesis",
+    "Table": "revcheck.table:Table",
+    "check": "revcheck.checker:check",
+    "load": "revcheck.formats:load",
+    "parse": "revcheck.formats:parse",
+    "repair": "revcheck.repairs.api:repair",
+    "synthesize": "revcheck.synthesis:synthesize",
 }
 __all__ = [*_HOMES, "__version__"]
 
@@ -51,7 +51,7 @@ __all__ = [*_HOMES, "__version__"]
 def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return _resolve(_HOMES[name])
 
 
 def __dir__() -> list[str]:

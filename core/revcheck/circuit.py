@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from revcheck.gates import Gate
-from revcheck.problems import Problem, Severity
+from revcheck.problems import Code, Problem, Severity
 
 
 class Bus(NamedTuple):
@@ -111,7 +111,12 @@ def plain_circuit(lines: Sequence[str], gates: Sequence[Gate]) -> Circuit:
 
 
 def directive_problem(
-    path: str, directives: Mapping[str, int], name: str, severity: Severity, code: str, message: str
+    path: str,
+    directives: Mapping[str, int],
+    name: str,
+    severity: Severity,
+    code: Code,
+    message: str,
 ) -> Problem:
     """A problem on a directive's row or, if the file lacks it, where the lines are declared."""
     row = directives.get(name, directives.get("variables", 0))

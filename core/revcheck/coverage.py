@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from revcheck.circuit import Annotation, Circuit, directive_problem
 from revcheck.contracts import CLAIMS
 from revcheck.miter.question import ONE, ZERO, Lookup, Question, Side
-from revcheck.problems import InputError, Problem, listed
+from revcheck.problems import Code, InputError, Problem, listed
 from revcheck.table import Table
 
 if TYPE_CHECKING:
@@ -80,7 +80,7 @@ def idle_claims(circuit: Circuit, question: Question) -> Iterator[Problem]:
             yield _on(circuit, note, "always-true", message)
 
 
-def _on(circuit: Circuit, note: Annotation, code: str, message: str) -> Problem:
+def _on(circuit: Circuit, note: Annotation, code: Code, message: str) -> Problem:
     return Problem(circuit.path, note.row + 1, note.column + 1, "warning", code, message)
 
 

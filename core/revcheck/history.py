@@ -10,7 +10,7 @@ from revcheck.circuit import Circuit
 from revcheck.formats import format_of, parse
 from revcheck.formats.real import Reader
 from revcheck.formats.text import decode, refuse, require_size, split_rows
-from revcheck.problems import errors, quoted
+from revcheck.problems import Code, errors, quoted
 from revcheck.table import Table
 
 # A hook runs with these set for its own folder, and they would point git away from the file's.
@@ -36,7 +36,7 @@ def load_revision(path: str, revision: str = "HEAD") -> Circuit | Table | None:
     old = Reader(path, read_module).parse(split_rows(text)) if is_real else parse(text, path)
     if wrong := errors(old.problems):
         where = f"the version at {quoted(revision)} has an error on line {wrong[0].line}"
-        code = "limit" if wrong[0].code == "limit" else "unreadable"
+        code: Code = "limit" if wrong[0].code == "limit" else "unreadable"
         raise refuse(path, f"{where}: {wrong[0].message}", code)
     # Its warnings would point at rows that have moved since.
     return replace(old, path=f"{path}@{revision}", problems=())

@@ -14,27 +14,22 @@ from typing import NamedTuple
 class Library(NamedTuple):
     distribution: str
     """Its name for pip."""
-    engines: tuple[str, ...]
-    """Those that cannot run without it."""
     wheels: str = ""
     """Where pip finds no wheel for it. The markers in pyproject.toml say the same."""
 
 
 LIBRARIES = {
-    "pycryptosat": Library("pycryptosat", ("xorsat",), "after Python 3.13 or for Windows on Arm"),
-    "pysat": Library("python-sat", ("sat", "sweep"), "for Windows on Arm"),
-    "oxidd": Library("oxidd", ("bdd",)),
-    "mqt.core": Library("mqt.core", ("qmdd",), "for Intel Macs"),
+    "pycryptosat": Library("pycryptosat", "after Python 3.13 or for Windows on Arm"),
+    "pysat": Library("python-sat", "for Windows on Arm"),
+    "oxidd": Library("oxidd"),
+    "mqt.core": Library("mqt.core", "for Intel Macs"),
 }
 """By the module to import."""
 
 
-def missing_for(engine: str) -> str:
-    """Why an engine cannot run, or "" if its library is there. Loads no library."""
-    for module, library in LIBRARIES.items():
-        if engine in library.engines and not _is_installed(module):
-            return _advice(library)
-    return ""
+def missing(module: str) -> str:
+    """How to get a library, or "" if it is there. Loads none."""
+    return "" if _is_installed(module) else _advice(LIBRARIES[module])
 
 
 def loads(module: str) -> bool:

@@ -12,7 +12,7 @@ from revcheck.contracts import CLAIMS, has_contract, unknown_annotations
 from revcheck.formats import format_of
 from revcheck.miter.matching import Matching, match
 from revcheck.miter.question import ONE, ZERO, Lookup, Question, Side
-from revcheck.problems import InputError, Problem, errors
+from revcheck.problems import Code, InputError, Problem, errors
 from revcheck.table import Table
 
 if TYPE_CHECKING:
@@ -185,6 +185,6 @@ def _sources(constants: Sequence[int | None], free: Sequence[int]) -> tuple[int,
     return tuple(sources)
 
 
-def _unusable(side: Circuit | Table, code: str, message: str) -> InputError:
+def _unusable(side: Circuit | Table, code: Code, message: str) -> InputError:
     place = (side.path, side.directives, "variables")
     return InputError(directive_problem(*place, "error", code, message))

@@ -7,6 +7,43 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 Severity = Literal["error", "warning", "information"]
+Code = Literal[
+    "always-true",
+    "ambiguous-angle",
+    "ambiguous-gate",
+    "bad-input",
+    "bad-reference",
+    "bad-setting",
+    "changed-since-commit",
+    "cheaper-circuit",
+    "constants-mismatch",
+    "contract-violated",
+    "dirty-ancilla",
+    "garbage-mismatch",
+    "gates-cancel",
+    "ignored-text",
+    "integer-division",
+    "label-count",
+    "limit",
+    "mask-length",
+    "missing-end",
+    "never-fires",
+    "not-equivalent",
+    "not-kept",
+    "numvars",
+    "operand-count",
+    "port-order",
+    "rounded-angle",
+    "row-count",
+    "syntax",
+    "too-few-lines",
+    "unknown",
+    "unknown-annotation",
+    "unpaired",
+    "unreadable",
+    "unsatisfiable",
+]
+"""What kind of problem it is. Users filter by these, so one is never renamed."""
 
 
 class Edit(NamedTuple):
@@ -32,7 +69,7 @@ class Problem:
     line: int
     column: int
     severity: Severity
-    code: str
+    code: Code
     message: str
     end_column: int | None = None
     """One past the last marked column; None marks the rest of the row."""

@@ -13,7 +13,7 @@ from revcheck.location import suspect_row
 from revcheck.miter.evaluation import Values, compare, values_of
 from revcheck.miter.question import Question, sourced
 from revcheck.pairing import Pairing
-from revcheck.problems import Problem
+from revcheck.problems import Code, Problem
 from revcheck.result import Counterexample
 from revcheck.simulation import QUARTER_VALUES
 from revcheck.wording import assignments, difference_message
@@ -108,7 +108,7 @@ def _violated(
 
 
 def _on_annotation(circuit: Circuit, note: Annotation, message: str) -> Problem:
-    code = "dirty-ancilla" if note.name == "clean" else "contract-violated"
+    code: Code = "dirty-ancilla" if note.name == "clean" else "contract-violated"
     return Problem(circuit.path, note.row + 1, note.column + 1, "error", code, message)
 
 

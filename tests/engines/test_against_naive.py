@@ -17,6 +17,7 @@ from revcheck.engines import (
     sim,
     splitting,
     sweep,
+    unavailable,
 )
 from revcheck.engines.cases import shrink
 from revcheck.engines.findings import Finding, outcome_of, proving
@@ -25,13 +26,12 @@ from revcheck.engines.patterns import Patterns, aimed_patterns, signature_patter
 from revcheck.miter.building import side_by_side
 from revcheck.miter.graph import Graph
 from revcheck.miter.hashing import HashedGraph
-from revcheck.native import missing_for
 from tests import naive
 from tests.circuits import BOOLEAN, WITH_V, pairs
 from tests.miter.test_graph import goal_tables
 from tests.questions import assert_right, circuit_pairs, questions
 
-CLASSICAL = [each for each in ("sim", "xorsat", "sat", "sweep", "bdd") if not missing_for(each)]
+CLASSICAL = [each for each in ("sim", "xorsat", "sat", "sweep", "bdd") if not unavailable(each)]
 any_question = st.sampled_from([BOOLEAN, WITH_V]).flatmap(questions)
 
 

@@ -18,6 +18,7 @@ import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from revcheck.engines import ENGINES
 from revcheck.native import LIBRARIES
 
 PROJECT = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
@@ -89,8 +90,10 @@ def test_there_are_wheels(platform, python, tmp_path):
         } - asked
     names = {canonicalize_name(each.name) for each in asked}
     assert "antlr4-python3-runtime" in names, "the dependencies of an extra were not followed"
-    absent = (
-        each for each in LIBRARIES.values() if canonicalize_name(each.distribution) not in names
-    )
-    missing = {engine for library in absent for engine in library.engines}
+    absent = {
+        module
+        for module, library in LIBRARIES.items()
+        if canonicalize_name(library.distribution) not in names
+    }
+    missing = {name for name, engine in ENGINES.items() if engine.library in absent}
     assert missing == lacking | ({"xorsat"} if python == "3.14" else set())

@@ -25,7 +25,7 @@ def run(question: Question, budget: Budget) -> Outcome:
     return adaptive.run(question, budget)
 
 
-@classical_engine
+@classical_engine("auto")
 def run_classical(question: Question, budget: Budget) -> Outcome:
     """Answers `unknown` with `quantum` set where `run` would hand over."""
     if sim.estimated_seconds(question) <= INSTANT_SECONDS:

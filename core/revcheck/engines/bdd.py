@@ -28,7 +28,7 @@ CHURN = 16
 """An order is left when it has made this many times the limit in nodes, dead ones included."""
 
 
-@classical_engine
+@classical_engine("bdd")
 def run(question: Question, budget: Budget) -> Outcome:
     miter = hashed(question, budget.check)
     return outcome_of(question, "bdd", miter, spread(miter, __name__, budget._replace(jobs=1)))

@@ -98,21 +98,24 @@ def proved(method: Method, engine: str) -> Outcome:
     return Outcome("equivalent", engine, proof=method)
 
 
-def classical_engine(
-    run: Callable[[Question, Budget], Outcome],
-) -> Callable[[Question, Budget], Outcome]:
+Run = Callable[["Question", Budget], Outcome]
+
+
+def classical_engine(name: str) -> Callable[[Run], Run]:
     """Makes an engine answer `unknown` to quantum gates, and when time or memory runs out."""
-    name = run.__module__.rpartition(".")[2]
 
-    @wraps(run)
-    def guarded(question: Question, budget: Budget) -> Outcome:
-        if not question.is_classical:
-            return Outcome("unknown", name, reason=QUANTUM_GATES, quantum=True)
-        try:
-            return run(question, budget)
-        except Spent:
-            return Outcome("unknown", name, reason=OUT_OF_TIME)
-        except MemoryError:
-            return Outcome("unknown", name, reason="out of memory")
+    def guard(run: Run) -> Run:
+        @wraps(run)
+        def guarded(question: Question, budget: Budget) -> Outcome:
+            if not question.is_classical:
+                return Outcome("unknown", name, reason=QUANTUM_GATES, quantum=True)
+            try:
+                return run(question, budget)
+            except Spent:
+                return Outcome("unknown", name, reason=OUT_OF_TIME)
+            except MemoryError:
+                return Outcome("unknown", name, reason="out of memory")
 
-    return guarded
+        return guarded
+
+    return guard

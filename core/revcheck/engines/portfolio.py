@@ -130,7 +130,7 @@ def _solve(
         # Trying every input is sure to end, so the others get only a part of its time.
         finisher = ("sim", lambda rest: enumeration.solve(rest, budget))
         seconds = 0 if exhaustive < AT_ONCE_SECONDS else 0.2 + exhaustive / 3
-    elif jobs > len(FIRST_TURNS) and not native.missing_for("sat"):
+    elif jobs > len(FIRST_TURNS) and not native.missing("pysat"):
         finisher = ("sat", lambda rest: spread(rest, sat.__name__, budget))
         seconds = min(CUBES_AFTER_SECONDS, seconds / 2)
 

@@ -17,7 +17,7 @@ from revcheck.miter.graph import Graph, Miter
 from revcheck.miter.question import Question
 
 
-@classical_engine
+@classical_engine("sat")
 def run(question: Question, budget: Budget) -> Outcome:
     miter = side_by_side(question, Graph(question.variables, budget.check))
     return outcome_of(question, "sat", miter, spread(miter, __name__, budget))

@@ -64,7 +64,7 @@ def try_every_input(question: Question, budget: Budget) -> Outcome:
     return proved("exhaustive", "sim")
 
 
-@classical_engine
+@classical_engine("sim")
 def run(question: Question, budget: Budget) -> Outcome:
     if is_quick(question):
         return try_every_input(question, budget)

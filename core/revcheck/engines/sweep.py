@@ -29,7 +29,7 @@ WINDOW_NODES = 128
 WINDOW_CONFLICTS = 300
 
 
-@classical_engine
+@classical_engine("sweep")
 def run(question: Question, budget: Budget) -> Outcome:
     miter = hashed(question, budget.check)
     patterns = signature_patterns(question.variables, aimed_patterns(question))

@@ -21,7 +21,7 @@ MAX_MATRIX_ROWS = 500
 """For Gaussian elimination. A larger matrix slows the search, and heeds no limit on time."""
 
 
-@classical_engine
+@classical_engine("xorsat")
 def run(question: Question, budget: Budget) -> Outcome:
     build = identity if has_identity_miter(question) else side_by_side
     miter = build(question, Graph(question.variables, budget.check))

@@ -9,11 +9,11 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from revcheck.formats.arithmetic import PI, Real
-from revcheck.problems import Severity, quoted
+from revcheck.problems import Code, Severity, quoted
 
 Angle = Fraction | float
 
-Remark = Callable[[Severity, str, str], None]
+Remark = Callable[[Severity, Code, str], None]
 """Reports a code and a message on the statement that is being read, once for each message."""
 
 PERIOD = 4

@@ -11,7 +11,7 @@ from revcheck import limits
 from revcheck.formats.definitions import Call, Definition, repeated
 from revcheck.formats.scanning import Log, Word
 from revcheck.gates import Gate, gate, line_of
-from revcheck.problems import Severity, counted, quoted
+from revcheck.problems import Code, Severity, counted, quoted
 
 if TYPE_CHECKING:
     from revcheck.formats.angles import Angle, AngleReader
@@ -54,7 +54,7 @@ class Scope:
 
         return AngleReader(self._remark)
 
-    def _remark(self, severity: Severity, code: str, message: str) -> None:
+    def _remark(self, severity: Severity, code: Code, message: str) -> None:
         self._log.once(Word("", self._row, 0), severity, code, message)
 
     def read(self, words: list[Word], index: Mapping[str, int]) -> Gate | Call | None:

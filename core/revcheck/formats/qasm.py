@@ -31,7 +31,7 @@ from revcheck.formats.qasm_syntax import (
 )
 from revcheck.formats.scanning import Log, Word
 from revcheck.gates import Gate
-from revcheck.problems import Severity, quoted
+from revcheck.problems import Code, Severity, quoted
 
 _NAME = r"[A-Za-z_][A-Za-z0-9_]*"
 _SIZE = r"\[\s*([0-9]{1,18})\s*\]"
@@ -151,7 +151,7 @@ class _File:
             self._log.warn(comment, "ignored-text", "a layout comment in a definition is ignored")
         return [each for each in layouts if each.row not in rows]
 
-    def _remark(self, severity: Severity, code: str, message: str) -> None:
+    def _remark(self, severity: Severity, code: Code, message: str) -> None:
         self._log.once(self._statement.word(), severity, code, message)
 
     def _reach(self, notes: Sequence[Note]) -> None:

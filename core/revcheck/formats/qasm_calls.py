@@ -14,7 +14,7 @@ from revcheck.formats.qasm_gates import STANDARD, global_phase, root
 from revcheck.formats.qasm_numbers import Evaluator, Names, Number, whole
 from revcheck.formats.qasm_syntax import PastLimit, Refusal, kind_of, name_of
 from revcheck.gates import Gate
-from revcheck.problems import Severity, counted, quoted
+from revcheck.problems import Code, Severity, counted, quoted
 
 _MOST_INSTANCES = 200_000
 _ONE = Real.of(1)
@@ -191,7 +191,7 @@ class Library:
             )
             self._remark("warning", "ambiguous-gate", message)
 
-    def _remark_within(self, severity: Severity, code: str, message: str) -> None:
+    def _remark_within(self, severity: Severity, code: Code, message: str) -> None:
         """The remark stands on a call, so it names the definition that it is about."""
         within = f"in gate {quoted(self._open[-1])}: " if self._open else ""
         self._remark(severity, code, within + message)

@@ -27,7 +27,7 @@ from revcheck.formats.real_gates import Scope
 from revcheck.formats.scanning import Log, Word, split_words
 from revcheck.formats.text import read_text, split_rows
 from revcheck.gates import Gate, as_toffolis
-from revcheck.problems import InputError, errors, quoted
+from revcheck.problems import Code, InputError, errors, quoted
 
 _DIRECTIVES = (*header.DIRECTIVES, ".define", ".module", ".begin", ".end")
 
@@ -74,7 +74,7 @@ class _Modules:
         self._read = read
         self._open: list[str] = []
         self.found: dict[str, Definition | str] = {}
-        self.warnings: dict[str, dict[str, str]] = {}
+        self.warnings: dict[str, dict[Code, str]] = {}
         """For each file, a message by its code. They are shown where the module is named."""
 
     def get(self, path: str) -> Definition | str:
@@ -123,7 +123,7 @@ class _File:
         self._annotations: list[Annotation] = []
         self.lacks_end = False
         """Whether a body that was read as a module has a `.begin`, or no gate, and no `.end`."""
-        self.module_warnings: dict[str, str] = {}
+        self.module_warnings: dict[Code, str] = {}
 
     def circuit(self) -> Circuit:
         head, definitions, start = self._header({}, 0)

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from revcheck.problems import Edit, Problem, QuickFix, Severity, nearest, quoted
+from revcheck.problems import Code, Edit, Problem, QuickFix, Severity, nearest, quoted
 
 MAX_PROBLEMS = 200
 
@@ -92,12 +92,12 @@ class Log:
     def error(self, at: Word, message: str, fix: QuickFix | None = None) -> None:
         self._add(at, "error", "syntax", message, fix)
 
-    def warn(self, at: Word, code: str, message: str, fix: QuickFix | None = None) -> None:
+    def warn(self, at: Word, code: Code, message: str, fix: QuickFix | None = None) -> None:
         if self._counts["warning"] < MAX_PROBLEMS and (at, message) not in self._warned:
             self._warned.add((at, message))
             self._add(at, "warning", code, message, fix)
 
-    def once(self, at: Word, severity: Severity, code: str, message: str) -> None:
+    def once(self, at: Word, severity: Severity, code: Code, message: str) -> None:
         """For what a generated file would repeat on every row."""
         if message not in self._said:
             self._said.add(message)
@@ -117,7 +117,7 @@ class Log:
             self.error(at, f"{message}; did you mean {quoted(guess)}?", at.replaced_by(guess))
 
     def _add(
-        self, at: Word, severity: Severity, code: str, message: str, fix: QuickFix | None
+        self, at: Word, severity: Severity, code: Code, message: str, fix: QuickFix | None
     ) -> None:
         self._counts[severity] += 1
         if self._counts[severity] <= MAX_PROBLEMS:

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from revcheck import limits
-from revcheck.problems import InputError, Problem
+from revcheck.problems import Code, InputError, Problem
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -31,7 +31,7 @@ class Encoding(NamedTuple):
         return self.mark + text.encode(self.name)
 
 
-def refuse(path: str, message: str, code: str = "unreadable") -> InputError:
+def refuse(path: str, message: str, code: Code = "unreadable") -> InputError:
     return InputError(Problem(path, 1, 1, "error", code, message))
 
 

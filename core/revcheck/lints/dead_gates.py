@@ -9,7 +9,7 @@ from revcheck.bits import all_ones, all_patterns
 from revcheck.circuit import Circuit
 from revcheck.formats import format_of
 from revcheck.gates import BOOLEAN_KINDS, Gate, line_of
-from revcheck.problems import Edit, Problem, QuickFix
+from revcheck.problems import Code, Edit, Problem, QuickFix
 from revcheck.simulation import firing, run
 
 MOST = 50
@@ -104,7 +104,12 @@ def _has_own_row(circuit: Circuit, at: int) -> bool:
 
 
 def _problem(
-    circuit: Circuit, rows: Sequence[str], gates: Sequence[int], code: str, message: str, title: str
+    circuit: Circuit,
+    rows: Sequence[str],
+    gates: Sequence[int],
+    code: Code,
+    message: str,
+    title: str,
 ) -> Problem:
     row = circuit.rows[gates[-1]]
     edits = tuple(_removal(rows, circuit.rows[at]) for at in gates)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from revcheck.circuit import Circuit, directive_problem
 from revcheck.lints.directives import set_directive
 from revcheck.miter.matching import has_suspect_mask, named_outputs, suspect_mask_problem
-from revcheck.problems import Problem, QuickFix, quoted
+from revcheck.problems import Code, Problem, QuickFix, quoted
 
 _CONSTANT_LABELS = {"0": 0, "1": 1, "const_0": 0, "const_1": 1}
 
@@ -66,5 +66,6 @@ def _labelled(circuit: Circuit, line: int, labels: Sequence[str]) -> str:
 
 def _warning(circuit: Circuit, mask: str, labels: str, message: str) -> Problem:
     directive = mask if mask in circuit.directives else labels
+    code: Code = "constants-mismatch" if mask == "constants" else "garbage-mismatch"
     place = (circuit.path, circuit.directives, directive)
-    return directive_problem(*place, "warning", f"{mask}-mismatch", message)
+    return directive_problem(*place, "warning", code, message)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from revcheck.buses import is_anonymous
 from revcheck.circuit import Circuit, Ports, directive_problem
-from revcheck.problems import InputError, Problem, Severity, counted, listed, quoted
+from revcheck.problems import Code, InputError, Problem, Severity, counted, listed, quoted
 from revcheck.table import Table
 
 MATCH_MODES = ("auto", "label", "order", "search")
@@ -273,6 +273,6 @@ def _listed(labels: Sequence[str], lines: Sequence[int]) -> str:
 
 
 def _problem(
-    side: Circuit | Table, directive: str, severity: Severity, code: str, message: str
+    side: Circuit | Table, directive: str, severity: Severity, code: Code, message: str
 ) -> Problem:
     return directive_problem(side.path, side.directives, directive, severity, code, message)

@@ -9,23 +9,14 @@ from revcheck.checker import Source, checked_budget, given, loaded
 from revcheck.problems import InputError
 from revcheck.synthesis.design import COSTS
 from revcheck.synthesis.flow import Lines, Synthesis, build_file
+from revcheck.synthesis.methods import RUNS
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 __all__ = ["COSTS", "DEFAULT_SECONDS", "METHODS", "Synthesis", "synthesize"]
 
-METHODS = (
-    "auto",
-    "one-pass",
-    "one-pass-heuristic",
-    "two-stage",
-    "esop",
-    "exact",
-    "young",
-    "block-swap",
-    "rewrite",
-)
+METHODS = ("auto", *RUNS)
 DEFAULT_SECONDS = 60.0
 
 

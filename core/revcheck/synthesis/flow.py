@@ -18,7 +18,7 @@ from revcheck.formats.text import refuse
 from revcheck.gates import CLASSICAL_KINDS
 from revcheck.miter.matching import has_suspect_mask, named_outputs
 from revcheck.pairing import Options
-from revcheck.problems import InputError, Problem, counted, errors, quoted
+from revcheck.problems import Code, InputError, Problem, counted, errors, quoted
 from revcheck.references import find_reference
 from revcheck.result import problem_json
 from revcheck.synthesis.design import ranking
@@ -189,7 +189,7 @@ def _same_file(first: str, second: str) -> bool:
 
 
 def _unusable(
-    spec: Circuit | Table, directive: str, message: str, code: str = "bad-reference"
+    spec: Circuit | Table, directive: str, message: str, code: Code = "bad-reference"
 ) -> InputError:
     return InputError(
         directive_problem(spec.path, spec.directives, directive, "error", code, message)

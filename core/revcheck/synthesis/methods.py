@@ -1,13 +1,12 @@
 """The table of methods, and the race between those that fit.
 
-A method is a module with `run(goal, budget)`, a generator of designs. The cheapest counts, so a
+A method is a function `run(goal, budget)`, a generator of designs. The cheapest counts, so a
 method that is stopped early still has a result.
 """
 
 from __future__ import annotations
 
 import time
-from importlib import import_module
 from math import inf
 from typing import NamedTuple
 
@@ -15,12 +14,24 @@ from revcheck.costs import circuit_costs
 from revcheck.engines.interface import OUT_OF_TIME, Budget, Spent
 from revcheck.engines.racing import Race
 from revcheck.gates import BOOLEAN_KINDS, as_toffolis
+from revcheck.lazy import resolve
 from revcheck.miter.question import Lookup, Side
 from revcheck.synthesis.design import COSTS, Design, GaveUp, Prices, ranking
 from revcheck.synthesis.function import TABLE_INPUTS, Goal, well_ordered
 from revcheck.synthesis.layout import in_order, trimmed
 from revcheck.synthesis.minimum import lines_by_fill
 from revcheck.synthesis.peephole import polished
+
+RUNS = {
+    "one-pass": "revcheck.synthesis.one_pass:run",
+    "one-pass-heuristic": "revcheck.synthesis.one_pass_heuristic:run",
+    "two-stage": "revcheck.synthesis.two_stage:run",
+    "esop": "revcheck.synthesis.esop:run",
+    "exact": "revcheck.synthesis.exact:run",
+    "young": "revcheck.synthesis.young:run",
+    "block-swap": "revcheck.synthesis.block_swap:run",
+    "rewrite": "revcheck.synthesis.rewrite:run",
+}
 
 MOST_PORTS = 2000
 """Decision diagrams recurse once for each line."""
@@ -175,8 +186,7 @@ def attempt(method: str, goal: Goal, racing: bool, budget: Budget) -> Entry:
     Asked for by name, `exact` keeps its gates and their positive controls. `two-stage` keeps the
     garbage of its embedding, without which it would be `one-pass`.
     """
-    module = import_module(f"{__package__}.{method.replace('-', '_')}")
-    run = module.run_with_negative_controls if racing and method == "exact" else module.run
+    run = resolve(RUNS[method] + "_with_negative_controls" * (racing and method == "exact"))
     best: tuple[int, Design] | None = None
     reason = "it found nothing cheaper than the spec"
     try:

@@ -12,7 +12,7 @@ from dataclasses import replace
 
 from revcheck.formats.text import refuse
 from revcheck.pairing import UNPAIRED
-from revcheck.problems import Problem
+from revcheck.problems import Code, Problem
 from revcheck.project import Project
 from revcheck.result import Result
 from revcheck_server.cli import INTERRUPTED, arguments
@@ -121,5 +121,5 @@ class _Printer:
         return path
 
 
-def _unchecked(path: str, code: str, message: str) -> Result:
+def _unchecked(path: str, code: Code, message: str) -> Result:
     return Result("invalid", problems=(Problem(path, 1, 1, "error", code, message),), file=path)
