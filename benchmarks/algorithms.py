@@ -8,8 +8,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from benchmarks.families import Pair, multiplier, nearest_neighbour, rewritten
-from revcheck.circuit import Circuit, plain_circuit
-from revcheck.gates import Gate, as_toffolis, gate, inverted, toffoli
+from revcheck.model.circuit import Circuit, plain_circuit
+from revcheck.model.gates import Gate, as_toffolis, gate, inverted, toffoli
 
 
 def on_qubits(width: int, gates: Sequence[Gate]) -> Circuit:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from revcheck.circuit import Circuit, plain_circuit
-from revcheck.gates import Gate, inverted, toffoli
+from revcheck.model.circuit import Circuit, plain_circuit
+from revcheck.model.gates import Gate, inverted, toffoli
 
 Lines = Sequence[int]
 

@@ -13,8 +13,8 @@ from pathlib import Path
 import revcheck
 from benchmarks import families
 from benchmarks.measuring import REVCHECK, Run, best_of, print_heading, print_row, print_target
-from revcheck.circuit import Circuit
-from revcheck.formats.real_writer import write
+from revcheck.formats.real.writer import write
+from revcheck.model.circuit import Circuit
 
 SUM = "@ensures b + (z << 128) == old(a) + old(b)"
 

@@ -17,8 +17,8 @@ from benchmarks.arithmetic import multiplier as multiplier
 from benchmarks.rewriting import nearest_neighbour, reordered
 from benchmarks.rewriting import rewritten as rewritten
 from benchmarks.rewriting import with_fault as with_fault
-from revcheck.circuit import Circuit
-from revcheck.gates import toffoli
+from revcheck.model.circuit import Circuit
+from revcheck.model.gates import toffoli
 
 Pair = tuple[Circuit, Circuit]
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from random import Random
 
-from revcheck.bits import all_ones, all_patterns
-from revcheck.gates import Gate, gate
-from revcheck.simulation import run
+from revcheck.base.bits import all_ones, all_patterns
+from revcheck.model.gates import Gate, gate
+from revcheck.simulate.boolean import run
 
 FAULTS = (
     "missing gate",

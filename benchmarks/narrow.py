@@ -12,7 +12,7 @@ from pathlib import Path
 
 from benchmarks.measuring import print_heading, print_row, print_target
 from benchmarks.peers import geometric_mean, run_abc, run_qcec, run_revcheck
-from revcheck.checker import prepare
+from revcheck.checking.pipeline import prepare
 
 CAP_SECONDS = 20
 PAIRS = (

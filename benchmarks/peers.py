@@ -15,11 +15,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.measuring import REVCHECK, Run, best_of
-from revcheck.circuit import Circuit
-from revcheck.formats.real_writer import write
-from revcheck.gates import Gate, as_toffolis, gate, line_of, toffoli
+from revcheck.formats.real.writer import write
 from revcheck.miter.evaluation import values_of
 from revcheck.miter.question import ONE, Lookup, Question, Side
+from revcheck.model.circuit import Circuit
+from revcheck.model.gates import Gate, as_toffolis, gate, line_of, toffoli
 
 ABC = shutil.which("berkeley-abc") or shutil.which("abc") or "berkeley-abc"
 MEMORY_MB = 4096

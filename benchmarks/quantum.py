@@ -23,14 +23,15 @@ from typing import NamedTuple
 from benchmarks import algorithms, peers
 from benchmarks.measuring import print_heading, print_row, print_target
 from benchmarks.peers import SKIPPED, Answer, geometric_mean, run_qcec, run_qcec_files, run_revcheck
-from revcheck.checker import loaded_circuit, prepare
-from revcheck.circuit import Circuit
-from revcheck.formats.conversion import convert
+from revcheck.checking.pairing import Options
+from revcheck.checking.pipeline import loaded_circuit, prepare
+from revcheck.checking.wiring import pair
+from revcheck.conversion.circuits import convert
+from revcheck.engines.quantum.miter import aligned
+from revcheck.engines.quantum.refutation import Observer
+from revcheck.engines.quantum.witnesses import first_inputs
 from revcheck.formats.text import read_text, split_rows
-from revcheck.pairing import Options, pair
-from revcheck.quantum.evidence import Observer
-from revcheck.quantum.miter import aligned
-from revcheck.quantum.witnesses import first_inputs
+from revcheck.model.circuit import Circuit
 
 MEMORY_MB = 2048
 STARTED, PEER_MINUTES = time.monotonic(), 12

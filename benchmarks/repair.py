@@ -21,12 +21,12 @@ from tempfile import TemporaryDirectory
 import revcheck
 from benchmarks.faults import FAULTS, naive_repair, seeded
 from benchmarks.measuring import REVCHECK, best_of, print_heading, print_row, print_target, run
-from revcheck.checker import loaded_circuit, prepare
-from revcheck.circuit import Circuit, plain_circuit
-from revcheck.engines.interface import Budget
-from revcheck.formats import real_writer
-from revcheck.gates import Gate, toffoli
-from revcheck.repairs import middle, pidd
+from revcheck.base.budget import Budget
+from revcheck.checking.pipeline import loaded_circuit, prepare
+from revcheck.formats.real import writer
+from revcheck.model.circuit import Circuit, plain_circuit
+from revcheck.model.gates import Gate, toffoli
+from revcheck.repairs import meet_in_the_middle, pidd
 from revcheck.repairs.libraries import LIBRARIES
 from revcheck.repairs.probe import Probe
 from revcheck.repairs.samples import first_sample
@@ -56,7 +56,7 @@ def write_faulty(circuit: Circuit, fault: str, path: Path, seed: int = 0) -> Pat
         gates = seeded(circuit.gates, len(circuit.lines), fault, random)
         faulty = replace(circuit, gates=tuple(gates or circuit.gates))
         if revcheck.check(faulty, circuit).verdict == "different":
-            path.write_text(real_writer.write(faulty))
+            path.write_text(writer.write(faulty))
             return path
     raise ValueError(f"no {fault} changes {circuit.path}")
 
@@ -142,7 +142,7 @@ def _by_pidd(circuit: Circuit, right: Circuit, library: list[Gate]) -> bool:
 def _by_auto(circuit: Circuit, right: Circuit, library: list[Gate]) -> bool:
     question = prepare(circuit, right).question
     probe = Probe(question, len(circuit.lines), first_sample(question), Budget.of(60))
-    found = middle.single_faults(probe, LIBRARIES["mct"])
+    found = meet_in_the_middle.single_faults(probe, LIBRARIES["mct"])
     return any(start == stop for (start, stop, _), *_ in found)
 
 

@@ -22,14 +22,14 @@ from typing import NamedTuple
 import revcheck
 from benchmarks.faults import FAULTS, seeded
 from benchmarks.measuring import print_heading, print_row, print_target
-from revcheck.checker import loaded_circuit, prepare
-from revcheck.circuit import Circuit
+from revcheck.base.budget import Budget
+from revcheck.checking.pipeline import loaded_circuit, prepare
 from revcheck.engines import decide
-from revcheck.engines.interface import Budget
-from revcheck.formats import real_writer
+from revcheck.formats.real import writer
 from revcheck.formats.text import split_rows
+from revcheck.model.circuit import Circuit
+from revcheck.model.table import Table
 from revcheck.repairs.search import search
-from revcheck.table import Table
 
 BUSY_FACTOR = 3
 """With `--busy`, a search may take this many times the limit on the clock."""
@@ -105,7 +105,7 @@ def _differs(circuit: Circuit, reference: Circuit | Table) -> bool:
 
 
 def attempt(circuit: Circuit, reference: Circuit | Table, args: argparse.Namespace) -> Attempt:
-    text = real_writer.write(circuit)
+    text = writer.write(circuit)
     clock = time.process_time if args.busy else time.perf_counter
     started, budget = clock(), Budget.of(args.timeout * (BUSY_FACTOR if args.busy else 1))
     pairing = prepare(revcheck.parse(text), reference)

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 from random import Random
 
-from revcheck.circuit import Circuit
-from revcheck.gates import Gate, gate, line_of, toffoli
-from revcheck.simulation import run
+from revcheck.model.circuit import Circuit
+from revcheck.model.gates import Gate, gate, line_of, toffoli
+from revcheck.simulate.boolean import run
 
 
 def rewritten(circuit: Circuit, share: float = 0.1) -> Circuit:

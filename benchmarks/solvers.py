@@ -15,9 +15,9 @@ from pathlib import Path
 from benchmarks import families
 from benchmarks.measuring import print_heading, print_row, print_target
 from benchmarks.peers import geometric_mean, run_revcheck, written
-from revcheck.checker import prepare
-from revcheck.engines import sim
-from revcheck.engines.interface import Budget
+from revcheck.base.budget import Budget
+from revcheck.checking.pipeline import prepare
+from revcheck.engines.classical import sim
 
 CARE = Path(__file__).parents[1] / "examples" / "care"
 XOR_PAIRS = (

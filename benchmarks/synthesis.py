@@ -24,7 +24,7 @@ from typing import Any, NamedTuple
 import revcheck
 from benchmarks import literal
 from benchmarks.measuring import REVCHECK, print_heading, print_row, print_target, run
-from revcheck.costs import circuit_costs
+from revcheck.model.costs import circuit_costs
 
 SECONDS, MEGABYTES, FACTOR = 120, 4096, 5
 REVLIB_ESOP = range(193, 270)

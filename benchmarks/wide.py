@@ -32,7 +32,7 @@ from benchmarks.peers import (
     run_revcheck,
     written,
 )
-from revcheck.checker import prepare
+from revcheck.checking.pipeline import prepare
 from revcheck.miter.question import Question
 
 FIRST_CAP, CAP = 4, 60

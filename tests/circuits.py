@@ -5,8 +5,8 @@ from dataclasses import replace
 from hypothesis import strategies as st
 
 import revcheck
-from revcheck.circuit import plain_circuit
-from revcheck.gates import as_toffolis, gate
+from revcheck.model.circuit import plain_circuit
+from revcheck.model.gates import as_toffolis, gate
 
 BOOLEAN = ("x", "x", "x", "swap", "peres", "peres+")
 WITH_V = (*BOOLEAN, "v", "v+")

@@ -5,7 +5,7 @@ from concurrent.futures import Executor, Future
 
 import psutil
 
-from revcheck import wire
+from revcheck.base import wire
 
 
 def sent(value):

@@ -4,9 +4,9 @@ from itertools import product
 
 from hypothesis import strategies as st
 
-from revcheck.gates import gate, toffoli
 from revcheck.miter.question import ONE, ZERO, Contract, Lookup, Question, Side
-from revcheck.table import Cover
+from revcheck.model.gates import gate, toffoli
+from revcheck.model.table import Cover
 from tests import naive
 from tests.circuits import BOOLEAN, gates
 

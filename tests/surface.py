@@ -15,10 +15,10 @@ from pathlib import Path
 from typing import get_args
 
 import revcheck
-from revcheck.contracts import ANNOTATIONS
+from revcheck.base.problems import Code
 from revcheck.formats import FORMATS
-from revcheck.problems import Code
-from revcheck.proofs import Method
+from revcheck.miter.outcomes import Method
+from revcheck.model.annotations import ANNOTATIONS
 from revcheck_server.cli import COMMANDS, main
 from tests.commands import EXAMPLES
 from tests.lsp.session import Session

@@ -1,7 +1,7 @@
 import csv
 
 import revcheck
-from revcheck.problems import errors
+from revcheck.base.problems import errors
 
 
 def test_every_circuit_and_table_loads(corpus):

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import pytest
 
-from revcheck.project import parse_project
+from revcheck.project.settings import parse_project
 from tests.commands import COMMAND, EXAMPLES
 
 ROOT = EXAMPLES.parent

@@ -8,38 +8,38 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from revcheck.lazy import resolve as _resolve
+from revcheck.base.lazy import resolve as _resolve
 from revcheck.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from revcheck.checker import check as check
-    from revcheck.circuit import Circuit as Circuit
+    from revcheck.base.problems import InputError as InputError
+    from revcheck.base.problems import Problem as Problem
+    from revcheck.checking.pipeline import check as check
     from revcheck.formats import load as load
     from revcheck.formats import parse as parse
-    from revcheck.gates import Gate as Gate
-    from revcheck.problems import InputError as InputError
-    from revcheck.problems import Problem as Problem
+    from revcheck.model.circuit import Circuit as Circuit
+    from revcheck.model.gates import Gate as Gate
+    from revcheck.model.result import Counterexample as Counterexample
+    from revcheck.model.result import Result as Result
+    from revcheck.model.table import Table as Table
     from revcheck.repairs.api import Repair as Repair
     from revcheck.repairs.api import repair as repair
     from revcheck.repairs.findings import Fix as Fix
-    from revcheck.result import Counterexample as Counterexample
-    from revcheck.result import Result as Result
     from revcheck.synthesis import Synthesis as Synthesis
     from revcheck.synthesis import synthesize as synthesize
-    from revcheck.table import Table as Table
 
 _HOMES = {
-    "Circuit": "revcheck.circuit:Circuit",
-    "Counterexample": "revcheck.result:Counterexample",
+    "Circuit": "revcheck.model.circuit:Circuit",
+    "Counterexample": "revcheck.model.result:Counterexample",
     "Fix": "revcheck.repairs.findings:Fix",
-    "Gate": "revcheck.gates:Gate",
-    "InputError": "revcheck.problems:InputError",
-    "Problem": "revcheck.problems:Problem",
+    "Gate": "revcheck.model.gates:Gate",
+    "InputError": "revcheck.base.problems:InputError",
+    "Problem": "revcheck.base.problems:Problem",
     "Repair": "revcheck.repairs.api:Repair",
-    "Result": "revcheck.result:Result",
+    "Result": "revcheck.model.result:Result",
     "Synthesis": "revcheck.synthesis:Synthesis",
-    "Table": "revcheck.table:Table",
-    "check": "revcheck.checker:check",
+    "Table": "revcheck.model.table:Table",
+    "check": "revcheck.checking.pipeline:check",
     "load": "revcheck.formats:load",
     "parse": "revcheck.formats:parse",
     "repair": "revcheck.repairs.api:repair",

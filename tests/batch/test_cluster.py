@@ -10,8 +10,8 @@ import pytest
 from benchmarks import families
 from benchmarks.local_cluster import local_cluster
 from revcheck import check
-from revcheck.formats.real_writer import write
-from revcheck.problems import InputError
+from revcheck.base.problems import InputError
+from revcheck.formats.real.writer import write
 from revcheck_server.batch import cluster
 from tests.batch import tasks
 from tests.circuits import real_text

@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from revcheck.pairing import Options
+from revcheck.checking.pairing import Options
 from revcheck_server.batch import files
 from tests.circuits import real_text
 from tests.commands import revcheck, revcheck_json

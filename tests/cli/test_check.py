@@ -5,8 +5,9 @@ import sys
 
 import pytest
 
-from revcheck import InputError, limits
-from revcheck.history import load_revision
+from revcheck import InputError
+from revcheck.base import limits
+from revcheck.project.git import load_revision
 from tests.circuits import real_text
 from tests.commands import EXAMPLES, revcheck, revcheck_json
 

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from revcheck.result import Result
+from revcheck.model.result import Result
 from revcheck_server import cli
 from revcheck_server.cli import folder, main
 from tests.circuits import real_text

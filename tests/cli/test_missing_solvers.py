@@ -5,7 +5,7 @@ import os
 import pytest
 
 from benchmarks.arithmetic import multiplier
-from revcheck.formats.real_writer import write
+from revcheck.formats.real.writer import write
 from tests.circuits import real_text
 from tests.commands import EXAMPLES, revcheck_json
 

@@ -2,7 +2,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from revcheck.assignments import AssignmentError, read_assignments
+from revcheck.model.assignments import AssignmentError, read_assignments
 from tests.circuits import real, real_text
 from tests.commands import EXAMPLES, revcheck, revcheck_json
 

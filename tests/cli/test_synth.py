@@ -81,9 +81,9 @@ def test_a_terminal_shows_progress(spec):
 
 
 def test_a_circuit_that_fails_its_proof_is_not_returned(monkeypatch):
-    honest = flow.real_writer.write
+    honest = flow.writer.write
     monkeypatch.setattr(
-        flow.real_writer, "write", lambda *args: honest(*args).replace(".end", "t1 in0\n.end")
+        flow.writer, "write", lambda *args: honest(*args).replace(".end", "t1 in0\n.end")
     )
     result = synthesize(pla(3, 3, THREE_17.__getitem__), method="one-pass")
     assert (result.verdict, result.circuit, result.text) == ("unknown", None, "")

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from revcheck.bits import all_ones, all_patterns
+from revcheck.base.bits import all_ones, all_patterns
+from revcheck.checking.wiring import pair
 from revcheck.contracts.integers import value_of
 from revcheck.contracts.syntax import ContractError, parse_expression
 from revcheck.miter.evaluation import evaluate
-from revcheck.pairing import pair
 from tests.circuits import real
 
 BINARY = [

@@ -4,7 +4,7 @@ import asyncio
 import time
 from pathlib import Path
 
-from revcheck.problems import Edit
+from revcheck.base.problems import Edit
 from revcheck_server.daemon.settings import Settings
 from revcheck_server.daemon.text import Text
 from revcheck_server.daemon.workspace import Workspace

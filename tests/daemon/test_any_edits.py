@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
 
 import revcheck
-from revcheck.formats.real import Reader
+from revcheck.base.problems import Edit
+from revcheck.formats.real.reader import Reader
+from revcheck.formats.reparse import Reparser
 from revcheck.formats.text import read_text, split_rows
-from revcheck.problems import Edit
-from revcheck_server.daemon.reparse import Reparser
 from revcheck_server.daemon.text import Text
 from revcheck_server.lsp.positions import Positions
 from tests.circuits import real_text

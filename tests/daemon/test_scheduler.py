@@ -5,9 +5,9 @@ import time
 import pytest
 
 from revcheck_server.daemon import scheduler
-from revcheck_server.daemon.pool import WorkerError
 from revcheck_server.daemon.scheduler import Rank, Scheduler
 from revcheck_server.daemon.settings import Limits
+from revcheck_server.runtime.pool import WorkerError
 from tests.processes import has_ended
 
 LIMITS = Limits(100, 1000, 1)

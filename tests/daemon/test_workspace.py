@@ -8,9 +8,10 @@ from random import Random
 
 import pytest
 
-from revcheck import limits
-from revcheck.problems import Edit
-from revcheck_server.daemon import checking, samples, sources
+from revcheck.base import limits
+from revcheck.base.problems import Edit
+from revcheck.checking import kept_samples
+from revcheck_server.daemon import checking, sources
 from tests.circuits import real_text
 from tests.daemon.live import Live
 from tests.lsp.circuits import random_rows, with_header
@@ -71,7 +72,7 @@ def test_the_reference_is_parsed_and_simulated_once(live, wide, monkeypatch):
     wide.with_name("r.real").write_text(wide.read_text().replace(REFERS, ".version 2.0\n"))
     live.substitute(wide, ".begin", ".begin\nt1 x1")
     live.substitute(wide, "t1 x1", "t1 x2")
-    monkeypatch.setattr(samples, "values_of", None)
+    monkeypatch.setattr(kept_samples, "values_of", None)
     monkeypatch.setattr(sources, "read_text", None)
     assert how(live.substitute(wide, "t1 x2", "t1 x3")) == ("different", "sim")
 

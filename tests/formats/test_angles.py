@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 
 import revcheck
-from revcheck.circuit import plain_circuit
+from revcheck.model.circuit import plain_circuit
 from tests.formats.test_qasm import read
 
 WAYS = {

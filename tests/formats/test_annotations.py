@@ -3,8 +3,8 @@
 import pytest
 
 import revcheck
-from revcheck.formats.annotations import written_annotations
-from revcheck.formats.conversion import convert
+from revcheck.conversion.circuits import convert
+from revcheck.formats import written_annotations
 from revcheck.formats.text import split_rows
 from tests.formats.samples import SAMPLES
 from tests.formats.test_qasm import HEAD, read

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import revcheck
+from revcheck.base.problems import errors
 from revcheck.formats import FORMATS
 from revcheck.formats.text import decode, split_rows
-from revcheck.problems import errors
 from tests.formats.samples import SAMPLES
 
 KEYWORD = re.compile(r"^(\.\w+|t\d|tof|begin|end)", re.MULTILINE)

@@ -3,8 +3,8 @@ from fractions import Fraction
 import pytest
 
 import revcheck
-from revcheck.gates import gate, toffoli
-from revcheck.problems import errors
+from revcheck.base.problems import errors
+from revcheck.model.gates import gate, toffoli
 
 
 def read(gates, header=".v a b c", extension=".qc"):

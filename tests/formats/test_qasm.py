@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import revcheck
-from revcheck.formats.qasm_gates import STANDARD
-from revcheck.gates import gate, toffoli
-from revcheck.problems import errors
-from tests.quantum.matrices import unitary
+from revcheck.base.problems import errors
+from revcheck.formats.qasm.gates import STANDARD
+from revcheck.model.gates import gate, toffoli
+from tests.engines.quantum.matrices import unitary
 
 HEAD = 'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[3] q;\nbit[3] c;\n'
 
@@ -77,7 +77,7 @@ def test_plain_definitions_read_as_the_reference_parser_reads_them(monkeypatch):
     body = "u(-t**2/4, (t + pi) * 1e-1, -t - 1/4) a; barrier a, b; cx b,a; rz(2**-3**2) b;"
     text = f"gate g(t) a, b {{ {body} }}\ng(0.5) q[0], q[1];"
     plain = read(text)
-    monkeypatch.setattr("revcheck.formats.qasm_definitions.plain_definition", lambda text: None)
+    monkeypatch.setattr("revcheck.formats.qasm.definitions.plain_definition", lambda text: None)
     assert plain == read(text) and len(plain.gates) == 5
 
 

@@ -2,12 +2,12 @@ import pytest
 from hypothesis import given
 
 import revcheck
-from revcheck.circuit import Bus
-from revcheck.formats import real_gates
-from revcheck.formats.real import Reader
-from revcheck.formats.real_writer import write
+from revcheck.formats.real import gates
+from revcheck.formats.real.reader import Reader
+from revcheck.formats.real.writer import write
 from revcheck.formats.text import split_rows
-from revcheck.gates import Gate, toffoli
+from revcheck.model.circuit import Bus
+from revcheck.model.gates import Gate, toffoli
 from tests import naive
 from tests.circuits import WITH_V, circuits, real, real_text
 
@@ -116,9 +116,9 @@ def test_what_is_written_reads_back(circuit):
 def test_a_reader_parses_only_new_rows_until_the_lines_change(monkeypatch):
     reader, parsed = Reader("x.real"), []
     reader.parse(split_rows(real_text("a b", "t2 a b; t1 a")))
-    plain_gate = real_gates.Scope.plain_gate
+    plain_gate = gates.RealScope.plain_gate
     monkeypatch.setattr(
-        real_gates.Scope,
+        gates.RealScope,
         "plain_gate",
         lambda self, row: parsed.append(row) or plain_gate(self, row),
     )

@@ -1,7 +1,7 @@
 import pytest
 
 import revcheck
-from revcheck.bits import all_ones, all_patterns
+from revcheck.base.bits import all_ones, all_patterns
 from tests.circuits import real
 from tests.formats.samples import SAMPLES
 

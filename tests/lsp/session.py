@@ -188,7 +188,7 @@ class Session:
         found = []
         for child in psutil.Process(self.process.pid).children(recursive=True):
             with suppress(psutil.Error):
-                found += [child] if "daemon.worker" in " ".join(child.cmdline()) else []
+                found += [child] if "runtime.worker" in " ".join(child.cmdline()) else []
         return found
 
     def _read(self):

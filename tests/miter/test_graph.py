@@ -4,7 +4,7 @@ from unittest.mock import patch
 from hypothesis import given
 from hypothesis import strategies as st
 
-from revcheck.bits import all_ones, all_patterns
+from revcheck.base.bits import all_ones, all_patterns
 from revcheck.miter import building, hashing
 from revcheck.miter.building import side_by_side
 from revcheck.miter.graph import FALSE, Graph, simulate, value_of, variable_literals

@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from revcheck.checker import prepare
-from revcheck.gates import inverted
+from revcheck.checking.pipeline import prepare
 from revcheck.miter.cancelling import cancel
 from revcheck.miter.simplify import simplify, trim
+from revcheck.model.gates import inverted
 from tests import naive
 from tests.circuits import gates, real
 from tests.questions import circuit_pairs, every_input, failing_checks

@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from revcheck.gates import as_toffolis, gate, line_of, toffoli
+from revcheck.checking.wiring import pair
 from revcheck.miter import windows
 from revcheck.miter.question import Question, Side
-from revcheck.pairing import pair
+from revcheck.model.gates import as_toffolis, gate, line_of, toffoli
 from tests import naive
 from tests.circuits import BOOLEAN, WITH_V, gates, real
 from tests.questions import every_input, failing_checks, questions, rewritten

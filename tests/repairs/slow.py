@@ -3,7 +3,7 @@
 from dataclasses import replace
 from itertools import combinations, permutations, product
 
-from revcheck.gates import gate
+from revcheck.model.gates import gate
 from tests import naive
 
 

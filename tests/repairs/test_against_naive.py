@@ -9,12 +9,20 @@ import pytest
 
 import revcheck
 from benchmarks.faults import FAULTS, seeded
-from revcheck.checker import prepare
-from revcheck.circuit import plain_circuit
-from revcheck.engines.interface import Budget
-from revcheck.gates import BOOLEAN_KINDS
-from revcheck.repairs import auto, changes, flips, interchange, middle, pair_filters, samples
-from revcheck.repairs.libraries import LIBRARIES, Library
+from revcheck.base.budget import Budget
+from revcheck.checking.pipeline import prepare
+from revcheck.model.circuit import plain_circuit
+from revcheck.model.gates import BOOLEAN_KINDS
+from revcheck.repairs import (
+    auto,
+    changes,
+    flips,
+    interchange,
+    meet_in_the_middle,
+    pair_filters,
+    samples,
+)
+from revcheck.repairs.libraries import LIBRARIES, GateLibrary
 from revcheck.repairs.probe import Probe
 from revcheck.repairs.search import search
 from tests import naive
@@ -22,7 +30,7 @@ from tests.circuits import real
 from tests.repairs.slow import all_gates, has_single_repair
 
 ROUNDS = int(os.environ.get("REVCHECK_EXAMPLES", "60"))
-EVERYTHING = Library(frozenset({"x"})).widened()
+EVERYTHING = GateLibrary(frozenset({"x"})).widened()
 
 
 def random_circuit(random, width, count, library, masks):
@@ -95,7 +103,7 @@ def test_the_pair_filters_lose_no_interchange(masks, monkeypatch):
         every = [changes.interchange(gates, *pair) for pair in combinations(range(70), 2)]
         right = {(a.start, b.start) for a, b in probe.sieve(every)}
         filters = [pair_filters.by_matrix] + [pair_filters.by_tables] * (not masks)
-        assert right and (masks or middle.applies(probe))
+        assert right and (masks or meet_in_the_middle.applies(probe))
         for each in filters:
             left = {pair for batch in each(probe) for pair in batch}
             assert right <= left and len(left) < len(every) / 10

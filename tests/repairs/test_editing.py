@@ -7,13 +7,13 @@ import pytest
 
 import revcheck
 from benchmarks.faults import FAULTS, seeded
-from revcheck.checker import prepare
-from revcheck.circuit import plain_circuit
-from revcheck.engines.interface import Budget
+from revcheck.base.budget import Budget
+from revcheck.checking.pipeline import prepare
 from revcheck.formats import gate_row
 from revcheck.formats.saving import apply_edits
 from revcheck.formats.text import split_rows
-from revcheck.repairs.libraries import Library
+from revcheck.model.circuit import plain_circuit
+from revcheck.repairs.libraries import GateLibrary
 from revcheck.repairs.search import search
 from tests import naive
 from tests.repairs.slow import all_gates
@@ -114,7 +114,7 @@ def test_row_ends_stay_even_without_a_last_one(ending):
 def test_any_fault_in_any_layout_is_mended_in_the_text(frame):
     path, qasm = f"x.{EXTENSIONS[frame]}", frame in (QASM2, QASM3)
     empty = revcheck.parse(frame.format(""), path)
-    library = Library(
+    library = GateLibrary(
         frozenset({"x", "swap"}), negative=frame != QASM2, controls=2 - (frame == QASM2)
     )
     choices = list(all_gates(4, library))

@@ -7,10 +7,11 @@ import pytest
 
 import revcheck
 from benchmarks.faults import FAULTS, seeded
-from revcheck.checker import prepare
-from revcheck.engines.interface import Budget, Outcome
-from revcheck.formats import real_writer
+from revcheck.base.budget import Budget
+from revcheck.checking.pipeline import prepare
+from revcheck.formats.real import writer
 from revcheck.formats.text import split_rows
+from revcheck.miter.outcomes import Outcome
 from revcheck.repairs import proving, spectrum
 from revcheck.repairs.probe import Probe
 from revcheck.repairs.samples import first_sample
@@ -37,7 +38,7 @@ def faulty(reference, fault, seed=0):
 
 
 def searched(circuit, reference, budget=None, **options):
-    text = real_writer.write(circuit)
+    text = writer.write(circuit)
     pairing = prepare(revcheck.parse(text), reference)
     budget = budget or Budget.of(100)
     return search(pairing, split_rows(text), budget, **{"compare_lists": False, **options})
@@ -73,7 +74,7 @@ def test_interchanged_gates_are_guessed_without_trying_pairs():
 def test_in_a_circuit_that_repeats_itself_the_touched_place_still_wins():
     reference = real("a b c", "t2 a b;t3 a b c;t3 a b c;t2 a b;" * 400)
     circuit = replace(reference, gates=reference.gates[:1200] + reference.gates[1201:])
-    row = revcheck.parse(real_writer.write(circuit)).rows[1200]
+    row = revcheck.parse(writer.write(circuit)).rows[1200]
     assert abs(searched(circuit, reference, touched=row).fixes[0].row - row) <= 2
 
 

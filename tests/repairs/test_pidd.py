@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import revcheck
 from benchmarks.faults import naive_repair, seeded
-from revcheck.circuit import plain_circuit
+from revcheck.model.circuit import plain_circuit
 from revcheck.repairs.libraries import LIBRARIES
 from revcheck.repairs.permutation_sets import PiDD
 from revcheck.repairs.pidd import AlmostEqual, missing_gate, permutation_of, then

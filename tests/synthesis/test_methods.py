@@ -11,17 +11,17 @@ from hypothesis import strategies as st
 
 import revcheck
 from benchmarks import literal
-from revcheck.costs import circuit_costs
-from revcheck.engines.interface import Budget
-from revcheck.gates import toffoli
+from revcheck.base.budget import Budget
+from revcheck.model.costs import circuit_costs
+from revcheck.model.gates import toffoli
 from revcheck.synthesis import COSTS, block_swap, flow, methods, synthesize
 from revcheck.synthesis.cascade import Cascade
 from revcheck.synthesis.cubes import minimise
 from revcheck.synthesis.design import Design, Prices, members, ranking
+from revcheck.synthesis.dont_care_assignment import spread
 from revcheck.synthesis.factoring import factorings
 from revcheck.synthesis.offers import table_facts
 from revcheck.synthesis.peephole import polished
-from revcheck.synthesis.spreading import spread
 from tests import circuits
 from tests.naive import all_inputs, simulate
 from tests.synthesis.specs import THREE_17, assert_computes, pla, pla_text, tables

@@ -2,10 +2,10 @@ import pytest
 from hypothesis import given, settings
 
 import revcheck
-from revcheck.formats.real_writer import write
+from revcheck.base.wire import dumps, loads
+from revcheck.formats.real.writer import write
 from revcheck.formats.saving import apply_edits
 from revcheck.synthesis.offers import cheaper_circuit, missing_gates, new_file, table_facts
-from revcheck.wire import dumps, loads
 from tests import naive
 from tests.circuits import circuits, real_text
 from tests.synthesis.specs import pla

@@ -7,16 +7,9 @@ imports none of them, since most checks have no contract.
 
 from __future__ import annotations
 
-from revcheck.circuit import Circuit
-from revcheck.problems import Problem, Severity, nearest
-
-CLAIMS = ("ensures", "assert", "clean")
-ANNOTATIONS = ("reference", "requires", *CLAIMS)
-
-
-def has_contract(circuit: Circuit) -> bool:
-    """Whether the circuit claims anything, so that it can be checked without a reference."""
-    return any(note.name in CLAIMS for note in circuit.annotations)
+from revcheck.base.problems import Problem, Severity, nearest
+from revcheck.model.annotations import ANNOTATIONS
+from revcheck.model.circuit import Circuit
 
 
 def unknown_annotations(circuit: Circuit) -> tuple[Problem, ...]:

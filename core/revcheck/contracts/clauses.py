@@ -6,19 +6,19 @@ from collections import ChainMap
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from revcheck.buses import find_buses
-from revcheck.circuit import Annotation, Circuit
-from revcheck.contracts import CLAIMS
+from revcheck.base.problems import Edit, InputError, Problem, QuickFix, nearest, quoted
 from revcheck.contracts.netlist import Netlist, TooLarge
 from revcheck.contracts.syntax import ContractError, Node, parse_expression, parse_names
 from revcheck.contracts.words import Arithmetic, constant, word_of
-from revcheck.problems import Edit, InputError, Problem, QuickFix, nearest, quoted
+from revcheck.model.annotations import CLAIMS
+from revcheck.model.buses import find_buses
+from revcheck.model.circuit import Annotation, Circuit
 
 Buses = Mapping[str, tuple[int, ...]]
-Scope = ChainMap[str, tuple[int, ...]]
+Names = ChainMap[str, tuple[int, ...]]
 
 
-class Reading(NamedTuple):
+class BusAt(NamedTuple):
     """A bus after `position` gates."""
 
     position: int
@@ -29,7 +29,7 @@ class Clause(NamedTuple):
     note: Annotation
     conditions: tuple[Node, ...]
     """All must be true. `@clean a b` has `a == old(a)` and `b == old(b)`."""
-    readings: dict[tuple[str, str], Reading]
+    readings: dict[tuple[str, str], BusAt]
     """By the kind (`name` or `old`) and the name of a node."""
 
     def text(self, node: Node) -> str:
@@ -113,16 +113,16 @@ def _lines(node: Node, buses: Buses, inputs: Buses) -> tuple[int, ...]:
 class _Binder:
     """Looks up the names of one clause, and checks its indices."""
 
-    def __init__(self, position: int, now: Scope, old: Scope) -> None:
+    def __init__(self, position: int, now: Names, old: Names) -> None:
         self._position, self._now, self._old = position, now, old
-        self.readings: dict[tuple[str, str], Reading] = {}
+        self.readings: dict[tuple[str, str], BusAt] = {}
 
     def bound(self, node: Node) -> Node:
         if node.kind == "old":
-            self.readings["old", node.name] = Reading(0, _lines(node, self._old, {}))
+            self.readings["old", node.name] = BusAt(0, _lines(node, self._old, {}))
         elif node.kind == "name":
             lines = _lines(node, self._now, self._old)
-            self.readings["name", node.name] = Reading(self._position, lines)
+            self.readings["name", node.name] = BusAt(self._position, lines)
         elif node.kind == "[]":
             return self._bit(node)
         return node._replace(operands=tuple(map(self.bound, node.operands)))

@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from revcheck.circuit import Circuit
+from revcheck.base.problems import InputError
 from revcheck.contracts.clauses import Clause, as_problem, read_clauses
 from revcheck.contracts.netlist import Netlist, TooLarge
 from revcheck.contracts.syntax import ContractError, Node
-from revcheck.contracts.words import Arithmetic, Word, unsigned, word_of
-from revcheck.engines.satisfying import SATISFY_SECONDS, Solver, is_refutable
-from revcheck.gates import Gate, toffoli
+from revcheck.contracts.words import Arithmetic, BitVector, unsigned, word_of
 from revcheck.miter.question import ONE, ZERO, Contract, Question, Side
-from revcheck.problems import InputError
+from revcheck.model.circuit import Circuit
+from revcheck.model.gates import Gate, toffoli
 
 
-def with_contract(question: Question, circuit: Circuit, solver: Solver | None) -> Question:
-    """`question` and the circuit's annotations. Raises `InputError` if they make no sense."""
+def with_contract(question: Question, circuit: Circuit) -> tuple[Question, Question | None]:
+    """`question` with the circuit's annotations. Raises `InputError` if they make no sense.
+
+    If there is a `@requires`, the second question is refuted by just the inputs that satisfy it.
+    """
     net = Netlist()
     side = question.circuit
     requires, claims = 1, []
@@ -36,10 +38,13 @@ def with_contract(question: Question, circuit: Circuit, solver: Solver | None) -
         else:
             claims.append(holds)
 
+    never = None
     if requires != 1:
-        _require_an_input(circuit, clauses, net, requires, question.variables, solver)
+        empty = Side((), tuple(range(question.variables)), ())
+        _, denial = _assemble(net, 1, [net.not_(requires)], question.variables, empty)
+        never = Question(question.variables, empty, None, contract=denial)
     side, contract = _assemble(net, requires, claims, question.variables, side)
-    return replace(question, circuit=side, contract=contract)
+    return replace(question, circuit=side, contract=contract), never
 
 
 def _holds(net: Netlist, side: Side, clause: Clause) -> int:
@@ -49,7 +54,7 @@ def _holds(net: Netlist, side: Side, clause: Clause) -> int:
         source = side.sources[line]
         return int(source == ONE) if source < 0 else net.node("variable", source, 0)
 
-    def read(node: Node) -> Word:
+    def read(node: Node) -> BitVector:
         position, lines = clause.readings[node.kind, node.name]
         return unsigned([bit(position, line) for line in lines])
 
@@ -94,26 +99,3 @@ def _assemble(
     claimed = tuple(numbers[claim] for claim in claims)
     reads = tuple(sorted(lines.values()))
     return side, Contract(tuple(steps), numbers[requires], claimed, tuple(taps), reads)
-
-
-def _require_an_input(
-    circuit: Circuit,
-    clauses: list[Clause],
-    net: Netlist,
-    requires: int,
-    variables: int,
-    solver: Solver | None,
-) -> None:
-    """Under a precondition that nothing satisfies, every circuit would be right."""
-    empty = Side((), tuple(range(variables)), ())
-    _, never = _assemble(net, 1, [net.not_(requires)], variables, empty)
-    try:
-        if is_refutable(Question(variables, empty, None, contract=never), solver):
-            return
-        message = "no input satisfies this"
-    except TimeoutError:
-        message = f"no input that satisfies this was found in {SATISFY_SECONDS} s"
-    *earlier, note = (clause.note for clause in clauses if clause.note.name == "requires")
-    message += " and the other @requires" * bool(earlier) + ", so there is nothing to prove"
-    problem = as_problem(circuit, note, ContractError(0, len(note.text), message))
-    raise InputError(replace(problem, code="unsatisfiable"))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from revcheck import limits
+from revcheck.base import limits
 
 
 class TooLarge(Exception):

@@ -9,8 +9,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from revcheck import limits
-from revcheck.problems import quoted
+from revcheck.base import limits
+from revcheck.base.problems import quoted
 
 _TOKEN = re.compile(
     r"""(?P<number>[0-9]\w*(?:\.[0-9]+)?)

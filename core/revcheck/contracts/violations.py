@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from revcheck.circuit import Annotation, Circuit
 from revcheck.contracts.clauses import Clause, read_clauses
 from revcheck.contracts.integers import value_of
 from revcheck.contracts.syntax import Node
-from revcheck.simulation import run_quarters
-from revcheck.wording import assignments, number
+from revcheck.model.circuit import Annotation, Circuit
+from revcheck.model.wording import assignments, number
+from revcheck.simulate.boolean import run_quarters
 
 
 class Violation(NamedTuple):

@@ -9,13 +9,13 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from revcheck import limits
+from revcheck.base import limits
 from revcheck.contracts.integers import OPERATORS
 from revcheck.contracts.netlist import Netlist, TooLarge
 from revcheck.contracts.syntax import COMPARISONS, ContractError, Node
 
 
-class Word(NamedTuple):
+class BitVector(NamedTuple):
     """Two's complement, least significant first. The last bit is the sign, and repeats for ever."""
 
     bits: tuple[int, ...]
@@ -45,29 +45,31 @@ def _allow(width: int) -> None:
         raise TooLarge(f"a value would be over the limit of {limits.LINES:,} bits")
 
 
-def constant(value: int) -> Word:
-    return Word(tuple(value >> place & 1 for place in range(_width(value, value))), value, value)
+def constant(value: int) -> BitVector:
+    return BitVector(
+        tuple(value >> place & 1 for place in range(_width(value, value))), value, value
+    )
 
 
-def unsigned(bits: Sequence[int]) -> Word:
+def unsigned(bits: Sequence[int]) -> BitVector:
     low = sum(1 << place for place, bit in enumerate(bits) if bit == 1)
     high = sum(1 << place for place, bit in enumerate(bits) if bit != 0)
     return _bounded((*bits, 0), low, high)
 
 
-def _bounded(bits: Sequence[int], low: int, high: int) -> Word:
+def _bounded(bits: Sequence[int], low: int, high: int) -> BitVector:
     """`bits` as a word whose value is known to lie between the bounds."""
     if low == high:
         return constant(low)
-    sized = Word(tuple(bits), low, high).sized(_width(low, high))
-    return Word((*sized[:-1], 0 if low >= 0 else 1 if high < 0 else sized[-1]), low, high)
+    sized = BitVector(tuple(bits), low, high).sized(_width(low, high))
+    return BitVector((*sized[:-1], 0 if low >= 0 else 1 if high < 0 else sized[-1]), low, high)
 
 
 class Arithmetic:
     def __init__(self, net: Netlist) -> None:
         self.net = net
 
-    def apply(self, operator: str, x: Word, y: Word) -> Word:
+    def apply(self, operator: str, x: BitVector, y: BitVector) -> BitVector:
         """Any binary operator. The exponent of `**` must be a constant from 0 up."""
         net = self.net
         match operator:
@@ -97,33 +99,33 @@ class Arithmetic:
                 holds = self.subtract(y, x).sign
         return unsigned([net.not_(holds) if operator in ("!=", ">=", "<=") else holds])
 
-    def truth(self, x: Word) -> int:
+    def truth(self, x: BitVector) -> int:
         return self.net.not_(self._equal(x, constant(0)))
 
-    def choose(self, condition: int, x: Word, y: Word) -> Word:
+    def choose(self, condition: int, x: BitVector, y: BitVector) -> BitVector:
         if condition < 2:
             return x if condition else y
         low, high = min(x.low, y.low), max(x.high, y.high)
         pairs = zip(x.sized(_width(low, high)), y.sized(_width(low, high)), strict=True)
         return _bounded([self.net.choose(condition, a, b) for a, b in pairs], low, high)
 
-    def bit(self, x: Word, index: Word, width: int) -> Word:
+    def bit(self, x: BitVector, index: BitVector, width: int) -> BitVector:
         """A negative index counts from `width`. Below bit 0 there are zeros."""
         if index.low < 0:
             index = self.choose(index.sign, self.add(index, constant(width)), index)
         found = self._shift(">>", x, index).bits[0]
         return unsigned([self.net.and_(found, self.net.not_(index.sign))])
 
-    def invert(self, x: Word) -> Word:
-        return Word(tuple(map(self.net.not_, x.bits)), ~x.high, ~x.low)
+    def invert(self, x: BitVector) -> BitVector:
+        return BitVector(tuple(map(self.net.not_, x.bits)), ~x.high, ~x.low)
 
-    def add(self, x: Word, y: Word, carry: int = 0) -> Word:
+    def add(self, x: BitVector, y: BitVector, carry: int = 0) -> BitVector:
         """`carry` is the constant 0 or 1."""
         low, high = x.low + y.low + carry, x.high + y.high + carry
         width = _width(low, high)
         return _bounded(self._ripple(x.sized(width), y.sized(width), carry), low, high)
 
-    def subtract(self, x: Word, y: Word) -> Word:
+    def subtract(self, x: BitVector, y: BitVector) -> BitVector:
         return self.add(x, self.invert(y), 1)
 
     def _ripple(self, x: Sequence[int], y: Sequence[int], carry: int) -> list[int]:
@@ -135,14 +137,14 @@ class Arithmetic:
             carry = net.xor(net.and_(a, b), net.and_(half, carry))
         return total
 
-    def _equal(self, x: Word, y: Word) -> int:
+    def _equal(self, x: BitVector, y: BitVector) -> int:
         if x.high < y.low or y.high < x.low:
             return 0
         net, width = self.net, max(len(x.bits), len(y.bits))
         pairs = zip(x.sized(width), y.sized(width), strict=True)
         return net.all(net.not_(net.xor(a, b)) for a, b in pairs)
 
-    def _bitwise(self, combine: Callable[[int, int], int], x: Word, y: Word) -> Word:
+    def _bitwise(self, combine: Callable[[int, int], int], x: BitVector, y: BitVector) -> BitVector:
         width = max(len(x.bits), len(y.bits))
         bits = [combine(a, b) for a, b in zip(x.sized(width), y.sized(width), strict=True)]
         rest = unsigned(bits[:-1])
@@ -151,7 +153,7 @@ class Arithmetic:
             bits, rest.low - weight * (bits[-1] != 0), rest.high - weight * (bits[-1] == 1)
         )
 
-    def _multiply(self, x: Word, y: Word) -> Word:
+    def _multiply(self, x: BitVector, y: BitVector) -> BitVector:
         corners = [a * b for a in (x.low, x.high) for b in (y.low, y.high)]
         low, high = min(corners), max(corners)
         if low == high:
@@ -167,7 +169,7 @@ class Arithmetic:
             total[place:] = self._ripple(total[place:], row, 0)
         return _bounded(total, low, high)
 
-    def _power(self, x: Word, exponent: int) -> Word:
+    def _power(self, x: BitVector, exponent: int) -> BitVector:
         _allow((max(-x.low, x.high).bit_length() - 1) * exponent)
         result = constant(1)
         for digit in bin(exponent)[2:]:
@@ -176,7 +178,7 @@ class Arithmetic:
                 result = self._multiply(result, x)
         return result
 
-    def _shift(self, operator: str, x: Word, count: Word) -> Word:
+    def _shift(self, operator: str, x: BitVector, count: BitVector) -> BitVector:
         count = self.choose(count.sign, constant(0), count)
         if operator == "<<":
             _allow(count.high)
@@ -186,12 +188,12 @@ class Arithmetic:
             x = self.choose(bit, self._shifted(operator, x, 1 << place), x)
         return x
 
-    def _shifted(self, operator: str, x: Word, count: int) -> Word:
+    def _shifted(self, operator: str, x: BitVector, count: int) -> BitVector:
         bits = (0,) * count + x.bits if operator == "<<" else x.bits[count:] or (x.sign,)
         shift = OPERATORS[operator]
         return _bounded(bits, shift(x.low, count), shift(x.high, count))
 
-    def _divide(self, x: Word, y: Word) -> tuple[Word, Word]:
+    def _divide(self, x: BitVector, y: BitVector) -> tuple[BitVector, BitVector]:
         """Python's `divmod`, which rounds down; by zero it gives (0, x)."""
         if y.is_constant and (x.is_constant or y.low == 0):
             return constant(OPERATORS["//"](x.low, y.low)), (
@@ -211,10 +213,10 @@ class Arithmetic:
         divides = self.truth(y)
         return self.choose(divides, quotient, constant(0)), self.choose(divides, rest, x)
 
-    def _negated_if(self, condition: int, x: Word) -> Word:
+    def _negated_if(self, condition: int, x: BitVector) -> BitVector:
         return self.choose(condition, self.subtract(constant(0), x), x) if condition else x
 
-    def _long_division(self, x: Word, y: Word) -> tuple[Word, Word]:
+    def _long_division(self, x: BitVector, y: BitVector) -> tuple[BitVector, BitVector]:
         """For words that are not negative. Division by zero gives anything."""
         self.net.reserve(8 * len(x.bits) * min(len(x.bits), len(y.bits)))
         digits = []
@@ -228,7 +230,7 @@ class Arithmetic:
         return unsigned(digits[::-1]), rest
 
 
-def word_of(node: Node, on: Arithmetic, read: Callable[[Node], Word]) -> Word:
+def word_of(node: Node, on: Arithmetic, read: Callable[[Node], BitVector]) -> BitVector:
     """`read` gives the value of a name. Raises `ContractError` or `TooLarge`."""
     words = [word_of(operand, on, read) for operand in node.operands]
     match node.kind:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from revcheck import native
-from revcheck.engines.interface import Budget, Outcome
-from revcheck.lazy import resolve
+from revcheck.base import native
+from revcheck.base.budget import Budget
+from revcheck.base.lazy import resolve
+from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Question
 
 
@@ -18,11 +19,11 @@ class Engine(NamedTuple):
 
 ENGINES = {
     "auto": Engine("revcheck.engines.auto:run"),
-    "sim": Engine("revcheck.engines.sim:run"),
-    "xorsat": Engine("revcheck.engines.xorsat:run", "pycryptosat"),
-    "sat": Engine("revcheck.engines.sat:run", "pysat"),
-    "sweep": Engine("revcheck.engines.sweep:run", "pysat"),
-    "bdd": Engine("revcheck.engines.bdd:run", "oxidd"),
+    "sim": Engine("revcheck.engines.classical.sim:run"),
+    "xorsat": Engine("revcheck.engines.classical.xorsat:run", "pycryptosat"),
+    "sat": Engine("revcheck.engines.classical.sat:run", "pysat"),
+    "sweep": Engine("revcheck.engines.classical.sweep:run", "pysat"),
+    "bdd": Engine("revcheck.engines.classical.bdd:run", "oxidd"),
     "qmdd": Engine("revcheck.engines.qmdd:run", "mqt.core"),
 }
 

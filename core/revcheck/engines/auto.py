@@ -6,12 +6,10 @@ and quantum ones to `quantum.adaptive`.
 
 from __future__ import annotations
 
-from revcheck.engines import sim
-from revcheck.engines.interface import Budget, Outcome, classical_engine
+from revcheck.base.budget import Budget
+from revcheck.engines.classical.auto import run_classical
+from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Question
-
-INSTANT_SECONDS = 0.05
-"""A simulation this short is not worth shortening."""
 
 
 def run(question: Question, budget: Budget) -> Outcome:
@@ -20,24 +18,6 @@ def run(question: Question, budget: Budget) -> Outcome:
     unsure = outcome.verdict == "different" and question.partial and not question.is_boolean
     if not outcome.quantum and not unsure:
         return outcome
-    from revcheck.quantum import adaptive
+    from revcheck.engines.quantum import adaptive
 
     return adaptive.run(question, budget)
-
-
-@classical_engine("auto")
-def run_classical(question: Question, budget: Budget) -> Outcome:
-    """Answers `unknown` with `quantum` set where `run` would hand over."""
-    if sim.estimated_seconds(question) <= INSTANT_SECONDS:
-        return sim.try_every_input(question, budget)
-    from revcheck.miter.simplify import trim
-
-    trimmed = trim(question)
-    if sim.is_quick(trimmed.question):
-        return trimmed.conclude(sim.try_every_input(trimmed.question, budget))
-    from revcheck.engines import portfolio
-
-    # A few gates less are not worth cutting into an addition that both sides end with.
-    if 2 * trimmed.question.gate_count > question.gate_count:
-        return portfolio.run(question, budget)
-    return trimmed.conclude(portfolio.run(trimmed.question, budget))

@@ -11,13 +11,14 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from revcheck.engines.auto import run_classical
-from revcheck.engines.interface import Budget, Outcome
-from revcheck.gates import Gate
+from revcheck.base.budget import Budget
+from revcheck.engines.classical.auto import run_classical
+from revcheck.engines.quantum import adaptive, numeric
+from revcheck.engines.quantum.verdicts import TOO_FINE
+from revcheck.engines.quantum.witnesses import locate
+from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Question, Side
-from revcheck.quantum import adaptive, numeric
-from revcheck.quantum.verdicts import TOO_FINE
-from revcheck.quantum.witnesses import locate
+from revcheck.model.gates import Gate
 
 
 def run(question: Question, budget: Budget) -> Outcome:

@@ -4,19 +4,27 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from importlib import import_module
 
-from revcheck.circuit import Circuit
+from revcheck.base.lazy import resolve
+from revcheck.formats.annotations import find_annotation
+from revcheck.formats.scanning import Log
 from revcheck.formats.text import read_text, refuse, split_rows
-from revcheck.gates import Gate
-from revcheck.table import Table
+from revcheck.model.circuit import Annotation, Circuit
+from revcheck.model.gates import Gate
+from revcheck.model.table import Table
 
 TABLE_FORMATS = (".pla", ".spec")
 CIRCUIT_FORMATS = (".real", ".tfc", ".qc", ".qasm")
 FORMATS = CIRCUIT_FORMATS + TABLE_FORMATS
 
-_READERS = {".tfc": ".cascade", ".qc": ".cascade"}
-"""Any other format has a module of its name. Each has `parse(rows, path)`."""
+_READERS = {
+    ".real": "revcheck.formats.real.reader:parse",
+    ".tfc": "revcheck.formats.tfc.reader:parse",
+    ".qc": "revcheck.formats.tfc.reader:parse",
+    ".qasm": "revcheck.formats.qasm.reader:parse",
+    ".pla": "revcheck.formats.pla.reader:parse",
+    ".spec": "revcheck.formats.spec.reader:parse",
+}
 
 
 def format_of(path: str) -> str:
@@ -31,9 +39,7 @@ def require_format(path: str) -> str:
 
 
 def parse_rows(rows: Sequence[str], path: str) -> Circuit | Table:
-    extension = require_format(path)
-    reader = import_module(__name__ + _READERS.get(extension, extension))
-    parsed: Circuit | Table = reader.parse(rows, path)
+    parsed: Circuit | Table = resolve(_READERS[require_format(path)])(rows, path)
     return parsed
 
 
@@ -58,13 +64,27 @@ def gate_row(gate: Gate, circuit: Circuit) -> str:
     """A gate's text in the circuit's own format. One that the format lacks takes several rows."""
     extension = format_of(circuit.path)
     if extension in (".tfc", ".qc"):
-        from revcheck.formats import cascade_writer
+        from revcheck.formats.tfc import writer as tfc_writer
 
-        return cascade_writer.gate_text(gate, circuit.lines, commas=extension == ".tfc")
+        return tfc_writer.gate_text(gate, circuit.lines, commas=extension == ".tfc")
     if extension == ".qasm":
-        from revcheck.formats import qasm_writer
+        from revcheck.formats.qasm import writer as qasm_writer
 
         return qasm_writer.gate_text(gate, circuit.lines, "version 2" not in circuit.directives)
-    from revcheck.formats import real_writer
+
+    from revcheck.formats.real import writer as real_writer
 
     return real_writer.gate_text(gate, circuit.lines)
+
+
+def written_annotations(rows: Sequence[str], path: str) -> tuple[Annotation, ...]:
+    """A circuit's annotations without reading its gates, and so without their positions.
+
+    It has all that the file's reader finds. It may have more: those that the reader warns of
+    because of the definition or the loop that they stand in.
+    """
+    if format_of(path) == ".qasm":
+        from revcheck.formats.qasm.comments import scan
+
+        return tuple(each.note for each in scan(rows, Log(path)).notes)
+    return tuple(filter(None, (find_annotation(text, row, 0) for row, text in enumerate(rows))))

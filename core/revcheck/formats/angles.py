@@ -8,8 +8,8 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
+from revcheck.base.problems import Code, Severity, quoted
 from revcheck.formats.arithmetic import PI, Real
-from revcheck.problems import Code, Severity, quoted
 
 Angle = Fraction | float
 

@@ -5,9 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
-from revcheck.circuit import Annotation
-from revcheck.formats import format_of
 from revcheck.formats.scanning import Log, Word, blanked
+from revcheck.model.circuit import Annotation
 
 IN_DEFINITION = "annotations in a definition are ignored"
 IN_TABLE = "annotations in a table are ignored; put this one in the circuit"
@@ -95,19 +94,6 @@ def warn_in_table(rows: Sequence[str], log: Log) -> None:
     for row, text in enumerate(rows):
         for claim in claims(text, row) if has_at_sign(text) else ():
             log.warn(claim, "ignored-text", IN_TABLE)
-
-
-def written_annotations(rows: Sequence[str], path: str) -> tuple[Annotation, ...]:
-    """A circuit's annotations without reading its gates, and so without their positions.
-
-    It has all that the file's reader finds. It may have more: those that the reader warns of
-    because of the definition or the loop that they stand in.
-    """
-    if format_of(path) == ".qasm":
-        from revcheck.formats.qasm_comments import scan
-
-        return tuple(each.note for each in scan(rows, Log(path)).notes)
-    return tuple(filter(None, (find_annotation(text, row, 0) for row, text in enumerate(rows))))
 
 
 def _folded(text: str) -> str:

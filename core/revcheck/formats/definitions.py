@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
 
-from revcheck.gates import Gate
+from revcheck.model.gates import Gate
 
 
 class Definition:

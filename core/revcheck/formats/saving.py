@@ -10,8 +10,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from itertools import accumulate
 
+from revcheck.base.problems import Edit
 from revcheck.formats.text import refuse
-from revcheck.problems import Edit
 
 _ROW_END = re.compile(r"\r\n|\r|\n")
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from revcheck.problems import Code, Edit, Problem, QuickFix, Severity, nearest, quoted
+from revcheck.base.problems import Code, Edit, Problem, QuickFix, Severity, nearest, quoted
 
 MAX_PROBLEMS = 200
 

@@ -8,8 +8,8 @@ import stat
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from revcheck import limits
-from revcheck.problems import Code, InputError, Problem
+from revcheck.base import limits
+from revcheck.base.problems import Code, InputError, Problem
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (

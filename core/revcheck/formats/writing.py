@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from revcheck.gates import Gate
+from revcheck.model.gates import Gate
 
 Comments = Mapping[int, Iterable[str]]
 """By the number of gates before them."""

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Iterable
 
-from revcheck.gates import BOOLEAN_KINDS, Gate, as_toffolis, inverted
 from revcheck.miter.evaluation import Values, compare, values_of
 from revcheck.miter.graph import FALSE, TRUE, Graph, Miter, variable_literals
 from revcheck.miter.hashing import HashedGraph
 from revcheck.miter.question import Lookup, Question, Side, sourced
+from revcheck.model.gates import BOOLEAN_KINDS, Gate, as_toffolis, inverted
 
 
 class Signal:
@@ -101,7 +101,7 @@ def identity(question: Question, graph: Graph) -> Miter:
 
 
 def run_gates(gates: Iterable[Gate], state: list[int], graph: Graph) -> list[int]:
-    """`simulation.run` on bare literals, which is several times faster than on signals."""
+    """`boolean.run` on bare literals, which is several times faster than on signals."""
     xor, conjoin = graph.xor, graph.conjoin
     for each in gates:
         kind, controls, targets, _ = each

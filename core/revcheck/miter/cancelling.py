@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from revcheck.gates import Gate, as_toffolis, gate, line_of
+from revcheck.model.gates import Gate, as_toffolis, gate, line_of
 
 MERGE_REACH = 4
 """How many earlier gates on the same target are tried for a merge."""

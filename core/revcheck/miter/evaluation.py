@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Generic, NamedTuple
 
-from revcheck.bits import B
-from revcheck.gates import BOOLEAN_KINDS
+from revcheck.base.bits import B
 from revcheck.miter.question import Contract, Lookup, Question, Side, sourced
-from revcheck.simulation import run, run_quarters
+from revcheck.model.gates import BOOLEAN_KINDS
+from revcheck.simulate.boolean import run, run_quarters
 
 
 class Values(NamedTuple, Generic[B]):

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from revcheck.bits import B
+from revcheck.base.bits import B
 
 FALSE, TRUE = 0, 1
 _STEPS_PER_CHECK = 2048

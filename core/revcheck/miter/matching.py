@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from revcheck.buses import is_anonymous
-from revcheck.circuit import Circuit, Ports, directive_problem
-from revcheck.problems import Code, InputError, Problem, Severity, counted, listed, quoted
-from revcheck.table import Table
+from revcheck.base.problems import Code, InputError, Problem, Severity, counted, listed, quoted
+from revcheck.model.buses import is_anonymous
+from revcheck.model.circuit import Circuit, Ports, directive_problem
+from revcheck.model.table import Table
 
 MATCH_MODES = ("auto", "label", "order", "search")
 

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from revcheck.bits import B
-from revcheck.gates import BOOLEAN_KINDS, CLASSICAL_KINDS, Gate
-from revcheck.table import Cover
+from revcheck.base.bits import B
+from revcheck.model.gates import BOOLEAN_KINDS, CLASSICAL_KINDS, Gate
+from revcheck.model.table import Cover
 
 ZERO, ONE = -1, -2
 """Sources that are constants. A source from 0 up is a variable."""

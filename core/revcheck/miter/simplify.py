@@ -14,11 +14,11 @@ from itertools import compress, count
 from operator import ne
 from typing import NamedTuple
 
-from revcheck.engines.interface import Outcome
-from revcheck.gates import Gate
 from revcheck.miter.cancelling import cancel, rewiring
+from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Question
-from revcheck.simulation import run
+from revcheck.model.gates import Gate
+from revcheck.simulate.boolean import run
 
 MAX_TURNS = 4
 

@@ -10,16 +10,16 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import reduce
-from itertools import compress, count
-from operator import ne, or_, xor
+from operator import or_, xor
 from random import Random
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from revcheck.bits import all_ones, all_patterns, lowest_pattern
-from revcheck.gates import BOOLEAN_KINDS, CLASSICAL_KINDS, Gate, line_of
+from revcheck.base.bits import all_ones, all_patterns, lowest_pattern
+from revcheck.base.sequences import agreeing, common_ends
 from revcheck.miter.cancelling import cancel
 from revcheck.miter.question import Question, Side
-from revcheck.simulation import run, run_quarters
+from revcheck.model.gates import BOOLEAN_KINDS, CLASSICAL_KINDS, Gate, line_of
+from revcheck.simulate.boolean import run, run_quarters
 
 ANCHOR = 6
 """This many equal gates in a row end a window."""
@@ -30,7 +30,6 @@ MAX_GATES = 4096
 MAX_VARIABLES = 20
 MAX_WORK = 1 << 28
 """Gates times patterns, for one window: a few tens of milliseconds."""
-_CHUNK = 512
 
 
 class Window(NamedTuple):
@@ -53,7 +52,7 @@ class Doubt(NamedTuple):
     """Values of its lines on which its two runs differ, if they are known to."""
 
 
-class Change(NamedTuple):
+class VersionDiff(NamedTuple):
     """How a question differs from an earlier one. Without doubts, they have the same answer."""
 
     old: tuple[Gate, ...]
@@ -81,7 +80,7 @@ class Change(NamedTuple):
         return tuple(questions)
 
 
-def compare_versions(old: Question, new: Question, boolean: bool = False) -> Change | None:
+def compare_versions(old: Question, new: Question, boolean: bool = False) -> VersionDiff | None:
     """None if more than the circuit's gates changed, or windows cannot speak for the rest.
 
     `boolean` says that the old circuit is known to be Boolean, which saves a pass over it.
@@ -92,10 +91,12 @@ def compare_versions(old: Question, new: Question, boolean: bool = False) -> Cha
     windows = find_windows(before, after)
     was_boolean = boolean or old.circuit.kinds <= BOOLEAN_KINDS
     if was_boolean and all(_kinds(after[w.start : w.stop]) <= BOOLEAN_KINDS for w in windows):
-        return Change(before, after, len(windows), _doubts(before, after, windows, False), True)
+        return VersionDiff(
+            before, after, len(windows), _doubts(before, after, windows, False), True
+        )
 
     if not windows:
-        return Change(before, after, 0, (), False) if _same_gates(before, after) else None
+        return VersionDiff(before, after, 0, (), False) if _same_gates(before, after) else None
     # A float angle compares equal to the exact one, and a tap must not meet a quantum value.
     if any(type(each.angle) is float for each in before + after):
         return None
@@ -109,7 +110,7 @@ def compare_versions(old: Question, new: Question, boolean: bool = False) -> Cha
     if not unitary and not all(classical):
         return None
     doubts = _doubts(before, after, windows, not unitary and not was_boolean)
-    return Change(before, after, len(windows), doubts, False, unitary)
+    return VersionDiff(before, after, len(windows), doubts, False, unitary)
 
 
 def reference_as_version(question: Question) -> Question | None:
@@ -150,29 +151,6 @@ def _same_gates(old: tuple[Gate, ...], new: tuple[Gate, ...]) -> bool:
     return old == new and [type(each[3]) for each in old] == [type(each[3]) for each in new]
 
 
-def common_ends(old: Sequence[Any], new: Sequence[Any]) -> tuple[int, int]:
-    """How many items are equal at the start and, among the others, at the end."""
-    head = _agreeing(old, 0, new, 0, min(len(old), len(new)))
-    most, tail = min(len(old), len(new)) - head, 0
-    while tail < most:
-        step = min(_CHUNK, most - tail)
-        a, b = (each[len(each) - tail - step : len(each) - tail] for each in (old, new))
-        if a != b:
-            return head, tail + next(compress(count(), map(ne, reversed(a), reversed(b))))
-        tail += step
-    return head, tail
-
-
-def _agreeing(old: Sequence[Any], i: int, new: Sequence[Any], j: int, most: int) -> int:
-    """Slices compare by identity first, which is many times faster than item by item."""
-    for done in range(0, most, _CHUNK):
-        stop = min(done + _CHUNK, most)
-        a, b = old[i + done : i + stop], new[j + done : j + stop]
-        if a != b:
-            return done + next(compress(count(), map(ne, a, b)))
-    return most
-
-
 def find_windows(old: tuple[Gate, ...], new: tuple[Gate, ...]) -> list[Window]:
     """Outside these windows the gates are the same. They are small, but not always the smallest."""
     head, tail = common_ends(old, new)
@@ -184,7 +162,7 @@ def find_windows(old: tuple[Gate, ...], new: tuple[Gate, ...]) -> list[Window]:
             window = _up_to_anchor(old, new, window)
         windows.append(window)
         i, j = window.old_stop, window.stop
-        equal = _agreeing(old, i, new, j, min(old_end - i, new_end - j))
+        equal = agreeing(old, i, new, j, min(old_end - i, new_end - j))
         i, j = i + equal, j + equal
     return windows
 
@@ -251,7 +229,7 @@ def _compare(
     return True, None
 
 
-def likely_inputs(question: Question, change: Change, tries: int = 8) -> list[tuple[int, ...]]:
+def likely_inputs(question: Question, change: VersionDiff, tries: int = 8) -> list[tuple[int, ...]]:
     """Inputs that reach the first doubtful window with values on which its runs may differ.
 
     They are found by running backwards from the window, so every line must be a free input.
@@ -270,7 +248,7 @@ def likely_inputs(question: Question, change: Change, tries: int = 8) -> list[tu
     return [tuple(value >> at & 1 for value in inputs) for at in range(total)]
 
 
-def _telling_values(change: Change, doubt: Doubt) -> Iterator[dict[int, int]]:
+def _telling_values(change: VersionDiff, doubt: Doubt) -> Iterator[dict[int, int]]:
     if doubt.values is not None:
         yield doubt.values
     for gates in _runs(change.old, change.new, doubt.window):

@@ -7,20 +7,20 @@ from collections.abc import Sequence
 from itertools import compress, count, pairwise
 from operator import ne
 
-from revcheck.circuit import Circuit
-from revcheck.gates import Gate
+from revcheck.checking.pairing import Pairing
 from revcheck.miter.question import Question, Side
-from revcheck.pairing import Pairing
+from revcheck.model.circuit import Circuit
+from revcheck.model.gates import Gate
 from revcheck.repairs.changes import Change, Splice, composed, is_interchange, joined
-from revcheck.repairs.libraries import Library
-from revcheck.repairs.proving import Prover
+from revcheck.repairs.libraries import GateLibrary
+from revcheck.repairs.proving import RepairProver
 
 MOST_EDITS = 16
 GATES_PER_EDIT = 50
 """More than two edits are offered only if they are as rare as this."""
 
 
-def copied(prover: Prover, library: Library | None) -> Change:
+def copied(prover: RepairProver, library: GateLibrary | None) -> Change:
     """What turns the circuit's gates into the reference's. Empty if that is no longer a repair."""
     gates = prover.pairing.circuit.gates
     change = _differences(gates, prover.pairing.question)

@@ -7,7 +7,10 @@ import time
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from revcheck.checker import (
+from revcheck.base.budget import Budget
+from revcheck.base.problems import InputError
+from revcheck.checking.pairing import Options
+from revcheck.checking.pipeline import (
     Source,
     checked_budget,
     conclude,
@@ -19,18 +22,15 @@ from revcheck.checker import (
     optional,
     prepare,
 )
-from revcheck.circuit import Circuit
 from revcheck.engines import decide
-from revcheck.engines.interface import Budget
 from revcheck.formats import parse, require_format
 from revcheck.formats.saving import apply_edits
 from revcheck.formats.text import read_text, split_rows
-from revcheck.pairing import Options
-from revcheck.problems import InputError
+from revcheck.model.circuit import Circuit
+from revcheck.model.result import Result
 from revcheck.repairs.findings import Fix, Status
 from revcheck.repairs.libraries import LIBRARIES
 from revcheck.repairs.search import METHODS, search
-from revcheck.result import Result
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

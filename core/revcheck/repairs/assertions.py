@@ -8,8 +8,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from revcheck.gates import toffoli
-from revcheck.pairing import Pairing, pair
+from revcheck.checking.pairing import Pairing
+from revcheck.checking.wiring import pair
+from revcheck.model.gates import toffoli
 
 _STAND_IN = toffoli((), 0)
 

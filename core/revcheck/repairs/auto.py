@@ -14,13 +14,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
-from revcheck.engines.interface import Budget
+from revcheck.base.budget import Budget
 from revcheck.miter.question import Side
-from revcheck.repairs import alignment, calls, injection, interchange, middle
+from revcheck.repairs import alignment, calls, injection, interchange, meet_in_the_middle
 from revcheck.repairs.changes import Change, is_interchange, removal
-from revcheck.repairs.libraries import V_KINDS, Library, library_of
+from revcheck.repairs.libraries import V_KINDS, GateLibrary, library_of
 from revcheck.repairs.probe import Probe
-from revcheck.repairs.proving import Prover
+from revcheck.repairs.proving import RepairProver
 from revcheck.repairs.samples import (
     EXHAUSTIVE_VARIABLES,
     first_sample,
@@ -37,13 +37,13 @@ ENOUGH_CHANGES = 32
 """A long circuit that repeats itself has the same repair in thousands of places."""
 
 
-def _at_once(faults: Callable[[Probe, Library], list[Change]], library: Library) -> Stage:
+def _at_once(faults: Callable[[Probe, GateLibrary], list[Change]], library: GateLibrary) -> Stage:
     return lambda probe: [faults(probe, library)]
 
 
 class Auto:
     def __init__(
-        self, prover: Prover, library: Library | None, budget: Budget, compare_lists: bool
+        self, prover: RepairProver, library: GateLibrary | None, budget: Budget, compare_lists: bool
     ) -> None:
         """Without a `library`, the file's own comes first and all Boolean gates after it."""
         pairing = prover.pairing
@@ -98,7 +98,7 @@ class Auto:
         """Each with whether it solves for gates, and so has to start again on a larger sample."""
         probe, own, widest = self._probe, self._library, self._widest
         gates, copied = probe.gates, self._copied
-        small, reversible = len(gates) <= SMALL_GATES, middle.applies(probe)
+        small, reversible = len(gates) <= SMALL_GATES, meet_in_the_middle.applies(probe)
         single = [copied] if len(copied) == 1 or is_interchange(gates, copied) else []
         if single and not small:
             yield (lambda _: [single]), False
@@ -122,7 +122,7 @@ class Auto:
         if not small:
             yield interchange.anywhere, False
         # The sample may have gained a don't-care.
-        if not middle.applies(self._probe):
+        if not meet_in_the_middle.applies(self._probe):
             yield partial(injection.replacements, library=own), True
             if widest != early:
                 yield _at_once(self._near, widest), True
@@ -152,24 +152,24 @@ class Auto:
                 return True
         return False
 
-    def _near(self, probe: Probe, library: Library) -> list[Change]:
-        if not middle.applies(probe):
+    def _near(self, probe: Probe, library: GateLibrary) -> list[Change]:
+        if not meet_in_the_middle.applies(probe):
             return injection.single_faults(probe, library)
         enough = None if len(probe.gates) <= SMALL_GATES else ENOUGH_CHANGES
-        return middle.single_faults(probe, library, enough, self._prover.touched)
+        return meet_in_the_middle.single_faults(probe, library, enough, self._prover.touched)
 
     def _first_suspects(self) -> list[int]:
         from revcheck.repairs.doubles import by_promise
 
         probe = self._probe
-        if middle.applies(probe):
-            return middle.valleys(probe, count=4, width=8)
+        if meet_in_the_middle.applies(probe):
+            return meet_in_the_middle.valleys(probe, count=4, width=8)
         count = len(probe.gates)
         removals = [removal(at) for at in range(count) if at not in probe.taps]
         size = 8 if count > 4 * SMALL_GATES else 32
         return [change[0].start for change in by_promise(probe.narrowed(size, size), removals)[:64]]
 
-    def _doubles(self, probe: Probe, library: Library) -> Iterator[list[Change]]:
+    def _doubles(self, probe: Probe, library: GateLibrary) -> Iterator[list[Change]]:
         from revcheck.repairs import doubles
 
         count = len(probe.gates)

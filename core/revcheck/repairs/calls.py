@@ -6,14 +6,14 @@ from collections.abc import Iterator
 
 from revcheck.repairs.changes import Change, Splice
 from revcheck.repairs.probe import Probe
-from revcheck.repairs.proving import Prover
+from revcheck.repairs.proving import RepairProver
 from revcheck.repairs.variants import exchanged
 
 MOST_TRIED_GATES = 100_000
 """Wrong operands are many, so they are tried in the shortest calls first, and only this far."""
 
 
-def slips(probe: Probe, prover: Prover) -> list[Change]:
+def slips(probe: Probe, prover: RepairProver) -> list[Change]:
     """An extra call, one that is interchanged with a neighbour, and one with a wrong operand."""
     gates = probe.gates
     calls = {

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from revcheck.gates import Gate
+from revcheck.model.gates import Gate
 
 
 class Splice(NamedTuple):

@@ -8,12 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from revcheck.gates import Gate
-from revcheck.repairs.libraries import PERES_KINDS, Library
+from revcheck.model.gates import Gate
+from revcheck.repairs.libraries import PERES_KINDS, GateLibrary
 
 
 def literals(
-    state: Sequence[int], lines: Sequence[int], on: int, action: Gate, library: Library
+    state: Sequence[int], lines: Sequence[int], on: int, action: Gate, library: GateLibrary
 ) -> list[int]:
     """The possible controls on these lines, positive ones first."""
     found = [line for line in lines if state[line] & on == on]
@@ -37,7 +37,7 @@ def controlled(
     lines: Sequence[int],
     on: int,
     off: int,
-    library: Library,
+    library: GateLibrary,
     old: Sequence[int] = (),
 ) -> list[Gate]:
     """`action` under few controls and, if that differs, under as many of the `old` as can stay."""

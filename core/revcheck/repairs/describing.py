@@ -4,20 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from revcheck.circuit import Circuit
+from revcheck.base.problems import Edit
 from revcheck.formats import gate_row
-from revcheck.gates import Gate, line_of
-from revcheck.problems import Edit
+from revcheck.model.circuit import Circuit
+from revcheck.model.gates import Gate, line_of
 from revcheck.repairs.changes import Change, Splice, is_interchange
 from revcheck.repairs.findings import Fix
 from revcheck.repairs.spelling import spelled
-from revcheck.repairs.statements import Source
+from revcheck.repairs.statements import CircuitText
 
 _LONGEST_CODE = 400
 
 
 def described(
-    circuit: Circuit, source: Source | None, change: Change, edits: Sequence[Edit]
+    circuit: Circuit, source: CircuitText | None, change: Change, edits: Sequence[Edit]
 ) -> Fix:
     """Without a source, gates are counted in place of rows."""
 

@@ -12,7 +12,7 @@ from functools import reduce
 from itertools import chain, combinations, islice
 from operator import or_
 
-from revcheck.gates import Gate, gate
+from revcheck.model.gates import Gate, gate
 from revcheck.repairs import injection
 from revcheck.repairs.changes import (
     Change,
@@ -24,7 +24,7 @@ from revcheck.repairs.changes import (
     replacement,
 )
 from revcheck.repairs.cubes import within
-from revcheck.repairs.libraries import Library
+from revcheck.repairs.libraries import GateLibrary
 from revcheck.repairs.probe import Probe
 from revcheck.repairs.variants import recast, recontrolled, retargeted
 
@@ -32,7 +32,7 @@ _MOST_GUESSES = 200_000
 _MOST_BLIND_GUESSES = 20_000
 
 
-def guesses(probe: Probe, library: Library, positions: Sequence[int]) -> list[Change]:
+def guesses(probe: Probe, library: GateLibrary, positions: Sequence[int]) -> list[Change]:
     """Changes at these positions, those that leave the fewest wrong bits first."""
     probe = probe.narrowed(128, 128) if probe.sample.size > 256 else probe
     editable = [at for at in positions if at not in probe.taps]
@@ -74,7 +74,7 @@ def _tallied(failures: list[int]) -> list[int]:
     return planes
 
 
-def _slips(probe: Probe, library: Library, positions: list[int]) -> Iterator[Change]:
+def _slips(probe: Probe, library: GateLibrary, positions: list[int]) -> Iterator[Change]:
     gates, lines = probe.gates, probe.lines
     for at in positions:
         old = gates[at]
@@ -89,7 +89,9 @@ def _slips(probe: Probe, library: Library, positions: list[int]) -> Iterator[Cha
             yield interchange(gates, i, j)
 
 
-def _helpful_insertions(probe: Probe, library: Library, wanted: Sequence[int]) -> Iterator[Change]:
+def _helpful_insertions(
+    probe: Probe, library: GateLibrary, wanted: Sequence[int]
+) -> Iterator[Change]:
     """For each site, controls that favour the patterns which its action improves."""
     positions = {*wanted, *(at + 1 for at in wanted)} or {0}
     sites = [
@@ -118,7 +120,7 @@ def _helpful_insertions(probe: Probe, library: Library, wanted: Sequence[int]) -
 
 
 def _favouring(
-    action: Gate, state: list[int], better: int, worse: int, library: Library
+    action: Gate, state: list[int], better: int, worse: int, library: GateLibrary
 ) -> Iterator[Gate]:
     """Adds one control at a time, always the one that best tells the two sets apart."""
     free = [line for line in range(len(state)) if line not in action.targets]
@@ -143,7 +145,7 @@ def _favouring(
         better, worse = within(better, (best,), state), within(worse, (best,), state)
 
 
-def _blind_insertions(probe: Probe, library: Library) -> Iterator[Change]:
+def _blind_insertions(probe: Probe, library: GateLibrary) -> Iterator[Change]:
     """In a small circuit, every Toffoli or V gate of up to three controls, wherever it is new."""
     lines, gates = range(probe.lines), probe.gates
     for size in range(min(3, library.controls) + 1):

@@ -6,11 +6,11 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import islice, pairwise, product
 
+from revcheck.base.problems import Edit
 from revcheck.formats.saving import apply_edits
-from revcheck.problems import Edit
 from revcheck.repairs.changes import Change, Splice, applied, is_interchange
 from revcheck.repairs.spelling import spelled
-from revcheck.repairs.statements import Source, Statement
+from revcheck.repairs.statements import CircuitText, GateSpan
 
 _QASM_COMMENT = re.compile(r"//[^\n]*|/\*.*?\*/", re.DOTALL)
 _MOST_WORDINGS = 16
@@ -24,7 +24,7 @@ def edited_rows(rows: Sequence[str], edits: Sequence[Edit]) -> list[str]:
     return [*rows[:first], *changed, *rows[stop:]]
 
 
-def wordings(source: Source, change: Change) -> Iterator[tuple[Edit, ...]]:
+def wordings(source: CircuitText, change: Change) -> Iterator[tuple[Edit, ...]]:
     """Ways to write a change. They differ in the side of an `@assert` that a gate goes on."""
     if edits := _interchanged(source, change):
         yield edits
@@ -39,7 +39,7 @@ def wordings(source: Source, change: Change) -> Iterator[tuple[Edit, ...]]:
             yield edits
 
 
-def _whole_statements(source: Source, change: Change) -> list[Splice]:
+def _whole_statements(source: CircuitText, change: Change) -> list[Splice]:
     """Widens splices that cut into a call, whose gates are then written out."""
     groups: list[tuple[int, int, list[Splice]]] = []
     for splice in change:
@@ -58,7 +58,7 @@ def _whole_statements(source: Source, change: Change) -> list[Splice]:
     ]
 
 
-def _interchanged(source: Source, change: Change) -> tuple[Edit, ...]:
+def _interchanged(source: CircuitText, change: Change) -> tuple[Edit, ...]:
     """Two statements trade places as they are spelled, each with its comment."""
     if not is_interchange(source.circuit.gates, change):
         return ()
@@ -71,7 +71,7 @@ def _interchanged(source: Source, change: Change) -> tuple[Edit, ...]:
     return a.replaced_by(source.code(b)), b.replaced_by(source.code(a))
 
 
-def _edits(source: Source, splice: Splice) -> list[list[Edit]]:
+def _edits(source: CircuitText, splice: Splice) -> list[list[Edit]]:
     start, stop, new = splice
     if start == stop:
         return [[edit] for edit in _insertions(source, start, spelled(source, splice))]
@@ -86,14 +86,14 @@ def _edits(source: Source, splice: Splice) -> list[list[Edit]]:
     return [edits]
 
 
-def _inner_comments(source: Source, statement: Statement, kept: str = "") -> str:
+def _inner_comments(source: CircuitText, statement: GateSpan, kept: str = "") -> str:
     """The comments within an OpenQASM statement, to stand before whatever takes its place."""
     comments = _QASM_COMMENT.findall(source.code(statement)) if source.is_qasm else []
     ending = "\n" + source.indent(statement.row)
     return "".join(c + (ending if c[1] == "/" else " ") for c in comments if c not in kept)
 
 
-def _removed(source: Source, statement: Statement) -> Edit:
+def _removed(source: CircuitText, statement: GateSpan) -> Edit:
     row, last = statement.row, statement.end_row
     before = source.rows[row][: statement.column]
     rest = source.rows[last][statement.end_column :].lstrip()
@@ -104,7 +104,7 @@ def _removed(source: Source, statement: Statement) -> Edit:
     return statement._replace(end_column=end).replaced_by(comments if rest else comments.rstrip())
 
 
-def _insertions(source: Source, position: int, written: list[str]) -> list[Edit]:
+def _insertions(source: CircuitText, position: int, written: list[str]) -> list[Edit]:
     circuit, rows = source.circuit, source.rows
     directives, count = circuit.directives, len(circuit.gates)
     beside = source.statement(max(0, position - 1)) if count else None

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from revcheck.circuit import Circuit
-from revcheck.problems import Edit
+from revcheck.base.problems import Edit
+from revcheck.model.circuit import Circuit
 from revcheck.repairs.changes import Change
 
 Status = Literal["repaired", "none", "timeout", "not-found"]
@@ -50,7 +50,7 @@ class Fix:
 
 
 @dataclass(frozen=True)
-class Findings:
+class Diagnosis:
     status: Status
     """`none`: the search was complete, so no single fault explains the difference. `timeout`: time
     ran out first. `not-found`: the search ended, but it does not rule a repair out."""

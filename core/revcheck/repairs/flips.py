@@ -9,8 +9,8 @@ from __future__ import annotations
 from functools import reduce
 from operator import or_
 
-from revcheck.bits import lowest_pattern
-from revcheck.gates import Gate, toffoli
+from revcheck.base.bits import lowest_pattern
+from revcheck.model.gates import Gate, toffoli
 from revcheck.repairs.changes import removal
 from revcheck.repairs.probe import Probe
 

@@ -16,11 +16,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import NamedTuple, TypeVar
 
-from revcheck.gates import Gate, line_of
+from revcheck.model.gates import Gate, line_of
 from revcheck.repairs.changes import Change, commute, insertion, interchange, removal, replacement
 from revcheck.repairs.cubes import controlled, literals, within
 from revcheck.repairs.flips import flips_instead
-from revcheck.repairs.libraries import Library
+from revcheck.repairs.libraries import GateLibrary
 from revcheck.repairs.probe import LANE_BITS, Probe
 from revcheck.repairs.variants import actions_on, recast, retargeted
 
@@ -45,12 +45,12 @@ def batches(items: Iterable[T], size: int = _BATCH) -> Iterator[list[T]]:
         yield batch
 
 
-def single_faults(probe: Probe, library: Library) -> list[Change]:
+def single_faults(probe: Probe, library: GateLibrary) -> list[Change]:
     """Missing and extra gates, wrong controls, targets and kinds, and interchanged neighbours."""
     return [change for part in PARTS for change in part(probe, library)]
 
 
-def common_faults(probe: Probe, library: Library) -> list[Change]:
+def common_faults(probe: Probe, library: GateLibrary) -> list[Change]:
     """All of `single_faults` but those with a trial for each gate and each line."""
     own = [(at, gate._replace(controls=())) for at, gate in _editable(probe)]
     found = _wrong_gates(probe, library, own)
@@ -60,13 +60,13 @@ def common_faults(probe: Probe, library: Library) -> list[Change]:
     return found
 
 
-def wrong_targets(probe: Probe, library: Library) -> list[Change]:
+def wrong_targets(probe: Probe, library: GateLibrary) -> list[Change]:
     """Of Toffoli gates."""
     moved = [at for at in _always_firing(probe) if probe.gates[at].kind == "x"]
     return _wrong_gates(probe, library, flips_instead(probe, moved))
 
 
-def two_target_faults(probe: Probe, library: Library) -> list[Change]:
+def two_target_faults(probe: Probe, library: GateLibrary) -> list[Change]:
     """A missing Fredkin or Peres gate, and a wrong target on any gate but a Toffoli gate."""
     if library.kinds == {"x"}:
         return []
@@ -86,7 +86,7 @@ PARTS = (common_faults, wrong_targets, two_target_faults)
 """Of `single_faults`, the cheapest first."""
 
 
-def replacements(probe: Probe, library: Library) -> Iterator[list[Change]]:
+def replacements(probe: Probe, library: GateLibrary) -> Iterator[list[Change]]:
     """Any gate in the place of any other. That is a trial for each gate and each action."""
     positions = [at for at, _ in _editable(probe)]
     yield _wrong_gates(probe, library, flips_instead(probe, positions))
@@ -95,12 +95,12 @@ def replacements(probe: Probe, library: Library) -> Iterator[list[Change]]:
         yield _wrong_gates(probe, library, batch)
 
 
-def sites(probe: Probe, library: Library) -> Iterator[Site]:
+def sites(probe: Probe, library: GateLibrary) -> Iterator[Site]:
     """Where a missing gate could be."""
     return chain(_line_sites(probe, library), _pair_sites(probe, library))
 
 
-def _line_sites(probe: Probe, library: Library) -> Iterator[Site]:
+def _line_sites(probe: Probe, library: GateLibrary) -> Iterator[Site]:
     readers: list[list[int]] = [[] for _ in range(probe.lines)]
     for position, (_, controls, targets, _) in enumerate(probe.gates):
         for control in controls if len(targets) == 1 else controls + targets:
@@ -113,7 +113,7 @@ def _line_sites(probe: Probe, library: Library) -> Iterator[Site]:
                 first = last + 1
 
 
-def _pair_sites(probe: Probe, library: Library) -> Iterator[Site]:
+def _pair_sites(probe: Probe, library: GateLibrary) -> Iterator[Site]:
     """For actions on two lines. A swap can only help if they differ on every failing input."""
     if not any(library.actions(0, 1)):
         return
@@ -161,7 +161,7 @@ def _always_firing(probe: Probe) -> list[int]:
     return [at for at, state in states if within(ones, probe.gates[at].controls, state) == ones]
 
 
-def _missing_gates(probe: Probe, library: Library, left: list[Site]) -> list[Change]:
+def _missing_gates(probe: Probe, library: GateLibrary, left: list[Site]) -> list[Change]:
     def tried(on: Probe) -> Iterator[tuple[Site, int]]:
         changes = [insertion(site.first, site.action) for site in left]
         pairs = zip(left, on.failing_with(changes), strict=True)
@@ -212,7 +212,7 @@ class _Solver:
             return not self._unavoidable
         return self._solved < _ALTERNATIVES and within(self._off, controls, state) != self._off
 
-    def solve(self, probe: Probe, library: Library, state: list[int]) -> list[Gate]:
+    def solve(self, probe: Probe, library: GateLibrary, state: list[int]) -> list[Gate]:
         action, on = self.site.action, probe.failing
         possible = literals(state, probe.boolean_lines(state), on, action, library)
         self._unavoidable = within(self._off, possible, state)
@@ -225,7 +225,7 @@ class _Solver:
         return new
 
 
-def _wrong_gates(probe: Probe, library: Library, left: list[tuple[int, Gate]]) -> list[Change]:
+def _wrong_gates(probe: Probe, library: GateLibrary, left: list[tuple[int, Gate]]) -> list[Change]:
     """Solves for the controls of an action in the place of the gate at its position."""
 
     def tried(on: Probe) -> Iterator[tuple[int, Gate, int, int]]:
@@ -253,7 +253,7 @@ def _wrong_gates(probe: Probe, library: Library, left: list[tuple[int, Gate]]) -
     return found
 
 
-def _slips(probe: Probe, library: Library) -> Iterator[Change]:
+def _slips(probe: Probe, library: GateLibrary) -> Iterator[Change]:
     """Changes that leave nothing to solve for, if they act on all of some failing inputs."""
     probe = probe.narrowed(64) if probe.sample.size > 64 else probe
     gates, on, ones = probe.gates, probe.failing, probe.sample.ones

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import combinations
 
-from revcheck.repairs import middle, spectrum
+from revcheck.repairs import meet_in_the_middle, spectrum
 from revcheck.repairs.changes import Change, interchange
 from revcheck.repairs.injection import batches
 from revcheck.repairs.probe import Probe
@@ -29,7 +29,7 @@ def anywhere(probe: Probe) -> Iterator[list[Change]]:
     from revcheck.repairs import pair_filters
 
     by_tables = (
-        middle.applies(probe)
+        meet_in_the_middle.applies(probe)
         and 1 << probe.lines <= min(16 * count, 1 << 18)
         and probe.question.circuit.kinds == {"x"}
     )

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from revcheck import limits
-from revcheck.gates import BOOLEAN_KINDS, CLASSICAL_KINDS, Gate
+from revcheck.base import limits
+from revcheck.model.gates import BOOLEAN_KINDS, CLASSICAL_KINDS, Gate
 
 V_KINDS = frozenset({"v", "v+"})
 PERES_KINDS = frozenset({"peres", "peres+"})
 
 
-class Library(NamedTuple):
+class GateLibrary(NamedTuple):
     kinds: frozenset[str]
     negative: bool = False
     """Whether a control may be negative."""
@@ -37,25 +37,25 @@ class Library(NamedTuple):
             yield Gate(kind, (), (first, second))
             yield Gate(kind, (), (second, first))
 
-    def widened(self) -> Library:
-        return Library(self.kinds | BOOLEAN_KINDS, negative=True)
+    def widened(self) -> GateLibrary:
+        return GateLibrary(self.kinds | BOOLEAN_KINDS, negative=True)
 
 
 LIBRARIES = {
-    "mct": Library(frozenset({"x"})),
-    "mpmct": Library(frozenset({"x"}), negative=True),
-    "mcf": Library(frozenset({"x", "swap"})),
-    "ncv": Library(V_KINDS | {"x"}, controls=1),
+    "mct": GateLibrary(frozenset({"x"})),
+    "mpmct": GateLibrary(frozenset({"x"}), negative=True),
+    "mcf": GateLibrary(frozenset({"x", "swap"})),
+    "ncv": GateLibrary(V_KINDS | {"x"}, controls=1),
 }
 
 
-def library_of(gates: Iterable[Gate]) -> Library:
+def library_of(gates: Iterable[Gate]) -> GateLibrary:
     """What a circuit already uses. Inverses and NOT gates come with it."""
     distinct = set(gates)
     kinds = {"x"} | {gate.kind for gate in distinct} & CLASSICAL_KINDS
     for pair in (V_KINDS, PERES_KINDS):
         if kinds & pair:
             kinds |= pair
-    library = Library(frozenset(kinds), any(g.controls and g.controls[0] < 0 for g in distinct))
+    library = GateLibrary(frozenset(kinds), any(g.controls and g.controls[0] < 0 for g in distinct))
     is_ncv = kinds & V_KINDS and all(len(gate.controls) <= 1 for gate in distinct)
     return library._replace(controls=1) if is_ncv else library

@@ -15,12 +15,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from revcheck.gates import Gate, line_of
+from revcheck.model.gates import Gate, line_of
 from revcheck.repairs.cubes import within
-from revcheck.repairs.middle import final_state
+from revcheck.repairs.meet_in_the_middle import final_state
 from revcheck.repairs.probe import Probe
 from revcheck.repairs.samples import mapped, patterns_in
-from revcheck.simulation import run
+from revcheck.simulate.boolean import run
 
 Array = NDArray[Any]
 Pairs = list[tuple[int, int]]

@@ -14,20 +14,20 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import accumulate, product
 from typing import NamedTuple
 
-from revcheck.bits import all_ones, all_patterns
-from revcheck.circuit import directive_problem
-from revcheck.engines.interface import Budget
-from revcheck.gates import BOOLEAN_KINDS, Gate, gate
-from revcheck.pairing import Pairing
-from revcheck.problems import InputError
-from revcheck.repairs import middle
+from revcheck.base.bits import all_ones, all_patterns
+from revcheck.base.budget import Budget
+from revcheck.base.problems import InputError
+from revcheck.checking.pairing import Pairing
+from revcheck.model.circuit import directive_problem
+from revcheck.model.gates import BOOLEAN_KINDS, Gate, gate
+from revcheck.repairs import meet_in_the_middle
 from revcheck.repairs.changes import Change, insertion, replacement
-from revcheck.repairs.libraries import Library, library_of
+from revcheck.repairs.libraries import GateLibrary, library_of
 from revcheck.repairs.permutation_sets import EMPTY, Permutation, PiDD
 from revcheck.repairs.probe import Probe
 from revcheck.repairs.samples import first_sample
 from revcheck.repairs.variants import actions_on
-from revcheck.simulation import run
+from revcheck.simulate.boolean import run
 
 MOST_LINES = 5
 """A path has a node for each pair of items, and the operations recurse along it."""
@@ -99,7 +99,7 @@ def permutation_of(gates: Sequence[Gate], lines: int) -> Permutation:
     return _numbers(state, 1 << lines)
 
 
-def library_gates(library: Library, lines: int) -> Iterator[Gate]:
+def library_gates(library: GateLibrary, lines: int) -> Iterator[Gate]:
     for action in actions_on(range(lines), library._replace(kinds=library.kinds & BOOLEAN_KINDS)):
         options = [[(), (line,), (~line,)] for line in range(lines) if line not in action.targets]
         for controls in product(*options):
@@ -107,7 +107,7 @@ def library_gates(library: Library, lines: int) -> Iterator[Gate]:
                 yield new
 
 
-def changes(pairing: Pairing, library: Library | None, budget: Budget) -> list[Change]:
+def changes(pairing: Pairing, library: GateLibrary | None, budget: Budget) -> list[Change]:
     """Every missing gate and missing control. Raises `InputError` and `OutOfTime`."""
     question, gates, lines = pairing.question, pairing.circuit.gates, len(pairing.circuit.lines)
     _require_small(pairing)
@@ -134,8 +134,8 @@ def _right_functions(probe: Probe, almost: AlmostEqual) -> Iterator[Permutation]
     """The one that the reference demands or, if it leaves a choice, those members that fit it."""
     size, lines = probe.sample.size, probe.lines
     starts = _numbers(probe.start(), size)
-    if middle.applies(probe) and size == 1 << lines:
-        ends = _numbers(middle.final_state(probe), size)
+    if meet_in_the_middle.applies(probe) and size == 1 << lines:
+        ends = _numbers(meet_in_the_middle.final_state(probe), size)
         if len(set(ends)) == size:
             yield then(_inverse(starts), ends)
         return

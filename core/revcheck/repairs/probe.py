@@ -4,7 +4,7 @@ Many changes are simulated at once. Each has a *lane* of the integers, one bit p
 gates act on that lane alone. A change that fails on the sample is wrong; one that passes still
 needs a proof.
 
-With V gates, a line is two planes (see `simulation`) and V is a Peres gate on them. Whether the
+With V gates, a line is two planes (see `boolean`) and V is a Peres gate on them. Whether the
 controls stay Boolean is not tracked here: that can only let more changes pass.
 """
 
@@ -19,14 +19,14 @@ from itertools import chain
 from operator import or_
 from random import Random
 
-from revcheck.bits import B
-from revcheck.engines.interface import Budget
-from revcheck.gates import Gate, as_toffolis
+from revcheck.base.bits import B
+from revcheck.base.budget import Budget
 from revcheck.miter.evaluation import Values, compare
 from revcheck.miter.question import Question, Side, sourced
+from revcheck.model.gates import Gate, as_toffolis
 from revcheck.repairs.changes import Change, applied
 from revcheck.repairs.samples import Sample, Signals, mapped, patterns_in
-from revcheck.simulation import run
+from revcheck.simulate.boolean import run
 
 LANE_BITS = 1 << 14
 

@@ -7,18 +7,20 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from revcheck.circuit import Annotation, Circuit
+from revcheck.base.budget import Budget
+from revcheck.base.problems import Edit, InputError
+from revcheck.checking.pairing import Pairing
+from revcheck.checking.wiring import pair
 from revcheck.engines import decide
-from revcheck.engines.interface import Budget, Outcome
 from revcheck.formats import parse_rows
-from revcheck.pairing import Pairing, pair
-from revcheck.problems import Edit, InputError
+from revcheck.miter.outcomes import Outcome
+from revcheck.model.circuit import Annotation, Circuit
 from revcheck.repairs.changes import Change, Splice, applied, joined
 from revcheck.repairs.describing import described
 from revcheck.repairs.editing import edited_rows, wordings
 from revcheck.repairs.findings import Fix
 from revcheck.repairs.ranking import nearest, out_of_call, ranked, same_repair
-from revcheck.repairs.statements import Source
+from revcheck.repairs.statements import CircuitText
 
 MOST_FIXES = 5
 ALTERNATIVE_SECONDS = 1.0
@@ -27,7 +29,7 @@ ALTERNATIVE_GATES = 20_000
 """Each further proof costs as much as the check did, so together they get this many gates."""
 
 
-class Prover:
+class RepairProver:
     """Takes changes to the question's gates, among which a contract may have put taps."""
 
     def __init__(
@@ -35,7 +37,7 @@ class Prover:
     ) -> None:
         circuit, contract = pairing.circuit, pairing.question.contract
         self.pairing, self.budget = pairing, budget
-        self.source = Source(circuit, rows, touched) if rows else None
+        self.source = CircuitText(circuit, rows, touched) if rows else None
         self.fixes: list[Fix] = []
         self.obstacle = ""
         """Why a change was neither proved nor refuted."""

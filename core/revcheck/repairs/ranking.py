@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Sequence
 
-from revcheck.costs import gate_costs
-from revcheck.gates import Gate
+from revcheck.model.costs import gate_costs
+from revcheck.model.gates import Gate
 from revcheck.repairs.changes import Change, Splice, applied, commute, is_interchange
 
 

@@ -7,11 +7,11 @@ from operator import itemgetter
 from random import Random
 from typing import Generic, NamedTuple
 
-from revcheck.bits import B, all_patterns
-from revcheck.gates import inverted
+from revcheck.base.bits import B, all_patterns
 from revcheck.miter.evaluation import values_of
 from revcheck.miter.question import Question, sourced
-from revcheck.simulation import run
+from revcheck.model.gates import inverted
+from revcheck.simulate.boolean import run
 
 EXHAUSTIVE_VARIABLES = 12
 

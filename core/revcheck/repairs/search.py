@@ -6,24 +6,25 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from revcheck.base.budget import Budget
+from revcheck.checking.location import suspect_row
+from revcheck.checking.pairing import Pairing
+from revcheck.checking.replay import replay
 from revcheck.engines import decide
-from revcheck.engines.interface import Budget, Outcome
-from revcheck.gates import BOOLEAN_KINDS
-from revcheck.location import suspect_row
 from revcheck.miter.evaluation import values_of
+from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Lookup, Question, Side
-from revcheck.pairing import Pairing
+from revcheck.model.gates import BOOLEAN_KINDS
 from revcheck.repairs import alignment
 from revcheck.repairs.assertions import with_separate_taps
 from revcheck.repairs.auto import Auto
 from revcheck.repairs.changes import Change, is_interchange
-from revcheck.repairs.findings import Findings, Status
+from revcheck.repairs.findings import Diagnosis, Status
 from revcheck.repairs.injection import batches
-from revcheck.repairs.libraries import LIBRARIES, Library
+from revcheck.repairs.libraries import LIBRARIES, GateLibrary
 from revcheck.repairs.probe import OutOfTime
-from revcheck.repairs.proving import Prover
+from revcheck.repairs.proving import RepairProver
 from revcheck.repairs.samples import first_sample
-from revcheck.replay import replay
 
 METHODS = ("auto", "pidd")
 MOST_SUSPECTS = 5
@@ -41,7 +42,7 @@ def find_fixes(
     seconds: float,
     touched: int | None = None,
     witness: tuple[int, ...] | None = None,
-) -> Findings:
+) -> Diagnosis:
     """`search` as a task for a worker."""
     found = search(pairing, rows, Budget.of(seconds), touched=touched, witness=witness)
     return replace(found, circuit=None)
@@ -57,25 +58,25 @@ def search(
     method: str = "auto",
     library: str | None = None,
     compare_lists: bool = True,
-) -> Findings:
+) -> Diagnosis:
     """`rows` is the circuit's text, if it has any, and `touched` the row that was last edited.
 
     `witness` is a failing input, if one is known. `compare_lists` allows the short cut of
     `alignment`. Raises `InputError` if `pidd` is asked for a circuit that it cannot take.
     """
     pairing = with_separate_taps(pairing)
-    prover = Prover(pairing, rows, budget, touched)
+    prover = RepairProver(pairing, rows, budget, touched)
     allowed = None if library is None else LIBRARIES[library]
     if method == "pidd":
         return _by_pidd(prover, allowed, witness)
     if witness is None:
         outcome = decide(pairing.question, "auto", budget)
         if outcome.verdict == "equivalent":
-            return Findings("not-found", reason="the circuit is right as it is")
+            return Diagnosis("not-found", reason="the circuit is right as it is")
         witness = outcome.witness
     if witness is None:
         status: Status = "timeout" if budget.spent else "not-found"
-        return Findings(status, reason="the circuit is not known to be wrong")
+        return Diagnosis(status, reason="the circuit is not known to be wrong")
     budget.report("looking for the faulty gate")
     question = pairing.question
     if not question.is_classical or _is_quantum(question, question.reference):
@@ -112,10 +113,9 @@ def _is_quantum(question: Question, side: Side | Lookup | None) -> bool:
 
 
 def _quantum(
-    prover: Prover, library: Library | None, witness: tuple[int, ...], compare_lists: bool
-) -> Findings:
-    from revcheck.quantum import faults
-    from revcheck.repairs import quantum_doubles
+    prover: RepairProver, library: GateLibrary | None, witness: tuple[int, ...], compare_lists: bool
+) -> Diagnosis:
+    from revcheck.repairs.quantum import double_faults, single_faults
 
     copied = alignment.copied(prover, library) if compare_lists else ()
     if len(copied) == 1 or is_interchange(prover.pairing.question.circuit.gates, copied):
@@ -123,7 +123,7 @@ def _quantum(
     if not prover.fixes:
         seconds = prover.budget.remaining / 2
         budget = prover.budget.at_most(min(seconds, BEFORE_COPYING_SECONDS) if copied else seconds)
-        changes = faults.candidates(prover.pairing.question, witness, budget)
+        changes = single_faults.candidates(prover.pairing.question, witness, budget)
         for batch in batches(changes, MOST_CANDIDATES):
             _prove_all(prover, (c for c in batch if _is_allowed(prover, c, library)))
             if prover.fixes or prover.budget.spent:
@@ -132,14 +132,14 @@ def _quantum(
         _prove_all(prover, [copied])
     found = _if_finished(prover, "not-found", "no repair of a quantum gate was found")
     if not prover.fixes:
-        for batch in quantum_doubles.candidates(prover.pairing.question, witness, prover.budget):
+        for batch in double_faults.candidates(prover.pairing.question, witness, prover.budget):
             _prove_all(prover, (c for c in batch if _is_allowed(prover, c, library)))
             if prover.fixes:
                 break
     return _findings(prover, found, witness, [splice.start for splice in copied])
 
 
-def _is_allowed(prover: Prover, change: Change, library: Library | None) -> bool:
+def _is_allowed(prover: RepairProver, change: Change, library: GateLibrary | None) -> bool:
     question = prover.pairing.question
     taps = question.contract.taps if question.contract else ()
     lines = len(prover.pairing.circuit.lines)
@@ -155,7 +155,9 @@ def _is_allowed(prover: Prover, change: Change, library: Library | None) -> bool
     )
 
 
-def _by_pidd(prover: Prover, library: Library | None, witness: tuple[int, ...] | None) -> Findings:
+def _by_pidd(
+    prover: RepairProver, library: GateLibrary | None, witness: tuple[int, ...] | None
+) -> Diagnosis:
     from revcheck.repairs import pidd
 
     with suppress(OutOfTime):
@@ -164,24 +166,24 @@ def _by_pidd(prover: Prover, library: Library | None, witness: tuple[int, ...] |
     return _findings(prover, _if_finished(prover, "none", reason), witness, [])
 
 
-def _if_finished(prover: Prover, status: Status, reason: str) -> tuple[Status, str] | None:
+def _if_finished(prover: RepairProver, status: Status, reason: str) -> tuple[Status, str] | None:
     return None if prover.budget.spent or prover.obstacle else (status, reason)
 
 
-def _prove_all(prover: Prover, changes: Iterable[Change]) -> None:
+def _prove_all(prover: RepairProver, changes: Iterable[Change]) -> None:
     for change in prover.in_order(changes):
         prover.prove(change)
 
 
 def _findings(
-    prover: Prover,
+    prover: RepairProver,
     found: tuple[Status, str] | None,
     witness: tuple[int, ...] | None,
     positions: Sequence[int],
-) -> Findings:
+) -> Diagnosis:
     """`found` is what a search that ran to its end has shown."""
     if prover.fixes:
-        return Findings("repaired", tuple(prover.fixes), circuit=prover.circuit)
+        return Diagnosis("repaired", tuple(prover.fixes), circuit=prover.circuit)
     if found is None and prover.budget.spent:
         found = (
             "timeout",
@@ -195,4 +197,4 @@ def _findings(
     if not suspects and witness is not None:
         shown = replay(pairing, Outcome("different", "sim", witness))
         suspects = [suspect_row(pairing, shown.counterexample)] if shown else []
-    return Findings(status, (), reason, tuple(dict.fromkeys(suspects))[:MOST_SUSPECTS])
+    return Diagnosis(status, (), reason, tuple(dict.fromkeys(suspects))[:MOST_SUSPECTS])

@@ -13,10 +13,10 @@ from itertools import islice
 from operator import or_, xor
 from typing import NamedTuple
 
-from revcheck.gates import Gate
-from revcheck.repairs.middle import final_state, undo
+from revcheck.model.gates import Gate
+from revcheck.repairs.meet_in_the_middle import final_state, undo
 from revcheck.repairs.probe import Probe
-from revcheck.simulation import firing, run
+from revcheck.simulate.boolean import firing, run
 
 SUSPECTS = 256
 PAIRS = 4

@@ -12,9 +12,9 @@ from itertools import product
 from typing import NamedTuple
 
 from revcheck.formats import gate_row
-from revcheck.gates import Gate, line_of
+from revcheck.model.gates import Gate, line_of
 from revcheck.repairs.changes import Splice
-from revcheck.repairs.statements import Source
+from revcheck.repairs.statements import CircuitText
 from revcheck.repairs.variants import exchanged
 
 _SEPARATOR = re.compile(r"([\s,]+)")
@@ -35,7 +35,7 @@ class _Spelled(NamedTuple):
     """The word for each control and target, in the order of the text."""
 
 
-def spelled(source: Source, splice: Splice) -> list[str]:
+def spelled(source: CircuitText, splice: Splice) -> list[str]:
     """The rows for a splice's new gates."""
     start, stop, new = splice
     if call := _with_other_operands(source, splice):
@@ -46,7 +46,7 @@ def spelled(source: Source, splice: Splice) -> list[str]:
     return [row for gate in new for row in texts[gate].split("\n")]
 
 
-def _like(source: Source, gate: Gate, old: _Spelled | None, models: list[_Spelled]) -> str:
+def _like(source: CircuitText, gate: Gate, old: _Spelled | None, models: list[_Spelled]) -> str:
     text = gate_row(gate, source.circuit)
     plain = _taken_apart(source, gate, text)
     if plain is None or not models:
@@ -99,7 +99,7 @@ def _in_old_order(gate: Gate, old: _Spelled) -> list[int]:
     return [controls[line] for line in order if line in controls] + targets
 
 
-def _neighbours(source: Source, position: int) -> Iterator[_Spelled]:
+def _neighbours(source: CircuitText, position: int) -> Iterator[_Spelled]:
     """The nearest statements of one gate first."""
     gates = source.circuit.gates
     near = range(max(0, position - _NEIGHBOURS), min(len(gates), position + _NEIGHBOURS))
@@ -107,14 +107,14 @@ def _neighbours(source: Source, position: int) -> Iterator[_Spelled]:
     return filter(None, (_statement_at(source, at) for at in ordered))
 
 
-def _statement_at(source: Source, position: int) -> _Spelled | None:
+def _statement_at(source: CircuitText, position: int) -> _Spelled | None:
     statement = source.statement(position)
     if statement.span != (position, position + 1):
         return None
     return _taken_apart(source, source.circuit.gates[position], source.code(statement))
 
 
-def _taken_apart(source: Source, gate: Gate, code: str) -> _Spelled | None:
+def _taken_apart(source: CircuitText, gate: Gate, code: str) -> _Spelled | None:
     """None unless the statement ends in the names of its gate's lines, the targets last."""
     lines, count = source.circuit.lines, len(gate.lines)
     parts = _SEPARATOR.split(code.rstrip("; \t"))
@@ -134,7 +134,7 @@ def _taken_apart(source: Source, gate: Gate, code: str) -> _Spelled | None:
     return _Spelled(gate, "".join(parts[: -2 * count]), parts[-2 * count :: 2], operands)
 
 
-def _with_other_operands(source: Source, splice: Splice) -> str | None:
+def _with_other_operands(source: CircuitText, splice: Splice) -> str | None:
     """A call, if exchanging two lines in it gives the new gates."""
     start, stop, new = splice
     if not 1 < stop - start == len(new) or source.statement(start).span != (start, stop):

@@ -7,12 +7,12 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from revcheck.circuit import Circuit
+from revcheck.base.problems import Edit
 from revcheck.formats import format_of
-from revcheck.problems import Edit
+from revcheck.model.circuit import Circuit
 
 
-class Statement(NamedTuple):
+class GateSpan(NamedTuple):
     """A stretch of text and its gates: one, or all those of a call or a loop."""
 
     row: int
@@ -30,14 +30,14 @@ class Statement(NamedTuple):
         return Edit(self.row, self.column, self.end_row, self.end_column, text)
 
 
-class Source:
+class CircuitText:
     """A circuit with the rows that it was read from, and the row that was last edited."""
 
     def __init__(self, circuit: Circuit, rows: Sequence[str], touched: int | None = None) -> None:
         self.circuit, self.rows, self.touched = circuit, rows, touched
         self.is_qasm = format_of(circuit.path) == ".qasm"
 
-    def statement(self, position: int) -> Statement:
+    def statement(self, position: int) -> GateSpan:
         """The one that has the gate at this position."""
         if self.is_qasm:
             return self._qasm[bisect_right(self._qasm, position, key=lambda each: each.stop)]
@@ -46,14 +46,14 @@ class Source:
         code = self.rows[row].partition("#")[0]
         columns = len(code) - len(code.lstrip()), len(code.rstrip())
         span = bisect_left(rows, row), bisect_right(rows, row)
-        return Statement(row, columns[0], row, columns[1], *span)
+        return GateSpan(row, columns[0], row, columns[1], *span)
 
-    def code(self, statement: Statement) -> str:
+    def code(self, statement: GateSpan) -> str:
         rows = list(self.rows[statement.row : statement.end_row + 1])
         rows[-1] = rows[-1][: statement.end_column]
         return "\n".join(rows)[statement.column :]
 
-    def calls(self) -> Iterator[Statement]:
+    def calls(self) -> Iterator[GateSpan]:
         """The statements that stand for several gates."""
         rows = self.circuit.rows
         position = 0 if len(set(rows)) < len(rows) else len(rows)
@@ -72,7 +72,7 @@ class Source:
         shares_row = 0 < position < len(rows) and rows[position - 1] == rows[position]
         return shares_row and self.statement(position).start < position
 
-    def is_alone(self, statement: Statement) -> bool:
+    def is_alone(self, statement: GateSpan) -> bool:
         """Whether its rows have nothing else but a comment at the end."""
         before = self.rows[statement.row][: statement.column].strip()
         after = self.rows[statement.end_row][statement.end_column :].strip()
@@ -83,11 +83,11 @@ class Source:
         return text[: len(text) - len(text.lstrip())]
 
     @cached_property
-    def _qasm(self) -> list[Statement]:
-        from revcheck.formats.qasm import gate_statements
+    def _qasm(self) -> list[GateSpan]:
+        from revcheck.formats.qasm.reader import gate_statements
 
-        found: list[Statement] = []
+        found: list[GateSpan] = []
         for each, stop in gate_statements(self.rows, self.circuit.path):
             start = found[-1].stop if found else 0
-            found.append(Statement(each.row, each.column, *each.end(self.rows), start, stop))
+            found.append(GateSpan(each.row, each.column, *each.end(self.rows), start, stop))
         return found

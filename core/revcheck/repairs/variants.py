@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence, Set
 from itertools import combinations
 
-from revcheck.gates import Gate, gate, line_of
-from revcheck.repairs.libraries import Library
+from revcheck.model.gates import Gate, gate, line_of
+from revcheck.repairs.libraries import GateLibrary
 
 
 def actions_on(
-    lines: Sequence[int], library: Library, needed: Set[int] = frozenset()
+    lines: Sequence[int], library: GateLibrary, needed: Set[int] = frozenset()
 ) -> Iterator[Gate]:
     """Those whose targets include the `needed` lines."""
     others = [line for line in lines if line not in needed]
@@ -20,7 +20,7 @@ def actions_on(
                 yield from library.actions(*sorted(needed), *more)
 
 
-def recast(old: Gate, library: Library, idle: Iterable[int] = ()) -> Iterator[Gate]:
+def recast(old: Gate, library: GateLibrary, idle: Iterable[int] = ()) -> Iterator[Gate]:
     """Other gates on the same lines: another kind, or controls and targets in each other's roles.
 
     The controls in `idle` must become targets.
@@ -40,7 +40,7 @@ def retargeted(old: Gate, lines: Iterable[int]) -> Iterator[Gate]:
             yield gate(old.kind, old.controls, (line if t == moved else t for t in old.targets))
 
 
-def recontrolled(old: Gate, lines: int, library: Library) -> Iterator[Gate]:
+def recontrolled(old: Gate, lines: int, library: GateLibrary) -> Iterator[Gate]:
     """With one control dropped, inverted, added or moved."""
     used = old.lines
     free = [line for line in range(lines) if line not in used]

@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 from typing import TYPE_CHECKING
 
-from revcheck.checker import Source, checked_budget, given, loaded
-from revcheck.problems import InputError
+from revcheck.base.problems import InputError
+from revcheck.checking.pipeline import Source, checked_budget, given, loaded
 from revcheck.synthesis.design import COSTS
 from revcheck.synthesis.flow import Lines, Synthesis, build_file
 from revcheck.synthesis.methods import RUNS

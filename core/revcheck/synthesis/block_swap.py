@@ -1,6 +1,7 @@
 """Block-swap synthesis: few lines for functions that are too wide to list.
 
-As in `young`, the constant lines take as many outputs as they can, and the others overwrite
+As in `young_subgroup`,
+the constant lines take as many outputs as they can, and the others overwrite
 inputs. Here the states are a decision diagram. A cube of states in which the line is wrong changes
 places with a cube on the line's other value in which none is right, until no state is wrong. The
 two cubes may be over different lines: Fredkin gates line them up, and only the one gate between
@@ -15,8 +16,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from revcheck.engines.interface import Budget
-from revcheck.gates import Gate, line_of, toffoli
+from revcheck.base.budget import Budget
+from revcheck.model.gates import Gate, line_of, toffoli
 from revcheck.synthesis.design import MOST_GATES, Design, GaveUp, Prices
 from revcheck.synthesis.diagrams import Bdd
 from revcheck.synthesis.esop import computing, cover

@@ -15,9 +15,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from revcheck.gates import Gate, line_of, toffoli
+from revcheck.model.gates import Gate, line_of, toffoli
 from revcheck.synthesis.design import Prices, mask_of, members
-from revcheck.synthesis.factoring import Tree, bundled
+from revcheck.synthesis.factoring import FactorTree, bundled
 
 _OPEN, _CLEAN, _BORROWED = range(3)
 _LONGEST_OPEN_PATH = 5
@@ -34,7 +34,7 @@ class _Toggle(NamedTuple):
 class Cascade:
     """The cheapest way to run a tree, given some lines that are 0 and must be left so."""
 
-    def __init__(self, tree: Tree, prices: Prices, clean: Sequence[int] = ()) -> None:
+    def __init__(self, tree: FactorTree, prices: Prices, clean: Sequence[int] = ()) -> None:
         self._root = _Node(bundled(tree, prices.reach), prices, 0)
         self._clean, self._prices = tuple(clean), prices
         self.price = self._root.choice(0, len(clean))[0]
@@ -88,7 +88,7 @@ class Cascade:
 
 
 class _Node:
-    def __init__(self, tree: Tree, prices: Prices, depth: int) -> None:
+    def __init__(self, tree: FactorTree, prices: Prices, depth: int) -> None:
         self._prices = prices
         self.children = [
             (literal, _Node(branch, prices, depth + 1))
@@ -135,7 +135,7 @@ class _Node:
         return found
 
 
-def _toggles(tree: Tree, prices: Prices, controls: int) -> list[_Toggle]:
+def _toggles(tree: FactorTree, prices: Prices, controls: int) -> list[_Toggle]:
     """The affine part of a node, in as many gates as its rank if that is cheaper."""
     leaves = [(literal, leaf.targets) for literal, leaf in tree.branches if not leaf.branches]
     plain = [_Toggle(1 << line_of(literal), literal < 0, mask) for literal, mask in leaves if mask]

@@ -12,8 +12,8 @@ from itertools import permutations
 from random import Random
 from typing import NamedTuple
 
-from revcheck.engines.interface import Budget
-from revcheck.gates import line_of
+from revcheck.base.budget import Budget
+from revcheck.model.gates import line_of
 from revcheck.synthesis.design import GaveUp, members
 from revcheck.synthesis.diagrams import Bdd, Space
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from math import inf
 from typing import NamedTuple
 
-from revcheck.costs import Costs, toffoli_costs
-from revcheck.gates import Gate
+from revcheck.model.costs import Costs, toffoli_costs
+from revcheck.model.gates import Gate
 
 COSTS = {"t-depth": "T-depth", "quantum-cost": "quantum cost", "gates": "gates"}
 """What can be minimised, with its name in prose."""

@@ -8,9 +8,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from revcheck import native
-from revcheck.bits import all_ones
-from revcheck.gates import line_of
+from revcheck.base import native
+from revcheck.base.bits import all_ones
+from revcheck.model.gates import line_of
 
 if TYPE_CHECKING or native.loads("oxidd"):
     from oxidd.bdd import BDDFunction as Bdd

@@ -11,8 +11,8 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import permutations
 
-from revcheck.engines.interface import Budget
-from revcheck.gates import Gate, toffoli
+from revcheck.base.budget import Budget
+from revcheck.model.gates import Gate, toffoli
 from revcheck.synthesis.cascade import Cascade
 from revcheck.synthesis.cubes import Terms, expand, minimise, widened
 from revcheck.synthesis.design import Design, GaveUp, Prices, members

@@ -12,8 +12,8 @@ from itertools import combinations, count, pairwise
 
 from pysat.solvers import Solver
 
-from revcheck.engines.interface import Budget
-from revcheck.gates import toffoli
+from revcheck.base.budget import Budget
+from revcheck.model.gates import toffoli
 from revcheck.synthesis.design import Design, GaveUp
 from revcheck.synthesis.function import Function, Goal, function_of
 

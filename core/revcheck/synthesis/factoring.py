@@ -8,22 +8,22 @@ from itertools import chain
 from math import inf
 from typing import NamedTuple
 
-from revcheck.gates import line_of
+from revcheck.model.gates import line_of
 from revcheck.synthesis.cubes import Terms
 from revcheck.synthesis.design import members
 
 
-class Tree(NamedTuple):
+class FactorTree(NamedTuple):
     """Toggles the lines of `targets`, and does what each branch does where its literal holds.
 
     No line occurs twice on a path, and no target occurs in a literal.
     """
 
     targets: int
-    branches: tuple[tuple[int, Tree], ...] = ()
+    branches: tuple[tuple[int, FactorTree], ...] = ()
 
 
-def factorings(terms: Terms, width: int) -> Iterator[Tree]:
+def factorings(terms: Terms, width: int) -> Iterator[FactorTree]:
     """The trees that are worth pricing."""
     yield factored(terms)
     # A shared product needs a line to borrow. If the cubes leave none, group them by one they skip.
@@ -38,12 +38,14 @@ def factorings(terms: Terms, width: int) -> Iterator[Tree]:
         groups.append(factored({cube: terms[cube] for cube in group}))
         for cube in group:
             counts.subtract(uses.pop(cube))
-    yield Tree(terms.get(frozenset(), 0), tuple(chain.from_iterable(g.branches for g in groups)))
+    yield FactorTree(
+        terms.get(frozenset(), 0), tuple(chain.from_iterable(g.branches for g in groups))
+    )
 
 
-def factored(terms: Terms) -> Tree:
+def factored(terms: Terms) -> FactorTree:
     """Takes out the most frequent literal first."""
-    branches = [(min(cube), Tree(mask)) for cube, mask in terms.items() if len(cube) == 1]
+    branches = [(min(cube), FactorTree(mask)) for cube, mask in terms.items() if len(cube) == 1]
     rest = {cube: mask for cube, mask in terms.items() if len(cube) > 1}
     counts = Counter(chain.from_iterable(rest))
     taken: set[int] = set()
@@ -54,20 +56,20 @@ def factored(terms: Terms) -> Tree:
         group = [cube for cube in rest if literal in cube]
         counts.subtract(chain.from_iterable(group))
         branches.append((literal, factored({cube - {literal}: rest.pop(cube) for cube in group})))
-    return Tree(terms.get(frozenset(), 0), tuple(branches))
+    return FactorTree(terms.get(frozenset(), 0), tuple(branches))
 
 
-def bundled(tree: Tree, most: float) -> Tree:
+def bundled(tree: FactorTree, most: float) -> FactorTree:
     """An equal tree, with the small branches of large nodes in bundles of `most` cubes."""
     if most == inf:
         return tree
     parts = ((literal, part) for literal, sub in tree.branches for _, part in _bundles(sub, most))
-    return Tree(tree.targets, tuple(parts))
+    return FactorTree(tree.targets, tuple(parts))
 
 
-def _bundles(tree: Tree, most: float) -> list[tuple[int, Tree]]:
+def _bundles(tree: FactorTree, most: float) -> list[tuple[int, FactorTree]]:
     """Trees that add up to this one, each with its number of cubes."""
-    bundles = [(int(bool(tree.targets)), Tree(tree.targets))]
+    bundles = [(int(bool(tree.targets)), FactorTree(tree.targets))]
     large, large_size = [], 0
     for literal, branch in tree.branches:
         for size, part in _bundles(branch, most):
@@ -76,7 +78,7 @@ def _bundles(tree: Tree, most: float) -> list[tuple[int, Tree]]:
                 large_size += size
                 continue
             if bundles[-1][0] + size > most:
-                bundles.append((0, Tree(0)))
+                bundles.append((0, FactorTree(0)))
             filled, (targets, branches) = bundles[-1]
-            bundles[-1] = filled + size, Tree(targets, (*branches, (literal, part)))
-    return [each for each in (*bundles, (large_size, Tree(0, tuple(large)))) if each[0]]
+            bundles[-1] = filled + size, FactorTree(targets, (*branches, (literal, part)))
+    return [each for each in (*bundles, (large_size, FactorTree(0, tuple(large)))) if each[0]]

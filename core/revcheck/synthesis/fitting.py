@@ -13,14 +13,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from revcheck.engines.interface import Budget
-from revcheck.gates import line_of
+from revcheck.base.budget import Budget
+from revcheck.model.gates import line_of
 from revcheck.synthesis.cascade import Cascade
 from revcheck.synthesis.cubes import expand, minimise
 from revcheck.synthesis.design import Prices, members
 from revcheck.synthesis.diagrams import Space
 from revcheck.synthesis.esop import cheapest_cascade
-from revcheck.synthesis.factoring import Tree
+from revcheck.synthesis.factoring import FactorTree
 from revcheck.synthesis.points import Column, keys_of, packed, share, unpacked
 
 _TABLE_LINES = 20
@@ -37,7 +37,7 @@ class Fitter(NamedTuple):
         """Gates that toggle `target` by `value` wherever `care` holds."""
         known, wanted = {line: column[care] for line, column in lines.items()}, value[care]
         if not wanted.any() or wanted.all():
-            return Cascade(Tree(int(wanted.any()) << target), self.prices)
+            return Cascade(FactorTree(int(wanted.any()) << target), self.prices)
         grower = _Grower(1 << target, self.budget)
         needed = _support(known, wanted)
         everywhere, bits = (1 << len(wanted)) - 1, packed(wanted)
@@ -90,11 +90,11 @@ class _Grower(NamedTuple):
     targets: int
     budget: Budget
 
-    def grow(self, lines: Mapping[int, int], care: int, value: int, crowded: bool) -> Tree:
+    def grow(self, lines: Mapping[int, int], care: int, value: int, crowded: bool) -> FactorTree:
         """`crowded` says that no line is spare. A Davio expansion frees one for half the tree."""
         value &= care
         if value in (0, care):
-            return Tree(self.targets if value else 0)
+            return FactorTree(self.targets if value else 0)
         self.budget.check()
         lines = {line: part for line, bits in lines.items() if 0 != (part := bits & care) != care}
         size, span = care.bit_count(), care.bit_length()
@@ -123,10 +123,10 @@ class _Grower(NamedTuple):
         plain = _entropy(count, (value & outside).bit_count())
         if crowded or _entropy(count, rest.bit_count()) <= 1.08 * plain:
             branch = self.grow(others, outside, rest, crowded)
-            return Tree(base.targets, (*base.branches, (far, branch)))
-        return Tree(0, ((~far, base), (far, self.grow(others, outside, value, False))))
+            return FactorTree(base.targets, (*base.branches, (far, branch)))
+        return FactorTree(0, ((~far, base), (far, self.grow(others, outside, value, False))))
 
-    def _affine(self, lines: Mapping[int, int], care: int, value: int) -> Tree | None:
+    def _affine(self, lines: Mapping[int, int], care: int, value: int) -> FactorTree | None:
         """An XOR of lines that fits, by Gaussian elimination."""
         basis = [(care & -care, care, 1)]
         for line, bits in (*lines.items(), (-1, value)):
@@ -138,11 +138,13 @@ class _Grower(NamedTuple):
                 basis.append((bits & -bits, bits, used))
         if bits:
             return None
-        leaf = Tree(self.targets)
-        return Tree(self.targets * (used & 1), tuple((line, leaf) for line in members(used >> 1)))
+        leaf = FactorTree(self.targets)
+        return FactorTree(
+            self.targets * (used & 1), tuple((line, leaf) for line in members(used >> 1))
+        )
 
 
-def _toggled(tree: Tree, lines: Mapping[int, int], points: int) -> int:
+def _toggled(tree: FactorTree, lines: Mapping[int, int], points: int) -> int:
     """The points at which a tree with one target toggles it."""
     result = points if tree.targets else 0
     for literal, branch in tree.branches:

@@ -8,24 +8,25 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from revcheck.checker import prepare, solve
-from revcheck.circuit import Circuit, directive_problem
-from revcheck.contracts import has_contract
-from revcheck.costs import circuit_costs
-from revcheck.engines.interface import Budget
-from revcheck.formats import parse, real_writer
+from revcheck.base.budget import Budget
+from revcheck.base.problems import Code, InputError, Problem, counted, errors, quoted
+from revcheck.checking.pairing import Options
+from revcheck.checking.pipeline import prepare, solve
+from revcheck.formats import parse
+from revcheck.formats.real import writer
 from revcheck.formats.text import refuse
-from revcheck.gates import CLASSICAL_KINDS
 from revcheck.miter.matching import has_suspect_mask, named_outputs
-from revcheck.pairing import Options
-from revcheck.problems import Code, InputError, Problem, counted, errors, quoted
-from revcheck.references import find_reference
-from revcheck.result import problem_json
+from revcheck.model.annotations import has_contract
+from revcheck.model.circuit import Circuit, directive_problem
+from revcheck.model.costs import circuit_costs
+from revcheck.model.gates import CLASSICAL_KINDS
+from revcheck.model.result import problem_json
+from revcheck.model.table import Table
+from revcheck.project.references import find_reference
 from revcheck.synthesis.design import ranking
 from revcheck.synthesis.function import wired
 from revcheck.synthesis.layout import new_circuit
 from revcheck.synthesis.methods import REACH, SIMULATED_INPUTS, Survey, race_methods, survey
-from revcheck.table import Table
 
 Lines = int | Literal["min"] | None
 
@@ -96,7 +97,7 @@ def build_file(
         again = again and reach > 0 and any(name in _BORROWERS for _, name, _ in drafts)
         for costs, name, draft in drafts:
             budget.report(f"proving the result of {name}")
-            text = real_writer.write(draft, [f"Synthesised by revcheck ({name}).", *comments])
+            text = writer.write(draft, [f"Synthesised by revcheck ({name}).", *comments])
             circuit = parse(text, path)
             assert isinstance(circuit, Circuit)
             share = 1 if draft is drafts[-1][2] and not again else _PROOF_SHARE

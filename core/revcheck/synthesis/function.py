@@ -7,15 +7,16 @@ from collections.abc import Iterator, Sequence
 from math import inf
 from typing import NamedTuple
 
-from revcheck.bits import B, all_ones, all_patterns
-from revcheck.circuit import Circuit
-from revcheck.engines.interface import NOT_BOOLEAN, Budget
+from revcheck.base.bits import B, all_ones, all_patterns
+from revcheck.base.budget import Budget
+from revcheck.engines.classical.guard import NOT_BOOLEAN
 from revcheck.miter.question import ONE, ZERO, Lookup, Side, sourced
-from revcheck.simulation import run, run_quarters
+from revcheck.model.circuit import Circuit
+from revcheck.model.table import Table
+from revcheck.simulate.boolean import run, run_quarters
 from revcheck.synthesis.design import GaveUp, Prices
 from revcheck.synthesis.diagrams import NODES, Bdd, Space
-from revcheck.synthesis.spreading import spread
-from revcheck.table import Table
+from revcheck.synthesis.dont_care_assignment import spread
 
 TABLE_INPUTS = 16
 """Up to here, running a spec on every input is quicker than running it on diagrams."""

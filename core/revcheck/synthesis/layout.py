@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
 
-from revcheck.circuit import Bus, Circuit, Ports
-from revcheck.costs import circuit_costs
-from revcheck.gates import Gate, line_of, toffoli
+from revcheck.model.circuit import Bus, Circuit, Ports
+from revcheck.model.costs import circuit_costs
+from revcheck.model.gates import Gate, line_of, toffoli
 from revcheck.synthesis.design import Design, ranking
 from revcheck.synthesis.peephole import live, without_nots
 

@@ -11,8 +11,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from revcheck.engines.interface import Budget
-from revcheck.gates import Gate, line_of, toffoli
+from revcheck.base.budget import Budget
+from revcheck.model.gates import Gate, line_of, toffoli
 from revcheck.synthesis.cubes import expand
 from revcheck.synthesis.design import MOST_GATES, GaveUp
 from revcheck.synthesis.diagrams import Bdd, Space

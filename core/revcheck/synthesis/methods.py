@@ -10,12 +10,12 @@ import time
 from math import inf
 from typing import NamedTuple
 
-from revcheck.costs import circuit_costs
-from revcheck.engines.interface import OUT_OF_TIME, Budget, Spent
-from revcheck.engines.racing import Race
-from revcheck.gates import BOOLEAN_KINDS, as_toffolis
-from revcheck.lazy import resolve
+from revcheck.base.budget import OUT_OF_TIME, Budget, Spent
+from revcheck.base.lazy import resolve
+from revcheck.base.race import Race
 from revcheck.miter.question import Lookup, Side
+from revcheck.model.costs import circuit_costs
+from revcheck.model.gates import BOOLEAN_KINDS, as_toffolis
 from revcheck.synthesis.design import COSTS, Design, GaveUp, Prices, ranking
 from revcheck.synthesis.function import TABLE_INPUTS, Goal, well_ordered
 from revcheck.synthesis.layout import in_order, trimmed
@@ -28,7 +28,7 @@ RUNS = {
     "two-stage": "revcheck.synthesis.two_stage:run",
     "esop": "revcheck.synthesis.esop:run",
     "exact": "revcheck.synthesis.exact:run",
-    "young": "revcheck.synthesis.young:run",
+    "young": "revcheck.synthesis.young_subgroup:run",
     "block-swap": "revcheck.synthesis.block_swap:run",
     "rewrite": "revcheck.synthesis.rewrite:run",
 }

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from revcheck.engines.interface import Budget
+from revcheck.base.budget import Budget
 from revcheck.synthesis.function import BEST_FILL, BEST_FILL_INPUTS, FILLS, Function
 
 _PATIENCE = 2000

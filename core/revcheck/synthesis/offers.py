@@ -6,25 +6,25 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from revcheck.checker import solve
-from revcheck.circuit import Circuit
-from revcheck.costs import Costs, circuit_costs
-from revcheck.engines.interface import Budget
+from revcheck.base.budget import Budget
+from revcheck.base.problems import Edit, InputError, counted, errors
+from revcheck.checking.pipeline import solve
+from revcheck.checking.wiring import pair
 from revcheck.formats import format_of, parse
-from revcheck.formats.real_writer import gate_text
+from revcheck.formats.real.writer import gate_text
 from revcheck.formats.saving import apply_edits
 from revcheck.formats.text import has_only_directives, refuse, split_rows
-from revcheck.gates import BOOLEAN_KINDS, Gate
 from revcheck.miter.matching import match
 from revcheck.miter.question import Lookup, Side
-from revcheck.pairing import pair
-from revcheck.problems import Edit, InputError, counted, errors
+from revcheck.model.circuit import Circuit
+from revcheck.model.costs import Costs, circuit_costs
+from revcheck.model.gates import BOOLEAN_KINDS, Gate
+from revcheck.model.table import Table
 from revcheck.synthesis.design import ranking
 from revcheck.synthesis.flow import SEARCH_SHARE, SURVEY_SHARE, build_file, function_ports
 from revcheck.synthesis.function import wired
 from revcheck.synthesis.layout import Frame, fitted
 from revcheck.synthesis.methods import race_methods, survey
-from revcheck.table import Table
 
 _COST = "t-depth"
 _MOST_GROWTH = 20

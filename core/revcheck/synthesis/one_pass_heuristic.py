@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from revcheck.engines.interface import Budget
+from revcheck.base.budget import Budget
 from revcheck.synthesis.design import Design, GaveUp
 from revcheck.synthesis.function import Goal, function_of
 from revcheck.synthesis.matrix import Identity, function_matrix

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from revcheck.engines.interface import Budget
-from revcheck.gates import Gate, line_of, toffoli
+from revcheck.base.budget import Budget
+from revcheck.model.gates import Gate, line_of, toffoli
 from revcheck.synthesis.design import Design, Prices
 
 _WINDOW = 24

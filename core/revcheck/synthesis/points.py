@@ -9,7 +9,7 @@ from random import Random
 import numpy as np
 from numpy.typing import NDArray
 
-from revcheck.bits import all_patterns
+from revcheck.base.bits import all_patterns
 from revcheck.synthesis.function import Function
 
 Column = NDArray[np.bool_]

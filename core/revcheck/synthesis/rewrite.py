@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from revcheck.engines.interface import Budget
-from revcheck.gates import BOOLEAN_KINDS, as_toffolis, toffoli
+from revcheck.base.budget import Budget
 from revcheck.miter.question import ONE, Side
+from revcheck.model.gates import BOOLEAN_KINDS, as_toffolis, toffoli
 from revcheck.synthesis.design import Design, GaveUp
 from revcheck.synthesis.function import Goal
 

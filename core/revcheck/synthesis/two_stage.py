@@ -9,8 +9,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from revcheck.engines.interface import Budget
-from revcheck.gates import line_of
+from revcheck.base.budget import Budget
+from revcheck.model.gates import line_of
 from revcheck.synthesis.design import Design
 from revcheck.synthesis.diagrams import Bdd
 from revcheck.synthesis.function import Function, Goal, function_of

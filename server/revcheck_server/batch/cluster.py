@@ -16,10 +16,10 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from revcheck import wire
+from revcheck.base import wire
 from revcheck.formats.text import refuse
-from revcheck_server.daemon.fingerprint import Fingerprint, fingerprint
-from revcheck_server.daemon.pool import Task, WorkerError, WorkerPool
+from revcheck_server.runtime.fingerprint import Fingerprint, fingerprint
+from revcheck_server.runtime.pool import Task, WorkerError, WorkerPool
 
 CONNECT_SECONDS = 5
 _MEND = "install the same on every machine, and restart the workers"

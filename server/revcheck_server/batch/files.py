@@ -8,14 +8,15 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from typing import Any, NamedTuple
 
-from revcheck.checker import conclude, followed_up, invalid
+from revcheck.base.budget import OUT_OF_TIME, Budget
+from revcheck.base.problems import InputError, Problem
+from revcheck.base.race import call
+from revcheck.checking.pairing import Options
+from revcheck.checking.pipeline import conclude, followed_up, invalid
 from revcheck.engines import decide
-from revcheck.engines.interface import OUT_OF_TIME, Budget, Outcome
-from revcheck.engines.racing import call
+from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Question
-from revcheck.pairing import Options
-from revcheck.problems import InputError, Problem
-from revcheck.result import Result
+from revcheck.model.result import Result
 from revcheck_server.batch.request import check_file, pairing_for
 
 _BACKLOG = 256

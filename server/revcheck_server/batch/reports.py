@@ -17,8 +17,8 @@ from typing import Any, TextIO
 from urllib.parse import quote
 from xml.sax.saxutils import escape, quoteattr
 
-from revcheck.problems import Problem
-from revcheck.result import Result, Verdict
+from revcheck.base.problems import Problem
+from revcheck.model.result import Result, Verdict
 from revcheck.version import VERSION
 
 VERDICTS: tuple[Verdict, ...] = ("different", "invalid", "unknown", "equivalent")

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from revcheck.checker import followed_up, invalid, loaded_circuit, prepare, solve
-from revcheck.circuit import directive_problem
-from revcheck.contracts import has_contract
-from revcheck.engines.interface import Budget
-from revcheck.pairing import Options, Pairing, pair
-from revcheck.problems import InputError, errors
-from revcheck.result import Result
+from revcheck.base.budget import Budget
+from revcheck.base.problems import InputError, errors
+from revcheck.checking.pairing import Options, Pairing
+from revcheck.checking.pipeline import followed_up, invalid, loaded_circuit, prepare, solve
+from revcheck.checking.wiring import pair
+from revcheck.model.annotations import has_contract
+from revcheck.model.circuit import directive_problem
+from revcheck.model.result import Result
 
 
 def pairing_for(
@@ -17,7 +18,7 @@ def pairing_for(
     """With a `revision`, the reference is the file's own version in git. Raises `InputError`."""
     if revision is None:
         return prepare(path, reference, options)
-    from revcheck.history import load_revision
+    from revcheck.project.git import load_revision
 
     circuit = loaded_circuit(path)
     old = load_revision(path, revision)
@@ -41,7 +42,7 @@ def check_file(
     except InputError as error:
         return invalid(error, path, reference)
     if cache:
-        from revcheck_server.daemon.cache import solve_cached
+        from revcheck_server.runtime.cache import solve_cached
 
         return followed_up(pairing, solve_cached(pairing, budget), budget)
     return followed_up(pairing, solve(pairing, budget), budget)

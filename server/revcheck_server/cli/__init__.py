@@ -15,7 +15,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
 
-from revcheck.problems import InputError
+from revcheck.base.problems import InputError
 from revcheck.version import VERSION
 from revcheck_server.cli import memory_cap
 from revcheck_server.cli.parsing import Parser
@@ -79,7 +79,7 @@ def _run(words: list[str], args: argparse.Namespace, may_fork: bool) -> int:
         return status
     except InputError as error:
         if args.json:
-            from revcheck.result import Result
+            from revcheck.model.result import Result
 
             print_json(Result("invalid", problems=error.problems).to_json())
         else:

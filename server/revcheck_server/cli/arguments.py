@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import argparse
-import os
+
+from revcheck_server.runtime.cores import cores
 
 MEMORY_MB = 4096
 
@@ -19,12 +20,6 @@ def positive(text: str) -> int:
     if not text.isdecimal() or not 0 < int(text) < 10**9:
         raise argparse.ArgumentTypeError(f"expected a positive whole number, not '{text}'")
     return int(text)
-
-
-def cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def add_pair(parser: argparse.ArgumentParser, circuit: str = "the circuit") -> None:
@@ -78,7 +73,7 @@ def add_limits(parser: argparse.ArgumentParser, timeout: float | None) -> None:
 
 def settle_limits(args: argparse.Namespace, folder: str, timeout: float) -> None:
     """Fills the limits that are None from the folder's `revcheck.toml`, or with the defaults."""
-    from revcheck.project import find_project
+    from revcheck.project.settings import find_project
 
     project = find_project(folder)
     for name, default in (("timeout", timeout), ("jobs", cores()), ("memory", MEMORY_MB)):

@@ -8,9 +8,9 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from revcheck.checker import DEFAULT_SECONDS, make_options
+from revcheck.base.budget import Budget
+from revcheck.checking.pipeline import DEFAULT_SECONDS, make_options
 from revcheck.engines import ENGINES
-from revcheck.engines.interface import Budget
 from revcheck.formats.text import refuse
 from revcheck_server.batch.request import check_file
 from revcheck_server.cli import arguments
@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
         what = "a folder" if is_folder else "--against"
         raise refuse(args.reference, f"a reference cannot be given together with {what}")
     if args.against is not None:
-        from revcheck.history import require_revision
+        from revcheck.project.git import require_revision
 
         require_revision(folder or ".", args.against)
     arguments.settle_limits(args, folder, DEFAULT_SECONDS)

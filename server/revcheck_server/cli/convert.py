@@ -5,13 +5,13 @@ from __future__ import annotations
 import argparse
 import os
 
-from revcheck.checker import loaded_circuit
+from revcheck.base.problems import counted
+from revcheck.checking.pipeline import loaded_circuit
+from revcheck.conversion.circuits import convert
 from revcheck.formats import parse, require_format
-from revcheck.formats.conversion import convert
 from revcheck.formats.saving import write_atomically
 from revcheck.formats.text import read_text, refuse, split_rows
-from revcheck.problems import counted
-from revcheck.result import problem_json
+from revcheck.model.result import problem_json
 from revcheck_server.cli import arguments
 from revcheck_server.cli.terminal import HOLDS, print_json, print_problems, say
 

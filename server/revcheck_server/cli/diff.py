@@ -6,8 +6,8 @@ import os
 from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
 
+from revcheck.base.problems import Edit
 from revcheck.formats.saving import apply_edits, ended_rows
-from revcheck.problems import Edit
 from revcheck_server.cli.terminal import printable
 
 CONTEXT_ROWS = 3

@@ -7,14 +7,14 @@ import re
 import shutil
 import sys
 
-from revcheck.drawing import svg
-from revcheck.drawing.figure import Figure
-from revcheck.drawing.text import in_ascii, pages
+from revcheck.base.problems import counted
 from revcheck.formats import FORMATS, format_of
 from revcheck.formats.saving import write_atomically
 from revcheck.formats.text import refuse
-from revcheck.problems import counted
-from revcheck.tracing import Trace
+from revcheck.ide.drawing import svg
+from revcheck.ide.drawing.figure import Figure
+from revcheck.ide.drawing.text import in_ascii, pages
+from revcheck.simulate.traces import Trace
 from revcheck_server.cli import arguments
 from revcheck_server.cli.inputs import add_inputs, read_inputs
 from revcheck_server.cli.terminal import HOLDS, say

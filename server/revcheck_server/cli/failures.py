@@ -10,8 +10,8 @@ import threading
 from contextlib import suppress
 from traceback import format_exception, walk_tb
 
-from revcheck.problems import Problem
-from revcheck.result import Result
+from revcheck.base.problems import Problem
+from revcheck.model.result import Result
 from revcheck_server.cli.terminal import BAD_INPUT, UNKNOWN, print_json, printable, say
 
 TRACEBACKS = "REVCHECK_TRACEBACK"

@@ -6,11 +6,11 @@ import argparse
 import os
 import sys
 
-from revcheck.checker import invalid, loaded_circuit, make_options
+from revcheck.base.problems import InputError
+from revcheck.checking.pipeline import invalid, loaded_circuit, make_options
 from revcheck.formats import FORMATS, format_of, parse, require_format
 from revcheck.formats.saving import write_atomically
 from revcheck.formats.text import decode, read_bytes, refuse
-from revcheck.problems import InputError
 from revcheck.repairs.api import DEFAULT_SECONDS, Repair, repair_text
 from revcheck.repairs.libraries import LIBRARIES
 from revcheck.repairs.search import METHODS

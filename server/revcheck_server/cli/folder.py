@@ -8,10 +8,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 
-from revcheck.folders import circuit_files
 from revcheck.formats.text import refuse
-from revcheck.result import Result
-from revcheck.wording import duration
+from revcheck.model.result import Result
+from revcheck.model.wording import duration
+from revcheck.project.folders import circuit_files
 from revcheck_server.batch.files import Batch, check_files
 from revcheck_server.batch.reports import VERDICTS, WRITERS, overall
 from revcheck_server.batch.request import is_unpaired

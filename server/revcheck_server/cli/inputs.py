@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import argparse
 
-from revcheck.assignments import AssignmentError, read_assignments, start_of
-from revcheck.checker import loaded_circuit
-from revcheck.circuit import Circuit, directive_problem
-from revcheck.problems import InputError, errors
+from revcheck.base.problems import InputError, errors
+from revcheck.checking.pipeline import loaded_circuit
+from revcheck.model.assignments import AssignmentError, read_assignments, start_of
+from revcheck.model.circuit import Circuit, directive_problem
 
 
 def add_inputs(parser: argparse.ArgumentParser) -> None:

@@ -6,16 +6,16 @@ import argparse
 import os
 from collections.abc import Iterator
 
-from revcheck.circuit import Circuit
-from revcheck.folders import circuit_files
+from revcheck.base.problems import InputError, Problem, errors
+from revcheck.checking.port_search import HINT_SECONDS
+from revcheck.checking.wiring import pair
 from revcheck.formats import parse_rows, require_format
 from revcheck.formats.text import read_text, split_rows
-from revcheck.lints import lint, relabelling, with_fixes
-from revcheck.pairing import pair
-from revcheck.port_search import HINT_SECONDS
-from revcheck.problems import InputError, Problem, errors
-from revcheck.references import find_reference, load_reference
-from revcheck.result import problem_json
+from revcheck.ide.lints import lint, relabelling, with_fixes
+from revcheck.model.circuit import Circuit
+from revcheck.model.result import problem_json
+from revcheck.project.folders import circuit_files
+from revcheck.project.references import find_reference, load_reference
 from revcheck_server.cli import arguments
 from revcheck_server.cli.terminal import BAD_INPUT, print_json, say
 

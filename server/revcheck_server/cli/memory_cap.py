@@ -27,7 +27,7 @@ def in_child(command: Callable[[], int]) -> int:
     """The command's status. Raises `MemoryError` if a library ended it."""
     from signal import SIGABRT, SIGSEGV
 
-    from revcheck_server.daemon.lifeline import follow_parent
+    from revcheck_server.runtime.parent_watch import follow_parent
 
     parent = os.getpid()
     if (child := os.fork()) == 0:

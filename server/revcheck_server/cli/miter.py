@@ -5,15 +5,15 @@ from __future__ import annotations
 import argparse
 import sys
 
-from revcheck.checker import DEFAULT_SECONDS, make_options, prepare
+from revcheck.base.budget import Budget
+from revcheck.checking.pairing import Pairing
+from revcheck.checking.pipeline import DEFAULT_SECONDS, make_options, prepare
 from revcheck.engines import decide
-from revcheck.engines.interface import Budget
 from revcheck.formats import FORMATS, format_of
 from revcheck.formats.saving import write_atomically
 from revcheck.formats.text import refuse
-from revcheck.gates import CLASSICAL_KINDS
 from revcheck.miter import export
-from revcheck.pairing import Pairing
+from revcheck.model.gates import CLASSICAL_KINDS
 from revcheck_server.cli import arguments
 from revcheck_server.cli.terminal import HOLDS, print_problems, printable, say
 
@@ -72,7 +72,7 @@ def _pairing(args: argparse.Namespace) -> Pairing:
             kinds = ", ".join(sorted(quantum))
             raise refuse(file.path, f"a miter is classical, and this has quantum gates: {kinds}")
     if args.match == "search":
-        from revcheck.port_search import search
+        from revcheck.checking.port_search import search
 
         budget = Budget.of(DEFAULT_SECONDS)
         differs = decide(pairing.question, "auto", budget).verdict == "different"

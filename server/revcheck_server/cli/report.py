@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from revcheck.problems import counted
-from revcheck.result import PortReport, Result
-from revcheck.wording import difference_rows, duration
+from revcheck.base.problems import counted
+from revcheck.model.result import PortReport, Result
+from revcheck.model.wording import difference_rows, duration
 from revcheck_server.cli.terminal import print_problems, say
 
 SHOWN_IN_SUMMARY = ("not-equivalent", "unknown")

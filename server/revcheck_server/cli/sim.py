@@ -6,10 +6,10 @@ import argparse
 from collections.abc import Iterator
 from typing import Any
 
-from revcheck.assignments import input_numbers, output_numbers
-from revcheck.circuit import Circuit
-from revcheck.tracing import UNKNOWN, Term, Trace
-from revcheck.wording import assignments
+from revcheck.model.assignments import input_numbers, output_numbers
+from revcheck.model.circuit import Circuit
+from revcheck.model.wording import assignments
+from revcheck.simulate.traces import UNKNOWN, Term, Trace
 from revcheck_server.cli import arguments, terminal
 from revcheck_server.cli.inputs import add_inputs, read_inputs
 from revcheck_server.cli.terminal import print_json, say

@@ -6,11 +6,11 @@ import argparse
 import sys
 from collections import Counter
 
-from revcheck.checker import loaded_circuit
-from revcheck.costs import circuit_costs, has_t_model
-from revcheck.gates import Gate
-from revcheck.problems import InputError, counted, errors
-from revcheck.result import problem_json
+from revcheck.base.problems import InputError, counted, errors
+from revcheck.checking.pipeline import loaded_circuit
+from revcheck.model.costs import circuit_costs, has_t_model
+from revcheck.model.gates import Gate
+from revcheck.model.result import problem_json
 from revcheck_server.cli import arguments
 from revcheck_server.cli.terminal import HOLDS, print_json, print_problems, say
 

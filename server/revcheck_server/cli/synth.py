@@ -10,10 +10,10 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from revcheck.base.problems import InputError, counted
 from revcheck.formats import format_of, load
 from revcheck.formats.saving import write_atomically
 from revcheck.formats.text import refuse
-from revcheck.problems import InputError, counted
 from revcheck.synthesis import COSTS, DEFAULT_SECONDS, METHODS
 from revcheck.synthesis.flow import Lines, Synthesis, build_file
 from revcheck_server.cli import arguments

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable
 from typing import TextIO
 
-from revcheck.problems import Problem
+from revcheck.base.problems import Problem
 
 HOLDS, DIFFERENT, BAD_INPUT, UNKNOWN = 0, 1, 2, 3
 EXIT_STATUS = {

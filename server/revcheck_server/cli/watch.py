@@ -10,11 +10,11 @@ import sys
 from contextlib import suppress
 from dataclasses import replace
 
+from revcheck.base.problems import Code, Problem
+from revcheck.checking.pairing import UNPAIRED
 from revcheck.formats.text import refuse
-from revcheck.pairing import UNPAIRED
-from revcheck.problems import Code, Problem
-from revcheck.project import Project
-from revcheck.result import Result
+from revcheck.model.result import Result
+from revcheck.project.settings import Project
 from revcheck_server.cli import INTERRUPTED, arguments
 from revcheck_server.cli.failures import start_log
 from revcheck_server.cli.report import print_result

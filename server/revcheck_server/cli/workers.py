@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, cast
 
-from revcheck.engines.interface import Budget
+from revcheck.base.budget import Budget
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
@@ -22,7 +22,7 @@ class _OnDemand:
 
     def submit(self, task: Callable[..., Any], /, *args: Any) -> Future[Any]:
         if self.pool is None:
-            from revcheck_server.daemon.pool import WorkerPool
+            from revcheck_server.runtime.pool import WorkerPool
 
             self.pool = WorkerPool(self._size, self._memory_mb)
         return self.pool.submit(task, *args)

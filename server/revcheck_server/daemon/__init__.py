@@ -1,1 +1,1 @@
-"""The workspace, scheduler, worker processes, file watcher and cache."""
+"""The workspace, the scheduler and the file watcher."""

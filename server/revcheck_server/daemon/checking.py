@@ -10,25 +10,24 @@ import time
 from bisect import bisect_left
 from dataclasses import replace
 from enum import Enum
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from revcheck.checker import conclude
-from revcheck.engines.interface import Outcome
+from revcheck.checking.incremental import Attempt, lasting
+from revcheck.checking.pairing import Pairing
+from revcheck.checking.pipeline import conclude
+from revcheck.miter.outcomes import Outcome
 from revcheck.miter.windows import same_question
-from revcheck.pairing import Pairing
-from revcheck.result import Result
-from revcheck_server.daemon import cache, following, tasks
-from revcheck_server.daemon.documents import Document, Solver, log
-from revcheck_server.daemon.pool import WorkerError
+from revcheck.model.result import Result
+from revcheck_server.daemon import follow_ups, tasks
+from revcheck_server.daemon.dispatcher import Dispatcher
+from revcheck_server.daemon.documents import Document, RunningCheck, log
 from revcheck_server.daemon.preparing import Prepared, prepare, survey
 from revcheck_server.daemon.reports import UNSAVED, Report, concluded
 from revcheck_server.daemon.scheduler import Rank
 from revcheck_server.daemon.settings import Limits
-from revcheck_server.daemon.shortcuts import Attempt, lasting
 from revcheck_server.daemon.sources import Reading
-
-if TYPE_CHECKING:
-    from revcheck_server.daemon.workspace import Workspace
+from revcheck_server.runtime import cache
+from revcheck_server.runtime.pool import WorkerError
 
 CANCELLED = "the check was cancelled"
 RESTLESS = "the file or something that it depends on keeps changing while it is read"
@@ -50,17 +49,24 @@ class _Quick(NamedTuple):
     key: str | None = None
     """In the cache, if that was consulted."""
     cached: bool = False
-    solving: Solver | None = None
+    solving: RunningCheck | None = None
     """The running solver, if it works on this very question."""
 
 
+def start_check(dispatcher: Dispatcher, document: Document, cause: Cause) -> None:
+    document.stop_jobs()
+    document.seen = {}
+    dispatcher.publish(document, Report("checking", reference=document.report.reference))
+    document.start("check", Check(dispatcher, document, cause).run())
+
+
 class Check:
-    def __init__(self, workspace: Workspace, document: Document, cause: Cause) -> None:
-        self._workspace, self._document, self._cause = workspace, document, cause
-        self._settings = workspace.settings
+    def __init__(self, dispatcher: Dispatcher, document: Document, cause: Cause) -> None:
+        self._dispatcher, self._document, self._cause = dispatcher, document, cause
+        self._settings = dispatcher.settings
         self._shortcuts = document.shortcuts
         self._waits_for_save = cause is Cause.TYPED and self._settings.check_on == "save"
-        self._reading = Reading(workspace.sources)
+        self._reading = Reading(dispatcher.sources)
 
     async def run(self) -> None:
         try:
@@ -74,30 +80,30 @@ class Check:
         self._document.stop_solver()
         self._document.seen = self._reading.seen
         result = Result("unknown", file=self._document.path, reason=reason)
-        self._workspace.publish(self._document, Report("unknown", reason=reason, result=result))
+        self._dispatcher.publish(self._document, Report("unknown", reason=reason, result=result))
 
     async def _read(self) -> _Quick | None:
         """What the thread found, from files that were all in that state at one moment.
 
         Until `Document.seen` is set, nothing else notices a change to them.
         """
-        workspace, document = self._workspace, self._document
+        dispatcher, document = self._dispatcher, self._document
         for _ in range(MAX_READINGS):
-            reading = self._reading = Reading(workspace.sources)
-            async with workspace.turn(document):
+            reading = self._reading = Reading(dispatcher.sources)
+            async with dispatcher.turn(document):
                 quick = await document.turns.run(self._quick, reading, document.solver)
-            if not workspace.sources.outdated(reading.seen):
+            if not dispatcher.sources.outdated(reading.seen):
                 document.seen, document.held = reading.seen, reading.held
                 return quick
         return None
 
     async def _run(self) -> None:
-        workspace, document = self._workspace, self._document
+        dispatcher, document = self._dispatcher, self._document
         if (quick := await self._read()) is None:
             self._give_up(RESTLESS)
             return
         prepared, pairing = quick.prepared, quick.prepared.pairing
-        document.limits = limits = workspace.limits(prepared.project)
+        document.limits = limits = dispatcher.limits(prepared.project)
         if document.solver is not quick.solving or (quick.solving and quick.solving[1] != limits):
             document.stop_solver()
 
@@ -106,18 +112,20 @@ class Check:
             report = replace(report, state="unknown", reason=UNSAVED)
         elif pairing is not None:
             report = await self._verdict(quick, pairing, limits)
-            if quick.result is None and workspace.sources.outdated(document.seen):
-                workspace.check(document)  # The disk changed while the worker was at it.
+            if quick.result is None and dispatcher.sources.outdated(document.seen):
+                start_check(
+                    dispatcher, document, Cause.OTHER
+                )  # The disk changed while the worker was at it.
                 return
-        following.publish_with_sequel(workspace, document, prepared, report)
+        follow_ups.publish_with_sequel(dispatcher, document, prepared, report)
 
-    def _quick(self, reading: Reading, solver: Solver | None) -> _Quick:
+    def _quick(self, reading: Reading, solver: RunningCheck | None) -> _Quick:
         document, shortcuts = self._document, self._shortcuts
         started = time.perf_counter()
         if document.uri is None and self._passes_over(reading):
             return _Quick(Prepared(Report("unpaired"), []), Attempt())
         document.quiet_since = None
-        prepared = prepare(document, reading, self._settings, self._workspace.solve_aside)
+        prepared = prepare(document, reading, self._settings, self._dispatcher.solve_aside)
         if prepared.pairing is None:
             return _Quick(prepared, Attempt())
         question = shortcuts.reusing(prepared.pairing.question)
@@ -147,7 +155,7 @@ class Check:
 
     def _passes_over(self, reading: Reading) -> bool:
         document, since = self._document, self._document.quiet_since
-        if not self._workspace.in_editor or document.is_project_file:
+        if not self._dispatcher.in_editor or document.is_project_file:
             return False
         paired = survey(document.path, reading)
         return not paired or (since is not None and not reading.saw_change_after(since))
@@ -159,7 +167,7 @@ class Check:
             result = await self._conclude(pairing, outcome, 0, quick.cached, row, limits)
         if outcome is None or result is None or result.verdict != outcome.verdict:
             waiting = replace(quick.prepared.report, activity="waiting for a worker")
-            self._workspace.publish(self._document, waiting)
+            self._dispatcher.publish(self._document, waiting)
             outcome, seconds = await self._solve(pairing, attempt, limits)
             result = await self._conclude(pairing, outcome, seconds, False, row, limits)
         if result.verdict == outcome.verdict != "unknown":
@@ -180,7 +188,7 @@ class Check:
         document = self._document
         if document.solver is None:
             task = asyncio.create_task(self._in_worker(pairing, attempt, limits))
-            document.solver = Solver(pairing.question, limits, task)
+            document.solver = RunningCheck(pairing.question, limits, task)
         task = document.solver.task
         # Unlike `await task`, this leaves the solver running if the check is cancelled.
         await asyncio.wait([task])
@@ -192,20 +200,20 @@ class Check:
     async def _in_worker(
         self, pairing: Pairing, attempt: Attempt, limits: Limits
     ) -> tuple[Outcome, float]:
-        workspace, document = self._workspace, self._document
+        dispatcher, document = self._dispatcher, self._document
 
         def show(activity: str) -> None:
             if document.report.state == "checking" and document.report.activity:
-                workspace.publish(document, replace(document.report, activity=activity))
+                dispatcher.publish(document, replace(document.report, activity=activity))
 
-        await workspace.pause()
+        await dispatcher.pause()
         started = time.perf_counter()
-        alone = workspace.rank(document) == Rank.EDITED or workspace.checking == 1
-        jobs = max(1, min(limits.jobs, workspace.scheduler.spare)) if alone else 1
+        alone = dispatcher.rank(document) == Rank.EDITED or dispatcher.checking == 1
+        jobs = max(1, min(limits.jobs, dispatcher.scheduler.spare)) if alone else 1
         arguments = (attempt.windows, attempt.carried, limits.seconds, limits.memory_mb, jobs)
         try:
-            return await workspace.scheduler.run(
-                lambda: workspace.rank(document),
+            return await dispatcher.scheduler.run(
+                lambda: dispatcher.rank(document),
                 limits,
                 tasks.solve,
                 pairing.question,
@@ -224,12 +232,12 @@ class Check:
         row: int | None,
         limits: Limits,
     ) -> Result:
-        workspace, arguments = self._workspace, (pairing, outcome, seconds, cached, row)
+        dispatcher, arguments = self._dispatcher, (pairing, outcome, seconds, cached, row)
         if await asyncio.to_thread(_replays_here, pairing, outcome):
             return await asyncio.to_thread(conclude, *arguments)
         try:
-            return await workspace.scheduler.run(
-                lambda: workspace.rank(self._document), limits, conclude, *arguments
+            return await dispatcher.scheduler.run(
+                lambda: dispatcher.rank(self._document), limits, conclude, *arguments
             )
         except WorkerError as error:
             return conclude(pairing, Outcome("unknown", outcome.engine, reason=str(error)), seconds)

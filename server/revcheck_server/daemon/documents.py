@@ -8,16 +8,16 @@ import os
 from collections.abc import Callable, Coroutine, Sequence
 from typing import Any, NamedTuple, TypeVar
 
-from revcheck.circuit import Circuit
-from revcheck.engines.interface import Outcome
+from revcheck.checking.incremental import IncrementalProver
+from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Question
-from revcheck.project import FILE_NAME
-from revcheck.table import Table
-from revcheck_server.daemon.head import Head
+from revcheck.model.circuit import Circuit
+from revcheck.model.table import Table
+from revcheck.project.settings import FILE_NAME
+from revcheck_server.daemon.head import CommittedVersion
 from revcheck_server.daemon.reports import Report
 from revcheck_server.daemon.settings import Limits
-from revcheck_server.daemon.shortcuts import Shortcuts
-from revcheck_server.daemon.sources import Seen, Source
+from revcheck_server.daemon.sources import Seen, TrackedFile
 from revcheck_server.daemon.text import Text
 
 T = TypeVar("T")
@@ -37,7 +37,7 @@ class Snapshot(NamedTuple):
     row_end: str = "\n"
 
 
-class Solver(NamedTuple):
+class RunningCheck(NamedTuple):
     """A full check in a worker. It outlives an edit that leaves its question as it is."""
 
     question: Question
@@ -66,7 +66,7 @@ class Document:
         self.uri = uri
         """None unless it is open."""
         self.version = 0
-        self.source = Source(path)
+        self.source = TrackedFile(path)
         self.report = Report("unpaired")
         self.changed = asyncio.Event()
         """Set, and replaced, whenever `report` changes."""
@@ -74,14 +74,14 @@ class Document:
         self.quiet_since: float | None = None
         """A closed file that was there all along is not checked until something changes."""
         self.seen: Seen = {}
-        self.held: list[Source] = []
+        self.held: list[TrackedFile] = []
         """Keeps what its check read parsed."""
         self.limits: Limits | None = None
-        self.shortcuts = Shortcuts()
-        self.head = Head(path)
+        self.shortcuts = IncrementalProver()
+        self.head = CommittedVersion(path)
         self.touched: int | None = None
         """The row of the last edit."""
-        self.solver: Solver | None = None
+        self.solver: RunningCheck | None = None
         self._jobs: dict[str, asyncio.Task[None]] = {}
         self.turns = Turns()
 

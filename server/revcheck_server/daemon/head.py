@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import os
 
-from revcheck.circuit import Circuit
-from revcheck.history import head_files, load_revision
-from revcheck.problems import InputError
-from revcheck.project import project_paths
-from revcheck.table import Table
+from revcheck.base.problems import InputError
+from revcheck.model.circuit import Circuit
+from revcheck.model.table import Table
+from revcheck.project.git import head_files, load_revision
+from revcheck.project.settings import project_paths
 from revcheck_server.daemon.sources import Reading, Seen
 
 
-class Head:
+class CommittedVersion:
     def __init__(self, path: str) -> None:
         self._path = path
         self._seen: Seen = {}

@@ -7,17 +7,20 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from revcheck.circuit import Circuit, Ports, directive_problem
-from revcheck.contracts import has_contract, unknown_annotations
-from revcheck.engines.satisfying import Solver
-from revcheck.formats.annotations import has_at_sign, written_annotations
+from revcheck.base.problems import InputError, Problem, errors
+from revcheck.checking.pairing import UNPAIRED, Pairing
+from revcheck.checking.side_questions import Decider
+from revcheck.checking.wiring import pair
+from revcheck.contracts import unknown_annotations
+from revcheck.formats import written_annotations
+from revcheck.formats.annotations import has_at_sign
 from revcheck.formats.text import split_rows
-from revcheck.pairing import UNPAIRED, Pairing, pair
-from revcheck.problems import InputError, Problem, errors
-from revcheck.project import FILE_NAME, Project, find_project, parse_project
-from revcheck.references import Found, find_reference, load_reference
-from revcheck.result import Result
-from revcheck.table import Table
+from revcheck.model.annotations import has_contract
+from revcheck.model.circuit import Circuit, Ports, directive_problem
+from revcheck.model.result import Result
+from revcheck.model.table import Table
+from revcheck.project.references import Found, find_reference, load_reference
+from revcheck.project.settings import FILE_NAME, Project, find_project, parse_project
 from revcheck_server.daemon.documents import Document
 from revcheck_server.daemon.reports import HEAD, Report
 from revcheck_server.daemon.settings import Settings
@@ -35,7 +38,7 @@ class Prepared(NamedTuple):
     project: Project | None = None
 
 
-def prepare(document: Document, reading: Reading, settings: Settings, solver: Solver) -> Prepared:
+def prepare(document: Document, reading: Reading, settings: Settings, solver: Decider) -> Prepared:
     path = document.path
     rows: list[str] = []
     try:
@@ -57,7 +60,7 @@ def prepare(document: Document, reading: Reading, settings: Settings, solver: So
 
 
 def _paired(
-    document: Document, circuit: Circuit, reading: Reading, settings: Settings, solver: Solver
+    document: Document, circuit: Circuit, reading: Reading, settings: Settings, solver: Decider
 ) -> tuple[Report, Pairing | None]:
     path, name = circuit.path, None
     try:

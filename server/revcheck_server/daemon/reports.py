@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from revcheck.engines.interface import Outcome
-from revcheck.pairing import Pairing
-from revcheck.problems import Problem
-from revcheck.repairs.findings import Findings, Fix
-from revcheck.result import Result
+from revcheck.base.problems import Problem
+from revcheck.checking.pairing import Pairing
+from revcheck.miter.outcomes import Outcome
+from revcheck.model.result import Result
+from revcheck.repairs.findings import Diagnosis, Fix
 
 State = Literal["checking", "equivalent", "different", "unknown", "invalid", "unpaired"]
 
@@ -36,7 +36,7 @@ class Report:
     edited_row: int | None = None
     """For `different`: where the file has changed since it was last proved."""
     repairing: bool = False
-    findings: Findings | None = None
+    findings: Diagnosis | None = None
 
     @property
     def repairs(self) -> tuple[Fix, ...]:
@@ -45,7 +45,7 @@ class Report:
     def with_problems(self, *problems: Problem) -> Report:
         return replace(self, problems=tuple(dict.fromkeys(self.problems + problems)))
 
-    def with_findings(self, findings: Findings) -> Report:
+    def with_findings(self, findings: Diagnosis) -> Report:
         """Moves the difference to its repair, or says why there is none."""
 
         def explained(problem: Problem) -> Problem:

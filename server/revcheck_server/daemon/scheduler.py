@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any, TypeVar
 
-from revcheck_server.daemon.pool import Task, WorkerError, WorkerPool
 from revcheck_server.daemon.settings import Limits
+from revcheck_server.runtime.pool import Task, WorkerError, WorkerPool
 
 GRACE_SECONDS = 3.0
 """How long after its time limit a task that has not answered counts as hung."""

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
-from revcheck.project import Project
-from revcheck_server.cli.arguments import cores
+from revcheck.project.settings import Project
+from revcheck_server.runtime.cores import cores
 
 _CHOICES = {"check_on": ("change", "save"), "closed_files": ("changed", "all", "none")}
 _RANGES = {"timeout": (0.001, 1e7), "memory_limit": (1, 1e9), "workers": (0, 1024)}

@@ -16,12 +16,12 @@ from itertools import count
 from typing import NamedTuple
 from weakref import WeakValueDictionary
 
-from revcheck.circuit import Circuit
 from revcheck.formats import require_format
+from revcheck.formats.reparse import Reparser
 from revcheck.formats.text import read_text, split_rows
-from revcheck.project import FILE_NAME
-from revcheck.table import Table
-from revcheck_server.daemon.reparse import Reparser
+from revcheck.model.circuit import Circuit
+from revcheck.model.table import Table
+from revcheck.project.settings import FILE_NAME
 from revcheck_server.daemon.text import Text
 
 TICK_SECONDS = 0.02 if sys.platform == "win32" else 0.012
@@ -67,7 +67,7 @@ class _Parse(NamedTuple):
     modules: Seen
 
 
-class Source:
+class TrackedFile:
     """One file and its last parse. Any thread may use it."""
 
     def __init__(self, path: str) -> None:
@@ -126,13 +126,13 @@ class _Modules:
 
 class Sources:
     def __init__(self) -> None:
-        self.buffers: dict[str, Source] = {}
+        self.buffers: dict[str, TrackedFile] = {}
         """By real path."""
-        self._closed: WeakValueDictionary[str, Source] = WeakValueDictionary()
+        self._closed: WeakValueDictionary[str, TrackedFile] = WeakValueDictionary()
 
-    def unopened(self, path: str) -> Source:
+    def unopened(self, path: str) -> TrackedFile:
         """For a path that is not open under that name. Shared while some reading holds it."""
-        return self._closed.get(path) or self._closed.setdefault(path, Source(path))
+        return self._closed.get(path) or self._closed.setdefault(path, TrackedFile(path))
 
     def buffer_stamp(self, place: Place) -> int | None:
         source = self.buffers.get(place[1])
@@ -154,7 +154,7 @@ class Reading:
     def __init__(self, sources: Sources) -> None:
         self.sources = sources
         self.seen: Seen = {}
-        self.held: list[Source] = []
+        self.held: list[TrackedFile] = []
 
     def include(self, seen: Seen) -> None:
         """Depends on what another reading saw."""
@@ -183,7 +183,7 @@ class Reading:
         self.note(path)
         return self._read((path, ""))
 
-    def rows(self, path: str) -> tuple[Source, list[str]]:
+    def rows(self, path: str) -> tuple[TrackedFile, list[str]]:
         place, source, text = self._look(path)
         # Through a link, the same text has another folder for its modules, or another format.
         if source is None or os.path.abspath(source.path) != os.path.abspath(path):
@@ -207,7 +207,7 @@ class Reading:
         buffers = filter(None, (self.sources.buffers.get(real) for _, real in self.seen))
         return max((*on_disk, *(each.edited_at for each in buffers)), default=0) > moment
 
-    def _look(self, path: str) -> tuple[Place, Source | None, Text | None]:
+    def _look(self, path: str) -> tuple[Place, TrackedFile | None, Text | None]:
         place = (path, real_path(path))
         source = self.sources.buffers.get(place[1])
         buffer = source and source.buffer

@@ -5,19 +5,20 @@ from __future__ import annotations
 import time
 from typing import TYPE_CHECKING, Any
 
-from revcheck import surplus
+from revcheck.base.budget import Budget
+from revcheck.base.problems import Problem
+from revcheck.checking import surplus
+from revcheck.checking.pairing import Pairing
 from revcheck.engines import decide
-from revcheck.engines.interface import Budget, Outcome
+from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Question
-from revcheck.pairing import Pairing
-from revcheck.problems import Problem
-from revcheck_server.daemon.pool import WorkerPool
-from revcheck_server.daemon.worker import report
+from revcheck_server.runtime.pool import WorkerPool
+from revcheck_server.runtime.worker import report
 
 if TYPE_CHECKING:
-    from revcheck.repairs.findings import Findings
+    from revcheck.model.table import Table
+    from revcheck.repairs.findings import Diagnosis
     from revcheck.synthesis.offers import Offer
-    from revcheck.table import Table
 
 WINDOW_SHARE = 0.25
 """The part of the time limit that windows may take before the full check."""
@@ -57,7 +58,7 @@ def dirty_lines(pairing: Pairing) -> Problem | None:
 # The server names these, and only a worker imports what they need.
 
 
-def find_fixes(*arguments: Any) -> Findings:
+def find_fixes(*arguments: Any) -> Diagnosis:
     from revcheck.repairs import search
 
     return search.find_fixes(*arguments)

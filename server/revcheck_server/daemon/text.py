@@ -6,20 +6,13 @@ import re
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from revcheck.base.problems import Edit
+from revcheck.formats.reparse import Kept
 from revcheck.formats.text import split_rows
-from revcheck.problems import Edit
 
 _ENDS = ("\n", "\r\n", "\r", "")
 _END = re.compile(r"\r\n|\r|\n")
 _LAST = _ENDS.index("")
-
-
-class Kept(NamedTuple):
-    """How many rows at each end an edit has left as they were in `rows`."""
-
-    rows: list[str]
-    head: int
-    tail: int
 
 
 class Text(NamedTuple):

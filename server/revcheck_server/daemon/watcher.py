@@ -17,9 +17,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from watchdog import events
 
-from revcheck.folders import is_foreign
 from revcheck.formats import CIRCUIT_FORMATS, FORMATS, format_of
-from revcheck.project import FILE_NAME
+from revcheck.project.folders import is_foreign
+from revcheck.project.settings import FILE_NAME
 
 if TYPE_CHECKING:
     from watchdog.observers.api import BaseObserver
@@ -39,14 +39,14 @@ _EVENTS: list[type[events.FileSystemEvent]] = [
 ]
 
 
-class Tree(NamedTuple):
+class FolderScan(NamedTuple):
     files: list[str]
     folders: set[str]
     watches: set[tuple[str, bool]]
     """Folders to watch, and whether recursively, so that no foreign folder is."""
 
 
-def scan(root: str) -> Tree:
+def scan(root: str) -> FolderScan:
     """Links to folders are not followed, so there are no loops."""
     files, folders, mixed = [], [root], set()
     for folder in folders:
@@ -67,7 +67,7 @@ def scan(root: str) -> Tree:
     # Only inotify pays for each folder.
     if sys.platform != "linux" or len(watches) > MAX_WATCHES:
         watches = {(root, True)}
-    return Tree(files, set(folders), watches)
+    return FolderScan(files, set(folders), watches)
 
 
 def _is_wanted(name: str) -> bool:

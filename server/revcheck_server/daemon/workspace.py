@@ -6,78 +6,53 @@ Everything here runs on the event loop.
 from __future__ import annotations
 
 import asyncio
-import os
 import time
-from collections import OrderedDict
-from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 
-from revcheck.circuit import Circuit, plain_circuit
-from revcheck.engines.interface import Outcome
+from revcheck.base.problems import InputError
+from revcheck.checking.incremental import IncrementalProver
 from revcheck.formats.text import split_rows
-from revcheck.miter.question import Question
-from revcheck.problems import InputError
-from revcheck.project import Project
-from revcheck.table import Table
-from revcheck_server.daemon import following, tasks
-from revcheck_server.daemon.checking import Cause, Check
-from revcheck_server.daemon.documents import Document, Snapshot, Turns, log, log_failure
-from revcheck_server.daemon.head import Head
-from revcheck_server.daemon.pool import WorkerError
+from revcheck.model.circuit import Circuit, plain_circuit
+from revcheck.model.table import Table
+from revcheck.project.settings import Project
+from revcheck_server.daemon import follow_ups
+from revcheck_server.daemon.checking import Cause, start_check
+from revcheck_server.daemon.dispatcher import (
+    Dispatcher,
+)
+from revcheck_server.daemon.documents import Document, Snapshot, log, log_failure
+from revcheck_server.daemon.head import CommittedVersion
 from revcheck_server.daemon.reports import UNSAVED, Report
-from revcheck_server.daemon.scheduler import Rank, Scheduler
 from revcheck_server.daemon.settings import Limits, Settings
-from revcheck_server.daemon.shortcuts import Shortcuts
 from revcheck_server.daemon.sources import (
     TICK_SECONDS,
     TORN,
     Reading,
     Seen,
-    Sources,
     disk_stamp,
     real_path,
 )
 from revcheck_server.daemon.text import Text
 from revcheck_server.daemon.watcher import Watcher
 
-PAUSE_SECONDS, LONGEST_PAUSE_SECONDS = 0.25, 3.0
-PAUSE_PER_GATE = 1e-5
 POLL_SECONDS = 0.5
-RECENT_FILES = 8
-"""How many closed files keep their parse and their proofs in memory."""
 
 
-class Workspace:
+class Workspace(Dispatcher):
     def __init__(
         self,
         settings: Settings,
         in_editor: bool,
         limits: Callable[[Settings, Project | None], Limits] = Settings.limits,
     ) -> None:
-        self.settings, self.in_editor, self._limits = settings, in_editor, limits
-        self.listeners: list[Callable[[Document], None]] = []
-        self.sources = Sources()
-        self.scheduler = Scheduler(self.limits())
-        self.open: dict[str, Document] = {}
-        """By URI."""
-        self.closed: dict[str, Document] = {}
-        """By path."""
-        self.checking = 0
-        self.lint_turns = Turns()
-        self._loop = asyncio.get_running_loop()
+        super().__init__(settings, in_editor, limits)
         self._watchers: dict[str, Watcher] = {}
-        self._recent: OrderedDict[Document, None] = OrderedDict()
-        self._focus: Document | None = None
-        self._typed_at = 0.0
-        self._background = asyncio.Lock()
         self._disk_news = asyncio.Event()
         self._follower = asyncio.create_task(self._follow_disk())
         self._follower.add_done_callback(log_failure)
-
-    def limits(self, project: Project | None = None) -> Limits:
-        return self._limits(self.settings, project)
 
     def shut_down(self) -> None:
         self._follower.cancel()
@@ -139,7 +114,7 @@ class Workspace:
             self.publish(document, document.report)
         else:
             self.check(document)
-        document.start("save", following.after_save(self, document))
+        document.start("save", follow_ups.after_save(self, document))
         self.look_at_disk()
 
     def close_buffer(self, uri: str) -> None:
@@ -269,16 +244,13 @@ class Workspace:
     # Checks
 
     def check(self, document: Document, cause: Cause = Cause.OTHER) -> None:
-        document.stop_jobs()
-        document.seen = {}
-        self.publish(document, Report("checking", reference=document.report.reference))
-        document.start("check", Check(self, document, cause).run())
+        start_check(self, document, cause)
 
     def check_again(self, document: Document) -> None:
         """From scratch: without the cache, and without what earlier versions have shown."""
         self._focus = document
         document.stop_solver()
-        document.shortcuts, document.head = Shortcuts(), Head(document.path)
+        document.shortcuts, document.head = IncrementalProver(), CommittedVersion(document.path)
         for source in (document.source, *document.held):
             source.forget()
         self.check(document, Cause.AGAIN)
@@ -289,71 +261,9 @@ class Workspace:
 
     def request_repair(self, document: Document) -> None:
         report = document.report
-        if following.can_repair(report) and not report.repairing and report.findings is None:
+        if follow_ups.can_repair(report) and not report.repairing and report.findings is None:
             self.publish(document, replace(report, repairing=True))
-            document.start("repair", following.repair(self, document))
-
-    async def settled(self, document: Document, repairs: bool = False) -> Report:
-        while document.report.state == "checking" or (repairs and document.report.repairing):
-            await document.changed.wait()
-        return document.report
-
-    def publish(self, document: Document, report: Report) -> None:
-        self.checking += (report.state == "checking") - (document.report.state == "checking")
-        document.report = report
-        closed = document.uri is None and report.state != "checking" and not document.gone
-        if closed and not os.path.lexists(document.path):
-            document.gone = True
-            del self.closed[document.path]
-        document.changed.set()
-        document.changed = asyncio.Event()
-        for listener in self.listeners:
-            listener(document)
-        if closed:
-            self._keep_briefly(document)
-
-    def rank(self, document: Document) -> Rank:
-        if document is self._focus:
-            return Rank.EDITED
-        return Rank.CLOSED if document.uri is None else Rank.OPEN
-
-    async def pause(self, gates: int = 0) -> None:
-        """Returns when the user has stopped typing. A pass over many gates needs a longer pause."""
-        seconds = min(max(PAUSE_SECONDS, gates * PAUSE_PER_GATE), LONGEST_PAUSE_SECONDS)
-        while (rest := self._typed_at + seconds - time.monotonic()) > 0:
-            await asyncio.sleep(rest)
-
-    @asynccontextmanager
-    async def turn(self, document: Document) -> AsyncIterator[None]:
-        """Threads share one interpreter, so the others go singly, and not while the user types."""
-        if document is self._focus:
-            yield
-        elif document.uri is not None:
-            await self.pause()
-            yield
-        else:
-            async with self._background:
-                await self.pause()
-                yield
-
-    def solve_aside(self, question: Question, seconds: float) -> Outcome:
-        """For a thread that needs an answer, such as whether any input meets a precondition."""
-        limits = self.limits()._replace(seconds=seconds)
-        arguments = (question, (), None, seconds, limits.memory_mb, 1)
-        work = self.scheduler.run(lambda: Rank.ASKED, limits, tasks.solve, *arguments)
-        try:
-            return asyncio.run_coroutine_threadsafe(work, self._loop).result()[0]
-        except WorkerError as error:
-            return Outcome("unknown", "auto", reason=str(error))
-
-    def _keep_briefly(self, document: Document) -> None:
-        document.report = replace(document.report, pairing=None)
-        document.stop_jobs()
-        self._recent[document] = None
-        self._recent.move_to_end(document)
-        while len(self._recent) > RECENT_FILES:
-            oldest, _ = self._recent.popitem(last=False)
-            oldest.shortcuts, oldest.held = Shortcuts(), []
+            document.start("repair", follow_ups.repair(self, document))
 
     def _drop(self, document: Document) -> None:
         document.gone = True

@@ -8,7 +8,7 @@ from typing import Any
 
 from lsprotocol import types
 
-from revcheck.problems import Problem
+from revcheck.base.problems import Problem
 from revcheck_server.daemon.documents import Snapshot
 from revcheck_server.daemon.reports import DIFFERENCES
 from revcheck_server.lsp.publishing import diagnostic

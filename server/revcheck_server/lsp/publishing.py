@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from lsprotocol import types
 
+from revcheck.base.problems import InputError, Problem, errors
 from revcheck.formats.text import read_text, split_rows
-from revcheck.problems import InputError, Problem, errors
 from revcheck_server.daemon.documents import Document
 from revcheck_server.daemon.reports import DIFFERENCES, Report
 from revcheck_server.lsp.server import Server

@@ -8,7 +8,7 @@ import psutil
 from lsprotocol import types
 from pygls.lsp.server import LanguageServer
 
-from revcheck.problems import Edit
+from revcheck.base.problems import Edit
 from revcheck.version import VERSION
 from revcheck_server.daemon.documents import Snapshot
 from revcheck_server.daemon.reports import Report

@@ -12,7 +12,7 @@ import psutil
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
-from revcheck.problems import Edit
+from revcheck.base.problems import Edit
 from revcheck_server.daemon.text import Text
 from revcheck_server.lsp.positions import Positions
 from revcheck_server.lsp.server import Server

@@ -11,14 +11,13 @@ from weakref import WeakKeyDictionary
 
 from lsprotocol import types
 
-from revcheck.circuit import Circuit
+from revcheck.base.problems import InputError, counted, errors
 from revcheck.formats.saving import write_atomically
 from revcheck.formats.text import has_only_directives
-from revcheck.problems import InputError, counted, errors
-from revcheck.table import Table
+from revcheck.model.circuit import Circuit
+from revcheck.model.table import Table
 from revcheck_server.daemon import tasks
 from revcheck_server.daemon.documents import Document, Snapshot
-from revcheck_server.daemon.pool import WorkerError
 from revcheck_server.daemon.reports import HEAD
 from revcheck_server.daemon.scheduler import Rank
 from revcheck_server.daemon.sources import Reading
@@ -27,6 +26,7 @@ from revcheck_server.lsp.progress import Progress
 from revcheck_server.lsp.publishing import diagnostic
 from revcheck_server.lsp.server import NO_EDITS, Server
 from revcheck_server.lsp.uris import uri_of
+from revcheck_server.runtime.pool import WorkerError
 
 if TYPE_CHECKING:
     from collections.abc import Callable

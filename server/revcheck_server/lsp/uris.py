@@ -7,7 +7,7 @@ from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 from revcheck.formats import FORMATS, format_of
-from revcheck.project import FILE_NAME
+from revcheck.project.settings import FILE_NAME
 
 _LANGUAGES = {"revlib": ".real", "revlib-spec": ".spec", "openqasm": ".qasm"}
 

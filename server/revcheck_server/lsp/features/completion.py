@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from lsprotocol import types
 
-from revcheck.language.completion import complete
+from revcheck.ide.language.completion import complete
 from revcheck_server.lsp.features.places import cursor_at
 
 if TYPE_CHECKING:

@@ -6,10 +6,10 @@ import asyncio
 from collections.abc import Collection
 from typing import TYPE_CHECKING, Any
 
-from revcheck.assignments import AssignmentError, read_assignments
-from revcheck.drawing.scene import Checked, Scene, build_scene
-from revcheck.drawing.window import window
-from revcheck.problems import errors
+from revcheck.base.problems import errors
+from revcheck.ide.drawing.scene import Checked, Scene, build_scene
+from revcheck.ide.drawing.window import window
+from revcheck.model.assignments import AssignmentError, read_assignments
 from revcheck_server.lsp.features.places import checked_of
 
 if TYPE_CHECKING:

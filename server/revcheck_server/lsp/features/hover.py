@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from lsprotocol import types
 
-from revcheck.language.explaining import Evidence, explain, hints
-from revcheck.tracing import Trace
+from revcheck.ide.language.explaining import Evidence, explain, hints
+from revcheck.simulate.traces import Trace
 from revcheck_server.lsp.features.places import checked_of, cursor_at, source_of, word_range
 
 if TYPE_CHECKING:

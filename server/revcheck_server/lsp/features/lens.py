@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 from lsprotocol import types
 
-from revcheck.circuit import Circuit
-from revcheck.costs import circuit_costs
-from revcheck.language.describing import describe_costs
-from revcheck.problems import counted, errors
-from revcheck.wording import duration
+from revcheck.base.problems import counted, errors
+from revcheck.ide.language.describing import describe_costs
+from revcheck.model.circuit import Circuit
+from revcheck.model.costs import circuit_costs
+from revcheck.model.wording import duration
 from revcheck_server.daemon.reports import HEAD, UNSAVED
 
 if TYPE_CHECKING:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
-from revcheck.language.occurrences import Line, declaration_at, line_at, occurrences
-from revcheck.language.renaming import RenameError, rename
+from revcheck.ide.language.occurrences import Line, declaration_at, line_at, occurrences
+from revcheck.ide.language.renaming import RenameError, rename
 from revcheck_server.lsp.features.places import Cursor, cursor_at, word_range
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from lsprotocol import types
 
-from revcheck.language.outline import Symbol, folds, outline
+from revcheck.ide.language.outline import Symbol, folds, outline
 from revcheck_server.lsp.features.places import source_of, word_range
 
 if TYPE_CHECKING:

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from lsprotocol import types
 
-from revcheck.circuit import Circuit
-from revcheck.drawing.scene import Checked
 from revcheck.formats.scanning import Word
-from revcheck.language.structure import Source
+from revcheck.ide.drawing.scene import Checked
+from revcheck.ide.language.structure import SourceFile
+from revcheck.model.circuit import Circuit
 
 if TYPE_CHECKING:
     from revcheck_server.daemon.documents import Snapshot
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 class Cursor(NamedTuple):
     snapshot: Snapshot
-    source: Source
+    source: SourceFile
     row: int
     column: int
 
@@ -33,8 +33,8 @@ async def cursor_at(
     return Cursor(snapshot, source_of(snapshot), position.line, column)
 
 
-def source_of(snapshot: Snapshot) -> Source:
-    return Source(snapshot.rows, snapshot.parsed)
+def source_of(snapshot: Snapshot) -> SourceFile:
+    return SourceFile(snapshot.rows, snapshot.parsed)
 
 
 def checked_of(snapshot: Snapshot) -> Checked | None:

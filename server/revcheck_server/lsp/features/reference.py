@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 from lsprotocol import types
 
-from revcheck.circuit import Circuit
 from revcheck.formats import FORMATS, format_of
-from revcheck.language.referencing import reference_link, set_reference
+from revcheck.ide.language.referencing import reference_link, set_reference
+from revcheck.model.circuit import Circuit
 from revcheck_server.lsp.features.places import source_of, word_range
 
 if TYPE_CHECKING:

@@ -1,0 +1,1 @@
+"""What everything else builds on. It knows nothing of circuits."""

@@ -1,0 +1,33 @@
+"""Compares long sequences that are mostly the same objects."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import compress, count
+from operator import ne
+from typing import Any
+
+_CHUNK = 512
+
+
+def common_ends(old: Sequence[Any], new: Sequence[Any]) -> tuple[int, int]:
+    """How many items are equal at the start and, among the others, at the end."""
+    head = agreeing(old, 0, new, 0, min(len(old), len(new)))
+    most, tail = min(len(old), len(new)) - head, 0
+    while tail < most:
+        step = min(_CHUNK, most - tail)
+        a, b = (each[len(each) - tail - step : len(each) - tail] for each in (old, new))
+        if a != b:
+            return head, tail + next(compress(count(), map(ne, reversed(a), reversed(b))))
+        tail += step
+    return head, tail
+
+
+def agreeing(old: Sequence[Any], i: int, new: Sequence[Any], j: int, most: int) -> int:
+    """Slices compare by identity first, which is many times faster than item by item."""
+    for done in range(0, most, _CHUNK):
+        stop = min(done + _CHUNK, most)
+        a, b = old[i + done : i + stop], new[j + done : j + stop]
+        if a != b:
+            return done + next(compress(count(), map(ne, a, b)))
+    return most

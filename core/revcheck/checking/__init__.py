@@ -1,0 +1,1 @@
+"""From two files to a result, at once or across edits."""

@@ -1,0 +1,125 @@
+"""What a check covers. A proof of nothing is refused, and what a proof leaves out is said."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from revcheck.base.problems import Code, InputError, Problem, listed
+from revcheck.miter.question import ONE, ZERO, Lookup, Question, Side
+from revcheck.model.annotations import CLAIMS
+from revcheck.model.circuit import Annotation, Circuit, directive_problem
+from revcheck.model.table import Table
+
+if TYPE_CHECKING:
+    from revcheck.checking.pairing import Pairing
+    from revcheck.checking.side_questions import Decider
+
+_PURPOSE = "so there is nothing to prove"
+
+
+def require_an_input(circuit: Circuit, never: Question, solver: Decider | None) -> None:
+    """Under a precondition that nothing satisfies, every circuit would be right."""
+    from revcheck.checking.side_questions import SATISFY_SECONDS, is_refutable
+
+    try:
+        if is_refutable(never, solver):
+            return
+        message = "no input satisfies this"
+    except TimeoutError:
+        message = f"no input that satisfies this was found in {SATISFY_SECONDS} s"
+    *earlier, note = (note for note in circuit.annotations if note.name == "requires")
+    message = f"@requires: {message}{' and the other @requires' * bool(earlier)}, {_PURPOSE}"
+    place = (circuit.path, note.row + 1, note.column + 1)
+    end = note.column + len(note.text) + 1
+    raise InputError(Problem(*place, "error", "unsatisfiable", message, end))
+
+
+def require_an_entry(
+    question: Question, tables: Sequence[Circuit | Table | None], solver: Decider | None
+) -> None:
+    """Raises `InputError` if no compared output is specified on any input that counts."""
+    lookups = [each for each in (question.reference, question.care) if isinstance(each, Lookup)]
+    if not any(each.cover.has_dont_cares for each in lookups):
+        return
+    from revcheck.checking.side_questions import SATISFY_SECONDS, is_refutable
+
+    # A specified entry tells the constant 0 from the reference, or else the constant 1.
+    width, count = len(question.circuit.sources), len(question.circuit.outputs)
+    reference = question.reference
+    if isinstance(reference, Side):
+        reference = Side((), (ONE,), (0,) * count)
+    contract = question.contract and question.contract._replace(claims=(), taps=(), reads=())
+    message = "this table specifies none of the compared outputs"
+    message += " on the inputs that @requires allows" * bool(contract and contract.requires != 1)
+    try:
+        for source in (ZERO, ONE):
+            fixed = Side((), (source,) * width, (0,) * count)
+            probe = Question(question.variables, fixed, reference, question.care, contract)
+            if is_refutable(probe, solver):
+                return
+    except TimeoutError:
+        message = f"no entry of this table that counts was found in {SATISFY_SECONDS} s"
+    table = next(each for each in reversed(tables) if isinstance(each, Table))
+    place = (table.path, table.directives, "variables")
+    raise InputError(directive_problem(*place, "error", "bad-reference", f"{message}, {_PURPOSE}"))
+
+
+def reference_contract(circuit: Circuit, reference: Circuit | Table | None) -> tuple[Problem, ...]:
+    """Only a reference's gates count. Raises `InputError` if it has a contract and nothing else."""
+    own = {(note.name, note.text) for note in circuit.annotations}
+    notes = reference.annotations if isinstance(reference, Circuit) else ()
+    unused = [n for n in notes if n.name in ("requires", *CLAIMS) and (n.name, n.text) not in own]
+    if not isinstance(reference, Circuit) or not unused:
+        return ()
+    place = (circuit.path, circuit.directives, "variables")
+    first = f"@{unused[0].name} on line {unused[0].row + 1}"
+    if not reference.gates and any(note.name in CLAIMS for note in unused):
+        message = (
+            f"the reference has a contract ({first}) but no gates, and only its gates would be "
+            "compared; copy the contract into this file, and check it without a reference"
+        )
+        raise InputError(directive_problem(*place, "error", "bad-reference", message))
+    message = (
+        f"the reference's contract ({first}) has no effect on this check; "
+        "check the reference itself, or copy the contract into this file"
+    )
+    return (directive_problem(*place, "warning", "ignored-text", message),)
+
+
+def idle_claims(circuit: Circuit, question: Question) -> Iterator[Problem]:
+    """Postconditions that every circuit keeps, such as `a == a`, or `a < 256` on eight bits."""
+    notes = [note for note in circuit.annotations if note.name in CLAIMS]
+    claims = question.contract.claims if question.contract and circuit.gates else ()
+    for note, claim in zip(notes, claims, strict=False):
+        if claim == 1 and note.name == "ensures":
+            message = "this holds whatever the gates do; is an old(…) missing?"
+            yield _on(circuit, note, "always-true", message)
+
+
+def _on(circuit: Circuit, note: Annotation, code: Code, message: str) -> Problem:
+    return Problem(circuit.path, note.row + 1, note.column + 1, "warning", code, message)
+
+
+def assumptions(pairing: Pairing) -> Iterator[str]:
+    """The notes of a proof: what it took for granted, and which changed lines it did not see."""
+    circuit, question, starts = pairing.circuit, pairing.question, pairing.matching.constants
+    if required := [note.text for note in circuit.annotations if note.name == "requires"]:
+        yield f"only for the inputs that @requires allows: {'; '.join(required)[:200]}"
+    for value in (0, 1):
+        taken = [
+            name
+            for name, own, start in zip(circuit.lines, circuit.ports.starts, starts, strict=True)
+            if own is None and start == value
+        ]
+        if taken:
+            yield f"taken as ancillas that start at {value}: {listed(taken)}"
+    sees_garbage = not question.is_classical and not question.partial and question.care is None
+    if sees_garbage and isinstance(question.reference, Side):
+        return
+    seen = {*question.circuit.outputs, *(question.contract.reads if question.contract else ())}
+    if unseen := set(range(len(circuit.lines))) - seen:
+        unseen &= {line for gate in set(circuit.gates) for line in gate.targets}
+    if unseen:
+        names = [circuit.lines[line] for line in sorted(unseen)]
+        yield f"gates act on lines whose outputs were not checked: {listed(names)}"

@@ -1,0 +1,130 @@
+"""What a file's earlier versions say about its newest, within milliseconds and without a worker.
+
+In order: the windows against the last proved and the last refuted version; known counterexamples
+and kept samples; the windows against the reference; inputs aimed at a window that is in doubt.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from revcheck.checking.kept_samples import KNOWN_INPUTS, MAX_STEPS, Input, KeptSamples, steps_of
+from revcheck.miter import windows
+from revcheck.miter.outcomes import Outcome, proved
+from revcheck.miter.question import Question, Side
+from revcheck.miter.windows import VersionDiff
+
+UNCHANGED, WINDOW = "unchanged", "window"
+
+
+class Version(NamedTuple):
+    question: Question
+    outcome: Outcome
+    boolean: bool = False
+    """Whether its circuit is known to be Boolean."""
+
+
+class Attempt(NamedTuple):
+    outcome: Outcome | None = None
+    position: int | None = None
+    """The first gate of the edit that may have broken a proved version."""
+    windows: tuple[Question, ...] = ()
+    """For a worker to try first: if all of them hold, the outcome is `carried`."""
+    carried: Outcome | None = None
+    boolean: bool = False
+
+
+def lasting(outcome: Outcome) -> Outcome:
+    """For the cache, whose readers have no earlier version for it to be unchanged from."""
+    return outcome._replace(engine=WINDOW) if outcome.engine == UNCHANGED else outcome
+
+
+def _across_windows(outcome: Outcome) -> Outcome:
+    return outcome._replace(engine=WINDOW, proof=outcome.proof and "window")
+
+
+class IncrementalProver:
+    def __init__(self) -> None:
+        self._versions: dict[str, Version] = {}
+        """The last version with each verdict, the latest last."""
+        self._known: list[Input] = []
+        self._samples: KeptSamples | None = None
+
+    @property
+    def is_new(self) -> bool:
+        return not self._versions
+
+    def settle(self, question: Question, outcome: Outcome, boolean: bool = False) -> None:
+        """Remembers a verdict. A counterexample must have been replayed."""
+        if outcome.verdict == "unknown":
+            return
+        self._versions.pop(outcome.verdict, None)
+        self._versions[outcome.verdict] = Version(question, outcome, boolean)
+        if (witness := outcome.witness) is not None:
+            others = (each for each in self._known if each != witness)
+            self._known = [witness, *others][:KNOWN_INPUTS]
+            if self._samples and not self._samples.covers(witness):
+                self._samples = None
+
+    def reusing(self, question: Question) -> Question:
+        """The same question with the reference's side of an earlier one, and what that cached."""
+        new = question.reference
+        for old in (version.question.reference for version in self._versions.values()):
+            if isinstance(old, Side) and old.gates is getattr(new, "gates", None) and old == new:
+                return replace(question, reference=old)
+        return question
+
+    def unchanged(self, question: Question) -> Attempt:
+        for old in self._versions.values():
+            if windows.same_question(old.question, question):
+                return Attempt(old.outcome._replace(engine=UNCHANGED), boolean=old.boolean)
+        return Attempt()
+
+    def attempt(self, question: Question) -> Attempt:
+        doubted: list[tuple[Version, VersionDiff]] = []
+
+        def across(old: Version | None) -> Attempt | None:
+            change = old and windows.compare_versions(old.question, question, old.boolean)
+            if not old or not change or (change.windows and old.outcome.tolerance is not None):
+                return None
+            if change.doubts:
+                doubted.append((old, change))
+                return None
+            latest = old is next(reversed(self._versions.values()), None)
+            engine = UNCHANGED if latest and not change.windows else WINDOW
+            outcome = _across_windows(old.outcome) if change.windows else old.outcome
+            return Attempt(outcome._replace(engine=engine), boolean=change.boolean)
+
+        found = across(self._versions.get("equivalent"))
+        edit = doubted[0][1] if doubted else None
+        position = edit.doubts[0].window.start if edit else None
+        found = found or across(self._versions.get("different")) or self._sample(question, edit)
+        if not found and (copy := windows.reference_as_version(question)):
+            exact = not any(type(each.angle) is float for each in copy.circuit.gates)
+            found = across(Version(copy, proved("window", WINDOW)) if exact else None)
+        holding = [(old, change) for old, change in doubted if old.outcome.verdict == "equivalent"]
+        for _, change in holding:
+            found = found or self._aim(question, change)
+        if found:
+            return found._replace(position=position)
+        for old, change in holding:
+            if smaller := change.questions():
+                return Attempt(None, position, smaller, _across_windows(old.outcome))
+        return Attempt(None, position)
+
+    def _sample(self, question: Question, edit: VersionDiff | None) -> Attempt | None:
+        if steps_of(question) > MAX_STEPS or not question.is_classical:
+            return None
+        if not self._samples or not windows.same_frame(self._samples.question, question):
+            self._samples = KeptSamples(question, self._known)
+        outcome = edit and self._samples.refute_edit(edit, self._known)
+        outcome = outcome or self._samples.decide(question, self._known)
+        return outcome and Attempt(outcome)
+
+    def _aim(self, question: Question, change: VersionDiff) -> Attempt | None:
+        if steps_of(question) > MAX_STEPS or not question.is_classical:
+            return None
+        likely = windows.likely_inputs(question, change)
+        outcome = KeptSamples(question, likely).decide(question, ()) if likely else None
+        return outcome and Attempt(outcome)

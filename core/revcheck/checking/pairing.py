@@ -1,0 +1,39 @@
+"""A circuit with what it is checked against, and the question that this asks."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from revcheck.base.problems import Problem
+from revcheck.miter.matching import Matching
+from revcheck.miter.question import Question
+from revcheck.model.circuit import Circuit
+from revcheck.model.table import Table
+
+if TYPE_CHECKING:
+    pass
+
+UNPAIRED = (
+    "nothing to check against; add a comment such as '# @reference spec.pla' "
+    "or '# @ensures b == old(a) ^ old(b)'"
+)
+
+
+class Options(NamedTuple):
+    engine: str = "auto"
+    match: str = "auto"
+    care: Table | None = None
+    partial: bool = False
+    unlisted_dont_care: bool = False
+    """Whether an output that a PLA does not list is a don't-care, whatever its `.type` says."""
+
+
+class Pairing(NamedTuple):
+    circuit: Circuit
+    reference: Circuit | Table | None
+    options: Options
+    matching: Matching
+    """Variable `i` of the question is line `matching.inputs[i][0]` of the circuit."""
+    question: Question
+    problems: tuple[Problem, ...]
+    """Warnings about the files and their ports."""

@@ -1,0 +1,239 @@
+"""The pipeline from files to a result: `prepare`, `engines.decide`, `conclude`."""
+
+from __future__ import annotations
+
+import math
+import os
+import time
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from revcheck.base.budget import Budget
+from revcheck.base.problems import InputError, Problem
+from revcheck.checking import coverage, surplus
+from revcheck.checking.pairing import Options, Pairing
+from revcheck.checking.replay import replay
+from revcheck.checking.wiring import pair
+from revcheck.engines import ENGINES, decide
+from revcheck.formats import load
+from revcheck.formats.text import refuse
+from revcheck.miter.matching import MATCH_MODES
+from revcheck.miter.outcomes import Outcome
+from revcheck.model.circuit import Circuit
+from revcheck.model.result import PortReport, Result
+from revcheck.model.table import Table
+from revcheck.project.references import find_reference, load_reference
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+Source = Circuit | Table | str | os.PathLike[str]
+
+DEFAULT_SECONDS = 300.0
+_READINGS = ("rounded-angle", "integer-division", "ambiguous-angle", "ambiguous-gate")
+"""Problems that say how a file was read. The verdict rests on that, so one of each is noted."""
+
+
+def check(
+    circuit: Source,
+    reference: Source | None = None,
+    *,
+    engine: str = "auto",
+    match: str = "auto",
+    care: Source | None = None,
+    partial: bool = False,
+    unlisted_dont_care: bool = False,
+    timeout: float = DEFAULT_SECONDS,
+    executor: Executor | None = None,
+    jobs: int = 1,
+) -> Result:
+    """Proves a circuit right or finds a counterexample. Bad input gives the verdict `invalid`.
+
+    Without `reference`, the circuit's annotations, `revcheck.toml` or a table beside it name one.
+    With an `executor`, up to `jobs` tasks run on it at once.
+    """
+    budget = checked_budget(timeout, executor, jobs)
+    try:
+        options = make_options(engine, match, optional(care), partial, unlisted_dont_care)
+        pairing = prepare(given(circuit), optional(reference), options)
+    except InputError as error:
+        return invalid(error, circuit, reference)
+    return followed_up(pairing, solve(pairing, budget), budget)
+
+
+def make_options(
+    engine: str, match: str, care: Source | None, partial: bool, unlisted_dont_care: bool = False
+) -> Options:
+    for name, value, choices in (("engine", engine, ENGINES), ("match", match, MATCH_MODES)):
+        if not isinstance(value, str) or value not in choices:
+            raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+    table = None if care is None else loaded(care)
+    if isinstance(table, Circuit):
+        raise refuse(table.path, "a care table must be a .pla or .spec file")
+    return Options(engine, match, table, partial, unlisted_dont_care)
+
+
+def loaded(source: Source) -> Circuit | Table:
+    return source if isinstance(source, Circuit | Table) else load(source)
+
+
+def given(source: Source) -> Source:
+    """A caller's argument. Raises `InputError`, or `TypeError` for a wrong type."""
+    if isinstance(source, str | os.PathLike):
+        return source
+    from revcheck.model.validation import validated
+
+    return validated(source)
+
+
+def optional(source: Source | None) -> Source | None:
+    return None if source is None else given(source)
+
+
+def checked_budget(timeout: float, executor: Executor | None, jobs: int) -> Budget:
+    from numbers import Integral, Real
+
+    if not isinstance(timeout, Real) or not isinstance(jobs, Integral):
+        raise TypeError(f"timeout and jobs must be numbers, not {timeout!r} and {jobs!r}")
+    if math.isnan(timeout) or jobs < 1:
+        raise ValueError(f"timeout must be seconds and jobs at least 1, not {timeout} and {jobs}")
+    if executor is not None and not hasattr(executor, "submit"):
+        raise TypeError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
+    return Budget.of(float(timeout), executor, int(jobs))
+
+
+def loaded_circuit(source: Source) -> Circuit:
+    circuit = loaded(source)
+    if isinstance(circuit, Table):
+        raise refuse(
+            circuit.path, "this is a table, not a circuit; a table can only be a reference"
+        )
+    return circuit
+
+
+def prepare(
+    source: Source, reference: Source | None = None, options: Options | None = None
+) -> Pairing:
+    """Loads both sides and matches their ports. Raises `InputError`."""
+    circuit = loaded_circuit(source)
+    try:
+        if reference is not None:
+            reference = loaded(reference)
+        elif found := find_reference(circuit):
+            reference = load_reference(circuit, found)
+    except InputError as error:
+        raise InputError(*circuit.problems, *error.problems) from None
+    return pair(circuit, reference, options)
+
+
+def solve(pairing: Pairing, budget: Budget) -> Result:
+    """Decides the pairing as it is matched. `followed_up` can add to that."""
+    started = time.perf_counter()
+    outcome = decide(pairing.question, pairing.options.engine, budget)
+    return conclude(pairing, outcome, time.perf_counter() - started)
+
+
+def followed_up(pairing: Pairing, result: Result, budget: Budget) -> Result:
+    """The result, with what a second look finds after a proof or after a difference."""
+    return _with_port_search(pairing, _with_dirty_lines(pairing, result, budget), budget)
+
+
+def _with_dirty_lines(pairing: Pairing, result: Result, budget: Budget) -> Result:
+    if result.verdict != "equivalent" or not surplus.needs_a_look(pairing):
+        return result
+    found = surplus.dirty_lines(pairing, budget.at_most(surplus.SECONDS + result.seconds))
+    return result if found is None else replace(result, problems=(*result.problems, found))
+
+
+def _with_port_search(pairing: Pairing, result: Result, budget: Budget) -> Result:
+    """After a difference, looks for another port order, which `match="search"` accepts."""
+    if not any(problem.code == "not-equivalent" for problem in result.problems):
+        return result
+    from revcheck.checking import port_search
+
+    started = time.perf_counter()
+    if pairing.options.match != "search":
+        hint = port_search.order_hint(pairing, min(port_search.HINT_SECONDS, budget.remaining))
+        return result if hint is None else replace(result, problems=(*result.problems, hint))
+    found = port_search.search(pairing, budget)
+    if found is None:
+        note = "no other order of the ports was found" + " in time" * budget.spent
+        return replace(result, notes=(*result.notes, note))
+    proved = conclude(*found, result.seconds + time.perf_counter() - started)
+    note = f"matched by search: {port_search.describe(pairing, found[0])}"
+    return _with_dirty_lines(found[0], replace(proved, notes=(*proved.notes, note)), budget)
+
+
+def conclude(
+    pairing: Pairing, outcome: Outcome, seconds: float, cached: bool = False, row: int | None = None
+) -> Result:
+    """Replays the outcome's witness and puts the outcome in the user's terms.
+
+    A difference is marked on `row` if the caller knows better than a guess.
+    """
+    circuit, reference = pairing.circuit, pairing.reference
+    shown = replay(pairing, outcome, row) if outcome.verdict == "different" else None
+    if outcome.verdict == "different" and shown is None:
+        reason = f"{outcome.engine} reported a difference that a replay does not show"
+        outcome = Outcome("unknown", outcome.engine, reason=reason)
+
+    if outcome.verdict == "equivalent" and outcome.proof is None:
+        outcome = Outcome("unknown", outcome.engine, reason=f"{outcome.engine} stated no proof")
+    found, problems = shown or (None, ())
+    if outcome.verdict == "unknown":
+        named = (note.row for note in circuit.annotations)
+        row = next(named, circuit.directives.get("variables", 0))
+        message = f"not decided: {outcome.reason}"
+        problems = (Problem(circuit.path, row + 1, 1, "warning", "unknown", message),)
+
+    outputs = pairing.question.circuit.outputs
+    rounded = {p.code: p.message for p in reversed(pairing.problems) if p.code in _READINGS}
+    notes = [*outcome.notes, *rounded.values()]
+    if outcome.verdict == "equivalent":
+        notes += coverage.assumptions(pairing)
+        if outcome.tolerance is not None:
+            notes.append(f"computed in floating point, within a tolerance of {outcome.tolerance:g}")
+    return Result(
+        verdict=outcome.verdict,
+        engine=outcome.engine,
+        seconds=seconds,
+        counterexample=found,
+        problems=pairing.problems + problems,
+        file=circuit.path,
+        reference=reference.path if reference else None,
+        ports=_port_report(pairing),
+        reason=outcome.reason,
+        proved=tuple(circuit.lines[outputs[at]] for at in outcome.proved if at < len(outputs)),
+        exact=outcome.tolerance is None,
+        tolerance=outcome.tolerance,
+        notes=tuple(notes),
+        cached=cached,
+        proof=outcome.proof,
+    )
+
+
+def invalid(error: InputError, circuit: Source, reference: Source | None = None) -> Result:
+    return Result(
+        "invalid",
+        problems=error.problems,
+        file=_path_of(circuit),
+        reference=None if reference is None else _path_of(reference),
+    )
+
+
+def _path_of(source: Source) -> str:
+    return (
+        os.fspath(source) if isinstance(source, str | os.PathLike) else getattr(source, "path", "")
+    )
+
+
+def _port_report(pairing: Pairing) -> PortReport | None:
+    if pairing.reference is None:
+        return None
+    lines, ports, matching = pairing.circuit.lines, pairing.reference.ports, pairing.matching
+    return PortReport(
+        matching.inputs_by,
+        matching.outputs_by,
+        {lines[line]: ports.inputs[place] for line, place in matching.inputs},
+        {lines[line]: ports.outputs[place] for line, place in matching.outputs},
+    )

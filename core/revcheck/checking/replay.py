@@ -1,0 +1,151 @@
+"""Runs an engine's witness through the original circuits, before anyone sees it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from revcheck.base.problems import Code, Problem
+from revcheck.checking.location import suspect_row
+from revcheck.checking.pairing import Pairing
+from revcheck.miter.evaluation import Values, compare, values_of
+from revcheck.miter.outcomes import Outcome
+from revcheck.miter.question import Question, sourced
+from revcheck.model.buses import as_numbers
+from revcheck.model.circuit import Annotation, Circuit
+from revcheck.model.result import Counterexample
+from revcheck.model.wording import assignments, difference_message
+from revcheck.simulate.boolean import QUARTER_VALUES
+
+
+class Shown(NamedTuple):
+    counterexample: Counterexample
+    problems: tuple[Problem, ...]
+    """The difference on its likeliest row, and each violated annotation on its own."""
+
+
+def replay(pairing: Pairing, outcome: Outcome, row: int | None = None) -> Shown | None:
+    """What the outcome's witness shows, or None if it shows nothing wrong."""
+    question, witness = pairing.question, outcome.witness
+    if witness is None or len(witness) != question.variables or not set(witness) <= {0, 1}:
+        return None
+    if question.is_boolean:
+        return _classical(pairing, witness, row)
+    shown = None
+    if question.is_classical and not question.partial:
+        shown = _classical(pairing, witness, row)
+        if not outcome.quantum:
+            return shown
+    return shown or _quantum(pairing, outcome, row)
+
+
+def _classical(pairing: Pairing, witness: Sequence[int], row: int | None) -> Shown | None:
+    question = pairing.question
+    actual = values_of(question.circuit, witness, 1)
+    expected = None if question.reference is None else values_of(question.reference, witness, 1)
+    failures = compare(question, witness, actual, expected, 1).failures
+    outputs = len(question.circuit.outputs)
+
+    violated = _violated(pairing, witness) if any(failures[outputs:]) else None
+    if expected is None or not any(failures[:outputs]):
+        return violated
+    wanted = _expected(question, witness, expected)
+    found = counterexample(pairing, witness, wanted, {at: _value(actual, at) for at in wanted})
+    return Shown(
+        found, (_difference(pairing, found, row), *(violated.problems if violated else ()))
+    )
+
+
+def _quantum(pairing: Pairing, outcome: Outcome, row: int | None) -> Shown | None:
+    from revcheck.checking import quantum_replay
+
+    lines, shown = pairing.circuit.lines, []
+    for seen in quantum_replay.observe(pairing.question, outcome):
+        if seen.part.reference is None:
+            shown.append(_violated(pairing, seen.witness, quantum_replay.result_of(seen)))
+            continue
+        values = quantum_replay.values(seen, len(lines))
+        found = counterexample(pairing, seen.witness, *values)
+        other = counterexample(pairing, seen.witness if seen.other is None else seen.other, {}, {})
+        words = assignments(other.numbers["inputs"])
+        found = replace(
+            found,
+            states=() if seen.other is None else (found.inputs, other.inputs),
+            explanation=quantum_replay.explanation(seen, values, lines, words, outcome.prepared),
+            superposed=bool(outcome.prepared),
+        )
+        shown.append(Shown(found, (_difference(pairing, found, row),)))
+    first = next(filter(None, shown), None)
+    problems = dict.fromkeys(problem for each in shown if each for problem in each.problems)
+    return first and first._replace(problems=tuple(problems))
+
+
+def _difference(pairing: Pairing, found: Counterexample, row: int | None) -> Problem:
+    assert pairing.reference is not None
+    message = difference_message(found, pairing.reference.path)
+    row = suspect_row(pairing, found) if row is None else row
+    return Problem(pairing.circuit.path, row + 1, 1, "error", "not-equivalent", message)
+
+
+def _violated(
+    pairing: Pairing, witness: Sequence[int], measured: tuple[int, Sequence[int]] | None = None
+) -> Shown | None:
+    from revcheck.contracts.violations import find_violations
+
+    circuit = pairing.circuit
+    start = sourced(pairing.question.circuit.sources[: len(circuit.lines)], witness, 1)
+    violations = find_violations(circuit, start, measured)
+    if not violations:
+        return None
+    first = violations[0]
+    found = counterexample(pairing, witness, first.expected, first.actual)
+    inputs = assignments(found.numbers["inputs"])
+    problems = tuple(
+        _on_annotation(circuit, each.note, f"{inputs}: {each.message}") for each in violations
+    )
+    return Shown(replace(found, explanation=first.message), problems)
+
+
+def _on_annotation(circuit: Circuit, note: Annotation, message: str) -> Problem:
+    code: Code = "dirty-ancilla" if note.name == "clean" else "contract-violated"
+    return Problem(circuit.path, note.row + 1, note.column + 1, "error", code, message)
+
+
+def counterexample(
+    pairing: Pairing,
+    witness: Sequence[int],
+    expected: Mapping[int, int | str],
+    actual: Mapping[int, int | str],
+) -> Counterexample:
+    """Puts names to values that are given by line of the circuit."""
+    lines, ports = pairing.circuit.lines, pairing.circuit.ports
+    inputs = {line: bit for (line, _), bit in zip(pairing.matching.inputs, witness, strict=True)}
+    return Counterexample(
+        {lines[line]: inputs[line] for line in sorted(inputs)},
+        {lines[line]: expected[line] for line in sorted(expected)},
+        {lines[line]: actual[line] for line in sorted(actual)},
+        {
+            "inputs": as_numbers(inputs, ports.inputs, ports.input_buses, lines),
+            "expected": as_numbers(expected, ports.outputs, ports.output_buses, lines),
+            "actual": as_numbers(actual, ports.outputs, ports.output_buses, lines),
+        },
+    )
+
+
+def _expected(
+    question: Question, witness: Sequence[int], values: Values[int]
+) -> dict[int, int | str]:
+    assert question.reference is not None
+    specified = [not values.cares or values.cares[at] for at in question.reference.outputs]
+    if question.care is not None:
+        cares = values_of(question.care, witness, 1).cares or []
+        specified = [
+            a and cares[at] for a, at in zip(specified, question.care.outputs, strict=True)
+        ]
+    outputs = zip(question.circuit.outputs, question.reference.outputs, specified, strict=True)
+    return {line: _value(values, place) for line, place, counts in outputs if counts}
+
+
+def _value(values: Values[int], line: int) -> int | str:
+    return QUARTER_VALUES[2 * values.high[line] + (values.low[line] if values.low else 0)]

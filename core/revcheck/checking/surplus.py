@@ -1,0 +1,119 @@
+"""Lines that only one side has and that are not declared garbage. They should end as they began.
+
+One that does not is a forgotten uncompute: it stays entangled with the result. In OpenQASM that is
+a difference, as it is for any circuit with quantum gates. The other formats can declare garbage,
+and their authors often do not bother, so there it is a warning.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from revcheck.base.budget import Budget
+from revcheck.base.problems import Problem, listed
+from revcheck.engines import decide
+from revcheck.miter.question import ONE, ZERO, Question, Side, sourced
+from revcheck.model.circuit import Annotation, Circuit, directive_problem
+from revcheck.model.gates import Gate
+from revcheck.model.wording import assignments
+from revcheck.simulate.boolean import run_quarters
+
+if TYPE_CHECKING:
+    from revcheck.checking.pairing import Pairing
+    from revcheck.checking.side_questions import Decider
+
+SECONDS = 5.0
+
+
+def _idle_twin(side: Side, lines: Sequence[int], moved: bool) -> Side:
+    """What the lines should end as. If data has `moved`, it leaves a 0 where it came from."""
+    sources = (side.sources[line] for line in lines)
+    ends = tuple(ZERO if moved and source != ONE else source for source in sources)
+    return Side((), ends, tuple(range(len(lines))))
+
+
+def with_surplus(question: Question, lines: Sequence[int]) -> Question:
+    """The reference circuit gets an idle partner for each of these lines of the circuit."""
+    circuit, reference = question.sides
+    added = range(len(reference.sources), len(reference.sources) + len(lines))
+    sources = reference.sources + _idle_twin(circuit, lines, True).sources
+    return replace(
+        question,
+        circuit=replace(circuit, outputs=(*circuit.outputs, *lines)),
+        reference=replace(reference, sources=sources, outputs=(*reference.outputs, *added)),
+    )
+
+
+def with_clean_lines(circuit: Circuit, lines: Sequence[int]) -> Circuit:
+    """Against a table, which has no lines to add to, the demand is a `@clean` of its own."""
+    names = " ".join(circuit.lines[line] for line in lines)
+    note = Annotation("clean", names, circuit.directives.get("variables", 0), 0, len(circuit.gates))
+    return replace(circuit, annotations=tuple(dict.fromkeys((*circuit.annotations, note))))
+
+
+def with_reference_surplus(
+    question: Question, lines: Sequence[int], solver: Decider | None
+) -> Question:
+    """Unless the reference cleans its own surplus lines, the two are compared as unitaries.
+
+    Those cover every line of both sides. A phase of 0 changes nothing but the choice of methods.
+    """
+    from revcheck.checking.side_questions import is_refutable
+
+    reference = question.sides[1]
+    if not question.is_classical:
+        return question
+    own = replace(reference, outputs=tuple(lines), garbage=())
+    try:
+        if not is_refutable(
+            Question(question.variables, own, _idle_twin(own, lines, True)), solver
+        ):
+            return question
+    except TimeoutError:
+        pass
+    gates = (*reference.gates, Gate("phase", (), (0,)))
+    return replace(question, reference=replace(reference, gates=gates))
+
+
+def needs_a_look(pairing: Pairing) -> bool:
+    """Whether `dirty_lines` has anything to do after a proof."""
+    question = pairing.question
+    covered = not question.is_classical and isinstance(question.reference, Side)
+    return bool(_unchecked(pairing)) and not question.partial and not covered
+
+
+def _unchecked(pairing: Pairing) -> list[int]:
+    """A line that the contract speaks of is meant to change, or is checked there."""
+    contract = pairing.question.contract
+    seen = {*pairing.question.circuit.outputs, *(contract.reads if contract else ())}
+    return [line for line in pairing.matching.surplus if line not in seen]
+
+
+def dirty_lines(pairing: Pairing, budget: Budget) -> Problem | None:
+    """A warning, unless the surplus lines that the check left out are proved clean."""
+    from revcheck.checking.replay import counterexample
+
+    circuit, question, lines = pairing.circuit, pairing.question, _unchecked(pairing)
+    side = replace(question.circuit, outputs=tuple(lines), garbage=())
+    contract = question.contract and question.contract._replace(claims=())
+    twin = _idle_twin(side, lines, False)
+    outcome = decide(Question(question.variables, side, twin, None, contract, True), "auto", budget)
+    if outcome.verdict == "equivalent":
+        return None
+    cause = "could not be shown to end as they began"
+    if outcome.witness is not None:
+        inputs = counterexample(pairing, outcome.witness, {}, {}).numbers["inputs"]
+        cause = f"do not end as they began on the input {assignments(inputs)}"
+        if question.is_classical:
+            start = sourced(side.sources, outcome.witness, 1)
+            high, low = list(start), [0] * len(start)
+            run_quarters(side.gates, high, low, 1)
+            lines = [line for line in lines if low[line] or high[line] != start[line]] or lines
+    message = (
+        f"lines that the reference lacks {cause}: {listed([circuit.lines[at] for at in lines])}; "
+        "uncompute them, or declare them as garbage"
+    )
+    place = (circuit.path, circuit.directives, "garbage")
+    return directive_problem(*place, "warning", "dirty-ancilla", message)

@@ -1,0 +1,169 @@
+"""Wires a circuit, its reference and its contract into one question."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from revcheck.base.problems import Code, InputError, errors
+from revcheck.checking import coverage, surplus
+from revcheck.checking.pairing import UNPAIRED, Options, Pairing
+from revcheck.contracts import unknown_annotations
+from revcheck.formats import format_of
+from revcheck.miter.matching import Matching, match
+from revcheck.miter.question import ONE, ZERO, Lookup, Question, Side
+from revcheck.model.annotations import CLAIMS, has_contract
+from revcheck.model.circuit import Circuit, directive_problem
+from revcheck.model.table import Table
+
+if TYPE_CHECKING:
+    from revcheck.checking.side_questions import Decider
+
+
+def pair(
+    circuit: Circuit,
+    reference: Circuit | Table | None,
+    options: Options | None = None,
+    matching: Matching | None = None,
+    solver: Decider | None = None,
+) -> Pairing:
+    """Raises `InputError`, with every problem so far, if there is no question to ask.
+
+    `solver` finds out whether any input satisfies `@requires`; by default, in this process.
+    """
+    options = options or Options()
+    found = (
+        problem for file in (circuit, reference, options.care) if file for problem in file.problems
+    )
+    problems = (*dict.fromkeys(found), *unknown_annotations(circuit))
+    if errors(problems):
+        raise InputError(*problems)
+    try:
+        problems += coverage.reference_contract(circuit, reference)
+        if matching is None:
+            matching = match(circuit, reference, options.match) if reference else _alone(circuit)
+        care = None
+        if options.care is not None:
+            matching, care = _care(circuit, reference, options.care, matching)
+        question = _question(circuit, reference, options, matching, care)
+        if not options.partial and care is None:
+            circuit, question = _with_surplus(circuit, reference, matching, question, solver)
+        if any(note.name in ("requires", *CLAIMS) for note in circuit.annotations):
+            from revcheck.contracts.compiler import with_contract
+
+            question, never = with_contract(question, circuit)
+            if never is not None:
+                coverage.require_an_input(circuit, never, solver)
+            problems += tuple(coverage.idle_claims(circuit, question))
+        coverage.require_an_entry(question, (reference, options.care), solver)
+    except InputError as error:
+        raise InputError(*problems, *error.problems) from None
+    problems = tuple(dict.fromkeys(problems + matching.problems))
+    return Pairing(circuit, reference, options, matching, question, problems)
+
+
+def _with_surplus(
+    circuit: Circuit,
+    reference: Circuit | Table | None,
+    matching: Matching,
+    question: Question,
+    solver: Decider | None,
+) -> tuple[Circuit, Question]:
+    if matching.surplus and format_of(circuit.path) == ".qasm":
+        if isinstance(reference, Circuit):
+            question = surplus.with_surplus(question, matching.surplus)
+        else:
+            circuit = surplus.with_clean_lines(circuit, matching.surplus)
+    if matching.their_surplus and isinstance(reference, Circuit):
+        question = surplus.with_reference_surplus(question, matching.their_surplus, solver)
+    return circuit, question
+
+
+def _alone(circuit: Circuit) -> Matching:
+    if not has_contract(circuit):
+        raise _unusable(circuit, "unpaired", UNPAIRED)
+    inputs = tuple((line, line) for line in circuit.ports.free)
+    return Matching(inputs, (), circuit.ports.starts, "label", "label")
+
+
+def _question(
+    circuit: Circuit,
+    reference: Circuit | Table | None,
+    options: Options,
+    matching: Matching,
+    care: Lookup | None,
+) -> Question:
+    inputs, outputs = matching.inputs, matching.outputs
+    mine = Side(
+        circuit.gates,
+        _sources(matching.constants, [line for line, _ in inputs]),
+        tuple(line for line, _ in outputs),
+        tuple(line for line, _ in matching.garbage),
+    )
+    theirs: Side | Lookup | None = None
+    if reference is not None:
+        sources = _sources(reference.ports.starts, [place for _, place in inputs])
+        places = tuple(place for _, place in outputs)
+        if isinstance(reference, Circuit):
+            theirs = Side(reference.gates, sources, places, tuple(at for _, at in matching.garbage))
+        else:
+            theirs = _as_asked(Lookup(reference.cover, sources, places), options)
+    care = care and _as_asked(care, options)
+    return Question(len(inputs), mine, theirs, care, partial=options.partial)
+
+
+def _as_asked(table: Lookup, options: Options) -> Lookup:
+    if not options.unlisted_dont_care:
+        return table
+    return table._replace(cover=table.cover._replace(unlisted="-"))
+
+
+def _care(
+    circuit: Circuit, reference: Circuit | Table | None, table: Table, matching: Matching
+) -> tuple[Matching, Lookup]:
+    """Wires a care table in, and drops the outputs that it has no column for.
+
+    The table describes the reference, so it is matched to that, unless only the circuit shares
+    its labels.
+    """
+    if reference is None:
+        raise _unusable(circuit, "bad-reference", "a care table needs a reference to compare with")
+    mine = replace(circuit, ports=circuit.ports._replace(constants=matching.constants))
+    ways = []
+    failure = None
+    for end, side in ((1, reference), (0, mine)):
+        try:
+            if isinstance(side, Circuit):
+                ways.append((end, match(side, table)))
+        except InputError as error:
+            failure = error.problems[0]
+    if failure and not ways:
+        message = failure.message.replace("the reference has", "the care table has")
+        raise _unusable(table, "bad-reference", message)
+    end, way = min(ways, key=lambda way: (way[1].inputs_by, way[1].outputs_by))
+
+    variables = {pair[end]: variable for variable, pair in enumerate(matching.inputs)}
+    columns = dict(way.outputs)
+    outputs = tuple(pair for pair in matching.outputs if pair[end] in columns)
+    if not outputs:
+        raise _unusable(table, "bad-reference", "the care table has none of the compared outputs")
+    places = [place for _, place in sorted((variables[line], place) for line, place in way.inputs)]
+    care = Lookup(
+        table.cover,
+        _sources(table.ports.starts, places),
+        tuple(columns[pair[end]] for pair in outputs),
+    )
+    return matching._replace(outputs=outputs), care
+
+
+def _sources(constants: Sequence[int | None], free: Sequence[int]) -> tuple[int, ...]:
+    sources = [ONE if value else ZERO for value in constants]
+    for variable, line in enumerate(free):
+        sources[line] = variable
+    return tuple(sources)
+
+
+def _unusable(side: Circuit | Table, code: Code, message: str) -> InputError:
+    place = (side.path, side.directives, "variables")
+    return InputError(directive_problem(*place, "error", code, message))

@@ -1,0 +1,1 @@
+"""Writes a circuit in another format."""

@@ -1,0 +1,1 @@
+"""The engines for Boolean questions."""

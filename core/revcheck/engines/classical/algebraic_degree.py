@@ -1,0 +1,112 @@
+"""Proves outputs of low algebraic degree on few inputs, however wide the circuit is.
+
+Over GF(2), a polynomial that is not zero is 1 where just the variables of a shortest term are 1.
+So a difference of degree d shows on some input with at most d ones. CNOT networks have degree 1,
+and multipliers in GF(2^n) degree 2, in whatever way they are built.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import comb
+
+from revcheck.base.budget import Budget
+from revcheck.engines.classical import sim
+from revcheck.engines.classical.findings import try_patterns
+from revcheck.miter.evaluation import evaluate
+from revcheck.miter.graph import Miter, simulate
+from revcheck.miter.outcomes import Outcome, proved
+from revcheck.miter.question import Question
+from revcheck.simulate.patterns import Patterns
+
+MAX_DEGREE = 6
+MAX_BLOCK = 1 << 18
+"""Patterns in one pass over the gates."""
+
+
+class _TooHigh(Exception):
+    pass
+
+
+class _Degree:
+    """An upper bound on a signal's degree, as a Boolean algebra (see `bits`)."""
+
+    __slots__ = ("bound", "limit")
+
+    def __init__(self, bound: int, limit: int) -> None:
+        if bound > limit:
+            raise _TooHigh
+        self.bound, self.limit = bound, limit
+
+    def __and__(self, other: _Degree) -> _Degree:
+        return _Degree(self.bound + other.bound, self.limit)
+
+    __or__ = __and__
+
+    def __xor__(self, other: _Degree) -> _Degree:
+        return self if self.bound >= other.bound else other
+
+
+def prove(
+    question: Question, miter: Miter | None, seconds: float, budget: Budget
+) -> Outcome | None:
+    """Decides the question if its degree is low enough to do so in about `seconds`.
+
+    The question's hashed `miter` gives a tighter bound, since its uncomputed lines are 0 again.
+    """
+    count = question.variables
+    limit = 0
+    while limit < min(MAX_DEGREE, count) and _fits(question, limit + 1, seconds):
+        limit += 1
+    try:
+        ones, inputs = _Degree(0, limit), [_Degree(1, limit)] * count
+        if miter is None:
+            failures, undefined = evaluate(question, inputs, ones)
+            goals = [*failures, undefined]
+        else:
+            values = simulate(miter, [_Degree(0, limit), *inputs], ones)
+            goals = [values[goal >> 1] for goal in miter.goals]
+    except _TooHigh:
+        return None
+    for block in light_patterns(count, max(goal.bound for goal in goals)):
+        budget.check()
+        if found := try_patterns(question, block.inputs, block.ones):
+            return found
+    return proved("low-degree", "sim")
+
+
+def _fits(question: Question, degree: int, seconds: float) -> bool:
+    count = question.variables
+    patterns = _count(count, degree)
+    building = count * count * (2e-7 if degree > 1 else 1e-10) + count * patterns * 1e-9
+    return (
+        _count(count, degree - 1) <= MAX_BLOCK
+        and building + sim.seconds_for(question, patterns) <= seconds
+    )
+
+
+def _count(variables: int, ones: int) -> int:
+    return sum(comb(variables, weight) for weight in range(ones + 1))
+
+
+def light_patterns(variables: int, weight: int) -> Iterator[Patterns]:
+    """Every input with at most `weight` ones, in blocks."""
+    return _blocks(variables, weight, MAX_BLOCK)
+
+
+def _blocks(variables: int, weight: int, size: float) -> Iterator[Patterns]:
+    """Ordered by the last variable that is 1, so those over the first variables come first."""
+    inputs, width = [0] * variables, 1
+    if weight:
+        (lighter,) = _blocks(variables, weight - 1, float("inf"))
+        for last in range(variables):
+            if width >= size:
+                yield Patterns(tuple(inputs), width)
+                inputs, width = [0] * variables, 0
+            count = _count(last, weight - 1)
+            mask = (1 << count) - 1
+            for variable in range(last if weight > 1 else 0):
+                inputs[variable] |= (lighter.inputs[variable] & mask) << width
+            inputs[last] = mask << width
+            width += count
+    yield Patterns(tuple(inputs), width)

@@ -1,0 +1,30 @@
+"""The first choice for a classical question. A narrow one is simulated, and imports no more."""
+
+from __future__ import annotations
+
+from revcheck.base.budget import Budget
+from revcheck.engines.classical import sim
+from revcheck.engines.classical.guard import classical_engine
+from revcheck.miter.outcomes import Outcome
+from revcheck.miter.question import Question
+
+INSTANT_SECONDS = 0.05
+"""A simulation this short is not worth shortening."""
+
+
+@classical_engine("auto")
+def run_classical(question: Question, budget: Budget) -> Outcome:
+    """Answers `unknown` with `quantum` set where `run` would hand over."""
+    if sim.estimated_seconds(question) <= INSTANT_SECONDS:
+        return sim.try_every_input(question, budget)
+    from revcheck.miter.simplify import trim
+
+    trimmed = trim(question)
+    if sim.is_quick(trimmed.question):
+        return trimmed.conclude(sim.try_every_input(trimmed.question, budget))
+    from revcheck.engines.classical import portfolio
+
+    # A few gates less are not worth cutting into an addition that both sides end with.
+    if 2 * trimmed.question.gate_count > question.gate_count:
+        return portfolio.run(question, budget)
+    return trimmed.conclude(portfolio.run(trimmed.question, budget))

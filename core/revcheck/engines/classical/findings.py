@@ -1,0 +1,75 @@
+"""What a solver says of a miter, and what that means for the question."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import reduce
+from operator import or_
+from typing import NamedTuple
+
+from revcheck.base.bits import lowest_pattern
+from revcheck.engines.classical.guard import NOT_BOOLEAN
+from revcheck.miter.evaluation import evaluate
+from revcheck.miter.graph import Miter
+from revcheck.miter.outcomes import Method, Outcome, proved
+from revcheck.miter.question import Question
+
+
+class Proof(NamedTuple):
+    method: Method
+    goals: frozenset[int]
+    """The places of the goals that are 0 on every input."""
+
+
+class Finding(NamedTuple):
+    """A goal is open unless `proof` lists it, so an empty finding proves nothing."""
+
+    witness: tuple[int, ...] | None = None
+    """An input on which a goal is 1."""
+    proof: Proof | None = None
+    reason: str = ""
+    """Why some goals are left open."""
+
+    def left(self, goals: Iterable[int]) -> list[int]:
+        """Those of the goals that are not proved."""
+        return [at for at in goals if self.proof is None or at not in self.proof.goals]
+
+    def decides(self, miter: Miter) -> bool:
+        return self.witness is not None or not self.left(miter.open)
+
+
+def proving(method: Method, goals: Iterable[int], reason: str = "") -> Finding:
+    return Finding(proof=Proof(method, frozenset(goals)), reason=reason)
+
+
+def first_pattern(inputs: Sequence[int], mask: int) -> tuple[int, ...]:
+    first = lowest_pattern(mask)
+    return tuple(value >> first & 1 for value in inputs)
+
+
+def try_patterns(
+    question: Question, inputs: Sequence[int], ones: int, engine: str = "sim"
+) -> Outcome | None:
+    """A counterexample among these patterns, a control that is not Boolean, or None."""
+    failures, undefined = evaluate(question, inputs, ones)
+    if failing := reduce(or_, failures, 0):
+        return Outcome("different", engine, first_pattern(inputs, failing))
+    return Outcome("unknown", engine, reason=NOT_BOOLEAN, quantum=True) if undefined else None
+
+
+def outcome_of(
+    question: Question, engine: str, miter: Miter, finding: Finding, by_check: bool = True
+) -> Outcome:
+    """`by_check` says that the goals are those of `side_by_side`, and so stand for the checks."""
+    if finding.witness is not None:
+        reason = f"{engine} found an input on which simulation shows no difference"
+        shown = try_patterns(question, finding.witness, 1, engine)
+        return shown or Outcome("unknown", engine, reason=reason)
+    left = finding.left(miter.open)
+    if not left:
+        return proved(finding.proof.method if finding.proof and miter.open else "hashing", engine)
+    holding: list[int] = []
+    # No output is proved while a control might not be Boolean.
+    if by_check and question.checks not in left:
+        holding = sorted(set(range(question.checks)) - set(left))
+    return Outcome("unknown", engine, reason=finding.reason, proved=tuple(holding))

@@ -1,0 +1,39 @@
+"""The signature that all engines share: `run(question, budget) -> Outcome`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import wraps
+from typing import TYPE_CHECKING
+
+from revcheck.base.budget import OUT_OF_TIME, Budget, Spent
+from revcheck.miter.outcomes import Outcome
+
+if TYPE_CHECKING:
+    from revcheck.miter.question import Question
+
+NOT_BOOLEAN = "a control is not Boolean on some input, so this is a quantum circuit"
+QUANTUM_GATES = "the circuit has quantum gates, which only the engines auto and qmdd take"
+
+
+Run = Callable[["Question", Budget], Outcome]
+
+
+def classical_engine(name: str) -> Callable[[Run], Run]:
+    """Makes an engine answer `unknown` to quantum gates, and when time or memory runs out."""
+
+    def guard(run: Run) -> Run:
+        @wraps(run)
+        def guarded(question: Question, budget: Budget) -> Outcome:
+            if not question.is_classical:
+                return Outcome("unknown", name, reason=QUANTUM_GATES, quantum=True)
+            try:
+                return run(question, budget)
+            except Spent:
+                return Outcome("unknown", name, reason=OUT_OF_TIME)
+            except MemoryError:
+                return Outcome("unknown", name, reason="out of memory")
+
+        return guarded
+
+    return guard

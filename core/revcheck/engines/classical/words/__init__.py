@@ -1,0 +1,1 @@
+"""Proofs about words, for arithmetic whose two sides share no inner signal."""

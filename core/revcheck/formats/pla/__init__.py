@@ -1,0 +1,1 @@
+"""Espresso's `.pla` format."""

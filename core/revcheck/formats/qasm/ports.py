@@ -1,0 +1,76 @@
+"""The ports of an OpenQASM circuit, from MQT's layout comments and the final measurements."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+
+from revcheck.base.problems import quoted
+from revcheck.formats.qasm.comments import LAYOUT
+from revcheck.formats.scanning import Log, Word, as_count
+from revcheck.model.circuit import Layout, Ports
+
+_DIRECTIVES = {"i": "inputs", "o": "outputs"}
+
+
+def read_ports(
+    comments: Sequence[Word],
+    lines: tuple[str, ...],
+    measured: Mapping[int, str],
+    directives: dict[str, int],
+    log: Log,
+) -> Ports:
+    """`measured` has the bit of each measured line, in the order of the bits.
+
+    Entry `k` of `// i` or `// o` is the qubit on which logical qubit `k` starts or ends. A logical
+    qubit takes the name of line `k` as its label, which it has in the circuit before mapping.
+    """
+    placed = _comments(comments, len(lines), directives, log)
+    if not placed and not measured:
+        return Ports(lines, lines)
+    every = range(len(lines))
+    starts = placed.get("i", list(every))
+    ends = placed.get("o", starts)
+    inputs = dict(zip(starts, lines, strict=False))
+    outputs = {**dict(zip(ends, lines, strict=False)), **measured}
+    kept = set(measured or ends)
+    return Ports(
+        tuple(inputs.get(line, "0") for line in every),
+        tuple(outputs.get(line, "g") for line in every),
+        None if len(starts) == len(lines) else tuple(None if q in inputs else 0 for q in every),
+        None if len(kept) == len(lines) else tuple(line not in kept for line in every),
+        layout=Layout(
+            tuple(dict.fromkeys([*starts, *every])),
+            tuple(dict.fromkeys([*measured, *ends, *every])),
+            mapped=bool(placed),
+            measured=bool(measured),
+        ),
+    )
+
+
+def _comments(
+    comments: Sequence[Word], width: int, directives: dict[str, int], log: Log
+) -> dict[str, list[int]]:
+    placed: dict[str, list[int]] = {}
+    for comment in comments:
+        text, row, column = comment
+        found = LAYOUT.fullmatch(text)
+        assert found is not None
+        if row > directives.get("variables", 0):
+            message = "a layout comment is ignored unless it comes before the qubits' declaration"
+            log.warn(comment, "ignored-text", message)
+            continue
+        if found[1] in placed:
+            log.error(Word("", row, 0), f"'// {found[1]}' is given twice")
+        directives[_DIRECTIVES[found[1]]] = row
+        qubits: dict[int, None] = {}
+        for entry in re.finditer(r"[0-9]+", text):
+            qubit, at = as_count(entry[0]), Word(entry[0], row, column + entry.start())
+            if qubit is None or qubit >= width:
+                log.error(at, f"the layout names qubit {quoted(at.text)}, but there are {width}")
+            elif qubit in qubits:
+                log.error(at, f"the layout names qubit {qubit} twice")
+            else:
+                qubits[qubit] = None
+        placed[found[1]] = list(qubits)
+    return placed

@@ -1,0 +1,160 @@
+"""Parses the successive versions of one file, at a cost that follows the edit.
+
+A row in the body of a `.real`, `.tfc` or `.qc` file means the same wherever it stands. So the
+changed rows are parsed behind the header alone, and their gates are spliced into the last circuit.
+An OpenQASM statement depends on all before it, so such a file is read whole, as a table is.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Callable
+from dataclasses import replace
+from operator import lt
+from typing import NamedTuple
+
+from revcheck.base import limits
+from revcheck.base.problems import errors
+from revcheck.base.sequences import common_ends
+from revcheck.formats import format_of, parse_rows
+from revcheck.formats.real.reader import Reader
+from revcheck.formats.text import require_size
+from revcheck.model.circuit import Circuit
+from revcheck.model.gates import Gate
+from revcheck.model.table import Table
+
+MAX_SPLICED_ROWS = 1000
+_END_ROWS = {".real": ".end", ".tfc": "END", ".qc": "END"}
+
+
+class Reparser:
+    """`read` supplies the text of module files."""
+
+    def __init__(self, path: str, read: Callable[[str], str]) -> None:
+        self._path = path
+        self._end_row = _END_ROWS.get(format_of(path))
+        self._whole, self._part = _parser(path, read), _parser(path, read)
+        self._base: tuple[list[str], Circuit] | None = None
+        """The last version with a flawless body, which outlives a half-typed row."""
+        self._gates: list[Gate] = []
+        self._places: list[int] = []
+        """The gates and rows of that version again, as lists that are spliced in place."""
+        self._singles = False
+        """Whether each gate of that version has a row to itself."""
+        self._size = 0
+        """That version's bytes."""
+        self._numbers: tuple[int, ...] = ()
+
+    def parse(
+        self, rows: list[str], modules_changed: bool = False, kept: Kept | None = None
+    ) -> Circuit | Table:
+        if modules_changed:
+            self._base = None
+        circuit = self._base and self._spliced(*self._base, rows, kept)
+        if circuit is None:
+            require_size(self._path, size := _size_of(rows) - 1)
+            parsed = self._whole(rows)
+            if self._end_row is None or isinstance(parsed, Table):
+                return parsed
+            circuit = parsed
+            if _has_flawless_body(circuit):
+                self._gates, self._places = [*circuit.gates], [*circuit.rows]
+                self._singles, self._size = _ascends(circuit.rows), size
+        if _has_flawless_body(circuit):
+            self._base = (rows, circuit)
+        elif self._base and self._base[1].includes != circuit.includes:
+            self._base = None
+        return circuit
+
+    def _spliced(
+        self, old_rows: list[str], old: Circuit, rows: list[str], kept: Kept | None
+    ) -> Circuit | None:
+        first, old_stop, stop = _changed_rows(old_rows, rows, kept)
+        body, end = old.directives["begin"] + 1, old.directives["end"]
+        if not body <= first <= old_stop <= end or stop - first > MAX_SPLICED_ROWS:
+            return None
+        size = self._size + _size_of(rows[first:stop]) - _size_of(old_rows[first:old_stop])
+        require_size(self._path, size)
+        assert self._end_row is not None
+        part = self._part([*rows[:body], *rows[first:stop], self._end_row])
+        assert isinstance(part, Circuit)
+        if part.problems != old.problems or part.directives.get("end") != body + stop - first:
+            return None
+        start, after = bisect_left(old.rows, first), bisect_left(old.rows, old_stop)
+        more_gates, more_rows = len(part.gates) - (after - start), stop - old_stop
+        if len(old.gates) + more_gates > limits.GATES:
+            return None
+
+        self._singles, self._size = self._singles and _ascends(part.rows), size
+        self._base = None  # The lists are no longer its, whatever happens next.
+        self._gates[start:after] = part.gates
+        self._places[start:] = [row + first - body for row in part.rows]
+        if len(self._numbers) < len(rows):
+            self._numbers = tuple(range(len(rows) + 4 * MAX_SPLICED_ROWS))
+        self._shift(old.rows, after, len(old.rows), more_rows)
+        annotations = [note for note in old.annotations if note.row < first]
+        annotations += [
+            note._replace(row=note.row + first - body, position=note.position + start)
+            for note in part.annotations
+            if note.row >= body
+        ]
+        annotations += [
+            note._replace(row=note.row + more_rows, position=note.position + more_gates)
+            for note in old.annotations
+            if note.row >= old_stop
+        ]
+        return replace(
+            old,
+            gates=tuple(self._gates),
+            rows=tuple(self._places),
+            directives={**old.directives, "end": end + more_rows},
+            annotations=tuple(annotations),
+        )
+
+    def _shift(self, old: tuple[int, ...], start: int, stop: int, by: int) -> None:
+        """Appends `old[start:stop]` plus `by`. Copying a run of numbers beats adding to each."""
+        if not self._singles or stop - start < 64:
+            self._places += [place + by for place in old[start:stop]]
+        elif old[stop - 1] - old[start] == stop - 1 - start:
+            self._places += self._numbers[old[start] + by : old[stop - 1] + by + 1]
+        else:
+            self._shift(old, start, (start + stop) // 2, by)
+            self._shift(old, (start + stop) // 2, stop, by)
+
+
+def _parser(path: str, read: Callable[[str], str]) -> Callable[[list[str]], Circuit | Table]:
+    if format_of(path) == ".real":
+        return Reader(path, read).parse
+    return lambda rows: parse_rows(rows, path)
+
+
+def _changed_rows(old: list[str], new: list[str], kept: Kept | None) -> tuple[int, int, int]:
+    """The first row that differs, and where the differences stop in each version."""
+    head, tail = (kept.head, kept.tail) if kept and kept.rows is old else (0, 0)
+    old_stop, stop = len(old) - tail, len(new) - tail
+    before, after = (old[head:old_stop], new[head:stop]) if head or tail else (old, new)
+    more_head, more_tail = common_ends(before, after)
+    return head + more_head, old_stop - more_tail, stop - more_tail
+
+
+def _size_of(rows: list[str]) -> int:
+    """As UTF-8 with a line feed after each."""
+    return len("".join(rows).encode(errors="replace")) + len(rows)
+
+
+def _ascends(places: tuple[int, ...]) -> bool:
+    return all(map(lt, places, places[1:]))
+
+
+def _has_flawless_body(circuit: Circuit) -> bool:
+    if not {"begin", "end"} <= circuit.directives.keys() or errors(circuit.problems):
+        return False
+    return all(problem.line <= circuit.directives["begin"] for problem in circuit.problems)
+
+
+class Kept(NamedTuple):
+    """How many rows at each end an edit has left as they were in `rows`."""
+
+    rows: list[str]
+    head: int
+    tail: int

@@ -1,0 +1,1 @@
+"""RevLib's `.spec` format."""

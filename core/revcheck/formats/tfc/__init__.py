@@ -1,0 +1,1 @@
+"""Maslov's `.tfc` format and QCViewer's `.qc` format."""

@@ -1,0 +1,134 @@
+"""What the live diagram shows of a checked circuit: an input, its fault, or a repair."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from revcheck.base.problems import Problem, errors
+from revcheck.checking.pairing import Pairing
+from revcheck.checking.replay import replay
+from revcheck.ide.drawing.figure import Figure
+from revcheck.ide.language.explaining import gates_on
+from revcheck.miter.outcomes import Outcome
+from revcheck.model.assignments import input_numbers, output_numbers, start_of
+from revcheck.model.circuit import Circuit
+from revcheck.model.gates import Gate
+from revcheck.model.result import Counterexample
+from revcheck.model.wording import assignments, difference_rows
+from revcheck.simulate.traces import Trace
+
+if TYPE_CHECKING:
+    from revcheck.repairs.findings import Fix
+
+_BLAMING = ("not-equivalent", "changed-since-commit")
+_MOST_MARKS = 1000
+_MOST_TERMS = 8
+
+
+class Checked(NamedTuple):
+    """A circuit, and as much as is known about it."""
+
+    circuit: Circuit
+    pairing: Pairing | None = None
+    counterexample: Counterexample | None = None
+    problems: Sequence[Problem] = ()
+    prepared: bool = False
+    """Whether the counterexample's values stand for a superposition, which cannot be traced."""
+
+    @property
+    def constants(self) -> Sequence[int | None]:
+        """The circuit's, or those that it takes from its reference."""
+        return self.pairing.matching.constants if self.pairing else self.circuit.ports.starts
+
+    def start(self, ones: Collection[str] | None = None) -> tuple[int, ...] | None:
+        """With the lines `ones` at 1 or else, if there is one, as in the counterexample."""
+        if ones is None:
+            if self.counterexample is None or self.prepared:
+                return None
+            ones = {name for name, bit in self.counterexample.inputs.items() if bit}
+        bits = {line: 1 for line, name in enumerate(self.circuit.lines) if name in ones}
+        return start_of(self.constants, bits)
+
+
+class Scene(NamedTuple):
+    circuit: Circuit
+    constants: Sequence[int | None]
+    figure: Figure
+    rows: Sequence[int]
+    """For each gate of the figure, its row of text."""
+    expected: Mapping[str, int | str]
+    """For the lines that end wrong."""
+    summary: Sequence[tuple[str, str]]
+
+
+def build_scene(checked: Checked, ones: Collection[str] | None, fix: Fix | None) -> Scene:
+    circuit = checked.circuit
+    # With a row unread, values would be those of another circuit than the one that was meant.
+    start = None if errors(circuit.problems) else checked.start(ones)
+    if fix is not None:
+        gates, rows, marks = _merged(circuit, fix)
+        skipped = {position for position, mark in marks.items() if mark == "removed"}
+        trace = None if start is None else Trace(gates, start, skipped)
+        summary = [("preview", fix.title), *_plain_summary(circuit, trace, len(gates))]
+        return Scene(circuit, checked.constants, Figure(gates, trace, marks), rows, {}, summary)
+
+    trace = None if start is None else Trace(circuit.gates, start)
+    found, problems = checked.counterexample, checked.problems
+    if start is not None and start != checked.start():
+        found, blamed = _compared(checked.pairing, start)
+        problems = problems if checked.counterexample else blamed
+    if found is None:
+        summary, expected = _plain_summary(circuit, trace, len(circuit.gates)), {}
+    else:
+        summary = [*difference_rows(found), *_state_rows(trace)]
+        expected = {name: found.expected[name] for name in found.wrong}
+    figure = Figure(circuit.gates, trace, _suspects(circuit, problems))
+    return Scene(circuit, checked.constants, figure, circuit.rows, expected, summary)
+
+
+def _compared(
+    pairing: Pairing | None, start: Sequence[int]
+) -> tuple[Counterexample | None, Sequence[Problem]]:
+    """What is wrong on an input that the user chose. Quantum circuits would take too long."""
+    if pairing is None or not pairing.question.is_classical:
+        return None, ()
+    witness = tuple(start[line] for line, _ in pairing.matching.inputs)
+    shown = replay(pairing, Outcome("different", "sim", witness=witness))
+    return (shown.counterexample, shown.problems) if shown else (None, ())
+
+
+def _suspects(circuit: Circuit, problems: Iterable[Problem]) -> dict[int, str]:
+    rows = (problem.line - 1 for problem in problems if problem.code in _BLAMING)
+    return {at: "suspect" for row in rows for at in gates_on(circuit, row, row)[:_MOST_MARKS]}
+
+
+def _plain_summary(circuit: Circuit, trace: Trace | None, length: int) -> list[tuple[str, str]]:
+    if trace is None:
+        return []
+    outputs = output_numbers(circuit, trace.at(length), circuit.ports.kept)
+    inputs = input_numbers(circuit, trace.start)
+    return [("input", assignments(inputs)), ("output", assignments(outputs)), *_state_rows(trace)]
+
+
+def _state_rows(trace: Trace | None) -> list[tuple[str, str]]:
+    terms = trace.final_terms() if trace else []
+    more = [f"and {len(terms) - _MOST_TERMS:,} more"] * (len(terms) > _MOST_TERMS)
+    return [("state", "\n".join([*map(str, terms[:_MOST_TERMS]), *more]))] if terms else []
+
+
+def _merged(circuit: Circuit, fix: Fix) -> tuple[list[Gate], list[int], dict[int, str]]:
+    """The gates before and after a repair, in one list."""
+    gates: list[Gate] = []
+    rows: list[int] = []
+    marks: dict[int, str] = {}
+    done = 0
+    for start, stop, added in fix.change:
+        gates += circuit.gates[done:stop]
+        rows += circuit.rows[done:stop]
+        marks |= dict.fromkeys(range(len(gates) - (stop - start), len(gates)), "removed")
+        marks |= dict.fromkeys(range(len(gates), len(gates) + len(added)), "added")
+        gates += added
+        rows += [rows[-1] if rows else circuit.directives.get("begin", fix.row)] * len(added)
+        done = stop
+    return [*gates, *circuit.gates[done:]], [*rows, *circuit.rows[done:]], marks

@@ -1,0 +1,175 @@
+"""What may be typed at a position."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import Literal, NamedTuple
+
+from revcheck.base.problems import counted
+from revcheck.formats import FORMATS, format_of
+from revcheck.formats.annotations import find_annotation
+from revcheck.ide.language import qasm_words
+from revcheck.ide.language.occurrences import without_negation
+from revcheck.ide.language.renaming import contract_name
+from revcheck.ide.language.structure import SourceFile
+from revcheck.ide.language.vocabulary import ANNOTATIONS, DIRECTIVES, GATES
+from revcheck.model.buses import find_buses, is_anonymous
+from revcheck.model.circuit import Circuit
+
+MOST = 200
+
+Kind = Literal["keyword", "gate", "line", "bus", "file", "folder"]
+
+
+class Choice(NamedTuple):
+    text: str
+    kind: Kind
+    detail: str = ""
+
+
+class Completions(NamedTuple):
+    column: int
+    """A choice replaces the text from here to the cursor."""
+    choices: list[Choice]
+    complete: bool
+    """False if more were left out, which typing on may bring in."""
+
+
+def complete(source: SourceFile, row: int, column: int) -> Completions:
+    before = source.rows[row][:column] if row < len(source.rows) else ""
+    typed, choices = _context(source, row, before)
+    found = list(islice(choices, MOST + 1))
+    if len(found) <= MOST:
+        return Completions(len(before) - len(typed), found, True)
+    fitting = (c for part in (found, choices) for c in part if typed.lower() in c.text.lower())
+    return Completions(len(before) - len(typed), list(islice(fitting, MOST)), False)
+
+
+def _context(source: SourceFile, row: int, before: str) -> tuple[str, Iterator[Choice]]:
+    """The part of a word that is there, and all that fits at its place."""
+    if source.comment in before:
+        return _in_comment(source, row, before)
+    if source.format == ".qasm":
+        return _in_qasm(source, row, before)
+    typed = _ending(r"[^\s,(]", before)
+    words = [word for word in source.words(row) if word.end <= len(before) - len(typed)]
+    if not words:
+        return typed, _row_starts(source, row)
+    head = words[0].text.lower()
+    first = source.first_line_word(head)
+    if first is None or len(words) < first or head in (".variables", ".define", ".v", "begin"):
+        return typed, iter(())
+    block = source.blocks_at(row)[-1]
+    used = {without_negation(word, block).text for word in words[first:]}
+    details = _line_details(source) if block.name is None else {}
+    unused = (name for name in block.lines if name not in used)
+    return typed.removeprefix("-"), (Choice(n, "line", details.get(n, "")) for n in unused)
+
+
+def _in_qasm(source: SourceFile, row: int, before: str) -> tuple[str, Iterator[Choice]]:
+    statement = _ending(r"[^;{}]", qasm_words.code(before))
+    typed = _ending(r"[\w$]", statement)
+    done = statement.removesuffix(typed).rstrip()
+    if not done or done.endswith("@"):
+        return typed, _gates(source, row)
+    is_number = sum(map(done.count, "([")) > sum(map(done.count, ")]"))
+    if is_number or re.match(r"\s*(?:OPENQASM|include|[qc]reg|qubit|bit|gate|const|for)\b", done):
+        return typed, iter(())
+    block = source.blocks_at(row)[-1]
+    if block.name is None and isinstance(source.parsed, Circuit):
+        names: Iterable[str] = dict.fromkeys((*source.parsed.lines, *block.lines))
+    else:
+        names = block.lines
+    used = re.findall(r"[\w$]+(?:\[\d+\])?", done)[1:]
+    return typed, (Choice(name, "line") for name in names if name not in used)
+
+
+def _gates(source: SourceFile, row: int) -> Iterator[Choice]:
+    yield from (Choice(name, "gate", text) for name, text in GATES.get(source.format, {}).items())
+    for called in source.definitions(row).values():
+        if called.name:
+            yield Choice(called.name.text, "gate", f"defined on line {called.first + 1}")
+
+
+def _ending(characters: str, text: str) -> str:
+    found = re.match(characters + "*", text[::-1])
+    return found.group()[::-1] if found else ""
+
+
+def _row_starts(source: SourceFile, row: int) -> Iterator[Choice]:
+    block = source.blocks_at(row)[-1]
+    directives = DIRECTIVES.get(source.format, {})
+    if block.begin is None or row <= block.begin:
+        given = source.parsed.directives if block.name is None else {}
+        names: Iterable[str] = (name for name in directives if given.get(name[1:], row) == row)
+    else:
+        yield from _gates(source, row)
+        names = (name for name in directives if name.startswith(".end"))
+    yield from (Choice(name, "keyword", directives[name]) for name in names)
+
+
+def _line_details(source: SourceFile) -> dict[str, str]:
+    circuit = source.parsed
+    if not isinstance(circuit, Circuit):
+        return {}
+    ports = circuit.ports
+    sides = zip(circuit.lines, ports.inputs, ports.starts, ports.outputs, strict=True)
+    return {
+        name: f"{label if start is None else start} → {output}"
+        for name, label, start, output in sides
+    }
+
+
+def _in_comment(source: SourceFile, row: int, before: str) -> tuple[str, Iterator[Choice]]:
+    circuit = source.parsed
+    if not isinstance(circuit, Circuit):
+        return "", iter(())
+    if started := re.fullmatch(r"[#/]+\s*(@\w*)", before[before.index(source.comment) :]):
+        return started[1], (Choice(name, "keyword", text) for name, text in ANNOTATIONS.items())
+    note = find_annotation(before, row, 0, source.comment)
+    if note is None or f"@{note.name}" not in ANNOTATIONS:
+        return "", iter(())
+    if note.name == "reference":
+        folder, _, typed = before[note.column :].rpartition("/")
+        return typed, _files(circuit.path, folder)
+    typed = _ending(r"[\w.']", before)
+    is_old = before.removesuffix(typed).rstrip().endswith("old(")
+    return typed, _contract_names(circuit, "requires" if is_old else note.name)
+
+
+def _files(path: str, folder: str) -> Iterator[Choice]:
+    try:
+        with os.scandir(os.path.join(os.path.dirname(path), folder) or ".") as listing:
+            entries = sorted((entry.name, entry.is_dir()) for entry in listing)
+    except (OSError, ValueError):
+        return
+    for name, is_folder in entries:
+        if is_folder and not name.startswith("."):
+            yield Choice(name + "/", "folder")
+        elif format_of(name) in FORMATS and (folder or name != os.path.basename(path)):
+            yield Choice(name, "file")
+
+
+def _contract_names(circuit: Circuit, annotation: str) -> Iterator[Choice]:
+    ports = circuit.ports
+    inputs = find_buses(ports.inputs, ports.input_buses)
+    if annotation == "requires":
+        yield from _buses(inputs, "input")
+    elif annotation == "ensures":
+        yield from _buses(find_buses(ports.outputs, ports.output_buses), "output")
+        yield from (c._replace(text=f"old({c.text})") for c in _buses(inputs, "input"))
+    else:
+        yield from (Choice(contract_name(name), "line") for name in circuit.lines)
+        buses = {**inputs, **find_buses(circuit.lines)}
+        lines = set(circuit.lines)
+        yield from _buses({name: buses[name] for name in buses if name not in lines}, "bus")
+
+
+def _buses(buses: dict[str, tuple[int, ...]], role: str) -> Iterator[Choice]:
+    for name, lines in buses.items():
+        if not is_anonymous(name) or name.startswith("g"):
+            kind: Kind = "bus" if len(lines) > 1 else "line"
+            yield Choice(contract_name(name), kind, f"{role}, {counted(len(lines), 'bit')}")

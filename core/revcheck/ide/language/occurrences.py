@@ -1,0 +1,136 @@
+"""Where a line is declared, read and changed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Literal, NamedTuple
+
+from revcheck.contracts.syntax import ContractError, parse_expression, parse_names
+from revcheck.formats.annotations import as_written
+from revcheck.formats.real.gates import Token, read_token
+from revcheck.formats.scanning import Word
+from revcheck.ide.language import qasm_words
+from revcheck.ide.language.structure import Section, SourceFile
+from revcheck.model.annotations import CLAIMS
+from revcheck.model.buses import find_buses
+from revcheck.model.circuit import Annotation, Circuit
+
+Role = Literal["declaration", "read", "write", "contract", "label"]
+"""`label` is a name in a contract that means the line only because the file has no labels."""
+
+
+class Occurrence(NamedTuple):
+    word: Word
+    role: Role
+
+
+class Line(NamedTuple):
+    block: Section
+    word: Word
+    """The occurrence that was asked about."""
+
+    @property
+    def declaration(self) -> Word:
+        return self.block.lines[self.word.text]
+
+
+def line_at(source: SourceFile, row: int, column: int) -> Line | None:
+    if not 0 <= row < len(source.rows):
+        return None
+    block = source.blocks_at(row)[-1]
+    found = [*_in_row(source, block, row), *_in_contracts(source, block, range(row, row + 1))]
+    return next((Line(block, word) for word, _ in found if word.column <= column <= word.end), None)
+
+
+def declaration_at(source: SourceFile, row: int, column: int) -> Word | None:
+    """Of the line, or the defined gate, at a position."""
+    if line := line_at(source, row, column):
+        return line.declaration
+    word = source.word_at(row, column)
+    called = word and source.definitions(row).get(word.text.lower().partition("^")[0])
+    return called.name if called else None
+
+
+def occurrences(source: SourceFile, line: Line, within: range | None = None) -> list[Occurrence]:
+    name, rows = line.word.text, source.rows
+    found = [
+        each
+        for row in line.block.own_rows(within)
+        if name in rows[row]
+        for each in _in_row(source, line.block, row)
+    ]
+    found += _in_contracts(source, line.block, within or range(len(rows)))
+    return sorted((each for each in found if each.word.text == name), key=lambda o: o.word[1:])
+
+
+def without_negation(word: Word, block: Section) -> Word:
+    text = word.text
+    if text not in block.lines and text.startswith("-"):
+        return Word(text[1:], word.row, word.column + 1)
+    return word if text in block.lines else word._replace(text=text.removesuffix("'"))
+
+
+def _in_row(source: SourceFile, block: Section, row: int) -> Iterator[Occurrence]:
+    for head, operands in _phrases(source, row) if row <= block.last else ():
+        written = len(operands) - _targets(source, head.text.lower())
+        for place, operand in enumerate(operands):
+            word = without_negation(operand, block)
+            if word == block.lines.get(word.text):
+                yield Occurrence(word, "declaration")
+            elif word.text in block.lines:
+                yield Occurrence(word, "write" if place >= written else "read")
+
+
+def _phrases(source: SourceFile, row: int) -> Iterable[qasm_words.Phrase]:
+    if source.format == ".qasm":
+        return qasm_words.phrases(source.rows[row], row)
+    words = source.words(row)
+    first = source.first_line_word(words[0].text) if words else None
+    return () if first is None else [qasm_words.Phrase(words[0], words[first:])]
+
+
+def _targets(source: SourceFile, head: str) -> int:
+    if source.format == ".qasm":
+        return 2 if head.endswith("swap") else 1
+    if head.startswith("."):
+        return 0
+    token = read_token(head)
+    return token.targets if isinstance(token, Token) else 2 if head == "swap" else 1
+
+
+def _in_contracts(source: SourceFile, block: Section, rows: range) -> Iterator[Occurrence]:
+    circuit = source.parsed
+    if block.name is not None or not isinstance(circuit, Circuit):
+        return
+    written = as_written(circuit.annotations)
+    notes = [n for n in written if n.row in rows and n.name in ("requires", *CLAIMS)]
+    if not notes:
+        return
+    ports = circuit.ports
+    labels = {
+        "inputs": find_buses(ports.inputs, ports.input_buses),
+        "outputs": find_buses(ports.outputs, ports.output_buses),
+    }
+    for note in notes:
+        for kind, word in _names(note):
+            side = "outputs" if note.name == "ensures" and kind == "name" else "inputs"
+            if word.text not in block.lines:
+                continue
+            if note.name in ("assert", "clean") or word.text not in labels[side]:
+                yield Occurrence(word, "contract")
+            elif side not in circuit.directives or source.format != ".real":
+                yield Occurrence(word, "label")
+
+
+def _names(note: Annotation) -> Sequence[tuple[str, Word]]:
+    try:
+        nodes = (
+            parse_names(note.text) if note.name == "clean" else parse_expression(note.text).walk()
+        )
+    except ContractError:
+        return ()
+    return [
+        (n.kind, Word(n.name, note.row, note.column + note.text.rfind(n.name, n.start, n.end)))
+        for n in nodes
+        if n.kind in ("name", "old")
+    ]

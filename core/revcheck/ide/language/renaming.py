@@ -1,0 +1,95 @@
+"""Renames a line without changing what is checked.
+
+The renamed text is read again and compared with the old. Labels default to line names, and they
+are what a reference and a contract go by, so a file without labels may be given the old ones.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from revcheck.base.problems import Edit, InputError, errors, quoted
+from revcheck.contracts.clauses import read_clauses
+from revcheck.formats import parse
+from revcheck.formats.saving import apply_edits
+from revcheck.ide.language import qasm_words
+from revcheck.ide.language.occurrences import Line, Occurrence, occurrences
+from revcheck.ide.language.structure import SourceFile
+from revcheck.model.circuit import Circuit
+from revcheck.model.table import Table
+
+_LINE_NAME = re.compile(r"[^\s#\",;()'\-.][^\s#\",;()']*")
+_IN_CONTRACT = re.compile(r"(?!(?:if|else|or|and|not|old)$)[^\W\d][\w.']*")
+
+
+class RenameError(ValueError):
+    """Its message is for the user."""
+
+
+def contract_name(name: str) -> str:
+    """A line or bus as a contract has to spell it."""
+    return name if _IN_CONTRACT.fullmatch(name) else f'"{name}"'
+
+
+def rename(source: SourceFile, line: Line, name: str, has_reference: bool) -> list[Edit]:
+    old = line.word.text
+    if source.format == ".qasm" and not qasm_words.NAME.fullmatch(name):
+        rule = "has only letters, digits and '_', and does not start with a digit"
+        raise RenameError(f"{quoted(name)} cannot name a register: a name {rule}")
+    if not _LINE_NAME.fullmatch(name) or not name.isprintable():
+        rule = "has no space, quote, comma, bracket or '#', and does not start with '-' or '.'"
+        raise RenameError(f"{quoted(name)} cannot name a line: a name {rule}")
+    if name != old and name in line.block.lines:
+        raise RenameError(f"there is already a line {quoted(name)}")
+    found = occurrences(source, line)
+    attempts = [[_edit(source, each, name) for each in found]]
+    if labels := _labels(source):
+        attempts.append([_edit(source, o, name) for o in found if o.role != "label"] + labels)
+    text = "\n".join(source.rows)
+    keep_labels = has_reference and bool(labels)
+    before = _meaning(source.parsed, keep_labels)
+    for edits in attempts:
+        renamed = parse(apply_edits(text, edits), source.parsed.path)
+        broken = errors(renamed.problems)
+        if broken and not errors(source.parsed.problems):
+            place = f"line {broken[0].line}: {broken[0].message}"
+            raise RenameError(f"calling {quoted(old)} {quoted(name)} would break {place}")
+        if _meaning(renamed, keep_labels) == before:
+            return edits
+    if errors(source.parsed.problems):
+        return attempts[0]
+    raise RenameError(
+        f"calling {quoted(old)} {quoted(name)} would change which lines a contract speaks of"
+    )
+
+
+def _edit(source: SourceFile, occurrence: Occurrence, name: str) -> Edit:
+    word = occurrence.word
+    in_quotes = source.rows[word.row][word.column - 1] == '"'
+    if occurrence.role in ("contract", "label") and not in_quotes:
+        name = contract_name(name)
+    return Edit(word.row, word.column, word.row, word.end, name)
+
+
+def _labels(source: SourceFile) -> list[Edit]:
+    """The edit that writes out the labels that are only implied."""
+    parsed = source.parsed
+    missing = [side for side in ("inputs", "outputs") if side not in parsed.directives]
+    if not missing or source.format != ".real" or not isinstance(parsed, Circuit):
+        return []
+    row = parsed.directives.get("inputs", parsed.directives.get("variables", 0))
+    end = len(source.rows[row])
+    text = "".join(f"\n.{side} {' '.join(parsed.lines)}" for side in missing)
+    return [Edit(row, end, row, end, text)]
+
+
+def _meaning(parsed: Circuit | Table, with_labels: bool) -> Sequence[object]:
+    if not isinstance(parsed, Circuit):
+        return ()
+    try:
+        readings: object = [list(clause.readings.values()) for clause in read_clauses(parsed)]
+    except InputError:
+        readings = None
+    labels = (parsed.ports.inputs, parsed.ports.outputs) if with_labels else None
+    return (parsed.gates, readings, labels)

@@ -1,0 +1,58 @@
+"""Ports in another order than the reference's, and the labels that say so."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from revcheck.base.budget import Budget
+from revcheck.base.problems import InputError, Problem, QuickFix
+from revcheck.checking.pairing import Pairing
+from revcheck.checking.port_search import order_problem, search
+from revcheck.checking.wiring import pair
+from revcheck.formats import format_of
+from revcheck.formats.real.header import label_text
+from revcheck.ide.lints.directives import set_directive
+from revcheck.miter.matching import Pairs
+
+
+def relabelling(pairing: Pairing, rows: Sequence[str], seconds: float) -> Problem | None:
+    """A warning, if the two sides differ but are proved equal in another port order."""
+    found = search(pairing, Budget.of(seconds), brief=True)
+    if found is None:
+        return None
+    return replace(order_problem(pairing, found[0]), fix=relabel(found[0], rows))
+
+
+def relabel(pairing: Pairing, rows: Sequence[str]) -> QuickFix | None:
+    """Gives the ports the reference's labels, if labels alone then yield this very matching."""
+    circuit, reference, matching = pairing.circuit, pairing.reference, pairing.matching
+    if reference is None or format_of(circuit.path) != ".real":
+        return None
+    old = circuit.ports
+    new = old._replace(
+        inputs=_labels(old.inputs, reference.ports.inputs, matching.inputs),
+        outputs=_labels(old.outputs, reference.ports.outputs, matching.outputs),
+    )
+    try:
+        relabelled = replace(circuit, ports=new)
+        again = pair(relabelled, reference, pairing.options._replace(match="auto"))
+    except InputError:
+        return None
+    # A contract speaks of labels, and must not change its meaning on the way.
+    if new == old or again.question != pairing.question:
+        return None
+    edits = (
+        set_directive(circuit, rows, name, " ".join(map(label_text, getattr(new, name))))
+        for name in ("inputs", "outputs")
+        if getattr(new, name) != getattr(old, name)
+    )
+    return QuickFix("Relabel the ports as in the reference", tuple(edits))
+
+
+def _labels(mine: Sequence[str], theirs: Sequence[str], pairs: Pairs) -> tuple[str, ...]:
+    given = {line: theirs[place] for line, place in pairs}
+    taken = set(given.values())
+    return tuple(
+        given.get(line, "-" if label in taken else label) for line, label in enumerate(mine)
+    )

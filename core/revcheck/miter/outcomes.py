@@ -1,0 +1,52 @@
+"""The methods by which revcheck concludes "equivalent". A proof names one, and nothing else is one.
+
+The code behind each method says why it is sound.
+"""
+
+from __future__ import annotations
+
+from typing import Literal, NamedTuple
+
+Method = Literal[
+    "exhaustive",  # Every input was simulated, or every input of each output's cone.
+    "low-degree",  # Every input with no more ones than the outputs' algebraic degree.
+    "cancellation",  # The gates of the two sides cancel.
+    "hashing",  # Both sides became one node, by hashing, case splits and local cuts.
+    "sat",
+    "xor-sat",
+    "bdd",
+    "polynomials",  # Two words have one polynomial.
+    "sums",  # Two words are sums of the same terms.
+    "path-sum",
+    "window",  # What changed since a proved version is equal to what it replaced.
+    "tensors",  # Floating point, as are the next two.
+    "state-vectors",
+    "matrix-diagrams",
+]
+
+
+class Outcome(NamedTuple):
+    verdict: Literal["equivalent", "different", "unknown"]
+    engine: str
+    witness: tuple[int, ...] | None = None
+    """For `different`: the value of each variable."""
+    reason: str = ""
+    """For `unknown`: why."""
+    proved: tuple[int, ...] = ()
+    """For `unknown`: the checks that hold."""
+    quantum: bool = False
+    """For `unknown` and `different`: the question turned out not to be classical."""
+    tolerance: float | None = None
+    """For a floating-point result."""
+    notes: tuple[str, ...] = ()
+    """What the user should know about the verdict, such as a global phase."""
+    states: tuple[tuple[int, ...], ...] = ()
+    """For a relative phase: the basis states that show it, each like `witness`."""
+    prepared: int = 0
+    """If `witness` is no input but a start state of a reduced quantum miter: after which stage."""
+    proof: Method | None = None
+    """For `equivalent`, which does not count without it. See `proved`."""
+
+
+def proved(method: Method, engine: str) -> Outcome:
+    return Outcome("equivalent", engine, proof=method)

@@ -1,0 +1,1 @@
+"""Circuits, tables and results as plain values."""

@@ -1,0 +1,123 @@
+"""A circuit, its ports and its annotations, as read from any format."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from revcheck.base.problems import Code, Problem, Severity
+from revcheck.model.gates import Gate
+
+
+class Bus(NamedTuple):
+    name: str
+    lines: tuple[int, ...]
+    """Least significant first."""
+
+
+class Layout(NamedTuple):
+    """The lines in the order of the logical qubits that start and end on them."""
+
+    inputs: tuple[int, ...]
+    outputs: tuple[int, ...]
+    mapped: bool
+    """Whether it was placed on a device, which may have more qubits than it needs."""
+    measured: bool = False
+    """Whether the kept outputs are the measured qubits, in the order of their bits."""
+
+
+class Ports(NamedTuple):
+    """The labels and masks of one side, by position."""
+
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+    constants: tuple[int | None, ...] | None = None
+    """None where the file declares nothing, which differs from declaring no constant."""
+    garbage: tuple[bool, ...] | None = None
+    input_buses: tuple[Bus, ...] = ()
+    output_buses: tuple[Bus, ...] = ()
+    layout: Layout | None = None
+    """From OpenQASM's layout comments and measurements; None for the order of the lines."""
+
+    @property
+    def starts(self) -> tuple[int | None, ...]:
+        """For each input, its constant or None."""
+        return self.constants or (None,) * len(self.inputs)
+
+    @property
+    def free(self) -> tuple[int, ...]:
+        return tuple(i for i, value in enumerate(self.starts) if value is None)
+
+    @property
+    def kept(self) -> tuple[int, ...]:
+        return tuple(i for i in range(len(self.outputs)) if not (self.garbage and self.garbage[i]))
+
+    @property
+    def input_order(self) -> Sequence[int]:
+        return self.layout.inputs if self.layout else range(len(self.inputs))
+
+    @property
+    def output_order(self) -> Sequence[int]:
+        return self.layout.outputs if self.layout else range(len(self.outputs))
+
+    @property
+    def ordered_free(self) -> tuple[int, ...]:
+        starts = self.starts
+        return tuple(line for line in self.input_order if starts[line] is None)
+
+    @property
+    def ordered_kept(self) -> tuple[int, ...]:
+        return tuple(i for i in self.output_order if not (self.garbage and self.garbage[i]))
+
+
+class Annotation(NamedTuple):
+    """A comment `# @name text`. `row` and `column` count from 0; `column` is that of `text`."""
+
+    name: str
+    text: str
+    row: int
+    column: int
+    position: int
+    """The number of gates before it."""
+    values: tuple[tuple[str, int], ...] = ()
+    """The constants and loop variables that `text` names. A loop has one annotation a round."""
+
+
+@dataclass(frozen=True)
+class Circuit:
+    lines: tuple[str, ...]
+    gates: tuple[Gate, ...]
+    """With definitions and modules expanded."""
+    ports: Ports
+    path: str = "<circuit>"
+    rows: tuple[int, ...] = ()
+    """For each gate, its row of text (from 0). Empty if the circuit did not come from text."""
+    directives: Mapping[str, int] = field(default_factory=dict)
+    """The rows of `variables`, `inputs`, `outputs`, `constants`, `garbage`, `begin`, `end`…"""
+    annotations: tuple[Annotation, ...] = ()
+    includes: tuple[str, ...] = ()
+    """Other files that were read to build it."""
+    problems: tuple[Problem, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Circuit {self.path}: {len(self.lines)} lines, {len(self.gates)} gates>"
+
+
+def plain_circuit(lines: Sequence[str], gates: Sequence[Gate]) -> Circuit:
+    """A circuit without constants or garbage, whose labels are its line names."""
+    names = tuple(lines)
+    return Circuit(names, tuple(gates), Ports(names, names))
+
+
+def directive_problem(
+    path: str,
+    directives: Mapping[str, int],
+    name: str,
+    severity: Severity,
+    code: Code,
+    message: str,
+) -> Problem:
+    """A problem on a directive's row or, if the file lacks it, where the lines are declared."""
+    row = directives.get(name, directives.get("variables", 0))
+    return Problem(path, row + 1, 1, severity, code, message)

@@ -1,0 +1,90 @@
+"""Gates: what every reader produces and every engine consumes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+BOOLEAN_KINDS = frozenset({"x", "swap", "peres", "peres+"})
+CLASSICAL_KINDS = BOOLEAN_KINDS | {"v", "v+"}
+ROTATION_KINDS = frozenset({"phase", "rx", "ry", "rz"})
+
+_INVERSE_KINDS = {"peres": "peres+", "peres+": "peres", "v": "v+", "v+": "v"}
+
+
+class Gate(NamedTuple):
+    """An operation on `targets` that acts where all `controls` hold.
+
+    Lines are indices. A control `c` is positive and `~c` is negative. Controls are sorted, so
+    that equal gates compare equal; `gate()` sees to that.
+
+    | kind                      | targets | action                                      |
+    |---------------------------|---------|---------------------------------------------|
+    | `x`                       | t       | NOT, CNOT, Toffoli                          |
+    | `swap`                    | a, b    | SWAP, Fredkin; the targets are sorted       |
+    | `peres`, `peres+`         | a, b    | b ^= a, then a ^= 1; and its inverse        |
+    | `v`, `v+`                 | t       | the square root of NOT (V² = X exactly)     |
+    | `h`, `y`                  | t       | Hadamard, Pauli Y                           |
+    | `phase`                   | t       | diag(1, e^(iπ·angle)); Z, S and T are these |
+    | `rx`, `ry`, `rz`          | t       | a rotation by π·angle                       |
+    """
+
+    kind: str
+    controls: tuple[int, ...]
+    targets: tuple[int, ...]
+    angle: Fraction | float = 0
+    """In units of π: a Fraction where it is exact, a float where it is not."""
+
+    def _is_flat(self) -> None:
+        """Tells `wire` that the fields are plain values, so that many gates can travel at once."""
+
+    @property
+    def lines(self) -> tuple[int, ...]:
+        return (*map(line_of, self.controls), *self.targets)
+
+    def inverse(self) -> Gate:
+        if self.kind in _INVERSE_KINDS:
+            return self._replace(kind=_INVERSE_KINDS[self.kind])
+        return self._replace(angle=-self.angle) if self.angle else self
+
+    def moved(self, lines: Sequence[int] | Mapping[int, int], extra: Iterable[int] = ()) -> Gate:
+        """This gate with line `i` moved to `lines[i]`, under `extra` further controls."""
+        controls = [lines[c] if c >= 0 else ~lines[~c] for c in self.controls]
+        return gate(self.kind, [*extra, *controls], [lines[t] for t in self.targets], self.angle)
+
+
+def gate(
+    kind: str, controls: Iterable[int], targets: Iterable[int], angle: Fraction | float = 0
+) -> Gate:
+    """A gate in canonical form."""
+    ordered = sorted(targets) if kind == "swap" else targets
+    return Gate(kind, tuple(sorted(controls)), tuple(ordered), angle)
+
+
+def toffoli(controls: Iterable[int], target: int) -> Gate:
+    return Gate("x", tuple(sorted(controls)), (target,))
+
+
+def line_of(control: int) -> int:
+    return control if control >= 0 else ~control
+
+
+def inverted(gates: Sequence[Gate]) -> tuple[Gate, ...]:
+    inverses = {each: each.inverse() for each in set(gates)}
+    return tuple(map(inverses.__getitem__, reversed(gates)))
+
+
+def as_toffolis(whole: Gate) -> tuple[Gate, ...]:
+    """The Toffoli gates of a Peres or Fredkin gate. Any other gate stays as it is."""
+    if whole.kind not in ("swap", "peres", "peres+"):
+        return (whole,)
+    first, second = whole.targets
+    wide = toffoli((*whole.controls, first), second)
+    if whole.kind == "swap":
+        cnot = toffoli((second,), first)
+        return (cnot, wide, cnot)
+    narrow = toffoli(whole.controls, first)
+    return (wide, narrow) if whole.kind == "peres" else (narrow, wide)

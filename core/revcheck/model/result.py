@@ -1,0 +1,85 @@
+"""What a check returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from revcheck.base.problems import Problem
+
+Verdict = Literal["equivalent", "different", "unknown", "invalid"]
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """Keys are the circuit's line names. A value is 0, 1 or, if it is not Boolean, a string."""
+
+    inputs: dict[str, int]
+    """Every free line."""
+    expected: dict[str, int | str]
+    """The compared outputs that the reference specifies for this input."""
+    actual: dict[str, int | str]
+    numbers: dict[str, dict[str, int | str]] = field(default_factory=dict)
+    """`inputs`, `expected` and `actual` again, by label, with buses as numbers."""
+    states: tuple[dict[str, int], ...] = ()
+    """For a relative phase: the basis states that show it."""
+    explanation: str = ""
+    """What is wrong, where `expected` and `actual` do not show it."""
+    superposed: bool = False
+    """Whether `inputs` are the lines' values after the quantum gates that both sides begin with.
+    The input itself is then the superposition that those gates turn into them."""
+
+    @property
+    def wrong(self) -> tuple[str, ...]:
+        return tuple(line for line, value in self.expected.items() if self.actual[line] != value)
+
+
+class PortReport(NamedTuple):
+    """How the ports were matched and which were compared: circuit line to reference label."""
+
+    inputs_by: str
+    outputs_by: str
+    inputs: dict[str, str]
+    outputs: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Result:
+    verdict: Verdict
+    engine: str | None = None
+    seconds: float = 0.0
+    counterexample: Counterexample | None = None
+    problems: tuple[Problem, ...] = ()
+    """Everything an editor would mark, the difference or the reason for `unknown` included."""
+    file: str | None = None
+    reference: str | None = None
+    ports: PortReport | None = None
+    reason: str = ""
+    """For `unknown`: what was tried."""
+    proved: tuple[str, ...] = ()
+    """For `unknown`: the lines whose outputs were proved."""
+    exact: bool = True
+    tolerance: float | None = None
+    notes: tuple[str, ...] = ()
+    cached: bool = False
+    proof: str | None = None
+    """For `equivalent`: the method that proved it."""
+
+    def __bool__(self) -> bool:
+        """True only for `equivalent`, so that `assert check(a, b)` means what it says."""
+        return self.verdict == "equivalent"
+
+    def to_json(self) -> dict[str, Any]:
+        found = self.counterexample
+        return {
+            **vars(self),
+            "seconds": round(self.seconds, 6),
+            "counterexample": found and dict(vars(found)),
+            "problems": [problem_json(problem) for problem in self.problems],
+            "ports": self.ports and self.ports._asdict(),
+        }
+
+
+def problem_json(problem: Problem) -> dict[str, Any]:
+    names = ("file", "line", "column", "severity", "code", "message")
+    return {name: getattr(problem, name) for name in names}

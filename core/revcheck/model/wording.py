@@ -1,0 +1,47 @@
+"""Results in words, shared by the terminal and the editor."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+
+from revcheck.model.result import Counterexample
+
+
+def number(value: int | str) -> str:
+    """Decimal, up to a width where nobody reads it and Python refuses to convert it."""
+    return hex(value) if isinstance(value, int) and value.bit_length() > 256 else str(value)
+
+
+def assignments(values: Mapping[str, int | str]) -> str:
+    return " ".join(f"{name}={number(value)}" for name, value in values.items()) or "(none)"
+
+
+def wrong_lines(lines: Sequence[str]) -> str:
+    if len(lines) == 1:
+        return f"line {lines[0]} is wrong"
+    more = f" and {len(lines) - 8} more" if len(lines) > 8 else ""
+    return f"lines {', '.join(lines[:8])}{more} are wrong"
+
+
+def difference_rows(found: Counterexample) -> list[tuple[str, str]]:
+    """A counterexample as (heading, text) rows."""
+    rows = [("input", assignments(found.numbers["inputs"]))]
+    if found.expected:
+        actual = assignments(found.numbers["actual"])
+        rows.append(("expected", assignments(found.numbers["expected"])))
+        rows.append(
+            ("actual", f"{actual}    {wrong_lines(found.wrong)}" if found.wrong else actual)
+        )
+    if found.explanation:
+        rows.append(("cause", found.explanation))
+    return rows
+
+
+def difference_message(found: Counterexample, reference: str) -> str:
+    rows = (f"{heading}: {text}" for heading, text in difference_rows(found))
+    return "\n".join((f"differs from {os.path.basename(reference)}", *rows))
+
+
+def duration(seconds: float) -> str:
+    return f"{max(1, round(seconds * 1000))} ms" if seconds < 1 else f"{seconds:.1f} s"

@@ -1,0 +1,1 @@
+"""What lies around a circuit: `revcheck.toml`, references, folders and git."""

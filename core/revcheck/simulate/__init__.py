@@ -1,0 +1,1 @@
+"""Runs gates on inputs: Boolean ones on any algebra, quantum ones on state vectors."""

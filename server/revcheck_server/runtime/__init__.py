@@ -1,0 +1,1 @@
+"""Worker processes and the cache, which the daemon and the commands share."""

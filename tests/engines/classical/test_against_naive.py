@@ -1,0 +1,128 @@
+"""Every engine, and every stage that small circuits would never reach, against the naive twin."""
+
+from unittest.mock import patch
+
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+import revcheck
+from revcheck.base.budget import Budget
+from revcheck.engines import auto, decide, unavailable
+from revcheck.engines.classical import (
+    algebraic_degree,
+    array_kernel,
+    cube_and_conquer,
+    exhaustive,
+    portfolio,
+    sim,
+    sweep,
+)
+from revcheck.engines.classical.aimed_patterns import aimed_patterns, signature_patterns
+from revcheck.engines.classical.case_splits import shrink
+from revcheck.engines.classical.findings import Finding, outcome_of, proving
+from revcheck.miter.building import side_by_side
+from revcheck.miter.graph import Graph
+from revcheck.miter.hashing import HashedGraph
+from revcheck.simulate.patterns import Patterns
+from tests import naive
+from tests.circuits import BOOLEAN, WITH_V, pairs
+from tests.miter.test_graph import goal_tables
+from tests.questions import assert_right, circuit_pairs, questions
+
+CLASSICAL = [each for each in ("sim", "xorsat", "sat", "sweep", "bdd") if not unavailable(each)]
+any_question = st.sampled_from([BOOLEAN, WITH_V]).flatmap(questions)
+
+
+def budget():
+    return Budget.of(120)
+
+
+def plain_miter(question):
+    return side_by_side(question, Graph(question.variables))
+
+
+def one_pattern(question):
+    """Nearly all nodes then look alike, and only the proofs keep them apart."""
+    return Patterns((0,) * question.variables, 1)
+
+
+@given(pairs())
+def test_whole_checks(pair):
+    expected = naive.verdict(*pair)
+    for engine in ("auto", *CLASSICAL):
+        assert revcheck.check(*pair, engine=engine).verdict == expected, engine
+
+
+@given(any_question)
+def test_engines(question):
+    assert_right(question, auto.run_classical(question, budget()))
+    for engine in CLASSICAL:
+        assert_right(question, decide(question, engine, budget()))
+
+
+@given(any_question)
+def test_sim_by_cones(question):
+    with (
+        patch.object(sim, "is_quick", lambda _: False),
+        patch.object(sim, "try_random", lambda _: None),
+        patch.object(exhaustive, "NARROW", 6),
+    ):
+        assert_right(question, sim.run(question, budget()))
+
+
+@given(any_question, st.randoms(use_true_random=True))
+def test_numpy_blocks(question, random):
+    miter = plain_miter(question)
+    # Unread variables fill the block, so that the real ones fall both inside and outside it.
+    support = random.sample(range(15), 15)
+    wide = Graph(15)
+    miter = wide.finish(wide.copy(miter, range(2, 2 * question.variables + 2, 2)))
+    with patch.object(array_kernel, "CACHE_BYTES", 0):
+        found = [array_kernel.search(miter, support, share, 3, lambda: None) for share in range(3)]
+    witness = next((each[: question.variables] for each in found if each is not None), None)
+    found = proving("exhaustive", miter.open) if witness is None else Finding(witness)
+    assert_right(question, outcome_of(question, "sim", miter, found))
+
+
+@given(any_question, st.booleans())
+def test_portfolio_without_simulation(question, shrinking):
+    # Identical sides are equal as quantum circuits too, which the naive twin cannot tell.
+    assume(question.is_boolean or question.circuit != question.reference)
+    with (
+        patch.object(algebraic_degree, "prove", lambda *_: None),
+        patch.object(portfolio, "shrink", shrink if shrinking else lambda miter, *_: miter),
+        patch.object(sim, "try_random", lambda _: None),
+        patch.object(exhaustive, "estimated_seconds", lambda _: 1e9),
+    ):
+        assert_right(question, portfolio.run(question, budget()))
+
+
+@given(any_question, st.booleans())
+def test_shrinking_keeps_every_goal(question, blind):
+    miter = side_by_side(question, HashedGraph(question.variables))
+    patterns = signature_patterns(question.variables, aimed_patterns(question))
+    shrunk = shrink(miter, one_pattern(question) if blind else patterns, budget())
+    assert goal_tables(shrunk) == goal_tables(plain_miter(question))
+
+
+@given(any_question, st.sampled_from([1, 3, 128]))
+def test_sat_sweeping(question, window):
+    with (
+        patch.object(sweep, "WINDOW_NODES", window),
+        patch("revcheck.engines.classical.fraig.NEIGHBOURS", 0),
+        patch("revcheck.engines.classical.fraig.Sweep._rewrites", lambda *_: False),
+    ):
+        found = sweep.solve(plain_miter(question), one_pattern(question), budget())
+    assert_right(question, outcome_of(question, "sweep", plain_miter(question), found))
+
+
+@pytest.mark.parametrize("engine", ["sat", "xorsat"])
+@given(circuit_pairs(), st.integers(2, 5))
+def test_splitting(engine, question, jobs):
+    miter = plain_miter(question)
+    parts = cube_and_conquer.parts_of(miter, jobs)
+    found = cube_and_conquer.solve_parts(
+        miter, parts, f"revcheck.engines.classical.{engine}", budget()
+    )
+    assert_right(question, outcome_of(question, engine, miter, found))
