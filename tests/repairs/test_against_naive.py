@@ -12,7 +12,7 @@ from benchmarks.faults import FAULTS, seeded
 from revcheck.base.budget import Budget
 from revcheck.checking.pipeline import prepare
 from revcheck.model.circuit import plain_circuit
-from revcheck.model.gates import BOOLEAN_KINDS
+from revcheck.model.kinds import BOOLEAN_KINDS
 from revcheck.repairs import (
     auto,
     changes,

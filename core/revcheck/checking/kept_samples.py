@@ -17,7 +17,8 @@ from revcheck.miter.evaluation import Values, compare, values_of
 from revcheck.miter.outcomes import Outcome, proved
 from revcheck.miter.question import Lookup, Question, Side, sourced
 from revcheck.miter.windows import VersionDiff
-from revcheck.model.gates import BOOLEAN_KINDS, Gate
+from revcheck.model.gates import Gate
+from revcheck.model.kinds import BOOLEAN_KINDS
 from revcheck.simulate.boolean import run
 
 RANDOM_PATTERNS = 512

@@ -7,7 +7,8 @@ from operator import ne
 
 from revcheck.checking.pairing import Pairing
 from revcheck.miter.question import Side
-from revcheck.model.gates import BOOLEAN_KINDS, inverted
+from revcheck.model.gates import inverted
+from revcheck.model.kinds import BOOLEAN_KINDS
 from revcheck.model.result import Counterexample
 from revcheck.simulate.boolean import run
 

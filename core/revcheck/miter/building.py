@@ -9,7 +9,8 @@ from revcheck.miter.evaluation import Values, compare, values_of
 from revcheck.miter.graph import FALSE, TRUE, Graph, Miter, variable_literals
 from revcheck.miter.hashing import HashedGraph
 from revcheck.miter.question import Lookup, Question, Side, sourced
-from revcheck.model.gates import BOOLEAN_KINDS, Gate, as_toffolis, inverted
+from revcheck.model.gates import Gate, as_toffolis, inverted
+from revcheck.model.kinds import BOOLEAN_KINDS
 
 
 class Signal:

@@ -7,7 +7,7 @@ from typing import Generic, NamedTuple
 
 from revcheck.base.bits import B
 from revcheck.miter.question import Contract, Lookup, Question, Side, sourced
-from revcheck.model.gates import BOOLEAN_KINDS
+from revcheck.model.kinds import BOOLEAN_KINDS
 from revcheck.simulate.boolean import run, run_quarters
 
 

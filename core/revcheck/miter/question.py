@@ -12,7 +12,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from revcheck.base.bits import B
-from revcheck.model.gates import BOOLEAN_KINDS, CLASSICAL_KINDS, Gate
+from revcheck.model.gates import Gate
+from revcheck.model.kinds import BOOLEAN_KINDS, CLASSICAL_KINDS
 from revcheck.model.table import Cover
 
 ZERO, ONE = -1, -2

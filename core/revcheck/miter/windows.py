@@ -18,7 +18,8 @@ from revcheck.base.bits import all_ones, all_patterns, lowest_pattern
 from revcheck.base.sequences import agreeing, common_ends
 from revcheck.miter.cancelling import cancel
 from revcheck.miter.question import Question, Side
-from revcheck.model.gates import BOOLEAN_KINDS, CLASSICAL_KINDS, Gate, line_of
+from revcheck.model.gates import Gate, line_of
+from revcheck.model.kinds import BOOLEAN_KINDS, CLASSICAL_KINDS
 from revcheck.simulate.boolean import run, run_quarters
 
 ANCHOR = 6

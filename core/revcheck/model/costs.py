@@ -10,7 +10,8 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from revcheck.model.gates import BOOLEAN_KINDS, ROTATION_KINDS, Gate
+from revcheck.model.gates import Gate
+from revcheck.model.kinds import BOOLEAN_KINDS, ROTATION_KINDS
 
 # By the number of controls: with enough spare lines, with at least one, and with none.
 _QUANTUM_COSTS = {

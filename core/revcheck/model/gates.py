@@ -5,14 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+from revcheck.model.kinds import KINDS
+
 if TYPE_CHECKING:
     from fractions import Fraction
-
-BOOLEAN_KINDS = frozenset({"x", "swap", "peres", "peres+"})
-CLASSICAL_KINDS = BOOLEAN_KINDS | {"v", "v+"}
-ROTATION_KINDS = frozenset({"phase", "rx", "ry", "rz"})
-
-_INVERSE_KINDS = {"peres": "peres+", "peres+": "peres", "v": "v+", "v+": "v"}
 
 
 class Gate(NamedTuple):
@@ -46,8 +42,8 @@ class Gate(NamedTuple):
         return (*map(line_of, self.controls), *self.targets)
 
     def inverse(self) -> Gate:
-        if self.kind in _INVERSE_KINDS:
-            return self._replace(kind=_INVERSE_KINDS[self.kind])
+        if (kind := KINDS[self.kind].inverse) != self.kind:
+            return self._replace(kind=kind)
         return self._replace(angle=-self.angle) if self.angle else self
 
     def moved(self, lines: Sequence[int] | Mapping[int, int], extra: Iterable[int] = ()) -> Gate:
@@ -60,7 +56,7 @@ def gate(
     kind: str, controls: Iterable[int], targets: Iterable[int], angle: Fraction | float = 0
 ) -> Gate:
     """A gate in canonical form."""
-    ordered = sorted(targets) if kind == "swap" else targets
+    ordered = sorted(targets) if KINDS[kind].symmetric else targets
     return Gate(kind, tuple(sorted(controls)), tuple(ordered), angle)
 
 
@@ -79,7 +75,7 @@ def inverted(gates: Sequence[Gate]) -> tuple[Gate, ...]:
 
 def as_toffolis(whole: Gate) -> tuple[Gate, ...]:
     """The Toffoli gates of a Peres or Fredkin gate. Any other gate stays as it is."""
-    if whole.kind not in ("swap", "peres", "peres+"):
+    if len(whole.targets) < 2:
         return (whole,)
     first, second = whole.targets
     wide = toffoli((*whole.controls, first), second)

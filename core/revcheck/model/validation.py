@@ -10,7 +10,8 @@ from typing import Any
 
 from revcheck.base.problems import InputError, Problem, counted, errors
 from revcheck.model.circuit import Circuit, Ports
-from revcheck.model.gates import CLASSICAL_KINDS, ROTATION_KINDS, Gate, gate, line_of
+from revcheck.model.gates import Gate, gate, line_of
+from revcheck.model.kinds import CLASSICAL_KINDS, ROTATION_KINDS
 from revcheck.model.table import Table
 
 _KINDS = sorted({*CLASSICAL_KINDS, *ROTATION_KINDS, "h", "y"})

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from revcheck.base import limits
-from revcheck.model.gates import BOOLEAN_KINDS, CLASSICAL_KINDS, Gate
+from revcheck.model.gates import Gate
+from revcheck.model.kinds import BOOLEAN_KINDS, CLASSICAL_KINDS
 
 V_KINDS = frozenset({"v", "v+"})
 PERES_KINDS = frozenset({"peres", "peres+"})

@@ -19,7 +19,8 @@ from revcheck.base.budget import Budget
 from revcheck.base.problems import InputError
 from revcheck.checking.pairing import Pairing
 from revcheck.model.circuit import directive_problem
-from revcheck.model.gates import BOOLEAN_KINDS, Gate, gate
+from revcheck.model.gates import Gate, gate
+from revcheck.model.kinds import BOOLEAN_KINDS
 from revcheck.repairs import meet_in_the_middle
 from revcheck.repairs.changes import Change, insertion, replacement
 from revcheck.repairs.libraries import GateLibrary, library_of

@@ -14,7 +14,7 @@ from revcheck.engines import decide
 from revcheck.miter.evaluation import values_of
 from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Lookup, Question, Side
-from revcheck.model.gates import BOOLEAN_KINDS
+from revcheck.model.kinds import BOOLEAN_KINDS
 from revcheck.repairs import alignment
 from revcheck.repairs.assertions import with_separate_taps
 from revcheck.repairs.auto import Auto

@@ -10,7 +10,8 @@ import copy
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple, Self
 
-from revcheck.model.gates import BOOLEAN_KINDS, CLASSICAL_KINDS, Gate, line_of
+from revcheck.model.gates import Gate, line_of
+from revcheck.model.kinds import BOOLEAN_KINDS, CLASSICAL_KINDS
 from revcheck.simulate import state_vectors
 from revcheck.simulate.boolean import QUARTER_VALUES, run, run_quarters
 

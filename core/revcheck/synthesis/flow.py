@@ -19,7 +19,7 @@ from revcheck.miter.matching import has_suspect_mask, named_outputs
 from revcheck.model.annotations import has_contract
 from revcheck.model.circuit import Circuit, directive_problem
 from revcheck.model.costs import circuit_costs
-from revcheck.model.gates import CLASSICAL_KINDS
+from revcheck.model.kinds import CLASSICAL_KINDS
 from revcheck.model.result import problem_json
 from revcheck.model.table import Table
 from revcheck.project.references import find_reference

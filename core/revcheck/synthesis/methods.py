@@ -15,7 +15,8 @@ from revcheck.base.lazy import resolve
 from revcheck.base.race import Race
 from revcheck.miter.question import Lookup, Side
 from revcheck.model.costs import circuit_costs
-from revcheck.model.gates import BOOLEAN_KINDS, as_toffolis
+from revcheck.model.gates import as_toffolis
+from revcheck.model.kinds import BOOLEAN_KINDS
 from revcheck.synthesis.design import COSTS, Design, GaveUp, Prices, ranking
 from revcheck.synthesis.function import TABLE_INPUTS, Goal, well_ordered
 from revcheck.synthesis.layout import in_order, trimmed

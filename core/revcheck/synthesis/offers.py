@@ -18,7 +18,8 @@ from revcheck.miter.matching import match
 from revcheck.miter.question import Lookup, Side
 from revcheck.model.circuit import Circuit
 from revcheck.model.costs import Costs, circuit_costs
-from revcheck.model.gates import BOOLEAN_KINDS, Gate
+from revcheck.model.gates import Gate
+from revcheck.model.kinds import BOOLEAN_KINDS
 from revcheck.model.table import Table
 from revcheck.synthesis.design import ranking
 from revcheck.synthesis.flow import SEARCH_SHARE, SURVEY_SHARE, build_file, function_ports

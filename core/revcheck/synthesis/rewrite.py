@@ -10,7 +10,8 @@ from collections.abc import Iterator
 
 from revcheck.base.budget import Budget
 from revcheck.miter.question import ONE, Side
-from revcheck.model.gates import BOOLEAN_KINDS, as_toffolis, toffoli
+from revcheck.model.gates import as_toffolis, toffoli
+from revcheck.model.kinds import BOOLEAN_KINDS
 from revcheck.synthesis.design import Design, GaveUp
 from revcheck.synthesis.function import Goal
 

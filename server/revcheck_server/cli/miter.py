@@ -13,7 +13,7 @@ from revcheck.formats import FORMATS, format_of
 from revcheck.formats.saving import write_atomically
 from revcheck.formats.text import refuse
 from revcheck.miter import export
-from revcheck.model.gates import CLASSICAL_KINDS
+from revcheck.model.kinds import CLASSICAL_KINDS
 from revcheck_server.cli import arguments
 from revcheck_server.cli.terminal import HOLDS, print_problems, printable, say
 

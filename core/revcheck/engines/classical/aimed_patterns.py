@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 from random import Random
 
 from revcheck.miter.question import Question, Side, sourced
-from revcheck.model.gates import BOOLEAN_KINDS, Gate, line_of
+from revcheck.model.gates import Gate, line_of
+from revcheck.model.kinds import BOOLEAN_KINDS
 from revcheck.simulate.boolean import firing, run, run_quarters
 from revcheck.simulate.patterns import Patterns, random_patterns
 

@@ -34,7 +34,8 @@ from revcheck.engines.quantum.witnesses import locate
 from revcheck.miter.cancelling import rewiring
 from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import ZERO, Question, Side
-from revcheck.model.gates import BOOLEAN_KINDS, Gate, toffoli
+from revcheck.model.gates import Gate, toffoli
+from revcheck.model.kinds import BOOLEAN_KINDS
 from revcheck.simulate.state_vectors import TOLERANCE
 
 _STEPS = 1e6

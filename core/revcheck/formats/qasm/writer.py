@@ -8,7 +8,8 @@ from itertools import groupby
 from revcheck.formats.angles import Angle, angle_text
 from revcheck.formats.writing import Comments, body_rows
 from revcheck.model.circuit import Circuit
-from revcheck.model.gates import ROTATION_KINDS, Gate, as_toffolis, line_of
+from revcheck.model.gates import Gate, as_toffolis, line_of
+from revcheck.model.kinds import ROTATION_KINDS
 
 _NAMES = {"v": "sx", "v+": "sxdg", "phase": "p"}
 _PHASES: dict[Angle, str] = {1: "z", 0.5: "s", 1.5: "sdg", 0.25: "t", 1.75: "tdg"}

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 
 from revcheck.formats.writing import Comments, body_rows
 from revcheck.model.circuit import Circuit
-from revcheck.model.gates import ROTATION_KINDS, Gate, line_of
+from revcheck.model.gates import Gate, line_of
+from revcheck.model.kinds import ROTATION_KINDS
 
 _NAMES = {"x": "t", "swap": "f", "peres": "p", "peres+": "pi", "phase": "q"}
 _NUMERATOR_BITS = 60

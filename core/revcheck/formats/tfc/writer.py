@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 
 from revcheck.formats.writing import Comments, body_rows
 from revcheck.model.circuit import Circuit
-from revcheck.model.gates import ROTATION_KINDS, Gate, as_toffolis, line_of
+from revcheck.model.gates import Gate, as_toffolis, line_of
+from revcheck.model.kinds import ROTATION_KINDS
 
 _QC_NAMES = {"x": "tof", "swap": "swap", "h": "H", "y": "Y", "v": "V", "v+": "V*"}
 _TFC_NAMES = {"x": "t", "swap": "f", "h": "h", "y": "y", "v": "v", "v+": "v'"}

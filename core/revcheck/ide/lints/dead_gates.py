@@ -9,7 +9,8 @@ from revcheck.base.bits import all_ones, all_patterns
 from revcheck.base.problems import Code, Edit, Problem, QuickFix
 from revcheck.formats import format_of
 from revcheck.model.circuit import Circuit
-from revcheck.model.gates import BOOLEAN_KINDS, Gate, line_of
+from revcheck.model.gates import Gate, line_of
+from revcheck.model.kinds import BOOLEAN_KINDS
 from revcheck.simulate.boolean import firing, run
 
 MOST = 50

@@ -24,7 +24,8 @@ from revcheck.engines.quantum.operations import HADAMARD, PHASE, TooFine, as_gat
 from revcheck.engines.quantum.parts import parts
 from revcheck.engines.quantum.refutation import Input, Observer
 from revcheck.miter.question import Question, Side
-from revcheck.model.gates import ROTATION_KINDS, Gate, gate, line_of
+from revcheck.model.gates import Gate, gate, line_of
+from revcheck.model.kinds import ROTATION_KINDS
 from revcheck.repairs.changes import Change, Splice, applied, insertion, removal, replacement
 from revcheck.repairs.quantum import meet_in_the_middle
 from revcheck.repairs.quantum.meet_in_the_middle import Shape
