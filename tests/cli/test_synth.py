@@ -6,6 +6,7 @@ import sys
 import pytest
 
 import revcheck as library
+from revcheck.formats import writer_for
 from revcheck.synthesis import flow, synthesize
 from tests.circuits import real_text
 from tests.commands import COMMAND, EXAMPLES, revcheck, revcheck_json
@@ -81,10 +82,9 @@ def test_a_terminal_shows_progress(spec):
 
 
 def test_a_circuit_that_fails_its_proof_is_not_returned(monkeypatch):
-    honest = flow.writer.write
-    monkeypatch.setattr(
-        flow.writer, "write", lambda *args: honest(*args).replace(".end", "t1 in0\n.end")
-    )
+    honest = writer_for()
+    faulty = honest._replace(file=lambda *args: honest.file(*args).replace(".end", "t1 in0\n.end"))
+    monkeypatch.setattr(flow, "writer_for", lambda: faulty)
     result = synthesize(pla(3, 3, THREE_17.__getitem__), method="one-pass")
     assert (result.verdict, result.circuit, result.text) == ("unknown", None, "")
 

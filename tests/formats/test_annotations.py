@@ -4,7 +4,7 @@ import pytest
 
 import revcheck
 from revcheck.conversion.circuits import convert
-from revcheck.formats import written_annotations
+from revcheck.formats import FORMATS
 from revcheck.formats.text import split_rows
 from tests.formats.samples import SAMPLES
 from tests.formats.test_qasm import HEAD, read
@@ -221,7 +221,7 @@ def test_a_survey_finds_what_the_reader_finds():
     text = (
         "/*\n// @reference old.qasm\n*/\n@reference new.qasm\n/* @clean q */ x q; // \uff20assert 1"
     )
-    surveyed = written_annotations(split_rows(HEAD + text), "circuit.qasm")
+    surveyed = FORMATS[".qasm"].grammar.annotations(split_rows(HEAD + text))
     assert [note[:4] for note in surveyed] == [note[:4] for note in read(text).annotations]
     assert [note.text for note in surveyed] == ["new.qasm", "q", "1"]
 

@@ -9,7 +9,7 @@ import revcheck
 from benchmarks.faults import FAULTS, seeded
 from revcheck.base.budget import Budget
 from revcheck.checking.pipeline import prepare
-from revcheck.formats import gate_row
+from revcheck.formats import writer_for
 from revcheck.formats.saving import apply_edits
 from revcheck.formats.text import split_rows
 from revcheck.model.circuit import plain_circuit
@@ -125,7 +125,11 @@ def test_any_fault_in_any_layout_is_mended_in_the_text(frame):
         random = Random(seed)
         reference = plain_circuit(empty.lines, random.choices(choices, k=random.randint(1, 6)))
         gates = seeded(reference.gates, 4, FAULTS[seed % len(FAULTS)], random)
-        rows = [gate_row(gate, empty) for gate in gates or () if not gate.kind.startswith("peres")]
+        rows = [
+            writer_for(empty.path).gate(gate, empty)
+            for gate in gates or ()
+            if not gate.kind.startswith("peres")
+        ]
         if qasm:
             rows = [
                 row.replace(",", random.choice((",", " ,\n", ", /* note */")), 1) for row in rows

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, NamedTuple
 
 from revcheck.base.problems import Problem
+from revcheck.formats import extensions
 from revcheck.miter.matching import Matching
 from revcheck.miter.question import Question
 from revcheck.model.circuit import Circuit
@@ -14,7 +15,8 @@ if TYPE_CHECKING:
     pass
 
 UNPAIRED = (
-    "nothing to check against; add a comment such as '# @reference spec.pla' "
+    "nothing to check against; add a comment such as "
+    f"'# @reference spec{extensions('table')[0]}' "
     "or '# @ensures b == old(a) ^ old(b)'"
 )
 

@@ -15,7 +15,7 @@ from revcheck.checking.pairing import Options, Pairing
 from revcheck.checking.replay import replay
 from revcheck.checking.wiring import pair
 from revcheck.engines import ENGINES, decide
-from revcheck.formats import load
+from revcheck.formats import extensions, load
 from revcheck.formats.text import refuse
 from revcheck.miter.matching import MATCH_MODES
 from revcheck.miter.outcomes import Outcome
@@ -69,7 +69,7 @@ def make_options(
             raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
     table = None if care is None else loaded(care)
     if isinstance(table, Circuit):
-        raise refuse(table.path, "a care table must be a .pla or .spec file")
+        raise refuse(table.path, f"a care table must be a {' or '.join(extensions('table'))} file")
     return Options(engine, match, table, partial, unlisted_dont_care)
 
 

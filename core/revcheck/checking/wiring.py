@@ -70,7 +70,7 @@ def _with_surplus(
     question: Question,
     solver: Decider | None,
 ) -> tuple[Circuit, Question]:
-    if matching.surplus and format_of(circuit.path) == ".qasm":
+    if matching.surplus and format_of(circuit.path).strict_surplus:
         if isinstance(reference, Circuit):
             question = surplus.with_surplus(question, matching.surplus)
         else:

@@ -10,18 +10,14 @@ from typing import NamedTuple
 
 from revcheck.base.problems import InputError, Problem, errors
 from revcheck.contracts.clauses import read_clauses
-from revcheck.formats import CIRCUIT_FORMATS, format_of, parse
-from revcheck.formats.annotations import as_seen, find_annotation
-from revcheck.formats.qasm import writer as qasm_writer
-from revcheck.formats.qasm.annotations import with_values
-from revcheck.formats.qasm.comments import LAYOUT, scan
-from revcheck.formats.real import writer as real
-from revcheck.formats.scanning import Log
+from revcheck.formats import extensions, format_of, parse
+from revcheck.formats.annotations import LAYOUT, as_seen, with_values
 from revcheck.formats.text import refuse
-from revcheck.formats.tfc import writer as tfc_writer
+from revcheck.formats.writing import Writer
 from revcheck.miter.cancelling import rewiring
 from revcheck.miter.matching import compared_outputs, has_suspect_mask
 from revcheck.model.circuit import Annotation, Circuit, Ports, directive_problem
+from revcheck.project.references import path_to_write, written_path
 
 _UNFIT = re.compile(r"""[\s,;()#"\ufeff\x1a]|^-|'$""")
 """What some row-based format would not read as part of a name."""
@@ -35,21 +31,21 @@ class Conversion(NamedTuple):
 
 def convert(circuit: Circuit, path: str, rows: Sequence[str] = ()) -> Conversion:
     """In the format that `path` names. `rows` is the original's text. Raises `InputError`."""
-    extension = format_of(path)
-    if extension not in CIRCUIT_FORMATS:
-        raise refuse(path, f"the output must be one of {', '.join(CIRCUIT_FORMATS)}")
+    if (writer := format_of(path).writer) is None:
+        known = ", ".join(extensions("circuit", writable=True))
+        raise refuse(path, f"the output must be one of {known}")
     if errors(circuit.problems):
         raise InputError(*circuit.problems)
-    fitted = circuit if extension == ".qasm" else _named(_unmapped(circuit), extension)
+    fitted = circuit if writer.numbers_lines else _named(_unmapped(circuit), writer)
     heading, later = _comments(rows, circuit)
     notes = [_relocated(with_values(note), circuit.path, path) for note in fitted.annotations]
-    text = _written(fitted, extension, heading, notes)
+    text = _written(fitted, writer, heading, notes)
     back = parse(text, path)
     assert isinstance(back, Circuit) and not errors(back.problems), back.problems
 
     losses = [
         directive_problem(circuit.path, circuit.directives, place, "warning", "not-kept", message)
-        for place, message in _losses(circuit, fitted, back, extension)
+        for place, message in _losses(circuit, fitted, back, writer)
     ]
     kept = []
     for note, again in zip(notes, back.annotations, strict=True):
@@ -62,27 +58,23 @@ def convert(circuit: Circuit, path: str, rows: Sequence[str] = ()) -> Conversion
         message = "comments are kept only at the top of the file"
         losses.append(Problem(circuit.path, later + 1, 1, "warning", "not-kept", message))
     if len(kept) < len(notes):
-        text = _written(fitted, extension, heading, kept)
+        text = _written(fitted, writer, heading, kept)
     return Conversion(text, tuple(dict.fromkeys(losses)))
 
 
-def _written(circuit: Circuit, extension: str, heading: list[str], notes: list[Annotation]) -> str:
+def _written(circuit: Circuit, writer: Writer, heading: list[str], notes: list[Annotation]) -> str:
     among: dict[int, list[str]] = {}
     for note in notes:
         among.setdefault(note.position, []).append(f"@{note.name} {note.text}")
     if not any(note.name == "assert" and not note.position for note in notes):
         heading = [*heading, *among.pop(0, ())]
-    if extension == ".real":
-        return real.write(circuit, heading, among)
-    if extension == ".qasm":
-        return qasm_writer.write(circuit, heading, among)
-    return tfc_writer.write(circuit, heading, extension == ".tfc", among)
+    return writer.file(circuit, heading, among)
 
 
 def _comments(rows: Sequence[str], circuit: Circuit) -> tuple[list[str], int | None]:
     """The comments that the file begins with, and the row of the first other one."""
     heading: list[str] = []
-    for row, comment in _prose(rows, circuit.path):
+    for row, comment in format_of(circuit.path).grammar.prose(rows):
         if comment is None:
             return heading, row
         # With a new sign before it, it must not become an annotation or a layout.
@@ -90,23 +82,6 @@ def _comments(rows: Sequence[str], circuit: Circuit) -> tuple[list[str], int | N
         if not seen.lstrip("#/ \t").startswith("@") and not LAYOUT.fullmatch("//" + seen):
             heading.append(comment.removeprefix(" ").rstrip())
     return heading, None
-
-
-def _prose(rows: Sequence[str], path: str) -> Iterator[tuple[int, str | None]]:
-    """The row of each comment that is no annotation, and its text if it is at the top."""
-    if format_of(path) == ".qasm":
-        found = scan(rows, Log(path))
-        top = found.code.removesuffix(found.code.lstrip()).count("\n")
-        for text, row, _ in found.prose:
-            if text[2:].strip():
-                yield row, text[2:] if row < top and text.startswith("//") else None
-        return
-    at_top = True
-    for row, text in enumerate(rows):
-        code, _, comment = text.partition("#")
-        at_top = at_top and not as_seen(code).strip()
-        if comment.strip() and not find_annotation(text, row, 0):
-            yield row, comment if at_top else None
 
 
 def _unmapped(circuit: Circuit) -> Circuit:
@@ -127,10 +102,10 @@ def _unmapped(circuit: Circuit) -> Circuit:
     return replace(circuit, gates=tuple(gates), ports=logical)
 
 
-def _named(circuit: Circuit, extension: str) -> Circuit:
+def _named(circuit: Circuit, writer: Writer) -> Circuit:
     """With names that the format can spell. Without input labels, the names must serve as such."""
     ports, wishes = circuit.ports, list(circuit.lines)
-    if extension != ".real":
+    if not writer.keeps_labels:
         if len({ports.inputs[line] for line in ports.free}) == len(ports.free):
             for line in ports.free:
                 wishes[line] = ports.inputs[line]
@@ -150,15 +125,11 @@ def _named(circuit: Circuit, extension: str) -> Circuit:
 
 
 def _relocated(note: Annotation, old: str, new: str) -> Annotation:
-    name = re.split(r"\s(?:#|//)", note.text)[0].strip().strip('"').replace("\\", "/")
+    name = written_path(note)
     if note.name != "reference" or not name or os.path.isabs(name):
         return note
     target = os.path.abspath(os.path.join(os.path.dirname(old), name))
-    try:
-        target = os.path.relpath(target, os.path.dirname(os.path.abspath(new)))
-    except ValueError:
-        return note._replace(text=target)
-    return note._replace(text=target.replace(os.sep, "/"))
+    return note._replace(text=path_to_write(target, os.path.dirname(os.path.abspath(new))))
 
 
 def _means_the_same(
@@ -177,10 +148,10 @@ def _means_the_same(
 
 
 def _losses(
-    circuit: Circuit, fitted: Circuit, back: Circuit, extension: str
+    circuit: Circuit, fitted: Circuit, back: Circuit, writer: Writer
 ) -> Iterator[tuple[str, str]]:
     """Each with the directive that it concerns."""
-    old, new, lacks = fitted.ports, back.ports, f"{extension} cannot keep"
+    old, new, lacks = fitted.ports, back.ports, f"{format_of(back.path).extension} cannot keep"
 
     def listed(lines: Sequence[int]) -> str:
         return " ".join(circuit.lines[line] for line in lines[:8]) + " …" * (len(lines) > 8)
@@ -207,5 +178,5 @@ def _losses(
         yield "inputs", f"{lacks} the layout: {message}"
     if layout and "garbage" in circuit.directives and (layout.mapped or new.layout is None):
         yield "garbage", "the measurements are not kept: the measured qubits are the kept outputs"
-    if extension == ".real" and not all(map(real.is_exact, set(circuit.gates))):
+    if not all(map(writer.is_exact, set(circuit.gates))):
         yield "begin", f"{lacks} some angles exactly, so they are written as decimals"

@@ -1,53 +1,174 @@
-"""Readers and writers, chosen by a file's extension. A reader never raises on bad text."""
+"""The table of formats. Nothing outside this package names an extension or a format's folder.
+
+A format is one entry here and a folder. The entry names its code as `module:name`, so a check
+imports only the readers that it uses. A reader never raises on bad input.
+"""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from revcheck.base.lazy import resolve
-from revcheck.formats.annotations import find_annotation
-from revcheck.formats.scanning import Log
-from revcheck.formats.text import read_text, refuse, split_rows
-from revcheck.model.circuit import Annotation, Circuit
-from revcheck.model.gates import Gate
+from revcheck.formats.text import decode, read_bytes, read_text, refuse, split_rows
+from revcheck.model.circuit import Circuit
 from revcheck.model.table import Table
 
-TABLE_FORMATS = (".pla", ".spec")
-CIRCUIT_FORMATS = (".real", ".tfc", ".qc", ".qasm")
-FORMATS = CIRCUIT_FORMATS + TABLE_FORMATS
+if TYPE_CHECKING:
+    from revcheck.formats.grammar import Grammar
+    from revcheck.formats.writing import Writer
 
-_READERS = {
-    ".real": "revcheck.formats.real.reader:parse",
-    ".tfc": "revcheck.formats.tfc.reader:parse",
-    ".qc": "revcheck.formats.tfc.reader:parse",
-    ".qasm": "revcheck.formats.qasm.reader:parse",
-    ".pla": "revcheck.formats.pla.reader:parse",
-    ".spec": "revcheck.formats.spec.reader:parse",
-}
+Content = Literal["circuit", "table"]
+Parser = Callable[[Sequence[str]], Circuit | Table]
 
 
-def format_of(path: str) -> str:
+class Format(NamedTuple):
+    """All but the first three fields are optional, and each says what happens without it."""
+
+    extension: str
+    holds: Content | None
+    reader_at: str
+    """A function of a file's rows and its path; for a binary format, of its bytes and its path."""
+    writer_at: str = ""
+    """A `Writer`. Without one, nothing is converted to the format, and repairs edit no text."""
+    grammar_at: str = "revcheck.formats.grammar:PLAIN"
+    """A `Grammar`. The plain one knows only words and `#` comments."""
+    languages: tuple[str, ...] = ()
+    """What editors call it, for a buffer whose name has no extension."""
+    binary: bool = False
+    """Such a file has no rows, and no editor buffer stands for it."""
+    comment: str = "#"
+    end_row: str = ""
+    """The row that ends a body in which each row means the same wherever it stands.
+
+    With it, an edit is parsed by itself (see `reparse`); without it, the file is read whole.
+    """
+    include: str = ""
+    """The word with which a file reads others."""
+    includer_at: str = ""
+    """With `include`: a class of a path and a function that reads a file, with a `parse(rows)`."""
+    statements_at: str = ""
+    """Where gates need not have a row each: a function of rows and path that yields `GateSpan`s."""
+    strict_surplus: bool = False
+    """Whether lines that the reference lacks must end at 0, as the format cannot mark garbage."""
+
+    @property
+    def writer(self) -> Writer | None:
+        return resolve(self.writer_at) if self.writer_at else None
+
+    @property
+    def grammar(self) -> Grammar:
+        grammar: Grammar = resolve(self.grammar_at)
+        return grammar
+
+
+_TABLE = (
+    Format(
+        ".real",
+        "circuit",
+        "revcheck.formats.real.reader:parse",
+        "revcheck.formats.real.writer:WRITER",
+        "revcheck.formats.real.grammar:REAL",
+        languages=("real", "revlib"),
+        end_row=".end",
+        include=".module",
+        includer_at="revcheck.formats.real.reader:Reader",
+    ),
+    Format(
+        ".tfc",
+        "circuit",
+        "revcheck.formats.tfc.reader:parse",
+        "revcheck.formats.tfc.writer:TFC",
+        "revcheck.formats.tfc.grammar:TFC",
+        languages=("tfc",),
+        end_row="END",
+    ),
+    Format(
+        ".qc",
+        "circuit",
+        "revcheck.formats.tfc.reader:parse",
+        "revcheck.formats.tfc.writer:QC",
+        "revcheck.formats.tfc.grammar:QC",
+        languages=("qc",),
+        end_row="END",
+    ),
+    Format(
+        ".qasm",
+        "circuit",
+        "revcheck.formats.qasm.reader:parse",
+        "revcheck.formats.qasm.writer:WRITER",
+        "revcheck.formats.qasm.grammar:QASM",
+        languages=("openqasm", "qasm"),
+        comment="//",
+        statements_at="revcheck.formats.qasm.reader:gate_spans",
+        strict_surplus=True,
+    ),
+    Format(
+        ".pla",
+        "table",
+        "revcheck.formats.pla.reader:parse",
+        grammar_at="revcheck.formats.pla.grammar:PLA",
+        languages=("pla",),
+    ),
+    Format(
+        ".spec",
+        "table",
+        "revcheck.formats.spec.reader:parse",
+        grammar_at="revcheck.formats.real.grammar:SPEC",
+        languages=("revlib-spec", "spec"),
+    ),
+)
+FORMATS = {each.extension: each for each in _TABLE}
+NATIVE = FORMATS[".real"]
+"""What synthesis writes, and how gates are spelled where their own format cannot spell them."""
+_UNKNOWN = Format("", None, "")
+
+
+def extension_of(path: str) -> str:
     return os.path.splitext(path)[1].lower()
 
 
-def require_format(path: str) -> str:
-    extension = format_of(path)
-    if extension not in FORMATS:
+def format_of(path: str) -> Format:
+    """For any other name, such as that of a circuit built in memory, one that `holds` nothing."""
+    return FORMATS.get(extension_of(path), _UNKNOWN)
+
+
+def extensions(holding: Content, writable: bool = False) -> list[str]:
+    found = (each for each in FORMATS.values() if each.holds == holding)
+    return [each.extension for each in found if each.writer_at or not writable]
+
+
+def require_format(path: str) -> Format:
+    if not (known := format_of(path)).holds:
         raise refuse(path, f"not a known kind of file; expected one of {', '.join(FORMATS)}")
-    return extension
+    return known
 
 
-def parse_rows(rows: Sequence[str], path: str) -> Circuit | Table:
-    parsed: Circuit | Table = resolve(_READERS[require_format(path)])(rows, path)
-    return parsed
+def writer_for(path: str = "") -> Writer:
+    """The format's own, or else the native one."""
+    writer: Writer = resolve(format_of(path).writer_at or NATIVE.writer_at)
+    return writer
+
+
+def parser(path: str, read: Callable[[str], str] = read_text) -> Parser:
+    """For the successive versions of one file. `read` gives the text of those that it includes."""
+
+    def whole(rows: Sequence[str]) -> Circuit | Table:
+        if (known := require_format(path)).binary:
+            raise refuse(path, f"a {known.extension} file is not text; convert it first")
+        parsed: Circuit | Table = resolve(known.reader_at)(rows, path)
+        return parsed
+
+    includer = format_of(path).includer_at
+    return resolve(includer)(path, read).parse if includer else whole
 
 
 def parse(text: str, path: str = "circuit.real") -> Circuit | Table:
     """Reads `text` in the format that `path` names. What is wrong with it is in `.problems`."""
     if not isinstance(text, str):
         raise TypeError(f"parse() takes a file's text as str, not {type(text).__name__}")
-    return parse_rows(split_rows(text), os.fsdecode(path))
+    return parser(os.fsdecode(path))(split_rows(text))
 
 
 def load(path: str | os.PathLike[str]) -> Circuit | Table:
@@ -55,36 +176,15 @@ def load(path: str | os.PathLike[str]) -> Circuit | Table:
 
     Raises `InputError` if the file cannot be read at all.
     """
-    name = os.fsdecode(path)
-    require_format(name)
-    return parse(read_text(name), name)
+    return load_with_rows(os.fsdecode(path))[0]
 
 
-def gate_row(gate: Gate, circuit: Circuit) -> str:
-    """A gate's text in the circuit's own format. One that the format lacks takes several rows."""
-    extension = format_of(circuit.path)
-    if extension in (".tfc", ".qc"):
-        from revcheck.formats.tfc import writer as tfc_writer
-
-        return tfc_writer.gate_text(gate, circuit.lines, commas=extension == ".tfc")
-    if extension == ".qasm":
-        from revcheck.formats.qasm import writer as qasm_writer
-
-        return qasm_writer.gate_text(gate, circuit.lines, "version 2" not in circuit.directives)
-
-    from revcheck.formats.real import writer as real_writer
-
-    return real_writer.gate_text(gate, circuit.lines)
-
-
-def written_annotations(rows: Sequence[str], path: str) -> tuple[Annotation, ...]:
-    """A circuit's annotations without reading its gates, and so without their positions.
-
-    It has all that the file's reader finds. It may have more: those that the reader warns of
-    because of the definition or the loop that they stand in.
-    """
-    if format_of(path) == ".qasm":
-        from revcheck.formats.qasm.comments import scan
-
-        return tuple(each.note for each in scan(rows, Log(path)).notes)
-    return tuple(filter(None, (find_annotation(text, row, 0) for row, text in enumerate(rows))))
+def load_with_rows(
+    path: str, read: Callable[[str], bytes] = read_bytes
+) -> tuple[Circuit | Table, list[str]]:
+    """`read` gives the bytes of the file, and of those that it includes."""
+    known = require_format(path)
+    if known.binary:
+        return resolve(known.reader_at)(read(path), path), []
+    rows = split_rows(decode(read(path))[0])
+    return parser(path, lambda name: decode(read(name))[0])(rows), rows

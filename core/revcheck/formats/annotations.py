@@ -15,6 +15,10 @@ NOT_FIRST = (
     "to only mention one, put its name in `backquotes`"
 )
 
+LAYOUT = re.compile(r"//\s*([io])((?:\s+[0-9]+)+)\s*")
+"""The one comment without an `@` that means something: where OpenQASM's logical qubits lie."""
+CONTRACT_NAME = re.compile(r"""#.*|"[^"]*"|[0-9]\w*|([^\W\d][\w.']*)""")
+
 # RevLib's own `#@ key=value` has a space after the `@`, so there only our exact names count.
 _SPACED = r"\s+(?=(?i:reference|requires|ensures|assert|clean)(?:[\s:(]|$))"
 _ANNOTATION = re.compile(rf"\s*@(?:{_SPACED})?([^\W\d_][\w-]*):?\s*")
@@ -88,6 +92,26 @@ def sign_of(note: Annotation, text: str) -> Word:
 def as_written(notes: Sequence[Annotation]) -> list[Annotation]:
     """One for each place in the text, where a loop has one for each round."""
     return list({(note.row, note.column): note for note in notes}.values())
+
+
+def with_values(note: Annotation) -> Annotation:
+    """With numbers in place of its constants, for a file that does not declare them."""
+    values = {name: str(value) if value >= 0 else f"({value})" for name, value in note.values}
+    text = CONTRACT_NAME.sub(lambda found: values.get(found[1], found[0]), note.text)
+    return note._replace(text=text, values=())
+
+
+def row_annotations(rows: Sequence[str]) -> Iterator[Annotation]:
+    return filter(None, (find_annotation(text, row, 0) for row, text in enumerate(rows)))
+
+
+def row_prose(rows: Sequence[str]) -> Iterator[tuple[int, str | None]]:
+    at_top = True
+    for row, text in enumerate(rows):
+        code, _, comment = text.partition("#")
+        at_top = at_top and not as_seen(code).strip()
+        if comment.strip() and not find_annotation(text, row, 0):
+            yield row, comment if at_top else None
 
 
 def warn_in_table(rows: Sequence[str], log: Log) -> None:

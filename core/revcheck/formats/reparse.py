@@ -1,8 +1,8 @@
 """Parses the successive versions of one file, at a cost that follows the edit.
 
-A row in the body of a `.real`, `.tfc` or `.qc` file means the same wherever it stands. So the
-changed rows are parsed behind the header alone, and their gates are spliced into the last circuit.
-An OpenQASM statement depends on all before it, so such a file is read whole, as a table is.
+In a format with an `end_row`, a row of the body means the same wherever it stands. So the changed
+rows are parsed behind the header alone, and their gates are spliced into the last circuit. Any
+other file is read whole: an OpenQASM statement, for one, depends on all before it.
 """
 
 from __future__ import annotations
@@ -16,24 +16,21 @@ from typing import NamedTuple
 from revcheck.base import limits
 from revcheck.base.problems import errors
 from revcheck.base.sequences import common_ends
-from revcheck.formats import format_of, parse_rows
-from revcheck.formats.real.reader import Reader
+from revcheck.formats import format_of, parser
 from revcheck.formats.text import require_size
 from revcheck.model.circuit import Circuit
 from revcheck.model.gates import Gate
 from revcheck.model.table import Table
 
 MAX_SPLICED_ROWS = 1000
-_END_ROWS = {".real": ".end", ".tfc": "END", ".qc": "END"}
 
 
 class Reparser:
     """`read` supplies the text of module files."""
 
     def __init__(self, path: str, read: Callable[[str], str]) -> None:
-        self._path = path
-        self._end_row = _END_ROWS.get(format_of(path))
-        self._whole, self._part = _parser(path, read), _parser(path, read)
+        self._path, self._end_row = path, format_of(path).end_row
+        self._whole, self._part = parser(path, read), parser(path, read)
         self._base: tuple[list[str], Circuit] | None = None
         """The last version with a flawless body, which outlives a half-typed row."""
         self._gates: list[Gate] = []
@@ -54,7 +51,7 @@ class Reparser:
         if circuit is None:
             require_size(self._path, size := _size_of(rows) - 1)
             parsed = self._whole(rows)
-            if self._end_row is None or isinstance(parsed, Table):
+            if not self._end_row or isinstance(parsed, Table):
                 return parsed
             circuit = parsed
             if _has_flawless_body(circuit):
@@ -75,7 +72,6 @@ class Reparser:
             return None
         size = self._size + _size_of(rows[first:stop]) - _size_of(old_rows[first:old_stop])
         require_size(self._path, size)
-        assert self._end_row is not None
         part = self._part([*rows[:body], *rows[first:stop], self._end_row])
         assert isinstance(part, Circuit)
         if part.problems != old.problems or part.directives.get("end") != body + stop - first:
@@ -120,12 +116,6 @@ class Reparser:
         else:
             self._shift(old, start, (start + stop) // 2, by)
             self._shift(old, (start + stop) // 2, stop, by)
-
-
-def _parser(path: str, read: Callable[[str], str]) -> Callable[[list[str]], Circuit | Table]:
-    if format_of(path) == ".real":
-        return Reader(path, read).parse
-    return lambda rows: parse_rows(rows, path)
 
 
 def _changed_rows(old: list[str], new: list[str], kept: Kept | None) -> tuple[int, int, int]:

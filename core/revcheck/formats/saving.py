@@ -43,6 +43,13 @@ def apply_edits(text: str, edits: Iterable[Edit]) -> str:
     return "".join([*pieces, text[done:]])
 
 
+def same_file(first: str, second: str) -> bool:
+    try:
+        return os.path.samefile(first, second)
+    except (OSError, ValueError):
+        return "\0" not in first + second and os.path.realpath(first) == os.path.realpath(second)
+
+
 def write_atomically(path: str, data: bytes) -> None:
     """Replaces the file in one step, keeping its permissions and any link to it."""
     target = os.path.realpath(path)

@@ -39,6 +39,24 @@ class Word(NamedTuple):
         return QuickFix(title or f"Change to {quoted(text)}", (edit,))
 
 
+class GateSpan(NamedTuple):
+    """A stretch of text and its gates: one, or all those of a call or a loop."""
+
+    row: int
+    column: int
+    end_row: int
+    end_column: int
+    start: int
+    stop: int
+
+    @property
+    def span(self) -> tuple[int, int]:
+        return self.start, self.stop
+
+    def replaced_by(self, text: str) -> Edit:
+        return Edit(self.row, self.column, self.end_row, self.end_column, text)
+
+
 def blanked(text: str) -> str:
     """With a space for each character that shows nothing, except tabs and row ends."""
     if not text.isascii():

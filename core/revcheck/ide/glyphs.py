@@ -7,8 +7,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from revcheck.model.gates import Gate
+from revcheck.model.kinds import KINDS, PERES_KINDS
 
-_BOXES = {"v": "V", "v+": "V†", "phase": "P", "rx": "Rx", "ry": "Ry", "rz": "Rz"}
 _PHASES: dict[Fraction | float, str] = {1: "Z", 0.5: "S", 1.5: "S†", 0.25: "T", 1.75: "T†"}
 
 
@@ -21,22 +21,22 @@ class Glyph(NamedTuple):
     angle: str = ""
 
 
+_SHAPES = {"⊕": Glyph("plus"), "×": Glyph("cross")}
+
+
 def glyphs(gate: Gate) -> dict[int, Glyph]:
     drawn = {c if c >= 0 else ~c: Glyph("control" if c >= 0 else "negative") for c in gate.controls}
-    if gate.kind in ("peres", "peres+"):
+    name = symbol(gate)
+    if gate.kind in PERES_KINDS:
         first, second = gate.targets
-        name = "P" if gate.kind == "peres" else "P†"
         return drawn | {first: Glyph("both", angle=name), second: Glyph("plus")}
-    return drawn | dict.fromkeys(gate.targets, _target(gate))
+    angle = angle_text(gate.angle) if gate.angle and name == KINDS[gate.kind].symbol else ""
+    return drawn | dict.fromkeys(gate.targets, _SHAPES.get(name, Glyph("box", name, angle)))
 
 
-def _target(gate: Gate) -> Glyph:
-    if gate.kind in ("x", "swap"):
-        return Glyph("plus" if gate.kind == "x" else "cross")
-    if gate.kind == "phase" and (name := _PHASES.get(gate.angle % 2)):
-        return Glyph("box", name)
-    angle = angle_text(gate.angle) if gate.angle else ""
-    return Glyph("box", _BOXES.get(gate.kind, gate.kind.upper()), angle)
+def symbol(gate: Gate) -> str:
+    """Its kind's, or the name of a well-known phase."""
+    return (gate.kind == "phase" and _PHASES.get(gate.angle % 2)) or KINDS[gate.kind].symbol
 
 
 def angle_text(angle: Fraction | float) -> str:

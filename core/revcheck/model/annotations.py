@@ -5,7 +5,13 @@ from __future__ import annotations
 from revcheck.model.circuit import Circuit
 
 CLAIMS = ("ensures", "assert", "clean")
-ANNOTATIONS = ("reference", "requires", *CLAIMS)
+ANNOTATIONS = {
+    "reference": "The circuit or table to check against, as a path relative to this file.",
+    "requires": "A condition on the inputs. All other inputs are don't-cares.",
+    "ensures": "A claim on the outputs. A name is an output bus, and old(name) an input bus.",
+    "assert": "A claim that holds at this point among the gates.",
+    "clean": "These lines end as they began.",
+}
 
 
 def has_contract(circuit: Circuit) -> bool:

@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from revcheck.model.gates import Gate
-from revcheck.model.kinds import BOOLEAN_KINDS, ROTATION_KINDS
+from revcheck.model.kinds import BOOLEAN_KINDS, KINDS, PERES_KINDS, ROTATION_KINDS
 
 # By the number of controls: with enough spare lines, with at least one, and with none.
 _QUANTUM_COSTS = {
@@ -47,17 +47,13 @@ def toffoli_costs(controls: int, width: int) -> Costs:
 
 def gate_costs(gate: Gate, width: int) -> Costs:
     """Of the quantum gates, only odd rotations by π/4 have a T-cost; each has quantum cost 1."""
-    controls = len(gate.controls)
-    if gate.kind == "x":
-        return toffoli_costs(controls, width)
-    if gate.kind == "swap":
-        costs = toffoli_costs(controls + 1, width)
-        return costs._replace(quantum_cost=costs.quantum_cost + 2)
-    if gate.kind in ("peres", "peres+"):
-        wide, narrow = toffoli_costs(controls + 1, width), toffoli_costs(controls, width)
-        if controls == 1:
-            return wide._replace(quantum_cost=4)
-        return Costs(*(a + b for a, b in zip(wide, narrow, strict=True)))._replace(gates=1)
+    controls, kind = len(gate.controls), KINDS[gate.kind]
+    if kind.toffolis:
+        parts = (toffoli_costs(controls + more, width) for more in kind.toffolis)
+        _, depth, count, quantum = map(sum, zip(*parts, strict=True))
+        # In the plain Peres gate, the CNOT cancels one of the Toffoli gate's own.
+        shared = 2 * (gate.kind in PERES_KINDS and controls == 1)
+        return Costs(1, depth, count, quantum + kind.surcharge - shared)
     if gate.kind == "phase" and gate.angle % 2 == 1:
         return toffoli_costs(controls, width)
     is_t = gate.kind in ROTATION_KINDS and not controls and gate.angle * 4 % 2 == 1

@@ -17,15 +17,8 @@ class Gate(NamedTuple):
     Lines are indices. A control `c` is positive and `~c` is negative. Controls are sorted, so
     that equal gates compare equal; `gate()` sees to that.
 
-    | kind                      | targets | action                                      |
-    |---------------------------|---------|---------------------------------------------|
-    | `x`                       | t       | NOT, CNOT, Toffoli                          |
-    | `swap`                    | a, b    | SWAP, Fredkin; the targets are sorted       |
-    | `peres`, `peres+`         | a, b    | b ^= a, then a ^= 1; and its inverse        |
-    | `v`, `v+`                 | t       | the square root of NOT (V² = X exactly)     |
-    | `h`, `y`                  | t       | Hadamard, Pauli Y                           |
-    | `phase`                   | t       | diag(1, e^(iπ·angle)); Z, S and T are these |
-    | `rx`, `ry`, `rz`          | t       | a rotation by π·angle                       |
+    `kind` is `x` (NOT, CNOT, Toffoli), `swap`, `peres`, `v`, `h`, `phase`, `rx`…: `model.kinds` has
+    them all. V² is X exactly, and `phase` is diag(1, e^(iπ·angle)), so Z, S and T are phases.
     """
 
     kind: str

@@ -12,10 +12,12 @@ Family = Literal["boolean", "root", "diagonal", "general"]
 
 
 class Kind(NamedTuple):
-    title: str
-    """What prose calls it, without controls."""
+    titles: str
+    """What prose calls it with 0, 1… controls, between slashes. If empty, its symbol serves."""
     symbol: str
-    """What a diagram puts on its last target."""
+    """What a diagram marks it with: ⊕, ×, or a name."""
+    action: str
+    """In words, with its targets as `{0}` and `{1}`."""
     family: Family
     inverse: str
     """The kind that undoes it, with the angle negated."""
@@ -30,18 +32,40 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "x": Kind("NOT", "⊕", "boolean", "x", toffolis=(0,)),
-    "swap": Kind("SWAP", "×", "boolean", "swap", 2, symmetric=True, toffolis=(1,), surcharge=2),
-    "peres": Kind("Peres", "P", "boolean", "peres+", 2, toffolis=(1, 0)),
-    "peres+": Kind("inverse Peres", "P†", "boolean", "peres", 2, toffolis=(1, 0)),
-    "v": Kind("V", "V", "root", "v+"),
-    "v+": Kind("V†", "V†", "root", "v"),
-    "h": Kind("Hadamard", "H", "general", "h"),
-    "y": Kind("Y", "Y", "general", "y"),
-    "phase": Kind("phase", "P", "diagonal", "phase", angled=True),
-    "rx": Kind("X rotation", "Rx", "general", "rx", angled=True),
-    "ry": Kind("Y rotation", "Ry", "general", "ry", angled=True),
-    "rz": Kind("Z rotation", "Rz", "diagonal", "rz", angled=True),
+    "x": Kind("NOT/CNOT/Toffoli", "⊕", "flips {0}", "boolean", "x", toffolis=(0,)),
+    "swap": Kind(
+        "SWAP/Fredkin",
+        "×",
+        "exchanges {0} and {1}",
+        "boolean",
+        "swap",
+        2,
+        symmetric=True,
+        toffolis=(1,),
+        surcharge=2,
+    ),
+    "peres": Kind(
+        "Peres", "P", "adds {0} to {1}, then flips {0},", "boolean", "peres+", 2, toffolis=(1, 0)
+    ),
+    "peres+": Kind(
+        "Inverse Peres",
+        "P†",
+        "flips {0}, then adds it to {1},",
+        "boolean",
+        "peres",
+        2,
+        toffolis=(1, 0),
+    ),
+    "v": Kind("", "V", "applies the square root of NOT to {0}", "root", "v+"),
+    "v+": Kind("", "V†", "applies the inverse square root of NOT to {0}", "root", "v"),
+    "h": Kind("Hadamard", "H", "exchanges the X and Z bases of {0}", "general", "h"),
+    "y": Kind("", "Y", "flips {0} with a phase of ±π/2", "general", "y"),
+    "phase": Kind(
+        "", "P", "adds a phase of {angle} where {0} is 1", "diagonal", "phase", angled=True
+    ),
+    "rx": Kind("", "Rx", "rotates {0} by {angle} about X", "general", "rx", angled=True),
+    "ry": Kind("", "Ry", "rotates {0} by {angle} about Y", "general", "ry", angled=True),
+    "rz": Kind("", "Rz", "rotates {0} by {angle} about Z", "diagonal", "rz", angled=True),
 }
 
 
@@ -53,3 +77,6 @@ BOOLEAN_KINDS = kinds_of("boolean")
 CLASSICAL_KINDS = kinds_of("boolean", "root")
 DIAGONAL_KINDS = kinds_of("diagonal")
 ROTATION_KINDS = frozenset(name for name, kind in KINDS.items() if kind.angled)
+FLIP_KINDS = kinds_of("root") | {"x"}
+"""The powers of NOT, which commute on a shared target."""
+PERES_KINDS = frozenset(name for name, kind in KINDS.items() if len(kind.toffolis) > 1)

@@ -11,10 +11,9 @@ from typing import Any
 from revcheck.base.problems import InputError, Problem, counted, errors
 from revcheck.model.circuit import Circuit, Ports
 from revcheck.model.gates import Gate, gate, line_of
-from revcheck.model.kinds import CLASSICAL_KINDS, ROTATION_KINDS
+from revcheck.model.kinds import KINDS, ROTATION_KINDS
 from revcheck.model.table import Table
 
-_KINDS = sorted({*CLASSICAL_KINDS, *ROTATION_KINDS, "h", "y"})
 _PHASES = {"z": "1", "s": "1, 2", "t": "1, 4", "sdg": "-1, 2", "tdg": "-1, 4"}
 
 
@@ -61,15 +60,14 @@ def _gate(given: Any, width: int) -> Gate:
     if not isinstance(given, Gate):
         raise ValueError("this is not a revcheck.Gate")
     kind, controls, targets, angle = given
-    if kind not in _KINDS:
+    if not isinstance(kind, str) or kind not in KINDS:
         turn = _PHASES.get(str(kind).lower())
         hint = f"; write Gate('phase', controls, targets, Fraction({turn}))" if turn else ""
-        raise ValueError(f"the kind must be one of {', '.join(_KINDS)}{hint}")
+        raise ValueError(f"the kind must be one of {', '.join(sorted(KINDS))}{hint}")
     for lines in (controls, targets):
         if not isinstance(lines, tuple | list | range) or not all(map(_is_whole, lines)):
             raise ValueError("controls and targets must be tuples of line numbers")
-    wanted = 2 if kind in ("swap", "peres", "peres+") else 1
-    if len(targets) != wanted:
+    if len(targets) != (wanted := KINDS[kind].targets):
         raise ValueError(f"this kind takes {counted(wanted, 'target')}")
     lines = (*map(line_of, controls), *targets)
     if min(lines) < 0 or max(lines) >= width:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from revcheck.base.problems import InputError
-from revcheck.formats import CIRCUIT_FORMATS, format_of
+from revcheck.formats import format_of
 from revcheck.project.settings import find_project
 
 _FOREIGN_NAMES = ("node_modules", "__pycache__", "site-packages")
@@ -29,7 +29,7 @@ def circuit_files(root: str) -> Iterator[str]:
     unlisted: list[OSError] = []
     for folder, folders, names in os.walk(root, onerror=unlisted.append):
         paths = [os.path.normpath(os.path.join(folder, name)) for name in sorted(names)]
-        paths = [path for path in paths if format_of(path) in CIRCUIT_FORMATS]
+        paths = [path for path in paths if format_of(path).holds == "circuit"]
         inside = [os.path.join(folder, name) for name in sorted(folders)]
         # A wrong revcheck.toml is reported with each file that it governs.
         with suppress(InputError):

@@ -7,9 +7,8 @@ import subprocess
 from dataclasses import replace
 
 from revcheck.base.problems import Code, errors, quoted
-from revcheck.formats import format_of, parse
-from revcheck.formats.real.reader import Reader
-from revcheck.formats.text import decode, refuse, require_size, split_rows
+from revcheck.formats import load_with_rows
+from revcheck.formats.text import refuse, require_size
 from revcheck.model.circuit import Circuit
 from revcheck.model.table import Table
 
@@ -22,18 +21,17 @@ def load_revision(path: str, revision: str = "HEAD") -> Circuit | Table | None:
 
     Raises `InputError` if that version cannot be read as a circuit.
     """
-    text = _text_at(path, revision)
-    if text is None:
+    data = _bytes_at(path, revision)
+    if data is None:
         return None
 
-    def read_module(module: str) -> str:
-        found = _text_at(module, revision)
+    def read(name: str) -> bytes:
+        found = data if name == path else _bytes_at(name, revision)
         if found is None:
-            raise refuse(module, f"it is not in {revision}")
+            raise refuse(name, f"it is not in {revision}")
         return found
 
-    is_real = format_of(path) == ".real"
-    old = Reader(path, read_module).parse(split_rows(text)) if is_real else parse(text, path)
+    old, _ = load_with_rows(path, read)
     if wrong := errors(old.problems):
         where = f"the version at {quoted(revision)} has an error on line {wrong[0].line}"
         code: Code = "limit" if wrong[0].code == "limit" else "unreadable"
@@ -60,13 +58,12 @@ def head_files(path: str) -> tuple[str, ...]:
     return tuple(os.path.normpath(os.path.join(folder, row)) for row in rows)
 
 
-def _text_at(path: str, revision: str) -> str | None:
+def _bytes_at(path: str, revision: str) -> bytes | None:
     folder, name = os.path.split(os.path.realpath(path))
     blob = f"{revision}:./{name}"
     size = None if revision.startswith("-") else _git(folder, "cat-file", "-s", blob)
     require_size(path, int(size or 0), f"at {revision} it")
-    data = None if size is None else _git(folder, "cat-file", "blob", blob)
-    return None if data is None else decode(data)[0]
+    return None if size is None else _git(folder, "cat-file", "blob", blob)
 
 
 def _git(folder: str, *words: str) -> bytes | None:

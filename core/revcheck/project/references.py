@@ -5,11 +5,12 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 from revcheck.base.problems import InputError, Problem, errors, quoted
-from revcheck.formats import TABLE_FORMATS, load
-from revcheck.model.circuit import Circuit, directive_problem
+from revcheck.formats import extensions, load
+from revcheck.model.circuit import Annotation, Circuit, directive_problem
 from revcheck.model.table import Table
 from revcheck.project.settings import find_project
 
@@ -25,7 +26,19 @@ class Found(NamedTuple):
 def sibling_paths(path: str) -> list[str]:
     """The tables that would be a circuit's reference if they existed."""
     stem = os.path.splitext(path)[0]
-    return [stem + case for extension in TABLE_FORMATS for case in (extension, extension.upper())]
+    return [stem + case for each in extensions("table") for case in (each, each.upper())]
+
+
+def written_path(reference: Annotation) -> str:
+    return re.split(r"\s(?:#|//)", reference.text)[0].strip().strip('"').replace("\\", "/")
+
+
+def path_to_write(target: str, folder: str) -> str:
+    """What a `@reference` in `folder` calls `target`."""
+    # On Windows there is no relative path to another drive.
+    with suppress(ValueError):
+        target = os.path.relpath(target, folder)
+    return target.replace(os.sep, "/")
 
 
 def find_reference(
@@ -41,10 +54,9 @@ def find_reference(
         at = Problem(circuit.path, note.row + 1, note.column + 1, "error", "bad-reference", "")
         if len(named) > 1:
             raise _bad(at, f"a second @reference; the first is on line {named[0].row + 1}")
-        name = re.split(r"\s(?:#|//)", note.text)[0].strip().strip('"')
-        if not name:
+        if not (name := written_path(note)):
             raise _bad(at, "@reference needs a path, relative to this file")
-        return Found(os.path.join(os.path.dirname(circuit.path), name.replace("\\", "/")), at)
+        return Found(os.path.join(os.path.dirname(circuit.path), name), at)
     at = directive_problem(
         circuit.path, circuit.directives, "variables", "error", "bad-reference", ""
     )

@@ -23,7 +23,7 @@ from revcheck.checking.pipeline import (
     prepare,
 )
 from revcheck.engines import decide
-from revcheck.formats import parse, require_format
+from revcheck.formats import format_of, parse, require_format
 from revcheck.formats.saving import apply_edits
 from revcheck.formats.text import read_text, split_rows
 from revcheck.model.circuit import Circuit
@@ -142,7 +142,8 @@ def _with_text(source: Source) -> tuple[Circuit, str | None]:
     """A circuit that was loaded earlier gets its file's text, if that still reads the same."""
     if isinstance(source, str | os.PathLike):
         path = os.fspath(source)
-        require_format(path)
+        if require_format(path).binary or not format_of(path).writer_at:
+            return loaded_circuit(path), None
         text = read_text(path)
         return loaded_circuit(parse(text, path)), text
     circuit = loaded_circuit(source)

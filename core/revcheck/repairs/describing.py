@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from revcheck.base.problems import Edit
-from revcheck.formats import gate_row
+from revcheck.formats import writer_for
 from revcheck.model.circuit import Circuit
 from revcheck.model.gates import Gate, line_of
 from revcheck.repairs.changes import Change, Splice, is_interchange
@@ -30,7 +30,7 @@ def described(
     def written(splice: Splice) -> str:
         if source:
             return _on_one_row(spelled(source, splice))
-        return _on_one_row(gate_row(gate, circuit) for gate in splice.gates)
+        return _on_one_row(writer_for(circuit.path).gate(gate, circuit) for gate in splice.gates)
 
     def standing(splice: Splice) -> str:
         """As the file spells it."""

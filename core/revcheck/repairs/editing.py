@@ -8,11 +8,11 @@ from itertools import islice, pairwise, product
 
 from revcheck.base.problems import Edit
 from revcheck.formats.saving import apply_edits
+from revcheck.formats.scanning import GateSpan
 from revcheck.repairs.changes import Change, Splice, applied, is_interchange
 from revcheck.repairs.spelling import spelled
-from revcheck.repairs.statements import CircuitText, GateSpan
+from revcheck.repairs.statements import CircuitText
 
-_QASM_COMMENT = re.compile(r"//[^\n]*|/\*.*?\*/", re.DOTALL)
 _MOST_WORDINGS = 16
 
 
@@ -87,10 +87,11 @@ def _edits(source: CircuitText, splice: Splice) -> list[list[Edit]]:
 
 
 def _inner_comments(source: CircuitText, statement: GateSpan, kept: str = "") -> str:
-    """The comments within an OpenQASM statement, to stand before whatever takes its place."""
-    comments = _QASM_COMMENT.findall(source.code(statement)) if source.is_qasm else []
+    """The comments within a statement, to stand before whatever takes its place."""
+    pattern, mark = source.writer.inner_comment, source.format.comment
+    comments = re.findall(pattern, source.code(statement)) if pattern else []
     ending = "\n" + source.indent(statement.row)
-    return "".join(c + (ending if c[1] == "/" else " ") for c in comments if c not in kept)
+    return "".join(c + (ending if c.startswith(mark) else " ") for c in comments if c not in kept)
 
 
 def _removed(source: CircuitText, statement: GateSpan) -> Edit:
@@ -107,12 +108,14 @@ def _removed(source: CircuitText, statement: GateSpan) -> Edit:
 def _insertions(source: CircuitText, position: int, written: list[str]) -> list[Edit]:
     circuit, rows = source.circuit, source.rows
     directives, count = circuit.directives, len(circuit.gates)
+    # Where gates follow declarations without a `begin`, the first gate is the first safe place.
+    has_begin = not source.format.statements_at
     beside = source.statement(max(0, position - 1)) if count else None
     last = circuit.rows[position] if position < count else directives.get("end", len(rows))
     if position and beside:
         first = beside.end_row + 1
     else:
-        first = last if source.is_qasm and count else directives.get("begin", last - 1) + 1
+        first = last if count and not has_begin else directives.get("begin", last - 1) + 1
     asserts = [note.row for note in circuit.annotations if note.name == "assert"]
 
     edits = []
@@ -123,7 +126,7 @@ def _insertions(source: CircuitText, position: int, written: list[str]) -> list[
         edits.append(Edit(row, column, row, column, text))
         if not position or last < first:
             return edits
-    places = [] if edits else [first if position or source.is_qasm else last]
+    places = [] if edits else [first if position or not has_begin else last]
     if source.touched is not None and first <= source.touched <= last and not edits:
         places.insert(0, source.touched)
     if between := [row + 1 for row in asserts if first - 1 <= row < last]:

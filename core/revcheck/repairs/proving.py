@@ -12,7 +12,7 @@ from revcheck.base.problems import Edit, InputError
 from revcheck.checking.pairing import Pairing
 from revcheck.checking.wiring import pair
 from revcheck.engines import decide
-from revcheck.formats import parse_rows
+from revcheck.formats import format_of, parser
 from revcheck.miter.outcomes import Outcome
 from revcheck.model.circuit import Annotation, Circuit
 from revcheck.repairs.changes import Change, Splice, applied, joined
@@ -37,7 +37,8 @@ class RepairProver:
     ) -> None:
         circuit, contract = pairing.circuit, pairing.question.contract
         self.pairing, self.budget = pairing, budget
-        self.source = CircuitText(circuit, rows, touched) if rows else None
+        editable = rows and format_of(circuit.path).writer_at
+        self.source = CircuitText(circuit, rows, touched) if editable else None
         self.fixes: list[Fix] = []
         self.obstacle = ""
         """Why a change was neither proved nor refuted."""
@@ -118,7 +119,7 @@ class RepairProver:
             yield from (((), changed) for changed in changed_circuits(circuit, change))
             return
         for edits in wordings(self.source, change):
-            changed = parse_rows(edited_rows(self.source.rows, edits), circuit.path)
+            changed = parser(circuit.path)(edited_rows(self.source.rows, edits))
             assert isinstance(changed, Circuit)
             # The ports were matched once, and a module file may have been edited since it was read.
             if (changed.lines, changed.ports) == (circuit.lines, circuit.ports) and (

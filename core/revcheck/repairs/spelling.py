@@ -11,8 +11,8 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from revcheck.formats import gate_row
 from revcheck.model.gates import Gate, line_of
+from revcheck.model.kinds import KINDS
 from revcheck.repairs.changes import Splice
 from revcheck.repairs.statements import CircuitText
 from revcheck.repairs.variants import exchanged
@@ -47,27 +47,27 @@ def spelled(source: CircuitText, splice: Splice) -> list[str]:
 
 
 def _like(source: CircuitText, gate: Gate, old: _Spelled | None, models: list[_Spelled]) -> str:
-    text = gate_row(gate, source.circuit)
+    text = source.writer.gate(gate, source.circuit)
     plain = _taken_apart(source, gate, text)
     if plain is None or not models:
         return text
 
-    # In OpenQASM the modifiers say which operands are negative, and so fix their order.
-    modifiers = source.is_qasm and min(gate.controls, default=0) < 0
+    # Modifiers that say which operands are negative also fix their order.
+    modifiers = not source.writer.negations and min(gate.controls, default=0) < 0
     name, words = plain.name, plain.operands
-    if source.is_qasm:
+    if not source.writer.negations:
         positive = [model for model in models if min(model.gate.controls, default=0) >= 0]
         name = name if modifiers else _name(plain, positive)
     else:
         counted = (model.name for model in models if _COUNTED_NAME.fullmatch(model.name))
         if _COUNTED_NAME.fullmatch(name) and next(counted, "").isupper():
             plain = plain._replace(name=name.upper())
-        name, words = _name(plain, models), _negated_alike(words, models, source.circuit.lines)
+        name, words = _name(plain, models), _negated_alike(source, words, models)
     order = list(words) if old is None or modifiers else _in_old_order(gate, old)
     between = next((m.spaces[-1] for m in models if len(m.spaces) > 1), plain.spaces[-1])
     spaces = (old.spaces if old else models[0].spaces[:1]) + [between] * len(order)
     operands = "".join(space + words[each] for space, each in zip(spaces, order, strict=False))
-    return name + operands + ";" * source.is_qasm
+    return name + operands + source.writer.terminator
 
 
 def _name(plain: _Spelled, models: list[_Spelled]) -> str:
@@ -78,11 +78,12 @@ def _name(plain: _Spelled, models: list[_Spelled]) -> str:
 
 
 def _negated_alike(
-    words: dict[int, str], models: list[_Spelled], lines: Sequence[str]
+    source: CircuitText, words: dict[int, str], models: list[_Spelled]
 ) -> dict[int, str]:
+    lines = source.circuit.lines
     for control, word in (item for model in models for item in model.operands.items()):
         if control < 0:
-            form = "-{}" if word == "-" + lines[~control] else "{}'"
+            form = next(f for f in source.writer.negations if f.format(lines[~control]) == word)
             return {c: form.format(lines[~c]) if c < 0 else own for c, own in words.items()}
     return words
 
@@ -94,7 +95,7 @@ def _in_old_order(gate: Gate, old: _Spelled) -> list[int]:
     added = sorted(line for line in controls if line not in known)
     order = [line if line in controls or not added else added.pop(0) for line in known] + added
     targets = list(gate.targets)
-    if gate.kind == "swap" and (targets[0] == known[-1] or targets[1] in known[-2:-1]):
+    if KINDS[gate.kind].symmetric and (targets[0] == known[-1] or targets[1] in known[-2:-1]):
         targets.reverse()
     return [controls[line] for line in order if line in controls] + targets
 
@@ -122,14 +123,15 @@ def _taken_apart(source: CircuitText, gate: Gate, code: str) -> _Spelled | None:
         return None
     known = {lines[line]: line for line in (*gate.controls, *gate.targets) if line >= 0}
     for control in (control for control in gate.controls if control < 0):
-        name = lines[~control]
-        known |= dict.fromkeys((name,) if source.is_qasm else ("-" + name, name + "'"), control)
+        known |= {
+            form.format(lines[~control]): control for form in source.writer.negations or ["{}"]
+        }
     words = parts[1 - 2 * count :: 2]
     if not all(word in known for word in words):
         return None
     operands = {known[word]: word for word in words}
     targets: Sequence[int] = tuple(operands)[len(gate.controls) :]
-    if gate.targets != tuple(sorted(targets) if gate.kind == "swap" else targets):
+    if gate.targets != tuple(sorted(targets) if KINDS[gate.kind].symmetric else targets):
         return None
     return _Spelled(gate, "".join(parts[: -2 * count]), parts[-2 * count :: 2], operands)
 

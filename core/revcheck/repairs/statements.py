@@ -5,29 +5,11 @@ from __future__ import annotations
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
 
-from revcheck.base.problems import Edit
-from revcheck.formats import format_of
+from revcheck.base.lazy import resolve
+from revcheck.formats import format_of, writer_for
+from revcheck.formats.scanning import GateSpan
 from revcheck.model.circuit import Circuit
-
-
-class GateSpan(NamedTuple):
-    """A stretch of text and its gates: one, or all those of a call or a loop."""
-
-    row: int
-    column: int
-    end_row: int
-    end_column: int
-    start: int
-    stop: int
-
-    @property
-    def span(self) -> tuple[int, int]:
-        return self.start, self.stop
-
-    def replaced_by(self, text: str) -> Edit:
-        return Edit(self.row, self.column, self.end_row, self.end_column, text)
 
 
 class CircuitText:
@@ -35,15 +17,15 @@ class CircuitText:
 
     def __init__(self, circuit: Circuit, rows: Sequence[str], touched: int | None = None) -> None:
         self.circuit, self.rows, self.touched = circuit, rows, touched
-        self.is_qasm = format_of(circuit.path) == ".qasm"
+        self.format, self.writer = format_of(circuit.path), writer_for(circuit.path)
 
     def statement(self, position: int) -> GateSpan:
         """The one that has the gate at this position."""
-        if self.is_qasm:
-            return self._qasm[bisect_right(self._qasm, position, key=lambda each: each.stop)]
+        if self.format.statements_at:
+            return self._spans[bisect_right(self._spans, position, key=lambda each: each.stop)]
         rows = self.circuit.rows
         row = rows[position]
-        code = self.rows[row].partition("#")[0]
+        code = self.rows[row].partition(self.format.comment)[0]
         columns = len(code) - len(code.lstrip()), len(code.rstrip())
         span = bisect_left(rows, row), bisect_right(rows, row)
         return GateSpan(row, columns[0], row, columns[1], *span)
@@ -83,11 +65,5 @@ class CircuitText:
         return text[: len(text) - len(text.lstrip())]
 
     @cached_property
-    def _qasm(self) -> list[GateSpan]:
-        from revcheck.formats.qasm.reader import gate_statements
-
-        found: list[GateSpan] = []
-        for each, stop in gate_statements(self.rows, self.circuit.path):
-            start = found[-1].stop if found else 0
-            found.append(GateSpan(each.row, each.column, *each.end(self.rows), start, stop))
-        return found
+    def _spans(self) -> list[GateSpan]:
+        return list(resolve(self.format.statements_at)(self.rows, self.circuit.path))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from revcheck.base.problems import InputError
 from revcheck.checking.pipeline import Source, checked_budget, given, loaded
+from revcheck.formats import NATIVE
 from revcheck.synthesis.design import COSTS
 from revcheck.synthesis.flow import Lines, Synthesis, build_file
 from revcheck.synthesis.methods import RUNS
@@ -44,7 +45,7 @@ def synthesize(
     budget = checked_budget(timeout, executor, jobs)
     try:
         source = loaded(given(spec))
-        beside = os.path.splitext(source.path)[0] + "_synth.real"
+        beside = os.path.splitext(source.path)[0] + f"_synth{NATIVE.extension}"
         return build_file(source, os.fspath(output or beside), method, lines, cost, budget)
     except InputError as error:
         return Synthesis("invalid", problems=error.problems)

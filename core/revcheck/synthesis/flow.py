@@ -12,8 +12,8 @@ from revcheck.base.budget import Budget
 from revcheck.base.problems import Code, InputError, Problem, counted, errors, quoted
 from revcheck.checking.pairing import Options
 from revcheck.checking.pipeline import prepare, solve
-from revcheck.formats import parse
-from revcheck.formats.real import writer
+from revcheck.formats import parse, writer_for
+from revcheck.formats.saving import same_file
 from revcheck.formats.text import refuse
 from revcheck.miter.matching import has_suspect_mask, named_outputs
 from revcheck.model.annotations import has_contract
@@ -22,7 +22,7 @@ from revcheck.model.costs import circuit_costs
 from revcheck.model.kinds import CLASSICAL_KINDS
 from revcheck.model.result import problem_json
 from revcheck.model.table import Table
-from revcheck.project.references import find_reference
+from revcheck.project.references import find_reference, path_to_write
 from revcheck.synthesis.design import ranking
 from revcheck.synthesis.function import wired
 from revcheck.synthesis.layout import new_circuit
@@ -97,7 +97,8 @@ def build_file(
         again = again and reach > 0 and any(name in _BORROWERS for _, name, _ in drafts)
         for costs, name, draft in drafts:
             budget.report(f"proving the result of {name}")
-            text = writer.write(draft, [f"Synthesised by revcheck ({name}).", *comments])
+            heading = [f"Synthesised by revcheck ({name}).", *comments]
+            text = writer_for().file(draft, heading, None)
             circuit = parse(text, path)
             assert isinstance(circuit, Circuit)
             share = 1 if draft is drafts[-1][2] and not again else _PROOF_SHARE
@@ -165,28 +166,18 @@ def _reference_comments(spec: Circuit | Table, path: str) -> list[str]:
     if not os.path.isabs(spec.path) and not os.path.exists(spec.path):
         return []
     for source in (spec.path, *getattr(spec, "includes", ())):
-        if _same_file(source, path):
+        if same_file(source, path):
             raise refuse(path, "this is the spec itself; name another file for the output")
     # `..` is followed on the disk, so links among the folders must be resolved first.
     home, there = (os.path.realpath(os.path.dirname(each)) for each in (path, spec.path))
     target = os.path.join(there, os.path.basename(spec.path))
-    try:
-        name = os.path.relpath(target, home).replace(os.sep, "/")
-    except ValueError:
-        name = target
+    name = path_to_write(target, home)
     comment = f"@reference {name}"
     probe = parse(f"# {comment}\n.variables a\n", path)
     found = isinstance(probe, Circuit) and name.isprintable() and find_reference(probe)
-    if not found or not _same_file(found.path, spec.path):
+    if not found or not same_file(found.path, spec.path):
         raise refuse(spec.path, "a '# @reference' comment cannot name this path; rename the file")
     return [comment]
-
-
-def _same_file(first: str, second: str) -> bool:
-    try:
-        return os.path.samefile(first, second)
-    except (OSError, ValueError):
-        return "\0" not in first + second and os.path.realpath(first) == os.path.realpath(second)
 
 
 def _unusable(

@@ -10,8 +10,7 @@ from revcheck.base.budget import Budget
 from revcheck.base.problems import Edit, InputError, counted, errors
 from revcheck.checking.pipeline import solve
 from revcheck.checking.wiring import pair
-from revcheck.formats import format_of, parse
-from revcheck.formats.real.writer import gate_text
+from revcheck.formats import NATIVE, format_of, parse, writer_for
 from revcheck.formats.saving import apply_edits
 from revcheck.formats.text import has_only_directives, refuse, split_rows
 from revcheck.miter.matching import match
@@ -132,8 +131,8 @@ def cheaper_circuit(
 
 def _parsed(text: str, path: str) -> Circuit:
     circuit = parse(text, path)
-    if format_of(path) != ".real" or not isinstance(circuit, Circuit):
-        raise refuse(path, "gates are only offered in .real files")
+    if format_of(path) is not NATIVE or not isinstance(circuit, Circuit):
+        raise refuse(path, f"gates are only offered in {NATIVE.extension} files")
     return circuit
 
 
@@ -187,7 +186,7 @@ def _with_new_header(
 
 def _replacing_gates(text: str, circuit: Circuit, gates: Sequence[Gate]) -> tuple[Edit, ...]:
     rows = split_rows(text)
-    block = "".join(gate_text(gate, circuit.lines) + "\n" for gate in gates)
+    block = "".join(writer_for(circuit.path).gate(gate, circuit) + "\n" for gate in gates)
     if circuit.rows:
         first, *others = _removals(rows, sorted(set(circuit.rows)))
         return first._replace(text=block + first.text), *others

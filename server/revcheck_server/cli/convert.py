@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import argparse
-import os
 
 from revcheck.base.problems import counted
 from revcheck.checking.pipeline import loaded_circuit
 from revcheck.conversion.circuits import convert
-from revcheck.formats import parse, require_format
-from revcheck.formats.saving import write_atomically
-from revcheck.formats.text import read_text, refuse, split_rows
+from revcheck.formats import extensions, load_with_rows
+from revcheck.formats.saving import same_file, write_atomically
+from revcheck.formats.text import refuse
 from revcheck.model.result import problem_json
 from revcheck_server.cli import arguments
 from revcheck_server.cli.terminal import HOLDS, print_json, print_problems, say
@@ -18,17 +17,17 @@ from revcheck_server.cli.terminal import HOLDS, print_json, print_problems, say
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a circuit")
-    parser.add_argument("output", metavar="OUTPUT", help="a .real, .tfc, .qc or .qasm file")
+    *others, last = extensions("circuit", writable=True)
+    parser.add_argument("output", metavar="OUTPUT", help=f"a {', '.join(others)} or {last} file")
     arguments.add_json(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    require_format(args.file)
-    text = read_text(args.file)
-    circuit = loaded_circuit(parse(text, args.file))
-    if os.path.exists(args.output) and os.path.samefile(args.file, args.output):
+    parsed, rows = load_with_rows(args.file)
+    circuit = loaded_circuit(parsed)
+    if same_file(args.file, args.output):
         raise refuse(args.output, "this is the file to convert; choose another name")
-    converted = convert(circuit, args.output, split_rows(text))
+    converted = convert(circuit, args.output, rows)
     write_atomically(args.output, converted.text.encode())
     problems = (*circuit.problems, *converted.losses)
     if args.json:

@@ -8,7 +8,7 @@ import shutil
 import sys
 
 from revcheck.base.problems import counted
-from revcheck.formats import FORMATS, format_of
+from revcheck.formats import FORMATS, extension_of
 from revcheck.formats.saving import write_atomically
 from revcheck.formats.text import refuse
 from revcheck.ide.drawing import svg
@@ -45,9 +45,10 @@ def _span(text: str) -> slice:
 
 def run(args: argparse.Namespace) -> int:
     circuit, start = read_inputs(args)
-    if args.output and format_of(args.output) in FORMATS:
+    extension = extension_of(args.output or "")
+    if extension in FORMATS:
         raise refuse(args.output, "this names a circuit or table; a drawing goes in .svg or .txt")
-    if format_of(args.output or "") in (".png", ".jpg", ".jpeg", ".pdf", ".eps"):
+    if extension in (".png", ".jpg", ".jpeg", ".pdf", ".eps"):
         raise refuse(args.output, "a drawing is SVG or text; write .svg and convert that")
     gates = range(len(circuit.gates))[args.gates or slice(None)]
     if args.gates and not gates:
@@ -55,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
         raise refuse(circuit.path, f"--gates selects nothing; the circuit has {size}")
     figure = Figure(circuit.gates, Trace(circuit.gates, start) if args.values else None)
 
-    kind = args.format or ("svg" if format_of(args.output or "") == ".svg" else "text")
+    kind = args.format or ("svg" if extension == ".svg" else "text")
     if kind == "svg":
         drawing = svg.document(circuit, figure, gates)
     else:

@@ -8,8 +8,8 @@ import sys
 
 from revcheck.base.problems import InputError
 from revcheck.checking.pipeline import invalid, loaded_circuit, make_options
-from revcheck.formats import FORMATS, format_of, parse, require_format
-from revcheck.formats.saving import write_atomically
+from revcheck.formats import format_of, parse, require_format
+from revcheck.formats.saving import same_file, write_atomically
 from revcheck.formats.text import decode, read_bytes, refuse
 from revcheck.repairs.api import DEFAULT_SECONDS, Repair, repair_text
 from revcheck.repairs.libraries import LIBRARIES
@@ -47,12 +47,16 @@ def run(args: argparse.Namespace) -> int:
     try:
         arguments.settle_limits(args, os.path.dirname(args.circuit), DEFAULT_SECONDS)
         options = make_options("auto", args.match, args.care, args.partial, args.unlisted_dont_care)
-        extension = require_format(args.circuit)
+        known = require_format(args.circuit)
         data = read_bytes(args.circuit)
         text, encoding = decode(data)
         circuit = loaded_circuit(parse(text, args.circuit))
-        if args.output is not None and format_of(args.output) in set(FORMATS) - {extension}:
-            message = f"a repair keeps the format {extension}; 'revcheck convert' changes it"
+        if not known.writer_at:
+            raise refuse(
+                args.circuit, f"a {known.extension} file cannot be edited; convert it first"
+            )
+        if (wanted := format_of(args.output or "")).holds and wanted is not known:
+            message = f"a repair keeps the format {known.extension}; 'revcheck convert' changes it"
             raise refuse(args.output, message)
         with worker_budget(args) as budget:
             found = repair_text(
@@ -72,19 +76,15 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _write(args: argparse.Namespace, reference: str | None, original: bytes, mended: bytes) -> bool:
-    if _same_file(args.output, args.circuit):
+    if same_file(args.output, args.circuit):
         if mended == original:
             return False
         if read_bytes(args.circuit) != original:
             raise refuse(args.circuit, "the file changed during the search, so it was not written")
-    elif reference is not None and _same_file(args.output, reference):
+    elif reference is not None and same_file(args.output, reference):
         raise refuse(args.output, "this is the reference, so it was not overwritten")
     write_atomically(args.output, mended)
     return True
-
-
-def _same_file(one: str, other: str) -> bool:
-    return os.path.exists(one) and os.path.exists(other) and os.path.samefile(one, other)
 
 
 def _print(args: argparse.Namespace, found: Repair, text: str, written: bool) -> None:

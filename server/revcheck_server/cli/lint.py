@@ -9,8 +9,7 @@ from collections.abc import Iterator
 from revcheck.base.problems import InputError, Problem, errors
 from revcheck.checking.port_search import HINT_SECONDS
 from revcheck.checking.wiring import pair
-from revcheck.formats import parse_rows, require_format
-from revcheck.formats.text import read_text, split_rows
+from revcheck.formats import load_with_rows
 from revcheck.ide.lints import lint, relabelling, with_fixes
 from revcheck.model.circuit import Circuit
 from revcheck.model.result import problem_json
@@ -44,11 +43,9 @@ def _paths(names: list[str]) -> Iterator[str]:
 
 def _problems_of(path: str) -> list[Problem]:
     try:
-        require_format(path)
-        rows = split_rows(read_text(path))
+        parsed, rows = load_with_rows(path)
     except InputError as error:
         return list(error.problems)
-    parsed = parse_rows(rows, path)
     found = parsed.problems
     if isinstance(parsed, Circuit):
         found += lint(parsed, rows)

@@ -9,7 +9,7 @@ from revcheck.base.budget import Budget
 from revcheck.checking.pairing import Pairing
 from revcheck.checking.pipeline import DEFAULT_SECONDS, make_options, prepare
 from revcheck.engines import decide
-from revcheck.formats import FORMATS, format_of
+from revcheck.formats import FORMATS, extension_of
 from revcheck.formats.saving import write_atomically
 from revcheck.formats.text import refuse
 from revcheck.miter import export
@@ -41,7 +41,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    extension = format_of(args.output or "")
+    extension = extension_of(args.output or "")
     if extension in FORMATS:
         known = ", ".join(_BY_EXTENSION)
         raise refuse(args.output, f"a miter is not a {extension} file; use one of {known}")

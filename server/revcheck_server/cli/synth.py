@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from revcheck.base.problems import InputError, counted
-from revcheck.formats import format_of, load
+from revcheck.formats import NATIVE, format_of, load
 from revcheck.formats.saving import write_atomically
 from revcheck.formats.text import refuse
 from revcheck.synthesis import COSTS, DEFAULT_SECONDS, METHODS
@@ -23,7 +23,8 @@ from revcheck_server.cli.workers import worker_budget
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("spec", metavar="SPEC", help="a table, or a circuit to build anew")
-    parser.add_argument("--output", metavar="FILE", required=True, help="the .real file to write")
+    written = f"the {NATIVE.extension} file to write"
+    parser.add_argument("--output", metavar="FILE", required=True, help=written)
     parser.add_argument("--method", choices=METHODS, default="auto")
     parser.add_argument(
         "--lines",
@@ -91,8 +92,9 @@ def _lines(text: str) -> Lines:
 
 def _check_output(path: str) -> None:
     """Refuses before the search what would otherwise fail after it."""
-    if format_of(path) != ".real":
-        raise refuse(path, "the output must be a .real file; 'revcheck convert' writes the others")
+    if format_of(path) is not NATIVE:
+        others = "'revcheck convert' writes the others"
+        raise refuse(path, f"the output must be a {NATIVE.extension} file; {others}")
     if not os.path.isdir(os.path.dirname(path) or "."):
         raise refuse(path, "cannot write the file: its folder does not exist")
     if os.path.isdir(path):

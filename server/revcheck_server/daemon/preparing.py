@@ -12,7 +12,7 @@ from revcheck.checking.pairing import UNPAIRED, Pairing
 from revcheck.checking.side_questions import Decider
 from revcheck.checking.wiring import pair
 from revcheck.contracts import unknown_annotations
-from revcheck.formats import written_annotations
+from revcheck.formats import format_of
 from revcheck.formats.annotations import has_at_sign
 from revcheck.formats.text import split_rows
 from revcheck.model.annotations import has_contract
@@ -154,16 +154,17 @@ def survey(path: str, reading: Reading) -> bool:
     It looks at the annotations alone, so a project's thousands of files need not be parsed.
     """
     try:
-        text = reading.text(path)
+        known = format_of(path)
+        text = "" if known.binary and reading.exists(path) else reading.text(path)
         _project(path, reading)
-        notes = written_annotations(split_rows(text), path) if has_at_sign(text) else ()
+        notes = tuple(known.grammar.annotations(split_rows(text))) if has_at_sign(text) else ()
         outline = Circuit((), (), Ports((), ()), path, annotations=notes)
         found = find_reference(outline, reading.exists)
         if found is None and not has_contract(outline):
             return False
         if found is not None:
             reading.exists(found.path)
-        if ".module" in text:
+        if known.include and known.include in text:
             reading.load(path)
     except InputError:
         pass

@@ -11,12 +11,12 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from itertools import count
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 from weakref import WeakValueDictionary
 
-from revcheck.formats import require_format
+from revcheck.formats import format_of, load, require_format
 from revcheck.formats.reparse import Reparser
 from revcheck.formats.text import read_text, split_rows
 from revcheck.model.circuit import Circuit
@@ -39,6 +39,8 @@ Keeping either stamp would not do, since a file can return to one: it is deleted
 buffer is discarded.
 """
 
+_NO_ROWS: list[str] = []
+_T = TypeVar("_T")
 _revisions = count()
 
 
@@ -112,6 +114,8 @@ class TrackedFile:
         buffer = self.buffer
         kept = buffer[0].kept if buffer and buffer[0].rows is rows else None
         self._modules.reading = reading = Reading(sources)
+        if format_of(self.path).binary:
+            return _Parse(rows, reading.saved(self.path, load), reading.seen)
         return _Parse(rows, self._reparser.parse(rows, afresh, kept), reading.seen)
 
 
@@ -176,12 +180,12 @@ class Reading:
 
     def text(self, path: str) -> str:
         place, _, text = self._look(path)
-        return self._read(place) if text is None else "\n".join(text.rows)
+        return self._read(place, read_text) if text is None else "\n".join(text.rows)
 
-    def saved_text(self, path: str) -> str:
+    def saved(self, path: str, read: Callable[[str], _T]) -> _T:
         """What is on disk, even if the file is open."""
         self.note(path)
-        return self._read((path, ""))
+        return self._read((path, ""), read)
 
     def rows(self, path: str) -> tuple[TrackedFile, list[str]]:
         place, source, text = self._look(path)
@@ -189,11 +193,13 @@ class Reading:
         if source is None or os.path.abspath(source.path) != os.path.abspath(path):
             source = self.sources.unopened(path)
         self.held.append(source)
+        if format_of(path).binary:
+            return source, _NO_ROWS
         if text is not None:
             return source, text.rows
         kept = source.on_disk
         if kept is None or kept[0] == TORN or kept[0] != self.seen[place]:
-            rows = split_rows(self._read(place))
+            rows = split_rows(self._read(place, read_text))
             kept = source.on_disk = (self.seen[place], rows)
         return source, kept[1]
 
@@ -214,14 +220,14 @@ class Reading:
         self.include({place: buffer[1] if buffer else _settled_stamp(path)})
         return (place, source, buffer[0]) if buffer else (place, None, None)
 
-    def _read(self, place: Place) -> str:
+    def _read(self, place: Place, read: Callable[[str], _T]) -> _T:
         try:
-            text = read_text(place[0])
+            content = read(place[0])
         finally:
             self.include({place: disk_stamp(place[0])})
         if self.seen[place] is None:  # It was there only for the moment of the read.
             self.seen[place] = TORN
-        return text
+        return content
 
 
 def _settled_stamp(path: str) -> Hashable:

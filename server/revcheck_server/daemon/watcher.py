@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from watchdog import events
 
-from revcheck.formats import CIRCUIT_FORMATS, FORMATS, format_of
+from revcheck.formats import format_of
 from revcheck.project.folders import is_foreign
 from revcheck.project.settings import FILE_NAME
 
@@ -71,7 +71,7 @@ def scan(root: str) -> FolderScan:
 
 
 def _is_wanted(name: str) -> bool:
-    return name == FILE_NAME or (format_of(name) in CIRCUIT_FORMATS and not name.startswith("."))
+    return name == FILE_NAME or (format_of(name).holds == "circuit" and name[0] != ".")
 
 
 class Watcher(events.FileSystemEventHandler):
@@ -104,7 +104,7 @@ class Watcher(events.FileSystemEventHandler):
             folder, name = os.path.split(path)
             if folder not in self._folders and path != self._root:
                 continue
-            if event.is_directory or name == FILE_NAME or format_of(name) in FORMATS:
+            if event.is_directory or name == FILE_NAME or format_of(name).holds:
                 self._rescan |= event.event_type != events.EVENT_TYPE_MODIFIED
                 # A watch ends with its folder, even if another takes the name.
                 self._rewatch |= (path, True) in self._watches or (path, False) in self._watches

@@ -14,7 +14,7 @@ from functools import cache
 
 from revcheck.base.problems import InputError
 from revcheck.checking.incremental import IncrementalProver
-from revcheck.formats.text import split_rows
+from revcheck.formats.text import read_text, split_rows
 from revcheck.model.circuit import Circuit, plain_circuit
 from revcheck.model.table import Table
 from revcheck.project.settings import Project
@@ -142,7 +142,7 @@ class Workspace(Dispatcher):
         if dependants and not twins:
             reading = Reading(self.sources)
             with suppress(InputError):
-                alike = split_rows(reading.saved_text(document.path)) == document.text.rows
+                alike = split_rows(reading.saved(document.path, read_text)) == document.text.rows
             on_disk = reading.note(document.path)
             alike = alike and on_disk != TORN
         alike = alike and not any(self.sources.outdated(each.seen) for each in dependants)

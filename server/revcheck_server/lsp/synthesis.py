@@ -12,6 +12,7 @@ from weakref import WeakKeyDictionary
 from lsprotocol import types
 
 from revcheck.base.problems import InputError, counted, errors
+from revcheck.formats import NATIVE
 from revcheck.formats.saving import write_atomically
 from revcheck.formats.text import has_only_directives
 from revcheck.model.circuit import Circuit
@@ -128,7 +129,8 @@ class _Synthesis:
         if not os.path.isfile(snapshot.path):
             raise _Refused("save the table first, so that the circuit can refer to it")
         stem = os.path.splitext(snapshot.path)[0]
-        names = chain([f"{stem}.real"], (f"{stem}_{number}.real" for number in count(2)))
+        stems = chain([stem], (f"{stem}_{number}" for number in count(2)))
+        names = (each + NATIVE.extension for each in stems)
         free = (name for name in names if not os.path.lexists(name))
         path = next(free)
         if (offer := await self._offer(snapshot, tasks.new_file, table, path)) is None:

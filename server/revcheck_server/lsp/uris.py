@@ -9,8 +9,6 @@ from urllib.parse import unquote, urlsplit
 from revcheck.formats import FORMATS, format_of
 from revcheck.project.settings import FILE_NAME
 
-_LANGUAGES = {"revlib": ".real", "revlib-spec": ".spec", "openqasm": ".qasm"}
-
 
 def file_path(uri: str) -> str | None:
     """None unless the URI names a file. Unlike pygls, this keeps a name with `;` in it whole."""
@@ -35,7 +33,6 @@ def buffer_path(uri: str, language: str, folder: str) -> str | None:
     A buffer that is no file counts as lying in `folder`.
     """
     path = file_path(uri) or os.path.join(folder, unquote(urlsplit(uri).path) or "untitled")
-    if format_of(path) in FORMATS or os.path.basename(path) == FILE_NAME:
-        return path
-    extension = _LANGUAGES.get(language, f".{language}")
-    return path + extension if extension in FORMATS else None
+    if format_of(path).holds or os.path.basename(path) == FILE_NAME:
+        return None if format_of(path).binary else path
+    return next((path + name for name, each in FORMATS.items() if language in each.languages), None)

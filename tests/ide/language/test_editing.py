@@ -6,9 +6,9 @@ import revcheck
 from revcheck.formats.saving import apply_edits
 from revcheck.ide.language.completion import MOST, complete
 from revcheck.ide.language.explaining import explain
-from revcheck.ide.language.formatting import format_edits
 from revcheck.ide.language.occurrences import declaration_at
 from revcheck.ide.language.outline import folds, outline
+from revcheck.ide.language.structure import format_edits
 from tests.commands import EXAMPLES
 from tests.ide.language.sources import at_cursor, source
 

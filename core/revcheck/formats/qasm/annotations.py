@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from functools import cache
 
 from revcheck.base import limits
 from revcheck.base.problems import quoted
-from revcheck.formats.annotations import IN_DEFINITION
+from revcheck.formats.annotations import CONTRACT_NAME, IN_DEFINITION
 from revcheck.formats.qasm.comments import Note
 from revcheck.formats.qasm.numbers import CONSTANTS, Names, Number
 from revcheck.formats.qasm.syntax import PastLimit, Place
@@ -17,20 +16,11 @@ from revcheck.formats.scanning import Log
 from revcheck.model.annotations import CLAIMS
 from revcheck.model.circuit import Annotation
 
-_NAME = re.compile(r"""#.*|"[^"]*"|[0-9]\w*|([^\W\d][\w.']*)""")
-
 
 def split_at(notes: Sequence[Note], place: Place) -> tuple[Sequence[Note], Sequence[Note]]:
     """Those before a place, and the rest."""
     count = bisect_left(notes, place, key=lambda each: (each.at.row, each.at.column))
     return notes[:count], notes[count:]
-
-
-def with_values(note: Annotation) -> Annotation:
-    """With numbers in place of its constants, for a file that does not declare them."""
-    values = {name: str(value) if value >= 0 else f"({value})" for name, value in note.values}
-    text = _NAME.sub(lambda found: values.get(found[1], found[0]), note.text)
-    return note._replace(text=text, values=())
 
 
 class Annotations:
@@ -95,4 +85,4 @@ class Annotations:
 
 def _names(note: Annotation) -> list[str]:
     is_contract = note.name in ("requires", *CLAIMS)
-    return [*filter(None, dict.fromkeys(_NAME.findall(note.text)))] if is_contract else []
+    return [*filter(None, dict.fromkeys(CONTRACT_NAME.findall(note.text)))] if is_contract else []

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from revcheck.base.problems import quoted
 from revcheck.formats.annotations import (
+    LAYOUT,
     NOT_FIRST,
     annotation_at,
     as_seen,
@@ -18,8 +19,6 @@ from revcheck.formats.annotations import (
 from revcheck.formats.scanning import Log, Word
 from revcheck.model.annotations import ANNOTATIONS, CLAIMS
 from revcheck.model.circuit import Annotation
-
-LAYOUT = re.compile(r"//\s*([io])((?:\s+[0-9]+)+)\s*")
 
 # Each choice starts with a fixed sign, which lets the search skip over plain code.
 _ASIDE = re.compile(

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from revcheck.formats.angles import Angle, as_float, reduced
 from revcheck.model.gates import Gate, gate
+from revcheck.model.kinds import ROTATION_KINDS
 
 _ONE, _HALF, _QUARTER = Fraction(1), Fraction(1, 2), Fraction(1, 4)
 
@@ -129,7 +130,7 @@ def root(whole: Gate, exponent: Fraction, is_exact: bool = True) -> list[Gate] |
 
     if kind == "phase":
         return [whole._replace(angle=scaled(1 - (1 - Fraction(angle)) % 2))]
-    if kind in ("rx", "ry", "rz") and -2 < angle < 2:
+    if kind in ROTATION_KINDS and -2 < angle < 2:
         return [whole._replace(angle=scaled(angle))]
     turns = {"x": _ONE, "v": _HALF, "v+": -_HALF}.get(kind)
     if turns is None:

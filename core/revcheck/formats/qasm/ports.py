@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from revcheck.base.problems import quoted
-from revcheck.formats.qasm.comments import LAYOUT
+from revcheck.formats.annotations import LAYOUT
 from revcheck.formats.scanning import Log, Word, as_count
 from revcheck.model.circuit import Layout, Ports
 

@@ -29,7 +29,7 @@ from revcheck.formats.qasm.syntax import (
     statements,
     syntax_tree,
 )
-from revcheck.formats.scanning import Log, Word
+from revcheck.formats.scanning import GateSpan, Log, Word
 from revcheck.model.circuit import Circuit
 from revcheck.model.gates import Gate
 
@@ -67,16 +67,14 @@ def parse(rows: Sequence[str], path: str) -> Circuit:
     return _File(rows, path).circuit()
 
 
-def gate_statements(rows: Sequence[str], path: str) -> list[tuple[Statement, int]]:
-    """The statements that have gates, each with the number of gates up to its end."""
-    found: list[tuple[Statement, int]] = []
+def gate_spans(rows: Sequence[str], path: str) -> Iterator[GateSpan]:
+    """The statements that have gates."""
     file = _File(rows, path)
-    for statement, closed in statements(file._scan.code):
+    for each, closed in statements(file._scan.code):
         before = len(file._gates)
-        file._try(statement, closed)
+        file._try(each, closed)
         if len(file._gates) > before:
-            found.append((statement, len(file._gates)))
-    return found
+            yield GateSpan(each.row, each.column, *each.end(rows), before, len(file._gates))
 
 
 class _File:

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 from revcheck.formats.angles import Angle, angle_text
-from revcheck.formats.writing import Comments, body_rows
+from revcheck.formats.writing import Comments, Writer, body_rows
 from revcheck.model.circuit import Circuit
 from revcheck.model.gates import Gate, as_toffolis, line_of
-from revcheck.model.kinds import ROTATION_KINDS
+from revcheck.model.kinds import PERES_KINDS, ROTATION_KINDS
 
 _NAMES = {"v": "sx", "v+": "sxdg", "phase": "p"}
 _PHASES: dict[Angle, str] = {1: "z", 0.5: "s", 1.5: "sdg", 0.25: "t", 1.75: "tdg"}
@@ -23,7 +23,7 @@ _IN_VERSION_2 = _IN_BOTH | {"sxdg", "csx"}
 
 def gate_text(gate: Gate, qubits: Sequence[str], modifiers: bool = True) -> str:
     """A gate's row. Without `modifiers`, as in version 2, it may take several."""
-    if gate.kind in ("peres", "peres+"):
+    if gate.kind in PERES_KINDS:
         return "\n".join(gate_text(part, qubits, modifiers) for part in as_toffolis(gate))
     controls = sorted(gate.controls, key=lambda control: (control < 0, line_of(control)))
     name = _NAMES.get(gate.kind, gate.kind)
@@ -72,3 +72,13 @@ def write(circuit: Circuit, comments: Iterable[str] = (), among: Comments | None
     rows += body_rows(circuit.gates, lambda gate: gate_text(gate, qubits), among, "//")
     rows += [f"c[{bit}] = measure {qubits[line]};" for bit, line in enumerate(measured)]
     return "\n".join([*rows, ""])
+
+
+WRITER = Writer(
+    write,
+    lambda gate, circuit: gate_text(gate, circuit.lines, "version 2" not in circuit.directives),
+    numbers_lines=True,
+    negations=(),
+    terminator=";",
+    inner_comment=r"(?s)//[^\n]*|/\*.*?\*/",
+)

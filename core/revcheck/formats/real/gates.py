@@ -11,6 +11,7 @@ from revcheck.base.problems import Edit, QuickFix, counted, quoted
 from revcheck.formats.definitions import Call, Definition
 from revcheck.formats.scanning import Log, Word
 from revcheck.model.gates import Gate, gate, line_of, toffoli
+from revcheck.model.kinds import KINDS, PERES_KINDS
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -41,11 +42,11 @@ class Token(NamedTuple):
 
     @property
     def targets(self) -> int:
-        return 2 if self.kind in ("swap", "peres", "peres+") else 1
+        return KINDS[self.kind].targets if self.kind in KINDS else 1
 
     @property
     def fewest(self) -> int:
-        return 3 if self.kind in ("peres", "peres+") else self.targets
+        return 3 if self.kind in PERES_KINDS else self.targets
 
 
 @lru_cache(maxsize=1024)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from revcheck.base import limits
 from revcheck.base.problems import Edit, QuickFix, counted, quoted
-from revcheck.formats.scanning import Log, Word, as_count
-from revcheck.model.circuit import Bus, Ports
+from revcheck.formats.scanning import Log, Word, as_count, split_words
+from revcheck.model.circuit import Bus, Circuit, Ports
 
 _SINGLE = (".version", ".numvars", ".variables", ".inputs", ".outputs", ".constants", ".garbage")
 _REPEATED = (".inputbus", ".outputbus", ".state")
@@ -153,3 +155,16 @@ def label_text(label: str) -> str:
     """A label as `.inputs` and `.outputs` must spell it."""
     plain = label.split() == [label] and "#" not in label
     return label if plain else '"' + label.replace('"', "'") + '"'
+
+
+def set_directive(circuit: Circuit, rows: Sequence[str], name: str, values: Sequence[str]) -> Edit:
+    """Rewrites a directive's words, keeping its comment, or adds it after `.variables`."""
+    value = " ".join(map(label_text, values))
+    if name not in circuit.directives:
+        row = circuit.directives["variables"]
+        return Edit(row, len(rows[row]), row, len(rows[row]), f"\n.{name} {value}")
+    row = circuit.directives[name]
+    words = split_words(rows[row], row)
+    if len(words) == 1:
+        return Edit(row, words[0].end, row, words[0].end, " " + value)
+    return Edit(row, words[1].column, row, words[-1].end, value)

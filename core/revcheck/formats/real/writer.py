@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from revcheck.formats.writing import Comments, body_rows
+from revcheck.formats.real.header import label_text
+from revcheck.formats.writing import Comments, Writer, body_rows
 from revcheck.model.circuit import Circuit
 from revcheck.model.gates import Gate, line_of
 from revcheck.model.kinds import ROTATION_KINDS
@@ -27,7 +28,6 @@ def gate_text(gate: Gate, lines: Sequence[str]) -> str:
 
 
 def is_exact(gate: Gate) -> bool:
-    """Whether an exact angle stays exact."""
     return isinstance(gate.angle, float) or gate.angle.numerator.bit_length() <= _NUMERATOR_BITS
 
 
@@ -53,8 +53,8 @@ def write(circuit: Circuit, comments: Iterable[str] = (), among: Comments | None
         ".version 2.0",
         f".numvars {len(lines)}",
         ".variables " + " ".join(lines),
-        ".inputs " + " ".join(map(_label, ports.inputs)),
-        ".outputs " + " ".join(map(_label, ports.outputs)),
+        ".inputs " + " ".join(map(label_text, ports.inputs)),
+        ".outputs " + " ".join(map(label_text, ports.outputs)),
     ]
     if ports.constants is not None:
         rows.append(".constants " + "".join("-" if c is None else str(c) for c in ports.constants))
@@ -62,13 +62,16 @@ def write(circuit: Circuit, comments: Iterable[str] = (), among: Comments | None
         rows.append(".garbage " + "".join("1" if hidden else "-" for hidden in ports.garbage))
     for directive, buses in ((".inputbus", ports.input_buses), (".outputbus", ports.output_buses)):
         rows += [
-            " ".join((directive, _label(name), *(lines[line] for line in members)))
+            " ".join((directive, label_text(name), *(lines[line] for line in members)))
             for name, members in buses
         ]
     body = body_rows(circuit.gates, lambda gate: gate_text(gate, lines), among)
     return "\n".join([*rows, ".begin", *body, ".end", ""])
 
 
-def _label(text: str) -> str:
-    plain = text.split() == [text] and "#" not in text
-    return text if plain else '"' + text.replace('"', "'") + '"'
+WRITER = Writer(
+    write,
+    lambda gate, circuit: gate_text(gate, circuit.lines),
+    keeps_labels=True,
+    is_exact=is_exact,
+)

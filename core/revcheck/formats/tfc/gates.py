@@ -12,6 +12,7 @@ from revcheck.base.problems import Code, Severity, counted, quoted
 from revcheck.formats.definitions import Call, Definition, repeated
 from revcheck.formats.scanning import Log, Word
 from revcheck.model.gates import Gate, gate, line_of
+from revcheck.model.kinds import KINDS
 
 if TYPE_CHECKING:
     from revcheck.formats.angles import Angle, AngleReader
@@ -117,7 +118,7 @@ class TfcScope:
             angle = Fraction(1, _DIVISORS[name])
         if angle is None:
             return None
-        made = Gate(_KINDS[name], (), (0, 1) if _KINDS[name] == "swap" else (0,), angle)
+        made = Gate(_KINDS[name], (), tuple(range(KINDS[_KINDS[name]].targets)), angle)
         return made.inverse() if bool(early) != bool(late) else made
 
     def _angle(self, head: Word, written: str) -> Angle | None:

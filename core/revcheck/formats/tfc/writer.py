@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 
-from revcheck.formats.writing import Comments, body_rows
+from revcheck.formats.writing import Comments, Writer, body_rows
 from revcheck.model.circuit import Circuit
 from revcheck.model.gates import Gate, as_toffolis, line_of
-from revcheck.model.kinds import ROTATION_KINDS
+from revcheck.model.kinds import PERES_KINDS, ROTATION_KINDS
 
 _QC_NAMES = {"x": "tof", "swap": "swap", "h": "H", "y": "Y", "v": "V", "v+": "V*"}
 _TFC_NAMES = {"x": "t", "swap": "f", "h": "h", "y": "y", "v": "v", "v+": "v'"}
@@ -17,7 +18,7 @@ _TFC_PHASES = {1: "z", 0.5: "s", 1.5: "s'", 0.25: "q", 1.75: "q'"}
 
 def gate_text(gate: Gate, lines: Sequence[str], commas: bool) -> str:
     """A gate's row, with `commas` as in `.tfc`. A Peres gate takes two rows."""
-    if gate.kind in ("peres", "peres+"):
+    if gate.kind in PERES_KINDS:
         return "\n".join(gate_text(part, lines, commas) for part in as_toffolis(gate))
     controls = (lines[c] if c >= 0 else lines[~c] + "'" for c in sorted(gate.controls, key=line_of))
     operands = [*controls, *(lines[target] for target in gate.targets)]
@@ -34,9 +35,7 @@ def gate_text(gate: Gate, lines: Sequence[str], commas: bool) -> str:
     return f"{name} {(',' if commas else ' ').join(operands)}"
 
 
-def write(
-    circuit: Circuit, comments: Iterable[str], commas: bool, among: Comments | None = None
-) -> str:
+def write(circuit: Circuit, comments: Iterable[str], among: Comments | None, commas: bool) -> str:
     lines, ports = circuit.lines, circuit.ports
 
     def directive(name: str, words: Iterable[object], commas: bool = commas) -> str:
@@ -56,3 +55,7 @@ def write(
         rows.append(directive(".c", values))
     body = body_rows(circuit.gates, lambda gate: gate_text(gate, lines, commas), among)
     return "\n".join([*rows, "BEGIN", *body, "END", ""])
+
+
+TFC = Writer(partial(write, commas=True), lambda gate, each: gate_text(gate, each.lines, True))
+QC = Writer(partial(write, commas=False), lambda gate, each: gate_text(gate, each.lines, False))

@@ -9,13 +9,13 @@ from itertools import islice
 from typing import Literal, NamedTuple
 
 from revcheck.base.problems import counted
-from revcheck.formats import FORMATS, format_of
+from revcheck.formats import format_of
 from revcheck.formats.annotations import find_annotation
-from revcheck.ide.language import qasm_words
+from revcheck.formats.grammar import Section, ending
 from revcheck.ide.language.occurrences import without_negation
 from revcheck.ide.language.renaming import contract_name
 from revcheck.ide.language.structure import SourceFile
-from revcheck.ide.language.vocabulary import ANNOTATIONS, DIRECTIVES, GATES
+from revcheck.model.annotations import ANNOTATIONS
 from revcheck.model.buses import find_buses, is_anonymous
 from revcheck.model.circuit import Circuit
 
@@ -52,56 +52,26 @@ def _context(source: SourceFile, row: int, before: str) -> tuple[str, Iterator[C
     """The part of a word that is there, and all that fits at its place."""
     if source.comment in before:
         return _in_comment(source, row, before)
-    if source.format == ".qasm":
-        return _in_qasm(source, row, before)
-    typed = _ending(r"[^\s,(]", before)
-    words = [word for word in source.words(row) if word.end <= len(before) - len(typed)]
-    if not words:
-        return typed, _row_starts(source, row)
-    head = words[0].text.lower()
-    first = source.first_line_word(head)
-    if first is None or len(words) < first or head in (".variables", ".define", ".v", "begin"):
-        return typed, iter(())
-    block = source.blocks_at(row)[-1]
-    used = {without_negation(word, block).text for word in words[first:]}
-    details = _line_details(source) if block.name is None else {}
-    unused = (name for name in block.lines if name not in used)
-    return typed.removeprefix("-"), (Choice(n, "line", details.get(n, "")) for n in unused)
-
-
-def _in_qasm(source: SourceFile, row: int, before: str) -> tuple[str, Iterator[Choice]]:
-    statement = _ending(r"[^;{}]", qasm_words.code(before))
-    typed = _ending(r"[\w$]", statement)
-    done = statement.removesuffix(typed).rstrip()
-    if not done or done.endswith("@"):
-        return typed, _gates(source, row)
-    is_number = sum(map(done.count, "([")) > sum(map(done.count, ")]"))
-    if is_number or re.match(r"\s*(?:OPENQASM|include|[qc]reg|qubit|bit|gate|const|for)\b", done):
-        return typed, iter(())
-    block = source.blocks_at(row)[-1]
-    if block.name is None and isinstance(source.parsed, Circuit):
-        names: Iterable[str] = dict.fromkeys((*source.parsed.lines, *block.lines))
-    else:
-        names = block.lines
-    used = re.findall(r"[\w$]+(?:\[\d+\])?", done)[1:]
-    return typed, (Choice(name, "line") for name in names if name not in used)
+    text = source.rows[row] if row < len(source.rows) else ""
+    typed, wants, operands = source.grammar.blank(text, len(before))
+    if wants == "line":
+        block = source.circuit.blocks_at(row)[-1]
+        used = {without_negation(word, block).text for word in operands}
+        lines = _lines(source, block).items()
+        return typed, (Choice(name, "line", detail) for name, detail in lines if name not in used)
+    return typed, (_gates if wants == "gate" else _row_starts)(source, row) if wants else iter(())
 
 
 def _gates(source: SourceFile, row: int) -> Iterator[Choice]:
-    yield from (Choice(name, "gate", text) for name, text in GATES.get(source.format, {}).items())
-    for called in source.definitions(row).values():
+    yield from (Choice(name, "gate", text) for name, text in source.grammar.gates.items())
+    for called in source.circuit.definitions(row).values():
         if called.name:
             yield Choice(called.name.text, "gate", f"defined on line {called.first + 1}")
 
 
-def _ending(characters: str, text: str) -> str:
-    found = re.match(characters + "*", text[::-1])
-    return found.group()[::-1] if found else ""
-
-
 def _row_starts(source: SourceFile, row: int) -> Iterator[Choice]:
-    block = source.blocks_at(row)[-1]
-    directives = DIRECTIVES.get(source.format, {})
+    block = source.circuit.blocks_at(row)[-1]
+    directives = source.grammar.directives
     if block.begin is None or row <= block.begin:
         given = source.parsed.directives if block.name is None else {}
         names: Iterable[str] = (name for name in directives if given.get(name[1:], row) == row)
@@ -111,16 +81,17 @@ def _row_starts(source: SourceFile, row: int) -> Iterator[Choice]:
     yield from (Choice(name, "keyword", directives[name]) for name in names)
 
 
-def _line_details(source: SourceFile) -> dict[str, str]:
+def _lines(source: SourceFile, block: Section) -> dict[str, str]:
+    """The names that an operand can have, each with what it starts and ends as."""
     circuit = source.parsed
-    if not isinstance(circuit, Circuit):
-        return {}
+    if block.name is not None or not isinstance(circuit, Circuit):
+        return dict.fromkeys(block.lines, "")
+    if source.grammar.registers:
+        return dict.fromkeys((*circuit.lines, *block.lines), "")
     ports = circuit.ports
     sides = zip(circuit.lines, ports.inputs, ports.starts, ports.outputs, strict=True)
-    return {
-        name: f"{label if start is None else start} → {output}"
-        for name, label, start, output in sides
-    }
+    ends = {name: f"{label if at is None else at} → {output}" for name, label, at, output in sides}
+    return {name: ends.get(name, "") for name in block.lines}
 
 
 def _in_comment(source: SourceFile, row: int, before: str) -> tuple[str, Iterator[Choice]]:
@@ -128,14 +99,16 @@ def _in_comment(source: SourceFile, row: int, before: str) -> tuple[str, Iterato
     if not isinstance(circuit, Circuit):
         return "", iter(())
     if started := re.fullmatch(r"[#/]+\s*(@\w*)", before[before.index(source.comment) :]):
-        return started[1], (Choice(name, "keyword", text) for name, text in ANNOTATIONS.items())
+        return started[1], (
+            Choice(f"@{name}", "keyword", text) for name, text in ANNOTATIONS.items()
+        )
     note = find_annotation(before, row, 0, source.comment)
-    if note is None or f"@{note.name}" not in ANNOTATIONS:
+    if note is None or note.name not in ANNOTATIONS:
         return "", iter(())
     if note.name == "reference":
         folder, _, typed = before[note.column :].rpartition("/")
         return typed, _files(circuit.path, folder)
-    typed = _ending(r"[\w.']", before)
+    typed = ending(r"[\w.']", before)
     is_old = before.removesuffix(typed).rstrip().endswith("old(")
     return typed, _contract_names(circuit, "requires" if is_old else note.name)
 
@@ -149,7 +122,7 @@ def _files(path: str, folder: str) -> Iterator[Choice]:
     for name, is_folder in entries:
         if is_folder and not name.startswith("."):
             yield Choice(name + "/", "folder")
-        elif format_of(name) in FORMATS and (folder or name != os.path.basename(path)):
+        elif format_of(name).holds and (folder or name != os.path.basename(path)):
             yield Choice(name, "file")
 
 

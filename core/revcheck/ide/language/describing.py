@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from revcheck.ide.glyphs import angle_text, glyphs
+from revcheck.ide.glyphs import angle_text, symbol
 from revcheck.model.circuit import Circuit
 from revcheck.model.costs import Costs
 from revcheck.model.gates import Gate, line_of
+from revcheck.model.kinds import KINDS
 
 Quote = Callable[[str], str]
 """Marks a name from the file as text, in whatever the words end up in."""
@@ -17,41 +18,15 @@ _MOST_CONTROLS = 12
 
 def describe_gate(gate: Gate, lines: Sequence[str], quote: Quote = str) -> str:
     """Such as `Toffoli: flips c if a = 1 and b = 0`."""
-    name, action = _action(gate, [quote(lines[target]) for target in gate.targets])
+    kind, targets = KINDS[gate.kind], (quote(lines[target]) for target in gate.targets)
+    name = kind.titles.split("/")[: len(gate.controls) + 1][-1] or symbol(gate)
+    action = kind.action.format(*targets, angle=angle_text(gate.angle))
     controls = sorted(gate.controls, key=line_of)
     held = [f"{quote(lines[line_of(c)])} = {int(c >= 0)}" for c in controls[:_MOST_CONTROLS]]
     if len(controls) > _MOST_CONTROLS:
         held.append(f"{len(controls) - _MOST_CONTROLS} more controls hold")
     condition = " and ".join(filter(None, (", ".join(held[:-1]), *held[-1:])))
     return f"{name}: {action}{condition and ' if '}{condition}"
-
-
-def _action(gate: Gate, targets: list[str]) -> tuple[str, str]:
-    controls = len(gate.controls)
-    first, last = targets[0], targets[-1]
-    match gate.kind:
-        case "x":
-            return ("NOT", "CNOT", "Toffoli")[min(controls, 2)], f"flips {first}"
-        case "swap":
-            return "Fredkin" if controls else "SWAP", f"exchanges {first} and {last}"
-        case "peres":
-            return "Peres", f"adds {first} to {last}, then flips {first},"
-        case "peres+":
-            return "Inverse Peres", f"flips {first}, then adds it to {last},"
-        case "v":
-            return "V", f"applies the square root of NOT to {first}"
-        case "v+":
-            return "V†", f"applies the inverse square root of NOT to {first}"
-        case "h":
-            return "Hadamard", f"exchanges the X and Z bases of {first}"
-        case "y":
-            return "Y", f"flips {first} with a phase of ±π/2"
-    name, angle = glyphs(gate)[gate.targets[0]].text, angle_text(gate.angle)
-    if gate.kind == "phase":
-        return name, f"adds a phase of {angle} where {first} is 1"
-    if gate.kind in ("rx", "ry", "rz"):
-        return name, f"rotates {first} by {angle} about {gate.kind[1].upper()}"
-    return name, f"acts on {' and '.join(targets)}"
 
 
 def describe_line(circuit: Circuit, line: int, quote: Quote = str) -> str:

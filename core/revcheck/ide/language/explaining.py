@@ -10,11 +10,10 @@ from typing import NamedTuple
 
 from revcheck.base.problems import counted
 from revcheck.formats.scanning import Word
-from revcheck.ide.language import qasm_words
 from revcheck.ide.language.describing import Quote, describe_costs, describe_gate, describe_line
 from revcheck.ide.language.occurrences import line_at
 from revcheck.ide.language.structure import SourceFile
-from revcheck.ide.language.vocabulary import ANNOTATIONS, DIRECTIVES
+from revcheck.model.annotations import ANNOTATIONS
 from revcheck.model.circuit import Circuit
 from revcheck.model.costs import circuit_costs
 from revcheck.model.result import Counterexample
@@ -61,8 +60,9 @@ def explain(
     found = line_at(source, row, column)
     about, lines, paragraphs = Word(source.rows[row][:end], row, 0), [], []
     word = found.word if found and found.block.name is None else None
-    if found and word and source.format == ".qasm" and word != found.declaration:
-        word = qasm_words.qubit_at(source.rows[row], word)
+    if found and word and source.grammar.registers and word != found.declaration:
+        index = re.match(r"\[\d+\]", source.rows[row][word.end :])
+        word = word._replace(text=word.text + index[0]) if index else word
     if word and word.text in circuit.lines:
         about, lines = word, [circuit.lines.index(word.text)]
         paragraphs.append(describe_line(circuit, lines[0], quote) + ".")
@@ -79,7 +79,10 @@ def explain(
 
 
 def _keyword(source: SourceFile, row: int, column: int) -> Explanation | None:
-    known = {**DIRECTIVES.get(source.format, {}), **ANNOTATIONS}
+    known = {
+        **source.grammar.directives,
+        **{f"@{name}": text for name, text in ANNOTATIONS.items()},
+    }
     for found in re.finditer(r"^\s*(\.\w+)|(?:#|//)\s*(@\w+)", source.rows[row]):
         word = Word(found[found.lastindex or 0], row, found.start(found.lastindex or 0))
         if word.column <= column <= word.end and (meaning := known.get(word.text.lower())):

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from revcheck.contracts.syntax import ContractError, parse_expression, parse_names
 from revcheck.formats.annotations import as_written
-from revcheck.formats.real.gates import Token, read_token
+from revcheck.formats.grammar import Section
 from revcheck.formats.scanning import Word
-from revcheck.ide.language import qasm_words
-from revcheck.ide.language.structure import Section, SourceFile
+from revcheck.ide.language.structure import SourceFile
 from revcheck.model.annotations import CLAIMS
 from revcheck.model.buses import find_buses
 from revcheck.model.circuit import Annotation, Circuit
@@ -37,7 +36,7 @@ class Line(NamedTuple):
 def line_at(source: SourceFile, row: int, column: int) -> Line | None:
     if not 0 <= row < len(source.rows):
         return None
-    block = source.blocks_at(row)[-1]
+    block = source.circuit.blocks_at(row)[-1]
     found = [*_in_row(source, block, row), *_in_contracts(source, block, range(row, row + 1))]
     return next((Line(block, word) for word, _ in found if word.column <= column <= word.end), None)
 
@@ -46,8 +45,8 @@ def declaration_at(source: SourceFile, row: int, column: int) -> Word | None:
     """Of the line, or the defined gate, at a position."""
     if line := line_at(source, row, column):
         return line.declaration
-    word = source.word_at(row, column)
-    called = word and source.definitions(row).get(word.text.lower().partition("^")[0])
+    word = next((w for w in source.words(row) if w.column <= column <= w.end), None)
+    called = word and source.circuit.definitions(row).get(word.text.lower().partition("^")[0])
     return called.name if called else None
 
 
@@ -71,31 +70,15 @@ def without_negation(word: Word, block: Section) -> Word:
 
 
 def _in_row(source: SourceFile, block: Section, row: int) -> Iterator[Occurrence]:
-    for head, operands in _phrases(source, row) if row <= block.last else ():
-        written = len(operands) - _targets(source, head.text.lower())
+    phrases = source.grammar.phrases(source.rows[row], row) if row <= block.last else ()
+    for _, operands, targets in phrases:
+        written = len(operands) - targets
         for place, operand in enumerate(operands):
             word = without_negation(operand, block)
             if word == block.lines.get(word.text):
                 yield Occurrence(word, "declaration")
             elif word.text in block.lines:
                 yield Occurrence(word, "write" if place >= written else "read")
-
-
-def _phrases(source: SourceFile, row: int) -> Iterable[qasm_words.Phrase]:
-    if source.format == ".qasm":
-        return qasm_words.phrases(source.rows[row], row)
-    words = source.words(row)
-    first = source.first_line_word(words[0].text) if words else None
-    return () if first is None else [qasm_words.Phrase(words[0], words[first:])]
-
-
-def _targets(source: SourceFile, head: str) -> int:
-    if source.format == ".qasm":
-        return 2 if head.endswith("swap") else 1
-    if head.startswith("."):
-        return 0
-    token = read_token(head)
-    return token.targets if isinstance(token, Token) else 2 if head == "swap" else 1
 
 
 def _in_contracts(source: SourceFile, block: Section, rows: range) -> Iterator[Occurrence]:
@@ -118,7 +101,7 @@ def _in_contracts(source: SourceFile, block: Section, rows: range) -> Iterator[O
                 continue
             if note.name in ("assert", "clean") or word.text not in labels[side]:
                 yield Occurrence(word, "contract")
-            elif side not in circuit.directives or source.format != ".real":
+            elif side not in circuit.directives or not source.grammar.set_directive:
                 yield Occurrence(word, "label")
 
 

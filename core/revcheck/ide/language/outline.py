@@ -8,8 +8,9 @@ from typing import Literal, NamedTuple
 
 from revcheck.base.problems import counted
 from revcheck.formats.annotations import as_written, find_annotation
+from revcheck.formats.grammar import Section
 from revcheck.formats.scanning import Word
-from revcheck.ide.language.structure import Section, SourceFile
+from revcheck.ide.language.structure import SourceFile
 from revcheck.model.circuit import Circuit
 
 _MOST = 1000
@@ -70,14 +71,14 @@ def _header(source: SourceFile, block: Section) -> list[Symbol]:
         lines = [Symbol(word.text, "line", word.row, word.row, "", word) for word in words]
         count = len(block.lines)
         if block.name is None and isinstance(source.parsed, Circuit):
-            # An OpenQASM register is one word for many lines.
+            # A register is one word for many lines.
             count = max(count, len(source.parsed.lines))
         detail = counted(count, "line")
         symbols.append(Symbol("Lines", "group", words[0].row, words[-1].row, detail, None, lines))
     for row in block.own_rows(range(block.begin or 0)) if block.begin else ():
         bus = source.words(row) if "bus" in source.rows[row].lower() else []
-        if len(bus) > 2 and (side := bus[0].text.lower()) in (".inputbus", ".outputbus"):
-            detail = f"{side[1:-3]} bus, {counted(len(bus) - 2, 'bit')}"
+        if len(bus) > 2 and (side := source.grammar.buses.get(bus[0].text.lower())):
+            detail = f"{side} bus, {counted(len(bus) - 2, 'bit')}"
             symbols.append(Symbol(bus[1].text, "bus", row, row, detail, bus[1]))
     for inner in block.blocks:
         assert inner.name is not None

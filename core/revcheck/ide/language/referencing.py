@@ -9,7 +9,7 @@ from revcheck.formats.annotations import sign_of
 from revcheck.formats.scanning import Word
 from revcheck.ide.language.structure import SourceFile
 from revcheck.model.circuit import Circuit
-from revcheck.project.references import find_reference
+from revcheck.project.references import find_reference, path_to_write
 
 
 def reference_link(circuit: Circuit) -> tuple[Word, str] | None:
@@ -26,15 +26,8 @@ def reference_link(circuit: Circuit) -> tuple[Word, str] | None:
 
 def set_reference(source: SourceFile, circuit: Circuit, path: str) -> Edit:
     """The edit that makes the file at `path` the circuit's reference."""
-    try:
-        name = (
-            os.path.relpath(path, os.path.dirname(circuit.path))
-            if os.path.isabs(circuit.path)
-            else path
-        )
-    except ValueError:
-        # On Windows there is no relative path to another drive.
-        name = path
+    is_placed = os.path.isabs(circuit.path)
+    name = path_to_write(path, os.path.dirname(circuit.path)) if is_placed else path
     text = "@reference " + name.replace(os.sep, "/")
     for note in circuit.annotations:
         if note.name == "reference":

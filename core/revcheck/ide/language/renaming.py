@@ -13,13 +13,11 @@ from revcheck.base.problems import Edit, InputError, errors, quoted
 from revcheck.contracts.clauses import read_clauses
 from revcheck.formats import parse
 from revcheck.formats.saving import apply_edits
-from revcheck.ide.language import qasm_words
 from revcheck.ide.language.occurrences import Line, Occurrence, occurrences
 from revcheck.ide.language.structure import SourceFile
 from revcheck.model.circuit import Circuit
 from revcheck.model.table import Table
 
-_LINE_NAME = re.compile(r"[^\s#\",;()'\-.][^\s#\",;()']*")
 _IN_CONTRACT = re.compile(r"(?!(?:if|else|or|and|not|old)$)[^\W\d][\w.']*")
 
 
@@ -33,13 +31,10 @@ def contract_name(name: str) -> str:
 
 
 def rename(source: SourceFile, line: Line, name: str, has_reference: bool) -> list[Edit]:
-    old = line.word.text
-    if source.format == ".qasm" and not qasm_words.NAME.fullmatch(name):
-        rule = "has only letters, digits and '_', and does not start with a digit"
-        raise RenameError(f"{quoted(name)} cannot name a register: a name {rule}")
-    if not _LINE_NAME.fullmatch(name) or not name.isprintable():
-        rule = "has no space, quote, comma, bracket or '#', and does not start with '-' or '.'"
-        raise RenameError(f"{quoted(name)} cannot name a line: a name {rule}")
+    old, grammar = line.word.text, source.grammar
+    if not grammar.name.fullmatch(name) or not name.isprintable():
+        what = "register" if grammar.registers else "line"
+        raise RenameError(f"{quoted(name)} cannot name a {what}: a name {grammar.name_rule}")
     if name != old and name in line.block.lines:
         raise RenameError(f"there is already a line {quoted(name)}")
     found = occurrences(source, line)
@@ -74,13 +69,13 @@ def _edit(source: SourceFile, occurrence: Occurrence, name: str) -> Edit:
 
 def _labels(source: SourceFile) -> list[Edit]:
     """The edit that writes out the labels that are only implied."""
-    parsed = source.parsed
+    parsed, set_directive = source.parsed, source.grammar.set_directive
     missing = [side for side in ("inputs", "outputs") if side not in parsed.directives]
-    if not missing or source.format != ".real" or not isinstance(parsed, Circuit):
+    if not missing or set_directive is None or not isinstance(parsed, Circuit):
         return []
     row = parsed.directives.get("inputs", parsed.directives.get("variables", 0))
     end = len(source.rows[row])
-    text = "".join(f"\n.{side} {' '.join(parsed.lines)}" for side in missing)
+    text = "".join(set_directive(parsed, source.rows, side, parsed.lines).text for side in missing)
     return [Edit(row, end, row, end, text)]
 
 

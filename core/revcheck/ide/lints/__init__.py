@@ -11,7 +11,6 @@ from dataclasses import replace
 from revcheck.base.problems import InputError, Problem, errors
 from revcheck.checking.pairing import Pairing
 from revcheck.contracts import unknown_annotations
-from revcheck.formats import format_of
 from revcheck.ide.lints.dead_gates import dead_gates
 from revcheck.ide.lints.masks import mask_problems
 from revcheck.ide.lints.port_order import relabel, relabelling
@@ -25,7 +24,7 @@ def lint(circuit: Circuit, rows: Sequence[str]) -> tuple[Problem, ...]:
     found = unknown_annotations(circuit)
     if errors(circuit.problems):
         return found
-    masks = mask_problems(circuit, rows) if format_of(circuit.path) == ".real" else ()
+    masks = mask_problems(circuit, rows)
     return (*found, *_contract_errors(circuit), *masks, *dead_gates(circuit, rows))
 
 
@@ -35,7 +34,7 @@ def with_fixes(
     """A result's problems, with quick fixes on those about this circuit's masks and ports."""
 
     def fixed(problem: Problem) -> Problem:
-        if problem.file != circuit.path or problem.fix or format_of(circuit.path) != ".real":
+        if problem.file != circuit.path or problem.fix:
             return problem
         if problem.code == "port-order" and pairing is not None:
             return replace(problem, fix=relabel(pairing, rows))

@@ -10,14 +10,13 @@ from revcheck.base.problems import Code, Edit, Problem, QuickFix
 from revcheck.formats import format_of
 from revcheck.model.circuit import Circuit
 from revcheck.model.gates import Gate, line_of
-from revcheck.model.kinds import BOOLEAN_KINDS
+from revcheck.model.kinds import BOOLEAN_KINDS, FLIP_KINDS
 from revcheck.simulate.boolean import firing, run
 
 MOST = 50
 """Of each kind. A generated circuit can have thousands, and one mark for each helps nobody."""
 
 _SIMULATED_BITS = 2**27
-_FLIPS = ("x", "v", "v+")
 
 
 def dead_gates(circuit: Circuit, rows: Sequence[str]) -> Iterator[Problem]:
@@ -48,7 +47,7 @@ def _cancelling(circuit: Circuit) -> Iterator[tuple[int, int]]:
         if at in assertions:
             waiting.clear()
         inverse, controls = shapes[gate]
-        flips = gate.kind in _FLIPS
+        flips = gate.kind in FLIP_KINDS
         first = waiting.pop(inverse, None)
         if (
             first is not None
@@ -101,7 +100,8 @@ def _idle_by_constants(circuit: Circuit) -> Iterator[int]:
 
 def _has_own_row(circuit: Circuit, at: int) -> bool:
     """A gate inside a definition may be needed by another call."""
-    return circuit.rows[max(0, at - 1) : at + 2].count(circuit.rows[at]) == 1
+    rows = circuit.rows
+    return bool(rows) and rows[max(0, at - 1) : at + 2].count(rows[at]) == 1
 
 
 def _problem(
@@ -114,8 +114,8 @@ def _problem(
 ) -> Problem:
     row = circuit.rows[gates[-1]]
     edits = tuple(_removal(rows, circuit.rows[at]) for at in gates)
-    # An OpenQASM statement need not have its row to itself, or fit in one.
-    fix = None if format_of(circuit.path) == ".qasm" else QuickFix(title, edits)
+    # A statement need not have its row to itself, or fit in one.
+    fix = None if format_of(circuit.path).statements_at else QuickFix(title, edits)
     return Problem(
         circuit.path, row + 1, _indent(rows[row]) + 1, "information", code, message, fix=fix
     )

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from revcheck.base.problems import Code, Problem, QuickFix, quoted
-from revcheck.ide.lints.directives import set_directive
+from revcheck.formats import format_of
 from revcheck.miter.matching import has_suspect_mask, named_outputs, suspect_mask_problem
 from revcheck.model.circuit import Circuit, directive_problem
 
@@ -14,10 +14,11 @@ _CONSTANT_LABELS = {"0": 0, "1": 1, "const_0": 0, "const_1": 1}
 
 
 def mask_problems(circuit: Circuit, rows: Sequence[str]) -> Iterator[Problem]:
+    set_directive = format_of(circuit.path).grammar.set_directive
     for name, finding in (("constants", _constants), ("garbage", _garbage)):
-        if found := finding(circuit):
+        if set_directive and (found := finding(circuit)):
             problem, mask = found
-            edit = set_directive(circuit, rows, name, mask)
+            edit = set_directive(circuit, rows, name, [mask])
             yield replace(problem, fix=QuickFix(f"Set .{name} to {quoted(mask)}", (edit,)))
 
 

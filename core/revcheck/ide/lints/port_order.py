@@ -11,8 +11,6 @@ from revcheck.checking.pairing import Pairing
 from revcheck.checking.port_search import order_problem, search
 from revcheck.checking.wiring import pair
 from revcheck.formats import format_of
-from revcheck.formats.real.header import label_text
-from revcheck.ide.lints.directives import set_directive
 from revcheck.miter.matching import Pairs
 
 
@@ -27,7 +25,8 @@ def relabelling(pairing: Pairing, rows: Sequence[str], seconds: float) -> Proble
 def relabel(pairing: Pairing, rows: Sequence[str]) -> QuickFix | None:
     """Gives the ports the reference's labels, if labels alone then yield this very matching."""
     circuit, reference, matching = pairing.circuit, pairing.reference, pairing.matching
-    if reference is None or format_of(circuit.path) != ".real":
+    set_directive = format_of(circuit.path).grammar.set_directive
+    if reference is None or set_directive is None:
         return None
     old = circuit.ports
     new = old._replace(
@@ -43,7 +42,7 @@ def relabel(pairing: Pairing, rows: Sequence[str]) -> QuickFix | None:
     if new == old or again.question != pairing.question:
         return None
     edits = (
-        set_directive(circuit, rows, name, " ".join(map(label_text, getattr(new, name))))
+        set_directive(circuit, rows, name, getattr(new, name))
         for name in ("inputs", "outputs")
         if getattr(new, name) != getattr(old, name)
     )

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from lsprotocol import types
 
-from revcheck.ide.language.formatting import format_edits
+from revcheck.ide.language.structure import format_edits
 from revcheck_server.lsp.features.places import source_of
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from lsprotocol import types
 
-from revcheck.formats import FORMATS, format_of
+from revcheck.formats import format_of
 from revcheck.ide.language.referencing import reference_link, set_reference
 from revcheck.model.circuit import Circuit
 from revcheck_server.lsp.features.places import source_of, word_range
@@ -26,7 +26,7 @@ def register(server: Server) -> None:
         if (found := reference_link(snapshot.parsed)) is None:
             return []
         word, path = found
-        if format_of(path) not in FORMATS or not os.path.isfile(path):
+        if not format_of(path).holds or not os.path.isfile(path):
             return []
         target = Path(os.path.abspath(path)).as_uri()
         return [

@@ -2,39 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Container, Mapping, Sequence
 
 from revcheck.base.problems import Edit
+from revcheck.formats.grammar import Section
 from revcheck.formats.real.gates import read_token
-from revcheck.formats.scanning import Word
-from revcheck.ide.language.structure import REVLIB_FORMATS, SourceFile
+from revcheck.formats.scanning import Word, split_words
 
 _ALIGNED = ("variables", "inputs", "outputs")
 _WIDEST_ALIGNED = 120
 
 
-def format_edits(source: SourceFile, rows: range | None = None) -> list[Edit]:
+def formatted(
+    top: Section, rows: Sequence[str], directives: Mapping[str, int], within: range
+) -> list[Edit]:
     """One space between words, keywords in lower case, and each label under its line."""
-    if source.format not in REVLIB_FORMATS:
-        return []
-    aligned = _aligned(source)
-    defined = source.definitions(source.circuit.last)
-    formatted: dict[str, str] = {}
+    aligned, defined = _aligned(rows, directives), top.definitions(top.last)
+    tidy: dict[str, str] = {}
     edits = []
     # What follows `.end` is not ours to touch.
-    for row in range(source.circuit.last + 1):
-        text = source.rows[row]
+    for row, text in enumerate(rows[: top.last + 1]):
         # A quote may hide where an annotation starts.
-        if (rows is not None and row not in rows) or ('"' in text and "@" in text):
+        if row not in within or ('"' in text and "@" in text):
             continue
-        if row in aligned or text not in formatted:
-            words = source.words(row)
-            formatted[text] = _with_comment(aligned.get(row) or _code(words, defined), text, words)
-        if formatted[text] != text:
-            edits.append(Edit(row, 0, row, len(text), formatted[text]))
-    last = len(source.rows) - 1
-    if source.rows[last].strip() and (rows is None or last in rows):
-        end = len(source.rows[last])
+        if row in aligned or text not in tidy:
+            words = split_words(text, row)
+            tidy[text] = _with_comment(aligned.get(row) or _code(words, defined), text, words)
+        if tidy[text] != text:
+            edits.append(Edit(row, 0, row, len(text), tidy[text]))
+    last, end = len(rows) - 1, len(rows[-1])
+    if rows[last].strip() and last in within:
         if edits and edits[-1].row == last:
             edits[-1] = edits[-1]._replace(text=edits[-1].text + "\n")
         else:
@@ -56,10 +53,9 @@ def _with_comment(code: str, text: str, words: list[Word]) -> str:
     return f"{code}  {comment}" if code and comment else code or comment
 
 
-def _aligned(source: SourceFile) -> dict[int, str]:
-    directives = source.parsed.directives
+def _aligned(texts: Sequence[str], directives: Mapping[str, int]) -> dict[int, str]:
     rows = [directives[name] for name in _ALIGNED if name in directives]
-    table = [[word.text for word in source.words(row)] for row in rows]
+    table = [[word.text for word in split_words(texts[row], row)] for row in rows]
     if len(table) < 2 or len(set(map(len, table))) > 1:
         return {}
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
