@@ -107,6 +107,8 @@ def test_a_bare_entry_is_checked_repaired_and_converted(write, capsys):
     assert revcheck.check(right, "r.real").verdict == "equivalent"
     assert [Path(path).stem for path in circuit_files(".")] == ["r", "toy"]
     assert main(["lint", right]) == (0 if right.endswith("b") else 1)
+    for command in (["stats"], ["draw"], ["sim", "--trace"]):
+        assert main([*command, right]) == 0
     assert main(["convert", right, "made.tfc"]) == 0
     assert revcheck.check("made.tfc", "r.real").verdict == "equivalent"
 

@@ -13,13 +13,7 @@ from itertools import accumulate
 from revcheck.base.problems import Edit
 from revcheck.formats.text import refuse
 
-_ROW_END = re.compile(r"\r\n|\r|\n")
-
-
-def row_end(text: str) -> str:
-    """The row end that `text` uses."""
-    found = _ROW_END.search(text)
-    return found.group() if found else "\n"
+ROW_END = re.compile(r"\r\n|\r|\n")
 
 
 def ended_rows(text: str) -> list[str]:
@@ -30,7 +24,7 @@ def ended_rows(text: str) -> list[str]:
 def apply_edits(text: str, edits: Iterable[Edit]) -> str:
     """Applies edits that do not overlap. A `\\n` in an edit becomes the text's own row end."""
     starts = [0, *accumulate(map(len, ended_rows(text)))]
-    ending = row_end(text)
+    ending = found[0] if (found := ROW_END.search(text)) else "\n"
 
     def offset(row: int, column: int) -> int:
         return starts[row] + column if row < len(starts) else len(text)

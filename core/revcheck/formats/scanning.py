@@ -151,3 +151,12 @@ def warn_of_text_after(end: Word, rows: Sequence[str], log: Log) -> None:
         if words := split_words(rows[row], row)[row == end.row :]:
             log.warn(words[0], "ignored-text", f"text after {end.text} is ignored")
             return
+
+
+def line_index(names: Sequence[Word], log: Log) -> dict[str, int]:
+    """The position of each name that a row declares."""
+    index: dict[str, int] = {}
+    for line, name in enumerate(names):
+        if index.setdefault(name.text, line) != line:
+            log.error(name, f"line {quoted(name.text)} is declared twice")
+    return index

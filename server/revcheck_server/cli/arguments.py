@@ -45,9 +45,6 @@ def add_question(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="compare only the measurement probabilities of the kept outputs",
     )
-
-
-def add_unlisted(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--unlisted-dont-care",
         action="store_true",
@@ -55,19 +52,12 @@ def add_unlisted(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_limits(parser: argparse.ArgumentParser, timeout: float | None) -> None:
+def add_limits(parser: argparse.ArgumentParser) -> None:
+    """What is left open stays None, for `revcheck.toml` or the command to settle."""
+    parser.add_argument("--timeout", type=seconds, metavar="SECONDS", help="the time limit")
+    parser.add_argument("--jobs", type=positive, metavar="N", help="workers (default: all cores)")
     parser.add_argument(
-        "--timeout", type=seconds, default=timeout, metavar="SECONDS", help="the time limit"
-    )
-    parser.add_argument(
-        "--jobs", type=positive, default=cores(), metavar="N", help="workers (default: all cores)"
-    )
-    parser.add_argument(
-        "--memory",
-        type=positive,
-        default=MEMORY_MB,
-        metavar="MB",
-        help=f"for each worker (default: {MEMORY_MB})",
+        "--memory", type=positive, metavar="MB", help=f"for each worker (default: {MEMORY_MB})"
     )
 
 

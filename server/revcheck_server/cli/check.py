@@ -24,14 +24,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--against", metavar="REVISION", help="compare with the version in git")
     parser.add_argument("--engine", choices=ENGINES, default="auto", help="(default: auto)")
     arguments.add_question(parser)
-    arguments.add_unlisted(parser)
-    arguments.add_limits(parser, DEFAULT_SECONDS)
+    arguments.add_limits(parser)
     parser.add_argument("--cluster", metavar="ADDRESS", help="use the workers of a Dask scheduler")
     parser.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")
     parser.add_argument("--format", choices=("text", "json", "sarif", "junit"), default="text")
     arguments.add_json(parser)
-    # What is left open here, revcheck.toml may settle.
-    parser.set_defaults(timeout=None, jobs=None, memory=None)
 
 
 def run(args: argparse.Namespace) -> int:

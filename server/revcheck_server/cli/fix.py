@@ -30,16 +30,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the gates to use (default: those of the circuit first)",
     )
     arguments.add_question(parser)
-    parser.add_argument(
-        "--unlisted-dont-care",
-        action="store_true",
-        help="read the inputs that a PLA does not list as don't-cares, not as 0",
-    )
-    arguments.add_limits(parser, DEFAULT_SECONDS)
+    arguments.add_limits(parser)
     parser.add_argument("--output", metavar="FILE", help="write the repaired file; may be CIRCUIT")
     arguments.add_json(parser)
-    # What is left open here, revcheck.toml may settle.
-    parser.set_defaults(timeout=None, jobs=None, memory=None)
 
 
 def run(args: argparse.Namespace) -> int:

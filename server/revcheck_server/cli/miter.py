@@ -29,7 +29,6 @@ _BY_EXTENSION = {
 def configure(parser: argparse.ArgumentParser) -> None:
     arguments.add_pair(parser)
     arguments.add_question(parser)
-    arguments.add_unlisted(parser)
     parser.add_argument(
         "--format",
         choices=sorted(set(_BY_EXTENSION.values())),

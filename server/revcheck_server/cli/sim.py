@@ -59,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _changes(circuit: Circuit, trace: Trace) -> Iterator[dict[str, Any]]:
     steps = trace.steps(range(len(circuit.gates)))
-    for row, step in zip(circuit.rows, steps, strict=True):
+    for row, step in zip(circuit.rows or range(len(steps)), steps, strict=True):
         if step.changes:
             values = {circuit.lines[line]: value for line, value in step.changes.items()}
             yield {"line": row + 1, "values": values}

@@ -19,6 +19,7 @@ from revcheck.synthesis.flow import Lines, Synthesis, build_file
 from revcheck_server.cli import arguments
 from revcheck_server.cli.terminal import EXIT_STATUS, print_json, print_problems, say
 from revcheck_server.cli.workers import worker_budget
+from revcheck_server.runtime.cores import cores
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -33,7 +34,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the most lines (default: inputs plus outputs; none extra for a reversible function)",
     )
     parser.add_argument("--cost", choices=COSTS, default="t-depth", help="what to minimise")
-    arguments.add_limits(parser, DEFAULT_SECONDS)
+    arguments.add_limits(parser)
+    parser.set_defaults(timeout=DEFAULT_SECONDS, jobs=cores(), memory=arguments.MEMORY_MB)
     arguments.add_json(parser)
 
 

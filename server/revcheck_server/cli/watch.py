@@ -27,11 +27,9 @@ from revcheck_server.daemon.workspace import Workspace
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", metavar="FOLDER", nargs="?", default=".")
-    arguments.add_limits(parser, Settings.timeout)
+    arguments.add_limits(parser)
     parser.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")
     parser.add_argument("--json", action="store_true", help="print one JSON object for each result")
-    # What is left open here, revcheck.toml may settle.
-    parser.set_defaults(timeout=None, jobs=None, memory=None)
 
 
 def run(args: argparse.Namespace) -> int:

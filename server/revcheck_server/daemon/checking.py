@@ -113,9 +113,8 @@ class Check:
         elif pairing is not None:
             report = await self._verdict(quick, pairing, limits)
             if quick.result is None and dispatcher.sources.outdated(document.seen):
-                start_check(
-                    dispatcher, document, Cause.OTHER
-                )  # The disk changed while the worker was at it.
+                # The disk changed while the worker was at it.
+                start_check(dispatcher, document, Cause.OTHER)
                 return
         follow_ups.publish_with_sequel(dispatcher, document, prepared, report)
 

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from revcheck.base.problems import Edit
 from revcheck.formats.reparse import Kept
+from revcheck.formats.saving import ROW_END
 from revcheck.formats.text import split_rows
 
 _ENDS = ("\n", "\r\n", "\r", "")
-_END = re.compile(r"\r\n|\r|\n")
 _LAST = _ENDS.index("")
 
 
@@ -26,7 +25,7 @@ class Text(NamedTuple):
     @staticmethod
     def of(text: str) -> Text:
         rows = split_rows(text)
-        ends = map(_ENDS.index, _END.findall(text)) if "\r" in text else bytes(len(rows) - 1)
+        ends = map(_ENDS.index, ROW_END.findall(text)) if "\r" in text else bytes(len(rows) - 1)
         return Text(rows, bytearray(ends) + bytes([_LAST]))
 
     @property
@@ -34,7 +33,7 @@ class Text(NamedTuple):
         return _ENDS[self.ends[0]] or "\n"
 
     def joined(self) -> str:
-        return _join(self.rows, self.ends)
+        return "".join(map(str.__add__, self.rows, map(_ENDS.__getitem__, self.ends)))
 
     def edited(self, edits: Iterable[Edit], column: Callable[[str, int], int]) -> Text:
         """Applies edits one after another. `column` turns their columns into code points."""
@@ -57,7 +56,3 @@ class Text(NamedTuple):
             size = len(new.rows) - (ends[last] != _LAST)
             rows[first : last + 1], ends[first : last + 1] = new.rows[:size], new.ends[:size]
         return Text(rows, ends, Kept(self.rows, head, min(tail, len(rows) - head)))
-
-
-def _join(rows: list[str], ends: bytearray) -> str:
-    return "".join(map(str.__add__, rows, map(_ENDS.__getitem__, ends)))

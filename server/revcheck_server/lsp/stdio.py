@@ -17,7 +17,17 @@ from pygls.io_ import StdoutWriter, run_async
 
 from revcheck_server.daemon.documents import log
 from revcheck_server.daemon.interpreter import tune_interpreter
-from revcheck_server.lsp import actions, features, progress, publishing, syncing, synthesis
+from revcheck_server.lsp import actions, progress, publishing, syncing, synthesis
+from revcheck_server.lsp.features import (
+    completion,
+    diagram,
+    formatting,
+    hover,
+    lens,
+    navigation,
+    outline,
+    reference,
+)
 from revcheck_server.lsp.server import Server
 
 EDITOR_POLL_SECONDS = 0.5
@@ -53,7 +63,8 @@ async def _serve(cache: bool) -> NoReturn:
     server = Server(cache)
     writer = _Writer(output)
     server.protocol.set_writer(writer)
-    for part in (syncing, publishing, progress, actions, synthesis, features):
+    features = (completion, diagram, formatting, hover, lens, navigation, outline, reference)
+    for part in (syncing, publishing, progress, actions, synthesis, *features):
         part.register(server)
     tune_interpreter()
     status = 1

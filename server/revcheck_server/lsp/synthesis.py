@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import os
+from collections.abc import Callable
 from contextlib import suppress
 from itertools import chain, count
 from typing import TYPE_CHECKING, Any
@@ -30,8 +31,6 @@ from revcheck_server.lsp.uris import uri_of
 from revcheck_server.runtime.pool import WorkerError
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from revcheck.synthesis.offers import Offer
 
 SYNTHESIZE = "revcheck.server.synthesize"

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from revcheck.base import limits
 from revcheck.base.problems import Edit, QuickFix, counted, quoted
-from revcheck.formats.scanning import Log, Word, as_count, split_words
+from revcheck.formats.scanning import Log, Word, as_count, line_index, split_words
 from revcheck.model.circuit import Bus, Circuit, Ports
 
 _SINGLE = (".version", ".numvars", ".variables", ".inputs", ".outputs", ".constants", ".garbage")
@@ -69,9 +69,7 @@ class Header:
         if len(names) > limits.LINES:
             self._log.past_limit(directive, limits.LINES, "lines")
             return ()
-        for line, name in enumerate(names):
-            if self.index.setdefault(name.text, line) != line:
-                self._log.error(name, f"line {quoted(name.text)} is declared twice")
+        self.index = line_index(names, self._log)
         return tuple(name.text for name in names)
 
     def _check_numvars(self, count: int) -> None:

@@ -24,7 +24,7 @@ from revcheck.formats.definitions import Call, Definition, expand
 from revcheck.formats.real import header
 from revcheck.formats.real.gates import RealScope
 from revcheck.formats.real.header import Header
-from revcheck.formats.scanning import Log, Word, split_words
+from revcheck.formats.scanning import Log, Word, line_index, split_words
 from revcheck.formats.text import read_text, split_rows
 from revcheck.model.circuit import Annotation, Circuit
 from revcheck.model.gates import Gate, as_toffolis
@@ -231,10 +231,7 @@ class _File:
             definitions[name] = made
 
     def _macro(self, words: list[Word], definitions: dict[str, Definition]) -> Definition:
-        index: dict[str, int] = {}
-        for line, word in enumerate(words[2:]):
-            if index.setdefault(word.text, line) != line:
-                self.log.error(word, f"line {quoted(word.text)} is declared twice")
+        index = line_index(words[2:], self.log)
         steps = self._steps(RealScope(index, definitions), words[0], ".enddefine", required=True)
         return Definition(len(words) - 2, steps)
 

@@ -13,7 +13,7 @@ from revcheck.base import limits
 from revcheck.base.problems import counted, quoted
 from revcheck.formats.annotations import IN_DEFINITION, read_annotation, sign_of
 from revcheck.formats.definitions import Call, Definition, expand
-from revcheck.formats.scanning import Log, Word, is_blank
+from revcheck.formats.scanning import Log, Word, is_blank, line_index
 from revcheck.formats.tfc.gates import TfcScope
 from revcheck.model.circuit import Annotation, Circuit, Ports
 from revcheck.model.gates import Gate
@@ -116,12 +116,7 @@ class _File:
         if len(names) > limits.LINES:
             self._log.past_limit(names[limits.LINES], limits.LINES, "lines")
             return {}
-        index: dict[str, int] = {}
-        for name in names:
-            if name.text in index:
-                self._log.error(name, f"line {quoted(name.text)} is declared twice")
-            index.setdefault(name.text, len(index))
-        return index
+        return {name: line for line, name in enumerate(line_index(names, self._log))}
 
     def _listed(self, directive: str, index: dict[str, int]) -> dict[int, None] | None:
         """The lines that a directive names, in its order."""

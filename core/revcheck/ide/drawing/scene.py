@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from revcheck.base.problems import Problem, errors
 from revcheck.checking.pairing import Pairing
@@ -16,10 +16,8 @@ from revcheck.model.circuit import Circuit
 from revcheck.model.gates import Gate
 from revcheck.model.result import Counterexample
 from revcheck.model.wording import assignments, difference_rows
+from revcheck.repairs.findings import Fix
 from revcheck.simulate.traces import Trace
-
-if TYPE_CHECKING:
-    from revcheck.repairs.findings import Fix
 
 _BLAMING = ("not-equivalent", "changed-since-commit")
 _MOST_MARKS = 1000

@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from lsprotocol import types
 
 from revcheck.ide.language.completion import complete
 from revcheck_server.lsp.features.places import cursor_at
-
-if TYPE_CHECKING:
-    from revcheck_server.lsp.server import Server
+from revcheck_server.lsp.server import Server
 
 _KINDS = {
     "keyword": types.CompletionItemKind.Keyword,

@@ -4,18 +4,16 @@ from __future__ import annotations
 
 import asyncio
 from collections.abc import Collection
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from revcheck.base.problems import errors
 from revcheck.ide.drawing.scene import Checked, Scene, build_scene
 from revcheck.ide.drawing.window import window
 from revcheck.model.assignments import AssignmentError, read_assignments
+from revcheck.repairs.findings import Fix
+from revcheck_server.daemon.documents import Snapshot
 from revcheck_server.lsp.features.places import checked_of
-
-if TYPE_CHECKING:
-    from revcheck.repairs.findings import Fix
-    from revcheck_server.daemon.documents import Snapshot
-    from revcheck_server.lsp.server import Server
+from revcheck_server.lsp.server import Server
 
 
 class _LatestScene:

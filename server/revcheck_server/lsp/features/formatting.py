@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 import asyncio
-from typing import TYPE_CHECKING
 
 from lsprotocol import types
 
 from revcheck.ide.language.structure import format_edits
 from revcheck_server.lsp.features.places import source_of
-
-if TYPE_CHECKING:
-    from revcheck_server.lsp.server import Server
+from revcheck_server.lsp.server import Server
 
 
 def register(server: Server) -> None:

@@ -4,17 +4,14 @@ from __future__ import annotations
 
 import asyncio
 import re
-from typing import TYPE_CHECKING
 
 from lsprotocol import types
 
 from revcheck.ide.language.explaining import Evidence, explain, hints
 from revcheck.simulate.traces import Trace
+from revcheck_server.daemon.documents import Snapshot
 from revcheck_server.lsp.features.places import checked_of, cursor_at, source_of, word_range
-
-if TYPE_CHECKING:
-    from revcheck_server.daemon.documents import Snapshot
-    from revcheck_server.lsp.server import Server
+from revcheck_server.lsp.server import Server
 
 
 def code_span(text: str) -> str:

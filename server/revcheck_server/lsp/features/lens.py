@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import asyncio
 import os
-from typing import TYPE_CHECKING
 
 from lsprotocol import types
 
@@ -13,12 +12,9 @@ from revcheck.ide.language.describing import describe_costs
 from revcheck.model.circuit import Circuit
 from revcheck.model.costs import circuit_costs
 from revcheck.model.wording import duration
-from revcheck_server.daemon.reports import HEAD, UNSAVED
-
-if TYPE_CHECKING:
-    from revcheck_server.daemon.documents import Snapshot
-    from revcheck_server.daemon.reports import Report
-    from revcheck_server.lsp.server import Server
+from revcheck_server.daemon.documents import Snapshot
+from revcheck_server.daemon.reports import HEAD, UNSAVED, Report
+from revcheck_server.lsp.server import Server
 
 # With a reference, and with only a contract.
 _VERDICTS = {

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import asyncio
-from typing import TYPE_CHECKING
 
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
@@ -11,9 +10,7 @@ from pygls.exceptions import JsonRpcException
 from revcheck.ide.language.occurrences import Line, declaration_at, line_at, occurrences
 from revcheck.ide.language.renaming import RenameError, rename
 from revcheck_server.lsp.features.places import Cursor, cursor_at, word_range
-
-if TYPE_CHECKING:
-    from revcheck_server.lsp.server import Server
+from revcheck_server.lsp.server import Server
 
 _HIGHLIGHTED_ROWS = 300
 """On each side of the cursor. Editors ask whenever it moves, and show only one screen."""

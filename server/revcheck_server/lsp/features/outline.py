@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 import asyncio
-from typing import TYPE_CHECKING
 
 from lsprotocol import types
 
 from revcheck.ide.language.outline import Symbol, folds, outline
+from revcheck_server.daemon.documents import Snapshot
 from revcheck_server.lsp.features.places import source_of, word_range
-
-if TYPE_CHECKING:
-    from revcheck_server.daemon.documents import Snapshot
-    from revcheck_server.lsp.server import Server
+from revcheck_server.lsp.server import Server
 
 _KINDS = {
     "group": types.SymbolKind.Namespace,

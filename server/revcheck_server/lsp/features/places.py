@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from lsprotocol import types
 
@@ -10,10 +10,8 @@ from revcheck.formats.scanning import Word
 from revcheck.ide.drawing.scene import Checked
 from revcheck.ide.language.structure import SourceFile
 from revcheck.model.circuit import Circuit
-
-if TYPE_CHECKING:
-    from revcheck_server.daemon.documents import Snapshot
-    from revcheck_server.lsp.server import Server
+from revcheck_server.daemon.documents import Snapshot
+from revcheck_server.lsp.server import Server
 
 
 class Cursor(NamedTuple):

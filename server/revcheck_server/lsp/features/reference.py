@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from lsprotocol import types
 
@@ -12,9 +11,7 @@ from revcheck.formats import format_of
 from revcheck.ide.language.referencing import reference_link, set_reference
 from revcheck.model.circuit import Circuit
 from revcheck_server.lsp.features.places import source_of, word_range
-
-if TYPE_CHECKING:
-    from revcheck_server.lsp.server import Server
+from revcheck_server.lsp.server import Server
 
 
 def register(server: Server) -> None:
