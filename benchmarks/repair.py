@@ -29,7 +29,6 @@ from revcheck.model.gates import Gate, toffoli
 from revcheck.repairs import meet_in_the_middle, pidd
 from revcheck.repairs.libraries import LIBRARIES
 from revcheck.repairs.probe import Probe
-from revcheck.repairs.samples import first_sample
 
 RATIO, MEGABYTES, EXPONENT = 3, 300, 1.1
 SIZES = (1_000, 3_000, 10_000, 30_000, 100_000)
@@ -141,7 +140,7 @@ def _by_pidd(circuit: Circuit, right: Circuit, library: list[Gate]) -> bool:
 
 def _by_auto(circuit: Circuit, right: Circuit, library: list[Gate]) -> bool:
     question = prepare(circuit, right).question
-    probe = Probe(question, len(circuit.lines), first_sample(question), Budget.of(60))
+    probe = Probe(question, len(circuit.lines), Budget.of(60))
     found = meet_in_the_middle.single_faults(probe, LIBRARIES["mct"])
     return any(start == stop for (start, stop, _), *_ in found)
 

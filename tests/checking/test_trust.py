@@ -8,6 +8,7 @@ import pytest
 
 import revcheck
 from revcheck import Gate
+from revcheck.base.budget import UNLIMITED
 from revcheck.checking.pipeline import conclude
 from revcheck.checking.wiring import pair
 from revcheck.engines.classical.findings import Finding, outcome_of
@@ -35,7 +36,7 @@ def codes(result):
 
 def test_nothing_is_proved_by_default():
     pairing = pair(real("a b", "t2 a b"), real("a b"))
-    miter = hashed(pairing.question, lambda: None)
+    miter = hashed(pairing.question, UNLIMITED)
     assert outcome_of(pairing.question, "sat", miter, Finding()).verdict == "unknown"
     assert conclude(pairing, Outcome("equivalent", "sim"), 0).verdict == "unknown"
     assert revcheck.check(real("a b"), real("a b")).proof == "exhaustive"

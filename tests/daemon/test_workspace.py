@@ -72,7 +72,7 @@ def test_the_reference_is_parsed_and_simulated_once(live, wide, monkeypatch):
     wide.with_name("r.real").write_text(wide.read_text().replace(REFERS, ".version 2.0\n"))
     live.substitute(wide, ".begin", ".begin\nt1 x1")
     live.substitute(wide, "t1 x1", "t1 x2")
-    monkeypatch.setattr(kept_samples, "values_of", None)
+    monkeypatch.setattr(kept_samples, "expected_values", None)
     monkeypatch.setattr(sources, "read_text", None)
     assert how(live.substitute(wide, "t1 x2", "t1 x3")) == ("different", "sim")
 

@@ -1,15 +1,17 @@
 from dataclasses import replace
-from unittest.mock import patch
 
 from hypothesis import given
 from hypothesis import strategies as st
 
 from revcheck.base.bits import all_ones, all_patterns
-from revcheck.miter import building, hashing
+from revcheck.base.budget import UNLIMITED, Budget
+from revcheck.base.tuning import Tuning
+from revcheck.miter import building
 from revcheck.miter.building import side_by_side
 from revcheck.miter.graph import FALSE, Graph, simulate, value_of, variable_literals
 from revcheck.miter.hashing import HashedGraph
 from revcheck.miter.polynomials import Rewriter
+from revcheck.miter.question import Side
 from tests.circuits import WITH_V
 from tests.questions import circuit_pairs, every_input, failing_checks, questions
 
@@ -22,8 +24,8 @@ def goal_tables(miter):
 
 @given(questions(WITH_V), st.sampled_from([Graph, HashedGraph]), st.sampled_from([2, 60]))
 def test_goals_are_the_failing_checks_even_if_fingerprints_collide(question, kind, bits):
-    with patch.object(hashing, "FINGERPRINT_BITS", bits):
-        tables = goal_tables(side_by_side(question, kind(question.variables)))
+    budget = Budget.of(120, tuning=Tuning(fingerprint_bits=bits))
+    tables = goal_tables(side_by_side(question, kind(question.variables, budget)))
     for pattern, inputs in enumerate(every_input(question)):
         failing = failing_checks(question, inputs)
         raised = {at for at, table in enumerate(tables) if table >> pattern & 1}
@@ -65,9 +67,18 @@ def test_rewriting_never_proves_a_falsehood(question, limit, guided):
 
 @given(questions())
 def test_a_kept_reference_gives_the_same_miter_without_being_built_again(question):
+    readings = []
+
+    class Watched(tuple):
+        def __iter__(self):
+            readings.append(1)
+            return super().__iter__()
+
+    if isinstance(reference := question.reference, Side):
+        question = replace(question, reference=replace(reference, gates=Watched(reference.gates)))
     edited = replace(question, circuit=replace(question.circuit, gates=question.circuit.gates * 2))
-    building.hashed(edited, lambda: None)
-    with patch.object(building, "run_gates", wraps=building.run_gates) as run_gates:
-        miter = building.hashed(question, lambda: None)
+    building.hashed(edited, UNLIMITED)
+    readings.clear()
+    miter = building.hashed(question, UNLIMITED)
+    assert not readings
     assert miter == side_by_side(question, HashedGraph(question.variables))
-    assert len({id(call.args[1]) for call in run_gates.call_args_list}) == 1

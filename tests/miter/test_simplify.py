@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from revcheck.base.budget import UNLIMITED
 from revcheck.checking.pipeline import prepare
 from revcheck.miter.cancelling import cancel
 from revcheck.miter.simplify import simplify, trim
@@ -51,7 +52,7 @@ def test_constants_keep_the_prefix_and_garbage_keeps_the_suffix():
 def test_cancelling_keeps_the_permutation(data, width, templates):
     few = data.draw(st.lists(gates(width), min_size=1, max_size=5))
     first, second = (data.draw(st.lists(st.sampled_from(few), max_size=14)) for _ in range(2))
-    a, b = cancel(first, second, width, templates, lambda: None)
+    a, b = cancel(first, second, width, templates, UNLIMITED)
     for bits in product((0, 1), repeat=width):
         expected = naive.simulate([*first, *inverted(second)], bits)
         assert naive.simulate([*a, *inverted(b)], bits) == expected

@@ -9,24 +9,16 @@ import pytest
 
 import revcheck
 from benchmarks.faults import FAULTS, seeded
-from revcheck.base.budget import Budget
 from revcheck.checking.pipeline import prepare
 from revcheck.model.circuit import plain_circuit
 from revcheck.model.kinds import BOOLEAN_KINDS
-from revcheck.repairs import (
-    auto,
-    changes,
-    flips,
-    interchange,
-    meet_in_the_middle,
-    pair_filters,
-    samples,
-)
+from revcheck.repairs import changes, meet_in_the_middle, pair_filters
 from revcheck.repairs.libraries import LIBRARIES, GateLibrary
 from revcheck.repairs.probe import Probe
 from revcheck.repairs.search import search
 from tests import naive
 from tests.circuits import real
+from tests.repairs.budgets import patient
 from tests.repairs.slow import all_gates, has_single_repair
 
 ROUNDS = int(os.environ.get("REVCHECK_EXAMPLES", "60"))
@@ -51,22 +43,16 @@ def with_faults(circuit, random, count):
 
 
 @pytest.fixture(params=["small", "large"])
-def size(request, monkeypatch):
+def tuning(request):
     """`large` sends small circuits down the paths for long and wide ones, from one input on."""
-    monkeypatch.setattr(auto.Auto, "_doubles", lambda *_, **__: ())
-    if request.param == "large":
-        monkeypatch.setattr(auto, "SMALL_GATES", 0)
-        monkeypatch.setattr(flips, "FEW_TRIALS", 0)
-        monkeypatch.setattr(interchange, "FEW_GATES", 1)
-        monkeypatch.setattr(pair_filters, "_FEW_PAIRS", 1)
-        monkeypatch.setattr(auto, "EXHAUSTIVE_VARIABLES", -1)
-        monkeypatch.setattr(
-            auto, "first_sample", lambda asked: samples.sample_of(asked, [0] * asked.variables, 1)
-        )
+    if request.param == "small":
+        return {"without": ("double faults",)}
+    sizes = {"small_gates": 0, "few_trials": 0, "few_gates": 1, "few_pairs": 1}
+    return {"without": ("double faults", "random"), "exhaustive_variables": -1, **sizes}
 
 
 @pytest.mark.parametrize("name", ["mct", "mpmct", "mcf", "ncv", None])
-def test_a_single_repair_is_found_if_there_is_one(size, name):
+def test_a_single_repair_is_found_if_there_is_one(tuning, name):
     library = LIBRARIES.get(name, EVERYTHING)
     boolean = library._replace(kinds=library.kinds & BOOLEAN_KINDS)
     statuses = set()
@@ -78,7 +64,7 @@ def test_a_single_repair_is_found_if_there_is_one(size, name):
         if naive.verdict(circuit, reference) == "equivalent":
             continue
         pairing = prepare(circuit, reference)
-        found = search(pairing, [], Budget.of(100), library=name, compare_lists=False)
+        found = search(pairing, [], patient(**tuning), library=name, compare_lists=False)
         wanted = "repaired" if has_single_repair(circuit, reference, library) else "none"
         assert found.status == wanted, seed
         for fix in found.fixes:
@@ -89,15 +75,14 @@ def test_a_single_repair_is_found_if_there_is_one(size, name):
 
 
 @pytest.mark.parametrize("masks", [False, True])
-def test_the_pair_filters_lose_no_interchange(masks, monkeypatch):
-    monkeypatch.setattr(pair_filters, "_FEW_PAIRS", 1)
+def test_the_pair_filters_lose_no_interchange(masks):
     for seed in range(ROUNDS // 10):
         random = Random(seed)
         library = EVERYTHING if masks else LIBRARIES["mpmct"]
         reference = random_circuit(random, 4, 70, library, masks)
         gates = tuple(seeded(reference.gates, 4, "distant gates interchanged", random))
         question = prepare(replace(reference, gates=gates), reference).question
-        probe = Probe(question, 4, samples.first_sample(question), Budget.of(100))
+        probe = Probe(question, 4, patient(few_pairs=1))
         if not probe.failing:
             continue
         every = [changes.interchange(gates, *pair) for pair in combinations(range(70), 2)]
@@ -118,14 +103,13 @@ def test_two_faults_are_repaired():
             gates = seeded(gates, 4, fault, random)
         circuit = replace(reference, gates=tuple(gates))
         if naive.verdict(circuit, reference) == "different":
-            found = search(prepare(circuit, reference), [], Budget.of(100), compare_lists=False)
+            found = search(prepare(circuit, reference), [], patient(), compare_lists=False)
             assert naive.verdict(found.circuit, reference) == "equivalent"
             assert len(found.fixes[0].change) <= 3
 
 
 @pytest.mark.parametrize("fault", FAULTS)
-def test_every_fault_of_a_v_circuit_is_repaired(fault, monkeypatch):
-    monkeypatch.setattr(auto.Auto, "_doubles", lambda *_, **__: ())
+def test_every_fault_of_a_v_circuit_is_repaired(fault):
     toffoli = "v {1} {2};t2 {0} {1};v+ {1} {2};t2 {0} {1};v {0} {2}"
     repaired = 0
     for seed in range(ROUNDS // 10):
@@ -135,7 +119,8 @@ def test_every_fault_of_a_v_circuit_is_repaired(fault, monkeypatch):
         gates = seeded(reference.gates, 4, fault, random) or reference.gates
         circuit = replace(reference, gates=tuple(gates), rows=())
         if naive.verdict(circuit, reference) == "different":
-            found = search(prepare(circuit, reference), [], Budget.of(100), compare_lists=False)
+            budget = patient(without=("double faults",))
+            found = search(prepare(circuit, reference), [], budget, compare_lists=False)
             assert found.fixes, seed
             assert revcheck.check(found.circuit, reference).verdict == "equivalent"
             repaired += 1

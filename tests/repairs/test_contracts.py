@@ -5,15 +5,18 @@ from random import Random
 import pytest
 
 import revcheck
-from revcheck.repairs import auto
+from revcheck.checking.pairing import Options
+from revcheck.repairs.api import repair_text
 from tests.circuits import real_text
+from tests.repairs.budgets import patient
 
 
 @pytest.fixture
 def repaired(tmp_path):
-    def repair(text, **options):
-        (tmp_path / "x.real").write_text(text)
-        return revcheck.repair(tmp_path / "x.real", **options)
+    def repair(text, **tuning):
+        (path := tmp_path / "x.real").write_text(text)
+        circuit = revcheck.load(path)
+        return repair_text(circuit, text, None, Options(), "auto", None, patient(**tuning))
 
     return repair
 
@@ -84,8 +87,7 @@ def test_a_gate_goes_on_the_right_side_of_an_assertion(repaired, gates):
     assert revcheck.check(revcheck.repair(revcheck.parse(wrong)).circuit).verdict == "equivalent"
 
 
-def test_any_row_that_was_deleted_among_assertions_is_made_up_for(repaired, monkeypatch):
-    monkeypatch.setattr(auto.Auto, "_doubles", lambda *_, **__: ())
+def test_any_row_that_was_deleted_among_assertions_is_made_up_for(repaired):
     violated = 0
     for seed in range(30):
         random = Random(seed)
@@ -100,7 +102,7 @@ def test_any_row_that_was_deleted_among_assertions_is_made_up_for(repaired, monk
         header = ";".join(f"# @ensures {line} == {value}" for line, value in values.items())
         assert holds(real_text("a b c", ";".join(rows), header))
         del rows[random.choice([at for at, row in enumerate(rows) if row[0] == "t"])]
-        found = repaired(real_text("a b c", ";".join(rows), header))
+        found = repaired(real_text("a b c", ";".join(rows), header), without=("double faults",))
         violated += found.result.verdict == "different"
         assert found.text and holds(found.text), seed
     assert violated == 30

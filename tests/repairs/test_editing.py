@@ -7,7 +7,6 @@ import pytest
 
 import revcheck
 from benchmarks.faults import FAULTS, seeded
-from revcheck.base.budget import Budget
 from revcheck.checking.pipeline import prepare
 from revcheck.formats import writer_for
 from revcheck.formats.saving import apply_edits
@@ -16,6 +15,7 @@ from revcheck.model.circuit import plain_circuit
 from revcheck.repairs.libraries import GateLibrary
 from revcheck.repairs.search import search
 from tests import naive
+from tests.repairs.budgets import patient
 from tests.repairs.slow import all_gates
 
 REAL = ".variables a b c d\n.begin\n{}\n.end\n"
@@ -32,7 +32,7 @@ EXTENSIONS = {REAL: "real", MACRO: "real", TFC: "tfc", QC: "qc", QASM2: "qasm", 
 def fixes(before, after, extension="real", touched=None):
     circuit, reference = (revcheck.parse(text, f"x.{extension}") for text in (before, after))
     pairing = prepare(circuit, reference)
-    budget = Budget.of(100)
+    budget = patient()
     return search(pairing, split_rows(before), budget, touched=touched, compare_lists=False).fixes
 
 
@@ -142,7 +142,7 @@ def test_any_fault_in_any_layout_is_mended_in_the_text(frame):
         ):
             continue
         pairing, touched = prepare(circuit, reference), random.randrange(text.count("\n"))
-        found = search(pairing, split_rows(text), Budget.of(100), touched=touched)
+        found = search(pairing, split_rows(text), patient(), touched=touched)
         assert found.fixes, text
         for fix in found.fixes:
             mended = apply_edits(text, fix.edits)

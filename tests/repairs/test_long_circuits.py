@@ -11,13 +11,12 @@ from revcheck.base.budget import Budget
 from revcheck.checking.pipeline import prepare
 from revcheck.formats.real import writer
 from revcheck.formats.text import split_rows
-from revcheck.miter.outcomes import Outcome
-from revcheck.repairs import proving, spectrum
+from revcheck.repairs import spectrum
 from revcheck.repairs.probe import Probe
-from revcheck.repairs.samples import first_sample
 from revcheck.repairs.search import search
 from tests.circuits import real
 from tests.lsp.circuits import random_rows, with_header
+from tests.repairs.budgets import patient
 
 
 def scrambler(width, count, garbage=0):
@@ -40,7 +39,7 @@ def faulty(reference, fault, seed=0):
 def searched(circuit, reference, budget=None, **options):
     text = writer.write(circuit)
     pairing = prepare(revcheck.parse(text), reference)
-    budget = budget or Budget.of(100)
+    budget = budget or patient()
     return search(pairing, split_rows(text), budget, **{"compare_lists": False, **options})
 
 
@@ -66,7 +65,7 @@ def test_interchanged_gates_are_guessed_without_trying_pairs():
     for seed in range(5):
         circuit = faulty(reference, "distant gates interchanged", seed)
         question = prepare(circuit, reference).question
-        probe = Probe(question, 10, first_sample(question), Budget.of(100))
+        probe = Probe(question, 10, patient())
         pair = tuple(at for at, gate in enumerate(circuit.gates) if gate != reference.gates[at])
         assert pair in spectrum.likely_pairs(probe)
 
@@ -93,9 +92,9 @@ def test_running_out_of_time_is_not_taken_for_no_repair():
     assert found.status == "timeout" and "time ran out" in found.reason and found.suspects
 
 
-def test_a_change_that_is_not_proved_is_named_but_not_offered(monkeypatch):
-    monkeypatch.setattr(proving, "decide", lambda *_: Outcome("unknown", "sat", reason="too hard"))
-    found = searched(real("a b c", "t2 a b;t1 c;t2 b a"), real("a b c", "t2 a b;t2 b a"))
+def test_a_change_that_is_not_proved_is_named_but_not_offered():
+    pair = real("a b c", "t2 a b;t1 c;t2 b a"), real("a b c", "t2 a b;t2 b a")
+    found = searched(*pair, patient(repair_proof_seconds=0))
     assert (found.status, found.fixes) == ("not-found", ())
     assert found.reason.startswith("a likely repair is to remove 't1 c' on line 8")
     assert found.suspects[0] == 7

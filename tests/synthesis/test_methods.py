@@ -1,6 +1,5 @@
-import time
 from collections import Counter
-from dataclasses import replace
+from concurrent.futures import Future
 from itertools import product
 from math import inf
 from random import Random
@@ -11,19 +10,22 @@ from hypothesis import strategies as st
 
 import revcheck
 from benchmarks import literal
+from revcheck.base.bits import set_bits
 from revcheck.base.budget import Budget
+from revcheck.base.tuning import Tuning
 from revcheck.model.costs import circuit_costs
 from revcheck.model.gates import toffoli
-from revcheck.synthesis import COSTS, block_swap, flow, methods, synthesize
+from revcheck.synthesis import COSTS, flow, synthesize
 from revcheck.synthesis.cascade import Cascade
 from revcheck.synthesis.cubes import minimise
-from revcheck.synthesis.design import Design, Prices, members, ranking
-from revcheck.synthesis.dont_care_assignment import spread
+from revcheck.synthesis.design import Design, Prices, ranking
 from revcheck.synthesis.factoring import factorings
+from revcheck.synthesis.function import evenly
 from revcheck.synthesis.offers import table_facts
 from revcheck.synthesis.peephole import polished
 from tests import circuits
 from tests.naive import all_inputs, simulate
+from tests.processes import Wired
 from tests.synthesis.specs import THREE_17, assert_computes, pla, pla_text, tables
 
 FEW = settings(max_examples=settings.default.max_examples // 6)
@@ -110,7 +112,7 @@ def test_no_other_way_to_settle_dont_cares_needs_less_garbage(rows):
         return (max(Counter(patterns).values(), default=1) - 1).bit_length()
 
     choices = [[p for p in range(8) if p | free == given | free] for given, free in rows]
-    found = spread(rows, 1)
+    found = evenly([given for given, _ in rows], [free for _, free in rows], 1)
     assert all(pattern in each for pattern, each in zip(found, choices, strict=True))
     assert garbage(found) == min(map(garbage, product(*choices)))
 
@@ -142,30 +144,29 @@ def test_wide_functions_are_counted_and_built_without_listing_them():
     assert (result.method, result.lines, result.min_lines) == ("block-swap", 79, 79)
 
 
-def test_a_wide_circuit_that_is_not_proved_is_built_again_without_borrowing(monkeypatch):
-    honest, attempts = flow.solve, []
-
-    def hurried_at_first(pairing, budget):
-        attempts.append(circuit_costs(pairing.circuit.gates, 27).t_depth)
-        proof = honest(pairing, budget)
-        return proof if len(attempts) > 1 else replace(proof, verdict="unknown")
-
-    monkeypatch.setattr(flow, "solve", hurried_at_first)
+def test_a_wide_circuit_that_is_not_proved_is_built_again_without_borrowing():
     rows = ("1" * 8 + "-" * k + "11" + "-" * (16 - k) + " 1" for k in range(0, 18, 2))
-    proved(revcheck.parse("\n".join([".i 26", ".o 1", ".type esop", *rows]), "wide.pla"))
-    first, second = attempts
-    assert first < second
+    table = revcheck.parse("\n".join([".i 26", ".o 1", ".type esop", *rows]), "wide.pla")
+    hurried = Budget.of(60, tuning=Tuning(draft_proof_share=0))
+    again = flow.build_file(table, "wide.real", "auto", None, "t-depth", hurried)
+    assert again and revcheck.check(again.circuit, table)
+    assert proved(table).t_depth < again.t_depth
 
 
-def test_a_hopeless_method_does_not_hold_up_the_race(monkeypatch):
-    def endless(goal, budget):
-        while True:
-            budget.check()
-            time.sleep(0.01)
+def test_a_hopeless_method_does_not_hold_up_the_race():
+    stuck = []
 
-    monkeypatch.setattr(block_swap, "run", endless)
-    monkeypatch.setattr(methods, "_LONG_SHOT_SECONDS", 0.01)
-    assert proved(pla(7, 7, lambda x: x * 5 % 128), timeout=10**6).method != "block-swap"
+    class Stuck(Wired):
+        def submit(self, task, function, arguments, *rest):
+            if arguments[0] != "block-swap":
+                return super().submit(task, function, arguments, *rest)
+            stuck.append(Future())
+            return stuck[-1]
+
+    budget = Budget.of(10**6, Stuck(), 2, Tuning(long_shot_seconds=0.01))
+    table = pla(7, 7, lambda x: x * 5 % 128)
+    assert flow.build_file(table, "x.real", "auto", None, "t-depth", budget)
+    assert [future.cancelled() for future in stuck] == [True]
 
 
 def test_equally_frequent_patterns_of_a_wide_function_are_counted():
@@ -185,7 +186,7 @@ def test_a_minimised_and_factored_cover_toggles_the_same_and_restores_the_rest(
         for _ in range(random.randint(1, 25))
     }
     width = 6 + outputs + clean
-    flat = [toffoli(cube, line) for cube, mask in terms.items() for line in members(mask)]
+    flat = [toffoli(cube, line) for cube, mask in terms.items() for line in set_bits(mask)]
     smaller = minimise(terms, Budget.of(60), 3)
     assert len(smaller) <= len(terms)
     prices = Prices(cost, width, random.choice((0, 2, 5, inf)))

@@ -7,6 +7,7 @@ Negation is `^ ones`, and no value is changed in place.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Protocol, Self, TypeVar
 
 
@@ -37,6 +38,25 @@ def all_patterns(count: int) -> list[int]:
     return patterns
 
 
-def lowest_pattern(mask: int) -> int:
-    """The index of the first pattern in a non-zero mask."""
+def lowest_bit(mask: int) -> int:
+    """The place of the first 1 in a mask that has one."""
     return (mask & -mask).bit_length() - 1
+
+
+def set_bits(mask: int) -> list[int]:
+    """The places of the ones in a mask that is not negative, from the lowest."""
+    if mask.bit_count() > 256:  # Clearing each in turn would be quadratic.
+        return [place for place, digit in enumerate(reversed(f"{mask:b}")) if digit == "1"]
+    places = []
+    while mask:
+        places.append(place := mask.bit_length() - 1)
+        mask ^= 1 << place
+    return places[::-1]
+
+
+def transposed(rows: Sequence[int], width: int) -> list[int]:
+    """The columns of a matrix of bits: bit `r` of column `c` is bit `c` of row `r`."""
+    if not rows or not width:
+        return [0] * width
+    text = "".join([format(row, f"0{width}b") for row in reversed(rows)])
+    return [int(text[width - 1 - column :: width], 2) for column in range(width)]

@@ -1,10 +1,15 @@
-"""What a computation may use: time, workers, and a way to be cancelled."""
+"""What a computation may use: time, workers, and a way to be cancelled.
+
+There is one way to stop: take the `Budget`, and ask `spent` or let `check` raise `Spent`.
+"""
 
 from __future__ import annotations
 
 import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
+
+from revcheck.base.tuning import DEFAULT, Tuning
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -13,22 +18,14 @@ OUT_OF_TIME = "out of time"
 
 
 class Spent(Exception):
-    """Leaves a deep computation whose budget is spent. No engine lets it out."""
+    """Leaves a deep computation whose time, steps or room are used up. No engine lets it out."""
 
     def __str__(self) -> str:
         return OUT_OF_TIME
 
 
-def _never() -> bool:
-    return False
-
-
-def _ignore(message: str) -> None:
-    pass
-
-
 class Budget(NamedTuple):
-    """What a computation may use. It stays in its process: a task takes `remaining` seconds.
+    """What a computation may use. It stays in its process: a task takes its time and tuning.
 
     A task for `executor` is a module-level function of this library whose arguments and result
     are plain values, tuples, dicts, Fractions, and the library's named tuples and dataclasses.
@@ -41,13 +38,21 @@ class Budget(NamedTuple):
     executor: Executor | None = None
     jobs: int = 1
     """How many tasks the executor runs at once."""
-    cancelled: Callable[[], bool] = _never
-    report: Callable[[str], None] = _ignore
+    cancelled: Callable[[], bool] = lambda: False
+    report: Callable[[str], None] = lambda message: None
     """Takes a few words on what is being tried, for a progress display."""
+    tuning: Tuning = DEFAULT
 
     @staticmethod
-    def of(seconds: float, executor: Executor | None = None, jobs: int = 1) -> Budget:
-        return Budget(time.monotonic() + seconds, executor, jobs)
+    def of(
+        seconds: float, executor: Executor | None = None, jobs: int = 1, tuning: Tuning = DEFAULT
+    ) -> Budget:
+        return Budget(time.monotonic() + seconds, executor, jobs, tuning=tuning)
+
+    @property
+    def workers(self) -> int:
+        """How many tasks run at once."""
+        return 1 if self.executor is None else self.jobs
 
     @property
     def remaining(self) -> float:
@@ -61,5 +66,25 @@ class Budget(NamedTuple):
         if self.spent:
             raise Spent
 
+    def uses(self, shortcut: str) -> bool:
+        return shortcut not in self.tuning.without
+
     def at_most(self, seconds: float) -> Budget:
         return self._replace(deadline=min(self.deadline, time.monotonic() + seconds))
+
+
+UNLIMITED = Budget(float("inf"))
+
+
+class Allowance:
+    """A budget that also ends after so many steps, of about a microsecond each."""
+
+    def __init__(self, steps: float, budget: Budget = UNLIMITED) -> None:
+        self.steps, self._budget, self._since = steps, budget, 0
+
+    def spend(self, steps: int) -> None:
+        self.steps -= steps
+        self._since += steps
+        if self.steps < 0 or (self._since > 20_000 and self._budget.spent):
+            raise Spent
+        self._since %= 20_001

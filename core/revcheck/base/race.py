@@ -1,26 +1,28 @@
 """Runs tasks under a budget, hands over their results as they finish, and cancels the rest.
 
     with Race[str, Outcome](budget) as race:
-        for name, engine in (("bdd", bdd.run), ("sat", sat.run)):
-            race.add(name, engine, question)
+        race.add("bdd", bdd.run, question)
         for name, outcome, error in race:
             ...                       # may add further tasks, or leave
 
-A task is a module-level function whose last parameter is a `Budget` without an executor. It runs
-on the race's executor or, if there is none, in this process, one after another.
+A task is a module-level function whose last parameter is a `Budget` without an executor. Given as
+"module:name", it is imported only where it runs: on the race's executor or, if there is none, in
+this process, one after another.
 """
 
 from __future__ import annotations
 
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from importlib import import_module
+from math import inf
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Self, TypeVar
 
 from revcheck.base import native
 from revcheck.base.budget import OUT_OF_TIME, Budget, Spent
+from revcheck.base.lazy import resolve
+from revcheck.base.tuning import DEFAULT, Tuning
 
 if TYPE_CHECKING:
     from concurrent.futures import Future
@@ -45,10 +47,10 @@ class Finished(NamedTuple, Generic[Tag, Value]):
 @dataclass
 class _Task(Generic[Tag, Value]):
     tag: Tag
-    function: Callable[..., Value]
+    function: Callable[..., Value] | str
     args: tuple[Any, ...]
     seconds: float
-    overdue: float = float("inf")
+    overdue: float = inf
 
 
 class Race(Generic[Tag, Value]):
@@ -66,34 +68,50 @@ class Race(Generic[Tag, Value]):
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self.drop(lambda tag: True)
+        for future in self._running:
+            future.cancel()
 
     def add(
-        self, tag: Tag, function: Callable[..., Value], *args: Any, seconds: float = float("inf")
+        self, tag: Tag, function: Callable[..., Value] | str, *args: Any, seconds: float = inf
     ) -> None:
         """Queues `function(*args, budget)`, with at most `seconds` from when it starts."""
         self._waiting.append(_Task(tag, function, args, seconds))
 
-    def drop(self, unwanted: Callable[[Tag], bool]) -> None:
-        """Cancels the tasks with these tags, running or not."""
-        self._waiting = deque(task for task in self._waiting if not unwanted(task.tag))
-        for future, task in list(self._running.items()):
-            if unwanted(task.tag):
-                del self._running[future]
-                future.cancel()
+    def in_turns(
+        self,
+        first_turns: Mapping[Tag, float],
+        task_of: Callable[[Tag], tuple[Any, ...]],
+        cut_short: Callable[[Value], bool] = lambda value: False,
+    ) -> Iterator[Finished[Tag, Value]]:
+        """Restarts each task that runs out of time, or was `cut_short`, with a fourfold turn.
+
+        `task_of` gives a tag's function and arguments, and is asked again for each turn. With a
+        worker for each task there are no turns to take.
+        """
+        everyone = len(first_turns) <= self._budget.workers
+        turns = {tag: inf if everyone else seconds for tag, seconds in first_turns.items()}
+        for tag in turns:
+            self.add(tag, *task_of(tag), seconds=turns[tag])
+        for finished in self:
+            yield finished
+            tag, value, error = finished
+            if error == OUT_OF_TIME or (value is not None and cut_short(value)):
+                turns[tag] *= 4
+                self.add(tag, *task_of(tag), seconds=turns[tag])
 
     @property
     def unfinished(self) -> list[Tag]:
         return [task.tag for task in (*self._running.values(), *self._waiting)]
 
     def __iter__(self) -> Iterator[Finished[Tag, Value]]:
-        return self._in_turn() if self._budget.executor is None else self._on_workers()
+        return self._in_process() if self._budget.executor is None else self._on_workers()
 
-    def _in_turn(self) -> Iterator[Finished[Tag, Value]]:
+    def _in_process(self) -> Iterator[Finished[Tag, Value]]:
         while self._waiting and not self._budget.spent:
             task = self._waiting.popleft()
             try:
-                value = task.function(*task.args, self._budget.at_most(task.seconds))
+                run = resolve(task.function) if isinstance(task.function, str) else task.function
+                value = run(*task.args, self._budget.at_most(task.seconds))
             except (MemoryError, Spent, ImportError) as error:
                 yield Finished(task.tag, None, _cause(error))
             else:
@@ -107,9 +125,10 @@ class Race(Generic[Tag, Value]):
         while not budget.cancelled():
             while self._waiting and len(self._running) < budget.jobs and not budget.spent:
                 task = self._waiting.popleft()
-                where = (task.function.__module__, task.function.__name__)
                 seconds = min(task.seconds, budget.remaining)
-                future = budget.executor.submit(call, *where, task.args, seconds)
+                future = budget.executor.submit(
+                    call, name_of(task.function), task.args, seconds, budget.tuning
+                )
                 self._running[future] = task
                 future.add_done_callback(lambda _: news.set())
             if not self._running:
@@ -150,11 +169,15 @@ def _cause(error: BaseException) -> str:
     return str(error) or ("out of memory" if isinstance(error, MemoryError) else repr(error))
 
 
-def call(module: str, name: str, args: tuple[Any, ...], seconds: float) -> Any:
+def name_of(function: Callable[..., Any] | str) -> str:
+    return function if isinstance(function, str) else f"{function.__module__}:{function.__name__}"
+
+
+def call(function: str, args: tuple[Any, ...], seconds: float, tuning: Tuning = DEFAULT) -> Any:
     """The worker's end of a task. A budget cannot travel, since its clock is its process's."""
-    budget = Budget.of(seconds)
+    budget = Budget.of(seconds, tuning=tuning)
     try:
-        return getattr(import_module(module), name)(*args, budget)
+        return resolve(function)(*args, budget)
     except Spent:
         # As an exception it would arrive as a failure of the worker.
         return OUT_OF_TIME

@@ -1,4 +1,4 @@
-"""Compares long sequences that are mostly the same objects."""
+"""Compares long sequences that are mostly the same objects, and inverts permutations."""
 
 from __future__ import annotations
 
@@ -10,9 +10,13 @@ from typing import Any
 _CHUNK = 512
 
 
+def common_prefix(old: Sequence[Any], new: Sequence[Any]) -> int:
+    return agreeing(old, 0, new, 0, min(len(old), len(new)))
+
+
 def common_ends(old: Sequence[Any], new: Sequence[Any]) -> tuple[int, int]:
     """How many items are equal at the start and, among the others, at the end."""
-    head = agreeing(old, 0, new, 0, min(len(old), len(new)))
+    head = common_prefix(old, new)
     most, tail = min(len(old), len(new)) - head, 0
     while tail < most:
         step = min(_CHUNK, most - tail)
@@ -31,3 +35,7 @@ def agreeing(old: Sequence[Any], i: int, new: Sequence[Any], j: int, most: int) 
         if a != b:
             return done + next(compress(count(), map(ne, a, b)))
     return most
+
+
+def inverse_permutation(images: Sequence[int]) -> list[int]:
+    return sorted(range(len(images)), key=images.__getitem__)

@@ -9,7 +9,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
-from revcheck.checking.kept_samples import KNOWN_INPUTS, MAX_STEPS, Input, KeptSamples, steps_of
+from revcheck.checking.kept_samples import KNOWN_INPUTS, MAX_STEPS, Input, KeptSamples
 from revcheck.miter import windows
 from revcheck.miter.outcomes import Outcome, proved
 from revcheck.miter.question import Question, Side
@@ -114,7 +114,7 @@ class IncrementalProver:
         return Attempt(None, position)
 
     def _sample(self, question: Question, edit: VersionDiff | None) -> Attempt | None:
-        if steps_of(question) > MAX_STEPS or not question.is_classical:
+        if question.steps > MAX_STEPS or not question.is_classical:
             return None
         if not self._samples or not windows.same_frame(self._samples.question, question):
             self._samples = KeptSamples(question, self._known)
@@ -123,7 +123,7 @@ class IncrementalProver:
         return outcome and Attempt(outcome)
 
     def _aim(self, question: Question, change: VersionDiff) -> Attempt | None:
-        if steps_of(question) > MAX_STEPS or not question.is_classical:
+        if question.steps > MAX_STEPS or not question.is_classical:
             return None
         likely = windows.likely_inputs(question, change)
         outcome = KeptSamples(question, likely).decide(question, ()) if likely else None

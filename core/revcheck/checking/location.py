@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from itertools import chain, compress, count
-from operator import ne
+from itertools import chain
 
+from revcheck.base.sequences import common_prefix
 from revcheck.checking.pairing import Pairing
 from revcheck.miter.question import Side
 from revcheck.model.gates import inverted
@@ -32,8 +32,7 @@ def _divergence(pairing: Pairing) -> int | None:
         return None
     theirs = reference.gates
     shortest = min(len(mine), len(theirs))
-    prefix = next(compress(count(), map(ne, mine, theirs)), shortest)
-    suffix = next(compress(count(), map(ne, reversed(mine), reversed(theirs))), shortest)
+    prefix, suffix = common_prefix(mine, theirs), common_prefix(mine[::-1], theirs[::-1])
     return prefix if shortest and 2 * (prefix + suffix) >= shortest else None
 
 

@@ -11,8 +11,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from random import Random
 
+from revcheck.base.assignment import Assignment
 from revcheck.base.bits import all_ones, all_patterns
 from revcheck.base.budget import Budget
 from revcheck.base.problems import InputError, Problem
@@ -20,11 +20,12 @@ from revcheck.checking.pairing import Pairing
 from revcheck.checking.wiring import pair
 from revcheck.engines import decide
 from revcheck.engines.classical import sim
-from revcheck.miter.evaluation import values_of
+from revcheck.miter.evaluation import expected_values, values_of
 from revcheck.miter.matching import Matching
 from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Question, Side
 from revcheck.model.circuit import directive_problem
+from revcheck.simulate.patterns import uniform_patterns
 
 HINT_SECONDS = 2.0
 
@@ -38,7 +39,7 @@ def search(pairing: Pairing, budget: Budget, brief: bool = False) -> tuple[Pairi
     question = pairing.question
     if question.reference is None or not question.is_classical:
         return None
-    for matching in _Search(pairing, budget, brief).matchings():
+    for matching in _OrderSearch(pairing, budget, brief).matchings():
         if matching[:2] == pairing.matching[:2]:
             if brief:
                 # The fault is too rare for sampling to see, so every symmetry would look right.
@@ -82,7 +83,7 @@ def order_problem(before: Pairing, after: Pairing) -> Problem:
     return directive_problem(*place, "warning", "port-order", message)
 
 
-class _Search:
+class _OrderSearch:
     """An `order` lists, for each variable of the reference, the circuit's variable that it is."""
 
     def __init__(self, pairing: Pairing, budget: Budget, brief: bool) -> None:
@@ -91,8 +92,7 @@ class _Search:
         self._count = count = self._question.variables
         self._lines = sorted({*pairing.circuit.ports.kept, *self._question.circuit.outputs})
         self._steps = 0
-        bits = Random(0).getrandbits
-        self._samples = [bits(_SAMPLES) for _ in range(count + 1)]
+        self._samples = uniform_patterns(count + 1, _SAMPLES).signals
         self._narrow = count <= _NARROW and sim.estimated_seconds(self._question) < 2
         self._allowed: list[list[int]] = []
         self._levels: list[list[tuple[int, int]]] = []
@@ -168,7 +168,7 @@ class _Search:
         actual = self._actual(order, self._samples, ones)
         return self._outputs(self._levels[len(order)], actual, ones) is not None
 
-    def _rule_out(self, patterns: list[int], ones: int, expected: list[int]) -> None:
+    def _rule_out(self, patterns: Sequence[int], ones: int, expected: list[int]) -> None:
         actual = list(self._actual(range(self._count), patterns, ones).values())
 
         def weights(outputs: Sequence[int], pattern: int) -> set[tuple[int, int]]:
@@ -181,14 +181,8 @@ class _Search:
 
     def _expected(self, patterns: Sequence[int], ones: int) -> list[tuple[int, int]]:
         """The value of each compared output, and where it counts."""
-        reference, table = self._question.reference, self._question.care
-        assert reference is not None
-        values = values_of(reference, patterns, ones)
-        cares = [values.cares[at] if values.cares else ones for at in reference.outputs]
-        if table is not None:
-            specified = values_of(table, patterns, ones).cares or []
-            cares = [a & specified[at] for a, at in zip(cares, table.outputs, strict=True)]
-        return [(values.high[at], care) for at, care in zip(reference.outputs, cares, strict=True)]
+        high, _, cares, _ = expected_values(self._question, patterns, ones)
+        return list(zip(high, cares or [ones] * len(high), strict=True))
 
     def _actual(self, order: Sequence[int], patterns: Sequence[int], ones: int) -> dict[int, int]:
         """The candidate lines' values. Variables beyond `order` share the last pattern."""
@@ -214,7 +208,8 @@ class _Search:
             if not fits:
                 return None
             choices.append(sorted(fits, key=present.__ne__))
-        return _distinct(choices)
+        lines, outputs = Assignment(choices.__getitem__), range(len(choices))
+        return [*map(lines.places.__getitem__, outputs)] if all(map(lines.add, outputs)) else None
 
 
 def _on_matched_outputs(pairing: Pairing) -> Question:
@@ -224,25 +219,3 @@ def _on_matched_outputs(pairing: Pairing) -> Question:
         return question
     mine, theirs = (replace(side, outputs=side.outputs[:count]) for side in question.sides)
     return replace(question, circuit=mine, reference=theirs)
-
-
-def _distinct(choices: list[list[int]]) -> list[int] | None:
-    """One choice from each list and none twice: bipartite matching by augmenting paths."""
-    chosen: dict[int, int] = {}
-    owners: dict[int, int] = {}
-    for start in range(len(choices)):
-        reached_from: dict[int, int] = {}
-        queue, free = [start], None
-        for asker in queue:
-            fresh = [line for line in choices[asker] if line not in reached_from]
-            reached_from |= dict.fromkeys(fresh, asker)
-            free = next((line for line in fresh if line not in owners), None)
-            if free is not None:
-                break
-            queue += (owners[line] for line in fresh)
-        if free is None:
-            return None
-        while free >= 0:
-            asker = owners[free] = reached_from[free]
-            free, chosen[asker] = chosen.get(asker, -1), free
-    return [chosen[asker] for asker in range(len(choices))]

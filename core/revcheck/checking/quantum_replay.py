@@ -13,7 +13,7 @@ from revcheck.engines.quantum import parts
 from revcheck.engines.quantum.operations import TooFine
 from revcheck.engines.quantum.refutation import Difference, Input, Observer, chances, measured_mask
 from revcheck.engines.quantum.verdicts import spoken
-from revcheck.engines.quantum.witnesses import ZIPPED
+from revcheck.engines.quantum.witnesses import CONTRACTED
 from revcheck.miter.evaluation import values_of
 from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Lookup, Question
@@ -57,7 +57,7 @@ def _in_the_miter(part: Question, stage: int, states: Sequence[Input]) -> Differ
     from revcheck.engines.quantum.classical_blocks import Blocks
 
     with suppress(Spent, TooFine):
-        if stage == ZIPPED:
+        if stage == CONTRACTED:
             from revcheck.engines.quantum import tensor_contraction
 
             again = tensor_contraction.examine(part, Budget.of(_REDUCING_SECONDS))

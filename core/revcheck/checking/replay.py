@@ -9,9 +9,9 @@ from typing import NamedTuple
 from revcheck.base.problems import Code, Problem
 from revcheck.checking.location import suspect_row
 from revcheck.checking.pairing import Pairing
-from revcheck.miter.evaluation import Values, compare, values_of
+from revcheck.miter.evaluation import Values, compare, expected_values, values_of
 from revcheck.miter.outcomes import Outcome
-from revcheck.miter.question import Question, sourced
+from revcheck.miter.question import sourced
 from revcheck.model.buses import as_numbers
 from revcheck.model.circuit import Annotation, Circuit
 from revcheck.model.result import Counterexample
@@ -43,14 +43,18 @@ def replay(pairing: Pairing, outcome: Outcome, row: int | None = None) -> Shown 
 def _classical(pairing: Pairing, witness: Sequence[int], row: int | None) -> Shown | None:
     question = pairing.question
     actual = values_of(question.circuit, witness, 1)
-    expected = None if question.reference is None else values_of(question.reference, witness, 1)
+    expected = expected_values(question, witness, 1)
     failures = compare(question, witness, actual, expected, 1).failures
     outputs = len(question.circuit.outputs)
 
     violated = _violated(pairing, witness) if any(failures[outputs:]) else None
-    if expected is None or not any(failures[:outputs]):
+    if not any(failures[:outputs]):
         return violated
-    wanted = _expected(question, witness, expected)
+    wanted = {
+        line: _value(expected, at)
+        for at, line in enumerate(question.circuit.outputs)
+        if not expected.cares or expected.cares[at]
+    }
     found = counterexample(pairing, witness, wanted, {at: _value(actual, at) for at in wanted})
     return Shown(
         found, (_difference(pairing, found, row), *(violated.problems if violated else ()))
@@ -131,20 +135,6 @@ def counterexample(
             "actual": as_numbers(actual, ports.outputs, ports.output_buses, lines),
         },
     )
-
-
-def _expected(
-    question: Question, witness: Sequence[int], values: Values[int]
-) -> dict[int, int | str]:
-    assert question.reference is not None
-    specified = [not values.cares or values.cares[at] for at in question.reference.outputs]
-    if question.care is not None:
-        cares = values_of(question.care, witness, 1).cares or []
-        specified = [
-            a and cares[at] for a, at in zip(specified, question.care.outputs, strict=True)
-        ]
-    outputs = zip(question.circuit.outputs, question.reference.outputs, specified, strict=True)
-    return {line: _value(values, place) for line, place, counts in outputs if counts}
 
 
 def _value(values: Values[int], line: int) -> int | str:

@@ -18,7 +18,7 @@ from revcheck.miter.question import ONE, ZERO, Question, Side, sourced
 from revcheck.model.circuit import Annotation, Circuit, directive_problem
 from revcheck.model.gates import Gate
 from revcheck.model.wording import assignments
-from revcheck.simulate.boolean import run_quarters
+from revcheck.simulate.boolean import Lines
 
 if TYPE_CHECKING:
     from revcheck.checking.pairing import Pairing
@@ -108,9 +108,8 @@ def dirty_lines(pairing: Pairing, budget: Budget) -> Problem | None:
         cause = f"do not end as they began on the input {assignments(inputs)}"
         if question.is_classical:
             start = sourced(side.sources, outcome.witness, 1)
-            high, low = list(start), [0] * len(start)
-            run_quarters(side.gates, high, low, 1)
-            lines = [line for line in lines if low[line] or high[line] != start[line]] or lines
+            end = Lines(start, 1).after(side.gates)
+            lines = [line for line in lines if end.value(line) != start[line]] or lines
     message = (
         f"lines that the reference lacks {cause}: {listed([circuit.lines[at] for at in lines])}; "
         "uncompute them, or declare them as garbage"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -12,7 +11,7 @@ from revcheck.checking.pairing import UNPAIRED, Options, Pairing
 from revcheck.contracts import unknown_annotations
 from revcheck.formats import format_of
 from revcheck.miter.matching import Matching, match
-from revcheck.miter.question import ONE, ZERO, Lookup, Question, Side
+from revcheck.miter.question import Lookup, Question, Side, sources_of
 from revcheck.model.annotations import CLAIMS, has_contract
 from revcheck.model.circuit import Circuit, directive_problem
 from revcheck.model.table import Table
@@ -97,13 +96,13 @@ def _question(
     inputs, outputs = matching.inputs, matching.outputs
     mine = Side(
         circuit.gates,
-        _sources(matching.constants, [line for line, _ in inputs]),
+        sources_of(matching.constants, [line for line, _ in inputs]),
         tuple(line for line, _ in outputs),
         tuple(line for line, _ in matching.garbage),
     )
     theirs: Side | Lookup | None = None
     if reference is not None:
-        sources = _sources(reference.ports.starts, [place for _, place in inputs])
+        sources = sources_of(reference.ports.starts, [place for _, place in inputs])
         places = tuple(place for _, place in outputs)
         if isinstance(reference, Circuit):
             theirs = Side(reference.gates, sources, places, tuple(at for _, at in matching.garbage))
@@ -151,17 +150,10 @@ def _care(
     places = [place for _, place in sorted((variables[line], place) for line, place in way.inputs)]
     care = Lookup(
         table.cover,
-        _sources(table.ports.starts, places),
+        sources_of(table.ports.starts, places),
         tuple(columns[pair[end]] for pair in outputs),
     )
     return matching._replace(outputs=outputs), care
-
-
-def _sources(constants: Sequence[int | None], free: Sequence[int]) -> tuple[int, ...]:
-    sources = [ONE if value else ZERO for value in constants]
-    for variable, line in enumerate(free):
-        sources[line] = variable
-    return tuple(sources)
 
 
 def _unusable(side: Circuit | Table, code: Code, message: str) -> InputError:

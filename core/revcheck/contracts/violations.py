@@ -10,7 +10,7 @@ from revcheck.contracts.integers import value_of
 from revcheck.contracts.syntax import Node
 from revcheck.model.circuit import Annotation, Circuit
 from revcheck.model.wording import assignments, number
-from revcheck.simulate.boolean import run_quarters
+from revcheck.simulate.boolean import Lines
 
 
 class Violation(NamedTuple):
@@ -31,14 +31,12 @@ def find_violations(
     """
     clauses = read_clauses(circuit)
     positions = {reading.position for clause in clauses for reading in clause.readings.values()}
-    high, low = list(start), [0] * len(start)
-    states, done = {}, 0
+    lines, states = Lines(start, 1), {}
     if measured is not None:
         states, positions = {0: list(start), measured[0]: list(measured[1])}, set()
         clauses = [c for c in clauses if all(r.position in states for r in c.readings.values())]
-    for position in sorted(positions):
-        run_quarters(circuit.gates[done:position], high, low, 1)
-        states[position], done = high.copy(), position
+    for position in lines.along(circuit.gates, sorted(positions)):
+        states[position] = lines.high.copy()
 
     violations: dict[tuple[int, int], Violation] = {}
     for clause in clauses:

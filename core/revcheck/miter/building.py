@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Iterable
 
-from revcheck.miter.evaluation import Values, compare, values_of
+from revcheck.base.budget import Budget
+from revcheck.miter.evaluation import Values, compare, expected_values, values_of
 from revcheck.miter.graph import FALSE, TRUE, Graph, Miter, variable_literals
 from revcheck.miter.hashing import HashedGraph
 from revcheck.miter.question import Lookup, Question, Side, sourced
-from revcheck.model.gates import Gate, as_toffolis, inverted
+from revcheck.model.gates import inverted
 from revcheck.model.kinds import BOOLEAN_KINDS
 
 
@@ -41,17 +41,17 @@ _references: deque[tuple[Side, HashedGraph, list[int]]] = deque(maxlen=2)
 """The latest references, each with its graph and its lines' literals. These are never changed."""
 
 
-def hashed(question: Question, check: Callable[[], None]) -> Miter:
+def hashed(question: Question, budget: Budget) -> Miter:
     """`side_by_side` in a hashed graph. A worker keeps the reference's part between edits."""
     reference = question.reference
     if not isinstance(reference, Side) or not reference.kinds <= BOOLEAN_KINDS:
-        return side_by_side(question, HashedGraph(question.variables, check))
+        return side_by_side(question, HashedGraph(question.variables, budget))
     for side, kept, state in tuple(_references):
         if kept.variables == question.variables and side == reference:
-            return side_by_side(question, kept.fork(check), state)
-    graph = HashedGraph(question.variables, check)
+            return side_by_side(question, kept.fork(budget), state)
+    graph = HashedGraph(question.variables, budget)
     start = sourced(reference.sources, variable_literals(question.variables), TRUE)
-    state = run_gates(reference.gates, start, graph)
+    state = graph.run(reference.gates, start)
     _references.append((reference, graph.fork(), state))
     return side_by_side(question, graph, state)
 
@@ -59,7 +59,7 @@ def hashed(question: Question, check: Callable[[], None]) -> Miter:
 def side_by_side(question: Question, graph: Graph, reference: list[int] | None = None) -> Miter:
     """The conventional miter: both sides read the same inputs, and their outputs are compared.
 
-    There is a goal for each check, and a last one that is 1 where a control is not Boolean.
+    There is a goal for each budget, and a last one that is 1 where a control is not Boolean.
     `reference` has the literals of the reference's lines, if it is in the graph already.
     """
     literals = variable_literals(question.variables)
@@ -69,14 +69,13 @@ def side_by_side(question: Question, graph: Graph, reference: list[int] | None =
     def values(side: Side | Lookup) -> Values[Signal]:
         if isinstance(side, Lookup) or not side.kinds <= BOOLEAN_KINDS:
             return values_of(side, inputs, ones)
-        state = run_gates(side.gates, sourced(side.sources, literals, TRUE), graph)
+        state = graph.run(side.gates, sourced(side.sources, literals, TRUE))
         return Values([Signal(graph, literal) for literal in state])
 
-    expected = None
-    if reference is not None:
-        expected = Values([Signal(graph, literal) for literal in reference])
-    elif question.reference is not None:
-        expected = values(question.reference)
+    known = None if reference is None else Values([Signal(graph, each) for each in reference])
+    if known is None and question.reference is not None:
+        known = values(question.reference)
+    expected = expected_values(question, inputs, ones, known)
     failures, undefined = compare(question, inputs, values(question.circuit), expected, ones)
     return graph.finish([signal.literal for signal in (*failures, undefined)])
 
@@ -93,25 +92,9 @@ def identity(question: Question, graph: Graph) -> Miter:
     """
     circuit, reference = question.sides
     literals = variable_literals(question.variables)
-    middle = run_gates(circuit.gates, sourced(circuit.sources, literals, TRUE), graph)
+    middle = graph.run(circuit.gates, sourced(circuit.sources, literals, TRUE))
     state = [FALSE] * len(middle)
     for line, place in zip(circuit.outputs, reference.outputs, strict=True):
         state[place] = middle[line]
-    back = run_gates(inverted(reference.gates), state, graph)
+    back = graph.run(inverted(reference.gates), state)
     return graph.finish([*map(graph.xor, back, sourced(reference.sources, literals, TRUE))])
-
-
-def run_gates(gates: Iterable[Gate], state: list[int], graph: Graph) -> list[int]:
-    """`boolean.run` on bare literals, which is several times faster than on signals."""
-    xor, conjoin = graph.xor, graph.conjoin
-    for each in gates:
-        kind, controls, targets, _ = each
-        if kind == "x":
-            fires = conjoin([state[c] if c >= 0 else state[~c] ^ 1 for c in controls])
-            state[targets[0]] = xor(state[targets[0]], fires)
-        elif kind == "swap" and not controls:
-            a, b = targets
-            state[a], state[b] = state[b], state[a]
-        else:
-            run_gates(as_toffolis(each), state, graph)
-    return state

@@ -8,9 +8,11 @@ everything: they go into a *frame* that renames and negates the lines of the gat
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
-from revcheck.model.gates import Gate, as_toffolis, gate, line_of
+from revcheck.base.assignment import exchanges
+from revcheck.base.budget import Budget
+from revcheck.model.gates import Gate, as_toffolis, gate, inverted, line_of
 
 MERGE_REACH = 4
 """How many earlier gates on the same target are tried for a merge."""
@@ -24,13 +26,13 @@ def cancel(
     second: Sequence[Gate],
     width: int,
     templates: bool,
-    check: Callable[[], None],
+    budget: Budget,
 ) -> tuple[tuple[Gate, ...], tuple[Gate, ...]]:
     """Gates `a` and `b` such that `a`, then `b` undone, equals `first`, then `second` undone."""
     chain = _Chain(width, templates)
-    chain.extend(first, check)
+    chain.extend(first, budget)
     seam = len(chain.gates)
-    chain.extend([g if g[0] == "x" else g.inverse() for g in reversed(second)], check)
+    chain.extend(inverted(second), budget)
     before, after = (
         [Gate("x", each[0], (each[1],)) for each in part if each]
         for part in (chain.gates[:seam], chain.gates[seam:])
@@ -51,10 +53,10 @@ class _Chain:
         self._writers: list[list[int]] = [[] for _ in range(width)]
         self._places: dict[_Toffoli, list[int]] = {}
 
-    def extend(self, gates: Sequence[Gate], check: Callable[[], None]) -> None:
+    def extend(self, gates: Sequence[Gate], budget: Budget) -> None:
         frame = self._frame
         for start in range(0, len(gates), _CHUNK):
-            check()
+            budget.check()
             for each in gates[start : start + _CHUNK]:
                 kind, controls, targets, _ = each
                 if kind == "x":
@@ -178,10 +180,5 @@ class _Chain:
 
 def rewiring(held: Sequence[int], wanted: Sequence[int]) -> list[Gate]:
     """SWAP gates after which line `i` holds `wanted[i]`, if it held `held[i]`."""
-    items, lines = list(held), {item: line for line, item in enumerate(held)}
-    swaps = []
-    for line, item in enumerate(wanted):
-        if (other := lines[item]) != line:
-            swaps.append(gate("swap", (), (line, other)))
-            items[other], lines[items[line]] = items[line], other
-    return swaps
+    now, goals = ({item: line for line, item in enumerate(each)} for each in (held, wanted))
+    return [gate("swap", (), pair) for pair in exchanges(now, goals)]

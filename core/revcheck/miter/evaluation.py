@@ -3,24 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import reduce
+from operator import or_
 from typing import Generic, NamedTuple
 
 from revcheck.base.bits import B
+from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Contract, Lookup, Question, Side, sourced
-from revcheck.model.kinds import BOOLEAN_KINDS
-from revcheck.simulate.boolean import run, run_quarters
+from revcheck.model.gates import inverted
+from revcheck.simulate.boolean import Lines, run
+from revcheck.simulate.patterns import Patterns
+
+NOT_BOOLEAN = "a control is not Boolean on some input, so this is a quantum circuit"
 
 
 class Values(NamedTuple, Generic[B]):
-    """What a side puts out, for each of its lines or columns."""
+    """What a side puts out: for each of its lines or columns, or for each compared output."""
 
-    high: list[B]
-    low: list[B] | None = None
-    """Where the value is v or v+; None for a side without V gates."""
-    cares: list[B] | None = None
-    """Where the value is specified; None for a circuit."""
+    high: Sequence[B]
+    low: Sequence[B] = ()
+    """Where the value is v or v+; empty without V gates."""
+    cares: Sequence[B] = ()
+    """Where the value is specified; empty if that is everywhere."""
     undefined: B | None = None
-    """Where a control was not Boolean; None for a side without V gates."""
+    """Where a control was not Boolean; None without V gates."""
 
 
 class Evaluation(NamedTuple, Generic[B]):
@@ -35,46 +41,56 @@ def values_of(side: Side | Lookup, inputs: Sequence[B], ones: B) -> Values[B]:
     if isinstance(side, Lookup):
         values, cares = side.cover.evaluate(state, ones)
         return Values(values, cares=cares)
-    if side.kinds <= BOOLEAN_KINDS:
-        run(side.gates, state, ones)
-        return Values(state)
-    low = [ones ^ ones] * len(state)
-    return Values(state, low, undefined=run_quarters(side.gates, state, low, ones))
+    lines = Lines(state, ones, side.kinds)
+    lines.run(side.gates)
+    return Values(lines.high, lines.low, (), lines.undefined if lines.low else None)
+
+
+def expected_values(
+    question: Question, inputs: Sequence[B], ones: B, known: Values[B] | None = None
+) -> Values[B]:
+    """For each compared output, what the reference and the care table demand.
+
+    `known` is `values_of` the reference, if the caller has it.
+    """
+    planes: list[Sequence[B]] = [(), (), ()]
+    if (reference := question.reference) is not None:
+        known = known or values_of(reference, inputs, ones)
+        planes = [[plane[at] for at in reference.outputs] if plane else () for plane in known[:3]]
+    high, low, cares = planes
+    if (care := question.care) is not None:
+        table = values_of(care, inputs, ones).cares
+        cares = [cares[n] & table[at] if cares else table[at] for n, at in enumerate(care.outputs)]
+    return Values(high, low, cares, known.undefined if known else None)
 
 
 def evaluate(question: Question, inputs: Sequence[B], ones: B) -> Evaluation[B]:
-    expected = None if question.reference is None else values_of(question.reference, inputs, ones)
+    expected = expected_values(question, inputs, ones)
     return compare(question, inputs, values_of(question.circuit, inputs, ones), expected, ones)
 
 
 def compare(
-    question: Question, inputs: Sequence[B], actual: Values[B], expected: Values[B] | None, ones: B
+    question: Question, inputs: Sequence[B], actual: Values[B], expected: Values[B], ones: B
 ) -> Evaluation[B]:
     """The second half of `evaluate`, for callers that keep or vary one side's values."""
     undefined = ones ^ ones
     for values in (actual, expected):
-        if values is not None and values.undefined is not None:
+        if values.undefined is not None:
             undefined = undefined | values.undefined
 
     failures = []
-    if question.reference is not None and expected is not None:
-        for line, place in zip(question.circuit.outputs, question.reference.outputs, strict=True):
-            wrong = actual.high[line] ^ expected.high[place]
-            if actual.low and expected.low:
-                wrong = wrong | (actual.low[line] ^ expected.low[place])
-            elif actual.low:
-                wrong = wrong | actual.low[line]
-            elif expected.low:
-                wrong = wrong | expected.low[place]
-            failures.append(wrong & expected.cares[place] if expected.cares else wrong)
-    if (care := question.care) is not None:
-        cares = care.cover.evaluate(sourced(care.sources, inputs, ones), ones)[1]
-        failures = [wrong & cares[at] for wrong, at in zip(failures, care.outputs, strict=True)]
+    for at, line in enumerate(question.circuit.outputs if question.reference else ()):
+        wrong = actual.high[line] ^ expected.high[at]
+        if actual.low and expected.low:
+            wrong = wrong | (actual.low[line] ^ expected.low[at])
+        elif actual.low or expected.low:
+            wrong = wrong | (actual.low[line] if actual.low else expected.low[at])
+        failures.append(wrong & expected.cares[at] if expected.cares else wrong)
 
     if (contract := question.contract) is not None:
         signals = contract_signals(contract, inputs, actual.high, ones)
         for line in contract.reads if actual.low else ():
-            undefined = undefined | (actual.low or [])[line]
+            undefined = undefined | actual.low[line]
         required = signals[contract.requires]
         failures += [signals[claim] ^ ones for claim in contract.claims]
         failures = [wrong & required for wrong in failures]
@@ -91,3 +107,19 @@ def contract_signals(
     for operator, a, b in contract.steps:
         signals.append(signals[a] & signals[b] if operator == "&" else signals[a] ^ signals[b])
     return signals
+
+
+def try_patterns(question: Question, inputs: Patterns, engine: str = "sim") -> Outcome | None:
+    """A counterexample among these inputs, a control that is not Boolean, or None."""
+    failures, undefined = evaluate(question, inputs.signals, inputs.ones)
+    if failing := reduce(or_, failures, 0):
+        return Outcome("different", engine, inputs.first(failing))
+    return Outcome("unknown", engine, reason=NOT_BOOLEAN, quantum=True) if undefined else None
+
+
+def inputs_reaching(side: Side, position: int, states: Patterns, variables: int) -> Patterns:
+    """The inputs that give these states before a gate, where the constant lines allow them."""
+    state = list(states.signals)
+    run(inverted(side.gates[:position]), state, states.ones)
+    by_source = dict(zip(side.sources, state, strict=True))
+    return Patterns([by_source.get(variable, 0) for variable in range(variables)], states.width)

@@ -7,10 +7,16 @@ XOR has two, neither of them negated.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 from revcheck.base.bits import B
+from revcheck.base.budget import UNLIMITED, Budget
+from revcheck.model.gates import Gate
+from revcheck.simulate.boolean import run_on_literals
+from revcheck.simulate.patterns import Patterns
 
 FALSE, TRUE = 0, 1
 _STEPS_PER_CHECK = 2048
@@ -18,12 +24,6 @@ _STEPS_PER_CHECK = 2048
 
 def variable_literals(count: int) -> list[int]:
     return list(range(2, 2 * count + 2, 2))
-
-
-def variables_in(support: int) -> Iterator[int]:
-    while support:
-        yield (support & -support).bit_length() - 1
-        support &= support - 1
 
 
 class Miter(NamedTuple):
@@ -80,14 +80,14 @@ class Miter(NamedTuple):
 class Graph:
     """A graph under construction. It folds constants and nothing else.
 
-    `check` is called every few milliseconds of work, and may raise an exception to stop it.
+    Its methods raise `Spent` within a few milliseconds of the end of the budget.
     """
 
-    def __init__(self, variables: int, check: Callable[[], None] = lambda: None) -> None:
+    def __init__(self, variables: int, budget: Budget = UNLIMITED) -> None:
         self.variables = variables
         self.fanins: list[tuple[int, ...]] = [()] * (variables + 1)
         self.xors = bytearray(variables + 1)
-        self._check = check
+        self._budget = budget
         self._steps = 0
 
     def conjoin(self, literals: Iterable[int]) -> int:
@@ -108,6 +108,11 @@ class Graph:
             return a ^ b
         self._step()
         return self._xor(a & -2, b & -2) ^ ((a ^ b) & 1)
+
+    def run(self, gates: Iterable[Gate], state: list[int]) -> list[int]:
+        """Applies Boolean gates to the literals of some lines, in place, and returns those."""
+        run_on_literals(gates, state, self.conjoin, self.xor)
+        return state
 
     def copy(self, miter: Miter, inputs: Sequence[int]) -> list[int]:
         """Adds a miter's nodes, with these literals for its variables. Returns its goals."""
@@ -141,7 +146,7 @@ class Graph:
     def _step(self) -> None:
         self._steps += 1
         if not self._steps % _STEPS_PER_CHECK:
-            self._check()
+            self._budget.check()
 
 
 def _cone(
@@ -182,10 +187,7 @@ def simulate(graph: Graph | Miter, values: list[B], ones: B) -> list[B]:
     return values
 
 
-def raised_goals(miter: Miter, inputs: Sequence[int], ones: int) -> int:
+def raised_goals(miter: Miter, inputs: Patterns) -> int:
     """The patterns on which some goal is 1."""
-    values = simulate(miter, [0, *inputs], ones)
-    raised = 0
-    for goal in miter.goals:
-        raised |= value_of(goal, values, ones)
-    return raised
+    values = simulate(miter, [0, *inputs.signals], ones := inputs.ones)
+    return reduce(or_, (value_of(goal, values, ones) for goal in miter.goals), 0)

@@ -7,29 +7,30 @@ is confirmed by expanding the sums until they cancel: no proof rests on chance.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from functools import partial
 from heapq import heappop, heappush
 from random import Random
 
+from revcheck.base.budget import UNLIMITED, Budget
 from revcheck.miter.graph import FALSE, Graph, Miter, variable_literals
 
-FINGERPRINT_BITS = 60
 MAX_FACTORS = 128
 """Products of products are flattened up to this size, which keeps a long chain of ANDs linear."""
 
 
 class HashedGraph(Graph):
-    def __init__(self, variables: int, check: Callable[[], None] = lambda: None) -> None:
-        super().__init__(variables, check)
-        self._random = Random(0).getrandbits
-        self._prints = [0, *(self._random(FINGERPRINT_BITS) for _ in range(variables))]
+    def __init__(self, variables: int, budget: Budget = UNLIMITED) -> None:
+        super().__init__(variables, budget)
+        self._random = partial(Random(0).getrandbits, budget.tuning.fingerprint_bits)
+        self._prints = [0, *(self._random() for _ in range(variables))]
         self._sums = {fingerprint: 2 * node for node, fingerprint in enumerate(self._prints)}
         self._products: dict[tuple[int, ...], int] = {}
         self._factors: dict[int, tuple[int, ...]] = {}
 
-    def fork(self, check: Callable[[], None] = lambda: None) -> HashedGraph:
+    def fork(self, budget: Budget = UNLIMITED) -> HashedGraph:
         """A graph with these nodes, which grows apart from this one."""
-        other = HashedGraph(0, check)
+        other = HashedGraph(0, budget)
         other.variables, other._random = self.variables, self._random
         other.fanins, other.xors = self.fanins.copy(), self.xors.copy()
         other._prints, other._sums = self._prints.copy(), self._sums.copy()
@@ -47,7 +48,7 @@ class HashedGraph(Graph):
             # In order, so that cases which leave the same graph compare equal.
             own = tuple(sorted(factors)) if products else key
             literal = self._products[key] = self._add(own, False)
-            self._prints.append(self._random(FINGERPRINT_BITS))
+            self._prints.append(self._random())
             self._sums[self._prints[-1]] = literal
             if len(key) <= MAX_FACTORS:
                 known[literal] = key
@@ -81,9 +82,9 @@ class HashedGraph(Graph):
         return True
 
 
-def cofactor(miter: Miter, cube: Mapping[int, int], check: Callable[[], None]) -> Miter:
+def cofactor(miter: Miter, cube: Mapping[int, int], budget: Budget) -> Miter:
     """The miter, hashed again with the variables of `cube` set to its values."""
-    graph = HashedGraph(miter.variables, check)
+    graph = HashedGraph(miter.variables, budget)
     literals = variable_literals(miter.variables)
     inputs = [cube.get(variable, literal) for variable, literal in enumerate(literals)]
     return graph.finish(graph.copy(miter, inputs))

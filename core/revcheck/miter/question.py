@@ -20,6 +20,12 @@ ZERO, ONE = -1, -2
 """Sources that are constants. A source from 0 up is a variable."""
 
 
+def sources_of(constants: Sequence[int | None], free: Sequence[int]) -> tuple[int, ...]:
+    """`free` has the line of each variable."""
+    variables = {line: variable for variable, line in enumerate(free)}
+    return tuple(variables.get(at, ONE if value else ZERO) for at, value in enumerate(constants))
+
+
 def sourced(sources: Sequence[int], inputs: Sequence[B], ones: B) -> list[B]:
     values = [*inputs, ones, ones ^ ones]
     return [values[source] for source in sources]
@@ -90,6 +96,16 @@ class Question:
     @property
     def gate_count(self) -> int:
         return sum(len(side.gates) for side in self.sides)
+
+    @property
+    def steps(self) -> int:
+        """The work of one simulation, in units of a gate."""
+        steps = sum(len(side.gates) + len(side.sources) for side in self.sides)
+        for table in (self.reference, self.care):
+            if isinstance(table, Lookup):
+                inputs, outputs, cubes, *_ = table.cover
+                steps += len(cubes) * (2 + (inputs + outputs) // 4)
+        return steps + (len(self.contract.steps) if self.contract else 0)
 
     @property
     def checks(self) -> int:

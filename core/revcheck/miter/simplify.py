@@ -8,17 +8,18 @@ only if every input is free. Otherwise each side is shortened by itself.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import compress, count
-from operator import ne
 from typing import NamedTuple
 
+from revcheck.base.budget import UNLIMITED, Budget
+from revcheck.base.sequences import common_prefix, inverse_permutation
 from revcheck.miter.cancelling import cancel, rewiring
+from revcheck.miter.evaluation import inputs_reaching
 from revcheck.miter.outcomes import Outcome
-from revcheck.miter.question import Question
-from revcheck.model.gates import Gate
-from revcheck.simulate.boolean import run
+from revcheck.miter.question import Question, Side
+from revcheck.model.gates import Gate, inverted
+from revcheck.simulate.patterns import Patterns
 
 MAX_TURNS = 4
 
@@ -41,9 +42,9 @@ class Simplified(NamedTuple):
         """The original's counterexample, given one of `question`."""
         if not self.inputs:
             return tuple(witness)
-        state = [witness[variable] for variable in self.inputs]
-        run(map(Gate.inverse, reversed(self.prefix)), state, 1)
-        return tuple(bit for _, bit in sorted(zip(self.inputs, state, strict=True)))
+        state = Patterns([witness[variable] for variable in self.inputs], 1)
+        side = Side(self.prefix, self.inputs, ())
+        return inputs_reaching(side, len(self.prefix), state, len(witness)).at(0)
 
 
 def applies(question: Question) -> bool:
@@ -59,9 +60,9 @@ def trim(question: Question) -> Simplified:
     first, second = circuit.gates, reference.gates
     start = end = 0
     if question.all_inputs_free and circuit.sources == reference.sources:
-        start = _common(first, second)
+        start = common_prefix(first, second)
     if question.all_outputs_compared and circuit.outputs == reference.outputs:
-        end = _common(first[start:][::-1], second[start:][::-1])
+        end = common_prefix(first[start:][::-1], second[start:][::-1])
     if not start and not end:
         return Simplified(question)
     sides = [replace(s, gates=s.gates[start : len(s.gates) - end]) for s in question.sides]
@@ -69,12 +70,8 @@ def trim(question: Question) -> Simplified:
     return Simplified(trimmed, circuit.sources if start else (), first[:start], not end)
 
 
-def _common(first: Sequence[Gate], second: Sequence[Gate]) -> int:
-    return next(compress(count(), map(ne, first, second)), min(len(first), len(second)))
-
-
-def simplify(question: Question, check: Callable[[], None] = lambda: None) -> Simplified:
-    """Cancels and merges gates in a few linear passes. `check` may raise to stop it."""
+def simplify(question: Question, budget: Budget = UNLIMITED) -> Simplified:
+    """Cancels and merges gates in a few linear passes. May raise `Spent`."""
     if not applies(question):
         return Simplified(question)
     at_inputs, at_outputs = question.all_inputs_free, question.all_outputs_compared
@@ -85,7 +82,10 @@ def simplify(question: Question, check: Callable[[], None] = lambda: None) -> Si
         second = (*rewiring(circuit.sources, reference.sources), *second)
         reference = replace(reference, sources=circuit.sources)
     if at_outputs:
-        second = (*second, *rewiring(_inverse(reference.outputs), _inverse(circuit.outputs)))
+        second = (
+            *second,
+            *rewiring(inverse_permutation(reference.outputs), inverse_permutation(circuit.outputs)),
+        )
         reference = replace(reference, outputs=circuit.outputs)
 
     prefix: list[Gate] = []
@@ -93,15 +93,15 @@ def simplify(question: Question, check: Callable[[], None] = lambda: None) -> Si
     for _ in range(MAX_TURNS):
         before = len(first) + len(second)
         if at_outputs:
-            first, second = cancel(first, second, width, templates, check)
+            first, second = cancel(first, second, width, templates, budget)
         if at_inputs:
             # The prefix is whatever turns the new circuit into the old one.
             prefix += first
-            mirrored = cancel(_backward(first), _backward(second), width, templates, check)
-            first, second = map(_backward, mirrored)
-            prefix += _backward(first)
+            mirrored = cancel(inverted(first), inverted(second), width, templates, budget)
+            first, second = map(inverted, mirrored)
+            prefix += inverted(first)
         if not at_inputs and not at_outputs:
-            first, second = (_alone(side, width, templates, check) for side in (first, second))
+            first, second = (_alone(side, width, templates, budget) for side in (first, second))
         after = len(first) + len(second)
         if not after or (templates and after > 0.9 * before):
             break
@@ -112,16 +112,6 @@ def simplify(question: Question, check: Callable[[], None] = lambda: None) -> Si
     return Simplified(shorter, circuit.sources if at_inputs else (), tuple(prefix), not at_outputs)
 
 
-def _alone(
-    gates: Sequence[Gate], width: int, templates: bool, check: Callable[[], None]
-) -> tuple[Gate, ...]:
-    kept, frame = cancel(gates, (), width, templates, check)
-    return (*kept, *_backward(frame))
-
-
-def _backward(gates: Sequence[Gate]) -> tuple[Gate, ...]:
-    return tuple([each if each[0] == "x" else each.inverse() for each in reversed(gates)])
-
-
-def _inverse(permutation: Sequence[int]) -> list[int]:
-    return sorted(range(len(permutation)), key=permutation.__getitem__)
+def _alone(gates: Sequence[Gate], width: int, templates: bool, budget: Budget) -> tuple[Gate, ...]:
+    kept, frame = cancel(gates, (), width, templates, budget)
+    return (*kept, *inverted(frame))

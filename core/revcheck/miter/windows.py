@@ -14,13 +14,16 @@ from operator import or_, xor
 from random import Random
 from typing import NamedTuple
 
-from revcheck.base.bits import all_ones, all_patterns, lowest_pattern
+from revcheck.base.bits import all_ones, all_patterns, lowest_bit
+from revcheck.base.budget import UNLIMITED
 from revcheck.base.sequences import agreeing, common_ends
 from revcheck.miter.cancelling import cancel
+from revcheck.miter.evaluation import inputs_reaching
 from revcheck.miter.question import Question, Side
-from revcheck.model.gates import Gate, line_of
+from revcheck.model.gates import Gate, line_of, moved_gates
 from revcheck.model.kinds import BOOLEAN_KINDS, CLASSICAL_KINDS
-from revcheck.simulate.boolean import run, run_quarters
+from revcheck.simulate.boolean import Lines
+from revcheck.simulate.patterns import Patterns
 
 ANCHOR = 6
 """This many equal gates in a row end a window."""
@@ -208,7 +211,7 @@ def _compare(
         return False, None
     lines, old, new = _compacted(old, new)
     if len(lines) > 12 and kinds <= BOOLEAN_KINDS and not four_valued:
-        left, old, new = _compacted(*cancel(old, new, len(lines), True, lambda: None))
+        left, old, new = _compacted(*cancel(old, new, len(lines), True, UNLIMITED))
         lines = [lines[line] for line in left]
     variables = len(lines) * (2 if four_valued else 1)
     if variables > MAX_VARIABLES or (len(old) + len(new)) << variables > MAX_WORK:
@@ -216,16 +219,14 @@ def _compare(
 
     ones, patterns = all_ones(variables), all_patterns(variables)
     high, low = patterns[: len(lines)], patterns[len(lines) :] or [0] * len(lines)
-    ends, undefined = [], []
-    for gates in (old, new):
-        planes = [*high], [*low]
-        undefined.append(run_quarters(gates, *planes, ones))
-        ends.append(planes[0] + planes[1])
+    start = Lines(high, ones)
+    start.low = low
+    a, b = start.after(old), start.after(new)
     # Basis states decide a unitary, but only if the four-valued model held on all of them.
-    if undefined[0] != undefined[1] or undefined[0] & ~reduce(or_, low, 0):
+    if a.undefined != b.undefined or a.undefined & ~reduce(or_, low, 0):
         return False, None
-    if differing := reduce(or_, map(xor, *ends), 0) & ~undefined[0]:
-        at = lowest_pattern(differing)
+    if differing := reduce(or_, map(xor, a.high + a.low, b.high + b.low), 0) & ~a.undefined:
+        at = lowest_bit(differing)
         return False, {line: value >> at & 1 for line, value in zip(lines, high, strict=True)}
     return True, None
 
@@ -244,9 +245,9 @@ def likely_inputs(question: Question, change: VersionDiff, tries: int = 8) -> li
         for line in range(len(state)):
             state[line] |= (block * values[line] if line in values else bits(tries)) << total
         total += tries
-    run(map(Gate.inverse, reversed(change.new[: doubt.window.start])), state, (1 << total) - 1)
-    inputs = [value for _, value in sorted(zip(sources, state, strict=True))]
-    return [tuple(value >> at & 1 for value in inputs) for at in range(total)]
+    states = Patterns(state, total)
+    inputs = inputs_reaching(question.circuit, doubt.window.start, states, question.variables)
+    return [*map(inputs.at, range(total))]
 
 
 def _telling_values(change: VersionDiff, doubt: Doubt) -> Iterator[dict[int, int]]:
@@ -267,11 +268,9 @@ def _compacted(
     old: tuple[Gate, ...], new: tuple[Gate, ...]
 ) -> tuple[list[int], tuple[Gate, ...], tuple[Gate, ...]]:
     """The lines that two runs touch, and the runs on those lines alone."""
-    distinct = {*old, *new}
-    lines = sorted({line for each in distinct for line in each.lines})
-    places = {line: place for place, line in enumerate(lines)}
-    moved = {each: each.moved(places) for each in distinct}
-    return lines, tuple(map(moved.__getitem__, old)), tuple(map(moved.__getitem__, new))
+    lines = sorted({line for each in {*old, *new} for line in each.lines})
+    moved = moved_gates(old + new, {line: place for place, line in enumerate(lines)})
+    return lines, moved[: len(old)], moved[len(old) :]
 
 
 def _kinds(gates: Sequence[Gate]) -> set[str]:

@@ -62,8 +62,16 @@ def line_of(control: int) -> int:
 
 
 def inverted(gates: Sequence[Gate]) -> tuple[Gate, ...]:
-    inverses = {each: each.inverse() for each in set(gates)}
-    return tuple(map(inverses.__getitem__, reversed(gates)))
+    # Toffoli gates are their own inverses, and too many to hash.
+    inverses = {each: each.inverse() for each in {g for g in gates if g[0] != "x"}}
+    return tuple([each if each[0] == "x" else inverses[each] for each in reversed(gates)])
+
+
+def moved_gates(
+    gates: Sequence[Gate], lines: Sequence[int] | Mapping[int, int]
+) -> tuple[Gate, ...]:
+    moved = {each: each.moved(lines) for each in set(gates)}
+    return tuple(map(moved.__getitem__, gates))
 
 
 def as_toffolis(whole: Gate) -> tuple[Gate, ...]:

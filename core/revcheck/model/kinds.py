@@ -74,6 +74,7 @@ def kinds_of(*families: Family) -> frozenset[str]:
 
 
 BOOLEAN_KINDS = kinds_of("boolean")
+ROOT_KINDS = kinds_of("root")
 CLASSICAL_KINDS = kinds_of("boolean", "root")
 DIAGONAL_KINDS = kinds_of("diagonal")
 ROTATION_KINDS = frozenset(name for name, kind in KINDS.items() if kind.angled)

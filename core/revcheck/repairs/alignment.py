@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import compress, count, pairwise
-from operator import ne
+from itertools import pairwise
 
+from revcheck.base.sequences import agreeing
 from revcheck.checking.pairing import Pairing
 from revcheck.miter.question import Question, Side
 from revcheck.model.circuit import Circuit
-from revcheck.model.gates import Gate
+from revcheck.model.gates import Gate, moved_gates
 from revcheck.repairs.changes import Change, Splice, composed, is_interchange, joined
 from revcheck.repairs.libraries import GateLibrary
 from revcheck.repairs.proving import RepairProver
@@ -75,20 +75,14 @@ def _on_same_lines(reference: Side, circuit: Side) -> Sequence[Gate] | None:
     lines = [line_of.get(source, line) for line, source in enumerate(reference.sources)]
     if lines == list(range(width)) or len(set(lines)) < width:
         return reference.gates
-    moved = {gate: gate.moved(lines) for gate in set(reference.gates)}
-    return [moved[gate] for gate in reference.gates]
+    return moved_gates(reference.gates, lines)
 
 
 def _shortest_edit(old: Sequence[Gate], new: Sequence[Gate]) -> list[Splice]:
     """Myers' algorithm. `difflib` is quadratic on lists in which a few gates repeat."""
 
     def slid(a: int, b: int) -> int:
-        shortest = min(len(old) - a, len(new) - b)
-        for done in range(0, shortest, 256):
-            left, right = old[a + done : a + done + 256], new[b + done : b + done + 256]
-            if (equal := next(compress(count(), map(ne, left, right)), None)) is not None:
-                return a + done + equal
-        return a + shortest
+        return a + agreeing(old, a, new, b, min(len(old) - a, len(new) - b))
 
     reached: dict[int, tuple[int, list[Splice]]] = {0: (slid(0, 0), [])}
     for _ in range(MOST_EDITS + 1):

@@ -16,23 +16,19 @@ from functools import partial
 
 from revcheck.base.budget import Budget
 from revcheck.miter.question import Side
+from revcheck.model.kinds import ROOT_KINDS
 from revcheck.repairs import alignment, calls, injection, interchange, meet_in_the_middle
 from revcheck.repairs.changes import Change, is_interchange, removal
-from revcheck.repairs.libraries import V_KINDS, GateLibrary, library_of
+from revcheck.repairs.libraries import GateLibrary, library_of
 from revcheck.repairs.probe import Probe
 from revcheck.repairs.proving import RepairProver
-from revcheck.repairs.samples import (
-    EXHAUSTIVE_VARIABLES,
-    first_sample,
-    near_misses,
-    neighbours,
-    scattered,
-)
+from revcheck.repairs.samples import near_misses, sample_of, scattered
+from revcheck.simulate.patterns import Patterns, neighbours
 
 Stage = Callable[[Probe], Iterable[list[Change]]]
 
-SMALL_GATES, SMALL_LINES = 500, 32
-"""Up to here every stage is quick, so their order is that of preference."""
+SMALL_LINES = 32
+"""Up to here, and to `small_gates`, every stage is quick, so their order is that of preference."""
 ENOUGH_CHANGES = 32
 """A long circuit that repeats itself has the same repair in thousands of places."""
 
@@ -48,11 +44,11 @@ class Auto:
         """Without a `library`, the file's own comes first and all Boolean gates after it."""
         pairing = prover.pairing
         question = pairing.question
-        self._prover = prover
-        self._probe = Probe(question, len(pairing.circuit.lines), first_sample(question), budget)
+        self._prover, self._small_gates = prover, budget.tuning.small_gates
+        self._probe = Probe(question, len(pairing.circuit.lines), budget)
         if library and not self._probe.has_v:
             # One V gate among Boolean gates leaves a line that is not Boolean.
-            library = library._replace(kinds=library.kinds - V_KINDS)
+            library = library._replace(kinds=library.kinds - ROOT_KINDS)
         self._library = library or library_of(pairing.circuit.gates)
         self._widest = library or self._library.widened()
         if library is None and isinstance(question.reference, Side) and self._probe.has_v:
@@ -75,19 +71,19 @@ class Auto:
         """Adds an input on which the circuit fails after `change`, and others like it."""
         probe, question = self._probe, self._probe.question
         self._witness = self._witness or witness
-        if question.variables > EXHAUSTIVE_VARIABLES:
-            near = neighbours(question, witness)
-            loose = probe.after(change).on(near).failing
-            more = near.joined(scattered(question, witness, loose))
+        if question.variables > probe.budget.tuning.exhaustive_variables:
+            more = neighbours(witness).joined(Patterns(witness, 1))
+            loose = probe.after(change).on(sample_of(question, more)).failing
+            more = more.joined(scattered(witness, loose))
             # Among many constants, most states have no input that reaches them.
             if change and not probe.has_v and probe.lines <= 3 * question.variables:
                 for position in {splice.start for splice in change[:2]} - self._looked_at:
                     more = more.joined(near_misses(question, self._witness, position))
                     self._looked_at.add(position)
-            self._probe = probe.on(probe.sample.joined(more))
+            self._probe = probe.on(probe.sample.joined(sample_of(question, more)))
 
     def run(self) -> None:
-        """Raises `OutOfTime`."""
+        """Raises `Spent`."""
         for stage, solves in self._stages():
             while self._offer(stage, solves) and not self._prover.fixes:
                 pass
@@ -98,7 +94,7 @@ class Auto:
         """Each with whether it solves for gates, and so has to start again on a larger sample."""
         probe, own, widest = self._probe, self._library, self._widest
         gates, copied = probe.gates, self._copied
-        small, reversible = len(gates) <= SMALL_GATES, meet_in_the_middle.applies(probe)
+        small, reversible = len(gates) <= self._small_gates, meet_in_the_middle.applies(probe)
         single = [copied] if len(copied) == 1 or is_interchange(gates, copied) else []
         if single and not small:
             yield (lambda _: [single]), False
@@ -132,7 +128,7 @@ class Auto:
 
         if copied:
             yield (lambda _: [[copied]]), False
-        for library in dict.fromkeys((own, widest)):
+        for library in dict.fromkeys((own, widest)) if probe.budget.uses("double faults") else ():
             yield partial(self._doubles, library=library), True
 
     def _offer(self, stage: Stage, solves: bool) -> bool:
@@ -147,7 +143,7 @@ class Auto:
                     self.learn(refutation.witness, change)
             if prover.fixes:
                 return False
-            before.check_time()
+            before.budget.check()
             if solves and self._probe is not before:
                 return True
         return False
@@ -155,7 +151,7 @@ class Auto:
     def _near(self, probe: Probe, library: GateLibrary) -> list[Change]:
         if not meet_in_the_middle.applies(probe):
             return injection.single_faults(probe, library)
-        enough = None if len(probe.gates) <= SMALL_GATES else ENOUGH_CHANGES
+        enough = None if len(probe.gates) <= self._small_gates else ENOUGH_CHANGES
         return meet_in_the_middle.single_faults(probe, library, enough, self._prover.touched)
 
     def _first_suspects(self) -> list[int]:
@@ -166,7 +162,7 @@ class Auto:
             return meet_in_the_middle.valleys(probe, count=4, width=8)
         count = len(probe.gates)
         removals = [removal(at) for at in range(count) if at not in probe.taps]
-        size = 8 if count > 4 * SMALL_GATES else 32
+        size = 8 if count > 4 * self._small_gates else 32
         return [change[0].start for change in by_promise(probe.narrowed(size, size), removals)[:64]]
 
     def _doubles(self, probe: Probe, library: GateLibrary) -> Iterator[list[Change]]:
@@ -174,8 +170,8 @@ class Auto:
 
         count = len(probe.gates)
         firsts = doubles.guesses(
-            probe, library, range(count) if count <= SMALL_GATES else self.suspects
+            probe, library, range(count) if count <= self._small_gates else self.suspects
         )
-        if count <= SMALL_GATES and library == self._library:
+        if count <= self._small_gates and library == self._library:
             self.suspects = [change[0].start for change in firsts[:64]]
         return doubles.double_faults(probe, firsts, partial(self._near, library=library))

@@ -33,7 +33,7 @@ def slips(probe: Probe, prover: RepairProver) -> list[Change]:
 def _wrong_operands(probe: Probe, calls: dict[int, int]) -> Iterator[Change]:
     room = MOST_TRIED_GATES
     for start, stop in sorted(calls.items(), key=lambda call: call[1] - call[0]):
-        probe.check_time()
+        probe.budget.check()
         old = probe.gates[start:stop]
         used = {line for gate in old for line in gate.lines}
         room -= len(old) * len(used) * probe.lines

@@ -83,16 +83,3 @@ def joined(change: Change, in_call: Callable[[int], bool]) -> Change:
         else:
             splices.append(Splice(start, stop, new))
     return tuple(splices)
-
-
-def commute(a: Gate, b: Gate) -> bool:
-    """Whether their form alone shows that the order of two gates does not matter."""
-    if a == b or any(~control in b.controls for control in a.controls):
-        return True
-    for one, other in ((a, b), (b, a)):
-        reads = other.controls
-        if one.kind != "phase" and any(t in reads or ~t in reads for t in one.targets):
-            return False
-    kinds = {a.kind, b.kind}
-    same_axis = kinds <= {"x", "v", "v+", "rx"} or kinds <= {"phase", "rz"}
-    return same_axis or set(a.targets).isdisjoint(b.targets)

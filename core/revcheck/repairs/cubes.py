@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 from revcheck.model.gates import Gate
 from revcheck.repairs.libraries import PERES_KINDS, GateLibrary
+from revcheck.simulate.boolean import within
 
 
 def literals(
@@ -20,15 +21,6 @@ def literals(
     if library.negative:
         found += [~line for line in lines if not state[line] & on]
     return [c for c in found if c not in action.targets and ~c not in action.targets]
-
-
-def within(mask: int, controls: Sequence[int], state: Sequence[int]) -> int:
-    """The patterns of `mask` on which all the controls hold."""
-    for control in controls:
-        if not mask:
-            break
-        mask = mask & state[control] if control >= 0 else mask ^ mask & state[~control]
-    return mask
 
 
 def controlled(
@@ -55,15 +47,20 @@ def controlled(
 
 
 def _cover(off: int, possible: list[int], state: Sequence[int]) -> list[int]:
+    chosen = greedy_cover(off, possible, state)
+    for control in chosen[:-1]:
+        others = [other for other in chosen if other != control]
+        if not within(off, others, state):
+            chosen = others
+    return chosen
+
+
+def greedy_cover(left: int, possible: list[int], state: Sequence[int]) -> list[int]:
+    """Few of the `possible` controls that, like all of them, hold on no pattern of `left`."""
     chosen = []
-    left = off
     while left:
         rests = {control: within(left, (control,), state) for control in possible}
         possible = [control for control, rest in rests.items() if rest != left]
         chosen.append(min(possible, key=lambda control: rests[control].bit_count()))
         left = rests[chosen[-1]]
-    for control in chosen[:-1]:
-        others = [other for other in chosen if other != control]
-        if not within(off, others, state):
-            chosen = others
     return chosen

@@ -12,21 +12,14 @@ from functools import reduce
 from itertools import chain, combinations, islice
 from operator import or_
 
+from revcheck.miter.commutation import commute
 from revcheck.model.gates import Gate, gate
 from revcheck.repairs import injection
-from revcheck.repairs.changes import (
-    Change,
-    commute,
-    composed,
-    insertion,
-    interchange,
-    removal,
-    replacement,
-)
-from revcheck.repairs.cubes import within
+from revcheck.repairs.changes import Change, composed, insertion, interchange, removal, replacement
 from revcheck.repairs.libraries import GateLibrary
 from revcheck.repairs.probe import Probe
 from revcheck.repairs.variants import recast, recontrolled, retargeted
+from revcheck.simulate.boolean import within
 
 _MOST_GUESSES = 200_000
 _MOST_BLIND_GUESSES = 20_000
@@ -34,7 +27,7 @@ _MOST_BLIND_GUESSES = 20_000
 
 def guesses(probe: Probe, library: GateLibrary, positions: Sequence[int]) -> list[Change]:
     """Changes at these positions, those that leave the fewest wrong bits first."""
-    probe = probe.narrowed(128, 128) if probe.sample.size > 256 else probe
+    probe = probe.narrowed(128, 128) if probe.sample.width > 256 else probe
     editable = [at for at in positions if at not in probe.taps]
     changes = chain(
         map(removal, editable),

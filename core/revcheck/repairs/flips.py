@@ -9,20 +9,21 @@ from __future__ import annotations
 from functools import reduce
 from operator import or_
 
-from revcheck.base.bits import lowest_pattern
+from revcheck.base.bits import lowest_bit
 from revcheck.model.gates import Gate, toffoli
 from revcheck.repairs.changes import removal
 from revcheck.repairs.probe import Probe
 
-FEW_TRIALS = 200
 _INPUTS = 24
 
 
 def flips_instead(probe: Probe, positions: list[int]) -> list[tuple[int, Gate]]:
     """The lines whose flip, in the place of a gate, may mend what removing that gate does not."""
-    if len(positions) * probe.lines <= FEW_TRIALS:
+    if len(positions) * probe.lines <= probe.budget.tuning.few_trials:
         return [(at, toffoli((), line)) for at in positions for line in range(probe.lines)]
-    trials = _on_inputs(probe, _reaching(probe, positions))
+    trials = {at: lines for at, lines in _reaching(probe, positions).items() if lines}
+    for part in (probe.narrowed(64, 64), probe) if probe.sample.width > 256 else (probe,):
+        trials = _narrowed_down(part, trials)
     return [(at, toffoli((), line)) for at in sorted(trials) for line in trials[at]]
 
 
@@ -40,7 +41,7 @@ def _reaching(probe: Probe, positions: list[int]) -> dict[int, list[int]]:
         gate = probe.gates[at]
         reached = reduce(or_, (reach[line] for line in gate.targets))
         if at in wanted:
-            probe.check_time()
+            probe.budget.check()
             need = wrong & ~reached
             pairs = zip(lines, reach, strict=True)
             trials[at] = [line for line, some in pairs if some and some & need == need]
@@ -49,27 +50,20 @@ def _reaching(probe: Probe, positions: list[int]) -> dict[int, list[int]]:
     return trials
 
 
-def _on_inputs(probe: Probe, trials: dict[int, list[int]]) -> dict[int, list[int]]:
-    """The new gate must fire on an input that fails without the old one, and make it pass."""
-    trials = {at: lines for at, lines in trials.items() if lines}
-    for part in (probe.narrowed(64, 64), probe) if probe.sample.size > 256 else (probe,):
-        trials = _narrowed_down(part, trials)
-    return trials
-
-
 def _narrowed_down(probe: Probe, trials: dict[int, list[int]]) -> dict[int, list[int]]:
-    if sum(map(len, trials.values())) <= FEW_TRIALS:
+    """The new gate must fire on an input that fails without the old one, and make it pass."""
+    if sum(map(len, trials.values())) <= probe.budget.tuning.few_trials:
         return trials
     untried = dict(zip(trials, probe.failing_with([*map(removal, trials)]), strict=True))
     for turn in range(_INPUTS):
         open_ones = [at for at in trials if untried[at]]
-        if sum(len(trials[at]) for at in open_ones) <= FEW_TRIALS:
+        if sum(len(trials[at]) for at in open_ones) <= probe.budget.tuning.few_trials:
             break
         # An input that tells something about the gate with the most trials, and about many others.
         shared = untried[max(open_ones, key=lambda at: len(trials[at]))]
         for at in open_ones:
             shared = shared & untried[at] or shared
-        pattern = lowest_pattern(shared) if turn % 2 else shared.bit_length() - 1
+        pattern = lowest_bit(shared) if turn % 2 else shared.bit_length() - 1
         told = {at: trials[at] for at in open_ones if untried[at] >> pattern & 1}
         for at, lines in probe.on(probe.sample.picked([pattern])).helpful_flips(told):
             untried[at] ^= 1 << pattern

@@ -16,13 +16,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import NamedTuple, TypeVar
 
-from revcheck.model.gates import Gate, line_of
-from revcheck.repairs.changes import Change, commute, insertion, interchange, removal, replacement
-from revcheck.repairs.cubes import controlled, literals, within
+from revcheck.miter.commutation import commute
+from revcheck.model.gates import Gate, inverted, line_of
+from revcheck.repairs.changes import Change, insertion, interchange, removal, replacement
+from revcheck.repairs.cubes import controlled, literals
 from revcheck.repairs.flips import flips_instead
 from revcheck.repairs.libraries import GateLibrary
 from revcheck.repairs.probe import LANE_BITS, Probe
 from revcheck.repairs.variants import actions_on, recast, retargeted
+from revcheck.simulate.boolean import run_within, within
 
 T = TypeVar("T")
 
@@ -168,7 +170,7 @@ def _missing_gates(probe: Probe, library: GateLibrary, left: list[Site]) -> list
         return ((site, off) for site, off in pairs if not off & on.failing)
 
     for part in probe.rounds(passing=False):
-        if len(left) * probe.sample.size > LANE_BITS:
+        if len(left) * probe.sample.width > LANE_BITS:
             left = [site for site, _ in tried(part)]
     starting = defaultdict(list)
     for site, off in tried(probe):
@@ -237,7 +239,7 @@ def _wrong_gates(probe: Probe, library: GateLibrary, left: list[tuple[int, Gate]
                 yield at, action, idle[at], off
 
     for part in probe.rounds(passing=True):
-        if len(left) * probe.sample.size > LANE_BITS:
+        if len(left) * probe.sample.width > LANE_BITS:
             left = [trial[:2] for trial in tried(part)]
     trials = sorted(tried(probe))
     found = []
@@ -255,34 +257,28 @@ def _wrong_gates(probe: Probe, library: GateLibrary, left: list[tuple[int, Gate]
 
 def _slips(probe: Probe, library: GateLibrary) -> Iterator[Change]:
     """Changes that leave nothing to solve for, if they act on all of some failing inputs."""
-    probe = probe.narrowed(64) if probe.sample.size > 64 else probe
-    gates, on, ones = probe.gates, probe.failing, probe.sample.ones
+    probe = probe.narrowed(64) if probe.sample.width > 64 else probe
+    gates, on = probe.gates, probe.failing
 
-    def effect(sequence: Iterable[Gate], state: list[int]) -> dict[int, int]:
-        changed: dict[int, int] = {}
-        for _, controls, (target,), _ in chain.from_iterable(map(probe.steps, sequence)):
-            fires = on
-            for c in controls:
-                fires &= changed.get(c, state[c]) if c >= 0 else changed.get(~c, state[~c]) ^ ones
-            changed[target] = changed.get(target, state[target]) ^ fires
-        return changed
-
-    def acts(old: dict[int, int], new: dict[int, int], state: list[int]) -> bool:
+    def acts(old: Sequence[Gate], new: Sequence[Gate], state: list[int]) -> bool:
+        """Whether they differ on each input. `state` is put back as it was."""
+        steps = [step for gate in (*old, *inverted(new)) for step in probe.steps(gate)]
+        before = {step[2][0]: state[step[2][0]] for step in steps}
+        run_within(on, steps, state)
         differs = 0
-        for plane in old.keys() | new.keys():
-            differs |= old.get(plane, state[plane]) ^ new.get(plane, state[plane])
+        for plane, value in before.items():
+            differs, state[plane] = differs | state[plane] ^ value, value
         return differs == on
 
     for at, state in probe.states(position for position, _ in _editable(probe)):
         gate, pair = gates[at], gates[at : at + 2]
         swappable = at + 1 not in probe.taps and not commute(gate, pair[-1])
-        if swappable and acts(effect(pair, state), effect(pair[::-1], state), state):
+        if swappable and acts(pair, pair[::-1], state):
             yield interchange(gates, at, at + 1)
         # A control that is off on a failing input stops the old gate, and would stop the new one.
         off = (control for control in gate.controls if within(on, (control,), state) != on)
         if len(idle := [*islice(off, 3)]) > 2:
             continue
-        old = effect((gate,), state)
         for other in filter(library.has, recast(gate, library, idle)):
-            if acts(old, effect((other,), state), state):
+            if acts((gate,), (other,), state):
                 yield replacement(at, other)

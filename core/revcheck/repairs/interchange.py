@@ -14,8 +14,6 @@ from revcheck.repairs.changes import Change, interchange
 from revcheck.repairs.injection import batches
 from revcheck.repairs.probe import Probe
 
-FEW_GATES = 200
-
 
 def likely(probe: Probe) -> Iterator[list[Change]]:
     yield [interchange(probe.gates, *pair) for pair in spectrum.likely_pairs(probe)]
@@ -23,7 +21,7 @@ def likely(probe: Probe) -> Iterator[list[Change]]:
 
 def anywhere(probe: Probe) -> Iterator[list[Change]]:
     count = len(probe.gates)
-    if count <= FEW_GATES or probe.has_v:
+    if count <= probe.budget.tuning.few_gates or probe.has_v:
         yield from (_sieved(probe, pairs) for pairs in batches(combinations(range(count), 2)))
         return
     from revcheck.repairs import pair_filters

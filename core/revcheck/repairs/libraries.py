@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 from revcheck.base import limits
 from revcheck.model.gates import Gate
-from revcheck.model.kinds import BOOLEAN_KINDS, CLASSICAL_KINDS
+from revcheck.model.kinds import BOOLEAN_KINDS, CLASSICAL_KINDS, KINDS, ROOT_KINDS
 
-V_KINDS = frozenset({"v", "v+"})
 PERES_KINDS = frozenset({"peres", "peres+"})
 
 
@@ -30,7 +29,9 @@ class GateLibrary(NamedTuple):
     def actions(self, first: int, second: int | None = None) -> Iterator[Gate]:
         """The gates without controls on one line, or on two."""
         if second is None:
-            yield from (Gate(kind, (), (first,)) for kind in sorted(self.kinds & {"x", *V_KINDS}))
+            yield from (
+                Gate(kind, (), (first,)) for kind in sorted(self.kinds & {"x", *ROOT_KINDS})
+            )
             return
         if "swap" in self.kinds:
             yield Gate("swap", (), (min(first, second), max(first, second)))
@@ -46,7 +47,7 @@ LIBRARIES = {
     "mct": GateLibrary(frozenset({"x"})),
     "mpmct": GateLibrary(frozenset({"x"}), negative=True),
     "mcf": GateLibrary(frozenset({"x", "swap"})),
-    "ncv": GateLibrary(V_KINDS | {"x"}, controls=1),
+    "ncv": GateLibrary(ROOT_KINDS | {"x"}, controls=1),
 }
 
 
@@ -54,9 +55,7 @@ def library_of(gates: Iterable[Gate]) -> GateLibrary:
     """What a circuit already uses. Inverses and NOT gates come with it."""
     distinct = set(gates)
     kinds = {"x"} | {gate.kind for gate in distinct} & CLASSICAL_KINDS
-    for pair in (V_KINDS, PERES_KINDS):
-        if kinds & pair:
-            kinds |= pair
+    kinds |= {KINDS[kind].inverse for kind in kinds}
     library = GateLibrary(frozenset(kinds), any(g.controls and g.controls[0] < 0 for g in distinct))
-    is_ncv = kinds & V_KINDS and all(len(gate.controls) <= 1 for gate in distinct)
+    is_ncv = kinds & ROOT_KINDS and all(len(gate.controls) <= 1 for gate in distinct)
     return library._replace(controls=1) if is_ncv else library

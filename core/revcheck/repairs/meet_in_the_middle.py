@@ -13,8 +13,10 @@ from collections.abc import Iterator, Sequence
 from functools import reduce
 from operator import or_, xor
 
+from revcheck.miter.commutation import commute
 from revcheck.model.gates import Gate, inverted
-from revcheck.repairs.changes import Change, commute, insertion, interchange, removal, replacement
+from revcheck.model.kinds import BOOLEAN_KINDS
+from revcheck.repairs.changes import Change, insertion, interchange, removal, replacement
 from revcheck.repairs.cubes import controlled
 from revcheck.repairs.libraries import GateLibrary
 from revcheck.repairs.probe import Probe
@@ -25,18 +27,17 @@ _CHUNK = 4096
 
 
 def applies(probe: Probe) -> bool:
-    sample = probe.sample
     return (
         probe.question.contract is None
         and not probe.has_v
         and len(set(probe.question.circuit.outputs)) == probe.lines
-        and all(care == sample.ones for care in sample.signals.cares)
+        and all(care == probe.sample.ones for care in probe.expected.cares)
     )
 
 
 def final_state(probe: Probe) -> list[int]:
     """What the lines should end as."""
-    by_line = dict(zip(probe.question.circuit.outputs, probe.sample.signals.high, strict=True))
+    by_line = dict(zip(probe.question.circuit.outputs, probe.expected.high, strict=True))
     return [by_line[line] for line in range(probe.lines)]
 
 
@@ -61,7 +62,7 @@ def single_faults(
                 break
             if position < touched - _AROUND:
                 continue
-        probe.check_time()
+        probe.budget.check()
         # A gate that commutes with its neighbour is the same repair on either side of it.
         if not (missing and previous == position - 1 and commute(missing[0], gates[previous])):
             missing = _between(ahead, behind, differing, ones, library)
@@ -94,14 +95,14 @@ def valleys(probe: Probe, count: int, width: int) -> list[int]:
     Away from it, the gates spread the difference.
     """
     probe = probe.narrowed(192)
-    size, ones = probe.sample.size, probe.sample.ones
+    size, ones = probe.sample.width, probe.sample.ones
     state = [a | b << size for a, b in zip(probe.start(), _backward(probe), strict=True)]
     both = ones | ones << size
     distances = [((value >> size) ^ value & ones).bit_count() for value in state]
     profile = []
     for position, gate in enumerate(probe.gates):
         if not position % _CHUNK:
-            probe.check_time()
+            probe.budget.check()
         before = sum(distances)
         run((gate,), state, both)
         for line in gate[2]:
@@ -127,10 +128,8 @@ def _backward(probe: Probe) -> list[int]:
 def undo(probe: Probe, state: list[int], start: int, stop: int) -> None:
     """Runs the gates from `stop` back to `start`."""
     for end in range(stop, start, -_CHUNK):
-        probe.check_time()
-        chunk = probe.gates[max(start, end - _CHUNK) : end]
-        undone = (gate if gate[0] == "x" else gate.inverse() for gate in reversed(chunk))
-        run(undone, state, probe.sample.ones)
+        probe.budget.check()
+        run(inverted(probe.gates[max(start, end - _CHUNK) : end]), state, probe.sample.ones)
 
 
 def _meetings(
@@ -143,7 +142,7 @@ def _meetings(
         if len(differing) <= near:
             yield position, differing
         elif not position % _CHUNK:
-            probe.check_time()
+            probe.budget.check()
         kind, controls, targets, _ = gate
         if kind == "x" and controls and controls[0] >= 0:
             # Half of a large repair's time is spent here, so the usual gate is inlined.
@@ -179,7 +178,7 @@ def _between(
     found = []
     on = reduce(or_, (before[line] ^ after[line] for line in lines))
     for action in library.actions(*sorted(lines)):
-        if action.kind in ("v", "v+"):
+        if action.kind not in BOOLEAN_KINDS:
             continue
         acted = before.copy()
         run((action,), acted, ones)

@@ -15,19 +15,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from revcheck.model.gates import Gate, line_of
-from revcheck.repairs.cubes import within
+from revcheck.base.bits import set_bits, transposed
+from revcheck.model.gates import line_of
 from revcheck.repairs.meet_in_the_middle import final_state
 from revcheck.repairs.probe import Probe
-from revcheck.repairs.samples import mapped, patterns_in
-from revcheck.simulate.boolean import run
+from revcheck.simulate.boolean import as_parallel_flips, run, run_on_arrays, within
+from revcheck.simulate.state_vectors import control_masks
 
 Array = NDArray[Any]
+Flip = tuple[tuple[int, ...], int]
 Pairs = list[tuple[int, int]]
 
 _ONES = np.uint64(2**64 - 1)
 _MATRIX_BYTES = 32 << 20
-_FEW_PAIRS = 4000
 
 
 def by_tables(probe: Probe) -> Iterator[Pairs]:
@@ -40,23 +40,19 @@ def by_tables(probe: Probe) -> Iterator[Pairs]:
     probe = probe.narrowed(8)
     gates, lines, count = probe.gates, probe.lines, len(probe.gates)
     dtype = np.uint16 if lines <= 16 else np.uint32
-    care = np.array([sum(1 << line_of(c) for c in gate.controls) for gate in gates], dtype)
-    value = np.array([sum(1 << c for c in gate.controls if c >= 0) for gate in gates], dtype)
+    care, value = np.array([control_masks(gate.controls) for gate in gates], dtype).T.copy()
     target = np.array([gate.targets[0] for gate in gates])
     flip = (1 << target).astype(dtype)
     flips = np.array([*(1 << line for line in range(lines)), 0], dtype)
 
     def numbers(state: list[int]) -> Array:
-        patterns = range(probe.sample.size)
-        return np.array(
-            [sum((v >> p & 1) << i for i, v in enumerate(state)) for p in patterns], dtype
-        )
+        return np.array(transposed(state, probe.sample.width), dtype)
 
     def stepped(states: Array, at: int) -> Array:
         moved: Array = states ^ (states & care[at] == value[at]) * flip[at]
         return moved
 
-    before = np.empty((count, probe.sample.size), dtype)
+    before = np.empty((count, probe.sample.width), dtype)
     after = np.empty_like(before)
     state = numbers(probe.start())
     for at in range(count):
@@ -66,7 +62,7 @@ def by_tables(probe: Probe) -> Iterator[Pairs]:
     state, every = numbers(final_state(probe)), np.arange(1 << lines, dtype=dtype)
     rest = every
     for at in reversed(range(count)):
-        probe.check_time()
+        probe.budget.check()
         after[at], state = state, stepped(state, at)
         from_first[at] = rest[before[at, :, None] ^ flips]
         rest = rest.take(stepped(every, at))
@@ -75,7 +71,7 @@ def by_tables(probe: Probe) -> Iterator[Pairs]:
     leading, leading_after = from_second[:, 0].T.copy(), after[:, 0].copy()
     pairs: Pairs = []
     for i in range(count - 1):
-        probe.check_time()
+        probe.budget.check()
         later = slice(i + 1, None)
         # The first input goes through every j, in plain passes over contiguous arrays.
         fires = leading_after[later] & care[i] == value[i]
@@ -83,14 +79,14 @@ def by_tables(probe: Probe) -> Iterator[Pairs]:
         fires = before[i, 0] & care[later] == value[later]
         first = np.where(fires, from_first[i, 0].take(target[later]), from_first[i, 0, lines])
         js = np.flatnonzero(first == second) + i + 1
-        for p in range(1, probe.sample.size):
+        for p in range(1, probe.sample.width):
             if not len(js):
                 break
             at_i = np.where(before[i, p] & care[js] == value[js], target[js], lines)
             at_j = np.where(after[js, p] & care[i] == value[i], target[i], lines)
             js = js[from_first[i, p, at_i] == from_second[js, p, at_j]]
         pairs += [(i, j) for j in js.tolist()]
-        if len(pairs) > _FEW_PAIRS or i % 2048 == 2047:
+        if len(pairs) > probe.budget.tuning.few_pairs or i % 2048 == 2047:
             yield pairs
             pairs = []
     yield pairs
@@ -98,15 +94,15 @@ def by_tables(probe: Probe) -> Iterator[Pairs]:
 
 def by_matrix(probe: Probe) -> Iterator[Pairs]:
     """For any Boolean circuit: simulates a matrix with a row for each j and a bit for each i."""
-    count = len(probe.gates)
+    count, few = len(probe.gates), probe.budget.tuning.few_pairs
     random = Random(0)
     failing, passing = (
         random.sample(found, min(most, len(found)))
-        for found, most in ((patterns_in(probe.failing), 16), (patterns_in(probe.passing), 4))
+        for found, most in ((set_bits(probe.failing), 16), (set_bits(probe.passing), 4))
     )
     mixed = chain(failing[:2], *zip_longest(failing[2:], passing))
     inputs = [probe.on(probe.sample.picked([p])) for p in mixed if p is not None]
-    terms = [_terms(gate) for gate in probe.gates]
+    terms = [*map(as_parallel_flips, probe.gates)]
     firing = _Firing(probe.on(probe.sample.picked(failing)))
     width = len(probe.start())
     columns = 64 * max(1, min(8, _MATRIX_BYTES // (8 * width * count)))
@@ -119,13 +115,13 @@ def by_matrix(probe: Probe) -> Iterator[Pairs]:
         for single in inputs:
             left = alive.any(axis=1)
             rows, alive = rows[left], alive[left]
-            if alive.sum() <= _FEW_PAIRS:
+            if alive.sum() <= few:
                 break
             passes = _Matrix(single, terms, block.tolist(), rows.tolist()).passes()
             alive &= passes[:, : len(block)]
         js, bits = np.nonzero(alive)
-        for at in range(0, len(js), 8 * _FEW_PAIRS):
-            part = slice(at, at + 8 * _FEW_PAIRS)
+        for at in range(0, len(js), 8 * few):
+            part = slice(at, at + 8 * few)
             yield list(zip(block[bits[part]].tolist(), rows[js[part]].tolist(), strict=True))
 
 
@@ -134,20 +130,15 @@ class _Firing:
 
     def __init__(self, probe: Probe) -> None:
         """On at most 16 inputs, which all fail."""
-        gates = probe.gates
+        gates, positions = probe.gates, range(len(probe.gates))
         self._ones = probe.sample.ones
         trace = np.empty((len(gates), len(probe.start())), np.uint16)
-        for at, state in probe.states(range(len(gates))):
+        for at, state in probe.states(positions):
             trace[at] = state
         self._trace = trace.T
         self._places = _padded([gate.controls for gate in gates], trace.shape[1])
-        self.own: Array = np.array(
-            [
-                within(self._ones, gates[at].controls, s)
-                for at, s in probe.states(range(len(gates)))
-            ],
-            np.uint16,
-        )
+        own = [within(self._ones, gates[at].controls, s) for at, s in probe.states(positions)]
+        self.own: Array = np.array(own, np.uint16)
 
     def _fires(self, gates: Array, positions: Array) -> Array:
         return _conjunctions(self._trace[:, positions], self._places[gates])
@@ -172,25 +163,11 @@ def _conjunctions(values: Array, cubes: Array) -> Array:
     return fires
 
 
-Term = tuple[tuple[int, ...], int]
-
-
-def _terms(gate: Gate) -> list[Term]:
-    """A gate as flips, each under controls that read the state before the gate."""
-    kind, controls, targets, _ = gate
-    if kind == "x":
-        return [(controls, targets[0])]
-    a, b = targets
-    if kind == "swap":
-        return [((*controls, *unequal), line) for unequal in ((a, ~b), (~a, b)) for line in targets]
-    return [(controls, a), ((*controls, a if kind == "peres" else ~a), b)]
-
-
 class _Matrix:
     """One input, with each gate of `block` interchanged with each gate of `rows`."""
 
     def __init__(
-        self, probe: Probe, terms: list[list[Term]], block: list[int], rows: list[int]
+        self, probe: Probe, terms: list[list[Flip]], block: list[int], rows: list[int]
     ) -> None:
         self._probe, self._block = probe, block
         self._row_of = {j: row for row, j in enumerate(rows)}
@@ -232,12 +209,12 @@ class _Matrix:
         planes, scratch = list(state), np.empty_like(state[0])
         for at in range(block[0], len(probe.gates)):
             if not at % 64:
-                probe.check_time()
+                probe.budget.check()
             gate, row = probe.gates[at], self._row_of.get(at)
             if row is not None:
                 saved = [planes[line][row].copy() for line in gate.targets]
                 used = state[self._used, row]
-            _apply(probe.steps(gate), planes, scratch)
+            run_on_arrays(probe.steps(gate), planes, _ONES, scratch)
             if row is not None:
                 for line, old in zip(gate.targets, saved, strict=True):
                     planes[line][row] = old
@@ -246,7 +223,7 @@ class _Matrix:
                 state[self._used, row] = used ^ flipped
             if at in self._bit_of:
                 self._replace_first(state, at)
-        signals: Any = mapped(probe.sample.signals, lambda bit: _ONES * np.uint64(bit))
+        signals: Any = [_ONES * np.uint64(bit) for bit in probe.sample.signals]
         ones: Any = _ONES
         wrong = reduce(or_, probe.wrong(planes, signals, ones), np.zeros_like(scratch))
         return np.logical_not(np.unpackbits(wrong.view(np.uint8), axis=1, bitorder="little"))
@@ -263,13 +240,3 @@ class _Matrix:
                 state[line, :, word] ^= bit
         firing = np.flatnonzero(self._fires[:, word] & bit)
         state[self._flip_lines[firing], self._flip_rows[firing], word] ^= bit
-
-
-def _apply(steps: Sequence[Gate], planes: list[Array], scratch: Array) -> None:
-    """Toffoli gates, in place: a new array for each operation would double the time."""
-    for _, controls, (target,), _ in steps:
-        fires: Any = _ONES
-        for control in controls:
-            value = planes[control] if control >= 0 else ~planes[~control]
-            fires = value if fires is _ONES else np.bitwise_and(fires, value, out=scratch)
-        planes[target] ^= fires

@@ -10,6 +10,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from revcheck.base.sequences import inverse_permutation
+
 Permutation = tuple[int, ...]
 
 EMPTY, IDENTITY = 0, 1
@@ -134,7 +136,7 @@ class PiDD:
 def _transpositions(permutation: Sequence[int]) -> list[tuple[int, int]]:
     """The factors of a permutation, last first."""
     images = list(permutation)
-    sources = sorted(range(len(images)), key=images.__getitem__)
+    sources = inverse_permutation(images)
     factors = []
     for x in reversed(range(len(images))):
         if (y := images[x]) != x:

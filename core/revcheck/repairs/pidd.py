@@ -10,13 +10,14 @@ a permutation of n lines has 2^n items: this is for a few lines only, and `auto`
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import accumulate, product
 from typing import NamedTuple
 
-from revcheck.base.bits import all_ones, all_patterns
-from revcheck.base.budget import Budget
+from revcheck.base.bits import all_ones, all_patterns, transposed
+from revcheck.base.budget import UNLIMITED, Budget
 from revcheck.base.problems import InputError
+from revcheck.base.sequences import inverse_permutation
 from revcheck.checking.pairing import Pairing
 from revcheck.model.circuit import directive_problem
 from revcheck.model.gates import Gate, gate
@@ -26,7 +27,6 @@ from revcheck.repairs.changes import Change, insertion, replacement
 from revcheck.repairs.libraries import GateLibrary, library_of
 from revcheck.repairs.permutation_sets import EMPTY, Permutation, PiDD
 from revcheck.repairs.probe import Probe
-from revcheck.repairs.samples import first_sample
 from revcheck.repairs.variants import actions_on
 from revcheck.simulate.boolean import run
 
@@ -42,7 +42,7 @@ class Slot(NamedTuple):
     choices: Collection[Permutation]
 
 
-def then(first: Permutation, second: Permutation) -> Permutation:
+def then(first: Sequence[int], second: Sequence[int]) -> Permutation:
     return tuple(map(second.__getitem__, first))
 
 
@@ -58,7 +58,7 @@ class AlmostEqual:
         circuit: Sequence[Permutation],
         items: int,
         slots: Sequence[Slot],
-        check_time: Callable[[], None] = lambda: None,
+        budget: Budget = UNLIMITED,
     ) -> None:
         identity = tuple(range(items))
         before = list(accumulate(circuit, then, initial=identity))
@@ -69,7 +69,7 @@ class AlmostEqual:
         self._all = EMPTY
         libraries: dict[int, int] = {}
         for slot in slots:
-            check_time()
+            budget.check()
             if id(slot.choices) not in libraries:
                 libraries[id(slot.choices)] = self._sets.of(slot.choices)
             prefix, suffix = before[slot.start], after[~slot.stop]
@@ -90,7 +90,10 @@ class AlmostEqual:
         """The slots that give `function`, each with its choice."""
         for slot, prefix, suffix, node in self._by_slot if function in self else ():
             if self._sets.contains(node, function):
-                yield slot, then(then(_inverse(prefix), function), _inverse(suffix))
+                yield (
+                    slot,
+                    then(then(inverse_permutation(prefix), function), inverse_permutation(suffix)),
+                )
 
 
 def permutation_of(gates: Sequence[Gate], lines: int) -> Permutation:
@@ -109,11 +112,11 @@ def library_gates(library: GateLibrary, lines: int) -> Iterator[Gate]:
 
 
 def changes(pairing: Pairing, library: GateLibrary | None, budget: Budget) -> list[Change]:
-    """Every missing gate and missing control. Raises `InputError` and `OutOfTime`."""
+    """Every missing gate and missing control. Raises `InputError` and `Spent`."""
     question, gates, lines = pairing.question, pairing.circuit.gates, len(pairing.circuit.lines)
     _require_small(pairing)
     library = library or library_of(gates)
-    probe = Probe(question, lines, first_sample(question), budget)
+    probe = Probe(question, lines, budget)
     by_function = {permutation_of([new], lines): new for new in library_gates(library, lines)}
     functions = {old: permutation_of([old], lines) for old in set(gates)}
     variants = {
@@ -123,7 +126,7 @@ def changes(pairing: Pairing, library: GateLibrary | None, budget: Budget) -> li
     circuit = [functions[old] for old in gates]
     slots = missing_gate(circuit, by_function)
     slots += [Slot(at, at + 1, variants[old]) for at, old in enumerate(gates) if variants[old]]
-    almost = AlmostEqual(circuit, 1 << lines, slots, probe.check_time)
+    almost = AlmostEqual(circuit, 1 << lines, slots, budget)
     return [
         (insertion if slot.start == slot.stop else replacement)(slot.start, by_function[choice])
         for function in _right_functions(probe, almost)
@@ -133,19 +136,16 @@ def changes(pairing: Pairing, library: GateLibrary | None, budget: Budget) -> li
 
 def _right_functions(probe: Probe, almost: AlmostEqual) -> Iterator[Permutation]:
     """The one that the reference demands or, if it leaves a choice, those members that fit it."""
-    size, lines = probe.sample.size, probe.lines
+    size, lines = probe.sample.width, probe.lines
     starts = _numbers(probe.start(), size)
     if meet_in_the_middle.applies(probe) and size == 1 << lines:
         ends = _numbers(meet_in_the_middle.final_state(probe), size)
         if len(set(ends)) == size:
-            yield then(_inverse(starts), ends)
+            yield then(inverse_permutation(starts), ends)
         return
     for function in almost:
-        probe.check_time()
-        state = [
-            sum((function[item] >> place & 1) << pattern for pattern, item in enumerate(starts))
-            for place in reversed(range(lines))
-        ]
+        probe.budget.check()
+        state = transposed(then(starts, function), lines)[::-1]
         if not any(probe.wrong(state, probe.sample.signals, probe.sample.ones)):
             yield function
 
@@ -173,11 +173,4 @@ def _has_one_more_control(new: Gate, old: Gate) -> bool:
 
 def _numbers(state: Sequence[int], size: int) -> Permutation:
     """For each pattern, its lines read as a number."""
-    return tuple(
-        sum((value >> pattern & 1) << place for place, value in enumerate(reversed(state)))
-        for pattern in range(size)
-    )
-
-
-def _inverse(permutation: Permutation) -> Permutation:
-    return tuple(sorted(range(len(permutation)), key=permutation.__getitem__))
+    return tuple(transposed(state[::-1], size))

@@ -4,8 +4,8 @@ Many changes are simulated at once. Each has a *lane* of the integers, one bit p
 gates act on that lane alone. A change that fails on the sample is wrong; one that passes still
 needs a proof.
 
-With V gates, a line is two planes (see `boolean`) and V is a Peres gate on them. Whether the
-controls stay Boolean is not tracked here: that can only let more changes pass.
+With V gates, a line is two planes (see `boolean.on_planes`). Whether the controls stay Boolean is
+not tracked here: that can only let more changes pass.
 """
 
 from __future__ import annotations
@@ -13,32 +13,29 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
-from dataclasses import replace
 from functools import cache, reduce
 from itertools import chain
 from operator import or_
 from random import Random
 
-from revcheck.base.bits import B
+from revcheck.base.bits import B, set_bits
 from revcheck.base.budget import Budget
 from revcheck.miter.evaluation import Values, compare
-from revcheck.miter.question import Question, Side, sourced
-from revcheck.model.gates import Gate, as_toffolis
+from revcheck.miter.question import Question, sourced
+from revcheck.model.gates import Gate
 from revcheck.repairs.changes import Change, applied
-from revcheck.repairs.samples import Sample, Signals, mapped, patterns_in
-from revcheck.simulate.boolean import run
+from revcheck.repairs.samples import first_inputs, sample_of, taken_apart
+from revcheck.simulate.boolean import on_planes, run, run_within
+from revcheck.simulate.patterns import Patterns
 
 LANE_BITS = 1 << 14
 
 
-class OutOfTime(Exception):
-    pass
-
-
 class Probe:
-    def __init__(self, question: Question, lines: int, sample: Sample, budget: Budget) -> None:
+    def __init__(self, question: Question, lines: int, budget: Budget) -> None:
         """`lines` counts those that a gate may use; a contract's taps have further ones."""
-        self.question, self.lines, self.sample, self.budget = question, lines, sample, budget
+        self.question, self.lines, self.budget = question, lines, budget
+        self.sample = sample_of(question, first_inputs(question.variables, budget))
         self.gates = question.circuit.gates
         self.taps = frozenset(question.contract.taps if question.contract else ())
         self.has_v = not question.is_boolean
@@ -46,11 +43,8 @@ class Probe:
         self._steps: dict[Gate, tuple[Gate, ...]] = {}
         self._failing: int | None = None
         self._narrowed: dict[tuple[int, int], Probe] = {}
-        # The sample holds the expected values by output, with the care table folded in.
-        outputs = Side((), (), tuple(range(len(question.circuit.outputs))))
-        self._judge = replace(question, reference=question.reference and outputs, care=None)
 
-    def on(self, sample: Sample) -> Probe:
+    def on(self, sample: Patterns) -> Probe:
         other = copy(self)
         other.sample, other._failing, other._narrowed = sample, None, {}
         return other
@@ -70,33 +64,27 @@ class Probe:
             random = Random(failing)
             patterns = []
             for count, mask in ((failing, self.failing), (passing, self.passing)):
-                found = patterns_in(mask) if count else []
+                found = set_bits(mask) if count else []
                 patterns += random.sample(found, min(count, len(found)))
             self._narrowed[failing, passing] = self.on(self.sample.picked(patterns or [0]))
         return self._narrowed[failing, passing]
-
-    def check_time(self) -> None:
-        if self.budget.spent:
-            raise OutOfTime
 
     def steps(self, gate: Gate) -> tuple[Gate, ...]:
         """A gate as Toffoli gates on the planes."""
         if gate[0] == "x":
             return (gate,)
         if gate not in self._steps:
-            kind, controls, targets, _ = gate
-            lows = tuple(target + self._width for target in targets)
-            parts = [gate]
-            if kind in ("v", "v+"):
-                parts = [Gate("peres" + kind[1:], controls, lows + targets)]
-            elif kind == "swap" and self.has_v:
-                parts.append(Gate(kind, controls, lows))
-            self._steps[gate] = tuple(step for part in parts for step in as_toffolis(part))
+            self._steps[gate] = on_planes(gate, self._width * self.has_v)
         return self._steps[gate]
 
     def start(self) -> list[int]:
-        state = sourced(self.question.circuit.sources, self.sample.signals.inputs, self.sample.ones)
+        inputs = self.sample.signals[: self.question.variables]
+        state = sourced(self.question.circuit.sources, inputs, self.sample.ones)
         return state + [0] * (self._width * self.has_v)
+
+    @property
+    def expected(self) -> Values[int]:
+        return taken_apart(self.question, self.sample.signals)[1]
 
     def boolean_lines(self, state: list[int]) -> Sequence[int]:
         """Those that may be a control in this state."""
@@ -106,11 +94,11 @@ class Probe:
     def run(self, gates: Iterable[Gate], state: list[int], ones: int) -> None:
         run(chain.from_iterable(map(self.steps, gates)) if self.has_v else gates, state, ones)
 
-    def wrong(self, state: list[B], signals: Signals[B], ones: B) -> list[B]:
+    def wrong(self, state: list[B], signals: Sequence[B], ones: B) -> list[B]:
         """For each check, where it fails if the circuit ends in this state."""
         actual = Values(state[: self._width], state[self._width :])
-        expected = Values(signals.high, signals.low, signals.cares)
-        return compare(self._judge, signals.inputs, actual, expected, ones).failures
+        inputs, expected = taken_apart(self.question, signals)
+        return compare(self.question, inputs, actual, expected, ones).failures
 
     def failures(self) -> list[int]:
         state, ones = self.start(), self.sample.ones
@@ -135,7 +123,7 @@ class Probe:
         """The state before each of these ascending positions. The list is reused."""
         state, done, ones = self.start(), 0, self.sample.ones
         for position in positions:
-            self.check_time()
+            self.budget.check()
             self.run(self.gates[done:position], state, ones)
             done = position
             yield position, state
@@ -144,7 +132,7 @@ class Probe:
         self, changes: Sequence[Change], summary: Callable[[list[int]], list[int]]
     ) -> list[tuple[int, ...]]:
         """For each change, its lane of each mask that `summary` makes of the checks' failures."""
-        size = self.sample.size
+        size = self.sample.width
         order = sorted(range(len(changes)), key=lambda index: changes[index][0][0])
         # A splice costs as much as its block is wide, so only few lanes get a wider one.
         lanes = max(1, LANE_BITS // size, min(64, 4 * LANE_BITS // size))
@@ -184,10 +172,10 @@ class Probe:
                 for lane, line in enumerate(lines, shift):
                     state[line] ^= 1 << lane
                 row = (1 << len(lines)) - 1 << shift
-                _run_in_lane(reversed(self.steps(self.gates[at])), state, row)
+                run_within(row, reversed(self.steps(self.gates[at])), state)
                 shift += len(lines)
             self.run(self.gates[done:], state, ones)
-            wrong = self.wrong(state, mapped(self.sample.signals, ones.__mul__), ones)
+            wrong = self.wrong(state, [ones * bit for bit in self.sample.signals], ones)
             digits = reversed(f"{reduce(or_, wrong, 0):0{size}b}")
             for at in block:
                 yield at, [line for line in trials[at] if next(digits) == "0"]
@@ -195,19 +183,19 @@ class Probe:
     def rounds(self, passing: bool) -> Iterator[Probe]:
         """Ever larger parts of the sample. Most wrong changes fall in the first, which is cheap."""
         for size in (2, 16, 128):
-            if self.sample.size > 8 * size:
+            if self.sample.width > 8 * size:
                 yield self.narrowed(size, size if passing and size > 2 else 0)
 
     def sieve(self, changes: Sequence[Change]) -> list[Change]:
         """The changes with which the whole sample passes."""
         left = list(changes)
         for probe in chain(self.rounds(passing=True) if left else (), [self]):
-            if probe is self or len(left) * self.sample.size > LANE_BITS:
+            if probe is self or len(left) * self.sample.width > LANE_BITS:
                 left = [c for c, bad in zip(left, probe.failing_with(left), strict=True) if not bad]
         return left
 
     def _lanes(self, changes: list[Change], done: int, before: list[int]) -> list[int]:
-        size, gates, steps = self.sample.size, self.gates, self.steps
+        size, gates, steps = self.sample.width, self.gates, self.steps
         splices = defaultdict(list)
         for lane, change in enumerate(changes):
             for splice in change:
@@ -223,18 +211,9 @@ class Probe:
                 # The old gates are undone in advance, so that all lanes can run them.
                 for gate in reversed(gates[position:stop]):
                     todo += reversed(steps(gate))
-                _run_in_lane(todo, state, narrow << shift)
+                run_within(narrow << shift, todo, state)
         self.run(gates[done:], state, ones)
-        return self.wrong(state, mapped(self.sample.signals, tile), ones)
-
-
-def _run_in_lane(toffolis: Iterable[Gate], state: list[int], lane: int) -> None:
-    for _, controls, (target,), _ in toffolis:
-        fires = lane
-        for c in controls:
-            fires = fires & state[c] if c >= 0 else fires ^ fires & state[~c]
-        if fires:
-            state[target] ^= fires
+        return self.wrong(state, [*map(tile, self.sample.signals)], ones)
 
 
 def _tiler(size: int, lanes: int) -> Callable[[int], int]:

@@ -23,8 +23,6 @@ from revcheck.repairs.ranking import nearest, out_of_call, ranked, same_repair
 from revcheck.repairs.statements import CircuitText
 
 MOST_FIXES = 5
-ALTERNATIVE_SECONDS = 1.0
-"""With one repair proved, the user waits at most this long for others, if one could fit."""
 ALTERNATIVE_GATES = 20_000
 """Each further proof costs as much as the check did, so together they get this many gates."""
 
@@ -91,14 +89,15 @@ class RepairProver:
             except InputError:
                 continue
             started = time.monotonic()
-            outcome = decide(question, "auto", self.budget)
+            brief = self.budget.at_most(self.budget.tuning.repair_proof_seconds)
+            outcome = decide(question, "auto", brief)
             if outcome.verdict == "equivalent":
                 self._proved.append(change)
                 self.circuit = self.circuit or changed
                 fix = described(circuit, self.source, plain, edits)
                 self.fixes.append(replace(fix, tolerance=outcome.tolerance))
-                quick = time.monotonic() - started < ALTERNATIVE_SECONDS
-                self.budget = self.budget.at_most(ALTERNATIVE_SECONDS if quick else 0)
+                wait = self.budget.tuning.alternative_seconds
+                self.budget = self.budget.at_most(wait if time.monotonic() - started < wait else 0)
                 return None
             if outcome.verdict == "different":
                 refutation = outcome

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Sequence
 
+from revcheck.miter.commutation import commute
 from revcheck.model.costs import gate_costs
 from revcheck.model.gates import Gate
-from revcheck.repairs.changes import Change, Splice, applied, commute, is_interchange
+from revcheck.repairs.changes import Change, Splice, applied, is_interchange
 
 
 def ranked(

@@ -1,80 +1,43 @@
-"""Input patterns with what the reference expects of them: one integer per signal."""
+"""The inputs that a repair is tried on, with what the reference expects of them.
+
+A *sample* is a `Patterns` whose signals are the variables, then the planes of `expected_values`.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from operator import itemgetter
+from collections.abc import Sequence
 from random import Random
-from typing import Generic, NamedTuple
 
-from revcheck.base.bits import B, all_patterns
-from revcheck.miter.evaluation import values_of
+from revcheck.base.bits import B
+from revcheck.base.budget import Budget
+from revcheck.miter.evaluation import Values, expected_values, inputs_reaching
 from revcheck.miter.question import Question, sourced
-from revcheck.model.gates import inverted
+from revcheck.model.kinds import BOOLEAN_KINDS
 from revcheck.simulate.boolean import run
-
-EXHAUSTIVE_VARIABLES = 12
-
-
-class Signals(NamedTuple, Generic[B]):
-    inputs: list[B]
-    high: list[B]
-    """This and the rest: for each compared output."""
-    low: list[B]
-    """Empty if the reference has no V gates."""
-    cares: list[B]
-    """Empty if every output is specified."""
+from revcheck.simulate.patterns import Patterns, every_pattern, neighbours
 
 
-def mapped(signals: Signals[int], convert: Callable[[int], B]) -> Signals[B]:
-    return Signals(*(list(map(convert, part)) for part in signals))
+def sample_of(question: Question, inputs: Patterns) -> Patterns:
+    high, low, cares, undefined = expected_values(question, inputs.signals, inputs.ones)
+    if undefined is not None:
+        cares = [care & ~undefined for care in cares or [inputs.ones] * len(high)]
+    return Patterns([*inputs.signals, *high, *low, *cares], inputs.width)
 
 
-class Sample(NamedTuple):
-    size: int
-    signals: Signals[int]
-
-    @property
-    def ones(self) -> int:
-        return (1 << self.size) - 1
-
-    def picked(self, patterns: Sequence[int]) -> Sample:
-        pick = itemgetter(*(~pattern for pattern in reversed(patterns)))
-        digits = f"0{self.size}b"
-        signals = mapped(self.signals, lambda value: int("".join(pick(format(value, digits))), 2))
-        return Sample(len(patterns), signals)
-
-    def joined(self, other: Sample) -> Sample:
-        parts = (
-            [a | b << self.size for a, b in zip(mine, theirs, strict=True)]
-            for mine, theirs in zip(self.signals, other.signals, strict=True)
-        )
-        return Sample(self.size + other.size, Signals(*parts))
+def taken_apart(question: Question, signals: Sequence[B]) -> tuple[Sequence[B], Values[B]]:
+    """The inputs and the expected values among a sample's signals."""
+    high, count, sides = question.variables, len(question.circuit.outputs), question.sides
+    low = high + count
+    cares = low + count * (len(sides) == 2 and not sides[1].kinds <= BOOLEAN_KINDS)
+    return signals[:high], Values(signals[high:low], signals[low:cares], signals[cares:])
 
 
-def sample_of(question: Question, inputs: list[int], size: int) -> Sample:
-    ones = (1 << size) - 1
-    if question.reference is None:
-        return Sample(size, Signals(inputs, [], [], []))
-    values, places = values_of(question.reference, inputs, ones), question.reference.outputs
-    high, low, cares = (
-        [plane[place] for place in places] if plane else []
-        for plane in (values.high, values.low, values.cares)
-    )
-    if values.undefined is not None:
-        cares = [values.undefined ^ ones] * len(places)
-    if question.care is not None:
-        table = values_of(question.care, inputs, ones).cares or []
-        both = zip(cares or [ones] * len(places), question.care.outputs, strict=True)
-        cares = [care & table[column] for care, column in both]
-    return Sample(size, Signals(inputs, high, low, cares))
-
-
-def first_sample(question: Question) -> Sample:
+def first_inputs(count: int, budget: Budget) -> Patterns:
     """Every input of a narrow circuit. Otherwise random ones, some mostly 0 and some mostly 1."""
-    count = question.variables
-    if count <= EXHAUSTIVE_VARIABLES:
-        return sample_of(question, all_patterns(count), 1 << count)
+    if count <= budget.tuning.exhaustive_variables:
+        return every_pattern(count)
+    if not budget.uses("random"):
+        return Patterns([0] * count, 1)
     random = Random(0)
 
     def variable() -> int:
@@ -84,33 +47,21 @@ def first_sample(question: Question) -> Sample:
                 value = value << 128 | _sparse(random, 128, halvings) ^ flip
         return value
 
-    return sample_of(question, [variable() for _ in range(count)], 1024 + 6 * 128)
+    return Patterns([variable() for _ in range(count)], 1024 + 6 * 128)
 
 
-def neighbours(question: Question, witness: Sequence[int]) -> Sample:
-    """Pattern `i` is the witness with variable `i` flipped. The last is the witness itself."""
-    size = len(witness) + 1
-    ones = (1 << size) - 1
-    return sample_of(question, [ones * bit ^ 1 << i for i, bit in enumerate(witness)], size)
-
-
-def near_misses(question: Question, witness: Sequence[int], position: int) -> Sample:
+def near_misses(question: Question, witness: Sequence[int], position: int) -> Patterns:
     """The inputs that reach a position in the witness's state but for one line each.
 
     They show every control of a gate there at once. Counterexamples alone would take time
     exponential in the number of its controls.
     """
-    sources, before = question.circuit.sources, question.circuit.gates[:position]
-    state, size = sourced(sources, witness, 1), len(sources)
-    run(before, state, 1)
-    ones = (1 << size) - 1
-    state = [ones * bit ^ 1 << line for line, bit in enumerate(state)]
-    run(inverted(before), state, ones)
-    by_variable = dict(zip(sources, state, strict=True))
-    return sample_of(question, [by_variable[each] for each in range(question.variables)], size)
+    state = sourced(question.circuit.sources, witness, 1)
+    run(question.circuit.gates[:position], state, 1)
+    return inputs_reaching(question.circuit, position, neighbours(state), question.variables)
 
 
-def scattered(question: Question, witness: Sequence[int], loose: int) -> Sample:
+def scattered(witness: Sequence[int], loose: int) -> Patterns:
     """Variations of a witness, most of them only in the variables of the mask `loose`.
 
     If those are the variables that the failure does not depend on, the variations fail too, however
@@ -123,11 +74,7 @@ def scattered(question: Question, witness: Sequence[int], loose: int) -> Sample:
         for halvings in (1, 2, 4):
             flips = flips << 32 | _sparse(random, 32, halvings) * (loose >> variable & 1)
         inputs.append(flips ^ ((1 << 128) - 1) * bit)
-    return sample_of(question, inputs, 128)
-
-
-def patterns_in(mask: int) -> list[int]:
-    return [place for place, digit in enumerate(reversed(f"{mask:b}")) if digit == "1"]
+    return Patterns(inputs, 128)
 
 
 def _sparse(random: Random, size: int, halvings: int) -> int:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from revcheck.base.budget import Budget
+from revcheck.base.budget import UNLIMITED, Budget, Spent
 from revcheck.checking.location import suspect_row
 from revcheck.checking.pairing import Pairing
 from revcheck.checking.replay import replay
@@ -22,16 +22,13 @@ from revcheck.repairs.changes import Change, is_interchange
 from revcheck.repairs.findings import Diagnosis, Status
 from revcheck.repairs.injection import batches
 from revcheck.repairs.libraries import LIBRARIES, GateLibrary
-from revcheck.repairs.probe import OutOfTime
 from revcheck.repairs.proving import RepairProver
-from revcheck.repairs.samples import first_sample
+from revcheck.repairs.samples import first_inputs
 
 METHODS = ("auto", "pidd")
 MOST_SUSPECTS = 5
 MOST_CANDIDATES = 32
 """Quantum candidates come likeliest first, and are ranked so many at a time."""
-BEFORE_COPYING_SECONDS = 2.0
-"""How long one quantum gate is looked for, where copying several would do."""
 
 _SINGLE = "one missing, extra or wrong gate, or two interchanged gates"
 
@@ -85,7 +82,7 @@ def search(
     # A fault in a circuit with V gates often leaves a control that is not Boolean.
     quantum = _is_quantum(question, question.circuit)
     auto = Auto(prover, allowed, budget.at_most(budget.remaining / (1 + quantum)), compare_lists)
-    with suppress(OutOfTime):
+    with suppress(Spent):
         auto.learn(witness)
         if auto.fails:
             auto.run()
@@ -108,8 +105,8 @@ def _is_quantum(question: Question, side: Side | Lookup | None) -> bool:
     """Whether some control of a side with V gates is seen not to be Boolean."""
     if not isinstance(side, Side) or side.kinds <= BOOLEAN_KINDS:
         return False
-    sample = first_sample(replace(question, reference=None))
-    return bool(values_of(side, sample.signals.inputs, sample.ones).undefined)
+    inputs = first_inputs(question.variables, UNLIMITED)
+    return bool(values_of(side, inputs.signals, inputs.ones).undefined)
 
 
 def _quantum(
@@ -122,7 +119,8 @@ def _quantum(
         _prove_all(prover, [copied])
     if not prover.fixes:
         seconds = prover.budget.remaining / 2
-        budget = prover.budget.at_most(min(seconds, BEFORE_COPYING_SECONDS) if copied else seconds)
+        brief = min(seconds, prover.budget.tuning.before_copying_seconds)
+        budget = prover.budget.at_most(brief if copied else seconds)
         changes = single_faults.candidates(prover.pairing.question, witness, budget)
         for batch in batches(changes, MOST_CANDIDATES):
             _prove_all(prover, (c for c in batch if _is_allowed(prover, c, library)))
@@ -160,7 +158,7 @@ def _by_pidd(
 ) -> Diagnosis:
     from revcheck.repairs import pidd
 
-    with suppress(OutOfTime):
+    with suppress(Spent):
         _prove_all(prover, pidd.changes(prover.pairing, library, prover.budget))
     reason = "no repair exists for one missing gate or one missing control"
     return _findings(prover, _if_finished(prover, "none", reason), witness, [])

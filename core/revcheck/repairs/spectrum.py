@@ -16,7 +16,7 @@ from typing import NamedTuple
 from revcheck.model.gates import Gate
 from revcheck.repairs.meet_in_the_middle import final_state, undo
 from revcheck.repairs.probe import Probe
-from revcheck.simulate.boolean import firing, run
+from revcheck.simulate.boolean import firing, run, within
 
 SUSPECTS = 256
 PAIRS = 4
@@ -82,16 +82,14 @@ def _trials(probe: Probe) -> dict[tuple[Gate, Gate], list[_Trial]]:
 def _suspects(probe: Probe) -> dict[int, list[int]]:
     """The gates whose firing goes best with failing, each with the state before it."""
     state, ones, passing = probe.start(), probe.sample.ones, probe.passing
-    share = passing.bit_count() / probe.sample.size
+    share = passing.bit_count() / probe.sample.width
     best: list[tuple[float, int, list[int]]] = []
     least, seen = 0.0, set()
     for position, gate in enumerate(probe.gates):
         if not position % 4096:
-            probe.check_time()
+            probe.budget.check()
         kind, controls, targets, _ = gate
-        fires = ones
-        for control in controls:
-            fires &= state[control] if control >= 0 else ~state[~control]
+        fires = within(ones, controls, state)
         expected = share * fires.bit_count()
         lacking = expected - (fires & passing).bit_count()
         # Where a circuit comes back to an earlier state, the first visit stands for all.

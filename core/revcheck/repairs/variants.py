@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence, Set
 from itertools import combinations
 
 from revcheck.model.gates import Gate, gate, line_of
+from revcheck.model.kinds import KINDS
 from revcheck.repairs.libraries import GateLibrary
 
 
@@ -14,7 +15,7 @@ def actions_on(
 ) -> Iterator[Gate]:
     """Those whose targets include the `needed` lines."""
     others = [line for line in lines if line not in needed]
-    for count in (1, 2) if library.kinds - {"x", "v", "v+"} else (1,):
+    for count in (1, 2) if any(KINDS[kind].targets == 2 for kind in library.kinds) else (1,):
         if count >= len(needed):
             for more in combinations(others, count - len(needed)):
                 yield from library.actions(*sorted(needed), *more)

@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from functools import lru_cache
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
+from revcheck.base.budget import Budget
 from revcheck.model.gates import Gate, as_toffolis, line_of
-from revcheck.simulate.state_vectors import (
-    NEGLIGIBLE,
-    Entries,
-    State,
-    matrices,
-)
+from revcheck.model.kinds import BOOLEAN_KINDS, DIAGONAL_KINDS
+from revcheck.simulate.state_vectors import NEGLIGIBLE, Entries, State, control_masks, matrices
 
 Vector = NDArray[np.complex128]
 Keys = NDArray[np.uint64]
@@ -25,11 +21,11 @@ _MOST_WORK = 4e9
 
 
 def run(
-    gates: Sequence[Gate], width: int, start: int, terms: int, stop: Callable[[], bool]
+    gates: Sequence[Gate], width: int, start: int, terms: int, budget: Budget
 ) -> tuple[State, float] | None:
     """The final state, and how far dropping negligible terms has moved it.
 
-    None once it has more than `terms` terms or `stop` says so.
+    None once it has more than `terms` terms or the budget is spent.
 
     A basis state must fit in 64 bits.
     """
@@ -42,14 +38,14 @@ def run(
             full[keys] = values
         if full is None:
             keys, values = _on_terms(gate, matrix(gate), keys, values)
-            if gate.kind not in ("x", "phase", "rz"):
+            if gate.kind not in BOOLEAN_KINDS and gate.kind not in DIAGONAL_KINDS:
                 kept = abs(values) > NEGLIGIBLE
                 lost += float(np.linalg.norm(values[~kept]))
                 keys, values = keys[kept], values[kept]
         else:
             apply_to_vector(gate, matrix(gate), full.reshape((2,) * width), width)
         work += 4 * len(keys) if full is None else len(full)
-        if len(keys) > terms or work > _MOST_WORK or stop():
+        if len(keys) > terms or work > _MOST_WORK or budget.spent:
             return None
     if full is not None:
         keys = np.flatnonzero(abs(full) > NEGLIGIBLE).astype(np.uint64)
@@ -58,20 +54,13 @@ def run(
     return dict(zip(keys.tolist(), values.tolist(), strict=True)), lost
 
 
-@lru_cache(maxsize=4096)
-def _masks(controls: tuple[int, ...], target: int) -> tuple[np.uint64, np.uint64, np.uint64]:
-    mask = sum(1 << line_of(control) for control in controls)
-    want = sum(1 << control for control in controls if control >= 0)
-    return np.uint64(mask), np.uint64(want), np.uint64(1 << target)
-
-
 def _on_terms(gate: Gate, entries: Entries, keys: Keys, values: Vector) -> tuple[Keys, Vector]:
-    mask, want, bit = _masks(gate.controls, gate.targets[0])
+    mask, want, bit = map(np.uint64, (*control_masks(gate.controls), 1 << gate.targets[0]))
     fires = keys & mask == want
     if gate.kind == "x":
         return keys ^ (fires * bit), values
     a, b, c, d = entries
-    if gate.kind in ("phase", "rz"):
+    if gate.kind in DIAGONAL_KINDS:
         return keys, np.where(fires, values * np.where(keys & bit, d, a), values)
     lows, places = np.unique(keys[fires] & ~bit, return_inverse=True)
     pairs = np.zeros((2, len(lows)), dtype=np.complex128)

@@ -14,10 +14,11 @@ import cmath
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
-from revcheck.model.gates import Gate, as_toffolis
+from revcheck.model.gates import Gate, as_toffolis, line_of
+from revcheck.model.kinds import DIAGONAL_KINDS
 
 TOLERANCE = 1e-8
 """A numerical proof bounds the distance between two operators by this. More is a difference."""
@@ -123,6 +124,12 @@ def _prime_factors(number: int) -> list[int] | None:
     return None
 
 
+@lru_cache(maxsize=4096)
+def control_masks(controls: tuple[int, ...]) -> tuple[int, int]:
+    """The controls hold on the basis states whose bits in the first mask are the second."""
+    return sum(1 << line_of(c) for c in controls), sum(1 << c for c in controls if c >= 0)
+
+
 class Simulator:
     """Runs gates until a state has more than `terms` terms or `work` terms have been handled."""
 
@@ -147,19 +154,13 @@ class Simulator:
             for part in as_toffolis(gate):
                 state = self.apply(part, state)
             return state
-        mask = want = 0
-        for control in controls:
-            if control >= 0:
-                want |= 1 << control
-            else:
-                mask |= 1 << ~control
-        mask |= want
+        mask, want = control_masks(controls)
         bit = 1 << targets[0]
         if kind == "x":
             return {k ^ bit if k & mask == want else k: value for k, value in state.items()}
         a, b, c, d = self._matrix(gate)
         modulus = self.field.modulus
-        if kind in ("phase", "rz"):
+        if kind in DIAGONAL_KINDS:
             state = {
                 k: value * (d if k & bit else a) if k & mask == want else value
                 for k, value in state.items()
@@ -180,13 +181,6 @@ class Simulator:
         if len(kept) < len(result):
             self.lost += math.hypot(*(abs(result[k]) for k in result.keys() - kept.keys()))
         return kept
-
-
-def run(
-    gates: Iterable[Gate], state: Mapping[int, complex], limit: int = 1 << 16
-) -> dict[int, complex] | None:
-    """The state after the gates, or None once it has more than `limit` terms."""
-    return Simulator(limit).run(gates, state)
 
 
 def basis_state(bits: Iterable[int]) -> int:

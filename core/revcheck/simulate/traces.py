@@ -1,19 +1,17 @@
-"""The value of every line at every point of a circuit, on one input.
-
-States are kept at regular distances, and so is the last one asked for. After one run through the
-circuit, any position costs a short run, and its successor a single gate.
-"""
+"""The value of every line at every point of a circuit, on one input."""
 
 from __future__ import annotations
 
-import copy
+from bisect import bisect_left
 from collections.abc import Collection, Iterable, Sequence
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 from revcheck.model.gates import Gate, line_of
-from revcheck.model.kinds import BOOLEAN_KINDS, CLASSICAL_KINDS
+from revcheck.model.kinds import CLASSICAL_KINDS
 from revcheck.simulate import state_vectors
-from revcheck.simulate.boolean import QUARTER_VALUES, run, run_quarters
+from revcheck.simulate.boolean import Lines
+from revcheck.simulate.checkpoints import Checkpoints
+from revcheck.simulate.state_vectors import Simulator, basis_state
 
 Value = int | str
 """0 or 1; `v` or `v+`; `SUPERPOSED`; or `UNKNOWN`."""
@@ -44,36 +42,16 @@ class Term(NamedTuple):
         return f"{real:+.4f}{imaginary:+.4f}i |{self.bits}>  {self.probability:.2%}"
 
 
-class _Turns:
-    """Each line as a number of quarter turns, which is exact while all controls are Boolean."""
-
-    def __init__(self, start: Sequence[int], has_v: bool) -> None:
-        self._high, self._low = list(start), [0] * len(start) if has_v else []
-        self.undefined = 0
-
-    def after(self, gates: Sequence[Gate]) -> Self:
-        state = copy.copy(self)
-        state._high, state._low = self._high[:], self._low[:]
-        if self._low:
-            state.undefined |= run_quarters(gates, state._high, state._low, 1)
-        else:
-            run(gates, state._high, 1)
-        return state
-
-    def value(self, line: int) -> Value:
-        return QUARTER_VALUES[2 * self._high[line] + (self._low[line] if self._low else 0)]
-
-
-class _Terms(NamedTuple):
+class _Amplitudes(NamedTuple):
     """A quantum state, by its amplitudes that are not zero."""
 
     amplitudes: dict[int, complex] | None
     limit: int
 
-    def after(self, gates: Sequence[Gate]) -> _Terms:
+    def after(self, gates: Sequence[Gate]) -> _Amplitudes:
         if self.amplitudes is None:
             return self
-        return self._replace(amplitudes=state_vectors.run(gates, self.amplitudes, self.limit))
+        return self._replace(amplitudes=Simulator(self.limit).run(gates, self.amplitudes))
 
     def value(self, line: int) -> Value:
         return (
@@ -95,11 +73,21 @@ class Trace:
         terms: int | None = None,
     ) -> None:
         self.start = tuple(start)
-        self._gates, self._skipped = gates, skipped
-        self._stride = max(_STRIDE, len(start))
-        first = self._first_state(terms or min(4096, max(4, _WORK // (len(gates) + 1))))
-        self._kept: dict[int, _Turns | _Terms] = {0: first}
-        self._latest = (0, first)
+        self._gates, self._skipped = gates, sorted(skipped)
+        acting = [gate for at, gate in enumerate(gates) if at not in skipped] if skipped else gates
+        kinds, stride = {gate[0] for gate in gates}, max(_STRIDE, len(start))
+        self._states: Checkpoints[Lines[int]] | Checkpoints[_Amplitudes]
+        lines = Lines(start, 1, kinds)
+        if kinds <= CLASSICAL_KINDS and not (lines.low and lines.after(acting).undefined):
+            self._states = Checkpoints(acting, lines, stride)
+        else:
+            terms = terms or min(4096, max(4, _WORK // (len(gates) + 1)))
+            self._states = Checkpoints(
+                acting, _Amplitudes({basis_state(start): 1 + 0j}, terms), stride
+            )
+
+    def _state(self, position: int) -> Lines[int] | _Amplitudes:
+        return self._states.at(position - bisect_left(self._skipped, position))
 
     def values(self, position: int, lines: Iterable[int]) -> list[Value]:
         """After `position` gates."""
@@ -111,7 +99,7 @@ class Trace:
     def final_terms(self) -> list[Term]:
         """The quantum state at the end, likeliest first. Empty if the run needs or has none."""
         state = self._state(len(self._gates))
-        if not isinstance(state, _Terms) or state.amplitudes is None:
+        if not isinstance(state, _Amplitudes) or state.amplitudes is None:
             return []
         terms = (
             Term(
@@ -124,44 +112,15 @@ class Trace:
         return sorted(terms, key=lambda term: (-term.probability, term.bits))
 
     def steps(self, positions: range) -> list[Step]:
-        steps = []
+        steps, skipped = [], set(self._skipped)
         for position in positions:
             gate = self._gates[position]
             lines = gate.lines
             before = dict(zip(lines, self.values(position, lines), strict=True))
             after = zip(lines, self.values(position + 1, lines), strict=True)
             changes = {line: value for line, value in after if value != before[line]}
-            steps.append(Step(position not in self._skipped and _fires(gate, before), changes))
+            steps.append(Step(position not in skipped and _fires(gate, before), changes))
         return steps
-
-    def _first_state(self, terms: int) -> _Turns | _Terms:
-        kinds = {gate[0] for gate in self._gates}
-        if kinds <= CLASSICAL_KINDS:
-            turns = _Turns(self.start, has_v=not kinds <= BOOLEAN_KINDS)
-            if kinds <= BOOLEAN_KINDS or not turns.after(self._run(0, len(self._gates))).undefined:
-                return turns
-        basis = sum(bit << line for line, bit in enumerate(self.start))
-        return _Terms({basis: 1 + 0j}, terms)
-
-    def _run(self, first: int, stop: int) -> Sequence[Gate]:
-        gates = self._gates[first:stop]
-        if self._skipped:
-            return [gate for at, gate in enumerate(gates, first) if at not in self._skipped]
-        return gates
-
-    def _state(self, position: int) -> _Turns | _Terms:
-        # Requests run on several threads: states never change, and each is stored in one step.
-        stride = self._stride
-        for index in range(len(self._kept), position // stride + 1):
-            gates = self._run((index - 1) * stride, index * stride)
-            self._kept[index] = self._kept[index - 1].after(gates)
-        done, state = self._latest
-        if not position - position % stride <= done <= position:
-            done, state = position - position % stride, self._kept[position // stride]
-        if done < position:
-            state = state.after(self._run(done, position))
-        self._latest = (position, state)
-        return state
 
 
 def _fires(gate: Gate, values: dict[int, Value]) -> bool | None:

@@ -1,7 +1,6 @@
 """Block-swap synthesis: few lines for functions that are too wide to list.
 
-As in `young_subgroup`,
-the constant lines take as many outputs as they can, and the others overwrite
+As in `young_subgroup`, the constant lines take as many outputs as they can, and the others replace
 inputs. Here the states are a decision diagram. A cube of states in which the line is wrong changes
 places with a cube on the line's other value in which none is right, until no state is wrong. The
 two cubes may be over different lines: Fredkin gates line them up, and only the one gate between
@@ -18,16 +17,12 @@ from typing import NamedTuple
 
 from revcheck.base.budget import Budget
 from revcheck.model.gates import Gate, line_of, toffoli
-from revcheck.synthesis.design import MOST_GATES, Design, GaveUp, Prices
+from revcheck.synthesis.design import MOST_GATES, Design, GaveUp, Prices, TooDear
 from revcheck.synthesis.diagrams import Bdd
 from revcheck.synthesis.esop import computing, cover
 from revcheck.synthesis.function import Function, Goal, function_of
 
 _ATTEMPTS = 4
-
-
-class _TooDear(Exception):
-    """An attempt has passed the price of the best one, or the number of moves allowed."""
 
 
 def run(goal: Goal, budget: Budget) -> Iterator[Design]:
@@ -49,7 +44,7 @@ def run(goal: Goal, budget: Budget) -> Iterator[Design]:
             relation &= function.space.mates[line].equiv(values[at])
         try:
             mover.solve(relation, {line: values[at] for at, line in placed.items()}, ())
-        except _TooDear:
+        except TooDear:
             continue
         gates = (*first, *mover.gates)
         best = prices.of(gates)
@@ -108,7 +103,7 @@ class _Mover:
             start, allowance = len(self.gates), self._allowance
             try:
                 self._settle(relation, 0, group, [1 + len(self._lines)] if outputs else [-1])
-            except _TooDear:
+            except TooDear:
                 if not outputs:
                     raise
                 del self.gates[start:]
@@ -143,7 +138,7 @@ class _Mover:
             if move is None:
                 break
             if not moves[0]:
-                raise _TooDear
+                raise TooDear
             moves[0] -= 1
             self._apply(move, halves, line, group)
         for half, literal in zip(halves, (~line, line), strict=True):
@@ -206,7 +201,7 @@ class _Mover:
         self.gates += gates
         self._allowance -= self._prices.of(gates)
         if self._allowance <= 0:
-            raise _TooDear
+            raise TooDear
         if len(self.gates) > MOST_GATES:
             raise GaveUp(f"it needs more than {MOST_GATES:,} gates")
         out, into = space.cube(source), space.cube(sink)

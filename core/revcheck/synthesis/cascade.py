@@ -15,8 +15,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from revcheck.base.bits import lowest_bit, set_bits
 from revcheck.model.gates import Gate, line_of, toffoli
-from revcheck.synthesis.design import Prices, mask_of, members
+from revcheck.synthesis.design import Prices, mask_of
 from revcheck.synthesis.factoring import FactorTree, bundled
 
 _OPEN, _CLEAN, _BORROWED = range(3)
@@ -57,7 +58,7 @@ class Cascade:
             self._run(node, clean[:1], clean[1:])
             self._flag(path, clean[0])
         else:
-            spare = next(members(~(node.touched | mask_of(map(line_of, path)))))
+            spare = lowest_bit(~(node.touched | mask_of(map(line_of, path))))
             for _ in range(2):
                 self._run_borrowing(node, spare, line_of(path[-1]))
                 self._flag(path, spare)
@@ -165,10 +166,10 @@ def _price(controls: int, toggle: _Toggle, prices: Prices) -> int:
 def _spelled(controls: tuple[int, ...], toggle: _Toggle, prices: Prices) -> list[Gate]:
     around = []
     if toggle.lines:
-        pivot, *others = members(toggle.lines)
+        pivot, *others = set_bits(toggle.lines)
         around = [toffoli((line,), pivot) for line in others]
         controls = (*controls, ~pivot if toggle.constant else pivot)
-    targets = list(members(toggle.targets))
+    targets = set_bits(toggle.targets)
     if prices[len(controls)] > 2 * prices[1]:
         around += [toffoli(targets[:1], line) for line in targets[1:]]
         del targets[1:]

@@ -12,9 +12,10 @@ from itertools import permutations
 from random import Random
 from typing import NamedTuple
 
+from revcheck.base.bits import set_bits
 from revcheck.base.budget import Budget
 from revcheck.model.gates import line_of
-from revcheck.synthesis.design import GaveUp, members
+from revcheck.synthesis.design import GaveUp
 from revcheck.synthesis.diagrams import Bdd, Space
 
 Terms = dict[frozenset[int], int]
@@ -109,7 +110,7 @@ def widened(space: Space, terms: Terms, cares: Sequence[Bdd]) -> Terms:
     result: Terms = {}
     for cube, mask in terms.items():
         product, care = space.cube(cube), space.false
-        for place in members(mask):
+        for place in set_bits(mask):
             if (product & cares[place]).satisfiable():
                 care |= cares[place]
             else:
@@ -161,7 +162,7 @@ class _Cover:
         lines, inputs = self._lines, (1 << self._shift) - 1
         return {
             frozenset(
-                ~lines[bit >> 1] if bit & 1 else lines[bit >> 1] for bit in members(~cube & inputs)
+                ~lines[bit >> 1] if bit & 1 else lines[bit >> 1] for bit in set_bits(~cube & inputs)
             ): cube >> self._shift
             for cube in sorted(cubes)
         }

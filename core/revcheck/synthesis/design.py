@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from math import inf
 from typing import NamedTuple
 
@@ -18,6 +18,10 @@ _PRIMARY = 4096
 
 class GaveUp(Exception):
     """A method cannot take this function. The message says why."""
+
+
+class TooDear(Exception):
+    """An attempt has passed the price of the best one, or the number of moves allowed."""
 
 
 class Design(NamedTuple):
@@ -50,14 +54,6 @@ class Prices(list[int]):
 
     def of(self, gates: Iterable[Gate]) -> int:
         return sum(self[len(gate.controls)] for gate in gates)
-
-
-def members(mask: int) -> Iterator[int]:
-    """The positions of the set bits, from the lowest."""
-    while mask:
-        low = mask & -mask
-        yield low.bit_length() - 1
-        mask ^= low
 
 
 def mask_of(lines: Iterable[int]) -> int:

@@ -11,11 +11,12 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import permutations
 
+from revcheck.base.bits import set_bits
 from revcheck.base.budget import Budget
 from revcheck.model.gates import Gate, toffoli
 from revcheck.synthesis.cascade import Cascade
 from revcheck.synthesis.cubes import Terms, expand, minimise, widened
-from revcheck.synthesis.design import Design, GaveUp, Prices, members
+from revcheck.synthesis.design import Design, GaveUp, Prices
 from revcheck.synthesis.factoring import factorings
 from revcheck.synthesis.function import Function, Goal, function_of
 
@@ -66,7 +67,7 @@ def computing(
     """Gates that put some outputs on `lines`, which start at 0 as the `spare` ones do."""
     load = Counter(dict.fromkeys(lines, 0))
     for cube, mask in terms.items():
-        load.update({place: len(cube) for place in members(mask) if place in lines})
+        load.update({place: len(cube) for place in set_bits(mask) if place in lines})
     heavy_first = [place for place, _ in load.most_common()]
 
     def staged(stages: Sequence[Sequence[int]]) -> list[Cascade]:
@@ -76,7 +77,7 @@ def computing(
             del waiting[: len(stage)]
             wanted = sum(1 << place for place in stage)
             part = {
-                cube: sum(1 << lines[place] for place in members(mask & wanted))
+                cube: sum(1 << lines[place] for place in set_bits(mask & wanted))
                 for cube, mask in terms.items()
                 if mask & wanted
             }

@@ -23,13 +23,13 @@ _CONFLICTS = 1000
 """Between two looks at the clock, since the solver cannot be interrupted."""
 
 
-def run(goal: Goal, budget: Budget, negative_controls: bool = False) -> Iterator[Design]:
+def run(goal: Goal, budget: Budget) -> Iterator[Design]:
     if goal.inputs > MOST_INPUTS or goal.min_lines > MOST_LINES:
         raise GaveUp(f"it takes at most {MOST_INPUTS} inputs and {MOST_LINES} lines")
     function = function_of(goal, budget)
     for gates in count():
         budget.report(f"exact: {gates} gates")
-        formula = _Formula(function, min(goal.width, MOST_LINES), gates, negative_controls)
+        formula = _Formula(function, min(goal.width, MOST_LINES), gates, negative=goal.racing)
         with Solver(name="cadical195", bootstrap_with=formula.clauses) as solver:
             answer = None
             while answer is None:
@@ -39,10 +39,6 @@ def run(goal: Goal, budget: Budget, negative_controls: bool = False) -> Iterator
             if answer:
                 yield formula.design(set(solver.get_model()))
                 return
-
-
-def run_with_negative_controls(goal: Goal, budget: Budget) -> Iterator[Design]:
-    return run(goal, budget, True)
 
 
 class _Formula:

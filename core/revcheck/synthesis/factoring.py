@@ -8,9 +8,9 @@ from itertools import chain
 from math import inf
 from typing import NamedTuple
 
+from revcheck.base.bits import set_bits
 from revcheck.model.gates import line_of
 from revcheck.synthesis.cubes import Terms
-from revcheck.synthesis.design import members
 
 
 class FactorTree(NamedTuple):
@@ -27,7 +27,7 @@ def factorings(terms: Terms, width: int) -> Iterator[FactorTree]:
     """The trees that are worth pricing."""
     yield factored(terms)
     # A shared product needs a line to borrow. If the cubes leave none, group them by one they skip.
-    uses = {cube: {*map(line_of, cube), *members(mask)} for cube, mask in terms.items()}
+    uses = {cube: {*map(line_of, cube), *set_bits(mask)} for cube, mask in terms.items()}
     counts = Counter(chain.from_iterable(uses.values()))
     if len(counts) < width or len(terms) < 4:
         return

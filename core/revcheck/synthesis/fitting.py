@@ -13,11 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from revcheck.base.bits import set_bits
 from revcheck.base.budget import Budget
 from revcheck.model.gates import line_of
 from revcheck.synthesis.cascade import Cascade
 from revcheck.synthesis.cubes import expand, minimise
-from revcheck.synthesis.design import Prices, members
+from revcheck.synthesis.design import Prices
 from revcheck.synthesis.diagrams import Space
 from revcheck.synthesis.esop import cheapest_cascade
 from revcheck.synthesis.factoring import FactorTree
@@ -140,7 +141,7 @@ class _Grower(NamedTuple):
             return None
         leaf = FactorTree(self.targets)
         return FactorTree(
-            self.targets * (used & 1), tuple((line, leaf) for line in members(used >> 1))
+            self.targets * (used & 1), tuple((line, leaf) for line in set_bits(used >> 1))
         )
 
 

@@ -32,8 +32,6 @@ Lines = int | Literal["min"] | None
 
 SURVEY_SHARE, SEARCH_SHARE = 0.4, 0.75
 """Of the time that is left when each starts. The proof has the rest."""
-_PROOF_SHARE = 0.6
-"""For a proof after which there is something else to try."""
 _BORROWERS = ("esop", "block-swap")
 
 
@@ -101,7 +99,7 @@ def build_file(
             text = writer_for().file(draft, heading, None)
             circuit = parse(text, path)
             assert isinstance(circuit, Circuit)
-            share = 1 if draft is drafts[-1][2] and not again else _PROOF_SHARE
+            share = 1 if draft is drafts[-1][2] and not again else budget.tuning.draft_proof_share
             # These came from the spec's diagrams, and no other engine can follow a borrowed line.
             options = Options("bdd" if again and name in _BORROWERS else "auto")
             proof = solve(prepare(circuit, spec, options), budget.at_most(share * budget.remaining))

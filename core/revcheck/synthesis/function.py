@@ -7,22 +7,22 @@ from collections.abc import Iterator, Sequence
 from math import inf
 from typing import NamedTuple
 
-from revcheck.base.bits import B, all_ones, all_patterns
+from revcheck.base import tuning
+from revcheck.base.assignment import Assignment
+from revcheck.base.bits import B, all_ones, all_patterns, transposed
 from revcheck.base.budget import Budget
-from revcheck.engines.classical.guard import NOT_BOOLEAN
-from revcheck.miter.question import ONE, ZERO, Lookup, Side, sourced
+from revcheck.miter.evaluation import NOT_BOOLEAN
+from revcheck.miter.question import Lookup, Side, sourced, sources_of
 from revcheck.model.circuit import Circuit
 from revcheck.model.table import Table
-from revcheck.simulate.boolean import run, run_quarters
+from revcheck.simulate.boolean import Lines
 from revcheck.synthesis.design import GaveUp, Prices
 from revcheck.synthesis.diagrams import NODES, Bdd, Space
-from revcheck.synthesis.dont_care_assignment import spread
 
 TABLE_INPUTS = 16
 """Up to here, running a spec on every input is quicker than running it on diagrams."""
 
 _FEW_NODES = 1 << 19
-_NODES_PER_SECOND = 1 << 19
 
 FILLS = ("given", "0", "1", "inputs")
 """Ways to settle don't-cares. The last copies inputs, which splits frequent patterns."""
@@ -47,6 +47,8 @@ class Goal(NamedTuple):
     """The most cubes that may run under one borrowed line."""
     ceiling: float = inf
     """The price at which an attempt may be abandoned, since a cheaper circuit is known."""
+    racing: bool = False
+    """Whether `auto` chose the method, so that only the price counts."""
 
     @property
     def roomy(self) -> bool:
@@ -82,26 +84,43 @@ class Function(NamedTuple):
     def _matched(self) -> Function:
         space, inputs, values, _ = near = self.filled("inputs")
         preferred, free = (
-            _transposed([space.to_table(each, inputs) for each in parts], 1 << inputs)
+            transposed([space.to_table(each, inputs) for each in parts], 1 << inputs)
             for parts in (values, [~care for care in self.cares])
         )
-        patterns = spread([*zip(preferred, free, strict=True)], 1 << max(0, inputs - len(values)))
-        tables = _transposed(patterns, len(values))
+        patterns = evenly(preferred, free, 1 << max(0, inputs - len(values)))
+        tables = transposed(patterns, len(values))
         return near._replace(values=[space.from_table(t, space.order[:inputs]) for t in tables])
 
 
-def _transposed(rows: Sequence[int], size: int) -> list[int]:
-    return [sum((row >> bit & 1) << at for at, row in enumerate(rows)) for bit in range(size)]
+def evenly(preferred: Sequence[int], free: Sequence[int], room: int) -> list[int]:
+    """An output pattern for each row, whose `free` bits make the most frequent one rarest.
+
+    It is a matching of rows to patterns, each of which takes `room` rows. That doubles as needed.
+    """
+    patterns = Assignment(
+        lambda row: _variants(preferred[row], free[row]),
+        lambda row: (preferred[row] | free[row], free[row]),
+    )
+    for row in sorted(range(len(free)), key=lambda row: free[row].bit_count()):
+        while not patterns.add(row, room):
+            room *= 2
+    return [patterns.places[row] for row in range(len(free))]
+
+
+def _variants(pattern: int, free: int) -> Iterator[int]:
+    """The pattern, and then those that differ from it in `free` bits only."""
+    change = 0
+    yield pattern
+    while change := change - free & free:
+        yield pattern ^ change
 
 
 def wired(spec: Circuit | Table, inputs: Sequence[int], outputs: Sequence[int]) -> Side | Lookup:
     """A spec as the function from these of its inputs to these of its outputs."""
-    sources = [ONE if value else ZERO for value in spec.ports.starts]
-    for variable, place in enumerate(inputs):
-        sources[place] = variable
+    sources = sources_of(spec.ports.starts, inputs)
     if isinstance(spec, Table):
-        return Lookup(spec.cover, tuple(sources), tuple(outputs))
-    return Side(spec.gates, tuple(sources), tuple(outputs))
+        return Lookup(spec.cover, sources, tuple(outputs))
+    return Side(spec.gates, sources, tuple(outputs))
 
 
 def function_of(goal: Goal, budget: Budget) -> Function:
@@ -125,7 +144,7 @@ def well_ordered(spec: Side | Lookup, inputs: int, budget: Budget) -> Function:
     """The function under the best of a few variable orders."""
     best: tuple[int, Function] | None = None
     # One operation cannot be interrupted, so the limit must be reachable in the time that is left.
-    most = int(min(NODES, _FEW_NODES + _NODES_PER_SECOND * budget.remaining))
+    most = int(min(NODES, _FEW_NODES + tuning.BDD_NODES_PER_SECOND / 2 * budget.remaining))
     for nodes in (_FEW_NODES, most):
         for order in dict.fromkeys(_orders(spec, inputs)):
             try:
@@ -169,15 +188,13 @@ def _evaluate(
     if isinstance(spec, Lookup):
         values, cares = spec.cover.evaluate(state, ones)
         return [values[at] for at in spec.outputs], [cares[at] for at in spec.outputs]
-    low = [zero] * len(state)
+    lines = Lines(state, ones, spec.kinds)
     stride = 256 if isinstance(ones, int) else 1
     for start in range(0, len(spec.gates), stride):
         budget.check()
-        gates = spec.gates[start : start + stride]
-        if spec.kinds.isdisjoint(("v", "v+")):
-            run(gates, state, ones)
-        elif run_quarters(gates, state, low, ones) != zero:
+        lines.run(spec.gates[start : start + stride])
+        if lines.undefined != zero:
             raise GaveUp(NOT_BOOLEAN)
-    if any(low[at] != zero for at in spec.outputs):
+    if lines.low and any(lines.low[at] != zero for at in spec.outputs):
         raise GaveUp("an output is not Boolean on some input, so this is a quantum circuit")
-    return [state[at] for at in spec.outputs], [ones] * len(spec.outputs)
+    return [lines.high[at] for at in spec.outputs], [ones] * len(spec.outputs)

@@ -7,9 +7,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
 
+from revcheck.base.assignment import exchanges
 from revcheck.model.circuit import Bus, Circuit, Ports
 from revcheck.model.costs import circuit_costs
-from revcheck.model.gates import Gate, line_of, toffoli
+from revcheck.model.gates import Gate, line_of, moved_gates, toffoli
 from revcheck.synthesis.design import Design, ranking
 from revcheck.synthesis.peephole import live, without_nots
 
@@ -34,7 +35,7 @@ def fitted(design: Design, frame: Frame) -> tuple[Gate, ...]:
     left = iter(sorted(set(range(len(frame.constants))) - set(lines.values())))
     lines |= {line: next(left) for line in range(design.width) if line not in lines}
     gates = [toffoli((), line) for line, value in enumerate(frame.constants) if value]
-    gates += _moved(design.gates, lines)
+    gates += moved_gates(design.gates, lines)
     gates += _swaps([lines[line] for line in design.outputs], frame.outputs)
     return tuple(live(without_nots(gates) if any(frame.constants) else gates, frame.outputs))
 
@@ -55,7 +56,9 @@ def trimmed(design: Design, inputs: int, cost: str) -> Design:
     wide = [gate for gate in design.gates if 2 * len(gate.controls) - 1 > len(used)]
     width = min(widths, key=lambda width: ranking(circuit_costs(wide, width), cost)[0])
     lines = {line: place for place, line in enumerate(sorted(used))}
-    return Design(_moved(design.gates, lines), width, tuple(lines[at] for at in design.outputs))
+    return Design(
+        moved_gates(design.gates, lines), width, tuple(lines[at] for at in design.outputs)
+    )
 
 
 def new_circuit(
@@ -91,20 +94,12 @@ def new_circuit(
         ports.inputs[place] if line in sources else ports.outputs[place] * (line in results)
         for place, line in enumerate(order)
     ]
-    return Circuit(_names(wishes, constants), _moved(gates, places), ports)
-
-
-def _moved(gates: Sequence[Gate], lines: Mapping[int, int]) -> tuple[Gate, ...]:
-    moved = {gate: gate.moved(lines) for gate in set(gates)}
-    return tuple(map(moved.__getitem__, gates))
+    return Circuit(_names(wishes, constants), moved_gates(gates, places), ports)
 
 
 def _swaps(lines: Sequence[int], wanted: Sequence[int]) -> Iterator[Gate]:
-    held = list(lines)
-    for place, goal in enumerate(wanted):
-        if (line := held[place]) != goal:
-            yield from (toffoli((goal,), line), toffoli((line,), goal), toffoli((goal,), line))
-            held = [line if each == goal else goal if each == line else each for each in held]
+    for goal, line in exchanges(dict(enumerate(lines)), dict(enumerate(wanted))):
+        yield from (toffoli((goal,), line), toffoli((line,), goal), toffoli((goal,), line))
 
 
 def _leading_nots(gates: Iterable[Gate], inputs: int) -> tuple[list[Gate], set[int]]:

@@ -24,8 +24,8 @@ from revcheck.synthesis.minimum import lines_by_fill
 from revcheck.synthesis.peephole import polished
 
 RUNS = {
-    "one-pass": "revcheck.synthesis.one_pass:run",
-    "one-pass-heuristic": "revcheck.synthesis.one_pass_heuristic:run",
+    "one-pass": "revcheck.synthesis.one_pass:exact",
+    "one-pass-heuristic": "revcheck.synthesis.one_pass:heuristic",
     "two-stage": "revcheck.synthesis.two_stage:run",
     "esop": "revcheck.synthesis.esop:run",
     "exact": "revcheck.synthesis.exact:run",
@@ -38,9 +38,6 @@ MOST_PORTS = 2000
 """Decision diagrams recurse once for each line."""
 
 _LISTED_INPUTS = 18
-_LISTING_SECONDS = 20
-"""With less, `young` may not finish on that many inputs, so it goes second."""
-_LONG_SHOT_SECONDS = 1.5
 _FAVOURITES = ("esop", "young")
 
 SIMULATED_INPUTS = 22
@@ -109,7 +106,7 @@ def race_methods(
     if inputs > SIMULATED_INPUTS:
         goal = goal._replace(reach=reach)
     if method == "auto":
-        plan = _plan(goal, facts, budget)
+        plan, goal = _plan(goal, facts, budget), goal._replace(racing=True)
         if isinstance(spec, Side) and spec.kinds <= BOOLEAN_KINDS and len(spec.sources) <= width:
             # Twice the spec's own price leaves room for what the peephole optimiser takes off.
             parts = (part for gate in spec.gates for part in as_toffolis(gate))
@@ -127,7 +124,7 @@ def race_methods(
 
     with Race[str, Entry](budget._replace(cancelled=over)) as race:
         for name, seconds in plan.items():
-            race.add(name, attempt, name, goal, method == "auto", seconds=seconds)
+            race.add(name, attempt, name, goal, seconds=seconds)
         budget.report(_status(race.unfinished, entries, cost))
         for name, entry, error in race:
             entries.append(entry or Entry(name, None, error))
@@ -137,7 +134,7 @@ def race_methods(
                     break
                 # A method that takes much longer than the favourite is making many more gates.
                 if name == favourite:
-                    closing = now + max(now - started, 2 * _LONG_SHOT_SECONDS)
+                    closing = now + max(now - started, 2 * budget.tuning.long_shot_seconds)
             budget.report(_status(race.unfinished, entries, cost))
         entries += [Entry(name, None, OUT_OF_TIME) for name in race.unfinished]
     return sorted(entries, key=lambda entry: list(plan).index(entry.method))
@@ -164,7 +161,7 @@ def _plan(goal: Goal, facts: Survey, budget: Budget) -> dict[str, float]:
             long_shots += ["block-swap"] if goal.inputs <= 12 and goal.outputs <= 2 else []
         elif goal.inputs > _LISTED_INPUTS:
             likely += ["one-pass", "block-swap"] if reversible else ["block-swap"]
-        elif goal.inputs >= TABLE_INPUTS and budget.remaining < _LISTING_SECONDS:
+        elif goal.inputs >= TABLE_INPUTS and budget.remaining < budget.tuning.listing_seconds:
             likely += ["block-swap", "young"]
         else:
             likely += ["young", "block-swap"]
@@ -174,20 +171,21 @@ def _plan(goal: Goal, facts: Survey, budget: Budget) -> dict[str, float]:
         long_shots.append("exact")
     slow = [name for name in likely if name != "rewrite"]
     share = budget.remaining * (1 if len(slow) <= budget.jobs else 0.7)
-    plan = dict.fromkeys(likely, share) | dict.fromkeys(long_shots, min(share, _LONG_SHOT_SECONDS))
+    brief = min(share, budget.tuning.long_shot_seconds)
+    plan = dict.fromkeys(likely, share) | dict.fromkeys(long_shots, brief)
     if "block-swap" in likely[1:]:
         # It may use up the time that the favourite leaves, so the long shots go before it.
         plan["block-swap"] = plan.pop("block-swap")
     return plan
 
 
-def attempt(method: str, goal: Goal, racing: bool, budget: Budget) -> Entry:
+def attempt(method: str, goal: Goal, budget: Budget) -> Entry:
     """Runs one method, and the peephole optimiser on what it makes.
 
     Asked for by name, `exact` keeps its gates and their positive controls. `two-stage` keeps the
     garbage of its embedding, without which it would be `one-pass`.
     """
-    run = resolve(RUNS[method] + "_with_negative_controls" * (racing and method == "exact"))
+    run = resolve(RUNS[method])
     best: tuple[int, Design] | None = None
     reason = "it found nothing cheaper than the spec"
     try:
@@ -196,7 +194,7 @@ def attempt(method: str, goal: Goal, racing: bool, budget: Budget) -> Entry:
             if method == "two-stage":
                 whole = design._replace(outputs=tuple(range(design.width)))
                 design = design._replace(gates=polished(whole, goal.inputs, goal.cost, budget)[0])
-            elif racing or method != "exact":
+            elif goal.racing or method != "exact":
                 design = polished(design, goal.inputs, goal.cost, budget)
             price = Prices(goal.cost, design.width).of(design.gates)
             if best is None or price < best[0]:

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from revcheck.base.budget import Budget
+from revcheck.miter.commutation import merge_partners
 from revcheck.model.gates import Gate, line_of, toffoli
+from revcheck.simulate.boolean import open_controls
 from revcheck.synthesis.design import Design, Prices
 
 _WINDOW = 24
@@ -38,21 +40,10 @@ def live(gates: Sequence[Gate], outputs: Iterable[int]) -> list[Gate]:
     return kept[::-1]
 
 
-def _without_constants(gates: Iterable[Gate], zeros: Iterable[int]) -> list[Gate]:
+def _without_constants(gates: Sequence[Gate], zeros: Iterable[int]) -> list[Gate]:
     """Drops the controls that always hold, and the gates with one that never does."""
-    holding, kept = {~line for line in zeros}, []
-    for gate in gates:
-        if holding:
-            if any(~control in holding for control in gate.controls):
-                continue
-            target = gate.targets[0]
-            if not holding.isdisjoint(gate.controls):
-                gate = toffoli(set(gate.controls) - holding, target)
-            if known := holding & {target, ~target}:
-                holding -= known
-                holding |= set() if gate.controls else {~literal for literal in known}
-        kept.append(gate)
-    return kept
+    pairs = zip(gates, open_controls(gates, {~line for line in zeros}), strict=True)
+    return [g if c is g.controls else g._replace(controls=c) for g, c in pairs if c is not None]
 
 
 def _merged(gates: Sequence[Gate], prices: Prices, budget: Budget) -> list[Gate]:
@@ -61,18 +52,10 @@ def _merged(gates: Sequence[Gate], prices: Prices, budget: Budget) -> list[Gate]
     for number, gate in enumerate(gates):
         if not number & 4095 and budget.spent:
             return done + list(gates[number:])
-        controls, target = gate.controls, gate.targets[0]
-        for at in range(len(done) - 1, max(len(done) - _WINDOW, 0) - 1, -1):
-            _, theirs, (other,), _ = done[at]
-            if other == target or theirs == controls:
-                joint = _joined(done[at], gate)
-                if joint is not None and prices.of(joint) < prices.of((done[at], gate)):
-                    done[at : at + 1] = joint
-                    break
-            elif (
-                other in controls or ~other in controls or target in theirs or ~target in theirs
-            ) and not any(~control in theirs for control in controls):
-                done.append(gate)
+        for at in merge_partners(done, gate, _WINDOW):
+            joint = _joined(done[at], gate)
+            if joint is not None and prices.of(joint) < prices.of((done[at], gate)):
+                done[at : at + 1] = joint
                 break
         else:
             done.append(gate)

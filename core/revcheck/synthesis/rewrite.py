@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 from revcheck.base.budget import Budget
 from revcheck.miter.question import ONE, Side
-from revcheck.model.gates import as_toffolis, toffoli
+from revcheck.model.gates import as_toffolis, moved_gates, toffoli
 from revcheck.model.kinds import BOOLEAN_KINDS
 from revcheck.synthesis.design import Design, GaveUp
 from revcheck.synthesis.function import Goal
@@ -25,6 +25,5 @@ def run(goal: Goal, budget: Budget) -> Iterator[Design]:
     constants = iter(range(goal.inputs, goal.width))
     lines = [source if source >= 0 else next(constants) for source in spec.sources]
     gates = [toffoli((), lines[at]) for at, source in enumerate(spec.sources) if source == ONE]
-    parts = {gate: as_toffolis(gate.moved(lines)) for gate in set(spec.gates)}
-    gates += [part for gate in spec.gates for part in parts[gate]]
+    gates += [part for gate in moved_gates(spec.gates, lines) for part in as_toffolis(gate)]
     yield Design(tuple(gates), goal.width, tuple(lines[at] for at in spec.outputs))

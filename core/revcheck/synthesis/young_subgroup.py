@@ -22,7 +22,7 @@ from numpy.typing import NDArray
 from revcheck.base.budget import Budget
 from revcheck.model.gates import Gate, toffoli
 from revcheck.simulate.boolean import run as simulate
-from revcheck.synthesis.design import Design, GaveUp
+from revcheck.synthesis.design import Design, GaveUp, TooDear
 from revcheck.synthesis.esop import computing, cover
 from revcheck.synthesis.fitting import Fitter
 from revcheck.synthesis.function import Goal, function_of
@@ -40,10 +40,6 @@ from revcheck.synthesis.points import (
 MOST_INPUTS = 18
 
 Indices = NDArray[np.intp]
-
-
-class _TooDear(Exception):
-    """An attempt has passed the price of the best one."""
 
 
 def run(goal: Goal, budget: Budget) -> Iterator[Design]:
@@ -74,7 +70,7 @@ def run(goal: Goal, budget: Budget) -> Iterator[Design]:
         attempt.allowance = best - prices.of(gates)
         try:
             rest, lines = attempt.overwrite(goal.inputs, wanted)
-        except _TooDear:
+        except TooDear:
             continue
         gates += rest
         best = min(best, prices.of(gates))
@@ -198,7 +194,7 @@ class _Attempt:
         cascade = self._fitter.fit(others, care, state[line] ^ goal, line)
         self.allowance -= cascade.price
         if self.allowance <= 0:
-            raise _TooDear
+            raise TooDear
         gates = cascade.gates()
         if care.all():
             state[line] = goal

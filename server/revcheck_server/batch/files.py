@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from revcheck.base.budget import OUT_OF_TIME, Budget
 from revcheck.base.problems import InputError, Problem
-from revcheck.base.race import call
+from revcheck.base.race import call, name_of
 from revcheck.checking.pairing import Options
 from revcheck.checking.pipeline import conclude, followed_up, invalid
 from revcheck.engines import decide
@@ -102,7 +102,7 @@ def timed_decision(question: Question, engine: str, budget: Budget) -> tuple[Out
 
 
 def _submit(batch: Batch, task: Callable[..., Any], args: tuple[Any, ...]) -> Future[Any]:
-    return batch.executor.submit(call, task.__module__, task.__name__, args, batch.seconds)
+    return batch.executor.submit(call, name_of(task), args, batch.seconds)
 
 
 def _as_it_is(result: Result) -> Result:

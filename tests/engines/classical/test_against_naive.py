@@ -1,26 +1,19 @@
 """Every engine, and every stage that small circuits would never reach, against the naive twin."""
 
-from unittest.mock import patch
-
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import revcheck
 from revcheck.base.budget import Budget
-from revcheck.engines import auto, decide, unavailable
-from revcheck.engines.classical import (
-    algebraic_degree,
-    array_kernel,
-    cube_and_conquer,
-    exhaustive,
-    portfolio,
-    sim,
-    sweep,
-)
+from revcheck.base.lazy import resolve
+from revcheck.base.tuning import Tuning
+from revcheck.engines import ENGINES, auto, decide, unavailable
+from revcheck.engines.classical import array_kernel, cube_and_conquer, portfolio, sim, sweep
 from revcheck.engines.classical.aimed_patterns import aimed_patterns, signature_patterns
 from revcheck.engines.classical.case_splits import shrink
 from revcheck.engines.classical.findings import Finding, outcome_of, proving
+from revcheck.engines.classical.solvers import SOLVERS, SolverTask
 from revcheck.miter.building import side_by_side
 from revcheck.miter.graph import Graph
 from revcheck.miter.hashing import HashedGraph
@@ -28,14 +21,15 @@ from revcheck.simulate.patterns import Patterns
 from tests import naive
 from tests.circuits import BOOLEAN, WITH_V, pairs
 from tests.miter.test_graph import goal_tables
+from tests.processes import sent
 from tests.questions import assert_right, circuit_pairs, questions
 
 CLASSICAL = [each for each in ("sim", "xorsat", "sat", "sweep", "bdd") if not unavailable(each)]
 any_question = st.sampled_from([BOOLEAN, WITH_V]).flatmap(questions)
 
 
-def budget():
-    return Budget.of(120)
+def budget(**tuning):
+    return Budget.of(120, tuning=Tuning(**tuning))
 
 
 def plain_miter(question):
@@ -63,12 +57,8 @@ def test_engines(question):
 
 @given(any_question)
 def test_sim_by_cones(question):
-    with (
-        patch.object(sim, "is_quick", lambda _: False),
-        patch.object(sim, "try_random", lambda _: None),
-        patch.object(exhaustive, "NARROW", 6),
-    ):
-        assert_right(question, sim.run(question, budget()))
+    tuned = budget(without=("integers", "random"), narrow_inputs=6)
+    assert_right(question, sim.run(question, tuned))
 
 
 @given(any_question, st.randoms(use_true_random=True))
@@ -78,9 +68,8 @@ def test_numpy_blocks(question, random):
     support = random.sample(range(15), 15)
     wide = Graph(15)
     miter = wide.finish(wide.copy(miter, range(2, 2 * question.variables + 2, 2)))
-    with patch.object(array_kernel, "CACHE_BYTES", 0):
-        found = [array_kernel.search(miter, support, share, 3, lambda: None) for share in range(3)]
-    witness = next((each[: question.variables] for each in found if each is not None), None)
+    found = [array_kernel.search(miter, support, n, 3, budget(cache_bytes=0)) for n in range(3)]
+    witness = next((each.witness[: question.variables] for each in found if each.witness), None)
     found = proving("exhaustive", miter.open) if witness is None else Finding(witness)
     assert_right(question, outcome_of(question, "sim", miter, found))
 
@@ -89,13 +78,23 @@ def test_numpy_blocks(question, random):
 def test_portfolio_without_simulation(question, shrinking):
     # Identical sides are equal as quantum circuits too, which the naive twin cannot tell.
     assume(question.is_boolean or question.circuit != question.reference)
-    with (
-        patch.object(algebraic_degree, "prove", lambda *_: None),
-        patch.object(portfolio, "shrink", shrink if shrinking else lambda miter, *_: miter),
-        patch.object(sim, "try_random", lambda _: None),
-        patch.object(exhaustive, "estimated_seconds", lambda _: 1e9),
-    ):
-        assert_right(question, portfolio.run(question, budget()))
+    without = ("degree", "random", "cones", *["case splits"] * (not shrinking))
+    assert_right(question, portfolio.run(question, budget(without=without)))
+
+
+@pytest.mark.parametrize("name", [s for s in SOLVERS if s not in ENGINES or s in CLASSICAL])
+@settings(max_examples=settings().max_examples // 2)
+@given(any_question)
+def test_each_solver_on_its_own_says_only_what_is_true(name, question):
+    assume(SOLVERS[name].applies(question))
+    miter = plain_miter(question)
+    patterns = signature_patterns(question.variables, aimed_patterns(question))
+    task = sent(SolverTask(question, miter, patterns, tuple(miter.open)))
+    found = resolve(SOLVERS[name].solve)(task, budget())
+    tables = goal_tables(miter)
+    assert not any(tables[at] for at in set(miter.open) - set(found.left(miter.open)))
+    if found.witness is not None:
+        assert_right(question, outcome_of(question, name, miter, found))
 
 
 @given(any_question, st.booleans())
@@ -108,12 +107,8 @@ def test_shrinking_keeps_every_goal(question, blind):
 
 @given(any_question, st.sampled_from([1, 3, 128]))
 def test_sat_sweeping(question, window):
-    with (
-        patch.object(sweep, "WINDOW_NODES", window),
-        patch("revcheck.engines.classical.fraig.NEIGHBOURS", 0),
-        patch("revcheck.engines.classical.fraig.Sweep._rewrites", lambda *_: False),
-    ):
-        found = sweep.solve(plain_miter(question), one_pattern(question), budget())
+    task = SolverTask(question, plain_miter(question), one_pattern(question))
+    found = sweep.solve(task, budget(window_nodes=window, neighbours=0, rewriting_work=0))
     assert_right(question, outcome_of(question, "sweep", plain_miter(question), found))
 
 
@@ -122,7 +117,5 @@ def test_sat_sweeping(question, window):
 def test_splitting(engine, question, jobs):
     miter = plain_miter(question)
     parts = cube_and_conquer.parts_of(miter, jobs)
-    found = cube_and_conquer.solve_parts(
-        miter, parts, f"revcheck.engines.classical.{engine}", budget()
-    )
+    found = cube_and_conquer.solve_parts(SolverTask(question, miter), parts, engine, budget())
     assert_right(question, outcome_of(question, engine, miter, found))

@@ -12,9 +12,10 @@ from revcheck.base.race import Finished, Race
 from revcheck.checking.pipeline import prepare, solve
 from revcheck.engines import decide
 from revcheck.engines.classical import rare_states
-from revcheck.engines.classical.guard import NOT_BOOLEAN
+from revcheck.engines.classical.solvers import SolverTask
 from revcheck.miter.building import identity
 from revcheck.miter.clauses import with_some_goal, xor_cnf
+from revcheck.miter.evaluation import NOT_BOOLEAN
 from revcheck.miter.graph import Graph
 from revcheck.model.gates import inverted
 from revcheck_server.runtime.pool import WorkerPool
@@ -109,5 +110,5 @@ def test_engines_on_workers(engine, workers):
 def test_a_task_that_runs_out_of_time_on_a_worker_has_not_failed(workers):
     question = prepare(multiplier(4), multiplier(4)).question
     with Race(Budget.of(120, workers, 2)) as race:
-        race.add("late", rare_states.solve, question, seconds=0)
+        race.add("late", rare_states.solve, SolverTask(question, None), seconds=0)
         assert list(race) == [Finished("late", None, OUT_OF_TIME)]

@@ -15,6 +15,7 @@ from benchmarks.rewriting import nearest_neighbour, rewritten, with_fault, with_
 from revcheck.base.budget import Budget
 from revcheck.checking.pipeline import prepare
 from revcheck.engines.classical import algebraic_degree, rare_states
+from revcheck.engines.classical.solvers import SolverTask
 from revcheck.miter.building import side_by_side
 from revcheck.miter.hashing import HashedGraph
 from revcheck.model.gates import toffoli
@@ -56,17 +57,18 @@ def test_a_rare_fault_is_found_in_spite_of_constant_lines():
 
 def test_probing_finds_a_fault_among_small_gates_and_proves_nothing():
     question = prepare(*families.hidden_fault(600)).question
-    assert failing_checks(question, rare_states.solve(question, Budget.of(120)).witness)
+    assert failing_checks(
+        question, rare_states.solve(SolverTask(question, None), Budget.of(120)).witness
+    )
     question = prepare(rewritten(RANDOM), RANDOM).question
-    assert rare_states.solve(question, Budget.of(120))[:2] == (None, None)
+    assert rare_states.solve(SolverTask(question, None), Budget.of(120))[:2] == (None, None)
 
 
 @pytest.mark.parametrize(("variables", "weight"), [(0, 0), (5, 0), (5, 1), (7, 2), (8, 4), (3, 3)])
-def test_light_patterns_are_all_there(variables, weight, monkeypatch):
-    monkeypatch.setattr(algebraic_degree, "MAX_BLOCK", 8)
+def test_light_patterns_are_all_there(variables, weight):
     found = [
-        tuple(value >> at & 1 for value in block.inputs)
-        for block in algebraic_degree.light_patterns(variables, weight)
+        block.at(at)
+        for block in algebraic_degree.light_patterns(variables, weight, 8)
         for at in range(block.width)
     ]
     assert sorted(found) == [p for p in product((0, 1), repeat=variables) if sum(p) <= weight]

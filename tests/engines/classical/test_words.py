@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 import revcheck
 from benchmarks.arithmetic import adder, cuccaro, multiplier, on_buses, takahashi, tree_multiplier
 from revcheck.base.bits import all_ones, all_patterns
-from revcheck.base.budget import Budget
+from revcheck.base.budget import UNLIMITED, Budget
 from revcheck.checking.pipeline import prepare
 from revcheck.engines.classical.aimed_patterns import aimed_patterns, signature_patterns
+from revcheck.engines.classical.solvers import SOLVERS, SolverTask
 from revcheck.engines.classical.words import algebra, sums, terms
 from revcheck.engines.classical.words.accumulators import Stretch
 from revcheck.formats.real.writer import write
@@ -36,12 +37,14 @@ def wrong_checks(question):
 
 
 def by_algebra(question, patterns=None):
-    return algebra.solve(question, patterns or random_patterns(question.variables, 256), budget())
+    patterns = patterns or random_patterns(question.variables, 256)
+    return algebra.solve(SolverTask(question, None, patterns), budget())
 
 
 def by_sums(question):
     patterns = signature_patterns(question.variables, aimed_patterns(question))
-    return sums.solve(question, range(len(question.circuit.outputs)), patterns, budget())
+    outputs = tuple(range(len(question.circuit.outputs)))
+    return sums.solve(SolverTask(question, None, patterns, outputs), budget())
 
 
 def sums_prove(question):
@@ -115,14 +118,14 @@ def sum_questions(draw):
 @given(sum_questions() | questions(), st.booleans())
 def test_no_wrong_output_is_proved(question, blind):
     wrong = wrong_checks(question)
-    if algebra.applies(question):
+    if SOLVERS["algebra"].applies(question):
         found = by_algebra(question, Patterns((0,) * question.variables, 1) if blind else None)
         assert (
             wrong <= set(found.left(range(question.checks)))
             if found.witness is None
             else failing_checks(question, found.witness)
         )
-    if sums.applies(question):
+    if SOLVERS["sums"].applies(question):
         assert wrong & set(range(len(question.circuit.outputs))) <= set(
             by_sums(question).left(wrong)
         )
@@ -161,7 +164,7 @@ def test_collecting_terms_keeps_the_sum(data, inputs):
         literals += [graph.xor(a, b), graph.conjoin((a, b))]
     words = st.lists(st.sampled_from(literals), min_size=3, max_size=3)
     changes = data.draw(st.lists(st.tuples(words, words), min_size=1, max_size=2))
-    rest = terms.remainder(graph, changes, inputs, lambda: None)
+    rest = terms.remainder(graph, changes, inputs, UNLIMITED)
     values = simulate(graph, [0, *all_patterns(4)], all_ones(4))
 
     def number(word, pattern):

@@ -1,6 +1,7 @@
 """Every route to a quantum verdict agrees with dense matrices, and its counterexample is one."""
 
 import os
+from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 from random import Random
@@ -9,19 +10,16 @@ import numpy as np
 import pytest
 
 import revcheck
-from revcheck.base.budget import Budget
+from revcheck.base.budget import UNLIMITED, Allowance, Budget, Spent
+from revcheck.base.problems import InputError
+from revcheck.base.tuning import Tuning
+from revcheck.checking.pipeline import invalid, make_options, prepare, solve
 from revcheck.checking.wiring import pair
-from revcheck.engines.quantum import (
-    classical_blocks,
-    diagram_products,
-    full_simulation,
-    refutation,
-    tensor_contraction,
-)
-from revcheck.engines.quantum.amplitudes import by_parities, by_products
+from revcheck.engines.quantum import diagram_products, full_simulation, tensor_contraction
+from revcheck.engines.quantum.amplitudes import by_products, returning
 from revcheck.engines.quantum.lifting import simplified
 from revcheck.engines.quantum.miter import build
-from revcheck.engines.quantum.pathsum import Allowance
+from revcheck.engines.quantum.phase_gadgets import by_parities
 from revcheck.model.circuit import Annotation, plain_circuit
 from revcheck.model.gates import gate, inverted
 from revcheck.simulate import dense
@@ -40,12 +38,19 @@ def randoms(engine="auto"):
 
 
 @pytest.fixture
-def check(engine, monkeypatch):
+def check(engine):
     """`unaided` is `auto` without its first simulation, which would find most differences."""
-    if engine == "unaided":
-        monkeypatch.setattr(refutation.Observer, "glance", lambda *_: None)
-    name = engine.replace("unaided", "auto")
-    return lambda *pair, **more: sent(revcheck.check(*pair, engine=name, executor=Wired(), **more))
+    without = ("glance",) * (engine == "unaided")
+
+    def run(circuit, reference, partial=False, care=None, **tuning):
+        options = make_options(engine.replace("unaided", "auto"), "auto", care, partial)
+        budget = Budget.of(300, Wired(), tuning=Tuning(without, **tuning))
+        try:
+            return sent(solve(prepare(circuit, reference, options), budget))
+        except InputError as error:
+            return invalid(error, circuit)
+
+    return run
 
 
 def confirm(result, circuit, holds):
@@ -222,7 +227,10 @@ def test_each_method_on_its_own():
         whole, phases = build(question), []
         for miter in (whole, simplified(whole)):
             for examine in (by_products, by_parities):
-                if found := examine(miter, Allowance(1e5), None):
+                found = None
+                with suppress(Spent):
+                    found = returning(examine(miter, Allowance(1e5), None), miter)
+                if found:
                     assert (found.phase is not None) == truth
                     phases += [miter.dial.angle(found.phase)] if truth else []
             estimate = sent(full_simulation.try_every_input(sent(miter.as_question()), budget))
@@ -240,13 +248,9 @@ def test_each_method_on_its_own():
             assert (diagram_products.examine(question, order, budget).phase is not None) == truth
 
 
-def test_zips_from_both_ends(monkeypatch):
-    monkeypatch.setattr(tensor_contraction, "_WIDEST", 3)
-    turned, original = [], tensor_contraction._Product.turned
-    monkeypatch.setattr(
-        tensor_contraction._Product, "turned", lambda it: turned.append(it) or original(it)
-    )
-    decided = 0
+def test_tensors_are_contracted_from_both_ends():
+    both, one = (Budget.of(100, tuning=Tuning(w, widest_tensor=3)) for w in ((), ("both ends",)))
+    decided = False
     for random in randoms():
         pairs = [matrices.random_gate(random, 2, [0.3, 0.7]) for _ in range(25)]
         body = [each.moved(random.sample(range(5), 2)) for each in pairs]
@@ -255,16 +259,14 @@ def test_zips_from_both_ends(monkeypatch):
         if random.random() < 0.5:
             other = [*body[:12], *body[:4], *inverted(body[:4]), *body[12:]]
         sides = [plain_circuit("abcde", gates) for gates in (other, body)]
-        turned.clear()
-        if found := tensor_contraction.examine(pair(*sides).question, Budget.of(100)):
+        if found := tensor_contraction.examine(question := pair(*sides).question, both):
             assert (found.phase is not None) == agree(*sides, list(range(32)))
-            decided += len(turned)
+            decided = decided or tensor_contraction.examine(question, one) is None
     assert decided
 
 
 @pytest.mark.parametrize("engine", ["unaided"])
-def test_classical_blocks_between_hadamard_layers(check, monkeypatch):
-    monkeypatch.setattr(classical_blocks, "_FEWEST_TOFFOLIS", 0)
+def test_classical_blocks_between_hadamard_layers(check):
     for random in randoms():
         width = random.randint(3, 5)
         constants = tuple(random.choices([None, None, None, 0, 1], k=width))
@@ -280,7 +282,8 @@ def test_classical_blocks_between_hadamard_layers(check, monkeypatch):
             bodies[1].extend([*layer, *other])
         sides = [plain_circuit([f"l{n}" for n in range(width)], body) for body in bodies]
         sides = [replace(side, ports=side.ports._replace(constants=constants)) for side in sides]
-        confirm(check(*sides), sides[0], lambda columns, both=sides: agree(*both, columns))
+        result = check(*sides, fewest_toffolis=0)
+        confirm(result, sides[0], lambda columns, both=sides: agree(*both, columns))
 
 
 def test_arrays_follow_the_same_state():
@@ -289,6 +292,6 @@ def test_arrays_follow_the_same_state():
         width = len(circuit.lines)
         start = random.randrange(1 << width)
         for padded in (width, 40):
-            state, _ = dense.run(circuit.gates, padded, start, 64, lambda: False)
+            state, _ = dense.run(circuit.gates, padded, start, 64, UNLIMITED)
             column = [state.get(key, 0) for key in range(1 << width)]
             assert np.allclose(column, unitary(circuit.gates, width)[:, start])

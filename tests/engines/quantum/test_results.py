@@ -12,9 +12,10 @@ import pytest
 import revcheck
 from benchmarks import algorithms
 from benchmarks.families import adders, nearest_neighbour
-from revcheck.checking.pipeline import conclude
+from revcheck.base.budget import Budget
+from revcheck.base.tuning import Tuning
+from revcheck.checking.pipeline import conclude, solve
 from revcheck.checking.wiring import pair
-from revcheck.engines.quantum import refutation
 from revcheck.miter.outcomes import Outcome
 from revcheck.model.gates import inverted
 from tests.circuits import real
@@ -135,7 +136,7 @@ def test_a_global_phase_survives_the_classical_blocks():
     assert result.notes == ("equal up to a global phase of pi",)
 
 
-def test_a_wide_circuit_with_arbitrary_angles_is_followed_through_routing(monkeypatch):
+def test_a_wide_circuit_with_arbitrary_angles_is_followed_through_routing():
     random = Random(0)
     angles = [random.uniform(-1, 1) for _ in range(30)]
     kinds = ("x", "phase", "rx", "ry", "h")
@@ -144,9 +145,9 @@ def test_a_wide_circuit_with_arbitrary_angles_is_followed_through_routing(monkey
     compiled = replace(reference, gates=tuple(g for e in reference.gates for g in _euler(e)))
     result = revcheck.check(nearest_neighbour(compiled), reference)
     assert (result.verdict, result.engine, result.exact) == ("equivalent", "zip", False)
-    monkeypatch.setattr(refutation.Observer, "search", lambda *_: None)
     middle = next(at for at, each in enumerate(compiled.gates) if at > 200 and each.angle == -0.37)
-    result = revcheck.check(nearest_neighbour(without(compiled, middle)), reference)
+    pairing = pair(nearest_neighbour(without(compiled, middle)), reference)
+    result = solve(pairing, Budget.of(300, tuning=Tuning(witness_seconds=0)))
     assert (result.verdict, result.engine, result.exact) == ("different", "zip", False)
 
 
@@ -182,15 +183,12 @@ def test_a_fourier_adder_keeps_a_contract_exactly():
         assert (result.verdict, result.exact) == (verdict, True)
 
 
-def test_a_fault_behind_a_state_too_large_to_follow(monkeypatch):
-    def blind(*_):
-        raise refutation.Blind
-
+def test_a_fault_behind_a_state_too_large_to_follow():
     random = Random(0)
     gates = [matrices.random_gate(random, 70, [Fraction(1, 3), 0.3]) for _ in range(1500)]
     reference = algorithms.on_qubits(70, gates)
-    monkeypatch.setattr(refutation.Observer, "_by_paths", blind)
-    result = revcheck.check(without(reference, 1000), reference)
+    budget = Budget.of(300, tuning=Tuning(without=("paths",)))
+    result = solve(pair(without(reference, 1000), reference), budget)
     assert result.verdict == "different"
     assert "superposition" in result.counterexample.explanation and result.counterexample.superposed
 

@@ -10,10 +10,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from math import comb
 
+from revcheck.base import tuning
 from revcheck.base.budget import Budget
 from revcheck.engines.classical import sim
-from revcheck.engines.classical.findings import try_patterns
-from revcheck.miter.evaluation import evaluate
+from revcheck.miter.evaluation import evaluate, try_patterns
 from revcheck.miter.graph import Miter, simulate
 from revcheck.miter.outcomes import Outcome, proved
 from revcheck.miter.question import Question
@@ -54,8 +54,9 @@ def prove(
 
     The question's hashed `miter` gives a tighter bound, since its uncomputed lines are 0 again.
     """
-    count = question.variables
-    limit = 0
+    if not budget.uses("degree"):
+        return None
+    count, limit = question.variables, 0
     while limit < min(MAX_DEGREE, count) and _fits(question, limit + 1, seconds):
         limit += 1
     try:
@@ -70,7 +71,7 @@ def prove(
         return None
     for block in light_patterns(count, max(goal.bound for goal in goals)):
         budget.check()
-        if found := try_patterns(question, block.inputs, block.ones):
+        if found := try_patterns(question, block):
             return found
     return proved("low-degree", "sim")
 
@@ -78,7 +79,8 @@ def prove(
 def _fits(question: Question, degree: int, seconds: float) -> bool:
     count = question.variables
     patterns = _count(count, degree)
-    building = count * count * (2e-7 if degree > 1 else 1e-10) + count * patterns * 1e-9
+    mask = tuning.SECONDS_PER_MASK if degree > 1 else tuning.SECONDS_PER_UNIT_MASK
+    building = count * (count * mask + patterns * tuning.SECONDS_PER_MASK_BIT)
     return (
         _count(count, degree - 1) <= MAX_BLOCK
         and building + sim.seconds_for(question, patterns) <= seconds
@@ -89,24 +91,19 @@ def _count(variables: int, ones: int) -> int:
     return sum(comb(variables, weight) for weight in range(ones + 1))
 
 
-def light_patterns(variables: int, weight: int) -> Iterator[Patterns]:
-    """Every input with at most `weight` ones, in blocks."""
-    return _blocks(variables, weight, MAX_BLOCK)
-
-
-def _blocks(variables: int, weight: int, size: float) -> Iterator[Patterns]:
-    """Ordered by the last variable that is 1, so those over the first variables come first."""
+def light_patterns(variables: int, weight: int, size: float = MAX_BLOCK) -> Iterator[Patterns]:
+    """Every input with at most `weight` ones, in blocks, ordered by the last variable that is 1."""
     inputs, width = [0] * variables, 1
     if weight:
-        (lighter,) = _blocks(variables, weight - 1, float("inf"))
+        (lighter,) = light_patterns(variables, weight - 1, float("inf"))
         for last in range(variables):
             if width >= size:
-                yield Patterns(tuple(inputs), width)
+                yield Patterns(inputs, width)
                 inputs, width = [0] * variables, 0
             count = _count(last, weight - 1)
             mask = (1 << count) - 1
             for variable in range(last if weight > 1 else 0):
-                inputs[variable] |= (lighter.inputs[variable] & mask) << width
+                inputs[variable] |= (lighter.signals[variable] & mask) << width
             inputs[last] = mask << width
             width += count
-    yield Patterns(tuple(inputs), width)
+    yield Patterns(inputs, width)

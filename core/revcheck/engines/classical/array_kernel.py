@@ -6,17 +6,17 @@ that list tries one *block*: every value of the first variables, for one value o
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from revcheck.base.bits import all_patterns
+from revcheck.base.budget import Budget
+from revcheck.engines.classical.findings import Finding, proving
 from revcheck.miter.graph import TRUE, Graph, Miter, variable_literals
 
-CACHE_BYTES = 4 << 20
-"""For all registers together. Smaller arrays would spend their time in numpy's call overhead."""
 BLOCK_VARIABLES = range(12, 19)
 _STEPS_PER_CHECK = 20_000
 
@@ -26,15 +26,15 @@ _ONES = 0
 
 
 def search(
-    miter: Miter, support: Sequence[int], share: int, shares: int, check: Callable[[], None]
-) -> tuple[int, ...] | None:
-    """An input that makes a goal 1, among the blocks whose number is `share` modulo `shares`."""
-    graph = Graph(miter.variables, check)
+    miter: Miter, support: Sequence[int], share: int, shares: int, budget: Budget
+) -> Finding:
+    """Tries the blocks whose number is `share` modulo `shares`. Its proof is of those alone."""
+    graph = Graph(miter.variables, budget)
     some_goal = graph.disjoin(graph.copy(miter, variable_literals(miter.variables)))
     if some_goal <= TRUE:
-        return (0,) * miter.variables if some_goal else None
+        return Finding((0,) * miter.variables) if some_goal else proving("exhaustive", miter.open)
     steps, result, count = _compile(graph.finish([some_goal]), support)
-    fitting = (bits for bits in BLOCK_VARIABLES if count << bits <= 8 * CACHE_BYTES)
+    fitting = (bits for bits in BLOCK_VARIABLES if count << bits <= 8 * budget.tuning.cache_bytes)
     inner = min(len(support), max(fitting, default=BLOCK_VARIABLES[0]))
     outer = len(support) - inner
 
@@ -49,15 +49,15 @@ def search(
                 np.invert(register, register)
         held = block
         for chunk in chunks:
-            check()
+            budget.check()
             for step, a, b, out in chunk:
                 step(a, b, out)
         if registers[result].any():
             raised = np.unpackbits(registers[result].view(np.uint8), bitorder="little")
             pattern = block << inner | int(raised.argmax())
             values = {variable: pattern >> place & 1 for place, variable in enumerate(support)}
-            return tuple(values.get(variable, 0) for variable in range(miter.variables))
-    return None
+            return Finding(tuple(values.get(variable, 0) for variable in range(miter.variables)))
+    return proving("exhaustive", miter.open)
 
 
 def _registers(count: int, inner: int) -> list[NDArray[np.uint64]]:

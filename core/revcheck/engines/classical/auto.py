@@ -8,19 +8,16 @@ from revcheck.engines.classical.guard import classical_engine
 from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Question
 
-INSTANT_SECONDS = 0.05
-"""A simulation this short is not worth shortening."""
-
 
 @classical_engine("auto")
 def run_classical(question: Question, budget: Budget) -> Outcome:
     """Answers `unknown` with `quantum` set where `run` would hand over."""
-    if sim.estimated_seconds(question) <= INSTANT_SECONDS:
+    if sim.estimated_seconds(question) <= budget.tuning.instant_seconds:
         return sim.try_every_input(question, budget)
     from revcheck.miter.simplify import trim
 
     trimmed = trim(question)
-    if sim.is_quick(trimmed.question):
+    if sim.is_quick(trimmed.question, budget):
         return trimmed.conclude(sim.try_every_input(trimmed.question, budget))
     from revcheck.engines.classical import portfolio
 

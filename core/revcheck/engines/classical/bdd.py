@@ -11,10 +11,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from revcheck.base import tuning
 from revcheck.base.budget import OUT_OF_TIME, Budget, Spent
 from revcheck.engines.classical.cube_and_conquer import spread
 from revcheck.engines.classical.findings import Finding, outcome_of, proving
 from revcheck.engines.classical.guard import classical_engine
+from revcheck.engines.classical.solvers import SolverTask
 from revcheck.miter.building import hashed
 from revcheck.miter.graph import TRUE, Miter
 from revcheck.miter.outcomes import Outcome
@@ -24,19 +26,22 @@ if TYPE_CHECKING:
     from oxidd.bcdd import BCDDFunction, BCDDManager
 
 NODE_LIMITS = (1 << 16, 1 << 19, 1 << 21, 1 << 23)
-NODES_PER_SECOND = 1 << 20
-"""One operation cannot be interrupted, so a limit must be reachable in the time that is left."""
 CHURN = 16
 """An order is left when it has made this many times the limit in nodes, dead ones included."""
 
 
 @classical_engine("bdd")
 def run(question: Question, budget: Budget) -> Outcome:
-    miter = hashed(question, budget.check)
-    return outcome_of(question, "bdd", miter, spread(miter, __name__, budget._replace(jobs=1)))
+    miter = hashed(question, budget)
+    found = spread(SolverTask(question, miter), "bdd", budget._replace(jobs=1))
+    return outcome_of(question, "bdd", miter, found)
 
 
-def solve(miter: Miter, budget: Budget, limits: Sequence[int] = NODE_LIMITS) -> Finding:
+def solve(task: SolverTask, budget: Budget) -> Finding:
+    return within_limits(task.miter, NODE_LIMITS, budget)
+
+
+def within_limits(miter: Miter, limits: Sequence[int], budget: Budget) -> Finding:
     from oxidd.util import DDMemoryError
 
     if TRUE in miter.goals:
@@ -45,12 +50,12 @@ def solve(miter: Miter, budget: Budget, limits: Sequence[int] = NODE_LIMITS) -> 
     reason = OUT_OF_TIME
     try:
         for limit in limits:
-            if limit > max(NODE_LIMITS[0], NODES_PER_SECOND * (budget.remaining + 0.5)):
+            if limit > max(NODE_LIMITS[0], tuning.BDD_NODES_PER_SECOND * (budget.remaining + 0.5)):
                 reason = OUT_OF_TIME
                 break
             for order in variable_orders(miter):
                 try:
-                    for at, goal in goal_diagrams(miter.only(left), order, limit, budget.check):
+                    for at, goal in goal_diagrams(miter.only(left), order, limit, budget):
                         if (cube := goal.pick_cube()) is not None:
                             bits = dict(zip(order, cube, strict=True))
                             inputs = map(bits.get, range(miter.variables))
@@ -104,7 +109,7 @@ def _met(miter: Miter, roots: Iterable[int], rank: Callable[[int], int]) -> list
 
 
 def goal_diagrams(
-    miter: Miter, order: Sequence[int], limit: int, check: Callable[[], None]
+    miter: Miter, order: Sequence[int], limit: int, budget: Budget
 ) -> Iterator[tuple[int, BCDDFunction]]:
     """The place and diagram of each goal that is not a constant. May raise `DDMemoryError`."""
     from oxidd.bcdd import BCDDManager
@@ -143,7 +148,7 @@ def goal_diagrams(
 
     for node in range(1, len(miter.fanins)):
         if node > miter.variables:
-            check()
+            budget.check()
             if miter.xors[node]:
                 add_up(node)
             else:

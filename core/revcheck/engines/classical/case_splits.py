@@ -8,9 +8,10 @@ from functools import cache, partial
 from heapq import heappop, heappush
 from math import inf
 
+from revcheck.base.bits import set_bits
 from revcheck.base.budget import Budget, Spent
 from revcheck.engines.classical.fraig import Sweep
-from revcheck.miter.graph import Miter, variable_literals, variables_in
+from revcheck.miter.graph import Miter, variable_literals
 from revcheck.miter.hashing import HashedGraph, cofactor
 from revcheck.simulate.patterns import Patterns
 
@@ -34,17 +35,17 @@ def shrink(miter: Miter, patterns: Patterns, budget: Budget, seconds: float = in
 
     One sweep is always made. The case splits get `seconds`, and keep what they gained by then.
     """
-    miter = Sweep(miter, patterns, budget.check).run()
-    check = budget.at_most(seconds).check
+    miter = Sweep(miter, patterns, budget).run()
+    brief = budget.at_most(seconds)
     # Several values of an opcode often leave the same miter.
-    cases = _cases(((), miter), 0, cache(partial(_split, check=check))) if miter.open else []
+    cases = _cases(((), miter), 0, cache(partial(_split, budget=brief))) if miter.open else []
     if len(cases) < 2:
         return miter
     swept = {case: case for _, case in cases}
     with suppress(Spent):
         for case in swept:
-            swept[case] = Sweep(case, patterns, check).run()
-    graph = HashedGraph(miter.variables, budget.check)
+            swept[case] = Sweep(case, patterns, brief).run()
+    graph = HashedGraph(miter.variables, budget)
     literals = variable_literals(miter.variables)
     copies = {case: graph.copy(rest, literals) for case, rest in swept.items()}
     terms = [[graph.conjoin((goal, *cube)) for goal in copies[case]] for cube, case in cases]
@@ -69,12 +70,12 @@ def _closes(case: Miter, whole: Miter) -> bool:
     return len(case.open) <= 0.75 * len(whole.open)
 
 
-def _split(miter: Miter, check: Callable[[], None]) -> _Split:
+def _split(miter: Miter, budget: Budget) -> _Split:
     """On the likeliest control that pays; nothing if none does."""
-    check()
+    budget.check()
     for variable in _controls(miter):
         split = [
-            (2 * variable + 3 - bit, cofactor(miter, {variable: bit}, check)) for bit in (0, 1)
+            (2 * variable + 3 - bit, cofactor(miter, {variable: bit}, budget)) for bit in (0, 1)
         ]
         size = sum(len(case.inner) for _, case in split)
         closing = all(_closes(case, miter) for _, case in split)
@@ -94,7 +95,7 @@ def _controls(miter: Miter) -> list[int]:
         met = 0
         for rank, node in _read_near(miter, miter.goals[at] >> 1):
             if supports[node].bit_count() <= DECODER_INPUTS:
-                for variable in variables_in(supports[node] & ~met):
+                for variable in set_bits(supports[node] & ~met):
                     ranks.setdefault(variable, []).append(rank)
                 met |= supports[node]
     controls = [variable for variable in ranks if 3 * len(ranks[variable]) >= len(miter.open)]

@@ -1,25 +1,28 @@
-"""What `sat` and `xorsat` share: taking the goals in turn, and splitting them among workers."""
+"""Takes the goals in turn on a SAT solver, and splits a solver's task among workers.
+
+The cubes of a split cover every input, and a goal is proved only once all its parts have proved it.
+"""
 
 from __future__ import annotations
 
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
-from importlib import import_module
 from itertools import product
 from typing import NamedTuple
 
+from revcheck.base import tuning
 from revcheck.base.budget import OUT_OF_TIME, Budget
+from revcheck.base.lazy import resolve
 from revcheck.base.race import Race
 from revcheck.engines.classical.findings import Finding, proving
+from revcheck.engines.classical.solvers import SOLVERS, SolverTask
 from revcheck.miter.clauses import dimacs
 from revcheck.miter.graph import TRUE, Graph, Miter, variable_literals
 from revcheck.miter.outcomes import Method
 
 FIRST_CONFLICTS = 1000
 WORTH_SPLITTING_EDGES = 2000
-UNSPLIT_SECONDS = 0.5
-"""How long one worker tries a small miter before it is split."""
 
 
 class IncrementalSat(NamedTuple):
@@ -41,7 +44,7 @@ def settle(miter: Miter, solver: IncrementalSat, budget: Budget) -> Finding:
     left = sorted(miter.open, key=miter.goals.__getitem__)
     zero = []
     effort = FIRST_CONFLICTS
-    per_second = 1e7 / max(miter.size, 10_000)
+    per_second = tuning.SAT_CONFLICT_EDGES_PER_SECOND / max(miter.size, 10_000)
     while left and not budget.spent:
         for at in list(left):
             if budget.spent:
@@ -67,18 +70,19 @@ class Part(NamedTuple):
     cube: tuple[tuple[int, int], ...] = ()
 
 
-def spread(miter: Miter, engine: str, budget: Budget) -> Finding:
-    """Runs the `solve` of an engine's module on the workers. A counterexample stops them all."""
+def spread(task: SolverTask, solver: str, budget: Budget) -> Finding:
+    """Runs one of `SOLVERS` on the workers. A counterexample stops them all."""
+    miter = task.miter
     if TRUE in miter.goals or not miter.open:
         return Finding((0,) * miter.variables if miter.open else None)
     whole = [Part(tuple(miter.open))]
-    if budget.executor is None or budget.jobs == 1:
-        return solve_parts(miter, whole, engine, budget)
+    if budget.workers == 1:
+        return solve_parts(task, whole, solver, budget)
     if miter.size < WORTH_SPLITTING_EDGES:
-        found = solve_parts(miter, whole, engine, budget.at_most(UNSPLIT_SECONDS))
+        found = solve_parts(task, whole, solver, budget.at_most(budget.tuning.no_worker_seconds))
         if found.decides(miter):
             return found
-    return solve_parts(miter, parts_of(miter, budget.jobs), engine, budget)
+    return solve_parts(task, parts_of(miter, budget.jobs), solver, budget)
 
 
 def parts_of(miter: Miter, jobs: int) -> list[Part]:
@@ -97,12 +101,12 @@ def parts_of(miter: Miter, jobs: int) -> list[Part]:
     return [Part(tuple(places), tuple(zip(chosen, cube, strict=True))) for cube in cubes]
 
 
-def solve_parts(miter: Miter, parts: list[Part], engine: str, budget: Budget) -> Finding:
+def solve_parts(task: SolverTask, parts: list[Part], solver: str, budget: Budget) -> Finding:
     owed = Counter(at for part in parts for at in part.places)
     reason, method = OUT_OF_TIME, None
     with Race[Part, Finding](budget) as race:
         for part in parts:
-            race.add(part, solve_part, engine, miter, part.places, part.cube)
+            race.add(part, solve_part, task, part, solver)
         for part, found, error in race:
             if found is None:
                 reason = error
@@ -115,19 +119,13 @@ def solve_parts(miter: Miter, parts: list[Part], engine: str, budget: Budget) ->
     return Finding(reason=reason) if method is None else proving(method, settled, reason)
 
 
-def solve_part(
-    engine: str,
-    miter: Miter,
-    places: Sequence[int],
-    cube: Sequence[tuple[int, int]],
-    budget: Budget,
-) -> Finding:
-    fixed = dict(cube)
+def solve_part(task: SolverTask, part: Part, solver: str, budget: Budget) -> Finding:
+    miter, places, fixed = task.miter, part.places, dict(part.cube)
     if fixed:
-        graph = Graph(miter.variables, budget.check)
+        graph = Graph(miter.variables, budget)
         inputs = [fixed.get(at, own) for at, own in enumerate(variable_literals(miter.variables))]
         miter = graph.finish(graph.copy(miter, inputs))
-    found: Finding = import_module(engine).solve(miter.only(places), budget)
+    found: Finding = resolve(SOLVERS[solver].solve)(task._replace(miter=miter.only(places)), budget)
     if found.witness is None:
         # Goals that the cube has made constant hold as well.
         zero = set(places).difference(found.left(miter.open))

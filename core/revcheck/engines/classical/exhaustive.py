@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
+from math import inf
 from typing import NamedTuple
 
-from revcheck.base.bits import all_ones, all_patterns
+from revcheck.base import tuning
+from revcheck.base.bits import all_patterns, set_bits
 from revcheck.base.budget import OUT_OF_TIME, Budget
 from revcheck.base.race import Race
-from revcheck.engines.classical.findings import Finding, first_pattern, proving
-from revcheck.miter.graph import Miter, raised_goals, variables_in
+from revcheck.engines.classical.findings import Finding, proving
+from revcheck.miter.graph import Miter, raised_goals
+from revcheck.simulate.patterns import Patterns
 
-NARROW = 14
-"""Up to this many inputs, Python's integers are as fast as numpy."""
-SECONDS_PER_EDGE_AND_PATTERN = 4e-12
-WORTH_WORKERS_SECONDS = 0.5
+_KERNEL = "revcheck.engines.classical.array_kernel:search"
 HOPELESS = 4
 """A group is not begun if its estimate is this many times the time that is left."""
 
@@ -22,12 +22,12 @@ class Group(NamedTuple):
     places: list[int]
     support: int
 
-    def seconds(self, edges: int) -> float:
+    def seconds(self, edges: float) -> float:
         patterns = 2.0 ** min(self.support.bit_count(), 200)
-        return edges * (1e-6 + patterns * SECONDS_PER_EDGE_AND_PATTERN)
+        return edges * (tuning.SECONDS_PER_EDGE + patterns * tuning.SECONDS_PER_EDGE_AND_PATTERN)
 
 
-def groups(miter: Miter) -> list[Group]:
+def groups(miter: Miter, narrow: int) -> list[Group]:
     """The open goals in groups, the narrowest first."""
     masks = miter.supports()
     supports = {at: masks[miter.goals[at] >> 1] for at in miter.open}
@@ -37,8 +37,8 @@ def groups(miter: Miter) -> list[Group]:
         for index in range(max(0, len(found) - 64), len(found)):
             places, support = found[index]
             joined = support | supports[at]
-            if joined.bit_count() <= max(NARROW, supports[at].bit_count() + 1) or joined == support:
-                if support.bit_count() > max(NARROW, supports[at].bit_count() + 4):
+            if joined.bit_count() <= max(narrow, supports[at].bit_count() + 1) or joined == support:
+                if support.bit_count() > max(narrow, supports[at].bit_count() + 4):
                     continue
                 places.append(at)
                 found[index] = Group(places, joined)
@@ -48,16 +48,16 @@ def groups(miter: Miter) -> list[Group]:
     return sorted(found, key=lambda group: group.support.bit_count())
 
 
-def estimated_seconds(miter: Miter) -> float:
+def estimated_seconds(miter: Miter, budget: Budget) -> float:
     """For one core. It errs on the high side, as if every cone were the whole miter."""
-    size = miter.size
-    return sum(group.seconds(size) for group in groups(miter))
+    size = miter.size if budget.uses("cones") else inf
+    return sum(group.seconds(size) for group in groups(miter, budget.tuning.narrow_inputs))
 
 
 def solve(miter: Miter, budget: Budget) -> Finding:
     zero: list[int] = []
     reason = OUT_OF_TIME
-    for group in groups(miter):
+    for group in groups(miter, budget.tuning.narrow_inputs):
         if budget.spent:
             break
         cone = miter.only(group.places)
@@ -65,7 +65,7 @@ def solve(miter: Miter, budget: Budget) -> Finding:
         if seconds > HOPELESS * budget.jobs * budget.remaining:
             reason = f"an output depends on {group.support.bit_count()} inputs, too many to try all"
             break
-        found = _solve_group(cone, tuple(variables_in(group.support)), seconds, budget)
+        found = _solve_group(cone, tuple(set_bits(group.support)), seconds, budget)
         if found.witness is not None:
             return found
         if found.decides(cone):
@@ -76,22 +76,20 @@ def solve(miter: Miter, budget: Budget) -> Finding:
 
 
 def _solve_group(cone: Miter, support: tuple[int, ...], seconds: float, budget: Budget) -> Finding:
-    if len(support) <= NARROW or (len(support) <= 20 and seconds < 0.01):
+    if len(support) <= budget.tuning.narrow_inputs or (len(support) <= 20 and seconds < 0.01):
         patterns = dict(zip(support, all_patterns(len(support)), strict=True))
-        inputs = [patterns.get(variable, 0) for variable in range(cone.variables)]
-        raised = raised_goals(cone, inputs, all_ones(len(support)))
-        return (
-            Finding(first_pattern(inputs, raised)) if raised else proving("exhaustive", cone.open)
-        )
+        signals = [patterns.get(variable, 0) for variable in range(cone.variables)]
+        raised = raised_goals(cone, inputs := Patterns(signals, 1 << len(support)))
+        return Finding(inputs.first(raised)) if raised else proving("exhaustive", cone.open)
 
-    if seconds < WORTH_WORKERS_SECONDS or budget.jobs == 1:
+    if seconds < budget.tuning.no_worker_seconds or budget.jobs == 1:
         budget = budget._replace(executor=None)
     # More shares than workers even out workers of different speeds.
     shares = 1 if budget.executor is None else budget.jobs * (4 if seconds > 4 else 1)
     done = 0
     with Race[int, Finding](budget) as race:
         for share in range(shares):
-            race.add(share, try_share, cone, support, share, shares)
+            race.add(share, _KERNEL, cone, support, share, shares)
         for _, found, error in race:
             if found is None:
                 return Finding(reason=error)
@@ -99,12 +97,3 @@ def _solve_group(cone: Miter, support: tuple[int, ...], seconds: float, budget: 
                 return found
             done += found.decides(cone)
     return proving("exhaustive", cone.open) if done == shares else Finding(reason=OUT_OF_TIME)
-
-
-def try_share(
-    cone: Miter, support: tuple[int, ...], share: int, shares: int, budget: Budget
-) -> Finding:
-    from revcheck.engines.classical.array_kernel import search
-
-    witness = search(cone, support, share, shares, budget.check)
-    return proving("exhaustive", cone.open) if witness is None else Finding(witness)

@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from functools import reduce
-from operator import or_
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from revcheck.base.bits import lowest_pattern
-from revcheck.engines.classical.guard import NOT_BOOLEAN
-from revcheck.miter.evaluation import evaluate
+from revcheck.miter.evaluation import try_patterns
 from revcheck.miter.graph import Miter
 from revcheck.miter.outcomes import Method, Outcome, proved
 from revcheck.miter.question import Question
+from revcheck.simulate.patterns import Patterns
 
 
 class Proof(NamedTuple):
@@ -42,28 +39,13 @@ def proving(method: Method, goals: Iterable[int], reason: str = "") -> Finding:
     return Finding(proof=Proof(method, frozenset(goals)), reason=reason)
 
 
-def first_pattern(inputs: Sequence[int], mask: int) -> tuple[int, ...]:
-    first = lowest_pattern(mask)
-    return tuple(value >> first & 1 for value in inputs)
-
-
-def try_patterns(
-    question: Question, inputs: Sequence[int], ones: int, engine: str = "sim"
-) -> Outcome | None:
-    """A counterexample among these patterns, a control that is not Boolean, or None."""
-    failures, undefined = evaluate(question, inputs, ones)
-    if failing := reduce(or_, failures, 0):
-        return Outcome("different", engine, first_pattern(inputs, failing))
-    return Outcome("unknown", engine, reason=NOT_BOOLEAN, quantum=True) if undefined else None
-
-
 def outcome_of(
     question: Question, engine: str, miter: Miter, finding: Finding, by_check: bool = True
 ) -> Outcome:
     """`by_check` says that the goals are those of `side_by_side`, and so stand for the checks."""
     if finding.witness is not None:
         reason = f"{engine} found an input on which simulation shows no difference"
-        shown = try_patterns(question, finding.witness, 1, engine)
+        shown = try_patterns(question, Patterns(finding.witness, 1), engine)
         return shown or Outcome("unknown", engine, reason=reason)
     left = finding.left(miter.open)
     if not left:

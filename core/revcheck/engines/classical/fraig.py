@@ -10,17 +10,14 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from random import Random
 
-from revcheck.engines.classical.findings import first_pattern
+from revcheck.base.budget import Budget
 from revcheck.miter.graph import FALSE, Miter, raised_goals, simulate, variable_literals
 from revcheck.miter.hashing import HashedGraph
 from revcheck.miter.polynomials import Rewriter
 from revcheck.simulate.patterns import Patterns
 
-REWRITING_WORK = 2000
 WORK_PER_NODE = 20
 CANDIDATES = 3
-NEIGHBOURS = 31
-"""How many patterns one flip away from a counterexample are simulated with it."""
 
 Prove = Callable[[int, int], Sequence[int] | bool | None]
 """Takes two literals. Returns True if they are equal, an input where they differ, or None."""
@@ -33,19 +30,19 @@ class Refuted(Exception):
 
 def refute(miter: Miter, patterns: Patterns) -> None:
     """Raises `Refuted` if one of the patterns makes a goal 1."""
-    if raised := raised_goals(miter, patterns.inputs, patterns.ones):
-        raise Refuted(first_pattern(patterns.inputs, raised))
+    if raised := raised_goals(miter, patterns):
+        raise Refuted(patterns.first(raised))
 
 
 class Sweep:
-    def __init__(self, miter: Miter, patterns: Patterns, check: Callable[[], None]) -> None:
-        self.graph = HashedGraph(miter.variables, check)
+    def __init__(self, miter: Miter, patterns: Patterns, budget: Budget) -> None:
+        self.graph = HashedGraph(miter.variables, budget)
         self.patterns = patterns
-        self._miter, self._check = miter, check
+        self._miter, self._budget = miter, budget
         self._merged: dict[int, int] = {}
         self._resume: dict[int, int] = {}
         """For a node whose candidates failed, the first of them."""
-        self._credit = 50 * REWRITING_WORK
+        self._credit = 50 * budget.tuning.rewriting_work
         """Work that failed rewriting may still take. It keeps a sweep linear."""
         self._classify()
 
@@ -64,7 +61,7 @@ class Sweep:
 
     def _classify(self, before: int | None = None) -> None:
         self._ones = self.patterns.ones
-        self._values = simulate(self.graph, [0, *self.patterns.inputs], self._ones)
+        self._values = simulate(self.graph, [0, *self.patterns.signals], self._ones)
         self._classes: dict[int, list[int]] = {}
         for node in range(before or len(self._values)):
             if node not in self._merged:
@@ -79,7 +76,7 @@ class Sweep:
         self._credit += WORK_PER_NODE
         members = self._classes.setdefault(self._signature(node), [])
         while members:
-            self._check()
+            self._budget.check()
             pairs = [*self._candidates(node, members)]
             equal = next((other for other in pairs if self._rewrites(2 * node, other)), None)
             if equal is None and prove is not None:
@@ -117,7 +114,7 @@ class Sweep:
             yield self._like(node, other)
 
     def _rewrites(self, a: int, b: int) -> bool:
-        limit = min(REWRITING_WORK, self._credit // 4)
+        limit = min(self._budget.tuning.rewriting_work, self._credit // 4)
         if limit < WORK_PER_NODE:
             return False
         for values in (self._values, None):
@@ -131,11 +128,11 @@ class Sweep:
         return False
 
     def _refine(self, inputs: Sequence[int], node: int) -> None:
-        random = Random(self.patterns.width)
-        values = [bit * ((2 << NEIGHBOURS) - 1) for bit in inputs]
-        for place in range(1, NEIGHBOURS + 1):
+        random, count = Random(self.patterns.width), self._budget.tuning.neighbours
+        values = [bit * ((2 << count) - 1) for bit in inputs]
+        for place in range(1, count + 1):
             values[random.randrange(len(values))] ^= 1 << place
-        found = Patterns(tuple(values), NEIGHBOURS + 1)
+        found = Patterns(values, count + 1)
         refute(self._miter, found)
         self.patterns = self.patterns.joined(found)
         self._classify(before=node)

@@ -4,19 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import wraps
-from typing import TYPE_CHECKING
 
 from revcheck.base.budget import OUT_OF_TIME, Budget, Spent
 from revcheck.miter.outcomes import Outcome
+from revcheck.miter.question import Question
 
-if TYPE_CHECKING:
-    from revcheck.miter.question import Question
-
-NOT_BOOLEAN = "a control is not Boolean on some input, so this is a quantum circuit"
 QUANTUM_GATES = "the circuit has quantum gates, which only the engines auto and qmdd take"
 
 
-Run = Callable[["Question", Budget], Outcome]
+Run = Callable[[Question, Budget], Outcome]
 
 
 def classical_engine(name: str) -> Callable[[Run], Run]:

@@ -12,22 +12,24 @@ from revcheck.base.budget import Budget
 from revcheck.engines.classical.cube_and_conquer import IncrementalSat, settle, spread
 from revcheck.engines.classical.findings import Finding, outcome_of
 from revcheck.engines.classical.guard import classical_engine
+from revcheck.engines.classical.solvers import SolverTask
 from revcheck.miter.building import side_by_side
 from revcheck.miter.clauses import node_clauses
-from revcheck.miter.graph import Graph, Miter
+from revcheck.miter.graph import Graph
 from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Question
 
 
 @classical_engine("sat")
 def run(question: Question, budget: Budget) -> Outcome:
-    miter = side_by_side(question, Graph(question.variables, budget.check))
-    return outcome_of(question, "sat", miter, spread(miter, __name__, budget))
+    miter = side_by_side(question, Graph(question.variables, budget))
+    return outcome_of(question, "sat", miter, spread(SolverTask(question, miter), "sat", budget))
 
 
-def solve(miter: Miter, budget: Budget) -> Finding:
+def solve(task: SolverTask, budget: Budget) -> Finding:
     from pysat.solvers import Cadical195
 
+    miter = task.miter
     with Cadical195() as solver:
         for node in miter.inner:
             if not node % 4096:

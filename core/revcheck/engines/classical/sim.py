@@ -10,15 +10,14 @@ from __future__ import annotations
 
 from revcheck.base.bits import all_ones, all_patterns
 from revcheck.base.budget import OUT_OF_TIME, Budget
-from revcheck.engines.classical.findings import outcome_of
-from revcheck.engines.classical.findings import try_patterns as try_patterns
+from revcheck.base.tuning import SECONDS_PER_STEP, SECONDS_PER_STEP_AND_PATTERN
 from revcheck.engines.classical.guard import classical_engine
+from revcheck.miter.evaluation import try_patterns
 from revcheck.miter.outcomes import Outcome, proved
-from revcheck.miter.question import Lookup, Question
+from revcheck.miter.question import Question
+from revcheck.simulate.patterns import Patterns, random_patterns
 
 BLOCK_VARIABLES = 16
-QUICK_SECONDS = 0.2
-"""Up to here Python's integers finish before a graph is built and numpy is imported."""
 
 
 def estimated_seconds(question: Question) -> float:
@@ -27,58 +26,47 @@ def estimated_seconds(question: Question) -> float:
 
 
 def seconds_for(question: Question, patterns: float) -> float:
-    return _steps(question) * (3e-7 + patterns * 1e-10)
+    return question.steps * (SECONDS_PER_STEP + patterns * SECONDS_PER_STEP_AND_PATTERN)
 
 
-def _steps(question: Question) -> int:
-    steps = question.gate_count + question.checks
-    for table in (question.reference, question.care):
-        if isinstance(table, Lookup):
-            steps += len(table.cover.cubes) * (2 + table.cover.outputs // 4)
-    if question.contract:
-        steps += len(question.contract.steps)
-    return steps
-
-
-def is_quick(question: Question) -> bool:
+def is_quick(question: Question, budget: Budget) -> bool:
     """Whether `try_every_input` is the best that any engine could do."""
-    return question.variables <= BLOCK_VARIABLES or estimated_seconds(question) <= QUICK_SECONDS
+    short = estimated_seconds(question) <= budget.tuning.quick_seconds
+    return (question.variables <= BLOCK_VARIABLES or short) and budget.uses("integers")
 
 
 def try_random(question: Question, count: int = 4096) -> Outcome | None:
-    from revcheck.simulate.patterns import random_patterns
-
-    patterns = random_patterns(question.variables, count)
-    return try_patterns(question, patterns.inputs, patterns.ones)
+    return try_patterns(question, random_patterns(question.variables, count))
 
 
 def try_every_input(question: Question, budget: Budget) -> Outcome:
     # The budget is checked between blocks, so a very long circuit gets smaller ones.
-    inner = min(question.variables, BLOCK_VARIABLES if _steps(question) < 100_000 else 13)
+    inner = min(question.variables, BLOCK_VARIABLES if question.steps < 100_000 else 13)
     outer = question.variables - inner
     ones, patterns = all_ones(inner), all_patterns(inner)
     for block in range(1 << outer):
         if budget.spent:
             return Outcome("unknown", "sim", reason=OUT_OF_TIME)
         fixed = [ones if block >> place & 1 else 0 for place in reversed(range(outer))]
-        if found := try_patterns(question, fixed + patterns, ones):
+        if found := try_patterns(question, Patterns(fixed + patterns, 1 << inner)):
             return found
     return proved("exhaustive", "sim")
 
 
 @classical_engine("sim")
 def run(question: Question, budget: Budget) -> Outcome:
-    if is_quick(question):
+    if is_quick(question, budget):
         return try_every_input(question, budget)
-    if found := try_random(question):
+    if budget.uses("random") and (found := try_random(question)):
         return found
 
     from revcheck.engines.classical import exhaustive
     from revcheck.engines.classical.aimed_patterns import aimed_patterns
+    from revcheck.engines.classical.findings import outcome_of
     from revcheck.miter.building import hashed
 
     aimed = aimed_patterns(question)
-    if aimed.width and (found := try_patterns(question, aimed.inputs, aimed.ones)):
+    if aimed.width and (found := try_patterns(question, aimed)):
         return found
-    miter = hashed(question, budget.check)
+    miter = hashed(question, budget)
     return outcome_of(question, "sim", miter, exhaustive.solve(miter, budget))

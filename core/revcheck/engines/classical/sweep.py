@@ -13,60 +13,55 @@ from heapq import heappop, heappush
 from typing import Any
 
 from revcheck.base.budget import OUT_OF_TIME, Budget, Spent
-from revcheck.base.race import Race
 from revcheck.engines.classical import sat
 from revcheck.engines.classical.aimed_patterns import aimed_patterns, signature_patterns
 from revcheck.engines.classical.case_splits import shrink
+from revcheck.engines.classical.cube_and_conquer import spread
 from revcheck.engines.classical.findings import Finding, outcome_of, proving
 from revcheck.engines.classical.fraig import Refuted, Sweep, refute
 from revcheck.engines.classical.guard import classical_engine
+from revcheck.engines.classical.solvers import SolverTask
 from revcheck.miter.building import hashed
 from revcheck.miter.clauses import dimacs, node_clauses
-from revcheck.miter.graph import Graph, Miter
+from revcheck.miter.graph import Graph
 from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Question
-from revcheck.simulate.patterns import Patterns
 
 FIRST_CONFLICTS, MAX_CONFLICTS = 200, 12_800
-WINDOW_NODES = 128
 WINDOW_CONFLICTS = 300
 
 
 @classical_engine("sweep")
 def run(question: Question, budget: Budget) -> Outcome:
-    miter = hashed(question, budget.check)
+    miter = hashed(question, budget)
     patterns = signature_patterns(question.variables, aimed_patterns(question))
     try:
         refute(miter, patterns)
     except Refuted as refuted:
         return outcome_of(question, "sweep", miter, Finding(refuted.witness))
     miter = shrink(miter, patterns, budget, budget.remaining / 2)
-    found = Finding(reason=OUT_OF_TIME)
-    if miter.open:
-        with Race[None, Finding](budget) as race:
-            race.add(None, solve, miter, patterns)
-            for _, value, error in race:
-                found = value or found._replace(reason=error)
+    found = spread(SolverTask(question, miter, patterns), "sweep", budget._replace(jobs=1))
     return outcome_of(question, "sweep", miter, found)
 
 
-def solve(miter: Miter, patterns: Patterns, budget: Budget) -> Finding:
+def solve(task: SolverTask, budget: Budget) -> Finding:
     """SAT sweeping. After each round the goals themselves get as much time as the round took."""
     from pysat.solvers import Glucose4
 
+    miter, patterns = task.miter, task.patterns
     conflicts, goals = FIRST_CONFLICTS, set(miter.open)
     try:
         refute(miter, patterns)
         while miter.open:
             started = time.monotonic()
-            sweep = Sweep(miter, patterns, budget.check)
+            sweep = Sweep(miter, patterns, budget)
             with Glucose4() as solver:
-                miter = sweep.run(SatOracle(sweep.graph, solver, conflicts).prove)
+                miter = sweep.run(SatOracle(sweep.graph, solver, conflicts, budget).prove)
             patterns = sweep.patterns
             last = conflicts >= MAX_CONFLICTS
             seconds = budget.remaining if last else max(0.05, time.monotonic() - started)
             try:
-                found = sat.solve(miter, budget.at_most(seconds))
+                found = sat.solve(task._replace(miter=miter), budget.at_most(seconds))
             except Spent:
                 budget.check()
             else:
@@ -86,10 +81,10 @@ def solve(miter: Miter, patterns: Patterns, budget: Budget) -> Finding:
 class SatOracle:
     """Compares two literals of a growing graph. The solver holds only the cones it was asked of."""
 
-    def __init__(self, graph: Graph, solver: Any, conflicts: int) -> None:
+    def __init__(self, graph: Graph, solver: Any, conflicts: int, budget: Budget) -> None:
         self._graph, self._solver, self._conflicts = graph, solver, conflicts
         self._loaded: set[int] = set()
-        self._setbacks = 0
+        self._setbacks, self._window = 0, budget.tuning.window_nodes
 
     def prove(self, a: int, b: int) -> list[int] | bool | None:
         # The ways in which they could differ; `b` may be a constant.
@@ -121,7 +116,7 @@ class SatOracle:
             return [numbers[each] if each > 0 else -numbers[-each] for each in clause]
 
         with Minisat22() as solver:
-            for _ in range(WINDOW_NODES):
+            for _ in range(self._window):
                 if not newest or (node := -heappop(newest)) <= graph.variables:
                     break
                 for literal in graph.fanins[node]:

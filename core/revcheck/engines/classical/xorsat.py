@@ -13,9 +13,10 @@ from revcheck.base.budget import Budget
 from revcheck.engines.classical.cube_and_conquer import IncrementalSat, settle, spread
 from revcheck.engines.classical.findings import Finding, outcome_of
 from revcheck.engines.classical.guard import classical_engine
+from revcheck.engines.classical.solvers import SolverTask
 from revcheck.miter.building import has_identity_miter, identity, side_by_side
 from revcheck.miter.clauses import xor_cnf
-from revcheck.miter.graph import Graph, Miter
+from revcheck.miter.graph import Graph
 from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Question
 
@@ -26,15 +27,15 @@ MAX_MATRIX_ROWS = 500
 @classical_engine("xorsat")
 def run(question: Question, budget: Budget) -> Outcome:
     build = identity if has_identity_miter(question) else side_by_side
-    miter = build(question, Graph(question.variables, budget.check))
-    found = spread(miter, __name__, budget)
+    miter = build(question, Graph(question.variables, budget))
+    found = spread(SolverTask(question, miter), "xorsat", budget)
     return outcome_of(question, "xorsat", miter, found, by_check=build is side_by_side)
 
 
-def solve(miter: Miter, budget: Budget) -> Finding:
+def solve(task: SolverTask, budget: Budget) -> Finding:
     import pycryptosat
 
-    formula = xor_cnf(miter)
+    formula = xor_cnf(miter := task.miter)
     budget.check()
     try:
         solver = pycryptosat.Solver(options={"maxmatrixrows": str(MAX_MATRIX_ROWS)})

@@ -12,9 +12,7 @@ from collections.abc import Callable
 
 from revcheck.base.budget import Budget, Spent
 from revcheck.engines.quantum import parts, witnesses
-from revcheck.engines.quantum.exact import (
-    exactly,
-)
+from revcheck.engines.quantum.exact import exactly
 from revcheck.engines.quantum.operations import TooFine
 from revcheck.engines.quantum.refutation import Observer
 from revcheck.engines.quantum.verdicts import MEASURED
@@ -61,8 +59,9 @@ def by_parts(
 
 def decide(part: Question, budget: Budget) -> Outcome:
     budget.report("simulating")
-    observer = Observer(part, lambda: budget.spent)
-    if found := observer.glance(witnesses.first_inputs(part.variables, _GLANCES)):
+    observer = Observer(part, budget)
+    inputs = witnesses.first_inputs(part.variables, _GLANCES) if budget.uses("glance") else ()
+    if found := observer.glance(inputs):
         return witnesses.different(found, "sim")
     if part.partial or part.contract is not None:
         from revcheck.engines.quantum import measurements
@@ -72,11 +71,11 @@ def decide(part: Question, budget: Budget) -> Outcome:
     if outcome is None:
         from revcheck.engines.quantum import numeric
 
-        zipped = numeric.by_contraction(part, miter, budget)
-        if zipped and zipped.verdict == "different":
-            return witnesses.after_contraction(part, zipped.states, budget)
-        if zipped:
-            return zipped
+        contracted = numeric.by_contraction(part, miter, budget)
+        if contracted and contracted.verdict == "different":
+            return witnesses.after_contraction(part, contracted.states, budget)
+        if contracted:
+            return contracted
         outcome = numeric.decide_miter(part, miter, budget)
     if outcome.verdict == "different":
         return witnesses.locate(part, miter, outcome.states, outcome.engine, budget)

@@ -10,15 +10,17 @@ from __future__ import annotations
 import cmath
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
 from itertools import count
 from typing import NamedTuple
 
+from revcheck.base.budget import Allowance, Budget, Spent
 from revcheck.engines.quantum.miter import QuantumMiter
 from revcheck.engines.quantum.operations import HADAMARD, PHASE, Op
-from revcheck.engines.quantum.pathsum import EMPTY, Allowance, Boolean, Exhausted, Monomial, PathSum
+from revcheck.engines.quantum.pathsum import EMPTY, Boolean, Monomial, PathSum
+from revcheck.engines.quantum.phase_gadgets import by_parities
 
 _LONGEST_PRODUCT = 64
 _LONGEST_PARITY = 5
@@ -33,49 +35,35 @@ class ReturnPhase(NamedTuple):
 
 
 def examine(
-    miter: QuantumMiter, steps: float, stop: Callable[[], bool], values: Sequence[int] | None = None
+    miter: QuantumMiter, steps: float, budget: Budget, values: Sequence[int] | None = None
 ) -> ReturnPhase | None:
     """On all start states or, with the `values` of the variables, on one. None if undecided.
 
     Parities reduce in polynomial time. Products take wide gates, and see more identities.
     """
-    found = by_parities(miter, Allowance(steps * 2, stop), values)
-    return found or by_products(miter, Allowance(steps, stop), values)
+    for make, share in ((by_parities, 2), (by_products, 1)):
+        with suppress(Spent):
+            if found := returning(make(miter, Allowance(steps * share, budget), values), miter):
+                return found
+    return None
 
 
-def by_products(
-    miter: QuantumMiter, allowance: Allowance, values: Sequence[int] | None
-) -> ReturnPhase | None:
-    try:
-        return _decide(_Builder(miter, allowance).amplitude(values), 0)
-    except Exhausted:
-        return None
+def by_products(miter: QuantumMiter, allowance: Allowance, values: Sequence[int] | None) -> PathSum:
+    return _Builder(miter, allowance).amplitude(values)
 
 
-def by_parities(
-    miter: QuantumMiter, allowance: Allowance, values: Sequence[int] | None
-) -> ReturnPhase | None:
-    from revcheck.engines.quantum.phase_gadgets import FINER_BITS, amplitude
-
-    try:
-        rest = amplitude(miter, allowance, values)
-        allowance.steps /= 8
-        found = _decide(rest, 0)
-    except Exhausted:
-        return None
-    return found and found._replace(phase=found.phase and found.phase >> FINER_BITS)
+def returning(total: PathSum, miter: QuantumMiter) -> ReturnPhase | None:
+    if (finer := total.dial.pi // miter.dial.pi) > 1:
+        total.allowance.steps /= 8  # What parities leave is seldom worth many case splits.
+    found = _decide(total, 0)
+    return found and found._replace(phase=found.phase and found.phase // finer)
 
 
-def signs(miter: QuantumMiter, steps: float, stop: Callable[[], bool]) -> list[Monomial] | None:
+def signs(miter: QuantumMiter, steps: float, budget: Budget) -> list[Monomial] | None:
     """If each start state comes back with a sign, the Reed-Muller form of where that is minus."""
-    from revcheck.engines.quantum.phase_gadgets import amplitude
-
-    def products(miter: QuantumMiter, allowance: Allowance, values: None) -> PathSum:
-        return _Builder(miter, allowance).amplitude(values)
-
-    for make in (amplitude, products):
-        with suppress(Exhausted):
-            total = make(miter, Allowance(steps, stop), None)
+    for make in (by_parities, by_products):
+        with suppress(Spent):
+            total = make(miter, Allowance(steps, budget), None)
             total.reduce()
             if total.vanishes is not None:
                 break
@@ -197,7 +185,7 @@ def _decide(total: PathSum, depth: int) -> ReturnPhase | None:
 
 def _branches(total: PathSum, variable: int, depth: int) -> tuple[PathSum, PathSum]:
     if depth > _DEEPEST_SPLIT:
-        raise Exhausted
+        raise Spent
     other = total.copy()
     total.substitute(variable, ())
     other.substitute(variable, (EMPTY,))

@@ -1,9 +1,9 @@
 """Cancels inverse gates and merges phases, across gates that they commute with.
 
 On each wire an operation reads, flips or is a Hadamard gate. Two operations commute if they have
-the same role on each wire that they share. So a wire is a stack of runs of one role, and a new
-operation can meet an earlier one exactly if that lies in the top run of all its wires. That takes
-constant time, where a search for the partner would make the pass quadratic.
+the same role on each wire that they share (see `commutation`). So a wire is a stack of runs of one
+role, and a new operation can meet an earlier one exactly if that lies in the top run of all its
+wires. That takes constant time, where a search for the partner would make the pass quadratic.
 """
 
 from __future__ import annotations

@@ -10,7 +10,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from itertools import groupby, takewhile
-from random import Random
 
 from revcheck.base.budget import Budget
 from revcheck.engines.classical.auto import run_classical
@@ -23,15 +22,10 @@ from revcheck.miter.outcomes import Outcome, proved
 from revcheck.miter.question import ONE, ZERO, Question, Side, sourced
 from revcheck.model.gates import Gate, toffoli
 from revcheck.simulate import boolean
+from revcheck.simulate.patterns import uniform_patterns
 
 _MOST_COUNTER_BITS = 6
-_FEWEST_TOFFOLIS = 6
-"""Smaller blocks are left to the path sum."""
 _PATTERNS = 256
-
-
-def has_toffolis(ops: Sequence[Op]) -> bool:
-    return sum(op.kind == NOT and len(op.controls) > 1 for op in ops) >= _FEWEST_TOFFOLIS
 
 
 def counter_bits(miter: QuantumMiter) -> int | None:
@@ -52,6 +46,11 @@ class Blocks:
         self._known: dict[Question, Outcome] = {}
         self.proof = proved("cancellation", "simplify")
         """What a miter that is reduced to nothing owes that to: the last block's proof, if any."""
+
+    def has_toffolis(self, ops: Sequence[Op]) -> bool:
+        """Whether there are enough for the classical engines to be worth asking."""
+        count = sum(op.kind == NOT and len(op.controls) > 1 for op in ops)
+        return count >= self._budget.tuning.fewest_toffolis
 
     def decide(self, miter: QuantumMiter) -> tuple[Outcome, int] | None:
         """The outcome and the global phase, for a miter that can be made Boolean."""
@@ -96,7 +95,7 @@ class Blocks:
         miter = self.reduced(cancelled(part))
         yield miter._replace(stage=1)
         self._budget.check()
-        yield self.reduced(simplified(miter, lambda: self._budget.spent))._replace(stage=2)
+        yield self.reduced(simplified(miter, self._budget))._replace(stage=2)
 
     def reduced(self, miter: QuantumMiter, loosely: bool = False) -> QuantumMiter:
         """The same question with fewer blocks.
@@ -104,7 +103,7 @@ class Blocks:
         `loosely` frees a constant wire once it stops being constant. The result then asks more
         than the original, so only its equivalence counts.
         """
-        while has_toffolis(miter.ops) and not self._budget.spent:
+        while self.has_toffolis(miter.ops) and not self._budget.spent:
             if loosely and (freed := _freed(miter)):
                 miter = peel(freed)
             elif shorter := self._without_ends(miter, loosely) or self._without_identities(miter):
@@ -152,7 +151,7 @@ class Blocks:
         runs = [list(run) for _, run in groupby(miter.ops, lambda op: op.kind == HADAMARD)]
         free, changed = tuple(range(len(miter.sources))), False
         for run in runs if len(runs) > 1 else ():
-            if any(op.controls for op in run) and has_toffolis(run) and not self._budget.spent:
+            if any(op.controls for op in run) and self.has_toffolis(run) and not self._budget.spent:
                 angle = self._phase_of(QuantumMiter(run, free, miter.dial))
                 if angle is not None:
                     run[:], changed = [phase((), angle % miter.dial.turn)], True
@@ -183,9 +182,8 @@ def _count(gates: Sequence[Gate], width: int, bits: int) -> int:
 
 def _constants_after(gates: Sequence[Gate], miter: QuantumMiter) -> dict[int, int]:
     """The constant wires that still look constant, with their values."""
-    random, ones = Random(0), (1 << _PATTERNS) - 1
-    inputs = [random.getrandbits(_PATTERNS) for _ in range(miter.variables)]
-    state = sourced(miter.sources, inputs, ones)
+    inputs = uniform_patterns(miter.variables, _PATTERNS)
+    state = sourced(miter.sources, inputs.signals, ones := inputs.ones)
     boolean.run(gates, state, ones)
     wires = (wire for wire, source in enumerate(miter.sources) if source < 0)
     return {wire: state[wire] & 1 for wire in wires if state[wire] in (0, ones)}

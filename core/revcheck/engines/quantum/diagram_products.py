@@ -13,13 +13,12 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Iterable, Sequence
-from typing import Generic, Protocol, Self, TypeVar
+from typing import Generic, TypeVar
 
-from revcheck.base.bits import Bits
 from revcheck.base.budget import Budget
 from revcheck.engines.quantum import parts
 from revcheck.engines.quantum.cancelling import cancel
-from revcheck.engines.quantum.enclosures import Enclosure
+from revcheck.engines.quantum.enclosures import Diagram, Enclosure
 from revcheck.engines.quantum.factors import Factor, factors
 from revcheck.engines.quantum.miter import aligned, build, flips, homing, swaps
 from revcheck.engines.quantum.operations import NOT, Dial, Op, lower
@@ -28,24 +27,6 @@ from revcheck.miter.question import ZERO, Question, Side
 from revcheck.simulate.state_vectors import PROVED_DISTANCE, TOLERANCE
 
 _CLEAR, _SET, _SUM = (1, 0, 0, 0), (0, 0, 0, 1), (1, 1, 0, 0)
-
-
-class Diagram(Bits, Protocol):
-    """What `mqt_diagrams.Matrix` and `Enclosure` have in common."""
-
-    @classmethod
-    def identity(cls, width: int) -> Self: ...
-    def gate(
-        self, entries: Sequence[complex], target: int, controls: Iterable[int] = ()
-    ) -> Self: ...
-    def __matmul__(self, other: Self) -> Self: ...
-    def __add__(self, other: Self) -> Self: ...
-    def __mul__(self, factor: complex) -> Self: ...
-    def unpruned(self) -> Self: ...
-    def probabilities(self) -> Self: ...
-    def entry(self, width: int, wires: set[int]) -> complex: ...
-    def node_count(self) -> int: ...
-    def heaviest_column(self, power: int) -> tuple[float, set[int]]: ...
 
 
 M = TypeVar("M", bound=Diagram)
@@ -64,7 +45,7 @@ def examine(part: Question, order: str, budget: Budget) -> Estimate | None:
         return found
     if found and found.suspects:
         suspects = found.suspects
-        if Observer(part, lambda: budget.spent).search(lambda: suspects):
+        if Observer(part, budget).search(lambda: suspects):
             return found
     try:
         return _examine(Enclosure, part, order, budget)

@@ -13,7 +13,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple, Self
+from typing import NamedTuple, Protocol, Self
 
 from revcheck.model.gates import line_of
 
@@ -199,11 +199,35 @@ class _Operation:
         return size, *parts
 
 
-class Enclosure:
-    """Has the operations of `mqt_diagrams.Matrix`.
+class Diagram(Protocol):
+    """A matrix. Those that are projectors form a Boolean algebra (see `bits`)."""
 
-    They may raise `OverflowError` or `RecursionError`.
-    """
+    @classmethod
+    def identity(cls, width: int) -> Self: ...
+    def gate(
+        self, entries: Sequence[complex], target: int, controls: Iterable[int] = ()
+    ) -> Self: ...
+    def __matmul__(self, other: Self) -> Self: ...
+    def __add__(self, other: Self) -> Self: ...
+    def __mul__(self, factor: complex) -> Self: ...
+    def unpruned(self) -> Self: ...
+    def probabilities(self) -> Self: ...
+    def entry(self, width: int, wires: set[int]) -> complex: ...
+    def node_count(self) -> int: ...
+    def heaviest_column(self, power: int) -> tuple[float, set[int]]: ...
+
+    def __and__(self, other: Self) -> Self:
+        return self @ other
+
+    def __or__(self, other: Self) -> Self:
+        return self + other + (self @ other) * -1
+
+    def __xor__(self, other: Self) -> Self:
+        return self + other + (self @ other) * -2
+
+
+class Enclosure(Diagram):
+    """Its operations may raise `OverflowError` or `RecursionError`."""
 
     __slots__ = ("_known", "_mode", "_node", "_size", "_weight", "error")
 
@@ -276,15 +300,6 @@ class Enclosure:
         mode = self._mode._replace(integral=self._mode.integral and exact)
         term = (factor * self._weight, self._node, error)
         return type(self)(self._known, mode, term, abs(factor) * self._size)
-
-    def __and__(self, other: Self) -> Self:
-        return self @ other
-
-    def __or__(self, other: Self) -> Self:
-        return self + other + (self @ other) * -1
-
-    def __xor__(self, other: Self) -> Self:
-        return self + other + (self @ other) * -2
 
     def unpruned(self) -> Self:
         """The same matrix. From here on, only what cancels is dropped, however light a block is."""

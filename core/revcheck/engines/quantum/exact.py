@@ -23,7 +23,7 @@ def exactly(part: Question, budget: Budget) -> tuple[QuantumMiter, Outcome | Non
     for miter in classical.stages(part):
         if found := _without_hadamards(miter, classical):
             return miter, found
-        if miter.variables < len(miter.sources) and classical_blocks.has_toffolis(miter.ops):
+        if miter.variables < len(miter.sources) and classical.has_toffolis(miter.ops):
             loose = classical.reduced(miter, loosely=True)
             found = _without_hadamards(loose, classical) if loose is not miter else None
             if found and found.verdict == "equivalent":
@@ -43,7 +43,7 @@ def _without_hadamards(miter: QuantumMiter, classical: classical_blocks.Blocks) 
     if not any(op.wires for op in miter.ops):
         return _equivalent(miter, classical.proof, miter.global_phase)
     bits = classical_blocks.counter_bits(miter)
-    if bits is None or not classical_blocks.has_toffolis(miter.ops):
+    if bits is None or not classical.has_toffolis(miter.ops):
         return None
     if bits > 2 and miter.variables > _FEW_VARIABLES:
         return None
@@ -58,7 +58,7 @@ def _classical_outcome(miter: QuantumMiter, outcome: Outcome, phase: int) -> Out
 
 
 def by_paths(miter: QuantumMiter, steps: float, budget: Budget) -> Outcome | None:
-    found = examine(miter, steps, lambda: budget.spent)
+    found = examine(miter, steps, budget)
     if found is None:
         return None
     if found.phase is not None:

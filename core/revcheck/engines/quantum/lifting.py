@@ -8,8 +8,10 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
+from revcheck.base.bits import all_ones, all_patterns
+from revcheck.base.budget import UNLIMITED, Budget
 from revcheck.engines.quantum.cancelling import cancel, peel
 from revcheck.engines.quantum.miter import QuantumMiter
 from revcheck.engines.quantum.operations import HADAMARD, NOT, PHASE, Dial, Op, phase
@@ -20,21 +22,21 @@ _MOST_PHASES = 3
 _MOST_ROUNDS = 24
 
 
-def simplified(miter: QuantumMiter, stop: Callable[[], bool] = lambda: False) -> QuantumMiter:
+def simplified(miter: QuantumMiter, budget: Budget = UNLIMITED) -> QuantumMiter:
     """Cancels, peels and lifts until nothing changes."""
     miter = peel(miter)
     for _ in range(_MOST_ROUNDS):
-        if stop() or (ops := _lift_once(miter.ops, miter.dial)) is None:
+        if budget.spent or (ops := _lift_once(miter.ops, miter.dial)) is None:
             break
         miter = peel(miter._replace(ops=ops))
     return miter
 
 
-def lifted(ops: list[Op], dial: Dial, stop: Callable[[], bool] = lambda: False) -> list[Op]:
+def lifted(ops: list[Op], dial: Dial, budget: Budget = UNLIMITED) -> list[Op]:
     """The same unitary, with as few Hadamard gates as these rules reach."""
     ops = cancel(ops, dial)
     for _ in range(_MOST_ROUNDS):
-        if stop() or (changed := _lift_once(ops, dial)) is None:
+        if budget.spent or (changed := _lift_once(ops, dial)) is None:
             break
         ops = cancel(changed, dial)
     return ops
@@ -142,11 +144,7 @@ class _Hadamards:
         self, wire: int, inside: list[int], others: list[int], slot: int
     ) -> dict[int, int] | None:
         """Where each operation's controls hold, as a truth table over the others at `slot`."""
-        count = 1 << len(others)
-        ones = (1 << count) - 1
-        columns = [
-            sum(1 << row for row in range(count) if row >> i & 1) for i in range(len(others))
-        ]
+        ones, columns = all_ones(len(others)), all_patterns(len(others))[::-1]
         events = set(inside)
         for other in others:
             writes = self._writes[other]

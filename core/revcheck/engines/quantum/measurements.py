@@ -89,9 +89,7 @@ def _function_of(side: Side, reads: Sequence[int], budget: Budget) -> Side | Non
     for copy, line in enumerate(lines, width):
         cone = _noticed(ops, {wires[line]})
         there_and_back = [*cone, phase((wires[line],), dial.pi), *inverse(cone, dial)]
-        terms = signs(
-            QuantumMiter(cancel(there_and_back, dial), sources, dial), _STEPS, lambda: budget.spent
-        )
+        terms = signs(QuantumMiter(cancel(there_and_back, dial), sources, dial), _STEPS, budget)
         if terms is None or budget.spent:
             return None
         gates += [toffoli((homes[variable] for variable in term), copy) for term in terms]
@@ -106,7 +104,7 @@ def _observable(part: Question, budget: Budget) -> tuple[Question, bool]:
 
     def reduced(side: Side, reads: Iterable[int]) -> Side:
         wires = list(range(len(side.sources)))
-        ops = lifted(lower(side.gates, wires, dial), dial, lambda: budget.spent)
+        ops = lifted(lower(side.gates, wires, dial), dial, budget)
         ops = _noticed(ops, {wires[line] for line in (*side.outputs, *reads)})
         return replace(side, gates=(*as_gates(ops, dial), *rewiring(range(len(wires)), wires)))
 

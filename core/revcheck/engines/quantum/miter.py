@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+from revcheck.base.assignment import exchanges
+from revcheck.base.sequences import common_prefix
 from revcheck.engines.quantum.operations import NOT, PHASE, Dial, Op, as_gates, inverse, lower
 from revcheck.miter.question import ONE, ZERO, Question, Side
 
@@ -88,7 +90,8 @@ def unrouted(question: Question) -> tuple[QuantumMiter, list[tuple[int, int]]]:
     circuit, reference = aligned(question)
     dial = Dial((*circuit.gates, *reference.gates))
     width = len(circuit.sources)
-    shared = _shared_suffix(circuit, reference)
+    same_ends = circuit.outputs == reference.outputs
+    shared = common_prefix(circuit.gates[::-1], reference.gates[::-1]) if same_ends else 0
 
     ends = list(range(width))
     first = flips(circuit.sources, ends)
@@ -107,14 +110,6 @@ def unrouted(question: Question) -> tuple[QuantumMiter, list[tuple[int, int]]]:
     return QuantumMiter([*first, *inverse(second, dial)], sources, dial), homing(sources, arrivals)
 
 
-def _shared_suffix(circuit: Side, reference: Side) -> int:
-    if circuit.outputs != reference.outputs:
-        return 0
-    pairs = zip(reversed(circuit.gates), reversed(reference.gates), strict=False)
-    shortest = min(len(circuit.gates), len(reference.gates))
-    return next((count for count, (a, b) in enumerate(pairs) if a != b), shortest)
-
-
 def flips(sources: Sequence[int], wires: Sequence[int]) -> list[Op]:
     return [Op(NOT, (), wires[line]) for line, source in enumerate(sources) if source == ONE]
 
@@ -131,14 +126,5 @@ def swaps(crossings: Iterable[tuple[int, int]]) -> list[Op]:
 
 def homing(sources: Sequence[int], arrivals: dict[int, int]) -> list[tuple[int, int]]:
     """Swaps that bring each variable from the wire that it arrives on to its own."""
-    holds = {wire: variable for variable, wire in arrivals.items() if variable >= 0}
-    crossings = []
-    for home, variable in enumerate(sources):
-        if variable >= 0 and (wire := arrivals[variable]) != home:
-            crossings.append((home, wire))
-            del holds[wire]
-            if home in holds:
-                holds[wire] = holds[home]
-                arrivals[holds[wire]] = wire
-            holds[home] = variable
-    return crossings
+    now = {variable: wire for variable, wire in arrivals.items() if variable >= 0}
+    return [*exchanges(now, {source: home for home, source in enumerate(sources) if source >= 0})]

@@ -14,7 +14,7 @@ import numpy as np
 from mqt.core.dd import DDPackage, MatrixDD
 from mqt.core.ir.operations import Control
 
-from revcheck.engines.quantum.enclosures import heaviest_column
+from revcheck.engines.quantum.enclosures import Diagram, heaviest_column
 from revcheck.model.gates import line_of
 
 # mqt.core cannot walk a diagram, but it can write one: the root's weight, then each node after its
@@ -23,8 +23,8 @@ _HEAD, _NODE = struct.Struct("=qdd"), struct.Struct("=qh" + "qdd" * 4)
 _VERSION = 1
 
 
-class Matrix:
-    """It keeps its diagram from being collected. Projectors form a Boolean algebra (see `bits`)."""
+class Matrix(Diagram):
+    """It keeps its diagram from being collected."""
 
     __slots__ = ("diagram", "package")
 
@@ -59,15 +59,6 @@ class Matrix:
 
     def __mul__(self, factor: complex) -> Matrix:
         return self.gate((factor, 0, 0, factor), 0) @ self
-
-    def __and__(self, other: Matrix) -> Matrix:
-        return self @ other
-
-    def __or__(self, other: Matrix) -> Matrix:
-        return self + other + (self @ other) * -1
-
-    def __xor__(self, other: Matrix) -> Matrix:
-        return self + other + (self @ other) * -2
 
     def entry(self, width: int, wires: set[int]) -> complex:
         """On the diagonal, at the basis state in which these wires are set."""

@@ -15,10 +15,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
+from operator import or_
 
 from revcheck.base.bits import B
-from revcheck.miter.evaluation import Values, compare, contract_signals, values_of
-from revcheck.miter.question import Contract, Lookup, Question, Side, sourced
+from revcheck.miter.evaluation import Values, compare, contract_signals, expected_values
+from revcheck.miter.question import Contract, Question, Side
 
 
 def parts(question: Question) -> list[Question]:
@@ -95,20 +97,13 @@ def required(part: Question, inputs: Sequence[B], ones: B) -> B:
     return contract_signals(part.contract, inputs, lines, ones)[part.contract.requires]
 
 
-def specified(part: Question, inputs: Sequence[B], ones: B) -> list[B]:
+def specified(part: Question, inputs: Sequence[B], ones: B) -> Sequence[B]:
     """For each compared output, where it counts."""
-    cares = [ones] * len(part.circuit.outputs)
-    for table in (part.reference, part.care):
-        if isinstance(table, Lookup):
-            listed = table.cover.evaluate(sourced(table.sources, inputs, ones), ones)[1]
-            cares = [care & listed[at] for care, at in zip(cares, table.outputs, strict=True)]
-    return cares
+    tables = part if is_certain(part) else replace(part, reference=None)
+    return expected_values(tables, inputs, ones).cares or [ones] * len(part.circuit.outputs)
 
 
 def failing(part: Question, inputs: Sequence[B], outcome: list[B], ones: B) -> B:
     """Where measuring the lines as `outcome` breaks a certain part."""
-    expected = None if part.reference is None else values_of(part.reference, inputs, ones)
-    wrong = ones ^ ones
-    for failure in compare(part, inputs, Values(outcome), expected, ones).failures:
-        wrong = wrong | failure
-    return wrong
+    found = compare(part, inputs, Values(outcome), expected_values(part, inputs, ones), ones)
+    return reduce(or_, found.failures, ones ^ ones)

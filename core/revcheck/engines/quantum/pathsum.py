@@ -8,16 +8,17 @@ that is summed over:
   variable `z`, both go, and R takes the place of `z`.
 - If P has πy·(1/2 + Q), the sum is √2 times a phase that depends on Q.
 
-The cheapest step comes first, which zips two similar circuits up from where they meet.
+The cheapest step comes first, so two similar circuits cancel outward from where they meet.
 """
 
 from __future__ import annotations
 
 import heapq
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Collection, Iterable
 from math import comb
 
+from revcheck.base.budget import Allowance
 from revcheck.engines.quantum.operations import Dial
 
 Monomial = frozenset[int]
@@ -27,26 +28,9 @@ Boolean = set[Monomial]
 EMPTY: Monomial = frozenset()
 
 
-class Exhausted(Exception):
-    """The allowance is used up. The sum that was being changed is no longer valid."""
-
-
-class Allowance:
-    """Steps, each about a microsecond, shared by a sum and its copies."""
-
-    def __init__(self, steps: float, stop: Callable[[], bool] = lambda: False) -> None:
-        self.steps, self._stop = steps, stop
-        self._since = 0
-
-    def spend(self, steps: int) -> None:
-        self.steps -= steps
-        self._since += steps
-        if self.steps < 0 or (self._since > 20_000 and self._stop()):
-            raise Exhausted
-        self._since %= 20_001
-
-
 class PathSum:
+    """Copies share the allowance. After `Spent`, the sum that was being changed is not valid."""
+
     def __init__(self, dial: Dial, allowance: Allowance) -> None:
         self.dial, self.allowance = dial, allowance
         self.terms: dict[Monomial, int] = {}

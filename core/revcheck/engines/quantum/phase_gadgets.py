@@ -11,18 +11,20 @@ A form is an integer: bit 0 is the constant 1, and bit `v + 1` is variable `v`.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
+from revcheck.base.bits import set_bits, transposed
+from revcheck.base.budget import Allowance, Spent
 from revcheck.engines.quantum.miter import QuantumMiter
 from revcheck.engines.quantum.operations import HADAMARD, NOT
-from revcheck.engines.quantum.pathsum import EMPTY, Allowance, Exhausted, PathSum
+from revcheck.engines.quantum.pathsum import EMPTY, PathSum
 
 FINER_BITS = 7
 """A phase on `k` wires is 2^k - 1 parities, whose angles need `k - 1` more bits."""
 
 
-def amplitude(miter: QuantumMiter, allowance: Allowance, values: Sequence[int] | None) -> PathSum:
-    """What is left of ⟨x|miter|x⟩, on a dial that is `FINER_BITS` finer. Raises `Exhausted`."""
+def by_parities(miter: QuantumMiter, allowance: Allowance, values: Sequence[int] | None) -> PathSum:
+    """What is left of ⟨x|miter|x⟩, on a dial that is `FINER_BITS` finer. Raises `Spent`."""
     total = _Sum(miter, allowance)
     starts = [0 if s < 0 else 2 << s if values is None else values[s] for s in miter.sources]
     wires = list(starts)
@@ -43,20 +45,6 @@ def amplitude(miter: QuantumMiter, allowance: Allowance, values: Sequence[int] |
             total.hadamard(first ^ last)
             total.roots += 1
     return total.reduced()
-
-
-def _bits(mask: int) -> Iterator[int]:
-    while mask:
-        bit = mask.bit_length() - 1
-        yield bit
-        mask ^= 1 << bit
-
-
-def _transposed(rows: Sequence[int], width: int) -> list[int]:
-    if not rows or not width:
-        return [0] * width
-    text = "".join([format(row, f"0{width}b") for row in reversed(rows)])
-    return [int(text[width - 1 - column :: width], 2) for column in range(width)]
 
 
 class _Sum:
@@ -86,7 +74,7 @@ class _Sum:
         if 0 in forms:
             return
         if len(forms) > FINER_BITS + 1:
-            raise Exhausted
+            raise Spent
         if not forms:
             self._phase += angle
         elif len(forms) == 2 and angle == pi:
@@ -111,7 +99,7 @@ class _Sum:
             self._phase += count * (self.dial.pi // 2)
             count, form = -count, form ^ 1
         self._allowance.spend(form.bit_count() // 2)
-        for bit in _bits(form) if count % 4 else ():
+        for bit in set_bits(form) if count % 4 else ():
             self._quarters[bit] += count
             if count % 2:
                 self._edges[bit] ^= form ^ 1 << bit
@@ -125,7 +113,7 @@ class _Sum:
         first, second = first & ~1, second & ~1
         self._allowance.spend((first.bit_count() + second.bit_count()) // 3)
         for one, other in ((first, second), (second, first)):
-            for bit in _bits(one):
+            for bit in set_bits(one):
                 self._edges[bit] ^= other
         self._add_quarters(2, first & second)
 
@@ -133,7 +121,7 @@ class _Sum:
         """Removes a variable from the Clifford part, and returns its quarters and its edges."""
         quarters, edges = self._quarters[bit] % 4, self._edges[bit]
         self._quarters[bit] = self._edges[bit] = 0
-        for other in _bits(edges):
+        for other in set_bits(edges):
             self._edges[other] ^= 1 << bit
         return quarters, edges
 
@@ -145,12 +133,12 @@ class _Sum:
                 break
             before, angles, width = size, list(self._parities.values()), len(self._edges)
             self._allowance.spend(len(angles) * width // 80 + width)
-            self._columns = _transposed(list(self._parities), width)
+            self._columns = transposed(list(self._parities), width)
             for bit in self._unnoticed():
                 if self._summed >> bit & 1 and self._vanishes is None:
                     self._sum_out(bit)
             self._parities.clear()
-            for form, angle in zip(_transposed(self._columns, len(angles)), angles, strict=True):
+            for form, angle in zip(transposed(self._columns, len(angles)), angles, strict=True):
                 self._add_parity(angle, form)
         return self._multiplied_out()
 
@@ -166,7 +154,7 @@ class _Sum:
         """Changes variables until as many as possible are in no parity, and returns those."""
         columns, found = self._columns, []
         basis: dict[int, tuple[int, int]] = {}
-        for bit in sorted(_bits(self._summed), key=lambda bit: columns[bit].bit_count()):
+        for bit in sorted(set_bits(self._summed), key=lambda bit: (columns[bit].bit_count(), -bit)):
             column, direction = columns[bit], 1 << bit
             while column and (known := basis.get(column.bit_length())):
                 column, direction = column ^ known[0], direction ^ known[1]
@@ -175,7 +163,7 @@ class _Sum:
                 basis[column.bit_length()] = (column, direction)
                 continue
             quarters = edges = 0
-            for other in _bits(direction):
+            for other in set_bits(direction):
                 quarters += self._quarters[other] + (self._edges[other] & direction).bit_count()
                 edges ^= self._edges[other] | self._quarters[other] % 2 << other
             self._take(bit)
@@ -198,18 +186,20 @@ class _Sum:
             if zero:
                 self._vanishes = zero & -zero
             return
-        solved = min(_bits(zero & self._summed), key=lambda bit: self._columns[bit].bit_count())
+        solved = min(
+            set_bits(zero & self._summed)[::-1], key=lambda bit: self._columns[bit].bit_count()
+        )
         value, column = zero ^ 1 << solved, self._columns[solved]
         quarters, edges = self._take(solved)
         self._summed ^= 1 << solved
         self._add_quarters(quarters, value)
         self._add_sign(value, edges)
-        for other in _bits(zero) if column else ():
+        for other in set_bits(zero) if column else ():
             self._columns[other] ^= column
 
     def _multiplied_out(self) -> PathSum:
         def variables(form: int) -> list[frozenset[int]]:
-            return [frozenset((bit - 1,)) for bit in _bits(form & ~1)]
+            return [frozenset((bit - 1,)) for bit in set_bits(form & ~1)[::-1]]
 
         total, pi = PathSum(self.dial, self._allowance), self.dial.pi
         if self._vanishes is not None:
@@ -217,7 +207,7 @@ class _Sum:
             return total
         total.roots = self.roots
         total.add(self._phase, [EMPTY])
-        for bit in _bits(self._summed):
+        for bit in set_bits(self._summed):
             total.sum_over(bit - 1)
         for bit, edges in enumerate(self._edges[1:], 1):
             total.add(self._quarters[bit] * (pi // 2), variables(1 << bit))

@@ -19,6 +19,8 @@ from fractions import Fraction
 from functools import cached_property, partial
 from typing import NamedTuple
 
+from revcheck.base.bits import set_bits, transposed
+from revcheck.base.budget import UNLIMITED, Budget, Spent
 from revcheck.engines.quantum import parts
 from revcheck.engines.quantum.cancelling import cancel
 from revcheck.engines.quantum.miter import QuantumMiter, aligned, build
@@ -67,13 +69,11 @@ class Estimate(NamedTuple):
     suspects: tuple[Input, ...] = ()
 
 
-class Blind(Exception):
-    """The state is too large for this way of running it."""
-
-
 class Observer:
-    def __init__(self, part: Question, stop: Callable[[], bool] = lambda: False) -> None:
-        self.part, self._stop = part, stop
+    """A way of running an input raises `Spent` if the state is too large for it."""
+
+    def __init__(self, part: Question, budget: Budget = UNLIMITED) -> None:
+        self.part, self._budget = part, budget
         self._sides = aligned(part) if isinstance(part.reference, Side) else (part.circuit,)
         self._gates = sum(len(side.gates) for side in self._sides)
         self._width = len(self._sides[0].sources)
@@ -92,16 +92,15 @@ class Observer:
 
     def glance(self, inputs: Iterable[Input]) -> Difference | None:
         """Costs a few passes over the gates for each input, and sees what that allows."""
-        try:
+        with suppress(Spent):
             return self.simulate(inputs, self._terms(_QUICK_TERMS, 8 * self._gates + 4000))
-        except Blind:
-            return None
+        return None
 
     def sweep(self, inputs: Callable[[], Iterable[Input]]) -> Difference | None:
-        """In floating point. Raises `Blind` unless it has seen all the inputs."""
+        """In floating point. Raises `Spent` unless it has seen all the inputs."""
         try:
             return self.simulate(inputs(), self._few_terms)
-        except Blind:
+        except Spent:
             return self.simulate(inputs(), self._arrays)
 
     def search(self, inputs: Callable[[], Iterable[Input]]) -> Difference | None:
@@ -113,14 +112,14 @@ class Observer:
         ways: list[Callable[[Iterable[Input]], Difference | None]]
         ways = [] if self.part.partial else [self._by_paths, self._in_field]
         for run in runs:
-            with suppress(Blind):
+            with suppress(Spent):
                 if found := self.simulate(inputs(), run):
                     return found
                 break
         else:
             ways.insert(1, partial(self.simulate, run=self._arrays))
         for way in ways:
-            with suppress(Blind):
+            with suppress(Spent):
                 if found := way(inputs()):
                     return found
         return None
@@ -153,8 +152,7 @@ class Observer:
 
     def _counting(self, inputs: Iterable[Input]) -> Iterator[Input]:
         for witness in inputs:
-            if self._stop():
-                raise Blind
+            self._budget.check()
             if parts.required(self.part, witness, 1):
                 yield witness
 
@@ -164,7 +162,7 @@ class Observer:
         for side in self._sides:
             state = run(side, basis_state(sourced(side.sources, witness, 1)))
             if state is None:
-                raise Blind
+                raise Spent
             if states and self._places is not None:
                 state = {gathered(key, self._places): value for key, value in state.items()}
             states.append(state)
@@ -198,7 +196,7 @@ class Observer:
             return None
         from revcheck.simulate import dense
 
-        state, lost = dense.run(side.gates, self._width, start, terms, self._stop) or (None, 0.0)
+        state, lost = dense.run(side.gates, self._width, start, terms, self._budget) or (None, 0.0)
         self._lost += lost
         return state
 
@@ -210,11 +208,9 @@ class Observer:
         if expected is None:
             keys = list(actual)
             ones = (1 << len(keys)) - 1
-            rows = [format(key, f"0{self._width}b") for key in reversed(keys)]
-            columns = [int("".join(column), 2) for column in zip(*rows, strict=True)][::-1]
+            columns = transposed(keys, self._width)
             mask = parts.failing(part, [ones * bit for bit in witness], columns, ones)
-            bits = format(mask, "b")[::-1]
-            wrong = [key for key, bit in zip(keys, bits, strict=False) if bit == "1"]
+            wrong = [keys[at] for at in set_bits(mask)]
             apart = math.hypot(*(abs(actual[key]) for key in wrong))
             return apart, max(wrong, key=lambda key: abs(actual[key]), default=0)
         mine, theirs = (
@@ -227,7 +223,7 @@ class Observer:
     def _in_field(self, inputs: Iterable[Input]) -> Difference | None:
         field = exact_field(gate for side in self._sides for gate in side.gates)
         if field is None:
-            raise Blind
+            raise Spent
         run, modulus = self._terms(1 << 14, 10 * _WORK + 12 * self._gates, field), field.modulus
         first = None
         for witness in self._counting(inputs):
@@ -249,18 +245,20 @@ class Observer:
         try:
             miter = build(self.part)
         except TooFine:
-            raise Blind from None
+            raise Spent from None
         return miter._replace(ops=cancel(miter.ops, miter.dial))
 
     def _by_paths(self, inputs: Iterable[Input]) -> Difference | None:
         from revcheck.engines.quantum.amplitudes import examine
 
+        if not self._budget.uses("paths"):
+            return None
         miter, first, misses = self._miter, None, 0
         for witness in self._counting(inputs):
-            found = examine(miter, _WORK / 2 + 100 * len(miter.ops), self._stop, witness)
+            found = examine(miter, _WORK / 2 + 100 * len(miter.ops), self._budget, witness)
             if found is None:
                 if (misses := misses + 1) > 2:
-                    raise Blind
+                    raise Spent
             elif found.phase is None:
                 return Difference(self.part, witness)
             elif first is None:

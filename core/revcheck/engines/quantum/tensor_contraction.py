@@ -1,4 +1,4 @@
-"""Zips two circuits up from the miter's seam, holding their product as small dense blocks.
+"""Contracts the miter from its seam outward, as a product of small tensors. The engine `zip`.
 
 While a compiled circuit keeps step with its source, the product of the gates taken from both is a
 permutation of the wires, times matrices on a few wires each. A gate joins the blocks on its wires,
@@ -18,6 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from revcheck.base.budget import Budget
+from revcheck.base.sequences import inverse_permutation
 from revcheck.engines.quantum.factors import Factor, factors
 from revcheck.engines.quantum.miter import build
 from revcheck.engines.quantum.refutation import Estimate
@@ -26,7 +27,6 @@ from revcheck.model.gates import line_of
 from revcheck.simulate.dense import Vector
 from revcheck.simulate.state_vectors import PROVED_DISTANCE, TOLERANCE, basis_state
 
-_WIDEST = 6
 _ROUNDING = TOLERANCE / 10
 _LEADS = (-0.01, 0.01, -0.04, 0.04, -1, 1)
 """By what share of its gates the early side is let ahead."""
@@ -48,24 +48,26 @@ class JointTensor(NamedTuple):
 
 
 def examine(part: Question, budget: Budget) -> Estimate | None:
-    miter = build(part)
-    if any(len(op.wires) > _WIDEST for op in miter.ops):
+    miter, widest = build(part), budget.tuning.widest_tensor
+    if any(len(op.wires) > widest for op in miter.ops):
         return None
     seam = sum(not op.late for op in miter.ops)
     late, early = factors(miter.ops[seam:], miter.dial), factors(miter.ops[:seam], miter.dial)
     # Multiplying from the right is multiplying the transposes from the left.
     early = [f._replace(entries=[f.entries[at] for at in (0, 2, 1, 3)]) for f in reversed(early)]
-    product = _zipped(_Product((_units(late), _units(early)), len(miter.sources)), budget)
+    product = _contracted(
+        _Product((_units(late), _units(early)), len(miter.sources), widest), budget
+    )
     ends = None
-    if product.front(0) and miter.variables == len(miter.sources):
-        # A fault stops the zip. From the other side of the circle, it is met last.
+    if product.front(0) and miter.variables == len(miter.sources) and budget.uses("both ends"):
+        # A fault stops the contraction. From the other side of the circle, it is met last.
         rest, ends = product.turned()
-        product = _zipped(rest, budget)
+        product = _contracted(rest, budget)
     shift = cmath.exp(1j * math.pi * miter.dial.angle(miter.global_phase))
     return None if product.front(0) else product.estimate(miter.sources, shift, ends)
 
 
-def _zipped(product: _Product, budget: Budget) -> _Product:
+def _contracted(product: _Product, budget: Budget) -> _Product:
     """With all units taken or, failing that, the last product in which nothing was entangled.
 
     After a dead end, it goes back there and favours one side.
@@ -90,7 +92,7 @@ def _applied(unit: Unit, tensor: Vector, axes: list[int]) -> Vector:
     order = [*axes, *(axis for axis in range(tensor.ndim) if axis not in axes)]
     size = 1 << len(axes)
     product = unit.tensor.reshape(size, size) @ tensor.transpose(order).reshape(size, -1)
-    return product.reshape(tensor.shape).transpose(sorted(range(len(order)), key=order.__getitem__))
+    return product.reshape(tensor.shape).transpose(inverse_permutation(order))
 
 
 def _transposed(unit: Unit) -> Unit:
@@ -127,8 +129,8 @@ def _units(gates: Sequence[Factor]) -> list[Unit]:
 
 
 class _Product:
-    def __init__(self, units: tuple[list[Unit], list[Unit]], width: int) -> None:
-        self._units = units
+    def __init__(self, units: tuple[list[Unit], list[Unit]], width: int, widest: int) -> None:
+        self._units, self._widest = units, widest
         self._queues: list[list[list[int]]] = [[[] for _ in range(width)] for _ in units]
         for queues, side in zip(self._queues, units, strict=True):
             for number, unit in enumerate(side):
@@ -176,7 +178,7 @@ class _Product:
 
     def _take_freely(self, side: int, number: int) -> bool:
         blocks = self._joined(side, number)
-        if sum(len(block.legs[side]) for block in blocks) > _WIDEST:
+        if sum(len(block.legs[side]) for block in blocks) > self._widest:
             return False
         waiting = self._take(side, number)
         while waiting:
@@ -214,7 +216,7 @@ class _Product:
         return {(end, wire) for end, legs in enumerate(block.legs) for wire in legs}
 
     def turned(self) -> tuple[_Product, dict[int, int]]:
-        """What is left, to be zipped from the inputs, and the wires that its own become at the end.
+        """What is left, to contract from the inputs, and the wires that its own become at the end.
 
         Nothing may be entangled.
         """
@@ -228,7 +230,7 @@ class _Product:
         ]
         early, late = ([*map(_transposed, reversed(units))] for units in left)
         late += [Unit(block.legs[EARLY], block.tensor) for block in self._blocks[EARLY]]
-        rest = _Product((late, early), len(self._taken[LATE]))
+        rest = _Product((late, early), len(self._taken[LATE]), self._widest)
         rest._error = self._error
         return rest, {block.legs[EARLY][0]: block.legs[LATE][0] for block in self._blocks[EARLY]}
 

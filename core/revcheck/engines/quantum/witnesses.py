@@ -16,10 +16,9 @@ from revcheck.simulate.state_vectors import Simulator, basis_state
 
 NOT_SHOWN = "the circuits seem to differ, but no input that shows it could be simulated"
 
-ZIPPED = 3
+CONTRACTED = 3
 """The stage of reduction that follows those of `Blocks.stages`."""
 
-_SEARCH_SECONDS = 6.0
 _BEAM = 16
 _RANDOM_INPUTS = 6
 _ALL_INPUTS = 10
@@ -60,27 +59,31 @@ def locate(
         return _distinct(chain(likeliest, first_inputs(part.variables, _RANDOM_INPUTS)))
 
     # The miter's own states show the difference too, so a basis input is worth only so much.
-    brief = budget.at_most(min(_SEARCH_SECONDS, budget.remaining / 2)) if miter else budget
-    observer = Observer(part, lambda: brief.spent)
+    brief = (
+        budget.at_most(min(budget.tuning.witness_seconds, budget.remaining / 2))
+        if miter
+        else budget
+    )
+    observer = Observer(part, brief)
     found = observer.search(inputs)
     if found is None and part.variables <= _ALL_INPUTS:
         found = observer.search(lambda: every_input(part.variables))
     if found is not None:
         return different(found, engine)
     if miter is not None:
-        observer = Observer(miter.as_question(), lambda: budget.spent)
+        observer = Observer(miter.as_question(), budget)
         if found := observer.search(lambda: suspects):
             return different(found, "simplify", prepared=miter.stage)
     return Outcome("unknown", engine, reason=NOT_SHOWN)
 
 
 def after_contraction(part: Question, suspects: Sequence[Input], budget: Budget) -> Outcome:
-    """The suspects are inputs, or states from where the zips from both ends met."""
-    brief = budget.at_most(min(_SEARCH_SECONDS, budget.remaining / 2))
+    """The suspects are inputs, or states from where the contractions from both ends met."""
+    brief = budget.at_most(min(budget.tuning.witness_seconds, budget.remaining / 2))
     inputs = [*_distinct(chain(suspects, first_inputs(part.variables, _RANDOM_INPUTS)))]
-    if found := Observer(part, lambda: brief.spent).search(lambda: inputs):
+    if found := Observer(part, brief).search(lambda: inputs):
         return different(found, "zip")
-    return Outcome("different", "zip", suspects[-1], prepared=ZIPPED)
+    return Outcome("different", "zip", suspects[-1], prepared=CONTRACTED)
 
 
 def _pulled_back(miter: QuantumMiter, values: Input) -> Iterator[Input]:

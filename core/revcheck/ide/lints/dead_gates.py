@@ -8,10 +8,10 @@ from itertools import islice
 from revcheck.base.bits import all_ones, all_patterns
 from revcheck.base.problems import Code, Edit, Problem, QuickFix
 from revcheck.formats import format_of
+from revcheck.miter.commutation import inverse_pairs
 from revcheck.model.circuit import Circuit
-from revcheck.model.gates import Gate, line_of
-from revcheck.model.kinds import BOOLEAN_KINDS, FLIP_KINDS
-from revcheck.simulate.boolean import firing, run
+from revcheck.model.kinds import BOOLEAN_KINDS
+from revcheck.simulate.boolean import Lines, open_controls, within
 
 MOST = 50
 """Of each kind. A generated circuit can have thousands, and one mark for each helps nobody."""
@@ -24,9 +24,11 @@ def dead_gates(circuit: Circuit, rows: Sequence[str]) -> Iterator[Problem]:
     for at in sorted(idle):
         message = "this gate can never fire: with the constant inputs, its controls never all hold"
         yield _problem(circuit, rows, (at,), "never-fires", message, "Remove the gate")
+    # A pair around an assertion is there for the assertion.
+    assertions = {note.position for note in circuit.annotations if note.name == "assert"}
     pairs = (
         pair
-        for pair in _cancelling(circuit)
+        for pair in inverse_pairs(circuit.gates, len(circuit.lines), assertions)
         if idle.isdisjoint(pair) and all(_has_own_row(circuit, at) for at in pair)
     )
     for pair in islice(pairs, MOST):
@@ -34,68 +36,20 @@ def dead_gates(circuit: Circuit, rows: Sequence[str]) -> Iterator[Problem]:
         yield _problem(circuit, rows, pair, "gates-cancel", message, "Remove both gates")
 
 
-def _cancelling(circuit: Circuit) -> Iterator[tuple[int, int]]:
-    """Inverse gates with nothing between them that they do not commute with."""
-    width = len(circuit.lines)
-    # For each line: the last gate that changed it, and the last that was no mere flip of it.
-    changed, used = [-1] * width, [-1] * width
-    # A pair around an assertion is there for the assertion.
-    assertions = {note.position for note in circuit.annotations if note.name == "assert"}
-    shapes = {gate: (gate.inverse(), [*map(line_of, gate.controls)]) for gate in set(circuit.gates)}
-    waiting: dict[Gate, int] = {}
-    for at, gate in enumerate(circuit.gates):
-        if at in assertions:
-            waiting.clear()
-        inverse, controls = shapes[gate]
-        flips = gate.kind in FLIP_KINDS
-        first = waiting.pop(inverse, None)
-        if (
-            first is not None
-            and all(changed[line] < first for line in controls)
-            and all(used[t] <= first and (flips or changed[t] <= first) for t in gate.targets)
-        ):
-            yield first, at
-        else:
-            waiting[gate] = at
-        for line in controls if flips else (*controls, *gate.targets):
-            used[line] = at
-        for line in gate.targets:
-            changed[line] = at
-
-
 def _idle(circuit: Circuit) -> Iterator[int]:
     """Without constants every state occurs everywhere, so every gate fires."""
-    free = len(circuit.ports.free)
-    if free == len(circuit.lines):
+    gates, starts, free = circuit.gates, circuit.ports.starts, len(circuit.ports.free)
+    if free == len(starts):
         return iter(())
-    affordable = (len(circuit.gates) + len(circuit.lines)) << free <= _SIMULATED_BITS
-    if affordable and {gate.kind for gate in circuit.gates} <= BOOLEAN_KINDS:
-        return _idle_on_all_inputs(circuit, free)
-    return _idle_by_constants(circuit)
-
-
-def _idle_on_all_inputs(circuit: Circuit, free: int) -> Iterator[int]:
+    affordable = (len(gates) + len(starts)) << free <= _SIMULATED_BITS
+    if not affordable or not {gate.kind for gate in gates} <= BOOLEAN_KINDS:
+        holding = {line if bit else ~line for line, bit in enumerate(starts) if bit is not None}
+        return (at for at, left in enumerate(open_controls(gates, holding)) if left is None)
     ones, patterns = all_ones(free), iter(all_patterns(free))
-    state = [next(patterns) if value is None else value * ones for value in circuit.ports.starts]
-    for at, gate in enumerate(circuit.gates):
-        if not firing(gate.controls, state, ones):
-            yield at
-        run((gate,), state, ones)
-
-
-def _idle_by_constants(circuit: Circuit) -> Iterator[int]:
-    known = list(circuit.ports.starts)
-    for at, gate in enumerate(circuit.gates):
-        holds = {
-            None if (value := known[line_of(control)]) is None else value == (control >= 0)
-            for control in gate.controls
-        }
-        if False in holds:
-            yield at
-            continue
-        for line in gate.targets:
-            value = known[line]
-            known[line] = None if value is None or None in holds or gate.kind != "x" else 1 - value
+    start = (next(patterns) if value is None else value * ones for value in starts)
+    lines = Lines(start, ones, BOOLEAN_KINDS)
+    positions = lines.along(gates, range(len(gates)))
+    return (at for at in positions if not within(ones, gates[at].controls, lines.high))
 
 
 def _has_own_row(circuit: Circuit, at: int) -> bool:

@@ -14,17 +14,10 @@ from dataclasses import replace
 from revcheck.base.budget import Budget, Spent
 from revcheck.engines.quantum.operations import TooFine
 from revcheck.engines.quantum.parts import parts
+from revcheck.miter.commutation import commute
 from revcheck.miter.question import Question
 from revcheck.model.gates import Gate
-from revcheck.repairs.changes import (
-    Change,
-    applied,
-    commute,
-    composed,
-    insertion,
-    interchange,
-    removal,
-)
+from revcheck.repairs.changes import Change, applied, composed, insertion, interchange, removal
 from revcheck.repairs.quantum import meet_in_the_middle
 
 MOST_GATES = 200
@@ -45,7 +38,7 @@ def candidates(
         for first in _guesses(gates):
             circuit = replace(question.circuit, gates=applied(gates, first))
             part = parts(replace(question, circuit=circuit))[0]
-            seconds = meet_in_the_middle.changes(part, [witness], shapes[:16], budget.check)
+            seconds = meet_in_the_middle.changes(part, [witness], shapes[:16], budget)
             yield [_tidied(gates, composed(gates, first, second)) for second in seconds]
 
 

@@ -8,17 +8,21 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import chain, combinations
 
+from revcheck.base.bits import transposed
+from revcheck.base.budget import Budget
 from revcheck.engines.quantum.miter import aligned
 from revcheck.engines.quantum.refutation import Input
 from revcheck.engines.quantum.witnesses import first_inputs
 from revcheck.formats.angles import simple_fraction
 from revcheck.miter.question import Question, sourced
-from revcheck.model.gates import Gate, gate, inverted, line_of
+from revcheck.model.gates import Gate, gate, inverted
 from revcheck.repairs.changes import Change, insertion, removal, replacement
+from revcheck.repairs.cubes import greedy_cover
+from revcheck.simulate.boolean import within
 from revcheck.simulate.state_vectors import COMPLEX, Simulator, State, basis_state, gathered
 
 Shape = tuple[str, Fraction | float]
@@ -32,15 +36,15 @@ _SWAP_WIDTH = 24
 
 
 def changes(
-    part: Question, failing: Sequence[Input], shapes: Sequence[Shape], check: Callable[[], None]
+    part: Question, failing: Sequence[Input], shapes: Sequence[Shape], budget: Budget
 ) -> Iterator[Change]:
-    """`check` may raise to stop it."""
+    """Single changes that pass on the `failing` inputs and some others. May raise `Spent`."""
     gates, width = part.circuit.gates, len(part.circuit.sources)
-    forward, backward = _starts(part, failing, check)
+    forward, backward = _starts(part, failing, budget)
     simulator = Simulator(_MOST_TERMS)
     previous: list[Gate] = []
     for position, old in enumerate((*gates, None)):
-        check()
+        budget.check()
         if not forward or _rivals(forward, backward) is None:
             return
         missing = list(_bridges(forward, backward, width, shapes, ()))
@@ -56,9 +60,7 @@ def changes(
         forward = simulator.apply(old, forward)
 
 
-def _starts(
-    part: Question, failing: Sequence[Input], check: Callable[[], None]
-) -> tuple[State, State]:
+def _starts(part: Question, failing: Sequence[Input], budget: Budget) -> tuple[State, State]:
     """The inputs, and what they would have to be for the circuit to give the right outputs."""
     circuit, reference = aligned(part)
     width = len(circuit.sources)
@@ -71,7 +73,7 @@ def _starts(
     forward: State = {}
     backward: State = {}
     for tag, values in enumerate(dict.fromkeys(chain(failing, drawn[:8], near, drawn))):
-        check()
+        budget.check()
         start, theirs = (basis_state(sourced(s.sources, values, 1)) for s in (circuit, reference))
         state = simulator.run(reference.gates, {theirs: 1})
         state = state and simulator.run(undoing, {gathered(k, places): a for k, a in state.items()})
@@ -168,12 +170,6 @@ def _cube(fired: list[int], idle: list[int], lines: Sequence[int], target: int) 
         ones, zeros = ones & key, zeros & ~key
     literals = [line for line in lines if ones >> line & 1 and line != target]
     literals += [~line for line in lines if zeros >> line & 1 and line != target]
-    controls = []
-    while idle:
-        passing = {c: [k for k in idle if (k >> line_of(c) & 1) == (c >= 0)] for c in literals}
-        best = min(passing, key=lambda control: len(passing[control]), default=None)
-        if best is None or len(passing[best]) == len(idle):
-            return None
-        controls.append(best)
-        idle = passing[best]
-    return controls
+    width, off = 1 + max(lines), (1 << len(idle)) - 1
+    state = transposed([key % (1 << width) for key in idle], width)
+    return None if within(off, literals, state) else greedy_cover(off, literals, state)

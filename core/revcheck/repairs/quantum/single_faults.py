@@ -14,7 +14,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations, permutations
+from itertools import combinations, permutations, product
 
 from revcheck.base.budget import Budget, Spent
 from revcheck.engines import decide
@@ -25,17 +25,17 @@ from revcheck.engines.quantum.parts import parts
 from revcheck.engines.quantum.refutation import Input, Observer
 from revcheck.miter.question import Question, Side
 from revcheck.model.gates import Gate, gate, line_of
-from revcheck.model.kinds import ROTATION_KINDS
+from revcheck.model.kinds import DIAGONAL_KINDS, ROTATION_KINDS
 from revcheck.repairs.changes import Change, Splice, applied, insertion, removal, replacement
 from revcheck.repairs.quantum import meet_in_the_middle
 from revcheck.repairs.quantum.meet_in_the_middle import Shape
+from revcheck.repairs.variants import exchanged
 
 _MOST_FOUND = 3
 _MOST_LEFT = 6
 """Operations in a miter that still points at one gate."""
 _MOST_PLACES = 12
 _MEETINGS = 3
-_TRYING_SECONDS = 10.0
 _COMMON: tuple[Shape, ...] = (
     *((kind, 0) for kind in ("x", "h", "y", "v", "v+")),
     *(("phase", Fraction(1, divisor)) for divisor in (1, 2, -2, 4, -4)),
@@ -44,7 +44,7 @@ _COMMON: tuple[Shape, ...] = (
 
 def candidates(question: Question, witness: Input, budget: Budget) -> Iterator[Change]:
     """Changes to the question's gates under which it holds."""
-    search = _Search(question, witness, budget)
+    search = _FaultSearch(question, witness, budget)
     with suppress(Spent, TooFine):
         for proposals in search.sources():
             found = 0
@@ -58,7 +58,7 @@ def candidates(question: Question, witness: Input, budget: Budget) -> Iterator[C
                 return
 
 
-class _Search:
+class _FaultSearch:
     def __init__(self, question: Question, witness: Input, budget: Budget) -> None:
         self._question, self.budget = question, budget
         self._taps = question.contract.taps if question.contract else ()
@@ -76,16 +76,13 @@ class _Search:
             yield _from_the_miter(part)
             for _ in range(_MEETINGS):
                 known = len(self._inputs)
-                yield meet_in_the_middle.changes(part, self._inputs[:], self._shapes, self._check)
+                yield meet_in_the_middle.changes(part, self._inputs[:], self._shapes, self.budget)
                 if len(self._inputs) == known:
                     break
-        self.budget = self.budget.at_most(_TRYING_SECONDS)
+        self.budget = self.budget.at_most(self.budget.tuning.quantum_repair_seconds)
         yield (removal(position) for position in range(len(self._gates)))
         yield self._replacements()
         yield self._insertions()
-
-    def _check(self) -> None:
-        self.budget.check()
 
     def with_taps(self, change: Change) -> Change:
         ((start, stop, new),) = change
@@ -114,10 +111,8 @@ class _Search:
             if len(old.targets) == 1:
                 variants += [old._replace(kind=kind, angle=angle) for kind, angle in self._shapes]
             spare = [line for line in range(self._width) if line not in old.lines]
-            for line in old.lines:
-                for other in (*spare, *old.lines):
-                    exchange = {**{each: each for each in old.lines}, other: line, line: other}
-                    variants.append(old.moved(exchange))
+            for line, other in product(old.lines, (*spare, *old.lines)):
+                variants += exchanged((old,), line, other)
             variants += [gate(old.kind, (*old.controls, line), *old[2:]) for line in spare]
             for control in old.controls:
                 rest = [each for each in old.controls if each != control]
@@ -164,7 +159,7 @@ def _from_the_miter(part: Question) -> Iterator[Change]:
             if cure and cure.kind == "phase" and old.kind in ROTATION_KINDS:
                 mended = old._replace(angle=old.angle + cure.angle)
                 proposals.append((abs(depth), replacement(position, mended)))
-        if not here.isdisjoint(old.lines) and not (is_phase and old.kind in ("phase", "rz")):
+        if not here.isdisjoint(old.lines) and not (is_phase and old.kind in DIAGONAL_KINDS):
             depth += old.kind == "h" or not is_phase
             if cure:
                 proposals.append((abs(depth), insertion(position + 1, cure.moved(lines))))

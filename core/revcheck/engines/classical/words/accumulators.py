@@ -6,11 +6,12 @@ found here is a guess, for `sums` to prove.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from operator import eq
 from typing import NamedTuple
 
 from revcheck.base.bits import B
+from revcheck.base.budget import Budget
 from revcheck.model.gates import Gate
 from revcheck.simulate.boolean import run
 
@@ -35,7 +36,7 @@ def stretches(
     start: list[int],
     word: Sequence[int],
     ones: int,
-    check: Callable[[], None],
+    budget: Budget,
 ) -> list[Stretch] | None:
     """Cuts Toffoli gates, up to the last that changes the word. None if they are not additions.
 
@@ -48,7 +49,7 @@ def stretches(
     found: list[Stretch] = []
     state, at = list(start), 0
     while at < end:
-        check()
+        budget.check()
         begin, before = at, list(state)
         cleared = list(state)
         for line in word:

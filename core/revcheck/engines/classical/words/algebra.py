@@ -10,16 +10,16 @@ else, carry lookahead included, it soon explodes, and the method gives up.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
 from revcheck.base.budget import Budget
-from revcheck.engines.classical.aimed_patterns import WIDE_GATE
-from revcheck.engines.classical.findings import Finding, proving, try_patterns
+from revcheck.engines.classical.findings import Finding, proving
 from revcheck.engines.classical.fraig import Sweep
-from revcheck.miter.building import Signal, run_gates
-from revcheck.miter.evaluation import contract_signals
+from revcheck.engines.classical.solvers import SolverTask
+from revcheck.miter.building import Signal
+from revcheck.miter.evaluation import contract_signals, try_patterns
 from revcheck.miter.graph import FALSE, TRUE, Graph, Miter, variable_literals
 from revcheck.miter.hashing import cofactor
 from revcheck.miter.question import Contract, Question, Side, sourced
@@ -45,24 +45,16 @@ class _Equation(NamedTuple):
     expected: int
 
 
-def applies(question: Question) -> bool:
-    """Networks of full adders are made of small gates."""
-    if not question.is_boolean or (len(question.sides) == 1 and question.contract is None):
-        return False
-    wide = sum(len(each[1]) > WIDE_GATE for side in question.sides for each in side.gates)
-    return 4 * wide <= question.gate_count
-
-
-def solve(question: Question, patterns: Patterns, budget: Budget) -> Finding:
-    """Speaks of the goals of the question's `side_by_side` miter."""
-    graph = Graph(question.variables, budget.check)
+def solve(task: SolverTask, budget: Budget) -> Finding:
+    question, patterns = task.question, task.patterns
+    graph = Graph(question.variables, budget)
     holding: set[int] = set()
     for equations in _equations(question, graph):
         checks, *sides = zip(*equations, strict=True)
         # A sweep removes the gates that undo each other, but may also merge away a carry whose
         # terms were to cancel, so both forms are kept. In one graph the sides would tangle.
-        hashed = [cofactor(graph.finish(side), {}, budget.check) for side in sides]
-        actual, expected = (Sweep(side, patterns, budget.check).run() for side in hashed)
+        hashed = [cofactor(graph.finish(side), {}, budget) for side in sides]
+        actual, expected = (Sweep(side, patterns, budget).run() for side in hashed)
         forms = [*zip((actual, expected), hashed, strict=True)]
         first = 2 * question.variables + 2
         pairs = [*zip(actual.goals, expected.goals, strict=True)]
@@ -70,7 +62,7 @@ def solve(question: Question, patterns: Patterns, budget: Budget) -> Finding:
         for word in _words([at for at, pair in enumerate(pairs) if min(pair) >= first]):
             if open_.isdisjoint(word):
                 continue
-            rest = _difference(forms, _rising(word, expected), budget.check)
+            rest = _difference(forms, _rising(word, expected), budget)
             if rest == {}:
                 open_.difference_update(word)
             elif rest:
@@ -78,7 +70,7 @@ def solve(question: Question, patterns: Patterns, budget: Budget) -> Finding:
                 term = min(rest, key=len)
                 inputs = tuple(int(node in term) for node in range(1, question.variables + 1))
                 # It may be an input that the question does not care about.
-                if try_patterns(question, inputs, 1):
+                if try_patterns(question, Patterns(inputs, 1)):
                     return Finding(inputs)
         holding |= set(checks) - {checks[at] for at in open_}
     return proving("polynomials", holding, NO_POLYNOMIAL)
@@ -88,9 +80,9 @@ def _equations(question: Question, graph: Graph) -> Iterator[list[_Equation]]:
     """The compared outputs, and then each claim of the contract."""
     inputs = variable_literals(question.variables)
     circuit, reference = question.circuit, question.reference
-    final = run_gates(circuit.gates, sourced(circuit.sources, inputs, TRUE), graph)
+    final = graph.run(circuit.gates, sourced(circuit.sources, inputs, TRUE))
     if isinstance(reference, Side) and circuit.outputs:
-        other = run_gates(reference.gates, sourced(reference.sources, inputs, TRUE), graph)
+        other = graph.run(reference.gates, sourced(reference.sources, inputs, TRUE))
         lines = enumerate(zip(circuit.outputs, reference.outputs, strict=True))
         yield [_Equation(at, final[mine], other[theirs]) for at, (mine, theirs) in lines]
     if (contract := question.contract) is not None:
@@ -137,12 +129,12 @@ def _rising(word: list[int], side: Miter) -> list[int]:
 
 
 def _difference(
-    sides: Sequence[Sequence[Miter]], word: Sequence[int], check: Callable[[], None]
+    sides: Sequence[Sequence[Miter]], word: Sequence[int], budget: Budget
 ) -> Polynomial | None:
     """One side's word minus the other's, over the inputs. None if a side explodes in every form."""
     parts = []
     for sign, forms in zip((1, -1), sides, strict=True):
-        tries = (_Rewriting(form, len(word)).of_word(word, check) for form in forms)
+        tries = (_Rewriting(form, len(word)).of_word(word, budget) for form in forms)
         if (polynomial := next((each for each in tries if each is not None), None)) is None:
             return None
         parts.append((sign, polynomial))
@@ -157,12 +149,12 @@ class _Rewriting:
         """The terms by their newest node; those over inputs alone are under 0."""
         self._terms = 0
 
-    def of_word(self, word: Sequence[int], check: Callable[[], None]) -> Polynomial | None:
+    def of_word(self, word: Sequence[int], budget: Budget) -> Polynomial | None:
         side = self._side
         for node in side.inner:
             fanins = (literal >> 1 for literal in side.fanins[node])
             if all(fanin <= side.variables or fanin in self._written for fanin in fanins):
-                check()
+                budget.check()
                 definition = self._definition(node)
                 if definition is None:
                     continue
@@ -175,7 +167,7 @@ class _Rewriting:
         for node in reversed(side.inner):
             if not (terms := self._waiting.pop(node, None)):
                 continue
-            check()
+            budget.check()
             if (definition := self._definition(node)) is None:
                 return None
             self._terms -= len(terms)

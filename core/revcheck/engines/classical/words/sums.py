@@ -17,9 +17,9 @@ from math import gcd
 from revcheck.base.budget import Budget
 from revcheck.engines.classical import bdd
 from revcheck.engines.classical.findings import Finding, proving
+from revcheck.engines.classical.solvers import SolverTask
 from revcheck.engines.classical.words.accumulators import Stretch, stretches
 from revcheck.engines.classical.words.terms import WordStep, minus, remainder
-from revcheck.miter.building import run_gates
 from revcheck.miter.graph import FALSE, TRUE, Graph, variable_literals
 from revcheck.miter.hashing import HashedGraph
 from revcheck.miter.question import Question, Side, sourced
@@ -33,17 +33,12 @@ LEMMA_NODES = (1 << 15, 1 << 18)
 NO_SUM = "the outputs are not sums that cancel"
 
 
-def applies(question: Question) -> bool:
-    return question.is_boolean and len(question.sides) == 2
-
-
-def solve(question: Question, left: Sequence[int], patterns: Patterns, budget: Budget) -> Finding:
-    """`left` has the open goals of the question's `side_by_side` miter."""
-    sides = toffoli_sides(question)
+def solve(task: SolverTask, budget: Budget) -> Finding:
+    question, sides = task.question, toffoli_sides(task.question)
     equal: list[int] = []
-    for run in _runs([at for at in left if at < len(question.circuit.outputs)]):
+    for run in _runs([at for at in task.first_open if at < len(question.circuit.outputs)]):
         for word in chain(_words(sides, run), _words(sides, run[::-1])):
-            plans = _plans(sides, word, patterns, budget)
+            plans = _plans(sides, word, task.patterns, budget)
             if plans and sums_are_equal(question, word, plans, budget):
                 equal += word
                 break
@@ -89,9 +84,9 @@ def _plans(
 ) -> list[list[Stretch]]:
     plans = []
     for side in sides:
-        start = sourced(side.sources, patterns.inputs, patterns.ones)
+        start = sourced(side.sources, patterns.signals, patterns.ones)
         lines = [side.outputs[at] for at in word]
-        if (plan := stretches(side.gates, start, lines, patterns.ones, budget.check)) is None:
+        if (plan := stretches(side.gates, start, lines, patterns.ones, budget)) is None:
             return []
         plans.append(plan)
     return plans
@@ -103,7 +98,7 @@ def sums_are_equal(
     """Whether the checks in `word` were proved. Wrong cuts in a plan only make that fail."""
     # Variables beyond the inputs stand for the word at a stretch's start, and for tainted lines.
     tainted = sum(len(stretch.tainted) for plan in plans for stretch in plan)
-    graph = HashedGraph(question.variables + len(word) + tainted, budget.check)
+    graph = HashedGraph(question.variables + len(word) + tainted, budget)
     unused = iter(variable_literals(graph.variables)[question.variables :])
     anything = [next(unused) for _ in word]
     changes: list[WordStep] = []
@@ -114,7 +109,7 @@ def sums_are_equal(
             return False
         # The first side's changes, turned round, must undo the second's.
         changes = [(after, before) for before, after in changes] + own
-    rest = remainder(graph, changes, question.variables, budget.check)
+    rest = remainder(graph, changes, question.variables, budget)
     return rest is not None and _are_zero(graph, rest, budget)
 
 
@@ -141,8 +136,8 @@ def _changes(
             if state[line] > TRUE:
                 real[line], cleared[line] = variable, FALSE
         before = [[each[line] for line in word] for each in (real, cleared)]
-        run_gates(gates, real, graph)
-        run_gates(gates, cleared, graph)
+        graph.run(gates, real)
+        graph.run(gates, cleared)
         after = [[each[line] for line in word] for each in (real, cleared)]
 
         added = [minus(graph, new, old) for new, old in zip(after, before, strict=True)]
@@ -167,6 +162,6 @@ def _are_zero(graph: Graph, literals: Sequence[int], budget: Budget) -> bool:
     if not any(literals):
         return True
     lemma = graph.finish(literals)
-    found = bdd.solve(lemma, budget, LEMMA_NODES)
+    found = bdd.within_limits(lemma, LEMMA_NODES, budget)
     budget.check()
     return found.witness is None and found.decides(lemma)

@@ -6,9 +6,10 @@ A word is a sum of bits with weights. BDDs recognise equal bits however they wer
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from revcheck.base.budget import Budget
 from revcheck.engines.classical import bdd
 from revcheck.engines.classical.words.accumulators import difference
 from revcheck.miter.building import Signal
@@ -36,7 +37,7 @@ def minus(graph: Graph, a: Sequence[int], b: Sequence[int]) -> list[int]:
 
 
 def remainder(
-    graph: Graph, changes: Sequence[WordStep], inputs: int, check: Callable[[], None]
+    graph: Graph, changes: Sequence[WordStep], inputs: int, budget: Budget
 ) -> list[int] | None:
     """The sum of the changes, negated, or None if too few terms cancel.
 
@@ -55,10 +56,10 @@ def remainder(
     order = sorted(bdd.variable_orders(bits)[0], key=lambda variable: variable < inputs)
     terms = _Terms(sum(variable >= inputs for variable in order), len(order))
     try:
-        diagrams = dict(bdd.goal_diagrams(bits, order, NODE_LIMIT, check))
+        diagrams = dict(bdd.goal_diagrams(bits, order, NODE_LIMIT, budget))
         sizes = [diagrams[at].node_count() if at in diagrams else 0 for at in range(len(literals))]
         for start in range(0, len(literals), 2 * width):
-            check()
+            budget.check()
             middle = start + width
             added = sum(sizes[start:middle]) <= sum(sizes[middle : middle + width])
             for place in range(width):
