@@ -27,8 +27,8 @@ from revcheck.formats.real import writer
 from revcheck.model.circuit import Circuit, plain_circuit
 from revcheck.model.gates import Gate, toffoli
 from revcheck.repairs import meet_in_the_middle, pidd
+from revcheck.repairs.fault_simulation import Probe
 from revcheck.repairs.libraries import LIBRARIES
-from revcheck.repairs.probe import Probe
 
 RATIO, MEGABYTES, EXPONENT = 3, 300, 1.1
 SIZES = (1_000, 3_000, 10_000, 30_000, 100_000)

@@ -24,14 +24,14 @@ if TYPE_CHECKING:
     from revcheck.model.table import Table as Table
     from revcheck.repairs.api import Repair as Repair
     from revcheck.repairs.api import repair as repair
-    from revcheck.repairs.findings import Fix as Fix
+    from revcheck.repairs.diagnosis import Fix as Fix
     from revcheck.synthesis import Synthesis as Synthesis
     from revcheck.synthesis import synthesize as synthesize
 
 _HOMES = {
     "Circuit": "revcheck.model.circuit:Circuit",
     "Counterexample": "revcheck.model.result:Counterexample",
-    "Fix": "revcheck.repairs.findings:Fix",
+    "Fix": "revcheck.repairs.diagnosis:Fix",
     "Gate": "revcheck.model.gates:Gate",
     "InputError": "revcheck.base.problems:InputError",
     "Problem": "revcheck.base.problems:Problem",

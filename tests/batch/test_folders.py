@@ -91,9 +91,8 @@ class Unreliable:
         return self.futures.pop()
 
 
-def test_lost_and_hanging_workers_give_unknown(monkeypatch):
-    monkeypatch.setattr(files, "_GRACE_SECONDS", 0)
-    batch = files.Batch(None, Options(), False, 0.01, Unreliable(), 2, False)
+def test_lost_and_hanging_workers_give_unknown():
+    batch = files.Batch(None, Options(), False, 0.01, Unreliable(), 2, False, grace_seconds=0)
     results = list(files.check_files(["a.real", "b.real"], batch))
     assert [result.verdict for result in results] == ["unknown", "unknown"]
     assert results[0].reason == "the worker crashed" and "time" in results[1].reason

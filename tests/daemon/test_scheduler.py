@@ -4,7 +4,6 @@ import time
 
 import pytest
 
-from revcheck_server.daemon import scheduler
 from revcheck_server.daemon.scheduler import Rank, Scheduler
 from revcheck_server.daemon.settings import Limits
 from revcheck_server.runtime.pool import WorkerError
@@ -13,9 +12,9 @@ from tests.processes import has_ended
 LIMITS = Limits(100, 1000, 1)
 
 
-def scheduled(test):
+def scheduled(test, **options):
     async def main():
-        workers = Scheduler(LIMITS)
+        workers = Scheduler(LIMITS, **options)
         try:
             await test(workers)
         finally:
@@ -45,13 +44,12 @@ while not os.path.exists({str(go)!r}): time.sleep(0.01)
     scheduled(test)
 
 
-def test_a_worker_that_hangs_is_replaced(monkeypatch):
+def test_a_worker_that_hangs_is_replaced():
     async def test(workers):
         hung = await workers.run(lambda: Rank.EDITED, LIMITS, os.getpid)
-        monkeypatch.setattr(scheduler, "GRACE_SECONDS", 0.1)
         with pytest.raises(WorkerError, match=r"did not answer within the time limit of 0\.2 s"):
             await workers.run(lambda: Rank.EDITED, LIMITS._replace(seconds=0.2), time.sleep, 600)
         assert has_ended(hung)
         assert await workers.run(lambda: Rank.EDITED, LIMITS, abs, -1) == 1
 
-    scheduled(test)
+    scheduled(test, grace=0.1)

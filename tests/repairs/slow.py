@@ -1,6 +1,5 @@
 """The slow, obvious twin of the search: every single change, tried on every input."""
 
-from dataclasses import replace
 from itertools import combinations, permutations, product
 
 from revcheck.model.gates import gate
@@ -29,7 +28,18 @@ def single_changes(gates, width, library):
 
 
 def has_single_repair(circuit, reference, library):
+    def results(gates, bits):
+        try:
+            turns = naive.simulate(gates, bits)
+        except naive.NotBoolean:
+            return None
+        return [turns[line] for line in kept]
+
+    kept = reference.ports.kept
+    rows = [(bits, results(reference.gates, bits)) for bits in naive.all_inputs(reference)]
+    # Most changes leave a failing input failing.
+    rows.sort(key=lambda row: results(circuit.gates, row[0]) == row[1])
     return any(
-        naive.verdict(replace(circuit, gates=gates), reference) == "equivalent"
+        all(results(gates, bits) == wanted for bits, wanted in rows)
         for gates in single_changes(circuit.gates, len(circuit.lines), library)
     )

@@ -13,8 +13,8 @@ from revcheck.checking.pipeline import prepare
 from revcheck.model.circuit import plain_circuit
 from revcheck.model.kinds import BOOLEAN_KINDS
 from revcheck.repairs import changes, meet_in_the_middle, pair_filters
+from revcheck.repairs.fault_simulation import Probe
 from revcheck.repairs.libraries import LIBRARIES, GateLibrary
-from revcheck.repairs.probe import Probe
 from revcheck.repairs.search import search
 from tests import naive
 from tests.circuits import real

@@ -11,8 +11,8 @@ from revcheck.base.budget import Budget
 from revcheck.checking.pipeline import prepare
 from revcheck.formats.real import writer
 from revcheck.formats.text import split_rows
-from revcheck.repairs import spectrum
-from revcheck.repairs.probe import Probe
+from revcheck.repairs import interchange
+from revcheck.repairs.fault_simulation import Probe
 from revcheck.repairs.search import search
 from tests.circuits import real
 from tests.lsp.circuits import random_rows, with_header
@@ -67,7 +67,7 @@ def test_interchanged_gates_are_guessed_without_trying_pairs():
         question = prepare(circuit, reference).question
         probe = Probe(question, 10, patient())
         pair = tuple(at for at, gate in enumerate(circuit.gates) if gate != reference.gates[at])
-        assert pair in spectrum.likely_pairs(probe)
+        assert pair in interchange.likely_pairs(probe)
 
 
 def test_in_a_circuit_that_repeats_itself_the_touched_place_still_wins():

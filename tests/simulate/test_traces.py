@@ -4,7 +4,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from revcheck.model.gates import gate, toffoli
-from revcheck.simulate.boolean import QUARTER_VALUES
 from revcheck.simulate.traces import SUPERPOSED, UNKNOWN, Trace
 from tests import naive
 from tests.circuits import WITH_V, circuits, real
@@ -20,7 +19,7 @@ def test_values_are_those_of_the_naive_simulator(circuit, data, as_quantum):
             turns = naive.simulate(circuit.gates[:position], start)
         except naive.NotBoolean:
             continue
-        assert trace.at(position) == [QUARTER_VALUES[each] for each in turns]
+        assert trace.at(position) == [(0, "v", 1, "v+")[each] for each in turns]
 
 
 def test_any_position_of_a_long_circuit_in_any_order():

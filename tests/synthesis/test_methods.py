@@ -17,8 +17,8 @@ from revcheck.model.costs import circuit_costs
 from revcheck.model.gates import toffoli
 from revcheck.synthesis import COSTS, flow, synthesize
 from revcheck.synthesis.cascade import Cascade
-from revcheck.synthesis.cubes import minimise
 from revcheck.synthesis.design import Design, Prices, ranking
+from revcheck.synthesis.esop_minimisation import minimise
 from revcheck.synthesis.factoring import factorings
 from revcheck.synthesis.function import evenly
 from revcheck.synthesis.offers import table_facts

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from revcheck.base.problems import Code, InputError, Problem, listed
+from revcheck.base.problems import InputError, Problem, listed
 from revcheck.miter.question import ONE, ZERO, Lookup, Question, Side
 from revcheck.model.annotations import CLAIMS
-from revcheck.model.circuit import Annotation, Circuit, directive_problem
+from revcheck.model.circuit import Circuit, directive_problem
 from revcheck.model.table import Table
 
 if TYPE_CHECKING:
@@ -61,8 +61,9 @@ def require_an_entry(
     except TimeoutError:
         message = f"no entry of this table that counts was found in {SATISFY_SECONDS} s"
     table = next(each for each in reversed(tables) if isinstance(each, Table))
-    place = (table.path, table.directives, "variables")
-    raise InputError(directive_problem(*place, "error", "bad-reference", f"{message}, {_PURPOSE}"))
+    raise InputError(
+        directive_problem(table, "variables", "error", "bad-reference", f"{message}, {_PURPOSE}")
+    )
 
 
 def reference_contract(circuit: Circuit, reference: Circuit | Table | None) -> tuple[Problem, ...]:
@@ -72,19 +73,18 @@ def reference_contract(circuit: Circuit, reference: Circuit | Table | None) -> t
     unused = [n for n in notes if n.name in ("requires", *CLAIMS) and (n.name, n.text) not in own]
     if not isinstance(reference, Circuit) or not unused:
         return ()
-    place = (circuit.path, circuit.directives, "variables")
     first = f"@{unused[0].name} on line {unused[0].row + 1}"
     if not reference.gates and any(note.name in CLAIMS for note in unused):
         message = (
             f"the reference has a contract ({first}) but no gates, and only its gates would be "
             "compared; copy the contract into this file, and check it without a reference"
         )
-        raise InputError(directive_problem(*place, "error", "bad-reference", message))
+        raise InputError(directive_problem(circuit, "variables", "error", "bad-reference", message))
     message = (
         f"the reference's contract ({first}) has no effect on this check; "
         "check the reference itself, or copy the contract into this file"
     )
-    return (directive_problem(*place, "warning", "ignored-text", message),)
+    return (directive_problem(circuit, "variables", "warning", "ignored-text", message),)
 
 
 def idle_claims(circuit: Circuit, question: Question) -> Iterator[Problem]:
@@ -94,11 +94,8 @@ def idle_claims(circuit: Circuit, question: Question) -> Iterator[Problem]:
     for note, claim in zip(notes, claims, strict=False):
         if claim == 1 and note.name == "ensures":
             message = "this holds whatever the gates do; is an old(…) missing?"
-            yield _on(circuit, note, "always-true", message)
-
-
-def _on(circuit: Circuit, note: Annotation, code: Code, message: str) -> Problem:
-    return Problem(circuit.path, note.row + 1, note.column + 1, "warning", code, message)
+            place = (circuit.path, note.row + 1, note.column + 1)
+            yield Problem(*place, "warning", "always-true", message)
 
 
 def assumptions(pairing: Pairing) -> Iterator[str]:

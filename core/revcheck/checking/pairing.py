@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from revcheck.base.problems import Problem
 from revcheck.formats import extensions
@@ -10,9 +10,6 @@ from revcheck.miter.matching import Matching
 from revcheck.miter.question import Question
 from revcheck.model.circuit import Circuit
 from revcheck.model.table import Table
-
-if TYPE_CHECKING:
-    pass
 
 UNPAIRED = (
     "nothing to check against; add a comment such as "

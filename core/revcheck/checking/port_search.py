@@ -79,8 +79,7 @@ def order_problem(before: Pairing, after: Pairing) -> Problem:
         f"only the order of the ports differs: the two are equivalent with "
         f"{describe(before, after)}; relabel the ports, or accept this with --match search"
     )
-    place = (before.circuit.path, before.circuit.directives, "outputs")
-    return directive_problem(*place, "warning", "port-order", message)
+    return directive_problem(before.circuit, "outputs", "warning", "port-order", message)
 
 
 class _OrderSearch:

@@ -9,14 +9,14 @@ from typing import NamedTuple
 from revcheck.base.problems import Code, Problem
 from revcheck.checking.location import suspect_row
 from revcheck.checking.pairing import Pairing
-from revcheck.miter.evaluation import Values, compare, expected_values, values_of
+from revcheck.miter.evaluation import compare, expected_values, values_of
 from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import sourced
 from revcheck.model.buses import as_numbers
 from revcheck.model.circuit import Annotation, Circuit
 from revcheck.model.result import Counterexample
 from revcheck.model.wording import assignments, difference_message
-from revcheck.simulate.boolean import QUARTER_VALUES
+from revcheck.simulate.boolean import quarter_value
 
 
 class Shown(NamedTuple):
@@ -51,14 +51,14 @@ def _classical(pairing: Pairing, witness: Sequence[int], row: int | None) -> Sho
     if not any(failures[:outputs]):
         return violated
     wanted = {
-        line: _value(expected, at)
+        line: quarter_value(expected.high, expected.low, at)
         for at, line in enumerate(question.circuit.outputs)
         if not expected.cares or expected.cares[at]
     }
-    found = counterexample(pairing, witness, wanted, {at: _value(actual, at) for at in wanted})
-    return Shown(
-        found, (_difference(pairing, found, row), *(violated.problems if violated else ()))
-    )
+    got = {line: quarter_value(actual.high, actual.low, line) for line in wanted}
+    found = counterexample(pairing, witness, wanted, got)
+    also = violated.problems if violated else ()
+    return Shown(found, (_difference(pairing, found, row), *also))
 
 
 def _quantum(pairing: Pairing, outcome: Outcome, row: int | None) -> Shown | None:
@@ -135,7 +135,3 @@ def counterexample(
             "actual": as_numbers(actual, ports.outputs, ports.output_buses, lines),
         },
     )
-
-
-def _value(values: Values[int], line: int) -> int | str:
-    return QUARTER_VALUES[2 * values.high[line] + (values.low[line] if values.low else 0)]

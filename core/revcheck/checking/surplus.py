@@ -114,5 +114,4 @@ def dirty_lines(pairing: Pairing, budget: Budget) -> Problem | None:
         f"lines that the reference lacks {cause}: {listed([circuit.lines[at] for at in lines])}; "
         "uncompute them, or declare them as garbage"
     )
-    place = (circuit.path, circuit.directives, "garbage")
-    return directive_problem(*place, "warning", "dirty-ancilla", message)
+    return directive_problem(circuit, "garbage", "warning", "dirty-ancilla", message)

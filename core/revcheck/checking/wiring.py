@@ -157,5 +157,4 @@ def _care(
 
 
 def _unusable(side: Circuit | Table, code: Code, message: str) -> InputError:
-    place = (side.path, side.directives, "variables")
-    return InputError(directive_problem(*place, "error", code, message))
+    return InputError(directive_problem(side, "variables", "error", code, message))

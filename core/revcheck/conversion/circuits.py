@@ -44,7 +44,7 @@ def convert(circuit: Circuit, path: str, rows: Sequence[str] = ()) -> Conversion
     assert isinstance(back, Circuit) and not errors(back.problems), back.problems
 
     losses = [
-        directive_problem(circuit.path, circuit.directives, place, "warning", "not-kept", message)
+        directive_problem(circuit, place, "warning", "not-kept", message)
         for place, message in _losses(circuit, fitted, back, writer)
     ]
     kept = []

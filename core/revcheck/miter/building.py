@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Iterable
 
 from revcheck.base.budget import Budget
 from revcheck.miter.evaluation import Values, compare, expected_values, values_of
@@ -37,6 +38,10 @@ class Signal:
         return Signal(self.graph, self.graph.xor(self.literal, other.literal))
 
 
+def signals(graph: Graph, literals: Iterable[int]) -> list[Signal]:
+    return [Signal(graph, literal) for literal in literals]
+
+
 _references: deque[tuple[Side, HashedGraph, list[int]]] = deque(maxlen=2)
 """The latest references, each with its graph and its lines' literals. These are never changed."""
 
@@ -49,9 +54,7 @@ def hashed(question: Question, budget: Budget) -> Miter:
     for side, kept, state in tuple(_references):
         if kept.variables == question.variables and side == reference:
             return side_by_side(question, kept.fork(budget), state)
-    graph = HashedGraph(question.variables, budget)
-    start = sourced(reference.sources, variable_literals(question.variables), TRUE)
-    state = graph.run(reference.gates, start)
+    state = (graph := HashedGraph(question.variables, budget)).outputs_of(reference)
     _references.append((reference, graph.fork(), state))
     return side_by_side(question, graph, state)
 
@@ -62,20 +65,15 @@ def side_by_side(question: Question, graph: Graph, reference: list[int] | None =
     There is a goal for each budget, and a last one that is 1 where a control is not Boolean.
     `reference` has the literals of the reference's lines, if it is in the graph already.
     """
-    literals = variable_literals(question.variables)
-    inputs = [Signal(graph, literal) for literal in literals]
-    ones = Signal(graph, TRUE)
+    inputs, ones = signals(graph, variable_literals(question.variables)), Signal(graph, TRUE)
 
-    def values(side: Side | Lookup) -> Values[Signal]:
+    def values(side: Side | Lookup, known: list[int] | None = None) -> Values[Signal]:
         if isinstance(side, Lookup) or not side.kinds <= BOOLEAN_KINDS:
             return values_of(side, inputs, ones)
-        state = graph.run(side.gates, sourced(side.sources, literals, TRUE))
-        return Values([Signal(graph, literal) for literal in state])
+        return Values(signals(graph, known or graph.outputs_of(side)))
 
-    known = None if reference is None else Values([Signal(graph, each) for each in reference])
-    if known is None and question.reference is not None:
-        known = values(question.reference)
-    expected = expected_values(question, inputs, ones, known)
+    theirs = values(question.reference, reference) if question.reference else None
+    expected = expected_values(question, inputs, ones, theirs)
     failures, undefined = compare(question, inputs, values(question.circuit), expected, ones)
     return graph.finish([signal.literal for signal in (*failures, undefined)])
 
@@ -92,7 +90,7 @@ def identity(question: Question, graph: Graph) -> Miter:
     """
     circuit, reference = question.sides
     literals = variable_literals(question.variables)
-    middle = graph.run(circuit.gates, sourced(circuit.sources, literals, TRUE))
+    middle = graph.outputs_of(circuit)
     state = [FALSE] * len(middle)
     for line, place in zip(circuit.outputs, reference.outputs, strict=True):
         state[place] = middle[line]

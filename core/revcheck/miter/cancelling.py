@@ -22,11 +22,7 @@ _Toffoli = tuple[tuple[int, ...], int]
 
 
 def cancel(
-    first: Sequence[Gate],
-    second: Sequence[Gate],
-    width: int,
-    templates: bool,
-    budget: Budget,
+    first: Sequence[Gate], second: Sequence[Gate], width: int, templates: bool, budget: Budget
 ) -> tuple[tuple[Gate, ...], tuple[Gate, ...]]:
     """Gates `a` and `b` such that `a`, then `b` undone, equals `first`, then `second` undone."""
     chain = _Chain(width, templates)

@@ -7,13 +7,14 @@ XOR has two, neither of them negated.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
 from operator import or_
 from typing import NamedTuple
 
 from revcheck.base.bits import B
 from revcheck.base.budget import UNLIMITED, Budget
+from revcheck.miter.question import Side, sourced
 from revcheck.model.gates import Gate
 from revcheck.simulate.boolean import run_on_literals
 from revcheck.simulate.patterns import Patterns
@@ -114,9 +115,14 @@ class Graph:
         run_on_literals(gates, state, self.conjoin, self.xor)
         return state
 
-    def copy(self, miter: Miter, inputs: Sequence[int]) -> list[int]:
-        """Adds a miter's nodes, with these literals for its variables. Returns its goals."""
-        images = [FALSE, *inputs]
+    def outputs_of(self, side: Side) -> list[int]:
+        """Adds a Boolean circuit, and returns the literal that each of its lines ends as."""
+        return self.run(side.gates, sourced(side.sources, variable_literals(self.variables), TRUE))
+
+    def copy(self, miter: Miter, cube: Mapping[int, int] | None = None) -> list[int]:
+        """Adds a miter's nodes, with the variables of `cube` at its values. Returns its goals."""
+        own = enumerate(variable_literals(miter.variables))
+        images = [FALSE, *(cube.get(at, literal) if cube else literal for at, literal in own)]
         for node in miter.inner:
             images.append(self.copy_node(miter, node, images))
         return [images[goal >> 1] ^ (goal & 1) for goal in miter.goals]

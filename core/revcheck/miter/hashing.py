@@ -13,7 +13,7 @@ from heapq import heappop, heappush
 from random import Random
 
 from revcheck.base.budget import UNLIMITED, Budget
-from revcheck.miter.graph import FALSE, Graph, Miter, variable_literals
+from revcheck.miter.graph import FALSE, Graph, Miter
 
 MAX_FACTORS = 128
 """Products of products are flattened up to this size, which keeps a long chain of ANDs linear."""
@@ -85,6 +85,4 @@ class HashedGraph(Graph):
 def cofactor(miter: Miter, cube: Mapping[int, int], budget: Budget) -> Miter:
     """The miter, hashed again with the variables of `cube` set to its values."""
     graph = HashedGraph(miter.variables, budget)
-    literals = variable_literals(miter.variables)
-    inputs = [cube.get(variable, literal) for variable, literal in enumerate(literals)]
-    return graph.finish(graph.copy(miter, inputs))
+    return graph.finish(graph.copy(miter, cube))

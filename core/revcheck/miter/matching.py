@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from revcheck.base.problems import Code, InputError, Problem, Severity, counted, listed, quoted
+from revcheck.base.problems import InputError, Problem, counted, listed, quoted
 from revcheck.model.buses import is_anonymous
 from revcheck.model.circuit import Circuit, Ports, directive_problem
 from revcheck.model.table import Table
@@ -64,7 +64,7 @@ def suspect_mask_problem(side: Circuit | Table) -> Problem:
     why = "it keeps no output with a name" if ports.kept else "it keeps no output at all"
     why = "it looks written backwards" if _is_backwards(ports) else why
     message = f".garbage hides {_listed(ports.outputs, hidden)}: {why}"
-    return _problem(side, "garbage", "warning", "garbage-mismatch", message)
+    return directive_problem(side, "garbage", "warning", "garbage-mismatch", message)
 
 
 def compared_outputs(reference: Ports, circuit: Ports) -> tuple[int, ...]:
@@ -94,7 +94,9 @@ def match(circuit: Circuit, reference: Circuit | Table, mode: str = "auto") -> M
                 f"the circuit has only {counted(len(circuit.lines), 'line')}, so "
                 f"{_listed(theirs.outputs, dropped)} count as ancillas here, not as outputs"
             )
-            problems.append(_problem(reference, "outputs", "warning", "garbage-mismatch", message))
+            problems.append(
+                directive_problem(reference, "outputs", "warning", "garbage-mismatch", message)
+            )
     undeclared = (mine.constants is None and same_width) or _is_mapped(mine)
     if len(mine.free) != len(theirs.free) and undeclared:
         mine = _with_constants_of(theirs, mine)
@@ -109,7 +111,7 @@ def match(circuit: Circuit, reference: Circuit | Table, mode: str = "auto") -> M
     wanted = compared_outputs(theirs, mine)
     if not wanted:
         message = "every output of the reference is garbage, so there is nothing to compare"
-        raise InputError(_problem(reference, "garbage", "error", "bad-reference", message))
+        raise InputError(directive_problem(reference, "garbage", "error", "bad-reference", message))
     kept = mine.ordered_kept
     outputs = _by_label(mine.outputs, kept, theirs.outputs, wanted, mode)
     if outputs is None:
@@ -117,7 +119,9 @@ def match(circuit: Circuit, reference: Circuit | Table, mode: str = "auto") -> M
         if outputs is not None and not has_suspect_mask(mine):
             hidden = _listed(mine.outputs, sorted({line for line, _ in outputs} - set(kept)))
             message = f".garbage hides {hidden}, which the reference keeps; compared all the same"
-            problems.append(_problem(circuit, "garbage", "warning", "garbage-mismatch", message))
+            problems.append(
+                directive_problem(circuit, "garbage", "warning", "garbage-mismatch", message)
+            )
     outputs_by = "order" if outputs is None else "label"
     if outputs is None:
         if len(kept) != len(wanted):
@@ -245,7 +249,7 @@ def _in_order(
                 f"{side} are matched in order, so {quoted(label)} here meets "
                 f"{quoted(theirs[place])} of the reference, not its {quoted(label)}"
             )
-            problems.append(_problem(circuit, side, "warning", "port-order", message))
+            problems.append(directive_problem(circuit, side, "warning", "port-order", message))
             break
     return pairs
 
@@ -265,14 +269,8 @@ def _unmatched(
         f"the circuit has {counted(len(lines), noun)} ({_listed(mine, lines)}) and "
         f"the reference has {len(places):,} ({_listed(theirs, places)})"
     )
-    return InputError(_problem(circuit, side, "error", "bad-reference", message))
+    return InputError(directive_problem(circuit, side, "error", "bad-reference", message))
 
 
 def _listed(labels: Sequence[str], lines: Sequence[int]) -> str:
     return listed([labels[line] for line in lines], 40)
-
-
-def _problem(
-    side: Circuit | Table, directive: str, severity: Severity, code: Code, message: str
-) -> Problem:
-    return directive_problem(side.path, side.directives, directive, severity, code, message)

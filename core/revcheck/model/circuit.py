@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from revcheck.base.problems import Code, Problem, Severity
 from revcheck.model.gates import Gate
@@ -111,13 +111,8 @@ def plain_circuit(lines: Sequence[str], gates: Sequence[Gate]) -> Circuit:
 
 
 def directive_problem(
-    path: str,
-    directives: Mapping[str, int],
-    name: str,
-    severity: Severity,
-    code: Code,
-    message: str,
+    side: Any, name: str, severity: Severity, code: Code, message: str
 ) -> Problem:
-    """A problem on a directive's row or, if the file lacks it, where the lines are declared."""
-    row = directives.get(name, directives.get("variables", 0))
-    return Problem(path, row + 1, 1, severity, code, message)
+    """On a directive of a circuit or a table; if the file lacks it, on the list of its lines."""
+    row = side.directives.get(name, side.directives.get("variables", 0))
+    return Problem(side.path, row + 1, 1, severity, code, message)

@@ -57,9 +57,7 @@ def find_reference(
         if not (name := written_path(note)):
             raise _bad(at, "@reference needs a path, relative to this file")
         return Found(os.path.join(os.path.dirname(circuit.path), name), at)
-    at = directive_problem(
-        circuit.path, circuit.directives, "variables", "error", "bad-reference", ""
-    )
+    at = directive_problem(circuit, "variables", "error", "bad-reference", "")
     project = find_project(os.path.dirname(circuit.path), exists)
     if ruled := project and project.reference_for(circuit.path):
         return Found(ruled, at)

@@ -1,4 +1,4 @@
-"""The short cut: where the circuit is nearly a copy of its reference, copy the rest as well."""
+"""Aligns the gates of a near copy with those of its reference, and copies what differs."""
 
 from __future__ import annotations
 

@@ -28,7 +28,7 @@ from revcheck.formats.saving import apply_edits
 from revcheck.formats.text import read_text, split_rows
 from revcheck.model.circuit import Circuit
 from revcheck.model.result import Result
-from revcheck.repairs.findings import Fix, Status
+from revcheck.repairs.diagnosis import Fix, Status
 from revcheck.repairs.libraries import LIBRARIES
 from revcheck.repairs.search import METHODS, search
 

@@ -17,10 +17,10 @@ from functools import partial
 from revcheck.base.budget import Budget
 from revcheck.miter.question import Side
 from revcheck.model.kinds import ROOT_KINDS
-from revcheck.repairs import alignment, calls, injection, interchange, meet_in_the_middle
+from revcheck.repairs import alignment, injection, interchange, meet_in_the_middle, wrong_calls
 from revcheck.repairs.changes import Change, is_interchange, removal
+from revcheck.repairs.fault_simulation import Probe
 from revcheck.repairs.libraries import GateLibrary, library_of
-from revcheck.repairs.probe import Probe
 from revcheck.repairs.proving import RepairProver
 from revcheck.repairs.samples import near_misses, sample_of, scattered
 from revcheck.simulate.patterns import Patterns, neighbours
@@ -37,7 +37,7 @@ def _at_once(faults: Callable[[Probe, GateLibrary], list[Change]], library: Gate
     return lambda probe: [faults(probe, library)]
 
 
-class Auto:
+class GuidedSearch:
     def __init__(
         self, prover: RepairProver, library: GateLibrary | None, budget: Budget, compare_lists: bool
     ) -> None:
@@ -100,7 +100,7 @@ class Auto:
             yield (lambda _: [single]), False
         at_once = reversible or (small and probe.lines <= SMALL_LINES)
         quick, *slow = (self._near,) if at_once else injection.PARTS
-        yield (lambda on: [single + quick(on, own) + calls.slips(on, self._prover)]), True
+        yield (lambda on: [single + quick(on, own) + wrong_calls.slips(on, self._prover)]), True
         for part in slow:
             yield _at_once(part, own), True
         if len(copied) > 1 and not small:
@@ -155,7 +155,7 @@ class Auto:
         return meet_in_the_middle.single_faults(probe, library, enough, self._prover.touched)
 
     def _first_suspects(self) -> list[int]:
-        from revcheck.repairs.doubles import by_promise
+        from revcheck.repairs.double_faults import by_promise
 
         probe = self._probe
         if meet_in_the_middle.applies(probe):
@@ -166,12 +166,12 @@ class Auto:
         return [change[0].start for change in by_promise(probe.narrowed(size, size), removals)[:64]]
 
     def _doubles(self, probe: Probe, library: GateLibrary) -> Iterator[list[Change]]:
-        from revcheck.repairs import doubles
+        from revcheck.repairs import double_faults
 
         count = len(probe.gates)
-        firsts = doubles.guesses(
+        firsts = double_faults.guesses(
             probe, library, range(count) if count <= self._small_gates else self.suspects
         )
         if count <= self._small_gates and library == self._library:
             self.suspects = [change[0].start for change in firsts[:64]]
-        return doubles.double_faults(probe, firsts, partial(self._near, library=library))
+        return double_faults.double_faults(probe, firsts, partial(self._near, library=library))

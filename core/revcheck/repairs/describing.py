@@ -9,7 +9,7 @@ from revcheck.formats import writer_for
 from revcheck.model.circuit import Circuit
 from revcheck.model.gates import Gate, line_of
 from revcheck.repairs.changes import Change, Splice, is_interchange
-from revcheck.repairs.findings import Fix
+from revcheck.repairs.diagnosis import Fix
 from revcheck.repairs.spelling import spelled
 from revcheck.repairs.statements import CircuitText
 

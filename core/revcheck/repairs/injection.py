@@ -2,7 +2,7 @@
 
 A gate is an *action* (flip this line, swap these two) under controls. Each action is tried without
 controls at each position. Inputs that fail without it are where the right gate must fire, inputs
-that fail with it are where it must not, and `cubes` solves for the controls. Positions between
+that fail with it are where it must not, and `controls` solves for the controls. Positions between
 which the action commutes with every gate are tried once.
 
 The work is the number of gates times the number of trials, at 30 trials to a machine operation.
@@ -19,11 +19,11 @@ from typing import NamedTuple, TypeVar
 from revcheck.miter.commutation import commute
 from revcheck.model.gates import Gate, inverted, line_of
 from revcheck.repairs.changes import Change, insertion, interchange, removal, replacement
-from revcheck.repairs.cubes import controlled, literals
-from revcheck.repairs.flips import flips_instead
+from revcheck.repairs.controls import controlled, literals
+from revcheck.repairs.fault_simulation import LANE_BITS, Probe
 from revcheck.repairs.libraries import GateLibrary
-from revcheck.repairs.probe import LANE_BITS, Probe
 from revcheck.repairs.variants import actions_on, recast, retargeted
+from revcheck.repairs.wrong_targets import flips_instead
 from revcheck.simulate.boolean import run_within, within
 
 T = TypeVar("T")
@@ -63,7 +63,7 @@ def common_faults(probe: Probe, library: GateLibrary) -> list[Change]:
 
 
 def wrong_targets(probe: Probe, library: GateLibrary) -> list[Change]:
-    """Of Toffoli gates."""
+    """Toffoli gates that flip the wrong line."""
     moved = [at for at in _always_firing(probe) if probe.gates[at].kind == "x"]
     return _wrong_gates(probe, library, flips_instead(probe, moved))
 
@@ -85,7 +85,7 @@ def two_target_faults(probe: Probe, library: GateLibrary) -> list[Change]:
 
 
 PARTS = (common_faults, wrong_targets, two_target_faults)
-"""Of `single_faults`, the cheapest first."""
+"""What `single_faults` consists of, the cheapest first."""
 
 
 def replacements(probe: Probe, library: GateLibrary) -> Iterator[list[Change]]:
@@ -116,7 +116,7 @@ def _line_sites(probe: Probe, library: GateLibrary) -> Iterator[Site]:
 
 
 def _pair_sites(probe: Probe, library: GateLibrary) -> Iterator[Site]:
-    """For actions on two lines. A swap can only help if they differ on every failing input."""
+    """Sites on two lines. A swap can only help if they differ on every failing input."""
     if not any(library.actions(0, 1)):
         return
     probe = probe.narrowed(64)
@@ -174,12 +174,12 @@ def _missing_gates(probe: Probe, library: GateLibrary, left: list[Site]) -> list
             left = [site for site, _ in tried(part)]
     starting = defaultdict(list)
     for site, off in tried(probe):
-        starting[site.first].append(_Solver(site, off))
+        starting[site.first].append(_SiteFollower(site, off))
     if not starting:
         return []
 
     found = []
-    active: list[_Solver] = []
+    active: list[_SiteFollower] = []
     on = probe.failing
     stop = max(solver.site.last for solvers in starting.values() for solver in solvers)
     for position, state in probe.states(range(min(starting), stop + 1)):
@@ -199,7 +199,7 @@ def _missing_gates(probe: Probe, library: GateLibrary, left: list[Site]) -> list
     return found
 
 
-class _Solver:
+class _SiteFollower:
     """Follows a site through its positions, and solves only where something new could come out."""
 
     def __init__(self, site: Site, off: int) -> None:

@@ -7,9 +7,14 @@ from typing import NamedTuple
 
 from revcheck.base import limits
 from revcheck.model.gates import Gate
-from revcheck.model.kinds import BOOLEAN_KINDS, CLASSICAL_KINDS, KINDS, ROOT_KINDS
-
-PERES_KINDS = frozenset({"peres", "peres+"})
+from revcheck.model.kinds import (
+    BOOLEAN_KINDS,
+    CLASSICAL_KINDS,
+    FLIP_KINDS,
+    KINDS,
+    PERES_KINDS,
+    ROOT_KINDS,
+)
 
 
 class GateLibrary(NamedTuple):
@@ -29,9 +34,7 @@ class GateLibrary(NamedTuple):
     def actions(self, first: int, second: int | None = None) -> Iterator[Gate]:
         """The gates without controls on one line, or on two."""
         if second is None:
-            yield from (
-                Gate(kind, (), (first,)) for kind in sorted(self.kinds & {"x", *ROOT_KINDS})
-            )
+            yield from (Gate(kind, (), (first,)) for kind in sorted(self.kinds & FLIP_KINDS))
             return
         if "swap" in self.kinds:
             yield Gate("swap", (), (min(first, second), max(first, second)))
@@ -47,7 +50,7 @@ LIBRARIES = {
     "mct": GateLibrary(frozenset({"x"})),
     "mpmct": GateLibrary(frozenset({"x"}), negative=True),
     "mcf": GateLibrary(frozenset({"x", "swap"})),
-    "ncv": GateLibrary(ROOT_KINDS | {"x"}, controls=1),
+    "ncv": GateLibrary(FLIP_KINDS, controls=1),
 }
 
 

@@ -17,9 +17,9 @@ from revcheck.miter.commutation import commute
 from revcheck.model.gates import Gate, inverted
 from revcheck.model.kinds import BOOLEAN_KINDS
 from revcheck.repairs.changes import Change, insertion, interchange, removal, replacement
-from revcheck.repairs.cubes import controlled
+from revcheck.repairs.controls import controlled
+from revcheck.repairs.fault_simulation import Probe
 from revcheck.repairs.libraries import GateLibrary
-from revcheck.repairs.probe import Probe
 from revcheck.simulate.boolean import run
 
 _AROUND = 16

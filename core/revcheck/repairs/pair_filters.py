@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 
 from revcheck.base.bits import set_bits, transposed
 from revcheck.model.gates import line_of
+from revcheck.repairs.fault_simulation import Probe
 from revcheck.repairs.meet_in_the_middle import final_state
-from revcheck.repairs.probe import Probe
 from revcheck.simulate.boolean import as_parallel_flips, run, run_on_arrays, within
 from revcheck.simulate.state_vectors import control_masks
 

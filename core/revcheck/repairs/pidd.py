@@ -24,9 +24,9 @@ from revcheck.model.gates import Gate, gate
 from revcheck.model.kinds import BOOLEAN_KINDS
 from revcheck.repairs import meet_in_the_middle
 from revcheck.repairs.changes import Change, insertion, replacement
+from revcheck.repairs.fault_simulation import Probe
 from revcheck.repairs.libraries import GateLibrary, library_of
 from revcheck.repairs.permutation_sets import EMPTY, Permutation, PiDD
-from revcheck.repairs.probe import Probe
 from revcheck.repairs.variants import actions_on
 from revcheck.simulate.boolean import run
 
@@ -161,8 +161,7 @@ def _require_small(pairing: Pairing) -> None:
     else:
         return
     message = f"the method pidd {cause}; use the method auto"
-    place = (circuit.path, circuit.directives, "variables")
-    raise InputError(directive_problem(*place, "error", "limit", message))
+    raise InputError(directive_problem(circuit, "variables", "error", "limit", message))
 
 
 def _has_one_more_control(new: Gate, old: Gate) -> bool:

@@ -17,8 +17,8 @@ from revcheck.miter.outcomes import Outcome
 from revcheck.model.circuit import Annotation, Circuit
 from revcheck.repairs.changes import Change, Splice, applied, joined
 from revcheck.repairs.describing import described
+from revcheck.repairs.diagnosis import Fix
 from revcheck.repairs.editing import edited_rows, wordings
-from revcheck.repairs.findings import Fix
 from revcheck.repairs.ranking import nearest, out_of_call, ranked, same_repair
 from revcheck.repairs.statements import CircuitText
 

@@ -17,9 +17,9 @@ from revcheck.miter.question import Lookup, Question, Side
 from revcheck.model.kinds import BOOLEAN_KINDS
 from revcheck.repairs import alignment
 from revcheck.repairs.assertions import with_separate_taps
-from revcheck.repairs.auto import Auto
+from revcheck.repairs.auto import GuidedSearch
 from revcheck.repairs.changes import Change, is_interchange
-from revcheck.repairs.findings import Diagnosis, Status
+from revcheck.repairs.diagnosis import Diagnosis, Status
 from revcheck.repairs.injection import batches
 from revcheck.repairs.libraries import LIBRARIES, GateLibrary
 from revcheck.repairs.proving import RepairProver
@@ -81,7 +81,9 @@ def search(
 
     # A fault in a circuit with V gates often leaves a control that is not Boolean.
     quantum = _is_quantum(question, question.circuit)
-    auto = Auto(prover, allowed, budget.at_most(budget.remaining / (1 + quantum)), compare_lists)
+    auto = GuidedSearch(
+        prover, allowed, budget.at_most(budget.remaining / (1 + quantum)), compare_lists
+    )
     with suppress(Spent):
         auto.learn(witness)
         if auto.fails:

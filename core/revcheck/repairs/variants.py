@@ -13,7 +13,7 @@ from revcheck.repairs.libraries import GateLibrary
 def actions_on(
     lines: Sequence[int], library: GateLibrary, needed: Set[int] = frozenset()
 ) -> Iterator[Gate]:
-    """Those whose targets include the `needed` lines."""
+    """The gates without controls whose targets include the `needed` lines."""
     others = [line for line in lines if line not in needed]
     for count in (1, 2) if any(KINDS[kind].targets == 2 for kind in library.kinds) else (1,):
         if count >= len(needed):

@@ -16,7 +16,10 @@ from revcheck.base.bits import B
 from revcheck.model.gates import Gate, as_toffolis, line_of
 from revcheck.model.kinds import BOOLEAN_KINDS, CLASSICAL_KINDS
 
-QUARTER_VALUES: tuple[int | str, ...] = (0, "v", 1, "v+")
+
+def quarter_value(high: Sequence[int], low: Sequence[int], line: int) -> int | str:
+    """A line's value on a single input."""
+    return ("v", "v+")[high[line]] if low and low[line] else high[line]
 
 
 class Lines(Generic[B]):
@@ -49,8 +52,7 @@ class Lines(Generic[B]):
             yield (done := position)
 
     def value(self: Lines[int], line: int) -> int | str:
-        """On a single input."""
-        return QUARTER_VALUES[2 * self.high[line] + (self.low[line] if self.low else 0)]
+        return quarter_value(self.high, self.low, line)
 
     def _turn(self, gates: Iterable[Gate]) -> None:
         high, low, ones = self.high, self.low, self.ones

@@ -13,11 +13,11 @@ from revcheck.base.sequences import common_prefix
 from revcheck.model.gates import Gate
 
 
-class Snapshot(Protocol):
+class _Resumable(Protocol):
     def after(self, gates: Sequence[Gate], /) -> Self: ...
 
 
-S = TypeVar("S", bound=Snapshot)
+S = TypeVar("S", bound=_Resumable)
 
 
 class Checkpoints(Generic[S]):

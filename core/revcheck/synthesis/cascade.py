@@ -36,7 +36,7 @@ class Cascade:
     """The cheapest way to run a tree, given some lines that are 0 and must be left so."""
 
     def __init__(self, tree: FactorTree, prices: Prices, clean: Sequence[int] = ()) -> None:
-        self._root = _Node(bundled(tree, prices.reach), prices, 0)
+        self._root = _Subtree(bundled(tree, prices.reach), prices, 0)
         self._clean, self._prices = tuple(clean), prices
         self.price = self._root.choice(0, len(clean))[0]
         self._steps: list[tuple[tuple[int, ...], _Toggle]] = []
@@ -46,7 +46,7 @@ class Cascade:
         self._run(self._root, (), self._clean)
         return [gate for step in self._steps for gate in _spelled(*step, self._prices)]
 
-    def _run(self, node: _Node, path: tuple[int, ...], clean: tuple[int, ...]) -> None:
+    def _run(self, node: _Subtree, path: tuple[int, ...], clean: tuple[int, ...]) -> None:
         way = node.choice(len(path), len(clean))[1]
         if way == _OPEN:
             for toggle in node.toggles:
@@ -63,7 +63,7 @@ class Cascade:
                 self._run_borrowing(node, spare, line_of(path[-1]))
                 self._flag(path, spare)
 
-    def _run_borrowing(self, node: _Node, flag: int, idle: int) -> None:
+    def _run_borrowing(self, node: _Subtree, flag: int, idle: int) -> None:
         for toggle in node.toggles:
             self._emit((flag,), toggle)
         for literal, child in node.children:
@@ -88,11 +88,11 @@ class Cascade:
             self._steps.append((controls, toggle))
 
 
-class _Node:
+class _Subtree:
     def __init__(self, tree: FactorTree, prices: Prices, depth: int) -> None:
         self._prices = prices
         self.children = [
-            (literal, _Node(branch, prices, depth + 1))
+            (literal, _Subtree(branch, prices, depth + 1))
             for literal, branch in sorted(tree.branches, key=lambda each: line_of(each[0]))
             if branch.branches
         ]

@@ -15,8 +15,8 @@ from revcheck.base.bits import set_bits
 from revcheck.base.budget import Budget
 from revcheck.model.gates import Gate, toffoli
 from revcheck.synthesis.cascade import Cascade
-from revcheck.synthesis.cubes import Terms, expand, minimise, widened
 from revcheck.synthesis.design import Design, GaveUp, Prices
+from revcheck.synthesis.esop_minimisation import Terms, expand, minimise, widened
 from revcheck.synthesis.factoring import factorings
 from revcheck.synthesis.function import Function, Goal, function_of
 

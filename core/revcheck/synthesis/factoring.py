@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from revcheck.base.bits import set_bits
 from revcheck.model.gates import line_of
-from revcheck.synthesis.cubes import Terms
+from revcheck.synthesis.esop_minimisation import Terms
 
 
 class FactorTree(NamedTuple):

@@ -181,6 +181,4 @@ def _reference_comments(spec: Circuit | Table, path: str) -> list[str]:
 def _unusable(
     spec: Circuit | Table, directive: str, message: str, code: Code = "bad-reference"
 ) -> InputError:
-    return InputError(
-        directive_problem(spec.path, spec.directives, directive, "error", code, message)
-    )
+    return InputError(directive_problem(spec, directive, "error", code, message))

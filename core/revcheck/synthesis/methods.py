@@ -20,7 +20,7 @@ from revcheck.model.kinds import BOOLEAN_KINDS
 from revcheck.synthesis.design import COSTS, Design, GaveUp, Prices, ranking
 from revcheck.synthesis.function import TABLE_INPUTS, Goal, well_ordered
 from revcheck.synthesis.layout import in_order, trimmed
-from revcheck.synthesis.minimum import lines_by_fill
+from revcheck.synthesis.min_lines import lines_by_fill
 from revcheck.synthesis.peephole import polished
 
 RUNS = {
@@ -31,7 +31,7 @@ RUNS = {
     "exact": "revcheck.synthesis.exact:run",
     "young": "revcheck.synthesis.young_subgroup:run",
     "block-swap": "revcheck.synthesis.block_swap:run",
-    "rewrite": "revcheck.synthesis.rewrite:run",
+    "rewrite": "revcheck.synthesis.peephole:rewrite",
 }
 
 MOST_PORTS = 2000

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from revcheck.base.budget import Budget
 from revcheck.synthesis.design import Design, GaveUp
 from revcheck.synthesis.function import Goal, function_of
-from revcheck.synthesis.matrix import Identity, function_matrix
+from revcheck.synthesis.function_matrix import Identity, function_matrix
 
 
 def exact(goal: Goal, budget: Budget) -> Iterator[Design]:

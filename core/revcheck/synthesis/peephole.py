@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from revcheck.base.budget import Budget
 from revcheck.miter.commutation import merge_partners
-from revcheck.model.gates import Gate, line_of, toffoli
+from revcheck.miter.question import ONE, Side
+from revcheck.model.gates import Gate, as_toffolis, line_of, moved_gates, toffoli
+from revcheck.model.kinds import BOOLEAN_KINDS
 from revcheck.simulate.boolean import open_controls
-from revcheck.synthesis.design import Design, Prices
+from revcheck.synthesis.design import Design, GaveUp, Prices
+from revcheck.synthesis.function import Goal
 
 _WINDOW = 24
 _PASSES = 6
@@ -105,3 +108,21 @@ def _joined(first: Gate, second: Gate) -> list[Gate] | None:
         cnots = [toffoli((~a,), line_of(literal)) for literal in sorted(rest)]
         return [*cnots, toffoli(common | rest, target), *cnots]
     return None
+
+
+def rewrite(goal: Goal, budget: Budget) -> Iterator[Design]:
+    """The method that keeps the gates of a spec that is a circuit, for `polished` to work on.
+
+    It wins where the circuit's structure is better than any that its function suggests, as in wide
+    arithmetic, and it needs no decision diagram. It cannot save lines that are in use.
+    """
+    spec = goal.spec
+    if not isinstance(spec, Side) or not spec.kinds <= BOOLEAN_KINDS:
+        raise GaveUp("it takes a circuit of Toffoli, Fredkin and Peres gates")
+    if len(spec.sources) > goal.width:
+        raise GaveUp(f"it needs the circuit's own {len(spec.sources)} lines")
+    constants = iter(range(goal.inputs, goal.width))
+    lines = [source if source >= 0 else next(constants) for source in spec.sources]
+    gates = [toffoli((), lines[at]) for at, source in enumerate(spec.sources) if source == ONE]
+    gates += [part for gate in moved_gates(spec.gates, lines) for part in as_toffolis(gate)]
+    yield Design(tuple(gates), goal.width, tuple(lines[at] for at in spec.outputs))

@@ -14,7 +14,7 @@ from revcheck.model.gates import line_of
 from revcheck.synthesis.design import Design
 from revcheck.synthesis.diagrams import Bdd
 from revcheck.synthesis.function import Function, Goal, function_of
-from revcheck.synthesis.matrix import Identity, function_matrix
+from revcheck.synthesis.function_matrix import Identity, function_matrix
 
 
 def run(goal: Goal, budget: Budget) -> Iterator[Design]:

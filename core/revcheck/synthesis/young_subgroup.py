@@ -22,11 +22,7 @@ from numpy.typing import NDArray
 from revcheck.base.budget import Budget
 from revcheck.model.gates import Gate, toffoli
 from revcheck.simulate.boolean import run as simulate
-from revcheck.synthesis.design import Design, GaveUp, TooDear
-from revcheck.synthesis.esop import computing, cover
-from revcheck.synthesis.fitting import Fitter
-from revcheck.synthesis.function import Goal, function_of
-from revcheck.synthesis.points import (
+from revcheck.synthesis.columns import (
     Column,
     Keys,
     input_columns,
@@ -36,6 +32,10 @@ from revcheck.synthesis.points import (
     share,
     unpacked,
 )
+from revcheck.synthesis.design import Design, GaveUp, TooDear
+from revcheck.synthesis.esop import computing, cover
+from revcheck.synthesis.function import Goal, function_of
+from revcheck.synthesis.single_target import Fitter
 
 MOST_INPUTS = 18
 

@@ -21,7 +21,6 @@ from revcheck_server.batch.request import check_file, pairing_for
 
 _BACKLOG = 256
 """How many finished results may wait for an earlier, slower one. This bounds the memory."""
-_GRACE_SECONDS = 3.0
 
 
 class Batch(NamedTuple):
@@ -34,6 +33,7 @@ class Batch(NamedTuple):
     jobs: int
     remote: bool
     """Whether the workers cannot read our files."""
+    grace_seconds: float = 3.0
 
 
 class _Job(NamedTuple):
@@ -76,7 +76,7 @@ def check_files(paths: Iterable[str], batch: Batch) -> Iterator[Result]:
 def _start_local(path: str, batch: Batch) -> _Job:
     args = (path, None, batch.revision, batch.options, batch.cache)
     future = _submit(batch, check_file, args)
-    return _Job(path, future, time.monotonic() + batch.seconds + _GRACE_SECONDS, _as_it_is)
+    return _Job(path, future, time.monotonic() + batch.seconds + batch.grace_seconds, _as_it_is)
 
 
 def _start_remote(path: str, batch: Batch) -> _Job:
@@ -93,7 +93,9 @@ def _start_remote(path: str, batch: Batch) -> _Job:
 
     future = _submit(batch, timed_decision, (pairing.question, batch.options.engine))
     # The part of a lost worker is begun again, with its whole time.
-    return _Job(path, future, time.monotonic() + 2 * batch.seconds + 10 * _GRACE_SECONDS, finish)
+    return _Job(
+        path, future, time.monotonic() + 2 * batch.seconds + 10 * batch.grace_seconds, finish
+    )
 
 
 def timed_decision(question: Question, engine: str, budget: Budget) -> tuple[Outcome, float]:

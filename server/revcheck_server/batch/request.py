@@ -24,8 +24,7 @@ def pairing_for(
     old = load_revision(path, revision)
     if old is None and not has_contract(circuit) and not errors(circuit.problems):
         message = f"this file is not in {revision}; commit it, or check it against a reference"
-        place = (path, circuit.directives, "variables")
-        raise InputError(directive_problem(*place, "error", "unpaired", message))
+        raise InputError(directive_problem(circuit, "variables", "error", "unpaired", message))
     return pair(circuit, old, options)
 
 

@@ -28,5 +28,6 @@ def read_inputs(args: argparse.Namespace) -> tuple[Circuit, tuple[int, ...]]:
     try:
         return circuit, start_of(circuit.ports.starts, read_assignments(circuit, args.values))
     except AssignmentError as error:
-        place = (circuit.path, circuit.directives, "inputs")
-        raise InputError(directive_problem(*place, "error", "bad-input", str(error))) from None
+        raise InputError(
+            directive_problem(circuit, "inputs", "error", "bad-input", str(error))
+        ) from None

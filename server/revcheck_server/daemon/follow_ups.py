@@ -12,7 +12,7 @@ from revcheck.checking.incremental import lasting
 from revcheck.checking.pairing import Pairing
 from revcheck.ide import lints
 from revcheck.model.circuit import Circuit, directive_problem
-from revcheck.repairs.findings import Diagnosis
+from revcheck.repairs.diagnosis import Diagnosis
 from revcheck_server.daemon import tasks
 from revcheck_server.daemon.dispatcher import Dispatcher
 from revcheck_server.daemon.documents import Document, log
@@ -136,8 +136,7 @@ async def _suggest_cheaper(dispatcher: Dispatcher, document: Document, pairing: 
         *arguments,
     )
     if offer.found:
-        place = (circuit.path, circuit.directives, "begin")
         message = f"a cheaper circuit does the same: {offer.title}"
-        problem = directive_problem(*place, "information", "cheaper-circuit", message)
+        problem = directive_problem(circuit, "begin", "information", "cheaper-circuit", message)
         fix = QuickFix(f"Use the cheaper circuit ({offer.title})", offer.edits)
         dispatcher.publish(document, document.report.with_problems(replace(problem, fix=fix)))

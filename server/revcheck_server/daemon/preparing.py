@@ -110,8 +110,7 @@ def _anchored(circuit: Circuit, problems: tuple[Problem, ...]) -> tuple[Problem,
     if not wrong or any(problem.file == circuit.path for problem in wrong):
         return problems
     message = f"{os.path.basename(wrong[0].file)}, line {wrong[0].line}: {wrong[0].message}"
-    place = (circuit.path, circuit.directives, "variables")
-    return (directive_problem(*place, "error", "bad-reference", message), *problems)
+    return (directive_problem(circuit, "variables", "error", "bad-reference", message), *problems)
 
 
 def _ports_changed(problem: Problem) -> Problem:

@@ -9,7 +9,7 @@ from revcheck.base.problems import Problem
 from revcheck.checking.pairing import Pairing
 from revcheck.miter.outcomes import Outcome
 from revcheck.model.result import Result
-from revcheck.repairs.findings import Diagnosis, Fix
+from revcheck.repairs.diagnosis import Diagnosis, Fix
 
 State = Literal["checking", "equivalent", "different", "unknown", "invalid", "unpaired"]
 

@@ -11,8 +11,6 @@ from typing import Any, TypeVar
 from revcheck_server.daemon.settings import Limits
 from revcheck_server.runtime.pool import Task, WorkerError, WorkerPool
 
-GRACE_SECONDS = 3.0
-"""How long after its time limit a task that has not answered counts as hung."""
 EXTRA_WORKERS = 2
 """For what the user asked for by hand, which neither waits for checks nor holds them up."""
 
@@ -38,9 +36,10 @@ class _Job:
 
 
 class Scheduler:
-    def __init__(self, limits: Limits) -> None:
+    def __init__(self, limits: Limits, grace: float = 3.0) -> None:
+        """A task that has not answered `grace` seconds after its time limit counts as hung."""
         self.pool = WorkerPool(limits.jobs + EXTRA_WORKERS, limits.memory_mb)
-        self._size = limits.jobs
+        self._size, self._grace = limits.jobs, grace
         self._jobs: list[_Job] = []
 
     def resize(self, limits: Limits) -> None:
@@ -75,7 +74,7 @@ class Scheduler:
                     task.on_report = lambda value: loop.call_soon_threadsafe(report, value)
                 answer = asyncio.wrap_future(self.pool.start(task))
                 try:
-                    await asyncio.wait([answer], timeout=limits.seconds + GRACE_SECONDS)
+                    await asyncio.wait([answer], timeout=limits.seconds + self._grace)
                 finally:
                     late = answer.cancel()
                     task.cancel()

@@ -17,7 +17,7 @@ from revcheck_server.runtime.worker import report
 
 if TYPE_CHECKING:
     from revcheck.model.table import Table
-    from revcheck.repairs.findings import Diagnosis
+    from revcheck.repairs.diagnosis import Diagnosis
     from revcheck.synthesis.offers import Offer
 
 WINDOW_SHARE = 0.25

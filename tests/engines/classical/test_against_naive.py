@@ -67,7 +67,7 @@ def test_numpy_blocks(question, random):
     # Unread variables fill the block, so that the real ones fall both inside and outside it.
     support = random.sample(range(15), 15)
     wide = Graph(15)
-    miter = wide.finish(wide.copy(miter, range(2, 2 * question.variables + 2, 2)))
+    miter = wide.finish(wide.copy(miter))
     found = [array_kernel.search(miter, support, n, 3, budget(cache_bytes=0)) for n in range(3)]
     witness = next((each.witness[: question.variables] for each in found if each.witness), None)
     found = proving("exhaustive", miter.open) if witness is None else Finding(witness)

@@ -15,12 +15,12 @@ SIGNATURE_BITS = 1024
 
 
 def signature_patterns(variables: int, aimed: Patterns) -> Patterns:
-    """For telling the inner nodes of a miter apart."""
+    """Random and aimed inputs, on which nodes that differ are likely to show it."""
     return random_patterns(variables, SIGNATURE_BITS).joined(aimed)
 
 
 def aimed_patterns(question: Question) -> Patterns:
-    """Patterns for the gates that random ones do not fire.
+    """Some inputs for each wide gate that random ones do not fire.
 
     A gate with 60 controls is a needle to random inputs, but a reversible circuit gives it away:
     set the controls where the gate stands, and run backwards to the inputs. Without constant lines

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from revcheck.base.bits import all_patterns
 from revcheck.base.budget import Budget
 from revcheck.engines.classical.findings import Finding, proving
-from revcheck.miter.graph import TRUE, Graph, Miter, variable_literals
+from revcheck.miter.graph import TRUE, Graph, Miter
 
 BLOCK_VARIABLES = range(12, 19)
 _STEPS_PER_CHECK = 20_000
@@ -30,7 +30,7 @@ def search(
 ) -> Finding:
     """Tries the blocks whose number is `share` modulo `shares`. Its proof is of those alone."""
     graph = Graph(miter.variables, budget)
-    some_goal = graph.disjoin(graph.copy(miter, variable_literals(miter.variables)))
+    some_goal = graph.disjoin(graph.copy(miter))
     if some_goal <= TRUE:
         return Finding((0,) * miter.variables) if some_goal else proving("exhaustive", miter.open)
     steps, result, count = _compile(graph.finish([some_goal]), support)

@@ -11,7 +11,7 @@ from math import inf
 from revcheck.base.bits import set_bits
 from revcheck.base.budget import Budget, Spent
 from revcheck.engines.classical.fraig import Sweep
-from revcheck.miter.graph import Miter, variable_literals
+from revcheck.miter.graph import Miter
 from revcheck.miter.hashing import HashedGraph, cofactor
 from revcheck.simulate.patterns import Patterns
 
@@ -34,6 +34,7 @@ def shrink(miter: Miter, patterns: Patterns, budget: Budget, seconds: float = in
     """A miter whose goals are the same functions, often just 0.
 
     One sweep is always made. The case splits get `seconds`, and keep what they gained by then.
+    Their cubes cover every input, so a goal is the OR of its cases, each under its cube.
     """
     miter = Sweep(miter, patterns, budget).run()
     brief = budget.at_most(seconds)
@@ -46,8 +47,7 @@ def shrink(miter: Miter, patterns: Patterns, budget: Budget, seconds: float = in
         for case in swept:
             swept[case] = Sweep(case, patterns, brief).run()
     graph = HashedGraph(miter.variables, budget)
-    literals = variable_literals(miter.variables)
-    copies = {case: graph.copy(rest, literals) for case, rest in swept.items()}
+    copies = {case: graph.copy(rest) for case, rest in swept.items()}
     terms = [[graph.conjoin((goal, *cube)) for goal in copies[case]] for cube, case in cases]
     return graph.finish([*map(graph.disjoin, zip(*terms, strict=True))])
 

@@ -18,7 +18,7 @@ from revcheck.base.race import Race
 from revcheck.engines.classical.findings import Finding, proving
 from revcheck.engines.classical.solvers import SOLVERS, SolverTask
 from revcheck.miter.clauses import dimacs
-from revcheck.miter.graph import TRUE, Graph, Miter, variable_literals
+from revcheck.miter.graph import TRUE, Graph, Miter
 from revcheck.miter.outcomes import Method
 
 FIRST_CONFLICTS = 1000
@@ -123,8 +123,7 @@ def solve_part(task: SolverTask, part: Part, solver: str, budget: Budget) -> Fin
     miter, places, fixed = task.miter, part.places, dict(part.cube)
     if fixed:
         graph = Graph(miter.variables, budget)
-        inputs = [fixed.get(at, own) for at, own in enumerate(variable_literals(miter.variables))]
-        miter = graph.finish(graph.copy(miter, inputs))
+        miter = graph.finish(graph.copy(miter, fixed))
     found: Finding = resolve(SOLVERS[solver].solve)(task._replace(miter=miter.only(places)), budget)
     if found.witness is None:
         # Goals that the cube has made constant hold as well.

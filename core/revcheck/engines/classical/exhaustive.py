@@ -1,4 +1,7 @@
-"""Tries every input of each goal's cone. Goals that read the same inputs are tried together."""
+"""Tries every input of each goal's cone, which proves it: no other input can change the goal.
+
+Goals that read the same inputs are tried together.
+"""
 
 from __future__ import annotations
 

@@ -42,7 +42,10 @@ def proving(method: Method, goals: Iterable[int], reason: str = "") -> Finding:
 def outcome_of(
     question: Question, engine: str, miter: Miter, finding: Finding, by_check: bool = True
 ) -> Outcome:
-    """`by_check` says that the goals are those of `side_by_side`, and so stand for the checks."""
+    """Equivalent only if each goal is the constant 0 or is listed in the finding's proof.
+
+    `by_check` says that the goals are those of `side_by_side`, and so stand for the checks.
+    """
     if finding.witness is not None:
         reason = f"{engine} found an input on which simulation shows no difference"
         shown = try_patterns(question, Patterns(finding.witness, 1), engine)

@@ -1,9 +1,10 @@
 """The classic miter as CNF, on CaDiCaL (Wille, Große, Miller and Drechsler, ISMVL 2009).
 
-Both circuits read the same inputs, and the solver looks for one on which two outputs differ. A
-line that V gates act on has two bits, for the values 0, v, 1 and v+. It is good at finding rare
-counterexamples and at adders. It knows nothing of the circuits' likeness, so multipliers and long
-chains of XORs defeat it, and it gives up only when the time is over.
+Both circuits read the same inputs, and the solver looks for one on which two outputs differ. Each
+input has a model of the clauses, so an unsatisfiable goal holds on all of them. A line that V gates
+act on has two bits, for the values 0, v, 1 and v+. It is good at finding rare counterexamples and
+at adders. It knows nothing of the circuits' likeness, so multipliers and long chains of XORs defeat
+it, and it gives up only when the time is over.
 """
 
 from __future__ import annotations

@@ -1,6 +1,7 @@
 """The table of solvers. Each is a function `solve(task, budget) -> Finding`.
 
-A solver may run on a worker, and is imported only there. It may raise `Spent`.
+A solver may run on a worker, and is imported only there. It may raise `Spent`. It proves only the
+goals that its finding lists, and its witness counts only once simulation has confirmed it.
 """
 
 from __future__ import annotations

@@ -19,11 +19,10 @@ from revcheck.base.budget import Budget
 from revcheck.engines.quantum import parts
 from revcheck.engines.quantum.cancelling import cancel
 from revcheck.engines.quantum.enclosures import Diagram, Enclosure
-from revcheck.engines.quantum.factors import Factor, factors
-from revcheck.engines.quantum.miter import aligned, build, flips, homing, swaps
-from revcheck.engines.quantum.operations import NOT, Dial, Op, lower
+from revcheck.engines.quantum.miter import aligned, build, homing, lowered, swaps
+from revcheck.engines.quantum.operations import NOT, Dial, Factor, Op, factors
 from revcheck.engines.quantum.refutation import Estimate, Input, Observer
-from revcheck.miter.question import ZERO, Question, Side
+from revcheck.miter.question import ZERO, Question
 from revcheck.simulate.state_vectors import PROVED_DISTANCE, TOLERANCE
 
 _CLEAR, _SET, _SUM = (1, 0, 0, 0), (0, 0, 0, 1), (1, 1, 0, 0)
@@ -157,13 +156,6 @@ def _steps(gates: list[Factor]) -> list[list[Factor]]:
     return steps
 
 
-def _lowered(side: Side, starts: list[int], dial: Dial) -> tuple[list[Op], list[int]]:
-    """A side's operations and the wire that each line ends on, given those that they start on."""
-    wires = list(starts)
-    ops = [*flips(side.sources, wires), *lower(side.gates, wires, dial)]
-    return cancel(ops, dial), wires
-
-
 def _certain(kind: type[M], part: Question, budget: Budget) -> Estimate | None:
     """Beside each variable's wire lies a copy of it, so that a result can be held against it."""
     side, dial = part.circuit, Dial(part.circuit.gates)
@@ -173,7 +165,7 @@ def _certain(kind: type[M], part: Question, budget: Budget) -> Estimate | None:
         starts.append(len(sources))
         sources += [source, ZERO] if source >= 0 else [ZERO]
     space = _Space(kind, part, sources, budget)
-    ops, ends = _lowered(side, starts, dial)
+    ops = cancel(lowered(side, ends := list(starts), dial), dial)
     # The copies are multiplied in last, since beside them a block is as light as its columns are.
     copies = [Op(NOT, (wire,), wire + 1) for wire in space.homes]
     cleared = space.one
@@ -193,8 +185,8 @@ def _probabilities(kind: type[M], part: Question, budget: Budget) -> Estimate | 
     space = _Space(kind, part, circuit.sources, budget)
     spare = (wire for wire, source in enumerate(circuit.sources) if source < 0)
     starts = [space.homes[source] if source >= 0 else next(spare) for source in reference.sources]
-    mine, ends = _lowered(circuit, list(range(width)), dial)
-    theirs, their_ends = _lowered(reference, starts, dial)
+    mine = cancel(lowered(circuit, ends := list(range(width)), dial), dial)
+    theirs = cancel(lowered(reference, their_ends := list(starts), dial), dial)
 
     count = len(part.circuit.outputs)
     kept = [ends[line] for line in circuit.outputs[:count]]

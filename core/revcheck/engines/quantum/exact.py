@@ -1,4 +1,8 @@
-"""The exact methods in turn: cancelling and lifting gates, classical blocks, and path sums."""
+"""The exact methods in turn: cancelling and lifting gates, classical blocks, and path sums.
+
+Each reduction keeps whether the miter is a global phase on its start states, so an empty miter is a
+proof. A loose one asks more, and only its equivalence is believed.
+"""
 
 from __future__ import annotations
 

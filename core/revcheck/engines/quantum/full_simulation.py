@@ -15,7 +15,7 @@ _BATCH_BITS = 16
 
 
 def try_every_input(question: Question, budget: Budget) -> Estimate | None:
-    """For `Miter.as_question`: runs all start states through the miter, many at a time.
+    """Runs all start states through a `QuantumMiter.as_question`, many at a time.
 
     The distance from the identity is at most the Frobenius norm, and at most the geometric mean of
     the largest sums of a row and of a column. None if neither is small, yet no column is large.

@@ -18,7 +18,7 @@ from revcheck.engines.quantum.amplitudes import signs
 from revcheck.engines.quantum.cancelling import cancel
 from revcheck.engines.quantum.exact import exactly
 from revcheck.engines.quantum.lifting import lifted
-from revcheck.engines.quantum.miter import QuantumMiter, flips
+from revcheck.engines.quantum.miter import QuantumMiter, lowered
 from revcheck.engines.quantum.operations import (
     HADAMARD,
     NOT,
@@ -82,7 +82,7 @@ def _function_of(side: Side, reads: Sequence[int], budget: Budget) -> Side | Non
         return side
     dial, width = Dial(side.gates), len(side.sources)
     wires = list(range(width))
-    ops = [*flips(side.sources, wires), *lower(side.gates, wires, dial)]
+    ops = lowered(side, wires, dial)
     sources = tuple(max(source, ZERO) for source in side.sources)
     homes = {source: line for line, source in enumerate(sources)}
     lines, gates = list(dict.fromkeys([*side.outputs, *reads])), []
@@ -146,7 +146,5 @@ def holds_as_unitary(part: Question, budget: Budget) -> Outcome | None:
     with suppress(Spent):
         miter, outcome = exactly(whole, budget)
         if outcome is None:
-            from revcheck.engines.quantum import numeric
-
             outcome = numeric.by_contraction(whole, miter, budget)
     return outcome if outcome and outcome.verdict == "equivalent" else None

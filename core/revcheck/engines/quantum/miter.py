@@ -21,7 +21,7 @@ class QuantumMiter(NamedTuple):
     peeled: tuple[Op, ...] = ()
     """What the miter began with and undid at its end. `ops` starts after these."""
     stage: int = 0
-    """Of its reduction."""
+    """How far it has been reduced, so that a replay can reduce the question as far again."""
 
     @property
     def variables(self) -> int:
@@ -93,12 +93,9 @@ def unrouted(question: Question) -> tuple[QuantumMiter, list[tuple[int, int]]]:
     same_ends = circuit.outputs == reference.outputs
     shared = common_prefix(circuit.gates[::-1], reference.gates[::-1]) if same_ends else 0
 
-    ends = list(range(width))
-    first = flips(circuit.sources, ends)
-    first += lower(circuit.gates[: len(circuit.gates) - shared], ends, dial)
-    their_ends = list(range(width))
-    second = flips(reference.sources, their_ends)
-    second += lower(reference.gates[: len(reference.gates) - shared], their_ends, dial)
+    ends, their_ends = list(range(width)), list(range(width))
+    first = lowered(circuit, ends, dial, shared)
+    second = lowered(reference, their_ends, dial, shared)
 
     joined = [0] * width
     for line, place in zip(circuit.outputs, reference.outputs, strict=True):
@@ -110,8 +107,10 @@ def unrouted(question: Question) -> tuple[QuantumMiter, list[tuple[int, int]]]:
     return QuantumMiter([*first, *inverse(second, dial)], sources, dial), homing(sources, arrivals)
 
 
-def flips(sources: Sequence[int], wires: Sequence[int]) -> list[Op]:
-    return [Op(NOT, (), wires[line]) for line, source in enumerate(sources) if source == ONE]
+def lowered(side: Side, wires: list[int], dial: Dial, skipped: int = 0) -> list[Op]:
+    """As `lower`, with every constant starting at 0, and without the last `skipped` gates."""
+    flips = [Op(NOT, (), wires[line]) for line, source in enumerate(side.sources) if source == ONE]
+    return flips + lower(side.gates[: len(side.gates) - skipped], wires, dial)
 
 
 def moved(op: Op, wires: Sequence[int] | Mapping[int, int]) -> Op:

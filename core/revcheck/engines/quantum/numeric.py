@@ -1,6 +1,7 @@
 """The last resort: decision diagrams and full simulation in floating point, in a race.
 
-Their work runs on the budget's executor, since native code may abort its process.
+Their work runs on the budget's executor, since native code may abort its process. A task reports
+a phase only after it has bounded the distance between the operators by `PROVED_DISTANCE`.
 """
 
 from __future__ import annotations
@@ -58,7 +59,7 @@ def _exhaustive_seconds(miter: QuantumMiter) -> float:
 
 
 def decide_miter(part: Question, miter: QuantumMiter, budget: Budget) -> Outcome:
-    """For a reduced miter. The `states` of a difference are the miter's."""
+    """Decides what the exact methods left. The `states` of a difference are the miter's."""
     small, variables = miter.compact()
     question = small.as_question()
     if not miter.dial.is_coarse(small.ops):
@@ -95,7 +96,7 @@ def _coarsely(miter: QuantumMiter, question: Question, budget: Budget) -> Outcom
 
 
 def decide_inputs(part: Question, budget: Budget) -> Outcome:
-    """For a part without a reduced miter. The `states` of a difference are inputs."""
+    """Decides a part that is measured or has a contract. A difference's `states` are inputs."""
     exhaustive = (
         (part.gate_count + 30) * 2.0 ** min(part.variables, 200) * tuning.SECONDS_PER_SPARSE_GATE
     )

@@ -6,6 +6,7 @@ target: it applies where all its controls hold, so one without controls is a glo
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections.abc import Iterable, Sequence
 from copy import copy
@@ -21,6 +22,8 @@ _PRIME = 2**61 - 1
 _FINEST = 2**22
 """Exact angles are multiples of π over at most this, if floating point is to tell them apart."""
 _MOST_BITS = 1 << 14
+_ROOT = math.sqrt(0.5)
+_ENTRIES = {NOT: (0, 1, 1, 0), HADAMARD: (_ROOT, _ROOT, _ROOT, -_ROOT)}
 
 
 class Op(NamedTuple):
@@ -205,3 +208,40 @@ def as_gates(ops: Iterable[Op], dial: Dial) -> list[Gate]:
             flip = [Gate("x", (), last)] if controls[-1] < 0 else []
             gates += [*flip, Gate("phase", controls[:-1], last, angles[ticks]), *flip]
     return gates
+
+
+class Factor(NamedTuple):
+    """A controlled matrix on one wire, for the methods that multiply operations."""
+
+    entries: Sequence[complex]
+    """By rows."""
+    target: int
+    controls: tuple[int, ...] = ()
+
+
+def factors(ops: Iterable[Op], dial: Dial) -> list[Factor]:
+    """Without the global phase, and with each run of gates on one wire multiplied out."""
+    found: list[Factor] = []
+    runs: dict[int, int] = {}
+    for kind, controls, target, angle, _ in ops:
+        entries: Sequence[complex]
+        if kind in _ENTRIES:
+            entries = _ENTRIES[kind]
+        elif controls:
+            turn = cmath.exp(1j * math.pi * (angle / dial.pi))
+            entries = (1, 0, 0, turn) if controls[-1] >= 0 else (turn, 0, 0, 1)
+            controls, target = controls[:-1], line_of(controls[-1])
+        else:
+            continue
+        if controls:
+            for wire in (target, *map(line_of, controls)):
+                runs.pop(wire, None)
+        elif target in runs:
+            (a, b, c, d), (e, f, g, h) = entries, found[runs[target]].entries
+            product = (a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h)
+            found[runs[target]] = Factor(product, target)
+            continue
+        else:
+            runs[target] = len(found)
+        found.append(Factor(entries, target, controls))
+    return found

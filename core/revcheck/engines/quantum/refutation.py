@@ -97,14 +97,14 @@ class Observer:
         return None
 
     def sweep(self, inputs: Callable[[], Iterable[Input]]) -> Difference | None:
-        """In floating point. Raises `Spent` unless it has seen all the inputs."""
+        """Runs each input in floating point. Raises `Spent` unless it has seen all the inputs."""
         try:
             return self.simulate(inputs(), self._few_terms)
         except Spent:
             return self.simulate(inputs(), self._arrays)
 
     def search(self, inputs: Callable[[], Iterable[Input]]) -> Difference | None:
-        """By every means, for inputs that are expected to show something."""
+        """Tries each way of running inputs that are expected to show a difference."""
         runs = [self._few_terms]
         # A long circuit tends to run out of work, not of terms, and path sums are slow on it.
         if self._width <= _CHEAP_WIDTH or self._gates > _LONG:

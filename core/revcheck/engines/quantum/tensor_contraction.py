@@ -19,8 +19,8 @@ import numpy as np
 
 from revcheck.base.budget import Budget
 from revcheck.base.sequences import inverse_permutation
-from revcheck.engines.quantum.factors import Factor, factors
 from revcheck.engines.quantum.miter import build
+from revcheck.engines.quantum.operations import Factor, factors
 from revcheck.engines.quantum.refutation import Estimate
 from revcheck.miter.question import Question
 from revcheck.model.gates import line_of

@@ -16,7 +16,7 @@ from revcheck.model.circuit import Circuit
 from revcheck.model.gates import Gate
 from revcheck.model.result import Counterexample
 from revcheck.model.wording import assignments, difference_rows
-from revcheck.repairs.findings import Fix
+from revcheck.repairs.diagnosis import Fix
 from revcheck.simulate.traces import Trace
 
 _BLAMING = ("not-equivalent", "changed-since-commit")

@@ -68,5 +68,4 @@ def _labelled(circuit: Circuit, line: int, labels: Sequence[str]) -> str:
 def _warning(circuit: Circuit, mask: str, labels: str, message: str) -> Problem:
     directive = mask if mask in circuit.directives else labels
     code: Code = "constants-mismatch" if mask == "constants" else "garbage-mismatch"
-    place = (circuit.path, circuit.directives, directive)
-    return directive_problem(*place, "warning", code, message)
+    return directive_problem(circuit, directive, "warning", code, message)

@@ -21,7 +21,7 @@ from revcheck.formats.angles import simple_fraction
 from revcheck.miter.question import Question, sourced
 from revcheck.model.gates import Gate, gate, inverted
 from revcheck.repairs.changes import Change, insertion, removal, replacement
-from revcheck.repairs.cubes import greedy_cover
+from revcheck.repairs.controls import greedy_cover
 from revcheck.simulate.boolean import within
 from revcheck.simulate.state_vectors import COMPLEX, Simulator, State, basis_state, gathered
 

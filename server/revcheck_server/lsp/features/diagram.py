@@ -10,7 +10,7 @@ from revcheck.base.problems import errors
 from revcheck.ide.drawing.scene import Checked, Scene, build_scene
 from revcheck.ide.drawing.window import window
 from revcheck.model.assignments import AssignmentError, read_assignments
-from revcheck.repairs.findings import Fix
+from revcheck.repairs.diagnosis import Fix
 from revcheck_server.daemon.documents import Snapshot
 from revcheck_server.lsp.features.places import checked_of
 from revcheck_server.lsp.server import Server

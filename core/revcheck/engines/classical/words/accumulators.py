@@ -32,11 +32,7 @@ def difference(a: Sequence[B], b: Sequence[B]) -> Iterator[B]:
 
 
 def stretches(
-    gates: Sequence[Gate],
-    start: list[int],
-    word: Sequence[int],
-    ones: int,
-    budget: Budget,
+    gates: Sequence[Gate], start: list[int], word: Sequence[int], ones: int, budget: Budget
 ) -> list[Stretch] | None:
     """Cuts Toffoli gates, up to the last that changes the word. None if they are not additions.
 

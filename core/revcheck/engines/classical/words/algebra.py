@@ -18,11 +18,11 @@ from revcheck.base.budget import Budget
 from revcheck.engines.classical.findings import Finding, proving
 from revcheck.engines.classical.fraig import Sweep
 from revcheck.engines.classical.solvers import SolverTask
-from revcheck.miter.building import Signal
+from revcheck.miter.building import Signal, signals
 from revcheck.miter.evaluation import contract_signals, try_patterns
 from revcheck.miter.graph import FALSE, TRUE, Graph, Miter, variable_literals
 from revcheck.miter.hashing import cofactor
-from revcheck.miter.question import Contract, Question, Side, sourced
+from revcheck.miter.question import Contract, Question, Side
 from revcheck.simulate.patterns import Patterns
 
 NO_POLYNOMIAL = "the outputs are not a word with a small polynomial"
@@ -78,19 +78,18 @@ def solve(task: SolverTask, budget: Budget) -> Finding:
 
 def _equations(question: Question, graph: Graph) -> Iterator[list[_Equation]]:
     """The compared outputs, and then each claim of the contract."""
-    inputs = variable_literals(question.variables)
     circuit, reference = question.circuit, question.reference
-    final = graph.run(circuit.gates, sourced(circuit.sources, inputs, TRUE))
+    final = graph.outputs_of(circuit)
     if isinstance(reference, Side) and circuit.outputs:
-        other = graph.run(reference.gates, sourced(reference.sources, inputs, TRUE))
+        other = graph.outputs_of(reference)
         lines = enumerate(zip(circuit.outputs, reference.outputs, strict=True))
         yield [_Equation(at, final[mine], other[theirs]) for at, (mine, theirs) in lines]
     if (contract := question.contract) is not None:
-        given, found = ([Signal(graph, literal) for literal in each] for each in (inputs, final))
-        signals = contract_signals(contract, given, found, Signal(graph, TRUE))
+        given, found = signals(graph, variable_literals(question.variables)), signals(graph, final)
+        steps = contract_signals(contract, given, found, Signal(graph, TRUE))
         for check, claim in enumerate(contract.claims, len(circuit.outputs)):
             pairs = _equated(contract, claim, question.variables, len(final))
-            yield [_Equation(check, signals[a].literal, signals[b].literal) for a, b in pairs]
+            yield [_Equation(check, steps[a].literal, steps[b].literal) for a, b in pairs]
 
 
 def _equated(contract: Contract, claim: int, variables: int, lines: int) -> list[tuple[int, int]]:

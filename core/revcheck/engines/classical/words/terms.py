@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from revcheck.base.budget import Budget
 from revcheck.engines.classical import bdd
 from revcheck.engines.classical.words.accumulators import difference
-from revcheck.miter.building import Signal
+from revcheck.miter.building import signals
 from revcheck.miter.graph import FALSE, TRUE, Graph
 
 if TYPE_CHECKING:
@@ -32,8 +32,7 @@ WordStep = tuple[list[int], list[int]]
 def minus(graph: Graph, a: Sequence[int], b: Sequence[int]) -> list[int]:
     if a == b:
         return [FALSE] * len(a)
-    words = ([Signal(graph, literal) for literal in word] for word in (a, b))
-    return [signal.literal for signal in difference(*words)]
+    return [signal.literal for signal in difference(signals(graph, a), signals(graph, b))]
 
 
 def remainder(

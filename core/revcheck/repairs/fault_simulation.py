@@ -1,4 +1,4 @@
-"""A faulty circuit on a sample of inputs, and what changes to it would do.
+"""Parallel fault simulation: what changes to a faulty circuit would do on a sample of inputs.
 
 Many changes are simulated at once. Each has a *lane* of the integers, one bit per pattern, and its
 gates act on that lane alone. A change that fails on the sample is wrong; one that passes still

@@ -56,7 +56,7 @@ def garbage_bits(function: Function, budget: Budget) -> int:
 def _by_table(function: Function) -> int:
     import numpy as np
 
-    from revcheck.synthesis.points import keys_of, output_columns
+    from revcheck.synthesis.columns import keys_of, output_columns
 
     columns = output_columns(function)
     counts = np.unique(keys_of(columns, 1 << function.inputs), return_counts=True)[1]

@@ -9,7 +9,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from revcheck.model.gates import Gate
-from revcheck.repairs.libraries import PERES_KINDS, GateLibrary
+from revcheck.model.kinds import PERES_KINDS
+from revcheck.repairs.libraries import GateLibrary
 from revcheck.simulate.boolean import within
 
 

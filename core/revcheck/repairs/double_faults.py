@@ -16,8 +16,8 @@ from revcheck.miter.commutation import commute
 from revcheck.model.gates import Gate, gate
 from revcheck.repairs import injection
 from revcheck.repairs.changes import Change, composed, insertion, interchange, removal, replacement
+from revcheck.repairs.fault_simulation import Probe
 from revcheck.repairs.libraries import GateLibrary
-from revcheck.repairs.probe import Probe
 from revcheck.repairs.variants import recast, recontrolled, retargeted
 from revcheck.simulate.boolean import within
 

@@ -1,4 +1,4 @@
-"""Which other lines could be a gate's target.
+"""Finds the lines that a gate with a wrong target may have been meant to flip.
 
 There is a trial for each gate and each line, which is millions in a wide circuit. So they are ruled
 out first by the outputs that a line can reach, and then on one input at a time.
@@ -12,7 +12,7 @@ from operator import or_
 from revcheck.base.bits import lowest_bit
 from revcheck.model.gates import Gate, toffoli
 from revcheck.repairs.changes import removal
-from revcheck.repairs.probe import Probe
+from revcheck.repairs.fault_simulation import Probe
 
 _INPUTS = 24
 

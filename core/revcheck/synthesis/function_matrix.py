@@ -13,9 +13,9 @@ from collections.abc import Iterable
 
 from revcheck.base.budget import Budget
 from revcheck.model.gates import Gate, line_of, toffoli
-from revcheck.synthesis.cubes import expand
 from revcheck.synthesis.design import MOST_GATES, GaveUp
 from revcheck.synthesis.diagrams import Bdd, Space
+from revcheck.synthesis.esop_minimisation import expand
 from revcheck.synthesis.function import Function
 
 

@@ -17,12 +17,12 @@ from revcheck.base.bits import set_bits
 from revcheck.base.budget import Budget
 from revcheck.model.gates import line_of
 from revcheck.synthesis.cascade import Cascade
-from revcheck.synthesis.cubes import expand, minimise
+from revcheck.synthesis.columns import Column, keys_of, packed, share, unpacked
 from revcheck.synthesis.design import Prices
 from revcheck.synthesis.diagrams import Space
 from revcheck.synthesis.esop import cheapest_cascade
+from revcheck.synthesis.esop_minimisation import expand, minimise
 from revcheck.synthesis.factoring import FactorTree
-from revcheck.synthesis.points import Column, keys_of, packed, share, unpacked
 
 _TABLE_LINES = 20
 _DIAGRAM_NODES = 600

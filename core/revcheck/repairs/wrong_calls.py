@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from revcheck.repairs.changes import Change, Splice
-from revcheck.repairs.probe import Probe
+from revcheck.repairs.fault_simulation import Probe
 from revcheck.repairs.proving import RepairProver
 from revcheck.repairs.variants import exchanged
 
