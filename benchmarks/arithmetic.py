@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from math import gcd
 
 from revcheck.model.circuit import Circuit, plain_circuit
-from revcheck.model.gates import Gate, inverted, toffoli
+from revcheck.model.gates import Gate, gate, inverted, toffoli
 
 Lines = Sequence[int]
 
@@ -206,3 +207,25 @@ def field_multiplier(bits: int, design: str, taps: Lines = (0, 2, 3, 7)) -> Circ
 
     add_product(a, b, 1)
     return on_buses({"a": bits, "b": bits, "c": bits}, gates, "c")
+
+
+def hidden_weighted_bit(bits: int, design: str) -> Circuit:
+    """Rotates a by its number of ones, with swaps along `cycles` or in `reversals`.
+
+    A rotation keeps that number, so counting it again clears the counter c.
+    """
+    a, c = _buses(bits, bits.bit_length())
+    count = [toffoli([line, *c[:at]], c[at]) for line in a for at in reversed(range(len(c)))]
+    swaps = []
+    for at, control in enumerate(c):
+        by = (1 << at) % bits
+        if design == "cycles":
+            starts = range(gcd(by, bits))
+            pairs = [
+                (s, (s + k * by) % bits) for s in starts for k in range(1, bits // len(starts))
+            ]
+        else:
+            runs = (a, a[:by], a[by:])
+            pairs = [(run[k], run[~k]) for run in runs for k in range(len(run) // 2)]
+        swaps += [gate("swap", [control], pair) for pair in pairs]
+    return on_buses({"a": bits, "c": len(c)}, [*count, *swaps, *inverted(count)], "c")

@@ -46,6 +46,13 @@ def tree_and_shifts(bits: int) -> Pair:
     return tree_multiplier(bits), replace(shifts, ports=shifts.ports._replace(garbage=garbage))
 
 
+def field_multipliers() -> list[Circuit]:
+    """In GF(2³²), under three different polynomials."""
+    return [
+        field_multiplier(32, "horner", taps) for taps in ((0, 2, 3, 7), (0, 2, 6, 7), (0, 1, 2, 22))
+    ]
+
+
 def beyond_reach(bits: int) -> Pair:
     """Equal, but no engine sees it: a·b and b·a, scrambled, and the rest garbage."""
     product = range(2 * bits, 4 * bits)

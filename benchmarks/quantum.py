@@ -21,6 +21,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks import algorithms, peers
+from benchmarks.arithmetic import hidden_weighted_bit
+from benchmarks.families import field_multipliers
 from benchmarks.measuring import print_heading, print_row, print_target
 from benchmarks.peers import SKIPPED, Answer, geometric_mean, run_qcec, run_qcec_files, run_revcheck
 from revcheck.checking.pairing import Options
@@ -46,9 +48,7 @@ QASM_PAIRS = (
     # The V gates were exported as rotations, which have another phase.
     ("c2_182", "c2_181", DIFFERENT),
 )
-# The three multipliers of GF(2^32) reduce by three different polynomials.
-TFC_FUNCTIONS = {"ham7*": EQUIVALENT, "hwb4*": EQUIVALENT, "*mod5*": EQUIVALENT}
-TFC_FUNCTIONS |= {"rd53*": EQUIVALENT, "gf2^32*": DIFFERENT}
+TFC_FUNCTIONS = ("ham7*", "hwb4*", "*mod5*", "rd53*")
 
 
 class Case(NamedTuple):
@@ -83,7 +83,21 @@ class Row(NamedTuple):
         )
 
 
-def corpus_cases(corpus: Path) -> dict[str, list[Case]]:
+def generated_cases(folder: Path) -> Iterator[Case]:
+    def files(name: str, circuits: Iterable[Circuit]) -> Iterator[Path]:
+        for number, circuit in enumerate(circuits):
+            path = folder / f"{name}_{number}.tfc"
+            path.write_text(convert(circuit, str(path)).text)
+            yield path
+
+    for paths in combinations(files("gf2^32", field_multipliers()), 2):
+        yield Case(*paths, DIFFERENT, "order", "gf2^32")
+    for bits in (4, 6, 8):
+        designs = (hidden_weighted_bit(bits, design) for design in ("cycles", "reversals"))
+        yield Case(*files(f"hwb{bits}", designs), EQUIVALENT, "order", "hwb")
+
+
+def corpus_cases(corpus: Path, folder: Path) -> dict[str, list[Case]]:
     def derived(*patterns: str) -> list[Case]:
         paths = sorted(path for pattern in patterns for path in corpus.glob(pattern))
         return [Case(p, p.with_stem(p.stem.rpartition("_")[0]), EQUIVALENT) for p in paths]
@@ -93,8 +107,8 @@ def corpus_cases(corpus: Path) -> dict[str, list[Case]]:
     ]
     # Their authors give one name to different ports, so labels would mislead.
     realisations = [
-        Case(*paths, truth, "order", pattern)
-        for pattern, truth in TFC_FUNCTIONS.items()
+        Case(*paths, EQUIVALENT, "order", pattern)
+        for pattern in TFC_FUNCTIONS
         for paths in combinations(sorted(corpus.glob(f"tfc/{pattern}")), 2)
     ]
     return {
@@ -103,6 +117,7 @@ def corpus_cases(corpus: Path) -> dict[str, list[Case]]:
             c._replace(is_native=True) for c in (*derived("qasm/*_transpiled.qasm"), *named)
         ],
         "`tfc`, one function": realisations,
+        "`tfc`, generated": list(generated_cases(folder)),
     }
 
 
@@ -143,7 +158,7 @@ def mean_ratio(rows: Iterable[Row]) -> float:
 
 def corpus_table(corpus: Path, folder: Path, cap: float) -> Iterator[Row]:
     print_heading("pairs", "count", "revcheck right", "slowest (s)", "QCEC right", "ratio")
-    for name, cases in corpus_cases(corpus).items():
+    for name, cases in corpus_cases(corpus, folder).items():
         faulty = (with_gate_removed(c, folder) for c in cases if c.expected == EQUIVALENT)
         for title, some in ((name, cases), (f"{name}, a gate removed", faulty)):
             rows, capped = [], set()

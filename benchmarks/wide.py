@@ -19,7 +19,6 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
-import revcheck
 from benchmarks import families
 from benchmarks.measuring import REVCHECK, print_heading, print_row, print_target, run
 from benchmarks.peers import (
@@ -38,7 +37,6 @@ from revcheck.miter.question import Question
 FIRST_CAP, CAP = 4, 60
 PEERS = ("cec", "&cec", "QCEC")
 COLUMNS = ("gates", "revcheck (s)", "engine", "MB", "ABC `cec` (s)", "ABC `&cec` (s)", "QCEC (s)")
-FIELD = "tfc/gf2^32mult_{}.tfc"
 
 
 class Row(NamedTuple):
@@ -104,13 +102,12 @@ def corpus_pairs(contest: Contest, corpus: Path) -> None:
         paths = [corpus / row["circuit"], corpus / row["reference"]]
         name = f"{paths[0].stem} / {paths[1].name.removesuffix('.real')}"
         answers.append(contest.measure(name, paths, row["verdict"], set()).ours)
-    # The corpus has this field under three different polynomials.
-    paths = [corpus / FIELD.format(name) for name in ("1117_5213", "1148_5244")]
-    contest.measure("gf2^32mult_1117 / 1148 (different)", paths, "different", set())
-    pair = families.rewritten(field := revcheck.load(paths[0])), field
-    contest.measure(
-        "gf2^32mult_1117, rewritten", written(pair, contest.folder), "equivalent", set()
-    )
+    field, other, _ = families.field_multipliers()
+    for name, pair, expected in (
+        ("GF(2³²) multipliers, two polynomials", (field, other), "different"),
+        ("GF(2³²) multiplier, rewritten", (families.rewritten(field), field), "equivalent"),
+    ):
+        contest.measure(name, written(pair, contest.folder), expected, set())
     proved = sum(each.decided and each.megabytes <= 1024 for each in answers)
     most = max(each.megabytes for each in answers)
     figure = f"{proved} of {len(table)}, in at most {most:.0f} MB"

@@ -69,6 +69,15 @@ def test_field_multipliers_give_the_products_in_the_aes_standard(design):
     assert [results(circuit, 0x57, b)["c"] for b in (0x83, 0x13)] == [0xC1, 0xFE]
 
 
+@pytest.mark.parametrize("design", ["cycles", "reversals"])
+@pytest.mark.parametrize("bits", [4, 5, 6])
+def test_the_hidden_weighted_bit_function(bits, design):
+    circuit = arithmetic.hidden_weighted_bit(bits, design)
+    for a in range(1 << bits):
+        shifted = a << a.bit_count()
+        assert results(circuit, a, 0) == {"a": (shifted | shifted >> bits) % 2**bits, "c": 0}
+
+
 @pytest.mark.parametrize(("controls", "inputs"), [(None, 2), (4, 16)])
 def test_a_fault_shows_on_few_inputs(controls, inputs):
     right = families.random_circuit(20, lines=8)
