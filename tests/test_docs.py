@@ -1,8 +1,8 @@
 """The manual's examples run, and its links lead somewhere.
 
 In a `console` block, each `$ revcheck …` must print what follows it, apart from times and spacing.
-`...` stands for any text, and `$ cat FILE` shows a file of the project. A page's blocks share one
-copy of `examples/`. A `pycon` block is a doctest.
+`...` stands for any text, `$ cat FILE` shows a file, and `$ cat > FILE <<'EOF'` writes one. A
+page's blocks share one folder, with a copy of `examples/`. A `pycon` block is a doctest.
 """
 
 import doctest
@@ -45,6 +45,11 @@ def test_examples(page, tmp_path, monkeypatch):
     for block in blocks(page, "console"):
         for example in re.split(r"(?m)^\$ ", block)[1:]:
             command, _, shown = example.partition("\n")
+            if written := re.fullmatch(r"cat (>>?) (\S+) <<'EOF'", command):
+                assert shown.endswith("\nEOF\n")
+                with open(written[2], "w" if written[1] == ">" else "a", encoding="utf-8") as file:
+                    file.write(shown.removesuffix("EOF\n"))
+                continue
             pattern = ".*".join(re.escape(part.strip()) for part in plain(shown).split("..."))
             output = printed(command)
             assert re.fullmatch(pattern, plain(output)), f"$ {command}\n{output}"
