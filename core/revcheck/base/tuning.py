@@ -4,8 +4,7 @@ These choose among methods and share out time. No value here can make a verdict 
 may send a small circuit down any path.
 """
 
-from __future__ import annotations
-
+# Annotations are not postponed here: a named tuple would compile each one at every start.
 from typing import NamedTuple
 
 # A step is a gate, a line or a part of a cube, simulated on Python's integers.

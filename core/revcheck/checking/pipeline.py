@@ -12,7 +12,6 @@ from revcheck.base.budget import Budget
 from revcheck.base.problems import InputError, Problem
 from revcheck.checking import coverage, surplus
 from revcheck.checking.pairing import Options, Pairing
-from revcheck.checking.replay import replay
 from revcheck.checking.wiring import pair
 from revcheck.engines import ENGINES, decide
 from revcheck.formats import extensions, load
@@ -172,10 +171,13 @@ def conclude(
     A difference is marked on `row` if the caller knows better than a guess.
     """
     circuit, reference = pairing.circuit, pairing.reference
-    shown = replay(pairing, outcome, row) if outcome.verdict == "different" else None
-    if outcome.verdict == "different" and shown is None:
-        reason = f"{outcome.engine} reported a difference that a replay does not show"
-        outcome = Outcome("unknown", outcome.engine, reason=reason)
+    shown = None
+    if outcome.verdict == "different":
+        from revcheck.checking.replay import replay
+
+        if (shown := replay(pairing, outcome, row)) is None:
+            reason = f"{outcome.engine} reported a difference that a replay does not show"
+            outcome = Outcome("unknown", outcome.engine, reason=reason)
 
     if outcome.verdict == "equivalent" and outcome.proof is None:
         outcome = Outcome("unknown", outcome.engine, reason=f"{outcome.engine} stated no proof")
