@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import argparse
 import errno
+import gc
 import io
 import os
 import sys
@@ -68,6 +69,8 @@ def _run(words: list[str], args: argparse.Namespace, may_fork: bool) -> int:
         return BAD_INPUT
 
     command = import_module(f"{__name__}.{name}")
+    if may_fork:
+        gc.freeze()  # The process is ours, and searching its modules for garbage slows its exit.
     parser = Parser(f"revcheck {name}", description=COMMANDS[name])
     command.configure(parser)
     vars(args).update({"json": False}, **vars(parser.read(words[1:])))
