@@ -114,7 +114,8 @@ def assumptions(pairing: Pairing) -> Iterator[str]:
     sees_garbage = not question.is_classical and not question.partial and question.care is None
     if sees_garbage and isinstance(question.reference, Side):
         return
-    seen = {*question.circuit.outputs, *(question.contract.reads if question.contract else ())}
+    side, reads = question.circuit, question.contract.reads if question.contract else ()
+    seen = {*side.outputs, *side.zeros, *reads, *set(side.bits).difference(circuit.ports.kept)}
     if unseen := set(range(len(circuit.lines))) - seen:
         unseen &= {line for gate in set(circuit.gates) for line in gate.targets}
     if unseen:

@@ -180,7 +180,7 @@ class _OrderSearch:
 
     def _expected(self, patterns: Sequence[int], ones: int) -> list[tuple[int, int]]:
         """The value of each compared output, and where it counts."""
-        high, _, cares, _ = expected_values(self._question, patterns, ones)
+        high, _, cares, *_ = expected_values(self._question, patterns, ones)
         return list(zip(high, cares or [ones] * len(high), strict=True))
 
     def _actual(self, order: Sequence[int], patterns: Sequence[int], ones: int) -> dict[int, int]:

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from revcheck.base.problems import Code, Problem
+from revcheck.base.problems import Code, Problem, listed
 from revcheck.checking.location import suspect_row
 from revcheck.checking.pairing import Pairing
 from revcheck.miter.evaluation import compare, expected_values, values_of
@@ -47,7 +47,12 @@ def _classical(pairing: Pairing, witness: Sequence[int], row: int | None) -> Sho
     failures = compare(question, witness, actual, expected, 1).failures
     outputs = len(question.circuit.outputs)
 
-    violated = _violated(pairing, witness) if any(failures[outputs:]) else None
+    claims = outputs + (len(question.contract.claims) if question.contract else 0)
+    violated = _violated(pairing, witness) if any(failures[outputs:claims]) else None
+    dirty = iter(failures[claims:])
+    for number, side in enumerate(question.sides):
+        if lines := [line for line in side.zeros if next(dirty)]:
+            violated = joined(violated, dirty_ancillas(pairing, witness, number, lines, row))
     if not any(failures[:outputs]):
         return violated
     wanted = {
@@ -63,9 +68,18 @@ def _classical(pairing: Pairing, witness: Sequence[int], row: int | None) -> Sho
 
 def _quantum(pairing: Pairing, outcome: Outcome, row: int | None) -> Shown | None:
     from revcheck.checking import quantum_replay
+    from revcheck.engines.quantum.parts import is_about_ancillas
 
-    lines, shown = pairing.circuit.lines, []
+    lines = pairing.circuit.lines
+    shown: list[Shown | None] = []
     for seen in quantum_replay.observe(pairing.question, outcome):
+        if is_about_ancillas(seen.part):
+            assert seen.outcome is not None
+            own = seen.part.circuit
+            number = int(own.sources is not pairing.question.circuit.sources)
+            dirty = [line for line in own.outputs if seen.outcome >> line & 1]
+            shown.append(dirty_ancillas(pairing, seen.witness, number, dirty, row))
+            continue
         if seen.part.reference is None:
             shown.append(_violated(pairing, seen.witness, quantum_replay.result_of(seen)))
             continue
@@ -80,9 +94,33 @@ def _quantum(pairing: Pairing, outcome: Outcome, row: int | None) -> Shown | Non
             superposed=bool(outcome.prepared),
         )
         shown.append(Shown(found, (_difference(pairing, found, row),)))
+    return joined(*shown)
+
+
+def joined(*shown: Shown | None) -> Shown | None:
+    """The first counterexample, with the problems of all."""
     first = next(filter(None, shown), None)
     problems = dict.fromkeys(problem for each in shown if each for problem in each.problems)
     return first and first._replace(problems=tuple(problems))
+
+
+def dirty_ancillas(
+    pairing: Pairing, witness: Sequence[int], side: int, lines: Sequence[int], row: int | None
+) -> Shown:
+    """For lines of the circuit or, if `side` is 1, of the reference, which do not end at 0."""
+    circuit = pairing.circuit
+    owner = pairing.reference if side else circuit
+    assert isinstance(owner, Circuit)
+    names = listed([owner.lines[line] for line in lines])
+    cause = f"ancilla {names} does" if len(lines) == 1 else f"ancillas {names} do"
+    cause = f"{'in the reference, ' * side}{cause} not end at 0"
+    own = () if side else lines
+    found = counterexample(pairing, witness, dict.fromkeys(own, 0), dict.fromkeys(own, 1))
+    if row is None:
+        row = circuit.directives.get("variables", 0) if side else suspect_row(pairing, found)
+    message = f"{assignments(found.numbers['inputs'])}: {cause}"
+    problem = Problem(circuit.path, row + 1, 1, "error", "dirty-ancilla", message)
+    return Shown(replace(found, explanation=cause), (problem,))
 
 
 def _difference(pairing: Pairing, found: Counterexample, row: int | None) -> Problem:

@@ -15,14 +15,12 @@ from revcheck.base.budget import Budget
 from revcheck.base.problems import Problem, listed
 from revcheck.engines import decide
 from revcheck.miter.question import ONE, ZERO, Question, Side, sourced
-from revcheck.model.circuit import Annotation, Circuit, directive_problem
-from revcheck.model.gates import Gate
+from revcheck.model.circuit import directive_problem
 from revcheck.model.wording import assignments
 from revcheck.simulate.boolean import Lines
 
 if TYPE_CHECKING:
     from revcheck.checking.pairing import Pairing
-    from revcheck.checking.side_questions import Decider
 
 SECONDS = 5.0
 
@@ -46,37 +44,6 @@ def with_surplus(question: Question, lines: Sequence[int]) -> Question:
     )
 
 
-def with_clean_lines(circuit: Circuit, lines: Sequence[int]) -> Circuit:
-    """Against a table, which has no lines to add to, the demand is a `@clean` of its own."""
-    names = " ".join(circuit.lines[line] for line in lines)
-    note = Annotation("clean", names, circuit.directives.get("variables", 0), 0, len(circuit.gates))
-    return replace(circuit, annotations=tuple(dict.fromkeys((*circuit.annotations, note))))
-
-
-def with_reference_surplus(
-    question: Question, lines: Sequence[int], solver: Decider | None
-) -> Question:
-    """Unless the reference cleans its own surplus lines, the two are compared as unitaries.
-
-    Those cover every line of both sides. A phase of 0 changes nothing but the choice of methods.
-    """
-    from revcheck.checking.side_questions import is_refutable
-
-    reference = question.sides[1]
-    if not question.is_classical:
-        return question
-    own = replace(reference, outputs=tuple(lines), garbage=())
-    try:
-        if not is_refutable(
-            Question(question.variables, own, _idle_twin(own, lines, True)), solver
-        ):
-            return question
-    except TimeoutError:
-        pass
-    gates = (*reference.gates, Gate("phase", (), (0,)))
-    return replace(question, reference=replace(reference, gates=gates))
-
-
 def needs_a_look(pairing: Pairing) -> bool:
     """Whether `dirty_lines` has anything to do after a proof."""
     question = pairing.question
@@ -87,7 +54,8 @@ def needs_a_look(pairing: Pairing) -> bool:
 def _unchecked(pairing: Pairing) -> list[int]:
     """A line that the contract speaks of is meant to change, or is checked there."""
     contract = pairing.question.contract
-    seen = {*pairing.question.circuit.outputs, *(contract.reads if contract else ())}
+    side = pairing.question.circuit
+    seen = {*side.outputs, *side.zeros, *(contract.reads if contract else ())}
     return [line for line in pairing.matching.surplus if line not in seen]
 
 
@@ -96,7 +64,7 @@ def dirty_lines(pairing: Pairing, budget: Budget) -> Problem | None:
     from revcheck.checking.replay import counterexample
 
     circuit, question, lines = pairing.circuit, pairing.question, _unchecked(pairing)
-    side = replace(question.circuit, outputs=tuple(lines), garbage=())
+    side = replace(question.circuit, outputs=tuple(lines), garbage=(), zeros=())
     contract = question.contract and question.contract._replace(claims=())
     twin = _idle_twin(side, lines, False)
     outcome = decide(Question(question.variables, side, twin, None, contract, True), "auto", budget)

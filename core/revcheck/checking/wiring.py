@@ -47,7 +47,7 @@ def pair(
             matching, care = _care(circuit, reference, options.care, matching)
         question = _question(circuit, reference, options, matching, care)
         if not options.partial and care is None:
-            circuit, question = _with_surplus(circuit, reference, matching, question, solver)
+            question = _with_surplus(circuit, reference, matching, question)
         if any(note.name in ("requires", *CLAIMS) for note in circuit.annotations):
             from revcheck.contracts.compiler import with_contract
 
@@ -63,20 +63,23 @@ def pair(
 
 
 def _with_surplus(
-    circuit: Circuit,
-    reference: Circuit | Table | None,
-    matching: Matching,
-    question: Question,
-    solver: Decider | None,
-) -> tuple[Circuit, Question]:
+    circuit: Circuit, reference: Circuit | Table | None, matching: Matching, question: Question
+) -> Question:
     if matching.surplus and format_of(circuit.path).strict_surplus:
         if isinstance(reference, Circuit):
             question = surplus.with_surplus(question, matching.surplus)
         else:
-            circuit = surplus.with_clean_lines(circuit, matching.surplus)
-    if matching.their_surplus and isinstance(reference, Circuit):
-        question = surplus.with_reference_surplus(question, matching.their_surplus, solver)
-    return circuit, question
+            # A table does not list the inputs that pass through.
+            lines = tuple(at for at in matching.surplus if matching.constants[at] == 0)
+            question = replace(question, circuit=_clearing(question.circuit, lines))
+    if matching.their_surplus and isinstance(question.reference, Side):
+        theirs = _clearing(question.reference, matching.their_surplus)
+        question = replace(question, reference=theirs)
+    return question
+
+
+def _clearing(side: Side, lines: tuple[int, ...]) -> Side:
+    return replace(side, zeros=(*side.zeros, *lines))
 
 
 def _alone(circuit: Circuit) -> Matching:
@@ -94,8 +97,8 @@ def _question(
     care: Lookup | None,
 ) -> Question:
     inputs, outputs = matching.inputs, matching.outputs
-    mine = Side(
-        circuit.gates,
+    mine = _side(
+        circuit,
         sources_of(matching.constants, [line for line, _ in inputs]),
         tuple(line for line, _ in outputs),
         tuple(line for line, _ in matching.garbage),
@@ -105,11 +108,18 @@ def _question(
         sources = sources_of(reference.ports.starts, [place for _, place in inputs])
         places = tuple(place for _, place in outputs)
         if isinstance(reference, Circuit):
-            theirs = Side(reference.gates, sources, places, tuple(at for _, at in matching.garbage))
+            theirs = _side(reference, sources, places, tuple(at for _, at in matching.garbage))
         else:
             theirs = _as_asked(Lookup(reference.cover, sources, places), options)
     care = care and _as_asked(care, options)
     return Question(len(inputs), mine, theirs, care, partial=options.partial)
+
+
+def _side(
+    circuit: Circuit, sources: tuple[int, ...], outputs: tuple[int, ...], garbage: tuple[int, ...]
+) -> Side:
+    ports, strict = circuit.ports, format_of(circuit.path).strict_sign
+    return Side(circuit.gates, sources, outputs, garbage, ports.ancillas, ports.bits, strict)
 
 
 def _as_asked(table: Lookup, options: Options) -> Lookup:

@@ -52,6 +52,8 @@ class Format(NamedTuple):
     """Where gates need not have a row each: a function of rows and path that yields `GateSpan`s."""
     strict_surplus: bool = False
     """Whether lines that the reference lacks must end at 0, as the format cannot mark garbage."""
+    strict_sign: bool = False
+    """Whether a sign is a fault even where it is global, or depends on outcomes alone."""
 
     @property
     def writer(self) -> Writer | None:

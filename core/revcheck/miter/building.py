@@ -62,7 +62,7 @@ def hashed(question: Question, budget: Budget) -> Miter:
 def side_by_side(question: Question, graph: Graph, reference: list[int] | None = None) -> Miter:
     """The conventional miter: both sides read the same inputs, and their outputs are compared.
 
-    There is a goal for each budget, and a last one that is 1 where a control is not Boolean.
+    There is a goal for each check, and a last one that is 1 where a control is not Boolean.
     `reference` has the literals of the reference's lines, if it is in the graph already.
     """
     inputs, ones = signals(graph, variable_literals(question.variables)), Signal(graph, TRUE)

@@ -27,6 +27,8 @@ class Values(NamedTuple, Generic[B]):
     """Where the value is specified; empty if that is everywhere."""
     undefined: B | None = None
     """Where a control was not Boolean; None without V gates."""
+    dirty: Sequence[B] = ()
+    """For a reference: where each line that it must leave at 0 is not."""
 
 
 class Evaluation(NamedTuple, Generic[B]):
@@ -61,7 +63,13 @@ def expected_values(
     if (care := question.care) is not None:
         table = values_of(care, inputs, ones).cares
         cares = [cares[n] & table[at] if cares else table[at] for n, at in enumerate(care.outputs)]
-    return Values(high, low, cares, known.undefined if known else None)
+    dirty = _dirty(reference, known) if isinstance(reference, Side) and known else ()
+    return Values(high, low, cares, known.undefined if known else None, dirty)
+
+
+def _dirty(side: Side, values: Values[B]) -> list[B]:
+    high, low = values.high, values.low
+    return [high[line] | low[line] if low else high[line] for line in side.zeros]
 
 
 def evaluate(question: Question, inputs: Sequence[B], ones: B) -> Evaluation[B]:
@@ -87,13 +95,16 @@ def compare(
             wrong = wrong | (actual.low[line] if actual.low else expected.low[at])
         failures.append(wrong & expected.cares[at] if expected.cares else wrong)
 
-    if (contract := question.contract) is not None:
+    dirty = [*_dirty(question.circuit, actual), *expected.dirty]
+    if (contract := question.contract) is None:
+        failures += dirty
+    else:
         signals = contract_signals(contract, inputs, actual.high, ones)
         for line in contract.reads if actual.low else ():
             undefined = undefined | actual.low[line]
         required = signals[contract.requires]
         failures += [signals[claim] ^ ones for claim in contract.claims]
-        failures = [wrong & required for wrong in failures]
+        failures = [wrong & required for wrong in (*failures, *dirty)]
         undefined = undefined & required
     if not question.is_boolean:
         failures = [wrong & (undefined ^ ones) for wrong in failures]

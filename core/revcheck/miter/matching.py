@@ -197,6 +197,9 @@ def _garbage(mine: Ports, theirs: Ports, inputs: Pairs, outputs: Pairs) -> Pairs
     lines, places = dict.fromkeys(mine.output_order), dict.fromkeys(theirs.output_order)
     for line, place in outputs:
         del lines[line], places[place]
+    for unpaired, ports in ((lines, mine), (places, theirs)):
+        for line in (*ports.ancillas, *ports.bits):
+            unpaired.pop(line, None)
     counts = Counter(mine.outputs) + Counter(theirs.outputs)
     named = {
         label: line

@@ -44,6 +44,8 @@ class Outcome(NamedTuple):
     """For a relative phase: the basis states that show it, each like `witness`."""
     prepared: int = 0
     """If `witness` is no input but a start state of a reduced quantum miter: after which stage."""
+    outcomes: tuple[tuple[int, ...], ...] = ()
+    """For `different`, for each side: the positions of the measurements that gave 1."""
     proof: Method | None = None
     """For `equivalent`, which does not count without it. See `proved`."""
 

@@ -1,7 +1,8 @@
 """The matched problem that engines answer: is there an input on which a check fails?
 
 A question has no names and no places, only numbered variables, so it can be hashed and sent to
-another process. Its *checks* are the compared outputs, followed by the contract's claims.
+another process. Its *checks* are the compared outputs, the contract's claims, and then the
+lines that each side must leave at 0.
 """
 
 from __future__ import annotations
@@ -13,7 +14,7 @@ from typing import NamedTuple
 
 from revcheck.base.bits import B
 from revcheck.model.gates import Gate
-from revcheck.model.kinds import BOOLEAN_KINDS, CLASSICAL_KINDS
+from revcheck.model.kinds import BOOLEAN_KINDS, CLASSICAL_KINDS, IRREVERSIBLE_KINDS
 from revcheck.model.table import Cover
 
 ZERO, ONE = -1, -2
@@ -42,6 +43,13 @@ class Side:
     """The line of each compared output."""
     garbage: tuple[int, ...] = ()
     """The other lines that a quantum check compares, each with the other side's at its place."""
+    zeros: tuple[int, ...] = ()
+    """Lines that must end at 0. Each is a check of its own."""
+    bits: tuple[int, ...] = ()
+    """The lines that are classical bits."""
+    strict_sign: bool = False
+    """Kickmix's rule: no sign may depend on an outcome, and against a table or a contract without
+    `@phase`, the sign must be +1."""
 
     @cached_property
     def kinds(self) -> frozenset[str]:
@@ -109,7 +117,17 @@ class Question:
 
     @property
     def checks(self) -> int:
-        return len(self.circuit.outputs) + (len(self.contract.claims) if self.contract else 0)
+        claims = len(self.contract.claims) if self.contract else 0
+        return len(self.circuit.outputs) + claims + sum(len(side.zeros) for side in self.sides)
+
+    @property
+    def is_measured(self) -> bool:
+        """Whether it has outcomes or a sign to check, and so is for `engines.measured`."""
+        return any(
+            not side.kinds.isdisjoint(IRREVERSIBLE_KINDS)
+            or (side.strict_sign and not side.kinds <= BOOLEAN_KINDS)
+            for side in self.sides
+        )
 
     @property
     def is_boolean(self) -> bool:
@@ -123,7 +141,8 @@ class Question:
     @property
     def is_plain(self) -> bool:
         """Whether two circuits are compared on all inputs, with nothing else asked."""
-        return isinstance(self.reference, Side) and self.care is None and self.contract is None
+        more = self.care or self.contract or any(side.zeros for side in self.sides)
+        return isinstance(self.reference, Side) and not more
 
     @property
     def all_inputs_free(self) -> bool:

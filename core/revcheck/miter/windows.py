@@ -101,6 +101,8 @@ def compare_versions(old: Question, new: Question, boolean: bool = False) -> Ver
 
     if not windows:
         return VersionDiff(before, after, 0, (), False) if _same_gates(before, after) else None
+    if old.is_measured or new.is_measured:
+        return None
     # A float angle compares equal to the exact one, and a tap must not meet a quantum value.
     if any(type(each.angle) is float for each in before + after):
         return None
@@ -120,7 +122,12 @@ def compare_versions(old: Question, new: Question, boolean: bool = False) -> Ver
 def reference_as_version(question: Question) -> Question | None:
     """The reference against itself, which holds, if it is wired as the circuit is."""
     circuit, reference = question.circuit, question.reference
-    if not isinstance(reference, Side) or question.contract is not None:
+    if (
+        not isinstance(reference, Side)
+        or question.contract
+        or reference.zeros
+        or question.is_measured
+    ):
         return None
     return replace(question, circuit=reference) if _wiring(circuit) == _wiring(reference) else None
 

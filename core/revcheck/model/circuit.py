@@ -39,6 +39,10 @@ class Ports(NamedTuple):
     output_buses: tuple[Bus, ...] = ()
     layout: Layout | None = None
     """From OpenQASM's layout comments and measurements; None for the order of the lines."""
+    ancillas: tuple[int, ...] = ()
+    """Lines that must end at 0. They are no ports: `constants` has them as 0, and `garbage` too."""
+    bits: tuple[int, ...] = ()
+    """The lines that are classical bits. Outside a register, one is a constant 0 and garbage."""
 
     @property
     def starts(self) -> tuple[int | None, ...]:
@@ -84,6 +88,37 @@ class Annotation(NamedTuple):
     """The constants and loop variables that `text` names. A loop has one annotation a round."""
 
 
+class Block(NamedTuple):
+    """A definition, a module, a loop's body, or what lies between kickmix's tags."""
+
+    name: str
+    path: str
+    row: int
+    """Where it begins, from 0."""
+    parameters: tuple[str, ...] = ()
+    """The names of its own lines. Empty if it works on the circuit's."""
+    annotations: tuple[Annotation, ...] = ()
+    """Their positions count its own gates, with its calls expanded."""
+
+
+class BlockCall(NamedTuple):
+    """`Circuit.gates[start:stop]` are the gates of one call."""
+
+    block: Block
+    start: int
+    stop: int
+    row: int
+    """Of the call, in the file of the block that it stands in."""
+    lines: tuple[int, ...] = ()
+    """The circuit's line for each parameter."""
+    controls: tuple[int, ...] = ()
+    """What this call and those around it add to each gate."""
+    inverted: bool = False
+    """Whether the block runs backwards here."""
+    depth: int = 0
+    """How many calls it stands in."""
+
+
 @dataclass(frozen=True)
 class Circuit:
     lines: tuple[str, ...]
@@ -99,6 +134,8 @@ class Circuit:
     includes: tuple[str, ...] = ()
     """Other files that were read to build it."""
     problems: tuple[Problem, ...] = ()
+    calls: tuple[BlockCall, ...] = field(default=(), compare=False)
+    """Where `gates` came from blocks, in the order in which the calls begin, outermost first."""
 
     def __repr__(self) -> str:
         return f"<Circuit {self.path}: {len(self.lines)} lines, {len(self.gates)} gates>"

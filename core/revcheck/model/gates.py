@@ -19,6 +19,10 @@ class Gate(NamedTuple):
 
     `kind` is `x` (NOT, CNOT, Toffoli), `swap`, `peres`, `v`, `h`, `phase`, `rx`…: `model.kinds` has
     them all. V² is X exactly, and `phase` is diag(1, e^(iπ·angle)), so Z, S and T are phases.
+
+    A classical bit is a line too, so a condition is a control. `hmr` has the targets q and b: it
+    draws an outcome m, negates the sign if q and m are 1, and sets b = m and q = 0. `reset` throws
+    m away, and `store0` and `store1` overwrite a bit.
     """
 
     kind: str
@@ -36,6 +40,8 @@ class Gate(NamedTuple):
 
     def inverse(self) -> Gate:
         if (kind := KINDS[self.kind].inverse) != self.kind:
+            if not kind:
+                raise ValueError(f"a {self.kind} gate has no inverse")
             return self._replace(kind=kind)
         return self._replace(angle=-self.angle) if self.angle else self
 
@@ -76,7 +82,7 @@ def moved_gates(
 
 def as_toffolis(whole: Gate) -> tuple[Gate, ...]:
     """The Toffoli gates of a Peres or Fredkin gate. Any other gate stays as it is."""
-    if len(whole.targets) < 2:
+    if len(whole.targets) < 2 or not KINDS[whole.kind].toffolis:
         return (whole,)
     first, second = whole.targets
     wide = toffoli((*whole.controls, first), second)

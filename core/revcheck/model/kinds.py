@@ -7,8 +7,9 @@ from __future__ import annotations
 
 from typing import Literal, NamedTuple
 
-Family = Literal["boolean", "root", "diagonal", "general"]
-"""`boolean` permutes basis states, `root` is a root of NOT, and `diagonal` only turns phases."""
+Family = Literal["boolean", "root", "diagonal", "general", "measuring", "storing"]
+"""`boolean` permutes basis states, `root` is a root of NOT, and `diagonal` only turns phases.
+`measuring` draws an outcome and clears a qubit, and `storing` overwrites a classical bit."""
 
 
 class Kind(NamedTuple):
@@ -20,7 +21,7 @@ class Kind(NamedTuple):
     """In words, with its targets as `{0}` and `{1}`."""
     family: Family
     inverse: str
-    """The kind that undoes it, with the angle negated."""
+    """The kind that undoes it, with the angle negated; empty if nothing does."""
     targets: int = 1
     symmetric: bool = False
     """Whether the order of its targets does not matter."""
@@ -66,6 +67,12 @@ KINDS = {
     "rx": Kind("", "Rx", "rotates {0} by {angle} about X", "general", "rx", angled=True),
     "ry": Kind("", "Ry", "rotates {0} by {angle} about Y", "general", "ry", angled=True),
     "rz": Kind("", "Rz", "rotates {0} by {angle} about Z", "diagonal", "rz", angled=True),
+    "hmr": Kind(
+        "HMR", "Mx", "measures {0} in the X basis into {1}, and clears it,", "measuring", "", 2
+    ),
+    "reset": Kind("Reset", "|0⟩", "clears {0}", "measuring", ""),
+    "store0": Kind("Store", "=0", "sets the bit {0} to 0", "storing", ""),
+    "store1": Kind("Store", "=1", "sets the bit {0} to 1", "storing", ""),
 }
 
 
@@ -77,6 +84,10 @@ BOOLEAN_KINDS = kinds_of("boolean")
 ROOT_KINDS = kinds_of("root")
 CLASSICAL_KINDS = kinds_of("boolean", "root")
 DIAGONAL_KINDS = kinds_of("diagonal")
+MEASURING_KINDS = kinds_of("measuring")
+IRREVERSIBLE_KINDS = kinds_of("measuring", "storing")
+MONOMIAL_KINDS = kinds_of("boolean", "diagonal", "measuring", "storing")
+"""These take a basis state to a basis state, with a phase."""
 ROTATION_KINDS = frozenset(name for name, kind in KINDS.items() if kind.angled)
 FLIP_KINDS = kinds_of("root") | {"x"}
 """The powers of NOT, which commute on a shared target."""

@@ -28,6 +28,8 @@ class Counterexample:
     superposed: bool = False
     """Whether `inputs` are the lines' values after the quantum gates that both sides begin with.
     The input itself is then the superposition that those gates turn into them."""
+    outcomes: tuple[int, ...] = ()
+    """The lines of text (from 1) of the circuit's measurements that gave 1. The others gave 0."""
 
     @property
     def wrong(self) -> tuple[str, ...]:

@@ -18,7 +18,7 @@ from revcheck.simulate.patterns import Patterns, every_pattern, neighbours
 
 
 def sample_of(question: Question, inputs: Patterns) -> Patterns:
-    high, low, cares, undefined = expected_values(question, inputs.signals, inputs.ones)
+    high, low, cares, undefined, _ = expected_values(question, inputs.signals, inputs.ones)
     if undefined is not None:
         cares = [care & ~undefined for care in cares or [inputs.ones] * len(high)]
     return Patterns([*inputs.signals, *high, *low, *cares], inputs.width)

@@ -30,9 +30,7 @@ def print_result(result: Result) -> None:
 def summary(result: Result) -> str:
     how = f"{result.engine}, {'from the cache' if result.cached else duration(result.seconds)}"
     codes = {problem.code for problem in result.problems}
-    if result.reference is None or (
-        result.verdict == "different" and "not-equivalent" not in codes
-    ):
+    if result.reference is None or ("contract-violated" in codes and "not-equivalent" not in codes):
         finding = _AGAINST_CONTRACT[result.verdict]
     else:
         finding = f"{_AGAINST_REFERENCE[result.verdict]} {result.reference}"

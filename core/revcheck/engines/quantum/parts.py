@@ -19,11 +19,58 @@ from functools import reduce
 from operator import or_
 
 from revcheck.base.bits import B
+from revcheck.engines.quantum.miter import aligned
 from revcheck.miter.evaluation import Values, compare, contract_signals, expected_values
-from revcheck.miter.question import Contract, Question, Side
+from revcheck.miter.question import Contract, Lookup, Question, Side
+from revcheck.model.table import Cover
 
 
 def parts(question: Question) -> list[Question]:
+    if not any(side.zeros for side in question.sides):
+        return _parts(question)
+    circuit, reference = question.circuit, question.reference
+    plain = replace(
+        question,
+        circuit=replace(circuit, zeros=()),
+        reference=replace(reference, zeros=()) if isinstance(reference, Side) else reference,
+    )
+    found = _parts(plain)
+    # As unitaries, a line without a partner ends at 0 as well. Two partners need only agree.
+    owed = [side.zeros for side in question.sides]
+    if found and not found[0].partial:
+        mine, theirs = found[0].sides
+        pairs = zip(*(side.outputs for side in aligned(found[0])), strict=True)
+        real = [(a, b) for a, b in pairs if a < len(mine.sources) and b < len(theirs.sources)]
+        ours, others = map(set, owed)
+        owed = [(), tuple(b for a, b in real if a in ours or b in others)]
+    sides = zip(question.sides, owed, strict=True)
+    return found + [_cleared(question, side, lines) for side, lines in sides if lines]
+
+
+def _cleared(question: Question, side: Side, lines: tuple[int, ...]) -> Question:
+    """A certain part, whose table has no inputs and only zeros."""
+    table = Lookup(Cover(0, 1, ()), (), (0,) * len(lines))
+    taps = question.contract.taps if question.contract and side is question.circuit else ()
+    gates = tuple(gate for at, gate in enumerate(side.gates) if at not in taps)
+    contract = question.contract and question.contract._replace(claims=(), taps=(), reads=())
+    if contract and side is not question.circuit:
+        first = 2 + question.variables + len(question.circuit.sources)
+        added = len(side.sources) - len(question.circuit.sources)
+        contract = renumbered(contract, lambda at: _moved_signal(at, first, added, question))
+    own = Side(gates, side.sources, lines)
+    return Question(question.variables, own, table, None, contract, partial=True)
+
+
+def _moved_signal(signal: int, first_step: int, added: int, question: Question) -> int:
+    """For a side with `added` more lines, none of which the contract reads."""
+    return signal + added if signal >= first_step else signal * (signal < 2 + question.variables)
+
+
+def is_about_ancillas(part: Question) -> bool:
+    return isinstance(part.reference, Lookup) and not part.reference.sources
+
+
+def _parts(question: Question) -> list[Question]:
     circuit, contract = question.circuit, question.contract
     measured = question.partial or question.care is not None
     measured = measured or not isinstance(question.reference, Side)
