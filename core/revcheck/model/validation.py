@@ -39,9 +39,11 @@ def _circuit(circuit: Circuit) -> Circuit:
     _check_ports(circuit.ports, width, width)
     # By identity: readers share their gates, and a float angle compares equal to an exact one.
     fitted = dict(zip(map(id, gates), gates, strict=True))
+    bits = set(circuit.ports.bits)
     for key, each in fitted.items():
         try:
             fitted[key] = _gate(each, width)
+            _check_bits(fitted[key], bits)
         except ValueError as error:
             place = next(at for at, other in enumerate(gates) if other is each)
             raise ValueError(f"gates[{place}], {str(each)[:200]}: {error}") from None
@@ -82,6 +84,16 @@ def _gate(given: Any, width: int) -> Gate:
     if angle and kind not in ROTATION_KINDS:
         raise ValueError("this kind takes no angle")
     return gate(kind, map(int, controls), map(int, targets), angle if kind in ROTATION_KINDS else 0)
+
+
+def _check_bits(given: Gate, bits: set[int]) -> None:
+    family, written = KINDS[given.kind].family, [line in bits for line in given.targets]
+    if family == "storing" and not written[0]:
+        raise ValueError("its target must be a classical bit: list that line in ports.bits")
+    if family == "measuring" and (written[0] or not all(written[1:])):
+        raise ValueError("it measures a qubit, and only a line in ports.bits can take the outcome")
+    if family not in ("storing", "measuring", "diagonal") and given.kind != "x" and any(written):
+        raise ValueError("this kind cannot act on a classical bit")
 
 
 def _is_whole(number: object) -> bool:

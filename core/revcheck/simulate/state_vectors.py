@@ -12,13 +12,13 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from revcheck.model.gates import Gate, as_toffolis, line_of
-from revcheck.model.kinds import DIAGONAL_KINDS
+from revcheck.model.kinds import DIAGONAL_KINDS, IRREVERSIBLE_KINDS, MEASURING_KINDS
 
 TOLERANCE = 1e-8
 """A numerical proof bounds the distance between two operators by this. More is a difference."""
@@ -139,13 +139,19 @@ class Simulator:
         self.lost = 0.0
         """A bound on how far dropping negligible terms has moved the states so far."""
 
-    def run(self, gates: Iterable[Gate], start: Mapping[int, Any]) -> State | None:
+    def run(
+        self, gates: Iterable[Gate], start: Mapping[int, Any], outcomes: Container[int] = ()
+    ) -> State | None:
+        """The measurements at the positions in `outcomes` give 1, and the others 0."""
         state = dict(start)
-        for gate in gates:
+        for position, gate in enumerate(gates):
             self.work -= 4 + len(state)
             if self.work < 0 or len(state) > self.terms:
                 return None
-            state = self.apply(gate, state)
+            if gate[0] in IRREVERSIBLE_KINDS:
+                state = _overwritten(gate, state, position in outcomes)
+            else:
+                state = self.apply(gate, state)
         return state if len(state) <= self.terms else None
 
     def apply(self, gate: Gate, state: State) -> State:
@@ -181,6 +187,21 @@ class Simulator:
         if len(kept) < len(result):
             self.lost += math.hypot(*(abs(result[k]) for k in result.keys() - kept.keys()))
         return kept
+
+
+def _overwritten(gate: Gate, state: State, outcome: bool) -> State:
+    """After a measurement the state is not normalised, and it is 0 if the outcome cannot occur."""
+    kind, controls, targets, _ = gate
+    mask, want = control_masks(controls)
+    first, cleared = 1 << targets[0], sum(1 << target for target in targets)
+    negating = first * (outcome and kind in MEASURING_KINDS)
+    written = first if kind == "store1" else (cleared ^ first) * outcome
+    result: State = {}
+    for k, value in state.items():
+        if k & mask == want:
+            k, value = k & ~cleared | written, -value if k & negating else value
+        result[k] = result.get(k, 0) + value
+    return {k: value for k, value in result.items() if abs(value) > NEGLIGIBLE}
 
 
 def basis_state(bits: Iterable[int]) -> int:
