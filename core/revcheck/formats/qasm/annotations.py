@@ -53,6 +53,18 @@ class Annotations:
         unreached = [each for each in notes if each not in settled]
         self.ignore(unreached, "this is ignored: the loop around it has no rounds")
 
+    def of_definition(
+        self, notes: Iterable[Note], places: Sequence[Place], names: Names
+    ) -> tuple[Annotation, ...]:
+        """Their positions count the definition's statements, which start at `places`."""
+        found = []
+        for note, at, _ in notes:
+            numbers = ((name, names[name]) for name in _names(note) if name in names)
+            values = tuple((name, int(n.real.plain)) for name, n in numbers if n.is_integer)
+            position = bisect_left(places, (at.row, at.column))
+            found.append(note._replace(position=position, values=values))
+        return tuple(found)
+
     def finish(self, constants: Names, lines: Sequence[str]) -> tuple[Annotation, ...]:
         """`constants` are those at the file's end, so a contract may stand above them."""
         used = cache(_names)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import chain, repeat
 from typing import Any, NamedTuple
 
 from revcheck.base import limits
@@ -11,9 +12,11 @@ from revcheck.base.problems import Code, Severity, counted, quoted
 from revcheck.formats.angles import MOST_ERROR, AngleReader, Imprecise, Remark, reduced
 from revcheck.formats.arithmetic import Real
 from revcheck.formats.definitions import Call, Definition, repeated
+from revcheck.formats.qasm.blocks import Body, Use, body_of
 from revcheck.formats.qasm.gates import STANDARD, global_phase, root
 from revcheck.formats.qasm.numbers import Evaluator, Names, Number, whole
 from revcheck.formats.qasm.syntax import PastLimit, Refusal, kind_of, name_of
+from revcheck.model.circuit import Block
 from revcheck.model.gates import Gate
 
 _MOST_INSTANCES = 200_000
@@ -51,6 +54,18 @@ class Callee(NamedTuple):
     """Of the controls, which are the first operands."""
     variadic: bool = False
     """Whether further positive controls may follow those."""
+    body: Body | None = None
+    """If it is a whole power of one of the file's definitions."""
+    times: int = 1
+
+
+class Source(NamedTuple):
+    """Where a definition stands."""
+
+    block: Block
+    """The positions of its annotations count statements."""
+    rows: Sequence[int]
+    """Of each statement in it."""
 
 
 class GateDefinitions:
@@ -60,7 +75,7 @@ class GateDefinitions:
         self._remark = remark
         self.evaluator = Evaluator(self._remark_within)
         self.angles = AngleReader(remark)
-        self._defined: dict[str, tuple[Any, Names, dict[str, str]]] = {}
+        self._defined: dict[str, tuple[Any, Names, dict[str, str], Source]] = {}
         self._built: dict[tuple[str, tuple[Real, ...]], Callee] = {}
         self._callees: dict[int, tuple[CallHead, Callee]] = {}
         """By identity, since hashing a head's fractions would take longer than reading it."""
@@ -82,7 +97,7 @@ class GateDefinitions:
         arguments = tuple(self.evaluator.argument(angle, names) for angle in angles)
         return CallHead("gphase" if is_phase else name_of(node.name), arguments, tuple(modifiers))
 
-    def define(self, node: Any, names: Names) -> None:
+    def define(self, node: Any, names: Names, source: Source) -> None:
         name = name_of(node.name)
         if name in self._defined:
             raise Refusal(f"gate {quoted(name)} is defined twice", name)
@@ -91,7 +106,7 @@ class GateDefinitions:
             raise self._unknown(missing)
         # A body keeps the standard gate even if the file defines that name later.
         keys = {each: each if each in self._defined else " " + each for each in called}
-        self._defined[name] = (node, dict(names), keys)
+        self._defined[name] = (node, dict(names), keys, source)
         self._callees.clear()
 
     def step(
@@ -104,7 +119,7 @@ class GateDefinitions:
             return self._phase_step(head, operands, spare)
         if id(head) not in self._callees:
             self._callees[id(head)] = (head, self._callee(head))
-        definition, doubts, polarities, variadic = self._callees[id(head)][1]
+        definition, doubts, polarities, variadic, *_ = self._callees[id(head)][1]
         wanted = len(polarities) + definition.width
         if len(operands) < wanted or (len(operands) > wanted and not variadic):
             needs = f"takes {counted(wanted, 'qubit')} here, but has {len(operands)}"
@@ -115,6 +130,19 @@ class GateDefinitions:
         if len(definition.steps) == 1 and isinstance(only := definition.steps[0], Gate):
             return only.moved(operands[split:], controls), doubts
         return Call(definition, tuple(controls), tuple(operands[split:])), doubts
+
+    def use(self, head: CallHead, operands: Sequence[int], start: int, row: int) -> Use | None:
+        """After `step`: the call, if it is one of the file's own definitions and has gates."""
+        if head.name not in self._defined or id(head) not in self._callees:
+            return None
+        callee = self._callees[id(head)][1]
+        if callee.body is None or not callee.definition.size:
+            return None
+        controls = tuple(
+            q if on else ~q for q, on in zip(operands, callee.polarities, strict=False)
+        )
+        lines = tuple(operands[len(controls) :])
+        return Use(callee.body, callee.times, lines, controls, start, row)
 
     def _phase_step(
         self, head: CallHead, operands: Sequence[int], spare: int
@@ -154,7 +182,7 @@ class GateDefinitions:
             else:
                 callee = self._power(callee, _ONE.negated() if modifier == "inv" else argument)
         variadic = bool(standard and standard.controls is None)
-        return Callee(callee.definition, callee.doubts, outer + inner, variadic)
+        return callee._replace(polarities=outer + inner, variadic=variadic)
 
     def _power(self, callee: Callee, exponent: Real) -> Callee:
         definition, doubts = callee.definition, callee.doubts
@@ -164,7 +192,8 @@ class GateDefinitions:
             if abs(exponent.plain) * definition.size > limits.GATES:
                 raise PastLimit(limits.GATES, "gates")
             base = definition.inverse if exponent.plain < 0 else definition
-            return Callee(repeated(base, abs(whole(exponent))), doubts)
+            power, times = repeated(base, abs(whole(exponent))), callee.times * whole(exponent)
+            return Callee(power, doubts, body=callee.body, times=times)
         single = definition.size == 1 and not exponent.pis
         gates = root(definition.gates[0], exponent.plain, not exponent.error) if single else None
         if gates is None:
@@ -228,7 +257,7 @@ class GateDefinitions:
     def _build(self, name: str, arguments: tuple[Real, ...]) -> Callee:
         if name not in self._defined:
             return self._standard(name.strip(), arguments)
-        node, outer, keys = self._defined[name]
+        node, outer, keys, (block, rows) = self._defined[name]
         _require_angles(name, len(node.arguments), len(arguments))
         # A parameter is a real number, even where the call gives it a whole one.
         given = zip(map(name_of, node.arguments), map(Number, arguments), strict=True)
@@ -236,9 +265,10 @@ class GateDefinitions:
         index = {name_of(qubit): line for line, qubit in enumerate(node.qubits)}
         if len(index) < len(node.qubits):
             raise Refusal(f"the definition of {quoted(name)} names a qubit twice", name)
-        steps, doubts = [], Doubts()
-        for each in node.body:
+        steps, doubts, uses, starts = [], Doubts(), [], [0]
+        for each, row in zip(node.body, chain(rows, repeat(block.row)), strict=False):
             if kind_of(each) == "QuantumBarrier":
+                starts.append(starts[-1])
                 continue
             if kind_of(each) not in ("QuantumGate", "QuantumPhase"):
                 raise Refusal(f"the definition of {quoted(name)} may only call gates", name)
@@ -246,10 +276,19 @@ class GateDefinitions:
                 raise Refusal(f"the definition of {quoted(name)} uses a qubit not its own", name)
             head = self.head(each, names)
             head = head._replace(name=keys.get(head.name, head.name))
-            step, more = self.step(head, [index[name_of(qubit)] for qubit in each.qubits])
+            lines = [index[name_of(qubit)] for qubit in each.qubits]
+            step, more = self.step(head, lines)
+            if use := self.use(head, lines, starts[-1], row):
+                uses.append(use)
+            starts.append(starts[-1] + (step.definition.size if isinstance(step, Call) else 1))
             steps.append(step)
             doubts = doubts.plus(more)
-        return Callee(Definition(len(index), steps), doubts)
+        notes = tuple(
+            note._replace(position=starts[min(note.position, len(node.body))])
+            for note in block.annotations
+        )
+        body = body_of(block._replace(annotations=notes), starts[-1], uses)
+        return Callee(Definition(len(index), steps), doubts, body=body)
 
     def _unknown(self, name: str) -> Refusal:
         return Refusal(f"{quoted(name)} is not a gate", name, [*self._defined, *STANDARD])

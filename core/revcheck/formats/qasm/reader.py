@@ -14,7 +14,8 @@ from revcheck.formats.angles import Imprecise, read_simple
 from revcheck.formats.arithmetic import Real
 from revcheck.formats.definitions import Call
 from revcheck.formats.qasm.annotations import Annotations, split_at
-from revcheck.formats.qasm.calls import CallHead, GateDefinitions
+from revcheck.formats.qasm.blocks import MOST_CALLS, Use
+from revcheck.formats.qasm.calls import CallHead, GateDefinitions, Source
 from revcheck.formats.qasm.comments import Note, scan
 from revcheck.formats.qasm.numbers import CONSTANTS
 from revcheck.formats.qasm.ports import read_ports
@@ -30,7 +31,7 @@ from revcheck.formats.qasm.syntax import (
     syntax_tree,
 )
 from revcheck.formats.scanning import GateSpan, Log, Word
-from revcheck.model.circuit import Circuit
+from revcheck.model.circuit import Block, BlockCall, Circuit
 from revcheck.model.gates import Gate
 
 _NAME = r"[A-Za-z_][A-Za-z0-9_]*"
@@ -90,8 +91,12 @@ class _File:
         self._names = dict(CONSTANTS)
         self._gates: list[Gate] = []
         self._gate_rows: list[int] = []
-        self._known: dict[str, tuple[list[Gate], float]] = {}
-        """The gates of each plain call so far, and the drift of their angles."""
+        self._known: dict[str, tuple[list[Gate], float, list[Use]]] = {}
+        """The gates of each plain call so far, the drift of their angles, and its definitions."""
+        self._calls: list[BlockCall] = []
+        self._depth = 0
+        self._own_notes: Sequence[Note] = ()
+        """Those of the definition that is being read."""
         self._plain_qubits = cache(self._registers.plain)
         self._heads: dict[tuple[str, ...], CallHead | None] = {}
         self._directives: dict[str, int] = {}
@@ -134,6 +139,7 @@ class _File:
             self._directives,
             annotations,
             problems=self._log.problems,
+            calls=tuple(call for call in self._calls if call.stop > call.start),
         )
 
     def _take(self, notes: list[Note], statement: Statement) -> list[Note]:
@@ -161,19 +167,21 @@ class _File:
 
         `notes` are the annotations since the last statement, up to the end of this one.
         """
-        self._statement = statement
+        self._statement, self._own_notes = statement, ()
         try:
             if notes:
                 before, notes = split_at(notes, (statement.row, statement.column))
                 if _DEFINITION.match(statement.text):
-                    self._annotations.ignore([*(each for each in before if each.is_native), *notes])
+                    self._own_notes = [*(each for each in before if each.is_native), *notes]
+                    self._annotations.ignore(self._own_notes)
                     before, notes = [each for each in before if not each.is_native], ()
                 self._reach(before)
             if not closed:
                 opened = "comment is not closed" if "/*" in statement.text else "has no closing ';'"
                 raise Refusal(f"this {opened}; is the file complete?")
             if known := self._known.get(statement.text):
-                self._append(*known)
+                self._note_calls(known[2], statement.row)
+                self._append(known[0], known[1])
             elif statement.text and not self._read_plain(statement):
                 for node in syntax_tree(statement, self._version):
                     self._read_node(node, notes)
@@ -208,7 +216,9 @@ class _File:
             if head is None:
                 return False
             operands = [*map(self._plain_qubits, found[4].split(","))]
-            self._known[text] = ([], 0.0) if keyword else self._call(head, operands)
+            self._known[text] = (
+                ([], 0.0, []) if keyword else self._call(head, operands, statement.row)
+            )
         elif found := _VERSION.fullmatch(text):
             if found[1] not in ("2", "3"):
                 raise Refusal("the versions that can be read are 2 and 3", found[1])
@@ -285,9 +295,10 @@ class _File:
         registers, names = self._registers, self._names
         if kind in ("QuantumGate", "QuantumPhase"):
             head = self._library.head(node, names)
-            self._call(head, [registers.operand(qubit, names) for qubit in node.qubits])
+            operands = [registers.operand(qubit, names) for qubit in node.qubits]
+            self._call(head, operands, self._statement.places(node)[0][0])
         elif kind == "QuantumGateDefinition":
-            self._library.define(node, names)
+            self._library.define(node, names, self._source(node))
             self._known.clear()
         elif kind == "QubitDeclaration":
             registers.declare(True, name_of(node.qubit), self._size(node.size))
@@ -312,6 +323,13 @@ class _File:
         elif kind not in ("QuantumBarrier", "DelayInstruction"):
             raise Refusal(_REFUSED.get(kind, f"this statement is not supported: {UNITARY_ONLY}"))
 
+    def _source(self, node: Any) -> Source:
+        places = self._statement.inner_places()
+        notes = self._annotations.of_definition(self._own_notes, places, self._names)
+        qubits = tuple(map(name_of, node.qubits))
+        block = Block(name_of(node.name), self._log.path, self._statement.row, qubits, notes)
+        return Source(block, [row for row, _ in places])
+
     def _loop(self, node: Any, notes: Sequence[Note]) -> None:
         members = node.set_declaration
         if kind_of(members) not in ("DiscreteSet", "RangeDefinition"):
@@ -319,12 +337,13 @@ class _File:
         is_set = kind_of(members) == "DiscreteSet"
         values = members.values if is_set else self._registers.span(members, self._names)
         self._annotations.require_room(len(values) * len(notes))
+        body = Block("for", self._log.path, self._statement.places(node)[0][0])
         for value in values:
             self._turns += 1 + len(node.block)
             if self._turns > limits.GATES:
                 raise PastLimit(limits.GATES, "steps in loops")
             number = self._evaluator.declared(node.type, value, self._names)
-            with self._scope():
+            with self._scope(), self._within(body, body.row):
                 self._names[name_of(node.identifier)] = number
                 self._read_block(node.block, notes)
 
@@ -338,11 +357,34 @@ class _File:
         finally:
             self._names, self._registers.qubits = outer
 
+    @contextmanager
+    def _within(self, block: Block, row: int) -> Iterator[None]:
+        """The gates that are read meanwhile are one call of the block."""
+        at, start = len(self._calls), len(self._gates)
+        if at < MOST_CALLS:
+            self._calls.append(BlockCall(block, start, start, row, depth=self._depth))
+        self._depth += 1
+        try:
+            yield
+        finally:
+            self._depth -= 1
+            if at < MOST_CALLS:
+                self._calls[at] = self._calls[at]._replace(stop=len(self._gates))
+
+    def _note_calls(self, uses: Sequence[Use], row: int) -> None:
+        """Of the gates that are appended next."""
+        for use in uses:
+            if len(self._calls) + use.calls <= MOST_CALLS:
+                here = use._replace(start=use.start + len(self._gates), row=row)
+                self._calls += here.block_calls(self._depth)
+
     def _size(self, node: Any) -> int | None:
         return None if node is None else self._evaluator.integer(node, self._names)
 
-    def _call(self, head: CallHead, operands: list[Operand]) -> tuple[list[Gate], float]:
-        first, drift = len(self._gates), 0.0
+    def _call(
+        self, head: CallHead, operands: list[Operand], row: int
+    ) -> tuple[list[Gate], float, list[Use]]:
+        first, drift, uses = len(self._gates), 0.0, []
         for lines in broadcast(operands):
             step, doubts = self._library.step(head, lines)
             size = step.definition.size if isinstance(step, Call) else 1
@@ -351,9 +393,12 @@ class _File:
             if not lines and not self._registers.lines:
                 raise Refusal("a global phase must come after the qubits' declaration")
             gates = step.gates if isinstance(step, Call) else (step,)
+            if use := self._library.use(head, lines, 0, row):
+                self._note_calls([use], row)
+                uses.append(use._replace(start=len(self._gates) - first))
             self._append(gates, doubts.drift, bool(lines))
             drift += doubts.drift
-        return self._gates[first:], drift
+        return self._gates[first:], drift, uses
 
     def _append(self, gates: Sequence[Gate], drift: float, acts: bool = True) -> None:
         if (measured := self._registers.measured) and acts:

@@ -69,6 +69,13 @@ class Statement(NamedTuple):
             row, column = row + 1, column - len(rows[row]) - 1
         return row, column
 
+    def inner_places(self) -> list[Place]:
+        """Where each statement between its braces starts."""
+        opened = self.text.find("{") + 1
+        _, row, column = self.word(opened, 0)
+        inner = statements(self.text[opened:].removesuffix("}"))
+        return [(row + each.row, each.column + column * (not each.row)) for each, _ in inner]
+
     def find(self, name: str) -> Word:
         found = re.search(rf"(?<!\w){re.escape(name)}(?!\w)", self.text)
         return self.word(found.start(), len(name)) if found else self.word()
