@@ -2,22 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
+from revcheck.model.circuit import Annotation, Block, BlockCall
 from revcheck.model.gates import Gate
+
+MOST_CALLS = 1_000_000
+"""Past so many, only the calls that lead to annotations are kept, and too many of those refused."""
 
 
 class Definition:
-    """A macro, module or subcircuit on `width` lines."""
+    """A macro, module or subcircuit on `width` lines. Without a `block`, its calls leave no trace
+    in `Circuit.calls`, as suits a repeat or a built-in gate. `inverted` runs the block backwards.
+    """
 
-    def __init__(self, width: int, steps: Iterable[Gate | Call]) -> None:
-        self.width = width
+    def __init__(
+        self,
+        width: int,
+        steps: Iterable[Gate | Call],
+        block: Block | None = None,
+        inverted: bool = False,
+    ) -> None:
+        self.width, self.block, self.inverted = width, block, inverted
         self.steps = tuple(steps)
         called = [step.definition for step in self.steps if isinstance(step, Call)]
         self.size: int = len(self.steps) - len(called) + sum(each.size for each in called)
         self.depth: int = 1 + max((each.depth for each in called), default=0)
+        inner = sum(each.annotated_calls for each in called)
+        self.annotated_calls: int = inner + bool(block and (inner or block.annotations))
+        """Among a call of it and the calls within, those that lead to an annotation."""
+        self.calls: int = sum(each.calls for each in called)
+        self.calls += bool(block and (self.size or self.annotated_calls))
 
     @cached_property
     def gates(self) -> tuple[Gate, ...]:
@@ -25,13 +42,16 @@ class Definition:
 
     @cached_property
     def inverse(self) -> Definition:
-        return Definition(self.width, (step.inverse() for step in reversed(self.steps)))
+        steps = (step.inverse() for step in reversed(self.steps))
+        return Definition(self.width, steps, self.block, not self.inverted)
 
 
 class Call(NamedTuple):
     definition: Definition
     controls: tuple[int, ...]
     lines: tuple[int, ...]
+    row: int | None = None
+    """None for the row of the call around it."""
 
     @property
     def gates(self) -> tuple[Gate, ...]:
@@ -43,8 +63,64 @@ class Call(NamedTuple):
         return self._replace(definition=self.definition.inverse)
 
 
+class Body:
+    """Collects a definition while it is read."""
+
+    def __init__(self) -> None:
+        self.steps: list[Gate | Call] = []
+        self.annotations: list[Annotation] = []
+        self._statements: list[tuple[int, int]] = []
+        self._size = 0
+
+    def add(self, step: Gate | Call, row: int) -> None:
+        size = step.definition.size if isinstance(step, Call) else 1
+        self.steps.append(step._replace(row=row) if isinstance(step, Call) else step)
+        self._statements.append((row, size))
+        self._size += size
+        if self.annotations and self.annotations[-1].row == row:
+            self.note(self.annotations.pop())
+
+    def note(self, annotation: Annotation) -> None:
+        self.annotations.append(annotation._replace(position=self._size))
+
+    def definition(self, name: str, path: str, row: int, parameters: Iterable[str]) -> Definition:
+        names = tuple(parameters)
+        block = Block(name, path, row, names, tuple(self.annotations), tuple(self._statements))
+        return Definition(len(names), self.steps, block)
+
+
+def add_calls(calls: list[BlockCall], call: Call, start: int, row: int, depth: int = 0) -> bool:
+    """Appends a call whose first gate is at `start`, and those within it. False if too many."""
+    definition = call.definition
+    every = len(calls) + definition.calls <= MOST_CALLS
+    if not every and len(calls) + definition.annotated_calls > 2 * MOST_CALLS:
+        return False
+    calls += _block_calls(call, start, row, depth, every)
+    return True
+
+
+def _block_calls(call: Call, start: int, row: int, depth: int, every: bool) -> Iterator[BlockCall]:
+    definition, controls, lines, _ = call
+    if not (definition.calls if every else definition.annotated_calls):
+        return
+    if block := definition.block:
+        stop, inverted = start + definition.size, definition.inverted
+        yield BlockCall(block, start, stop, row, lines, controls, inverted, depth)
+        depth += 1
+    for step in definition.steps if definition.calls > bool(block) else ():
+        if isinstance(step, Call):
+            more = (lines[c] if c >= 0 else ~lines[~c] for c in step.controls)
+            inner = Call(step.definition, (*controls, *more), tuple(lines[i] for i in step.lines))
+            yield from _block_calls(
+                inner, start, row if step.row is None else step.row, depth, every
+            )
+        start += step.definition.size if isinstance(step, Call) else 1
+
+
 def repeated(definition: Definition, times: int) -> Definition:
     """By doubling, so that a large count costs nothing until it is expanded."""
+    if not times:
+        return Definition(definition.width, ())
     if times == 1 or not definition.size:
         return definition
     lines = tuple(range(definition.width))

@@ -8,7 +8,7 @@ other file is read whole: an OpenQASM statement, for one, depends on all before 
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from operator import lt
 from typing import NamedTuple
@@ -17,8 +17,9 @@ from revcheck.base import limits
 from revcheck.base.problems import errors
 from revcheck.base.sequences import common_ends
 from revcheck.formats import format_of, parser
+from revcheck.formats.definitions import MOST_CALLS
 from revcheck.formats.text import require_size
-from revcheck.model.circuit import Circuit
+from revcheck.model.circuit import BlockCall, Circuit
 from revcheck.model.gates import Gate
 from revcheck.model.table import Table
 
@@ -80,6 +81,14 @@ class Reparser:
         more_gates, more_rows = len(part.gates) - (after - start), stop - old_stop
         if len(old.gates) + more_gates > limits.GATES:
             return None
+        before = _calls_before(old.calls, first)
+        calls = (
+            *old.calls[:before],
+            *_moved(part.calls, start, first - body),
+            *_moved(old.calls[_calls_before(old.calls, old_stop) :], more_gates, more_rows),
+        )
+        if len(calls) > MOST_CALLS:
+            return None
 
         self._singles, self._size = self._singles and _ascends(part.rows), size
         self._base = None  # The lists are no longer its, whatever happens next.
@@ -105,6 +114,7 @@ class Reparser:
             rows=tuple(self._places),
             directives={**old.directives, "end": end + more_rows},
             annotations=tuple(annotations),
+            calls=calls,
         )
 
     def _shift(self, old: tuple[int, ...], start: int, stop: int, by: int) -> None:
@@ -116,6 +126,21 @@ class Reparser:
         else:
             self._shift(old, start, (start + stop) // 2, by)
             self._shift(old, (start + stop) // 2, stop, by)
+
+
+def _calls_before(calls: Sequence[BlockCall], row: int) -> int:
+    """How many the rows of the body before this one make."""
+    return next((i for i, c in enumerate(calls) if not c.depth and c.row >= row), len(calls))
+
+
+def _moved(calls: Sequence[BlockCall], gates: int, rows: int) -> Sequence[BlockCall]:
+    """A call within another stands in a definition, whose rows stay where they are."""
+    if not (gates or rows):
+        return calls
+    return [
+        BlockCall(c.block, c.start + gates, c.stop + gates, c.row + rows * (not c.depth), *c[4:])
+        for c in calls
+    ]
 
 
 def _changed_rows(old: list[str], new: list[str], kept: Kept | None) -> tuple[int, int, int]:

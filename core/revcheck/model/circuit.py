@@ -99,6 +99,8 @@ class Block(NamedTuple):
     """The names of its own lines. Empty if it works on the circuit's."""
     annotations: tuple[Annotation, ...] = ()
     """Their positions count its own gates, with its calls expanded."""
+    statements: tuple[tuple[int, int], ...] = ()
+    """For each statement of a definition's body, its row and the number of its gates."""
 
 
 class BlockCall(NamedTuple):

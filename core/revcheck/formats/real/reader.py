@@ -20,13 +20,13 @@ from revcheck.formats.annotations import (
     read_annotation,
     sign_of,
 )
-from revcheck.formats.definitions import Call, Definition, expand
+from revcheck.formats.definitions import MOST_CALLS, Body, Call, Definition, add_calls, expand
 from revcheck.formats.real import header
 from revcheck.formats.real.gates import RealScope
 from revcheck.formats.real.header import Header
 from revcheck.formats.scanning import Log, Word, line_index, split_words
 from revcheck.formats.text import read_text, split_rows
-from revcheck.model.circuit import Annotation, Circuit
+from revcheck.model.circuit import Annotation, BlockCall, Circuit
 from revcheck.model.gates import Gate, as_toffolis
 
 _DIRECTIVES = (*header.DIRECTIVES, ".define", ".module", ".begin", ".end")
@@ -98,7 +98,7 @@ class _Modules:
         except InputError as error:
             return error.problems[0].message
         file = _File(rows, path, self, _Memory())
-        definition = file.module({}, 0)
+        definition = file.module({}, Word(os.path.basename(path)[: -len(".real")], 0, 0), 0)
         warnings = self.warnings[path] = dict(file.module_warnings)
         name = quoted(os.path.basename(path))
         marked = (row for row, text in enumerate(rows) if has_at_sign(text))
@@ -121,12 +121,13 @@ class _File:
         self._modules = modules
         self._memory = memory
         self._annotations: list[Annotation] = []
+        self._calls: list[BlockCall] = []
         self.lacks_end = False
         """Whether a body that was read as a module has a `.begin`, or no gate, and no `.end`."""
         self.module_warnings: dict[Code, str] = {}
 
     def circuit(self) -> Circuit:
-        head, definitions, start = self._header({}, 0)
+        head, definitions, start = self._header({}, 0, None)
         lines, ports = head.finish(start)
         directives = head.rows
         if start.text.lower() == ".begin":
@@ -149,21 +150,24 @@ class _File:
             tuple(self._annotations),
             tuple(self._modules.found),
             self.log.problems,
+            tuple(self._calls),
         )
 
-    def module(self, outer: dict[str, Definition], depth: int) -> Definition:
-        head, definitions, start = self._header(outer, depth)
+    def module(self, outer: dict[str, Definition], name: Word, depth: int) -> Definition:
+        body = Body()
+        head, definitions, start = self._header(outer, depth, body)
         lines, _ = head.finish(start)
-        steps = self._steps(RealScope(head.index, definitions), start, ".end", required=depth > 0)
-        return Definition(len(lines), steps)
+        self._steps(body, RealScope(head.index, definitions), start, ".end", required=depth > 0)
+        return body.definition(name.text, self.log.path, name.row, lines)
 
-    def _words(self, nested: bool) -> list[Word] | None:
-        """The next row that has words, noting annotations on the way."""
+    def _words(self, body: Body | None) -> list[Word] | None:
+        """The next row that has words, noting annotations on the way: in `body`, if any."""
         while self._next < len(self._rows):
             row, text = self._next, self._rows[self._next]
             self._next += 1
             if annotation := read_annotation(text, row, 0, self.log):
-                if nested:
+                if body:
+                    body.note(annotation)
                     self.log.warn(sign_of(annotation, text), "ignored-text", IN_DEFINITION)
                 else:
                     self._annotations.append(annotation)
@@ -172,12 +176,12 @@ class _File:
         return None
 
     def _header(
-        self, outer: dict[str, Definition], depth: int
+        self, outer: dict[str, Definition], depth: int, body: Body | None
     ) -> tuple[Header, dict[str, Definition], Word]:
         """Reads past `.begin`, or up to the first gate, and returns the word that it stopped at."""
         head = Header(self.log)
         definitions = dict(outer)
-        while not self.log.full and (words := self._words(depth > 0)):
+        while not self.log.full and (words := self._words(body)):
             first = words[0]
             name = first.text.lower()
             if name in header.DIRECTIVES:
@@ -189,7 +193,8 @@ class _File:
                 return head, definitions, first
             elif name == ".end" or (not name.startswith(".") and "variables" in head.rows):
                 self._next -= 1
-                self._annotations = [a for a in self._annotations if a.row != first.row]
+                notes = body.annotations if body else self._annotations
+                notes[:] = [note for note in notes if note.row != first.row]
                 return head, definitions, first
             elif name.startswith("."):
                 self.log.unknown(first, f"{quoted(first.text)} is not a directive", _DIRECTIVES)
@@ -215,7 +220,7 @@ class _File:
         elif len(rest) > 1:
             made = self._module_file(rest[1])
         elif depth < limits.NESTING:
-            made = self.module(definitions, depth + 1)
+            made = self.module(definitions, rest[0], depth + 1)
         else:
             self.log.past_limit(directive, limits.NESTING, "levels of nested definitions")
             self._next = len(self._rows)
@@ -232,8 +237,10 @@ class _File:
 
     def _macro(self, words: list[Word], definitions: dict[str, Definition]) -> Definition:
         index = line_index(words[2:], self.log)
-        steps = self._steps(RealScope(index, definitions), words[0], ".enddefine", required=True)
-        return Definition(len(words) - 2, steps)
+        body = Body()
+        self._steps(body, RealScope(index, definitions), words[0], ".enddefine", required=True)
+        parameters = (word.text for word in words[2:])
+        return body.definition(words[1].text, self.log.path, words[0].row, parameters)
 
     def _module_file(self, word: Word) -> Definition:
         path = os.path.abspath(os.path.join(os.path.dirname(self.log.path), word.unquoted))
@@ -246,22 +253,20 @@ class _File:
         self.log.error(word, f"cannot use {quoted(word.unquoted)} as a module: {found}")
         return Definition(0, ())
 
-    def _steps(self, scope: RealScope, start: Word, end: str, required: bool) -> list[Gate | Call]:
-        """The body of a definition, up to `end`."""
-        steps: list[Gate | Call] = []
-        while words := self._words(nested=True):
+    def _steps(self, body: Body, scope: RealScope, start: Word, end: str, required: bool) -> None:
+        """Reads the body of a definition, up to `end`."""
+        while words := self._words(body):
             name = words[0].text.lower()
             if name == end:
-                return steps
+                return
             if name == ".begin":
                 self._next -= 1
                 break
             if name not in (".cost", ".description") and (step := scope.read(words, self.log)):
-                steps.append(step)
+                body.add(step, words[0].row)
         if required:
             self.log.error(start, f"this definition has no {end}")
         self.lacks_end = start.text.lower() in (".begin", "")
-        return steps
 
     def _body(self, scope: RealScope, directives: dict[str, int]) -> tuple[list[Gate], list[int]]:
         """The circuit's gates and their rows. Only rows that are not plain gates cost a step."""
@@ -294,6 +299,9 @@ class _File:
                 size = step.definition.size if isinstance(step, Call) else 1
                 if len(gates) + size > limits.GATES:
                     self.log.past_limit(words[0], limits.GATES, "gates")
+                    return gates, rows
+                if isinstance(step, Call) and not add_calls(self._calls, step, len(gates), row):
+                    self.log.past_limit(words[0], MOST_CALLS, "calls with annotations")
                     return gates, rows
                 gates += expand((step,))
                 rows += [row] * size

@@ -12,10 +12,10 @@ from collections.abc import Sequence
 from revcheck.base import limits
 from revcheck.base.problems import counted, quoted
 from revcheck.formats.annotations import IN_DEFINITION, read_annotation, sign_of
-from revcheck.formats.definitions import Call, Definition, expand
+from revcheck.formats.definitions import MOST_CALLS, Body, Call, Definition, add_calls, expand
 from revcheck.formats.scanning import Log, Word, is_blank, line_index
 from revcheck.formats.tfc.gates import TfcScope
-from revcheck.model.circuit import Annotation, Circuit, Ports
+from revcheck.model.circuit import Annotation, BlockCall, Circuit, Ports
 from revcheck.model.gates import Gate
 
 _DIRECTIVES = {
@@ -55,6 +55,7 @@ class _File:
         self._annotations: list[Annotation] = []
         self._gates: list[Gate] = []
         self._gate_rows: list[int] = []
+        self._calls: list[BlockCall] = []
         self._scope = TfcScope(self._log)
 
     def circuit(self) -> Circuit:
@@ -75,21 +76,22 @@ class _File:
             self._directives,
             tuple(self._annotations),
             problems=self._log.problems,
+            calls=tuple(self._calls),
         )
 
-    def _take(self) -> list[Word] | None:
-        """The next row that has words, noting annotations on the way."""
+    def _take(self, body: Body | None = None) -> list[Word] | None:
+        """The next row that has words, noting annotations on the way: in `body`, if any."""
         while self._next < len(self._rows) and not self._log.full:
             row, text = self._next, self._rows[self._next]
             self._next += 1
-            self._note(text, row)
+            self._note(text, row, body)
             if words := _words(text, row):
                 return words
         return None
 
-    def _note(self, text: str, row: int) -> None:
+    def _note(self, text: str, row: int, body: Body | None = None) -> None:
         if annotation := read_annotation(text, row, len(self._gates), self._log):
-            self._annotations.append(annotation)
+            (body.note if body else self._annotations.append)(annotation)
 
     def _read_header(self) -> None:
         while words := self._take():
@@ -172,19 +174,17 @@ class _File:
     def _read_subcircuit(self, opening: list[Word]) -> None:
         begin, name, *operands = opening
         index = self._index(operands)
-        steps: list[Gate | Call] = []
-        noted, drift = len(self._annotations), 0.0
-        while (words := self._take()) and words[0].text.lower() not in ("begin", "end"):
+        body, drift = Body(), 0.0
+        while (words := self._take(body)) and words[0].text.lower() not in ("begin", "end"):
             if step := self._scope.read(words, index):
-                steps.append(step)
+                body.add(step, words[0].row)
                 drift += self._scope.drift
-        for note in self._annotations[noted:]:
+        for note in body.annotations:
             self._log.warn(sign_of(note, self._rows[note.row]), "ignored-text", IN_DEFINITION)
-        del self._annotations[noted:]
         if words is None or words[0].text.lower() == "begin":
             self._log.error(begin, f"subcircuit {quoted(name.text)} has no END")
             self._next -= words is not None
-        made = Definition(len(index), steps)
+        made = body.definition(name.text, self._log.path, begin.row, index)
         if made.depth > limits.NESTING:
             self._log.past_limit(name, limits.NESTING, "levels of nested definitions")
             made = Definition(made.width, ())
@@ -211,6 +211,10 @@ class _File:
                 size = step.definition.size if isinstance(step, Call) else 1
                 if len(self._gates) + size > limits.GATES:
                     self._log.past_limit(Word("", row, 0), limits.GATES, "gates")
+                    return
+                start = len(self._gates)
+                if isinstance(step, Call) and not add_calls(self._calls, step, start, row):
+                    self._log.past_limit(Word("", row, 0), MOST_CALLS, "calls with annotations")
                     return
                 self._gates += expand((step,))
                 self._gate_rows += [row] * size
