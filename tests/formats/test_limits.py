@@ -1,5 +1,6 @@
 """Each limit is refused by name, by a process that has little memory and processor time."""
 
+import os
 import sys
 
 import pytest
@@ -35,13 +36,12 @@ def names(count):
 
 WIDE = names(20_000)
 CASES = {
-    "size.real": (lambda: "#" * (2**26 + 1), "64 MB"),
-    "gates.real": (lambda: ".variables a\n" + "t1 a\n" * 2_000_001, "2,000,000 gates"),
-    "doubling.real": (lambda: definitions(60, 2), "2,000,000 gates"),
-    "doubling.qasm": (lambda: qasm_definitions(60, 2), "2,000,000 gates"),
+    "size.real": (lambda: "#", "1,024 MB"),
+    "doubling.real": (lambda: definitions(60, 2), "50,000,000 gates"),
+    "doubling.qasm": (lambda: qasm_definitions(60, 2), "50,000,000 gates"),
     "repeat.qc": (
-        lambda: ".v a\nBEGIN f (a)\nX a\nEND f\nBEGIN\nf^9999999 a\nEND",
-        "2,000,000 gates",
+        lambda: ".v a\nBEGIN f (a)\nX a\nEND f\nBEGIN\nf^99999999 a\nEND",
+        "50,000,000 gates",
     ),
     "lines.real": (lambda: real_text(names(100_001)), "100,000 lines"),
     "numvars.real": (lambda: real_text("a", "", ".numvars 9999999999"), "100,000 lines"),
@@ -62,6 +62,8 @@ def test_past_a_limit(tmp_path, name):
     make, limit = CASES[name]
     path, tiny = tmp_path / name, tmp_path / "tiny.real"
     path.write_text(make())
+    if name == "size.real":
+        os.truncate(path, 2**30 + 1)
     tiny.write_text(real_text("a"))
     files = [path] if name.endswith(".real") else [tiny, path]
     status, result = revcheck_json("check", *files, preexec_fn=capped)

@@ -1,8 +1,13 @@
 """Sizes past which input is refused at once."""
 
 ANNOTATIONS = 100_000
-FILE_BYTES = 64 * 2**20
-GATES = 2_000_000
+FILE_BYTES = 2**30
+GATES = 50_000_000
+STEPS = 2_000_000
+"""Of a compiled contract, and the rounds of loops that are worked through one by one."""
 LINES = 100_000
 NESTING = 64
 TABLE_ROWS = 1_000_000
+
+TUPLE_GATES = 200_000
+"""No refusal: longer sequences of gates are packed into arrays."""

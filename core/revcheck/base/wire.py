@@ -58,6 +58,10 @@ def _encode(value: Any) -> object:
         return {"dict": (_encode_items(tuple(value)), _encode_items(tuple(value.values())))}
     if kind is range:
         return {"range": (value.start, value.stop, value.step)}
+    if kind.__module__ == "array":
+        return {"array": (value.typecode, value.tobytes())}
+    if _is_packed(kind):
+        return {"packed": (_tag(kind), *value._buffers())}
     if _is_record(kind):
         fields = value if isinstance(value, tuple) else _field_values(value)
         return {_tag(kind): [*map(_encode, fields)]}
@@ -86,6 +90,8 @@ def _tag(kind: type) -> str:
 
 
 def _encode_rest(value: Any) -> object:
+    if _is_packed(type(value)):
+        return value._buffers()
     return _field_values(value) if _is_record(type(value)) else _encode_number(value)
 
 
@@ -105,6 +111,10 @@ def _field_values(record: Any) -> list[object]:
     return [getattr(record, field.name) for field in dataclasses.fields(record) if field.init]
 
 
+def _is_packed(kind: object) -> bool:
+    return hasattr(kind, "_from_buffers")
+
+
 def _is_record(kind: object) -> bool:
     if not isinstance(kind, type) or kind.__module__.partition(".")[0] != "revcheck":
         return False
@@ -116,6 +126,12 @@ def _decode(entry: dict[str, Any]) -> object:
     if tag == "flat":
         distinct = [*map(tuple.__new__, repeat(_record(contents[0])), contents[1])]
         return tuple(map(distinct.__getitem__, contents[2]))
+    if tag == "packed":
+        return _record(contents[0])._from_buffers(*contents[1:])
+    if tag == "array":
+        from array import array
+
+        return array(*contents)
     if tag == "dict":
         return dict(zip(*contents, strict=True))
     if tag == "range":
@@ -127,7 +143,7 @@ def _decode(entry: dict[str, Any]) -> object:
 
 def _record(tag: str) -> Any:
     kind = resolve(tag) if tag.startswith("revcheck.") else None
-    if not _is_record(kind):
+    if not (_is_record(kind) or _is_packed(kind)):
         raise ValueError(f"{tag} is not a record of this library")
     return kind
 

@@ -14,7 +14,7 @@ from revcheck.miter.evaluation import Values, compare, expected_values, values_o
 from revcheck.miter.outcomes import Outcome, proved
 from revcheck.miter.question import Question, sourced
 from revcheck.miter.windows import VersionDiff
-from revcheck.model.gates import Gate
+from revcheck.model.gates import Gates
 from revcheck.model.kinds import BOOLEAN_KINDS
 from revcheck.simulate.boolean import Lines, within
 from revcheck.simulate.checkpoints import Checkpoints
@@ -89,7 +89,7 @@ class KeptSamples:
         controls = (at if bit else ~at for at, bit in enumerate(witness))
         return within(self._inputs.ones, controls, self._inputs.signals)
 
-    def _lines_after(self, gates: tuple[Gate, ...], count: int) -> Lines[int]:
+    def _lines_after(self, gates: Gates, count: int) -> Lines[int]:
         stride, ones = max(256, len(gates) // CHECKPOINTS), self._inputs.ones
         if self._states is None or stride > 2 * self._states.stride:
             start = sourced(self.question.circuit.sources, self._inputs.signals, ones)

@@ -21,8 +21,8 @@ class Netlist:
 
     def reserve(self, steps: int) -> None:
         """Refuses an operation before it is built, if it cannot fit."""
-        if len(self.nodes) + steps > limits.GATES:
-            raise TooLarge(f"over the limit of {limits.GATES:,} gates")
+        if len(self.nodes) + steps > limits.STEPS:
+            raise TooLarge(f"over the limit of {limits.STEPS:,} gates")
 
     def node(self, kind: str, a: int, b: int) -> int:
         """A step (`&`, `^`) or, under any other kind, a value that comes from outside."""

@@ -41,7 +41,7 @@ class Reparser:
         """Whether each gate of that version has a row to itself."""
         self._size = 0
         """That version's bytes."""
-        self._numbers: tuple[int, ...] = ()
+        self._numbers: Sequence[int] = ()
 
     def parse(
         self, rows: list[str], modules_changed: bool = False, kept: Kept | None = None
@@ -117,7 +117,7 @@ class Reparser:
             calls=calls,
         )
 
-    def _shift(self, old: tuple[int, ...], start: int, stop: int, by: int) -> None:
+    def _shift(self, old: Sequence[int], start: int, stop: int, by: int) -> None:
         """Appends `old[start:stop]` plus `by`. Copying a run of numbers beats adding to each."""
         if not self._singles or stop - start < 64:
             self._places += [place + by for place in old[start:stop]]
@@ -157,7 +157,7 @@ def _size_of(rows: list[str]) -> int:
     return len("".join(rows).encode(errors="replace")) + len(rows)
 
 
-def _ascends(places: tuple[int, ...]) -> bool:
+def _ascends(places: Sequence[int]) -> bool:
     return all(map(lt, places, places[1:]))
 
 

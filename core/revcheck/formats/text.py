@@ -37,7 +37,9 @@ def refuse(path: str, message: str, code: Code = "unreadable") -> InputError:
 
 def require_size(path: str, size: int, subject: str = "the file") -> None:
     if size > limits.FILE_BYTES:
-        raise refuse(path, f"{subject} is over the limit of {limits.FILE_BYTES >> 20} MB", "limit")
+        raise refuse(
+            path, f"{subject} is over the limit of {limits.FILE_BYTES >> 20:,} MB", "limit"
+        )
 
 
 def decode(data: bytes) -> tuple[str, Encoding]:

@@ -13,7 +13,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from revcheck.base.bits import B
-from revcheck.model.gates import Gate
+from revcheck.model.gates import Gates, kinds_in
 from revcheck.model.kinds import BOOLEAN_KINDS, CLASSICAL_KINDS, IRREVERSIBLE_KINDS
 from revcheck.model.table import Cover
 
@@ -36,7 +36,7 @@ def sourced(sources: Sequence[int], inputs: Sequence[B], ones: B) -> list[B]:
 class Side:
     """A circuit, wired in."""
 
-    gates: tuple[Gate, ...]
+    gates: Gates
     sources: tuple[int, ...]
     """What each line starts as."""
     outputs: tuple[int, ...]
@@ -53,7 +53,7 @@ class Side:
 
     @cached_property
     def kinds(self) -> frozenset[str]:
-        return frozenset({gate[0] for gate in self.gates})
+        return kinds_in(self.gates)
 
 
 class Lookup(NamedTuple):

@@ -18,7 +18,7 @@ from revcheck.miter.cancelling import cancel, rewiring
 from revcheck.miter.evaluation import inputs_reaching
 from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Question, Side
-from revcheck.model.gates import Gate, inverted
+from revcheck.model.gates import Gate, Gates, inverted
 from revcheck.simulate.patterns import Patterns
 
 MAX_TURNS = 4
@@ -28,7 +28,7 @@ class Simplified(NamedTuple):
     question: Question
     inputs: tuple[int, ...] = ()
     """The variable on each line of `prefix`; empty if the variables mean what they did."""
-    prefix: tuple[Gate, ...] = ()
+    prefix: Gates = ()
     """Takes the original variables to the new ones."""
     same_checks: bool = True
     """Whether a check that holds in `question` holds in the original."""
@@ -112,6 +112,6 @@ def simplify(question: Question, budget: Budget = UNLIMITED) -> Simplified:
     return Simplified(shorter, circuit.sources if at_inputs else (), tuple(prefix), not at_outputs)
 
 
-def _alone(gates: Sequence[Gate], width: int, templates: bool, budget: Budget) -> tuple[Gate, ...]:
+def _alone(gates: Sequence[Gate], width: int, templates: bool, budget: Budget) -> Gates:
     kept, frame = cancel(gates, (), width, templates, budget)
     return (*kept, *inverted(frame))

@@ -20,7 +20,7 @@ from revcheck.base.sequences import agreeing, common_ends
 from revcheck.miter.cancelling import cancel
 from revcheck.miter.evaluation import inputs_reaching
 from revcheck.miter.question import Question, Side
-from revcheck.model.gates import Gate, line_of, moved_gates
+from revcheck.model.gates import Gate, Gates, line_of, moved_gates
 from revcheck.model.kinds import BOOLEAN_KINDS, CLASSICAL_KINDS
 from revcheck.simulate.boolean import Lines
 from revcheck.simulate.patterns import Patterns
@@ -59,8 +59,8 @@ class Doubt(NamedTuple):
 class VersionDiff(NamedTuple):
     """How a question differs from an earlier one. Without doubts, they have the same answer."""
 
-    old: tuple[Gate, ...]
-    new: tuple[Gate, ...]
+    old: Gates
+    new: Gates
     windows: int
     doubts: tuple[Doubt, ...]
     boolean: bool
@@ -156,13 +156,13 @@ def _wiring(side: Side) -> Side:
     return replace(side, gates=())
 
 
-def _same_gates(old: tuple[Gate, ...], new: tuple[Gate, ...]) -> bool:
+def _same_gates(old: Gates, new: Gates) -> bool:
     if old is new:
         return True
     return old == new and [type(each[3]) for each in old] == [type(each[3]) for each in new]
 
 
-def find_windows(old: tuple[Gate, ...], new: tuple[Gate, ...]) -> list[Window]:
+def find_windows(old: Gates, new: Gates) -> list[Window]:
     """Outside these windows the gates are the same. They are small, but not always the smallest."""
     head, tail = common_ends(old, new)
     i, j, old_end, new_end = head, head, len(old) - tail, len(new) - tail
@@ -178,7 +178,7 @@ def find_windows(old: tuple[Gate, ...], new: tuple[Gate, ...]) -> list[Window]:
     return windows
 
 
-def _up_to_anchor(old: tuple[Gate, ...], new: tuple[Gate, ...], rest: Window) -> Window:
+def _up_to_anchor(old: Gates, new: Gates, rest: Window) -> Window:
     for reach in (16, 128, 1024):
         places = range(rest.old_start, min(rest.old_start + reach, rest.old_stop - ANCHOR + 1))
         anchors = {old[i : i + ANCHOR]: i for i in reversed(places)}
@@ -193,9 +193,7 @@ def _up_to_anchor(old: tuple[Gate, ...], new: tuple[Gate, ...], rest: Window) ->
     return rest
 
 
-def _doubts(
-    old: tuple[Gate, ...], new: tuple[Gate, ...], windows: list[Window], four_valued: bool
-) -> tuple[Doubt, ...]:
+def _doubts(old: Gates, new: Gates, windows: list[Window], four_valued: bool) -> tuple[Doubt, ...]:
     doubts: list[Doubt] = []
     for window in windows:
         if doubts and window.start - doubts[-1].window.stop <= NEARBY:
@@ -206,9 +204,7 @@ def _doubts(
     return tuple(doubts)
 
 
-def _compare(
-    old: tuple[Gate, ...], new: tuple[Gate, ...], four_valued: bool
-) -> tuple[bool, dict[int, int] | None]:
+def _compare(old: Gates, new: Gates, four_valued: bool) -> tuple[bool, dict[int, int] | None]:
     """Whether two runs were proved equal and, if they were found to differ, where.
 
     With `four_valued`, lines may enter as v or v+, and both runs must meet a control that is not
@@ -265,15 +261,11 @@ def _telling_values(change: VersionDiff, doubt: Doubt) -> Iterator[dict[int, int
             yield {line_of(control): int(control >= 0) for control in first.controls}
 
 
-def _runs(
-    old: tuple[Gate, ...], new: tuple[Gate, ...], window: Window
-) -> tuple[tuple[Gate, ...], tuple[Gate, ...]]:
+def _runs(old: Gates, new: Gates, window: Window) -> tuple[Gates, Gates]:
     return old[window.old_start : window.old_stop], new[window.start : window.stop]
 
 
-def _compacted(
-    old: tuple[Gate, ...], new: tuple[Gate, ...]
-) -> tuple[list[int], tuple[Gate, ...], tuple[Gate, ...]]:
+def _compacted(old: Gates, new: Gates) -> tuple[list[int], Gates, Gates]:
     """The lines that two runs touch, and the runs on those lines alone."""
     lines = sorted({line for each in {*old, *new} for line in each.lines})
     moved = moved_gates(old + new, {line: place for place, line in enumerate(lines)})

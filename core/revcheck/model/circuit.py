@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from revcheck.base.problems import Code, Problem, Severity
-from revcheck.model.gates import Gate
+from revcheck.model.gates import Gate, Gates
 
 
 class Bus(NamedTuple):
@@ -124,11 +124,11 @@ class BlockCall(NamedTuple):
 @dataclass(frozen=True)
 class Circuit:
     lines: tuple[str, ...]
-    gates: tuple[Gate, ...]
-    """With definitions and modules expanded."""
+    gates: Gates
+    """With definitions and modules expanded. Many gates are packed, and read like a tuple."""
     ports: Ports
     path: str = "<circuit>"
-    rows: tuple[int, ...] = ()
+    rows: Sequence[int] = ()
     """For each gate, its row of text (from 0). Empty if the circuit did not come from text."""
     directives: Mapping[str, int] = field(default_factory=dict)
     """The rows of `variables`, `inputs`, `outputs`, `constants`, `garbage`, `begin`, `end`…"""

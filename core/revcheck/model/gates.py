@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from revcheck.model.kinds import KINDS
 
 if TYPE_CHECKING:
     from fractions import Fraction
+    from typing import TypeGuard
+
+    from revcheck.model.packed import PackedGates
+
+Gates: TypeAlias = "tuple[Gate, ...] | PackedGates"
 
 
 class Gate(NamedTuple):
@@ -67,15 +72,31 @@ def line_of(control: int) -> int:
     return control if control >= 0 else ~control
 
 
-def inverted(gates: Sequence[Gate]) -> tuple[Gate, ...]:
+def is_packed(gates: object) -> TypeGuard[PackedGates]:
+    """Spares a small check the import of `model.packed`."""
+    return hasattr(gates, "order")
+
+
+def kinds_in(gates: Sequence[Gate]) -> frozenset[str]:
+    return gates.kinds if is_packed(gates) else frozenset({each[0] for each in gates})
+
+
+def distinct_gates(gates: Sequence[Gate]) -> Iterable[Gate]:
+    """Each gate at least once, in any order. Packed gates are seldom repeated."""
+    return gates.distinct() if is_packed(gates) else gates
+
+
+def inverted(gates: Sequence[Gate]) -> Gates:
+    if is_packed(gates):
+        return (gates if gates.kinds <= {"x", "swap"} else gates.mapped(Gate.inverse))[::-1]
     # Toffoli gates are their own inverses, and too many to hash.
     inverses = {each: each.inverse() for each in {g for g in gates if g[0] != "x"}}
     return tuple([each if each[0] == "x" else inverses[each] for each in reversed(gates)])
 
 
-def moved_gates(
-    gates: Sequence[Gate], lines: Sequence[int] | Mapping[int, int]
-) -> tuple[Gate, ...]:
+def moved_gates(gates: Sequence[Gate], lines: Sequence[int] | Mapping[int, int]) -> Gates:
+    if is_packed(gates):
+        return gates.mapped(lambda each: each.moved(lines))
     moved = {each: each.moved(lines) for each in set(gates)}
     return tuple(map(moved.__getitem__, gates))
 

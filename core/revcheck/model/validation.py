@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from numbers import Integral, Rational, Real
@@ -10,8 +12,9 @@ from typing import Any
 
 from revcheck.base.problems import InputError, Problem, counted, errors
 from revcheck.model.circuit import Circuit, Ports
-from revcheck.model.gates import Gate, gate, line_of
+from revcheck.model.gates import Gate, Gates, gate, is_packed, line_of
 from revcheck.model.kinds import KINDS, ROTATION_KINDS
+from revcheck.model.packed import stored
 from revcheck.model.table import Table
 
 _PHASES = {"z": "1", "s": "1, 2", "t": "1, 4", "sdg": "-1, 2", "tdg": "-1, 4"}
@@ -33,13 +36,31 @@ def validated(source: object) -> Circuit | Table:
 
 
 def _circuit(circuit: Circuit) -> Circuit:
-    width, gates = len(circuit.lines), tuple(circuit.gates)
+    width = len(circuit.lines)
     if not width or len(set(circuit.lines)) < width:
         raise ValueError("a circuit needs at least one line, and a different name for each")
     _check_ports(circuit.ports, width, width)
+    gates = _gates(circuit.gates, width, set(circuit.ports.bits))
+    for note in circuit.annotations:
+        if note.name == "assert" and not 0 <= note.position <= len(gates):
+            raise ValueError(f"the @assert on line {note.row + 1} stands beyond the last gate")
+    return replace(
+        circuit,
+        lines=tuple(circuit.lines),
+        gates=gates,
+        rows=circuit.rows if len(circuit.rows) == len(gates) else (),
+    )
+
+
+def _gates(given: Iterable[Gate], width: int, bits: set[int]) -> Gates:
+    if is_packed(given):
+        with suppress(ValueError):  # The rest finds its place.
+            for each in given.distinct():
+                _check_bits(_gate(each, width), bits)
+            return given
+    gates = tuple(given)
     # By identity: readers share their gates, and a float angle compares equal to an exact one.
     fitted = dict(zip(map(id, gates), gates, strict=True))
-    bits = set(circuit.ports.bits)
     for key, each in fitted.items():
         try:
             fitted[key] = _gate(each, width)
@@ -47,15 +68,7 @@ def _circuit(circuit: Circuit) -> Circuit:
         except ValueError as error:
             place = next(at for at, other in enumerate(gates) if other is each)
             raise ValueError(f"gates[{place}], {str(each)[:200]}: {error}") from None
-    for note in circuit.annotations:
-        if note.name == "assert" and not 0 <= note.position <= len(gates):
-            raise ValueError(f"the @assert on line {note.row + 1} stands beyond the last gate")
-    return replace(
-        circuit,
-        lines=tuple(circuit.lines),
-        gates=tuple(map(fitted.__getitem__, map(id, gates))),
-        rows=circuit.rows if len(circuit.rows) == len(gates) else (),
-    )
+    return stored(tuple(map(fitted.__getitem__, map(id, gates))))
 
 
 def _gate(given: Any, width: int) -> Gate:

@@ -10,7 +10,7 @@ from revcheck.base.sequences import agreeing
 from revcheck.checking.pairing import Pairing
 from revcheck.miter.question import Question, Side
 from revcheck.model.circuit import Circuit
-from revcheck.model.gates import Gate, moved_gates
+from revcheck.model.gates import Gate, Gates, moved_gates
 from revcheck.repairs.changes import Change, Splice, composed, is_interchange, joined
 from revcheck.repairs.libraries import GateLibrary
 from revcheck.repairs.proving import RepairProver
@@ -48,7 +48,7 @@ def _slips(change: Change, pairing: Pairing) -> int:
     return len(runs)
 
 
-def _differences(gates: tuple[Gate, ...], question: Question) -> Change:
+def _differences(gates: Gates, question: Question) -> Change:
     """One splice for each gate."""
     reference = question.reference
     if not isinstance(reference, Side):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from revcheck.model.gates import Gate
+from revcheck.model.gates import Gate, Gates
 
 
 class Splice(NamedTuple):
@@ -13,7 +13,7 @@ class Splice(NamedTuple):
 
     start: int
     stop: int
-    gates: tuple[Gate, ...]
+    gates: Gates
 
 
 Change = tuple[Splice, ...]
@@ -44,13 +44,13 @@ def is_interchange(gates: Sequence[Gate], change: Change) -> bool:
     return bool(a.gates and b.gates) and (a.gates, b.gates) == crossed
 
 
-def applied(gates: tuple[Gate, ...], change: Change) -> tuple[Gate, ...]:
+def applied(gates: Gates, change: Change) -> Gates:
     for start, stop, new in reversed(change):
         gates = gates[:start] + new + gates[stop:]
     return gates
 
 
-def composed(gates: tuple[Gate, ...], first: Change, second: Change) -> Change:
+def composed(gates: Gates, first: Change, second: Change) -> Change:
     """One change for `first` and then `second`, whose positions are those after `first`."""
     items: list[int | Gate] = list(range(len(gates)))
     for start, stop, new in (*reversed(first), *reversed(second)):

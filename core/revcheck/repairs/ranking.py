@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterable, Sequence
 
 from revcheck.miter.commutation import commute
 from revcheck.model.costs import gate_costs
-from revcheck.model.gates import Gate
+from revcheck.model.gates import Gate, Gates
 from revcheck.repairs.changes import Change, Splice, applied, is_interchange
 
 
 def ranked(
     changes: Iterable[Change],
-    gates: tuple[Gate, ...],
+    gates: Gates,
     width: int,
     touched: float | None,
     in_call: Callable[[int], bool],
@@ -85,7 +85,7 @@ def out_of_call(change: Change, gates: Sequence[Gate], in_call: Callable[[int], 
     return change
 
 
-def same_repair(gates: tuple[Gate, ...], one: Change, other: Change) -> bool:
+def same_repair(gates: Gates, one: Change, other: Change) -> bool:
     """Whether two changes give the same circuit, up to commuting and to pairs that cancel."""
     first = min(one[0].start, other[0].start)
     last = max(one[-1].stop, other[-1].stop)

@@ -7,7 +7,7 @@ from math import inf
 from typing import NamedTuple
 
 from revcheck.model.costs import Costs, toffoli_costs
-from revcheck.model.gates import Gate
+from revcheck.model.gates import Gate, Gates
 
 COSTS = {"t-depth": "T-depth", "quantum-cost": "quantum cost", "gates": "gates"}
 """What can be minimised, with its name in prose."""
@@ -27,7 +27,7 @@ class TooDear(Exception):
 class Design(NamedTuple):
     """Toffoli gates on `width` lines. The first lines hold the inputs and the rest start at 0."""
 
-    gates: tuple[Gate, ...]
+    gates: Gates
     width: int
     outputs: tuple[int, ...]
     """The line of each output. All others are garbage."""

@@ -340,8 +340,8 @@ class _File:
         body = Block("for", self._log.path, self._statement.places(node)[0][0])
         for value in values:
             self._turns += 1 + len(node.block)
-            if self._turns > limits.GATES:
-                raise PastLimit(limits.GATES, "steps in loops")
+            if self._turns > limits.STEPS:
+                raise PastLimit(limits.STEPS, "steps in loops")
             number = self._evaluator.declared(node.type, value, self._names)
             with self._scope(), self._within(body, body.row):
                 self._names[name_of(node.identifier)] = number

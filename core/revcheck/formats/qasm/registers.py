@@ -89,8 +89,8 @@ class Registers:
             end = last if end is None else end + length * (end < 0)
         if start is None or end is None or not step:
             raise Refusal("this range has no end")
-        if (end - start) // step > limits.GATES:
-            raise PastLimit(limits.GATES, "steps in loops")
+        if (end - start) // step > limits.STEPS:
+            raise PastLimit(limits.STEPS, "steps in loops")
         return range(start, end + (1 if step > 0 else -1), step)
 
     def measure(self, qubits: Operand, bits: Operand, row: int) -> None:

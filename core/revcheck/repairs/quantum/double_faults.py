@@ -16,7 +16,7 @@ from revcheck.engines.quantum.operations import TooFine
 from revcheck.engines.quantum.parts import parts
 from revcheck.miter.commutation import commute
 from revcheck.miter.question import Question
-from revcheck.model.gates import Gate
+from revcheck.model.gates import Gates
 from revcheck.repairs.changes import Change, applied, composed, insertion, interchange, removal
 from revcheck.repairs.quantum import meet_in_the_middle
 
@@ -42,7 +42,7 @@ def candidates(
             yield [_tidied(gates, composed(gates, first, second)) for second in seconds]
 
 
-def _guesses(gates: tuple[Gate, ...]) -> Iterator[Change]:
+def _guesses(gates: Gates) -> Iterator[Change]:
     yield from map(removal, range(len(gates)))
     known = Counter(each for gate in gates for each in {gate: 0, gate.inverse(): 0})
     for new, _ in known.most_common():
@@ -51,7 +51,7 @@ def _guesses(gates: tuple[Gate, ...]) -> Iterator[Change]:
                 yield insertion(at, new)
 
 
-def _tidied(gates: tuple[Gate, ...], change: Change) -> Change:
+def _tidied(gates: Gates, change: Change) -> Change:
     """A gate that has moved past one neighbour is interchanged with it."""
     if change and change[0].start + 1 < len(gates):
         swapped = interchange(gates, change[0].start, change[0].start + 1)

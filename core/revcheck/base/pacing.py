@@ -1,0 +1,56 @@
+"""The deadline and the progress of code that takes no `Budget`, such as the readers.
+
+Whoever starts such work wraps it in `with within(budget)`, and catches `Spent`. Outside of that,
+`checkpoint` and `paced` do nothing. Each thread has its own budget.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sized
+from contextvars import ContextVar
+from itertools import chain, islice
+from typing import TypeVar
+
+from revcheck.base.budget import UNLIMITED, Budget
+
+T = TypeVar("T")
+_current = ContextVar("budget", default=UNLIMITED)
+
+
+class within:
+    """A class, since `contextlib` would add to every start."""
+
+    def __init__(self, budget: Budget) -> None:
+        self._budget = budget
+
+    def __enter__(self) -> None:
+        self._token = _current.set(self._budget)
+
+    def __exit__(self, *_: object) -> None:
+        _current.reset(self._token)
+
+
+def current() -> Budget:
+    return _current.get()
+
+
+def checkpoint(doing: str = "", done: int = 0, total: int = 0) -> None:
+    """Raises `Spent` if the time is up, and else reports `doing`. It takes under a microsecond."""
+    budget = _current.get()
+    budget.check()
+    if doing:
+        budget.report(f"{doing}, {100 * done // total}%" if total else doing)
+
+
+def paced(items: Iterable[T], doing: str = "", step: int = 256) -> Iterator[T]:
+    """The items, with a checkpoint after each `step` of them. It reads that far ahead."""
+
+    def steps() -> Iterator[list[T]]:
+        rest, done = iter(items), 0
+        while some := [*islice(rest, step)]:
+            if done:
+                checkpoint(doing, done, len(items) if isinstance(items, Sized) else 0)
+            yield some
+            done += step
+
+    return chain.from_iterable(steps())

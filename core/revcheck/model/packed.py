@@ -1,0 +1,311 @@
+"""Millions of gates in flat arrays, which read as a tuple of `Gate`s.
+
+Large circuits repeat their gates. So a `GateTable` holds each gate once, as far as that is cheap
+to find out, and `PackedGates` is an array of entries of that table. A Toffoli gate takes 4 bytes
+where it is repeated, and 21 where it is new. Short sequences stay tuples, which are faster to use.
+"""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import chain, islice, repeat
+from operator import eq
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
+
+from revcheck.base import limits
+from revcheck.model.gates import Gate, Gates
+from revcheck.model.kinds import KINDS
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+KIND_NAMES = tuple(KINDS)
+KIND_CODES = {name: code for code, name in enumerate(KIND_NAMES)}
+_TARGETS = [kind.targets for kind in KINDS.values()]
+
+SHARED_GATES = 1 << 17
+"""A table of up to so many entries keeps them as `Gate`s too, at about 200 bytes each."""
+_SHORT_SLICE = 4096
+
+
+class GateTable:
+    """Entry `n` is `kinds[n]` on `operands[offsets[n]:offsets[n + 1]]`: controls, then targets.
+
+    Entries are only ever added, so sequences can share a table. Two entries may be equal.
+    """
+
+    def __init__(self) -> None:
+        self.kinds = bytearray()
+        self.offsets = array("I", [0])
+        self.operands = array("i")
+        self.angles: list[Any] = []
+        """Ends with the last entry that has an angle."""
+        self._gates: list[Gate] = []
+
+    @staticmethod
+    def of_buffers(kinds: Any, offsets: Any, operands: Any, angles: Iterable[Any]) -> GateTable:
+        """Copies contiguous uint8, uint32 and int32 data. The gates must be in canonical form."""
+        table = GateTable()
+        table.kinds, table.angles = bytearray(kinds), list(angles)
+        table.offsets, table.operands = _copied("I", offsets), _copied("i", operands)
+        return table
+
+    def __len__(self) -> int:
+        return len(self.kinds)
+
+    def add(self, gate: Gate) -> int:
+        """Returns the number of the new entry."""
+        kind, controls, targets, angle = gate
+        entry = len(self.kinds)
+        self.kinds.append(KIND_CODES[kind])
+        self.operands.extend(controls + targets)
+        self.offsets.append(len(self.operands))
+        if angle:
+            self.angles += [0] * (entry - len(self.angles)) + [angle]
+        if len(self._gates) == entry < SHARED_GATES:
+            self._gates.append(gate)
+        return entry
+
+    def gate(self, entry: int) -> Gate:
+        if entry < len(self._gates):
+            return self._gates[entry]
+        code = self.kinds[entry]
+        lines = tuple(self.operands[self.offsets[entry] : self.offsets[entry + 1]])
+        split = -_TARGETS[code]
+        angle = self.angles[entry] if entry < len(self.angles) else 0
+        return tuple.__new__(Gate, (KIND_NAMES[code], lines[:split], lines[split:], angle))
+
+    def gates(self, entries: Sequence[int]) -> Iterator[Gate]:
+        if len(self._gates) < len(self) <= min(SHARED_GATES, 64 * len(entries)):
+            self._gates = [*map(self.gate, range(len(self)))]
+        whole = len(self._gates) == len(self)
+        return map(self._gates.__getitem__ if whole else self.gate, entries)
+
+
+class PackedGates(Sequence[Gate]):
+    """Equal to the tuple of its gates. A long slice shares the arrays; a short one is a tuple."""
+
+    def __init__(self, table: GateTable, order: Any) -> None:
+        """`order` is a contiguous buffer of 32-bit entries of `table`, which nobody changes."""
+        self.table = table
+        self.order = memoryview(order).cast("B").cast("I").toreadonly() if len(order) else _NONE
+
+    def __len__(self) -> int:
+        return len(self.order)
+
+    @overload
+    def __getitem__(self, at: int) -> Gate: ...
+    @overload
+    def __getitem__(self, at: slice) -> Gates: ...
+    def __getitem__(self, at: int | slice) -> Gate | Gates:
+        if not isinstance(at, slice):
+            return self.table.gate(self.order[at])
+        order = self.order[at]
+        if len(order) <= _SHORT_SLICE:
+            return tuple(self.table.gates(order))
+        if at == slice(None):
+            return self
+        return PackedGates(self.table, order if order.contiguous else order.tobytes())
+
+    def __iter__(self) -> Iterator[Gate]:
+        return self.table.gates(self.order)
+
+    def __reversed__(self) -> Iterator[Gate]:
+        return self.table.gates(self.order[::-1])
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, tuple | PackedGates):
+            return NotImplemented
+        if len(self) != len(other):
+            return False
+        shared = isinstance(other, PackedGates) and self.table is other.table
+        return (shared and self.order == other.order) or all(map(eq, self, other))  # type: ignore[union-attr]
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(tuple(self))
+
+    def __add__(self, other: Gates) -> Gates:
+        return joined([self, other]) if isinstance(other, tuple | PackedGates) else NotImplemented
+
+    def __radd__(self, other: Gates) -> Gates:
+        return joined([other, self]) if isinstance(other, tuple) else NotImplemented
+
+    def __repr__(self) -> str:
+        return f"<{len(self):,} packed gates>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return PackedGates._from_buffers, self._buffers()
+
+    def _buffers(self) -> tuple[Any, ...]:
+        """What `wire` sends and hashes. The machines of a cluster share their byte order."""
+        table = self.table
+        arrays = (self.order, table.kinds, table.offsets, table.operands)
+        return (*map(bytes, arrays), tuple(table.angles))
+
+    @staticmethod
+    def _from_buffers(order: bytes, *table: Any) -> PackedGates:
+        return PackedGates(GateTable.of_buffers(*table), order)
+
+    @cached_property
+    def entries(self) -> Sequence[int]:
+        """Those of the table that it uses, ascending."""
+        if len(self) < limits.TUPLE_GATES:
+            return sorted(set(self.order))
+        import numpy as np
+
+        used = np.zeros(len(self.table), np.bool_)
+        for at in range(0, len(self), 1 << 16):  # numpy widens the indices, so take few at once.
+            used[np.asarray(self.order[at : at + (1 << 16)])] = True
+        if used.all():
+            return range(len(used))
+        return _copied("I", np.flatnonzero(used).astype(np.uint32))
+
+    @cached_property
+    def kinds(self) -> frozenset[str]:
+        codes = self.table.kinds
+        if len(self.entries) < len(codes):
+            codes = bytearray(map(codes.__getitem__, self.entries))
+        return frozenset(name for name, code in KIND_CODES.items() if code in codes)
+
+    def distinct(self) -> Iterator[Gate]:
+        """Each of its gates at least once, and seldom more often."""
+        return self.table.gates(self.entries)
+
+    def mapped(self, change: Callable[[Gate], Gate]) -> PackedGates:
+        """Calls `change` once for each entry."""
+        table, entries = GateTable(), self.entries
+        for each in self.distinct():
+            table.add(change(each))
+        if len(entries) == len(self.table):
+            return PackedGates(table, self.order)
+        places = dict(zip(entries, range(len(entries)), strict=True))
+        return PackedGates(table, array("I", map(places.__getitem__, self.order)))
+
+
+_NONE = memoryview(array("I")).toreadonly()
+
+
+class GateBuilder:
+    """Takes gates one by one, or as `order.extend(entries)` with the entries from `entry`."""
+
+    def __init__(self) -> None:
+        self.table, self.order = GateTable(), array("I")
+        self._known: dict[object, int] = {}
+
+    def __len__(self) -> int:
+        return len(self.order)
+
+    def entry(self, gate: Gate) -> int:
+        # A float angle compares equal to the exact one.
+        key = (gate, type(gate[3])) if gate[3] else gate
+        if (entry := self._known.get(key)) is None:
+            if len(self._known) >= SHARED_GATES:
+                self._known.clear()
+            entry = self._known[key] = self.table.add(gate)
+        return entry
+
+    def append(self, gate: Gate) -> None:
+        self.order.append(self.entry(gate))
+
+    def extend(self, gates: Iterable[Gate]) -> None:
+        self.order.extend(map(self.entry, gates))
+
+    def build(self) -> Gates:
+        """The builder must not be used afterwards."""
+        return from_table(self.table, self.order)
+
+
+def from_table(table: GateTable, order: Any) -> Gates:
+    """Packed if there are many gates, else a tuple. `order` is as for `PackedGates`."""
+    gates = PackedGates(table, order)
+    return gates if len(gates) > limits.TUPLE_GATES else tuple(gates)
+
+
+def packed(gates: Iterable[Gate]) -> PackedGates:
+    """However few they are."""
+    if isinstance(gates, PackedGates):
+        return gates
+    builder = GateBuilder()
+    if isinstance(gates, tuple | list):  # Readers share their gates, and identity is cheap to hash.
+        shared = dict(zip(map(id, gates), gates, strict=True))
+        entries = dict(zip(shared, map(builder.entry, shared.values()), strict=True))
+        builder.order.extend(map(entries.__getitem__, map(id, gates)))
+    else:
+        builder.extend(gates)
+    return PackedGates(builder.table, builder.order)
+
+
+def stored(gates: Iterable[Gate]) -> Gates:
+    """Packed if there are many, else a tuple."""
+    if isinstance(gates, PackedGates):
+        return gates
+    rest = iter(gates)
+    head = tuple(islice(rest, limits.TUPLE_GATES + 1))
+    if len(head) <= limits.TUPLE_GATES:
+        return head
+    return packed(gates if isinstance(gates, tuple | list) else chain(head, rest))
+
+
+def joined(parts: Iterable[Sequence[Gate]]) -> Gates:
+    """One after the other. Each table is copied once, however many slices of it are joined."""
+    parts = [part for part in parts if part]
+    large = [part for part in parts if isinstance(part, PackedGates)]
+    if not large or sum(map(len, parts)) <= limits.TUPLE_GATES:
+        return stored(chain.from_iterable(parts))
+    if len(parts) == 1:
+        return large[0]
+    import numpy as np
+
+    builder = GateBuilder()
+    table, bases = builder.table, {}
+    for other in dict.fromkeys(part.table for part in large):
+        bases[other] = base = len(table)
+        table.kinds += other.kinds
+        ends = np.frombuffer(other.offsets, np.uint32)[1:] + np.uint32(len(table.operands))
+        table.offsets.frombytes(ends.tobytes())
+        table.operands += other.operands
+        if other.angles:
+            table.angles += [*repeat(0, base - len(table.angles)), *other.angles]
+    for part in parts:
+        if isinstance(part, PackedGates):
+            moved = np.frombuffer(part.order, np.uint32) + np.uint32(bases[part.table])
+            builder.order.frombytes(moved.data.cast("B"))
+        else:
+            builder.extend(part)
+    return builder.build()
+
+
+class GateArrays(NamedTuple):
+    """Views, not copies, of a `GateTable` and of the order: gate `i` is entry `order[i]`."""
+
+    order: NDArray[Any]
+    kinds: NDArray[Any]
+    offsets: NDArray[Any]
+    operands: NDArray[Any]
+    angles: Sequence[Any]
+
+
+def arrays_of(gates: Sequence[Gate]) -> GateArrays:
+    import numpy as np
+
+    table = (whole := packed(gates)).table
+    return GateArrays(
+        np.frombuffer(whole.order, np.uint32),
+        np.frombuffer(table.kinds, np.uint8),
+        np.frombuffer(table.offsets, np.uint32),
+        np.frombuffer(table.operands, np.int32),
+        table.angles,
+    )
+
+
+def _copied(code: str, buffer: Any) -> array[int]:
+    copy = array(code)
+    if len(buffer):
+        copy.frombytes(memoryview(buffer).cast("B"))
+    return copy
