@@ -24,6 +24,8 @@ t3 a b c
     "000\n001\n010\n011\n111\n110\n100\n101\n.end\n",
     ".tfc": "# Zürich\n.v a,b,c\n.i a,b,c\n.o a,b,c\nbegin\nt2 a,b\nt3 a,b,c\nend\n",
     ".qc": "# Zürich\n.v a b c\n.i a b c\nbegin\ntof a b\nH c\nZ a b c\nH c\nend\n",
+    ".kmx": "# Zürich\nAPPEND_TO_REGISTER q0 r0\nAPPEND_TO_REGISTER q1 r0\n"
+    "APPEND_TO_REGISTER q2 r0\nCX q0 q1\nCCX q0 q1 q2\n",
     ".qasm": '// Zürich\nOPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[3];\n'
     "cx q[0], q[1];\nccx q[0], q[1], q[2];\n",
 }

@@ -9,7 +9,7 @@ from revcheck.formats.text import split_rows
 from tests.formats.samples import SAMPLES
 from tests.formats.test_qasm import HEAD, read
 
-CIRCUITS = (".real", ".tfc", ".qc", ".qasm")
+CIRCUITS = (".real", ".tfc", ".qc", ".kmx", ".qasm")
 CX = "cx q[0], q[1];"
 
 

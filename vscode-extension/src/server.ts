@@ -6,11 +6,11 @@ import { findServer } from "./discovery";
 import { Installer, SetupError } from "./installer";
 import type { Status } from "./protocol";
 
-export const EXTENSIONS = ["real", "pla", "spec", "tfc", "qc", "qasm"];
+export const EXTENSIONS = ["real", "pla", "spec", "tfc", "qc", "kmx", "qasm"];
 export const FILES = `**/*.{${EXTENSIONS.map(inAnyCase).join(",")}}`;
 const SELECTOR = [
   { scheme: "file", pattern: FILES },
-  ...["real", "tfc", "qc", "openqasm"].flatMap((language) => [
+  ...["real", "tfc", "qc", "kickmix", "openqasm"].flatMap((language) => [
     { scheme: "file", language },
     { scheme: "untitled", language },
   ]),

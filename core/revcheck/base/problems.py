@@ -28,6 +28,7 @@ Code = Literal[
     "mask-length",
     "missing-end",
     "never-fires",
+    "no-register",
     "not-equivalent",
     "not-kept",
     "numvars",

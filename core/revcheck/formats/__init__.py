@@ -107,6 +107,14 @@ _TABLE = (
         strict_surplus=True,
     ),
     Format(
+        ".kmx",
+        "circuit",
+        "revcheck.formats.kickmix.reader:parse",
+        languages=("kickmix", "kmx"),
+        strict_surplus=True,
+        strict_sign=True,
+    ),
+    Format(
         ".pla",
         "table",
         "revcheck.formats.pla.reader:parse",

@@ -1,0 +1,1 @@
+"""Kickmix, the text and binary formats for Toffoli circuits that measure."""
