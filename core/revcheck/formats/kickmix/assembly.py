@@ -170,9 +170,9 @@ class Assembler(Generic[Key]):
 
     def circuit(self, annotations: Sequence[Annotation] = ()) -> Circuit:
         log, top = self.log, Word("", 0, 0)
-        for index in self._open:
-            call = self._calls[index]
-            self._calls[index] = call._replace(stop=len(self.order))
+        for number in self._open:
+            call = self._calls[number]
+            self._calls[number] = call._replace(stop=len(self.order))
             message = f"no tag {quoted(EXIT + call.block.name)} follows; is the file complete?"
             log.warn(Word("", call.row, 0), "missing-end", message)
         held = sorted((each for each in self._lines if ~each >= _HELD), reverse=True)
