@@ -17,6 +17,8 @@ from revcheck.model.gates import Gates, kinds_in
 from revcheck.model.kinds import BOOLEAN_KINDS, CLASSICAL_KINDS, IRREVERSIBLE_KINDS
 from revcheck.model.table import Cover
 
+TOLERANCE = 1e-8
+
 ZERO, ONE = -1, -2
 """Sources that are constants. A source from 0 up is a variable."""
 
@@ -96,6 +98,8 @@ class Question:
     contract: Contract | None = None
     partial: bool = False
     """For quantum circuits: compare only the measurement probabilities of the compared outputs."""
+    tolerance: float = TOLERANCE
+    """For quantum circuits: the distance between the operators up to which they count as equal."""
 
     @property
     def sides(self) -> tuple[Side, ...]:

@@ -138,6 +138,8 @@ class Circuit:
     problems: tuple[Problem, ...] = ()
     calls: tuple[BlockCall, ...] = field(default=(), compare=False)
     """Where `gates` came from blocks, in the order in which the calls begin, outermost first."""
+    rounding: float = 0.0
+    """In radians, summed over the gates: how far rounded decimals may be from the angles meant."""
 
     def __repr__(self) -> str:
         return f"<Circuit {self.path}: {len(self.lines)} lines, {len(self.gates)} gates>"
