@@ -4,7 +4,8 @@ from itertools import product
 
 from hypothesis import strategies as st
 
-from revcheck.miter.question import ONE, ZERO, Contract, Lookup, Question, Side
+from revcheck.miter.formulas import Contract, Term
+from revcheck.miter.question import ONE, ZERO, Lookup, Question, Side
 from revcheck.model.gates import gate, toffoli
 from revcheck.model.table import Cover
 from tests import naive
@@ -62,13 +63,16 @@ def tables(draw, variables, outputs):
 
 @st.composite
 def contracts(draw, variables, width):
-    steps = []
-    for signal in range(2 + variables + width, 2 + variables + width + draw(st.integers(1, 5))):
-        earlier = st.integers(0, signal - 1)
-        steps.append((draw(st.sampled_from("&^")), draw(earlier), draw(earlier)))
-    claims = draw(st.lists(st.just(1) | st.integers(0, signal), min_size=1, max_size=2))
+    """Its terms are the bits 0 and 1, the variables, the lines, and then some ANDs and XORs."""
+    terms = [Term("constant", data=0), Term("constant", data=1)]
+    terms += [Term("inputs", data=(at,)) for at in range(variables)]
+    terms += [Term("lines", data=(at,)) for at in range(width)]
+    for _ in range(draw(st.integers(1, 5))):
+        earlier = st.integers(0, len(terms) - 1)
+        terms.append(Term(draw(st.sampled_from("&^")), (draw(earlier), draw(earlier))))
+    claims = draw(st.lists(st.just(1) | st.integers(0, len(terms) - 1), min_size=1, max_size=2))
     requires = draw(st.integers(0, 1 + variables))
-    return Contract(tuple(steps), requires, tuple(claims), reads=tuple(range(width)))
+    return Contract(tuple(terms), requires, tuple(claims), reads=tuple(range(width)))
 
 
 @st.composite
@@ -152,7 +156,7 @@ def failing_checks(question, inputs):
         if any(turns % 2 for turns in actual):
             return None
         signals = [0, 1, *inputs, *(turns // 2 for turns in actual)]
-        for operator, a, b in contract.steps:
+        for operator, (a, b), _ in contract.terms[len(signals) :]:
             signals.append(signals[a] & signals[b] if operator == "&" else signals[a] ^ signals[b])
         first = len(question.circuit.outputs)
         failing |= {first + at for at, claim in enumerate(contract.claims) if not signals[claim]}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from revcheck.base.problems import InputError, Problem, listed
@@ -18,12 +19,24 @@ if TYPE_CHECKING:
 _PURPOSE = "so there is nothing to prove"
 
 
-def require_an_input(circuit: Circuit, never: Question, solver: Decider | None) -> None:
+def require_an_input(circuit: Circuit, question: Question, solver: Decider | None) -> None:
     """Under a precondition that nothing satisfies, every circuit would be right."""
+    contract = question.contract and question.contract.precondition()
+    if contract is None:
+        return
+    from revcheck.miter.formulas import Term
+    from revcheck.miter.formulas.sampling import allowed_patterns
+
+    if allowed_patterns(contract, question.variables, count=1).width:
+        return
     from revcheck.checking.side_questions import SATISFY_SECONDS, is_refutable
 
+    # Just the inputs that it allows refute a claim that is always false.
+    terms = (*contract.terms, Term("constant", data=0))
+    empty = Side((), tuple(range(question.variables)), ())
+    denial = replace(contract, terms=terms, claims=(len(terms) - 1,))
     try:
-        if is_refutable(never, solver):
+        if is_refutable(Question(question.variables, empty, None, contract=denial), solver):
             return
         message = "no input satisfies this"
     except TimeoutError:
@@ -49,9 +62,9 @@ def require_an_entry(
     reference = question.reference
     if isinstance(reference, Side):
         reference = Side((), (ONE,), (0,) * count)
-    contract = question.contract and question.contract._replace(claims=(), taps=(), reads=())
+    contract = question.contract and question.contract.precondition()
     message = "this table specifies none of the compared outputs"
-    message += " on the inputs that @requires allows" * bool(contract and contract.requires != 1)
+    message += " on the inputs that @requires allows" * bool(contract)
     try:
         for source in (ZERO, ONE):
             fixed = Side((), (source,) * width, (0,) * count)
@@ -90,9 +103,16 @@ def reference_contract(circuit: Circuit, reference: Circuit | Table | None) -> t
 def idle_claims(circuit: Circuit, question: Question) -> Iterator[Problem]:
     """Postconditions that every circuit keeps, such as `a == a`, or `a < 256` on eight bits."""
     notes = [note for note in circuit.annotations if note.name in CLAIMS]
-    claims = question.contract.claims if question.contract and circuit.gates else ()
-    for note, claim in zip(notes, claims, strict=False):
-        if claim == 1 and note.name == "ensures":
+    if (contract := question.contract) is None or not circuit.gates:
+        return
+    claims = [contract.terms[at] for at in contract.claims]
+    idle = [term.op == "constant" and term.data != 0 for term in claims]
+    if contract.is_light:
+        from revcheck.miter.formulas.bit_blasting import compiled
+
+        idle = [signal == 1 for signal in compiled(contract).claims]
+    for note, holds in zip(notes, idle, strict=False):
+        if holds and note.name == "ensures":
             message = "this holds whatever the gates do; is an old(…) missing?"
             place = (circuit.path, note.row + 1, note.column + 1)
             yield Problem(*place, "warning", "always-true", message)

@@ -65,7 +65,7 @@ def dirty_lines(pairing: Pairing, budget: Budget) -> Problem | None:
 
     circuit, question, lines = pairing.circuit, pairing.question, _unchecked(pairing)
     side = replace(question.circuit, outputs=tuple(lines), garbage=(), zeros=())
-    contract = question.contract and question.contract._replace(claims=())
+    contract = question.contract and replace(question.contract, claims=(), phase=None)
     twin = _idle_twin(side, lines, False)
     outcome = decide(Question(question.variables, side, twin, None, contract, True), "auto", budget)
     if outcome.verdict == "equivalent":

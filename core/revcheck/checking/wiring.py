@@ -51,9 +51,8 @@ def pair(
         if any(note.name in ("requires", *CLAIMS) for note in circuit.annotations):
             from revcheck.contracts.compiler import with_contract
 
-            question, never = with_contract(question, circuit)
-            if never is not None:
-                coverage.require_an_input(circuit, never, solver)
+            question = with_contract(question, circuit)
+            coverage.require_an_input(circuit, question, solver)
             problems += tuple(coverage.idle_claims(circuit, question))
         coverage.require_an_entry(question, (reference, options.care), solver)
     except InputError as error:

@@ -7,9 +7,10 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from revcheck.base.problems import Edit, InputError, Problem, QuickFix, nearest, quoted
-from revcheck.contracts.netlist import Netlist, TooLarge
+from revcheck.contracts.lowering import lowered
 from revcheck.contracts.syntax import ContractError, Node, parse_expression, parse_names
-from revcheck.contracts.words import Arithmetic, constant, word_of
+from revcheck.miter.formulas.builder import Terms
+from revcheck.miter.formulas.terms import TooLarge
 from revcheck.model.annotations import CLAIMS
 from revcheck.model.buses import find_buses
 from revcheck.model.circuit import Annotation, Circuit
@@ -157,6 +158,7 @@ def _constant(node: Node) -> int | None:
     if any(each.kind in ("name", "old") for each in node.walk()):
         return None
     try:
-        return word_of(node, Arithmetic(Netlist()), lambda _: constant(0)).low
+        terms = Terms()
+        return terms.value(lowered(node, terms, lambda _: 0))
     except TooLarge as error:
         raise ContractError(node.start, node.end, str(error)) from None

@@ -2,33 +2,10 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Callable
 
 from revcheck.contracts.syntax import COMPARISONS, Node
-
-OPERATORS: dict[str, Callable[[int, int], int]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    # These keep x == (x // y) * y + x % y true for y = 0 as well.
-    "//": lambda x, y: x // y if y else 0,
-    "%": lambda x, y: x % y if y else x,
-    "**": operator.pow,
-    "&": operator.and_,
-    "|": operator.or_,
-    "^": operator.xor,
-    "<<": lambda x, y: x << max(y, 0),
-    ">>": lambda x, y: x >> max(y, 0),
-    "and": lambda x, y: x and y,
-    "or": lambda x, y: x or y,
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
+from revcheck.miter.formulas.integers import OPERATORS
 
 
 def value_of(node: Node, read: Callable[[Node], int]) -> int:

@@ -45,7 +45,7 @@ def _as_quantum(question: Question, budget: Budget) -> list[Question]:
         circuit=replace(question.circuit, outputs=()),
         reference=replace(reference, outputs=()),
         care=None,
-        contract=question.contract and question.contract._replace(claims=()),
+        contract=question.contract and replace(question.contract, claims=(), phase=None),
     )
     controls = run_classical(blind, budget)
     if controls.verdict != "equivalent":

@@ -74,7 +74,8 @@ def side_by_side(question: Question, graph: Graph, reference: list[int] | None =
 
     theirs = values(question.reference, reference) if question.reference else None
     expected = expected_values(question, inputs, ones, theirs)
-    failures, undefined = compare(question, inputs, values(question.circuit), expected, ones)
+    actual = values(question.circuit)
+    failures, undefined = compare(question, inputs, actual, expected, ones, graph.budget)
     return graph.finish([signal.literal for signal in (*failures, undefined)])
 
 

@@ -8,8 +8,9 @@ from operator import or_
 from typing import Generic, NamedTuple
 
 from revcheck.base.bits import B
+from revcheck.base.budget import UNLIMITED, Budget
 from revcheck.miter.outcomes import Outcome
-from revcheck.miter.question import Contract, Lookup, Question, Side, sourced
+from revcheck.miter.question import Lookup, Question, Side, sourced
 from revcheck.model.gates import inverted
 from revcheck.simulate.boolean import Lines, run
 from revcheck.simulate.patterns import Patterns
@@ -72,13 +73,22 @@ def _dirty(side: Side, values: Values[B]) -> list[B]:
     return [high[line] | low[line] if low else high[line] for line in side.zeros]
 
 
-def evaluate(question: Question, inputs: Sequence[B], ones: B) -> Evaluation[B]:
+def evaluate(
+    question: Question, inputs: Sequence[B], ones: B, budget: Budget = UNLIMITED
+) -> Evaluation[B]:
     expected = expected_values(question, inputs, ones)
-    return compare(question, inputs, values_of(question.circuit, inputs, ones), expected, ones)
+    return compare(
+        question, inputs, values_of(question.circuit, inputs, ones), expected, ones, budget
+    )
 
 
 def compare(
-    question: Question, inputs: Sequence[B], actual: Values[B], expected: Values[B], ones: B
+    question: Question,
+    inputs: Sequence[B],
+    actual: Values[B],
+    expected: Values[B],
+    ones: B,
+    budget: Budget = UNLIMITED,
 ) -> Evaluation[B]:
     """The second half of `evaluate`, for callers that keep or vary one side's values."""
     undefined = ones ^ ones
@@ -99,25 +109,17 @@ def compare(
     if (contract := question.contract) is None:
         failures += dirty
     else:
-        signals = contract_signals(contract, inputs, actual.high, ones)
+        from revcheck.miter.formulas.truths import truths
+
+        required, claims, _ = truths(contract, inputs, actual.high, ones, budget)
         for line in contract.reads if actual.low else ():
             undefined = undefined | actual.low[line]
-        required = signals[contract.requires]
-        failures += [signals[claim] ^ ones for claim in contract.claims]
+        failures += [claim ^ ones for claim in claims]
         failures = [wrong & required for wrong in (*failures, *dirty)]
         undefined = undefined & required
     if not question.is_boolean:
         failures = [wrong & (undefined ^ ones) for wrong in failures]
     return Evaluation(failures, undefined)
-
-
-def contract_signals(
-    contract: Contract, inputs: Sequence[B], final: Sequence[B], ones: B
-) -> list[B]:
-    signals = [ones ^ ones, ones, *inputs, *final]
-    for operator, a, b in contract.steps:
-        signals.append(signals[a] & signals[b] if operator == "&" else signals[a] ^ signals[b])
-    return signals
 
 
 def try_patterns(question: Question, inputs: Patterns, engine: str = "sim") -> Outcome | None:
@@ -126,6 +128,15 @@ def try_patterns(question: Question, inputs: Patterns, engine: str = "sim") -> O
     if failing := reduce(or_, failures, 0):
         return Outcome("different", engine, inputs.first(failing))
     return Outcome("unknown", engine, reason=NOT_BOOLEAN, quantum=True) if undefined else None
+
+
+def contract_patterns(question: Question, count: int = 512) -> Patterns:
+    """Inputs that `@requires` allows, with the boundary values that the contract suggests."""
+    if question.contract is None:
+        return Patterns((0,) * question.variables, 0)
+    from revcheck.miter.formulas.sampling import allowed_patterns
+
+    return allowed_patterns(question.contract, question.variables, question.circuit.sources, count)
 
 
 def inputs_reaching(side: Side, position: int, states: Patterns, variables: int) -> Patterns:

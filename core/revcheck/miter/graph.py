@@ -88,7 +88,7 @@ class Graph:
         self.variables = variables
         self.fanins: list[tuple[int, ...]] = [()] * (variables + 1)
         self.xors = bytearray(variables + 1)
-        self._budget = budget
+        self.budget = budget
         self._steps = 0
 
     def conjoin(self, literals: Iterable[int]) -> int:
@@ -152,7 +152,7 @@ class Graph:
     def _step(self) -> None:
         self._steps += 1
         if not self._steps % _STEPS_PER_CHECK:
-            self._budget.check()
+            self.budget.check()
 
 
 def _cone(

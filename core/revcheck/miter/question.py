@@ -10,12 +10,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from revcheck.base.bits import B
 from revcheck.model.gates import Gates, kinds_in
 from revcheck.model.kinds import BOOLEAN_KINDS, CLASSICAL_KINDS, IRREVERSIBLE_KINDS
 from revcheck.model.table import Cover
+
+if TYPE_CHECKING:
+    from revcheck.miter.formulas import Contract
 
 TOLERANCE = 1e-8
 
@@ -68,25 +71,6 @@ class Lookup(NamedTuple):
     """The column of each compared output."""
 
 
-class Contract(NamedTuple):
-    """Annotations, compiled to a list of Boolean steps.
-
-    Signals are numbered: 0, 1, the variables, the circuit's lines at its end, then the steps.
-    A value from the middle of the circuit is copied to an extra line by a CNOT gate (a *tap*).
-    """
-
-    steps: tuple[tuple[str, int, int], ...]
-    """An operator (`&` or `^`) and two earlier signals."""
-    requires: int
-    """Where this signal is 0, nothing is checked. It depends on the variables only."""
-    claims: tuple[int, ...]
-    """Signals that must be 1."""
-    taps: tuple[int, ...] = ()
-    """The positions of the taps among the gates of `Question.circuit`."""
-    reads: tuple[int, ...] = ()
-    """The lines that the steps read. They must end Boolean."""
-
-
 @dataclass(frozen=True)
 class Question:
     variables: int
@@ -117,7 +101,7 @@ class Question:
             if isinstance(table, Lookup):
                 inputs, outputs, cubes, *_ = table.cover
                 steps += len(cubes) * (2 + (inputs + outputs) // 4)
-        return steps + (len(self.contract.steps) if self.contract else 0)
+        return steps + (self.contract.size if self.contract else 0)
 
     @property
     def checks(self) -> int:

@@ -148,7 +148,7 @@ def same_question(old: Question, new: Question) -> bool:
 def _frame(question: Question) -> Question:
     """It takes parts away, so that a field which a question gains is compared by default."""
     # Taps are gates, so the windows see where they stand.
-    contract = question.contract and question.contract._replace(taps=())
+    contract = question.contract and replace(question.contract, taps=())
     return replace(question, circuit=_wiring(question.circuit), contract=contract)
 
 

@@ -38,5 +38,5 @@ def with_separate_taps(pairing: Pairing) -> Pairing:
             gates.append(gate)
         seen += position not in old_taps
     side = replace(question.circuit, gates=tuple(gates))
-    contract = question.contract._replace(taps=tuple(taps))
+    contract = replace(question.contract, taps=tuple(taps))
     return pairing._replace(question=replace(question, circuit=side, contract=contract))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from revcheck.miter.evaluation import inputs_reaching
+from revcheck.miter.evaluation import contract_patterns, inputs_reaching
 from revcheck.miter.question import Question, Side, sourced
 from revcheck.model.gates import inverted, line_of
 from revcheck.simulate.boolean import Lines, within
@@ -20,13 +20,13 @@ def signature_patterns(variables: int, aimed: Patterns) -> Patterns:
 
 
 def aimed_patterns(question: Question) -> Patterns:
-    """Some inputs for each wide gate that random ones do not fire.
+    """Some inputs for each wide gate that random ones do not fire, and the contract's own.
 
     A gate with 60 controls is a needle to random inputs, but a reversible circuit gives it away:
     set the controls where the gate stands, and run backwards to the inputs. Without constant lines
     that always hits. With them it hits if the state is one that the constants allow.
     """
-    found = Patterns((0,) * question.variables, 0)
+    found = contract_patterns(question)
     for side in question.sides:
         if rare := _rarely_firing(side, question.variables):
             found = found.joined(_aimed_at(side, rare, question.variables))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import wraps
 
-from revcheck.base.budget import OUT_OF_TIME, Budget, Spent
+from revcheck.base.budget import Budget, Spent
 from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Question
 
@@ -25,8 +25,8 @@ def classical_engine(name: str) -> Callable[[Run], Run]:
                 return Outcome("unknown", name, reason=QUANTUM_GATES, quantum=True)
             try:
                 return run(question, budget)
-            except Spent:
-                return Outcome("unknown", name, reason=OUT_OF_TIME)
+            except Spent as spent:
+                return Outcome("unknown", name, reason=str(spent))
             except MemoryError:
                 return Outcome("unknown", name, reason="out of memory")
 

@@ -29,7 +29,6 @@ from revcheck.engines.quantum.operations import (
     lower,
     phase,
 )
-from revcheck.engines.quantum.parts import renumbered
 from revcheck.engines.quantum.witnesses import locate
 from revcheck.miter.cancelling import rewiring
 from revcheck.miter.outcomes import Outcome
@@ -70,10 +69,7 @@ def _as_boolean(part: Question, budget: Budget) -> Question | None:
         reference = _function_of(reference, (), brief)
     if circuit is None or (reference is None and part.reference is not None):
         return None
-    first_step = 2 + part.variables + len(part.circuit.sources)
-    added = len(circuit.sources) - len(part.circuit.sources)
-    contract = contract and renumbered(contract, lambda at: at + added * (at >= first_step))
-    return replace(part, circuit=circuit, reference=reference, contract=contract)
+    return replace(part, circuit=circuit, reference=reference)
 
 
 def _function_of(side: Side, reads: Sequence[int], budget: Budget) -> Side | None:

@@ -13,15 +13,17 @@ position therefore becomes a part of its own, whose circuit ends there.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import reduce
 from operator import or_
 
 from revcheck.base.bits import B
 from revcheck.engines.quantum.miter import aligned
-from revcheck.miter.evaluation import Values, compare, contract_signals, expected_values
-from revcheck.miter.question import Contract, Lookup, Question, Side
+from revcheck.miter.evaluation import Values, compare, expected_values
+from revcheck.miter.formulas.terms import lines_read
+from revcheck.miter.formulas.truths import truths
+from revcheck.miter.question import Lookup, Question, Side
 from revcheck.model.table import Cover
 
 
@@ -52,18 +54,9 @@ def _cleared(question: Question, side: Side, lines: tuple[int, ...]) -> Question
     table = Lookup(Cover(0, 1, ()), (), (0,) * len(lines))
     taps = question.contract.taps if question.contract and side is question.circuit else ()
     gates = tuple(gate for at, gate in enumerate(side.gates) if at not in taps)
-    contract = question.contract and question.contract._replace(claims=(), taps=(), reads=())
-    if contract and side is not question.circuit:
-        first = 2 + question.variables + len(question.circuit.sources)
-        added = len(side.sources) - len(question.circuit.sources)
-        contract = renumbered(contract, lambda at: _moved_signal(at, first, added, question))
+    contract = question.contract and question.contract.precondition()
     own = Side(gates, side.sources, lines)
     return Question(question.variables, own, table, None, contract, partial=True)
-
-
-def _moved_signal(signal: int, first_step: int, added: int, question: Question) -> int:
-    """For a side with `added` more lines, none of which the contract reads."""
-    return signal + added if signal >= first_step else signal * (signal < 2 + question.variables)
 
 
 def is_about_ancillas(part: Question) -> bool:
@@ -80,56 +73,24 @@ def _parts(question: Question) -> list[Question]:
     width = len(circuit.sources) - len(contract.taps)
     taps = set(contract.taps)
     gates = tuple(gate for at, gate in enumerate(circuit.gates) if at not in taps)
-    first_line = 2 + question.variables
     copied = {width + n: circuit.gates[at].controls[0] for n, at in enumerate(contract.taps)}
-    positions = [len(gates)] * (first_line + width)
-    positions += [at - n for n, at in enumerate(contract.taps)]
-    for _, a, b in contract.steps:
-        positions.append(min(positions[a], positions[b]))
-    plain = _untapped(contract, first_line, width, copied)
+    positions = [len(gates)] * width + [at - n for n, at in enumerate(contract.taps)]
+    plain = replace(contract.reading(lambda line: copied.get(line, line)), taps=())
 
     found = []
     if question.reference is not None:
         side = replace(circuit, gates=gates, sources=circuit.sources[:width])
-        requires = None if plain.requires == 1 else plain._replace(claims=(), reads=())
-        found.append(replace(question, circuit=side, contract=requires, partial=measured))
+        found.append(
+            replace(question, circuit=side, contract=plain.precondition(), partial=measured)
+        )
     claims: dict[int, list[int]] = {}
-    for old, new in zip(contract.claims, plain.claims, strict=True):
-        claims.setdefault(positions[old], []).append(new)
-    for position, signals in sorted(claims.items()):
+    for claim in contract.claims:
+        read = (positions[line] for line in lines_read(contract.terms, [claim]))
+        claims.setdefault(min(read, default=len(gates)), []).append(claim)
+    for position, there in sorted(claims.items()):
         side = Side(gates[:position], circuit.sources[:width], ())
-        claimed = _with_claims(plain, signals, first_line, width)
-        found.append(Question(question.variables, side, None, None, claimed, partial=True))
+        found.append(Question(question.variables, side, None, None, plain.claiming(there), True))
     return found
-
-
-def _untapped(
-    contract: Contract, first_line: int, width: int, copied: Mapping[int, int]
-) -> Contract:
-    """Reads each tapped line itself."""
-
-    def moved(signal: int) -> int:
-        line = signal - first_line
-        if line in copied:
-            return first_line + copied[line]
-        return signal - len(copied) if line >= width else signal
-
-    return renumbered(contract, moved)._replace(taps=())
-
-
-def renumbered(contract: Contract, moved: Callable[[int], int]) -> Contract:
-    steps = tuple((operator, moved(a), moved(b)) for operator, a, b in contract.steps)
-    claims = tuple(map(moved, contract.claims))
-    return contract._replace(steps=steps, requires=moved(contract.requires), claims=claims)
-
-
-def _with_claims(contract: Contract, claims: list[int], first_line: int, width: int) -> Contract:
-    needed = set(claims)
-    for signal, (_, a, b) in reversed(list(enumerate(contract.steps, first_line + width))):
-        if signal in needed:
-            needed |= {a, b}
-    reads = tuple(line for line in range(width) if first_line + line in needed)
-    return contract._replace(claims=tuple(claims), reads=reads)
 
 
 def is_certain(part: Question) -> bool:
@@ -138,10 +99,8 @@ def is_certain(part: Question) -> bool:
 
 def required(part: Question, inputs: Sequence[B], ones: B) -> B:
     """Where the inputs satisfy `@requires`."""
-    if part.contract is None:
-        return ones
-    lines = [ones ^ ones] * len(part.circuit.sources)
-    return contract_signals(part.contract, inputs, lines, ones)[part.contract.requires]
+    contract = part.contract and part.contract.precondition()
+    return ones if contract is None else truths(contract, inputs, (), ones).required
 
 
 def specified(part: Question, inputs: Sequence[B], ones: B) -> Sequence[B]:

@@ -96,7 +96,7 @@ class _FaultSearch:
         question, ((start, stop, new),) = self._question, change
         circuit = replace(question.circuit, gates=applied(question.circuit.gates, change))
         taps = tuple(tap + (len(new) - stop + start) * (tap >= stop) for tap in self._taps)
-        contract = question.contract and question.contract._replace(taps=taps)
+        contract = question.contract and replace(question.contract, taps=taps)
         changed = replace(question, circuit=circuit, contract=contract)
         if any(Observer(part).glance(self._inputs[:6]) for part in parts(changed)):
             return False

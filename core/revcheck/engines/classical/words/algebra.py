@@ -19,10 +19,11 @@ from revcheck.engines.classical.findings import Finding, proving
 from revcheck.engines.classical.fraig import Sweep
 from revcheck.engines.classical.solvers import SolverTask
 from revcheck.miter.building import Signal, signals
-from revcheck.miter.evaluation import contract_signals, try_patterns
+from revcheck.miter.evaluation import try_patterns
+from revcheck.miter.formulas.bit_blasting import Steps, compiled
 from revcheck.miter.graph import FALSE, TRUE, Graph, Miter, variable_literals
 from revcheck.miter.hashing import cofactor
-from revcheck.miter.question import Contract, Question, Side
+from revcheck.miter.question import Question, Side
 from revcheck.simulate.patterns import Patterns
 
 NO_POLYNOMIAL = "the outputs are not a word with a small polynomial"
@@ -86,15 +87,17 @@ def _equations(question: Question, graph: Graph) -> Iterator[list[_Equation]]:
         yield [_Equation(at, final[mine], other[theirs]) for at, (mine, theirs) in lines]
     if (contract := question.contract) is not None:
         given, found = signals(graph, variable_literals(question.variables)), signals(graph, final)
-        steps = contract_signals(contract, given, found, Signal(graph, TRUE))
-        for check, claim in enumerate(contract.claims, len(circuit.outputs)):
-            pairs = _equated(contract, claim, question.variables, len(final))
+        program = compiled(contract, graph.budget)
+        steps = program.signals(given, found, Signal(graph, TRUE))
+        for check, claim in enumerate(program.claims, len(circuit.outputs)):
+            pairs = _equated(program, claim)
             yield [_Equation(check, steps[a].literal, steps[b].literal) for a, b in pairs]
 
 
-def _equated(contract: Contract, claim: int, variables: int, lines: int) -> list[tuple[int, int]]:
+def _equated(program: Steps, claim: int) -> list[tuple[int, int]]:
     """Pairs of signals that are all equal exactly where the claim is 1, the circuit's first."""
-    steps = dict(enumerate(contract.steps, 2 + variables + lines))
+    variables, lines = len(program.variables), len(program.lines)
+    steps = dict(enumerate(program.steps, 2 + variables + lines))
     of_circuit = set(range(2 + variables, 2 + variables + lines))
     for signal, (_, a, b) in steps.items():
         if a in of_circuit or b in of_circuit:

@@ -5,30 +5,31 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from revcheck.base import limits
-
-
-class TooLarge(Exception):
-    """The message names the limit."""
+from revcheck.base.budget import Budget
+from revcheck.miter.formulas.terms import TooLarge
 
 
 class Netlist:
     """Signals 0 and 1 are the constants."""
 
-    def __init__(self) -> None:
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
         self.nodes: list[tuple[str, int, int]] = [("constant", 0, 0), ("constant", 1, 0)]
         self._numbers: dict[tuple[str, int, int], int] = {}
         self._inverse = {0: 1, 1: 0}
 
     def reserve(self, steps: int) -> None:
         """Refuses an operation before it is built, if it cannot fit."""
+        self.budget.check()
         if len(self.nodes) + steps > limits.STEPS:
-            raise TooLarge(f"over the limit of {limits.STEPS:,} gates")
+            raise TooLarge(f"the contract is over the limit of {limits.STEPS:,} gates")
 
     def node(self, kind: str, a: int, b: int) -> int:
         """A step (`&`, `^`) or, under any other kind, a value that comes from outside."""
         number = self._numbers.setdefault((kind, a, b), len(self.nodes))
         if number == len(self.nodes):
-            self.reserve(1)
+            if not number % 4096:
+                self.reserve(1)
             self.nodes.append((kind, a, b))
         return number
 
@@ -39,13 +40,15 @@ class Netlist:
         return self._inverse[a]
 
     def and_(self, a: int, b: int) -> int:
-        a, b = sorted((a, b))
+        if a > b:
+            a, b = b, a
         if a == 0 or self._inverse.get(a) == b:
             return 0
         return b if a in (1, b) else self.node("&", a, b)
 
     def xor(self, a: int, b: int) -> int:
-        a, b = sorted((a, b))
+        if a > b:
+            a, b = b, a
         if a < 2:
             return self.not_(b) if a else b
         if a == b or self._inverse.get(a) == b:
@@ -56,7 +59,7 @@ class Netlist:
         return self.not_(self.and_(self.not_(a), self.not_(b)))
 
     def choose(self, condition: int, then: int, otherwise: int) -> int:
-        if condition < 2:
+        if condition < 2 or then == otherwise:
             return then if condition else otherwise
         # `x and y` stays a product, in which the engines can see each factor.
         if otherwise == condition:

@@ -9,10 +9,9 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from revcheck.base import limits
-from revcheck.contracts.integers import OPERATORS
-from revcheck.contracts.netlist import Netlist, TooLarge
-from revcheck.contracts.syntax import COMPARISONS, ContractError, Node
+from revcheck.miter.formulas.bounds import allow, bits_for
+from revcheck.miter.formulas.integers import OPERATORS
+from revcheck.miter.formulas.netlist import Netlist
 
 
 class BitVector(NamedTuple):
@@ -35,14 +34,7 @@ class BitVector(NamedTuple):
 
 
 def _width(low: int, high: int) -> int:
-    width = max((~low if low < 0 else low).bit_length(), (~high if high < 0 else high).bit_length())
-    _allow(width)
-    return width + 1
-
-
-def _allow(width: int) -> None:
-    if width > limits.LINES:
-        raise TooLarge(f"a value would be over the limit of {limits.LINES:,} bits")
+    return bits_for(low, high) + 1
 
 
 def constant(value: int) -> BitVector:
@@ -54,10 +46,10 @@ def constant(value: int) -> BitVector:
 def unsigned(bits: Sequence[int]) -> BitVector:
     low = sum(1 << place for place, bit in enumerate(bits) if bit == 1)
     high = sum(1 << place for place, bit in enumerate(bits) if bit != 0)
-    return _bounded((*bits, 0), low, high)
+    return bounded((*bits, 0), low, high)
 
 
-def _bounded(bits: Sequence[int], low: int, high: int) -> BitVector:
+def bounded(bits: Sequence[int], low: int, high: int) -> BitVector:
     """`bits` as a word whose value is known to lie between the bounds."""
     if low == high:
         return constant(low)
@@ -80,7 +72,7 @@ class Arithmetic:
             case "*":
                 return self._multiply(x, y)
             case "//" | "%":
-                return self._divide(x, y)[operator == "%"]
+                return self.divide(x, y)[operator == "%"]
             case "**":
                 return self._power(x, y.low)
             case "&" | "|" | "^":
@@ -107,7 +99,7 @@ class Arithmetic:
             return x if condition else y
         low, high = min(x.low, y.low), max(x.high, y.high)
         pairs = zip(x.sized(_width(low, high)), y.sized(_width(low, high)), strict=True)
-        return _bounded([self.net.choose(condition, a, b) for a, b in pairs], low, high)
+        return bounded([self.net.choose(condition, a, b) for a, b in pairs], low, high)
 
     def bit(self, x: BitVector, index: BitVector, width: int) -> BitVector:
         """A negative index counts from `width`. Below bit 0 there are zeros."""
@@ -123,7 +115,7 @@ class Arithmetic:
         """`carry` is the constant 0 or 1."""
         low, high = x.low + y.low + carry, x.high + y.high + carry
         width = _width(low, high)
-        return _bounded(self._ripple(x.sized(width), y.sized(width), carry), low, high)
+        return bounded(self._ripple(x.sized(width), y.sized(width), carry), low, high)
 
     def subtract(self, x: BitVector, y: BitVector) -> BitVector:
         return self.add(x, self.invert(y), 1)
@@ -149,7 +141,7 @@ class Arithmetic:
         bits = [combine(a, b) for a, b in zip(x.sized(width), y.sized(width), strict=True)]
         rest = unsigned(bits[:-1])
         weight = 1 << width - 1
-        return _bounded(
+        return bounded(
             bits, rest.low - weight * (bits[-1] != 0), rest.high - weight * (bits[-1] == 1)
         )
 
@@ -167,10 +159,10 @@ class Arithmetic:
         for place, bit in rows:
             row = [net.and_(a, bit) for a in x.sized(width - place)]
             total[place:] = self._ripple(total[place:], row, 0)
-        return _bounded(total, low, high)
+        return bounded(total, low, high)
 
     def _power(self, x: BitVector, exponent: int) -> BitVector:
-        _allow((max(-x.low, x.high).bit_length() - 1) * exponent)
+        allow((max(-x.low, x.high).bit_length() - 1) * exponent)
         result = constant(1)
         for digit in bin(exponent)[2:]:
             result = self._multiply(result, result)
@@ -181,7 +173,7 @@ class Arithmetic:
     def _shift(self, operator: str, x: BitVector, count: BitVector) -> BitVector:
         count = self.choose(count.sign, constant(0), count)
         if operator == "<<":
-            _allow(count.high)
+            allow(count.high)
         if count.is_constant:
             return self._shifted(operator, x, count.low)
         for place, bit in enumerate(count.bits[:-1]):
@@ -191,70 +183,47 @@ class Arithmetic:
     def _shifted(self, operator: str, x: BitVector, count: int) -> BitVector:
         bits = (0,) * count + x.bits if operator == "<<" else x.bits[count:] or (x.sign,)
         shift = OPERATORS[operator]
-        return _bounded(bits, shift(x.low, count), shift(x.high, count))
+        return bounded(bits, shift(x.low, count), shift(x.high, count))
 
-    def _divide(self, x: BitVector, y: BitVector) -> tuple[BitVector, BitVector]:
+    def divide(self, x: BitVector, y: BitVector) -> tuple[BitVector, BitVector]:
         """Python's `divmod`, which rounds down; by zero it gives (0, x)."""
         if y.is_constant and (x.is_constant or y.low == 0):
             return constant(OPERATORS["//"](x.low, y.low)), (
                 constant(x.low % y.low) if y.low else x
             )
+        if 0 <= x.low <= x.high < y.low:
+            return constant(0), x
         if y.is_constant and y.low > 0 and y.low.bit_count() == 1:
             places = y.low.bit_length() - 1
             return self._shifted(">>", x, places), unsigned(x.sized(places))
+        if x.low >= 0 and y.low > 0:
+            return self._long_division(x, y)
         # Negating both keeps the quotient. And for x < 0 < y, x // y is ~(~x // y).
-        top, bottom = self._negated_if(y.sign, x), self._negated_if(y.sign, y)
+        top, bottom = self.negated_if(y.sign, x), self.negated_if(y.sign, y)
         folded = self.choose(top.sign, self.invert(top), top)
         quotient, rest = self._long_division(unsigned(folded.bits[:-1]), unsigned(bottom.bits[:-1]))
         quotient = self.choose(top.sign, self.invert(quotient), quotient)
-        rest = self._negated_if(
+        rest = self.negated_if(
             y.sign, self.choose(top.sign, self.add(bottom, self.invert(rest)), rest)
         )
         divides = self.truth(y)
         return self.choose(divides, quotient, constant(0)), self.choose(divides, rest, x)
 
-    def _negated_if(self, condition: int, x: BitVector) -> BitVector:
+    def negated_if(self, condition: int, x: BitVector) -> BitVector:
         return self.choose(condition, self.subtract(constant(0), x), x) if condition else x
 
     def _long_division(self, x: BitVector, y: BitVector) -> tuple[BitVector, BitVector]:
         """For words that are not negative. Division by zero gives anything."""
-        self.net.reserve(8 * len(x.bits) * min(len(x.bits), len(y.bits)))
-        digits = []
-        rest = constant(0)
-        for bit in reversed(x.bits[:-1]):
-            rest = _bounded((bit, *rest.bits), 2 * rest.low, 2 * rest.high + 1)
+        self.net.reserve(4 * (len(x.bits) - y.low.bit_length()) * min(len(x.bits), len(y.bits)))
+        digits: list[int] = []
+        # The top bits that are surely less than the divisor need no subtraction.
+        places = max(0, len(x.bits) - max(1, y.low.bit_length()))
+        rest = self._shifted(">>", x, places)
+        for bit in reversed(x.bits[:places]):
+            most = min(2 * rest.high + 1, x.high >> places - len(digits) - 1)
+            rest = bounded((bit, *rest.bits), 0, most)
             less = self.subtract(rest, y)
             digits.append(self.net.not_(less.sign))
             kept = self.choose(less.sign, rest, less)
-            rest = _bounded(kept.bits, 0, max(0, min(rest.high, y.high - 1)))
+            rest = bounded(kept.bits, 0, max(0, min(rest.high, y.high - 1)))
         return unsigned(digits[::-1]), rest
-
-
-def word_of(node: Node, on: Arithmetic, read: Callable[[Node], BitVector]) -> BitVector:
-    """`read` gives the value of a name. Raises `ContractError` or `TooLarge`."""
-    words = [word_of(operand, on, read) for operand in node.operands]
-    match node.kind:
-        case "number":
-            return constant(node.value)
-        case "name" | "old":
-            return read(node)
-        case "[]":
-            return on.bit(words[0], words[1], node.value)
-        case "if":
-            return on.choose(on.truth(words[0]), words[1], words[2])
-        case "not":
-            return unsigned([on.net.not_(on.truth(words[0]))])
-        case "neg":
-            return on.subtract(constant(0), words[0])
-        case "~":
-            return on.invert(words[0])
-    if node.operators[0] in COMPARISONS:
-        links = map(on.apply, node.operators, words, words[1:])
-        return unsigned([on.net.all(map(on.truth, links))])
-    total = words[0]
-    for operator, word, operand in zip(node.operators, words[1:], node.operands[1:], strict=True):
-        if operator == "**" and (not word.is_constant or word.low < 0):
-            message = "an exponent must be a constant from 0 up; for 2 ** n, write 1 << n"
-            raise ContractError(operand.start, operand.end, message)
-        total = on.apply(operator, total, word)
-    return total
