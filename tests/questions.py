@@ -135,10 +135,24 @@ def _turns(side, inputs):
     return [{"-": None, "1": 2, "0": 0}[symbol] for symbol in said]
 
 
+def _term(contract, at, inputs, final=()):
+    """By Python's own evaluation of the operator's spelling."""
+    op, operands, data = contract.terms[at]
+    if op in ("inputs", "lines"):
+        bits = final if op == "lines" else [*inputs, 1, 0]
+        return sum(bits[each] << place for place, each in enumerate(data))
+    values = [f"({_term(contract, each, inputs, final)})" for each in operands]
+    return data if op == "constant" else eval(f" {op} ".join(values))
+
+
 def failing_checks(question, inputs):
     """The checks that fail on one input, or None if a control is not Boolean there."""
     contract = question.contract
-    if contract and not [0, 1, *inputs][contract.requires]:
+    if (
+        contract
+        and contract.requires is not None
+        and not _term(contract, contract.requires, inputs)
+    ):
         return set()
     try:
         actual = _turns(question.circuit, inputs)
@@ -155,11 +169,10 @@ def failing_checks(question, inputs):
     if contract:
         if any(turns % 2 for turns in actual):
             return None
-        signals = [0, 1, *inputs, *(turns // 2 for turns in actual)]
-        for operator, (a, b), _ in contract.terms[len(signals) :]:
-            signals.append(signals[a] & signals[b] if operator == "&" else signals[a] ^ signals[b])
+        final = [turns // 2 for turns in actual]
+        holding = [_term(contract, claim, inputs, final) for claim in contract.claims]
         first = len(question.circuit.outputs)
-        failing |= {first + at for at, claim in enumerate(contract.claims) if not signals[claim]}
+        failing |= {first + at for at, holds in enumerate(holding) if not holds}
     return failing
 
 

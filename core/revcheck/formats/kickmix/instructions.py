@@ -29,9 +29,7 @@ OPERATIONS = {
     "Z": Operation("q", 0x10, "phase", "Negates the sign if its qubit is 1."),
     "CZ": Operation("qq", 0x20, "phase", "Negates the sign if both qubits are 1."),
     "CCZ": Operation("qqq", 0x30, "phase", "Negates the sign if all three qubits are 1."),
-    "Z_POW": Operation(
-        "qe", 0x13, "phase", "Adds a phase of exponent·π if its qubit is 1."
-    ),
+    "Z_POW": Operation("qe", 0x13, "phase", "Adds a phase of exponent·π if its qubit is 1."),
     "HMR": Operation(
         "qb",
         0x50,
