@@ -1,6 +1,14 @@
+import random
+from itertools import compress, product
+
 import pytest
 
-from revcheck.model.costs import Costs, circuit_costs, toffoli_costs
+import revcheck
+from revcheck.model.costs import Costs, circuit_costs, toffoli_costs, toffoli_count, toffoli_depth
+from revcheck.model.figures import circuit_figures
+from revcheck.model.gates import toffoli
+from revcheck.model.packed import packed
+from tests import measuring
 from tests.circuits import real
 
 # Controls: T-depth / 3 with room and without; quantum cost with room, one spare line and none.
@@ -50,3 +58,42 @@ def test_t_count(controls, spare, count):
 )
 def test_circuits(gates, costs):
     assert circuit_costs(real("a b c d", gates).gates, 4) == Costs(*costs)
+
+
+def test_the_toffoli_count_is_the_mean_over_all_outcomes_and_free_bits():
+    qubits, bits = [0, 1, 2, 3], [4, 5, 6]
+    for seed in range(40):
+        rng = random.Random(seed)
+        gates = [measuring.random_gate(rng, qubits, bits) for _ in range(25)]
+        draws = [at for at, each in enumerate(gates) if each.kind == "hmr"]
+        ran = []
+        for free, *ones in product((0, 1), repeat=1 + len(draws)):
+            lines, count = [0, 0, 0, 0, free, 0, 0], 0
+            for at, each in enumerate(gates):
+                if all(lines[line] for line in each.controls if line in bits):
+                    count += sum(line in qubits for line in each.lines) == 3
+                drawn = [0] * (at in compress(draws, ones))
+                lines = measuring.run([each], lines, drawn)[0]
+            ran.append(count)
+        assert toffoli_count(gates, bits, [4]) == sum(ran) / len(ran)
+        assert toffoli_count(packed(gates), bits, [4]) == sum(ran) / len(ran)
+
+
+@pytest.mark.parametrize(
+    ("rows", "count", "depth"),
+    [
+        ("CCX q0 q1 q2; CCZ q3 q4 q5", 2, 1),
+        ("CCX q0 q1 q2; CX q2 q3; CSWAP q3 q4 q5", 2, 2),
+        ("CCX q0 q1 q2; HMR q2 b0; CCX q3 q4 q5 if b0; CCX q6 q7 q8 if b0", 2, 2),
+        ("CCX q0 q1 q2; HMR q2 b0; HMR q6 b0; CCX q3 q4 q5 if b0", 1.5, 1),
+        ("HMR q0 b0; HMR q0 b1; PUSH_CONDITION if b0; CCX q0 q1 q2 if b1; CZ q0 q1", 0.25, 1),
+    ],
+)
+def test_toffoli_figures(rows, count, depth):
+    figures = circuit_figures(revcheck.parse(rows.replace(";", "\n"), "a.kmx"))
+    assert (figures["toffoli_count"], figures["toffoli_depth"]) == (count, depth)
+
+
+def test_a_wide_gate_is_a_tree_of_toffoli_gates():
+    wide = [toffoli(range(8), 8)]
+    assert (toffoli_count(wide), toffoli_depth(wide)) == (13, 5)
