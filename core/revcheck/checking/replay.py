@@ -9,7 +9,7 @@ from typing import NamedTuple
 from revcheck.base.problems import Code, Problem, listed
 from revcheck.checking.location import suspect_row
 from revcheck.checking.pairing import Pairing
-from revcheck.miter.evaluation import compare, expected_values, values_of
+from revcheck.miter.evaluation import Values, compare, expected_values, values_of
 from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import sourced
 from revcheck.model.buses import as_numbers
@@ -30,6 +30,8 @@ def replay(pairing: Pairing, outcome: Outcome, row: int | None = None) -> Shown 
     question, witness = pairing.question, outcome.witness
     if witness is None or len(witness) != question.variables or not set(witness) <= {0, 1}:
         return None
+    if question.is_measured:
+        return _measured(pairing, outcome, row)
     if question.is_boolean:
         return _classical(pairing, witness, row)
     shown = None
@@ -40,15 +42,22 @@ def replay(pairing: Pairing, outcome: Outcome, row: int | None = None) -> Shown 
     return shown or _quantum(pairing, outcome, row)
 
 
-def _classical(pairing: Pairing, witness: Sequence[int], row: int | None) -> Shown | None:
+def _classical(
+    pairing: Pairing,
+    witness: Sequence[int],
+    row: int | None,
+    ends: Sequence[Sequence[int]] = (),
+    states: Mapping[int, Sequence[int]] | None = None,
+) -> Shown | None:
+    """If the run is known, `ends` has the lines of each side, and `states` those of the circuit."""
     question = pairing.question
-    actual = values_of(question.circuit, witness, 1)
-    expected = expected_values(question, witness, 1)
+    actual = Values(ends[0]) if ends else values_of(question.circuit, witness, 1)
+    expected = expected_values(question, witness, 1, Values(ends[1]) if ends[1:] else None)
     failures = compare(question, witness, actual, expected, 1).failures
     outputs = len(question.circuit.outputs)
 
     claims = outputs + (len(question.contract.claims) if question.contract else 0)
-    violated = _violated(pairing, witness) if any(failures[outputs:claims]) else None
+    violated = _violated(pairing, witness, states) if any(failures[outputs:claims]) else None
     dirty = iter(failures[claims:])
     for number, side in enumerate(question.sides):
         if lines := [line for line in side.zeros if next(dirty)]:
@@ -66,6 +75,33 @@ def _classical(pairing: Pairing, witness: Sequence[int], row: int | None) -> Sho
     return Shown(found, (_difference(pairing, found, row), *also))
 
 
+def _measured(pairing: Pairing, outcome: Outcome, row: int | None) -> Shown | None:
+    from revcheck.checking import measured_replay
+
+    if (witness := outcome.witness) is None or not (
+        seen := measured_replay.observe(pairing, outcome)
+    ):
+        return None
+    pairing, kind = pairing._replace(question=seen.question), seen.fault.kind
+    rows = tuple(measured_replay.row_of(pairing.circuit, at) + 1 for at in seen.chosen[0])
+    if kind == "values":
+        states = measured_replay.states(pairing, witness, seen)
+        shown = _classical(pairing, witness, row, seen.fault.ends, states)
+        return shown and Shown(replace(shown.counterexample, outcomes=rows), shown.problems)
+    found, base = (counterexample(pairing, each, {}, {}) for each in (witness, seen.base))
+    cause = measured_replay.explanation(pairing, seen, assignments(base.numbers["inputs"]))
+    relative = kind == "sign" and found != base
+    found = replace(
+        found, explanation=cause, outcomes=rows, states=(found.inputs, base.inputs) * relative
+    )
+    row = measured_replay.suspect(pairing, witness, seen, found) if row is None else row
+    if pairing.reference and "sign" not in kind:
+        return Shown(found, (_difference(pairing, found, row),))
+    code: Code = "wrong-sign" if "sign" in kind else "contract-violated"
+    message = f"{assignments(found.numbers['inputs'])}: {cause}"
+    return Shown(found, (Problem(pairing.circuit.path, row + 1, 1, "error", code, message),))
+
+
 def _quantum(pairing: Pairing, outcome: Outcome, row: int | None) -> Shown | None:
     from revcheck.checking import quantum_replay
     from revcheck.engines.quantum.parts import is_about_ancillas
@@ -81,7 +117,7 @@ def _quantum(pairing: Pairing, outcome: Outcome, row: int | None) -> Shown | Non
             shown.append(dirty_ancillas(pairing, seen.witness, number, dirty, row))
             continue
         if seen.part.reference is None:
-            shown.append(_violated(pairing, seen.witness, quantum_replay.result_of(seen)))
+            shown.append(_violated(pairing, seen.witness, dict([quantum_replay.result_of(seen)])))
             continue
         values = quantum_replay.values(seen, len(lines))
         found = counterexample(pairing, seen.witness, *values)
@@ -131,13 +167,13 @@ def _difference(pairing: Pairing, found: Counterexample, row: int | None) -> Pro
 
 
 def _violated(
-    pairing: Pairing, witness: Sequence[int], measured: tuple[int, Sequence[int]] | None = None
+    pairing: Pairing, witness: Sequence[int], known: Mapping[int, Sequence[int]] | None = None
 ) -> Shown | None:
     from revcheck.contracts.violations import find_violations
 
     circuit = pairing.circuit
     start = sourced(pairing.question.circuit.sources[: len(circuit.lines)], witness, 1)
-    violations = find_violations(circuit, start, measured)
+    violations = find_violations(circuit, start, known)
     if not violations:
         return None
     first = violations[0]

@@ -13,6 +13,7 @@ from revcheck.formats import format_of
 from revcheck.miter.matching import Matching, match
 from revcheck.miter.question import Lookup, Question, Side, sources_of
 from revcheck.model.annotations import CLAIMS, has_contract
+from revcheck.model.buses import find_buses
 from revcheck.model.circuit import Circuit, directive_problem
 from revcheck.model.table import Table
 
@@ -118,7 +119,8 @@ def _side(
     circuit: Circuit, sources: tuple[int, ...], outputs: tuple[int, ...], garbage: tuple[int, ...]
 ) -> Side:
     ports, strict = circuit.ports, format_of(circuit.path).strict_sign
-    return Side(circuit.gates, sources, outputs, garbage, ports.ancillas, ports.bits, strict)
+    words = tuple(bus for bus in find_buses(ports.inputs, ports.input_buses).values() if bus[1:])
+    return Side(circuit.gates, sources, outputs, garbage, ports.ancillas, ports.bits, strict, words)
 
 
 def _as_asked(table: Lookup, options: Options) -> Lookup:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from revcheck.contracts.clauses import Clause, read_clauses
@@ -22,18 +22,18 @@ class Violation(NamedTuple):
 
 
 def find_violations(
-    circuit: Circuit, start: Sequence[int], measured: tuple[int, Sequence[int]] | None = None
+    circuit: Circuit, start: Sequence[int], known: Mapping[int, Sequence[int]] | None = None
 ) -> list[Violation]:
     """The claims that fail when the lines begin as `start`.
 
-    For a quantum circuit, `measured` has a position and the lines as they were found there, and
-    only the claims on that position are tried.
+    For a circuit that is not classical, `known` has the lines as they were found at some positions,
+    and only the claims on those are tried.
     """
     clauses = read_clauses(circuit)
     positions = {reading.position for clause in clauses for reading in clause.readings.values()}
-    lines, states = Lines(start, 1), {}
-    if measured is not None:
-        states, positions = {0: list(start), measured[0]: list(measured[1])}, set()
+    lines, states = Lines(start, 1), dict[int, Sequence[int]]()
+    if known is not None:
+        states, positions = {0: start, **known}, set()
         clauses = [c for c in clauses if all(r.position in states for r in c.readings.values())]
     for position in lines.along(circuit.gates, sorted(positions)):
         states[position] = lines.high.copy()

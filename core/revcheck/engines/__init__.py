@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from revcheck.base import native
@@ -37,5 +38,9 @@ def unavailable(engine: str) -> str:
 def decide(question: Question, engine: str, budget: Budget) -> Outcome:
     if why := unavailable(engine):
         return Outcome("unknown", engine, reason=why)
-    outcome: Outcome = resolve(ENGINES[engine].run)(question, budget)
-    return outcome
+    run: Callable[[Question, Budget], Outcome] = resolve(ENGINES[engine].run)
+    if question.is_measured:
+        from revcheck.engines.measured import deciding
+
+        return deciding.decide(question, engine, run, budget)
+    return run(question, budget)

@@ -8,7 +8,7 @@ lines that each side must leave at 0.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -55,6 +55,8 @@ class Side:
     strict_sign: bool = False
     """Kickmix's rule: no sign may depend on an outcome, and against a table or a contract without
     `@phase`, the sign must be +1."""
+    words: tuple[tuple[int, ...], ...] = field(default=(), compare=False)
+    """The lines of each bus, least significant first. They only guide the engines' guesses."""
 
     @cached_property
     def kinds(self) -> frozenset[str]:
@@ -111,7 +113,7 @@ class Question:
     @property
     def is_measured(self) -> bool:
         """Whether it has outcomes or a sign to check, and so is for `engines.measured`."""
-        return any(
+        return (self.contract is not None and self.contract.phase is not None) or any(
             not side.kinds.isdisjoint(IRREVERSIBLE_KINDS)
             or (side.strict_sign and not side.kinds <= BOOLEAN_KINDS)
             for side in self.sides

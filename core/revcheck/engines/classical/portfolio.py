@@ -14,7 +14,7 @@ from collections.abc import Callable
 from revcheck.base import native
 from revcheck.base.budget import OUT_OF_TIME, Budget, Spent
 from revcheck.base.race import Race
-from revcheck.engines.classical import algebraic_degree, bdd, exhaustive, sim
+from revcheck.engines.classical import algebraic_degree, bdd, exhaustive, sim, word_order
 from revcheck.engines.classical.aimed_patterns import aimed_patterns, signature_patterns
 from revcheck.engines.classical.case_splits import shrink
 from revcheck.engines.classical.cube_and_conquer import spread
@@ -46,6 +46,10 @@ def _decide(question: Question, budget: Budget, may_simplify: bool) -> Outcome:
         return found
     if found := algebraic_degree.prove(question, None, _hashing_seconds(question), budget):
         return found
+    if word_order.applies(question) and budget.uses("word order") and native.loads("oxidd"):
+        budget.report("decision diagrams")
+        if found := word_order.decide(question, budget):
+            return found
     budget.report("hashing")
     started = time.monotonic()
     miter = hashed(question, budget)

@@ -1,0 +1,160 @@
+"""Decision diagrams straight from the gates, in an order that the words suggest.
+
+With the bits of equal weight next to each other and the highest on top, every line of an adder, a
+comparator or a modular adder has a few nodes for each bit, and a carry shares all the one below
+it. That takes no hashing and no worker, so it is tried first. A multiplier outgrows it at once.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, TypeVar
+
+from revcheck.base.budget import Budget
+from revcheck.miter.evaluation import Values, compare, expected_values
+from revcheck.miter.outcomes import Outcome, proved
+from revcheck.miter.question import Question, Side, sourced
+from revcheck.model.gates import Gate, line_of
+from revcheck.simulate.boolean import run
+
+if TYPE_CHECKING:
+    from oxidd.bcdd import BCDDFunction
+
+T = TypeVar("T")
+NODES = 1 << 22
+_NODES_PER_VARIABLE, _NARROW, _CHUNK = 400, 12, 128
+
+
+class TooWide(Exception):
+    """A diagram has outgrown what words explain."""
+
+
+def words_of(question: Question) -> list[tuple[int, ...]]:
+    """As variables, least significant first; a constant among them is negative."""
+    terms = question.contract.terms if question.contract else ()
+    words = [term.data for term in terms if term.op == "inputs"]
+    sources = question.circuit.sources
+    words += [tuple(sources[line] for line in term.data) for term in terms if term.op == "lines"]
+    for side in question.sides:
+        words += [tuple(side.sources[line] for line in word) for word in side.words]
+    taken: set[int] = set()
+    kept = []
+    for word in words:
+        if len(own := {at for at in word if at >= 0}) > 1 and taken.isdisjoint(own):
+            kept.append(word)
+            taken |= own
+    return kept
+
+
+def word_order(question: Question) -> tuple[list[int], int]:
+    """The variables from the top, and how many of them are selectors, such as an address."""
+    words = words_of(question)
+    widest = max(map(len, words), default=0)
+    narrow = [word for word in words if len(word) <= min(_NARROW, widest // 4)]
+    heights: dict[int, float] = {}
+    for word in words:
+        heights |= {
+            at: place + widest * (word in narrow) for place, at in enumerate(word) if at >= 0
+        }
+    if loose := set(range(question.variables)) - heights.keys():
+        heights |= _met_heights(question.sides, heights, loose)
+    order = sorted(heights, key=lambda variable: (-heights[variable], variable))
+    return order, sum(height >= widest - 1 + 0.25 for height in heights.values())
+
+
+def _met_heights(
+    sides: Iterable[Side], known: dict[int, float], loose: set[int]
+) -> dict[int, float]:
+    """A variable of no word, such as a control or an outcome, goes above the bits that it meets."""
+    found = dict.fromkeys(loose, -1.0)
+    for side in sides:
+        heights = [known.get(source, -1.0) for source in side.sources]
+        carried = [{source} & loose for source in side.sources]
+        for kind, controls, targets, _ in side.gates:
+            if kind == "swap" and not controls:
+                a, b = targets
+                heights[a], heights[b] = heights[b], heights[a]
+                carried[a], carried[b] = carried[b], carried[a]
+                continue
+            lines = [*map(line_of, controls), *targets]
+            height = max(heights[line] for line in lines)
+            met = set().union(*(carried[line] for line in lines))
+            for variable in met:
+                found[variable] = max(found[variable], height + 0.5)
+            for target in targets:
+                heights[target] = height
+                if height < 0:
+                    carried[target] = met
+    return found
+
+
+class Diagrams:
+    """Raises `TooWide` or `Spent`."""
+
+    def __init__(self, question: Question, budget: Budget, nodes: int = NODES) -> None:
+        from oxidd.bcdd import BCDDManager
+
+        self._question, self._budget = question, budget
+        self.order, selectors = word_order(question)
+        self._most = len(self.order) * max(_NODES_PER_VARIABLE, 8 << min(selectors, _NARROW))
+        self.manager = BCDDManager(nodes, nodes // 4, 1)
+        self.manager.add_vars(len(self.order))
+        levels = {variable: level for level, variable in enumerate(self.order)}
+        self.inputs = [self.manager.var(levels[at]) for at in range(question.variables)]
+        self.ones = self.manager.true()
+
+    def failures(self) -> list[BCDDFunction]:
+        question, inputs, ones = self._question, self.inputs, self.ones
+        actual, *theirs = map(self._values, question.sides)
+        expected = self.within(lambda: expected_values(question, inputs, ones, *theirs))
+        return self.within(
+            lambda: compare(question, inputs, actual, expected, ones, self._budget)
+        ).failures
+
+    def _values(self, side: Side) -> Values[BCDDFunction]:
+        state = sourced(side.sources, self.inputs, self.ones)
+        for count, start in enumerate(range(0, len(side.gates), _CHUNK)):
+            gates = side.gates[start : start + _CHUNK]
+            state = self.within(partial(self._after, gates, state))
+            looks = count < 32 or not count % 8
+            if looks and state[gates[-1].targets[0]].node_count() > self._most:
+                raise TooWide
+        return Values(state)
+
+    def _after(self, gates: Sequence[Gate], state: list[BCDDFunction]) -> list[BCDDFunction]:
+        run(gates, state := state.copy(), self.ones)
+        return state
+
+    def within(self, work: Callable[[], T]) -> T:
+        from oxidd.util import DDMemoryError
+
+        for _ in range(2):
+            self._budget.check()
+            try:
+                return work()
+            except DDMemoryError:
+                pass
+            if self.manager.gc() < self.manager.num_inner_nodes():
+                break
+        raise TooWide
+
+    def witness(self, diagram: BCDDFunction) -> tuple[int, ...] | None:
+        if (cube := diagram.pick_cube()) is None:
+            return None
+        bits = dict(zip(self.order, cube, strict=True))
+        return tuple(int(bool(bits[variable])) for variable in range(len(bits)))
+
+
+def applies(question: Question) -> bool:
+    return question.is_boolean and any(len(word) > _NARROW for word in words_of(question))
+
+
+def decide(question: Question, budget: Budget) -> Outcome | None:
+    """None if the diagrams grow too large. May raise `Spent`."""
+    try:
+        diagrams = Diagrams(question, budget)
+        witness = next(filter(None, map(diagrams.witness, diagrams.failures())), None)
+    except TooWide:
+        return None
+    return proved("bdd", "bdd") if witness is None else Outcome("different", "bdd", witness)

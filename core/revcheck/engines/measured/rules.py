@@ -1,0 +1,56 @@
+"""What a question demands of phases. φ(x, m) is a side's phase on the input x and the outcomes m.
+
+| rule              | holds if                                                             |
+|-------------------|----------------------------------------------------------------------|
+| `outcomes`        | φ(x, m) - φ(x, 0) is 0 on a strict side, and else free of x          |
+| `reference`       | φ(x, 0) of the two sides differ by a constant                        |
+| `expression`      | φ(x, 0) is a constant, plus π where `@phase` is true                 |
+| `plus`            | φ(x, 0) is 0                                                         |
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from revcheck.miter.question import Question, Side
+
+
+class SignRules(NamedTuple):
+    outcomes: bool
+    reference: bool
+    expression: int | None
+    """The term of `@phase`."""
+    plus: bool
+
+    def bind(self, side: int) -> bool:
+        """Whether they say anything of φ(x, 0) on the circuit (0) or on the reference (1)."""
+        return self.reference or (not side and (self.plus or self.expression is not None))
+
+
+def rules_of(question: Question) -> SignRules:
+    expression = question.contract.phase if question.contract else None
+    is_circuit, whole = isinstance(question.reference, Side), not question.partial
+    plus = question.circuit.strict_sign and whole and not is_circuit and expression is None
+    compared = is_circuit and whole and question.care is None
+    return SignRules(whole or expression is not None, compared, expression, plus)
+
+
+def with_garbage(question: Question) -> Question:
+    """Where phases are compared, so is garbage that has a partner, as in any quantum circuit."""
+    if not rules_of(question).reference:
+        return question
+    mine, theirs = (
+        replace(side, outputs=side.outputs + side.garbage, garbage=()) for side in question.sides
+    )
+    return replace(question, circuit=mine, reference=theirs)
+
+
+def results(question: Question) -> list[int]:
+    """The circuit's lines whose values must not depend on an outcome, if no reference says so."""
+    side = question.circuit
+    if question.partial or isinstance(question.reference, Side):
+        return []
+    scratch = {*side.zeros, *(line for line in side.bits if side.sources[line] < 0)}
+    taps = len(question.contract.taps) if question.contract else 0
+    return [line for line in range(len(side.sources) - taps) if line not in scratch]
