@@ -7,7 +7,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from revcheck.base.problems import InputError, Problem, listed
-from revcheck.miter.question import ONE, ZERO, Lookup, Question, Side
+from revcheck.miter.question import ONE, TOLERANCE, ZERO, Lookup, Question, Side
+from revcheck.miter.wider_devices import idle_lines, leaves_constants_open
 from revcheck.model.annotations import CLAIMS
 from revcheck.model.circuit import Circuit, directive_problem
 from revcheck.model.table import Table
@@ -118,19 +119,36 @@ def idle_claims(circuit: Circuit, question: Question) -> Iterator[Problem]:
             yield Problem(*place, "warning", "always-true", message)
 
 
+def _taken_constants(circuit: Circuit, starts: Sequence[int | None], side: str) -> Iterator[str]:
+    own = circuit.ports.starts
+    taken = [line for line, start in enumerate(starts) if start is not None and own[line] is None]
+    idle = idle_lines(circuit) if taken and leaves_constants_open(circuit) else set()
+    for value in (0, 1):
+        if names := [circuit.lines[at] for at in taken if starts[at] == value and at not in idle]:
+            yield f"{side}taken as ancillas that start at {value}: {listed(names)}"
+    if names := [circuit.lines[line] for line in taken if line in idle]:
+        yield f"{side}idle qubits were left out: {listed(names)}"
+
+
+def tolerance_note(pairing: Pairing, tolerance: float) -> str:
+    note = f"computed in floating point, within a tolerance of {tolerance:g}"
+    is_derived = pairing.options.tolerance is None and tolerance > TOLERANCE
+    return note + ", which the rounding of the decimal angles allows" * is_derived
+
+
 def assumptions(pairing: Pairing) -> Iterator[str]:
     """The notes of a proof: what it took for granted, and which changed lines it did not see."""
     circuit, question, starts = pairing.circuit, pairing.question, pairing.matching.constants
     if required := [note.text for note in circuit.annotations if note.name == "requires"]:
         yield f"only for the inputs that @requires allows: {'; '.join(required)[:200]}"
-    for value in (0, 1):
-        taken = [
-            name
-            for name, own, start in zip(circuit.lines, circuit.ports.starts, starts, strict=True)
-            if own is None and start == value
-        ]
-        if taken:
-            yield f"taken as ancillas that start at {value}: {listed(taken)}"
+    if pairing.options.from_zero:
+        yield "only the run from the input of all zeros was compared"
+    else:
+        yield from _taken_constants(circuit, starts, "")
+    if isinstance(reference := pairing.reference, Circuit) and not pairing.options.from_zero:
+        fixed = set(reference.ports.free).difference(at for _, at in pairing.matching.inputs)
+        theirs = [0 if line in fixed else None for line in range(len(reference.lines))]
+        yield from _taken_constants(reference, theirs, "in the reference, ")
     sees_garbage = not question.is_classical and not question.partial and question.care is None
     if sees_garbage and isinstance(question.reference, Side):
         return

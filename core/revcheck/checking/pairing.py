@@ -25,6 +25,10 @@ class Options(NamedTuple):
     partial: bool = False
     unlisted_dont_care: bool = False
     """Whether an output that a PLA does not list is a don't-care, whatever its `.type` says."""
+    from_zero: bool = False
+    """Whether only the run from the input of all zeros is compared."""
+    tolerance: float | None = None
+    """For quantum circuits. None allows for the rounding of their decimals."""
 
 
 class Pairing(NamedTuple):

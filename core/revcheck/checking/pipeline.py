@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from revcheck.base.budget import Budget
 from revcheck.base.problems import InputError, Problem
 from revcheck.checking import coverage, surplus
+from revcheck.checking.comparison import checked_tolerance
 from revcheck.checking.pairing import Options, Pairing
 from revcheck.checking.wiring import pair
 from revcheck.engines import ENGINES, decide
@@ -42,6 +43,8 @@ def check(
     care: Source | None = None,
     partial: bool = False,
     unlisted_dont_care: bool = False,
+    from_zero: bool = False,
+    tolerance: float | None = None,
     timeout: float = DEFAULT_SECONDS,
     executor: Executor | None = None,
     jobs: int = 1,
@@ -53,7 +56,9 @@ def check(
     """
     budget = checked_budget(timeout, executor, jobs)
     try:
-        options = make_options(engine, match, optional(care), partial, unlisted_dont_care)
+        options = make_options(
+            engine, match, optional(care), partial, unlisted_dont_care, from_zero, tolerance
+        )
         pairing = prepare(given(circuit), optional(reference), options)
     except InputError as error:
         return invalid(error, circuit, reference)
@@ -61,7 +66,13 @@ def check(
 
 
 def make_options(
-    engine: str, match: str, care: Source | None, partial: bool, unlisted_dont_care: bool = False
+    engine: str,
+    match: str,
+    care: Source | None,
+    partial: bool,
+    unlisted_dont_care: bool = False,
+    from_zero: bool = False,
+    tolerance: float | None = None,
 ) -> Options:
     for name, value, choices in (("engine", engine, ENGINES), ("match", match, MATCH_MODES)):
         if not isinstance(value, str) or value not in choices:
@@ -69,7 +80,8 @@ def make_options(
     table = None if care is None else loaded(care)
     if isinstance(table, Circuit):
         raise refuse(table.path, f"a care table must be a {' or '.join(extensions('table'))} file")
-    return Options(engine, match, table, partial, unlisted_dont_care)
+    tolerance = None if tolerance is None else checked_tolerance(tolerance)
+    return Options(engine, match, table, partial, unlisted_dont_care, bool(from_zero), tolerance)
 
 
 def loaded(source: Source) -> Circuit | Table:
@@ -194,7 +206,7 @@ def conclude(
     if outcome.verdict == "equivalent":
         notes += coverage.assumptions(pairing)
         if outcome.tolerance is not None:
-            notes.append(f"computed in floating point, within a tolerance of {outcome.tolerance:g}")
+            notes.append(coverage.tolerance_note(pairing, outcome.tolerance))
     return Result(
         verdict=outcome.verdict,
         engine=outcome.engine,

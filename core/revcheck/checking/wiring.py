@@ -6,11 +6,11 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from revcheck.base.problems import Code, InputError, errors
-from revcheck.checking import coverage, surplus
+from revcheck.checking import comparison, coverage, surplus
 from revcheck.checking.pairing import UNPAIRED, Options, Pairing
 from revcheck.contracts import unknown_annotations
 from revcheck.formats import format_of
-from revcheck.miter.matching import Matching, match
+from revcheck.miter.matching import Matching, all_zero, match
 from revcheck.miter.question import Lookup, Question, Side, sources_of
 from revcheck.model.annotations import CLAIMS, has_contract
 from revcheck.model.buses import find_buses
@@ -41,8 +41,11 @@ def pair(
         raise InputError(*problems)
     try:
         problems += coverage.reference_contract(circuit, reference)
-        if matching is None:
-            matching = match(circuit, reference, options.match) if reference else _alone(circuit)
+        options = comparison.with_annotations(options, circuit)
+        if matching is None and reference:
+            matching = match(circuit, reference, options.match, options.from_zero)
+        elif matching is None:
+            matching = _alone(circuit, options.from_zero)
         care = None
         if options.care is not None:
             matching, care = _care(circuit, reference, options.care, matching)
@@ -82,11 +85,11 @@ def _clearing(side: Side, lines: tuple[int, ...]) -> Side:
     return replace(side, zeros=(*side.zeros, *lines))
 
 
-def _alone(circuit: Circuit) -> Matching:
+def _alone(circuit: Circuit, from_zero: bool) -> Matching:
     if not has_contract(circuit):
         raise _unusable(circuit, "unpaired", UNPAIRED)
-    inputs = tuple((line, line) for line in circuit.ports.free)
-    return Matching(inputs, (), circuit.ports.starts, "label", "label")
+    ports = all_zero(circuit.ports) if from_zero else circuit.ports
+    return Matching(tuple((line, line) for line in ports.free), (), ports.starts, "label", "label")
 
 
 def _question(
@@ -112,7 +115,9 @@ def _question(
         else:
             theirs = _as_asked(Lookup(reference.cover, sources, places), options)
     care = care and _as_asked(care, options)
-    return Question(len(inputs), mine, theirs, care, partial=options.partial)
+    question = Question(len(inputs), mine, theirs, care, partial=options.partial)
+    tolerance = comparison.tolerance_of(question, options, circuit, reference)
+    return replace(question, tolerance=tolerance)
 
 
 def _side(
@@ -158,7 +163,8 @@ def _care(
     outputs = tuple(pair for pair in matching.outputs if pair[end] in columns)
     if not outputs:
         raise _unusable(table, "bad-reference", "the care table has none of the compared outputs")
-    places = [place for _, place in sorted((variables[line], place) for line, place in way.inputs)]
+    read = ((variables[line], place) for line, place in way.inputs if line in variables)
+    places = [place for _, place in sorted(read)]
     care = Lookup(
         table.cover,
         sources_of(table.ports.starts, places),

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from revcheck.base.problems import InputError, Problem, counted, listed, quoted
+from revcheck.miter.wider_devices import fitted, idle_lines, is_mapped, leaves_constants_open
 from revcheck.model.buses import is_anonymous
 from revcheck.model.circuit import Circuit, Ports, directive_problem
 from revcheck.model.table import Table
@@ -81,15 +82,19 @@ def compared_outputs(reference: Ports, circuit: Ports) -> tuple[int, ...]:
     return tuple(sorted({*named_outputs(reference), *meant}))
 
 
-def match(circuit: Circuit, reference: Circuit | Table, mode: str = "auto") -> Matching:
-    """Pairs the ports. Raises `InputError` if they cannot be paired."""
-    mine, theirs = circuit.ports, reference.ports
+def match(
+    circuit: Circuit, reference: Circuit | Table, mode: str = "auto", from_zero: bool = False
+) -> Matching:
+    """Pairs the ports; `from_zero`, the outputs only. Raises `InputError` if that cannot be."""
+    mine, theirs = fitted(circuit, reference), fitted(reference, circuit)
     problems = [suspect_mask_problem(s) for s in (circuit, reference) if has_suspect_mask(s.ports)]
     same_width = len(circuit.lines) == len(theirs.inputs) == len(theirs.outputs)
 
-    if _is_mapped(theirs) and len(theirs.free) > len(circuit.lines):
+    if is_mapped(theirs) and len(theirs.free) > len(circuit.lines):
+        assert isinstance(reference, Circuit)
+        dropped = sorted(set(theirs.ordered_kept[len(circuit.lines) :]) - idle_lines(reference))
         theirs = _without_surplus(theirs, len(circuit.lines))
-        if dropped := reference.ports.ordered_kept[len(circuit.lines) :]:
+        if dropped and reference.ports.layout is not None:
             message = (
                 f"the circuit has only {counted(len(circuit.lines), 'line')}, so "
                 f"{_listed(theirs.outputs, dropped)} count as ancillas here, not as outputs"
@@ -97,9 +102,14 @@ def match(circuit: Circuit, reference: Circuit | Table, mode: str = "auto") -> M
             problems.append(
                 directive_problem(reference, "outputs", "warning", "garbage-mismatch", message)
             )
-    undeclared = (mine.constants is None and same_width) or _is_mapped(mine)
-    if len(mine.free) != len(theirs.free) and undeclared:
+    undeclared = same_width and (mine.constants is None or leaves_constants_open(circuit))
+    if len(mine.free) != len(theirs.free) and (undeclared or is_mapped(mine)):
         mine = _with_constants_of(theirs, mine)
+    is_open = leaves_constants_open(reference) and (same_width or is_mapped(theirs))
+    if len(mine.free) < len(theirs.free) and is_open and 1 not in mine.starts:
+        theirs = _with_constants_of(mine, theirs)
+    if from_zero:
+        mine, theirs = all_zero(mine), all_zero(theirs)
     free, given = mine.ordered_free, theirs.ordered_free
     if len(free) != len(given):
         raise _unmatched(circuit, reference, "inputs", circuit.ports.ordered_free, given)
@@ -147,8 +157,9 @@ def _says_garbage(label: str) -> bool:
     return is_anonymous(label) and not label.isdigit()
 
 
-def _is_mapped(ports: Ports) -> bool:
-    return ports.layout is not None and ports.layout.mapped
+def all_zero(ports: Ports) -> Ports:
+    """With every free input as a constant 0."""
+    return ports._replace(constants=tuple(start or 0 for start in ports.starts))
 
 
 def _without_surplus(ports: Ports, width: int) -> Ports:
@@ -173,13 +184,13 @@ def _taken_by_position(mine: Ports, theirs: Ports, wanted: Sequence[int]) -> Seq
     """The lines at the reference's positions, for a circuit that does not declare garbage."""
     if len(theirs.inputs) != len(theirs.outputs):
         return None
-    if _is_mapped(mine):
+    if is_mapped(mine):
         mine_order, their_order = mine.ordered_kept, theirs.output_order
     elif len(mine.outputs) != len(theirs.outputs) or (mine.garbage and not mine.layout):
         return None
     else:
         mine_order = tuple(range(len(mine.outputs)))
-        their_order = theirs.output_order if _is_mapped(theirs) else mine_order
+        their_order = theirs.output_order if is_mapped(theirs) else mine_order
     lines = dict(zip(their_order, mine_order, strict=False))
     if not lines.keys() >= set(wanted):
         return None
@@ -208,7 +219,7 @@ def _garbage(mine: Ports, theirs: Ports, inputs: Pairs, outputs: Pairs) -> Pairs
     }
     by_label = [(named[theirs.outputs[at]], at) for at in places if theirs.outputs[at] in named]
     pairs = []
-    for line, place in (*by_label, *(() if _is_mapped(mine) or _is_mapped(theirs) else inputs)):
+    for line, place in (*by_label, *(() if is_mapped(mine) or is_mapped(theirs) else inputs)):
         if line in lines and place in places:
             del lines[line], places[place]
             pairs.append((line, place))

@@ -11,6 +11,7 @@ ANNOTATIONS = {
     "ensures": "A claim on the outputs. A name is an output bus, and old(name) an input bus.",
     "assert": "A claim that holds at this point among the gates.",
     "clean": "These lines end as they began.",
+    "compare": "How closely a quantum circuit must agree: from-zero, partial, tolerance=1e-6.",
 }
 
 

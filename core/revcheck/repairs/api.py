@@ -81,6 +81,8 @@ def repair(
     care: Source | None = None,
     partial: bool = False,
     unlisted_dont_care: bool = False,
+    from_zero: bool = False,
+    tolerance: float | None = None,
     timeout: float = DEFAULT_SECONDS,
     executor: Executor | None = None,
     jobs: int = 1,
@@ -95,7 +97,9 @@ def repair(
             raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
     budget = checked_budget(timeout, executor, jobs)
     try:
-        options = make_options("auto", match, optional(care), partial, unlisted_dont_care)
+        options = make_options(
+            "auto", match, optional(care), partial, unlisted_dont_care, from_zero, tolerance
+        )
         mine, theirs = _with_text(given(circuit)), optional(reference)
         return repair_text(*mine, theirs, options, method, library, budget)
     except InputError as error:

@@ -50,6 +50,24 @@ def add_question(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="read the inputs that a PLA does not list as don't-cares, not as 0",
     )
+    parser.add_argument(
+        "--from-zero", action="store_true", help="compare only the run from the input of all zeros"
+    )
+    parser.add_argument(
+        "--tolerance",
+        type=_tolerance,
+        metavar="X",
+        help="how far apart quantum circuits may be (default: what rounded decimals allow)",
+    )
+
+
+def _tolerance(text: str) -> float:
+    from revcheck.checking.comparison import TOLERANCES, checked_tolerance
+
+    try:
+        return checked_tolerance(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not {TOLERANCES}") from None
 
 
 def add_limits(parser: argparse.ArgumentParser) -> None:

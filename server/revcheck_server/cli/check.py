@@ -45,7 +45,13 @@ def run(args: argparse.Namespace) -> int:
         require_revision(folder or ".", args.against)
     arguments.settle_limits(args, folder, DEFAULT_SECONDS)
     options = make_options(
-        args.engine, args.match, args.care, args.partial, args.unlisted_dont_care
+        args.engine,
+        args.match,
+        args.care,
+        args.partial,
+        args.unlisted_dont_care,
+        args.from_zero,
+        args.tolerance,
     )
     cache = not args.no_cache
 

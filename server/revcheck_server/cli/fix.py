@@ -39,7 +39,15 @@ def run(args: argparse.Namespace) -> int:
     text, written = "", False
     try:
         arguments.settle_limits(args, os.path.dirname(args.circuit), DEFAULT_SECONDS)
-        options = make_options("auto", args.match, args.care, args.partial, args.unlisted_dont_care)
+        options = make_options(
+            "auto",
+            args.match,
+            args.care,
+            args.partial,
+            args.unlisted_dont_care,
+            args.from_zero,
+            args.tolerance,
+        )
         known = require_format(args.circuit)
         data = read_bytes(args.circuit)
         text, encoding = decode(data)

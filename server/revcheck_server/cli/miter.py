@@ -62,7 +62,15 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _pairing(args: argparse.Namespace) -> Pairing:
-    options = make_options("auto", args.match, args.care, args.partial, args.unlisted_dont_care)
+    options = make_options(
+        "auto",
+        args.match,
+        args.care,
+        args.partial,
+        args.unlisted_dont_care,
+        args.from_zero,
+        args.tolerance,
+    )
     pairing = prepare(args.circuit, args.reference, options)
     for side, file in zip(
         pairing.question.sides, (pairing.circuit, pairing.reference), strict=False
