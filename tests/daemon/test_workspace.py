@@ -227,10 +227,8 @@ def test_the_last_commit_is_the_reference(live, write, tmp_path):
     assert git("checkout", "-q", "main").state == "different"
     assert git("merge", "-q", "other").state == "equivalent"
     report = live.substitute(path, ".variables a b", ".variables a b c")
-    assert (report.state, marks(report)[0][1:]) == (
-        "unpaired",
-        ("information", "changed-since-commit"),
-    )
+    assert (report.state, report.reference) == ("unpaired", "HEAD")
+    assert marks(report)[0][1:] == ("information", "changed-since-commit")
 
 
 def test_checking_on_save_only(write):
@@ -244,6 +242,36 @@ def test_checking_on_save_only(write):
         assert (report.state, report.reason) == ("unknown", "not checked until it is saved")
         live.save(path)
         assert live.settle(path).state == "different"
+        # As in a git checkout, the disk changes first and the editor follows it.
+        write("c.real", path.read_text().replace("t1", "t1 b\nt2 -a"))
+        assert live.substitute(path, "t1", "t1 b\nt2 -a").state == "equivalent"
+        live.open(reference := path.with_name("r.real"))
+        live.substitute(reference, "t2 a b", "t1 a")
+        assert live.settle(path).reason == "not checked until it is saved"
+        write("r.real", CNOT.replace("t2 a b", "t1 a"))
+        assert live.settle(path).state == "different"
+
+
+@pytest.mark.parametrize("opened_first", [False, True])
+def test_a_verdict_names_the_buffers_that_differ_from_the_disk(live, write, opened_first):
+    def caveats():
+        report = live.settle(path)
+        assert report.state == "equivalent"
+        return report.unsaved, report.deleted, marks(report)
+
+    reference, path = write("r.real", CNOT), write("c.real", REFERS + CNOT)
+    for each in (reference, path) if opened_first else (path, reference):
+        live.open(each)
+        live.settle(each)
+    assert caveats() == ((), (), [])
+    reference.unlink()
+    assert caveats() == ((), (str(reference),), [(1, "warning", "bad-reference")])
+    live.save(reference)
+    assert caveats() == ((), (), [])
+    live.substitute(reference, "t2 a b", "t1 b\nt2 -a b")
+    assert caveats() == ((str(reference),), (), [])
+    live.save(reference)
+    assert caveats() == ((), (), [])
 
 
 def test_a_failure_of_our_own_is_unknown_and_not_for_ever(live, write, monkeypatch):

@@ -211,7 +211,7 @@ def test_a_lint_has_a_quick_fix_that_ends_it(session, opened, code, parts):
     path = opened(real_text(*parts))
     problem = session.wait(lambda: session.problems(path, code))[0]
     actions = session.actions(path, problem["range"]["start"]["line"])
-    (fix,) = (each for each in actions if each["diagnostics"][0]["code"] == code)
+    fix = next(each for each in actions if each["diagnostics"][0]["code"] == code)
     session.apply(path, fix["edit"])
     assert session.settle(path)["state"] in ("unpaired", "equivalent")
     assert session.problems(path, code) == []
@@ -225,6 +225,65 @@ def test_the_diagram_simulates_and_compares(opened, draw):
     wrong = dict(draw(path, assign="a=1 b=3")["summary"])
     assert wrong["expected"] == "sum=4" and not wrong["actual"].startswith("sum=4")
     assert "does not fit 'a'" in draw(path, assign="a=9")["notice"]
+
+
+def test_an_input_that_is_tried_gets_its_own_verdict(opened, draw):
+    header = "# @requires not (a and b); # @ensures c == old(c) ^ (old(a) | old(b))"
+    path = opened(real_text("a b c", "t2 a c", header))
+    assert draw(path)["trial"] is None
+    tried = [draw(path, assign=words) for words in ("a=1", "b=1 c=1", "a=1 b=1")]
+    assert [each["trial"]["verdict"] for each in tried] == ["right", "wrong", "outside"]
+    assert ["suspect" in each["svg"] for each in tried] == [False, True, False]
+
+
+def test_each_violation_is_drawn_where_it_stands(session, opened, ask, draw):
+    gates = "t2 a c; # @assert c == (a and b); t2 c b; t2 a c"
+    path = opened(real_text("a b c", gates, ".constants --0"))
+    drawn = draw(path)
+    assert [port["expected"] for port in drawn["ports"]] == [None] * 3
+    assert '<path class="check" d="M30 0' in drawn["svg"]
+    assert drawn["summary"] == [["input", "a=1 b=0"], ["line 5", "@assert: c is 1, expected 0"]]
+    assert not any("expected" in h["label"] for h in ask("inlayHint", path, range=span(0, 0, 9, 0)))
+
+    opened(real_text("a b c", "t1 b; t1 c"), "same.real")
+    header = "# @reference same.real; # @ensures b == old(b); # @ensures c == old(c)"
+    drawn = draw(path := opened(real_text("a b c", "t1 b; t1 c", header), "two.real"))
+    assert [port["expected"] is not None for port in drawn["ports"]] == [False, True, True]
+    assert [heading for heading, _ in drawn["summary"]][-2:] == ["line 3", "line 4"]
+    assert drawn["focus"] is not None
+    assert session.settle(path)["violated"]
+
+
+def test_a_phase_error_leads_with_its_cause(opened, draw):
+    opened(real_text("a b", "h1 a; h1 b; q1:4 a"), "t.real")
+    path = opened("# @reference t.real\n" + real_text("a b", "h1 a; h1 b; q1:-4 a"))
+    assert [heading for heading, _ in draw(path)["summary"]] == ["cause", "input", "state"]
+    assert draw(path, assign="a=1 b=1")["trial"]["verdict"] == "wrong"
+
+
+def test_a_rename_in_a_reference_spares_what_is_checked_against_it(session, opened, ask):
+    def rename(path):
+        position = {"line": 0, "character": path.read_text().index(" a") + 1}
+        name = {"textDocument": {"uri": uri_of(path)}, "position": position, "newName": "z"}
+        return session.ask("textDocument/rename", name)
+
+    reference = opened(real_text("a b", "t2 a b"), "r.real")
+    path = opened("# @reference r.real\n" + real_text("b a", "t2 a b"))
+    session.apply(reference, rename(reference)["result"])
+    session.settle(reference)
+    assert session.settle(path, "equivalent", unsaved=[str(reference)])
+    reference = opened(".v a,b\nBEGIN\nt2 a,b\nEND\n", "r.tfc")
+    opened("# @reference r.tfc\n" + real_text("b a", "t2 a b"), "other.real")
+    assert "other.real is checked against this file" in rename(reference)["error"]["message"]
+
+
+def test_an_undeclared_line_is_declared(session, opened):
+    path = opened(real_text("a b", "t3 a b c", ".numvars 2"))
+    *_, as_input, as_ancilla = session.actions(path, 3)
+    assert as_input["title"] == "Declare 'c' as an input"
+    session.apply(path, as_ancilla["edit"])
+    session.settle(path, "unpaired")
+    assert not session.problems(path)
 
 
 def test_the_diagram_gives_a_quantum_state(opened, draw):

@@ -53,6 +53,17 @@ def test_a_lens_describes_a_table_and_synthesises_into_a_new_file(session, table
     session.wait(lambda: session.sent("window/showDocument"))
 
 
+def test_a_double_click_writes_one_file(session, table):
+    session.open(table, language="pla")
+    click = {"command": "revcheck.server.synthesize", "arguments": [uri_of(table)]}
+    session.send(id="first", method="workspace/executeCommand", params=click)
+    made = table.with_suffix(".real")
+    assert execute(session, click) == execute(session, click) == {"uri": uri_of(made)}
+    assert [*table.parent.glob("*.real")] == [made]
+    made.write_text("mine")
+    assert execute(session, click) == {"uri": uri_of(table.with_name("half_2.real"))}
+
+
 def test_the_lens_follows_the_text(session, tmp_path):
     path = tmp_path / "swap.spec"
     session.open(path, ".variables a b\n.begin\n00\n10\n01\n11\n.end\n", "spec")

@@ -5,6 +5,7 @@ import revcheck
 from revcheck.base.wire import dumps, loads
 from revcheck.formats.real.writer import write
 from revcheck.formats.saving import apply_edits
+from revcheck.ide.lints.dead_gates import dead_gates
 from revcheck.synthesis.offers import cheaper_circuit, missing_gates, new_file, table_facts
 from tests import naive
 from tests.circuits import circuits, real_text
@@ -64,7 +65,18 @@ def test_a_cheaper_circuit_changes_only_gates():
     accepted(offer, text, revcheck.parse(text, "old.real"))
     assert offer.title == "T-depth 24 → 3"
     assert offer.text.startswith(".variables a b c d\r\n.begin\r\n")
-    assert offer.text.endswith("# why\r\n.end\r\n")
+    assert offer.text.split("\r\n")[3:5] == ["# why", ""]
+    assert offer.text.split("\r\n")[-3].startswith("t")
+
+
+def test_a_module_is_read_from_its_buffer(tmp_path):
+    module = tmp_path / "m.real"
+    module.write_text(real_text("a b c d", "t1 a"))
+    text = real_text("a b c d", "m a b c d", ".module m m.real")
+    buffers = {str(module): real_text("a b c d", WASTEFUL)}
+    reference = revcheck.parse(buffers[str(module)])
+    assert not cheaper_circuit(text, str(tmp_path / "x.real"), reference, 60).found
+    assert cheaper_circuit(text, str(tmp_path / "x.real"), reference, 60, buffers).found
 
 
 def test_a_cheaper_circuit_keeps_a_clean_line_that_is_garbage():
@@ -95,3 +107,4 @@ def test_offers_keep_any_constants_and_garbage(circuit):
     assert filled.text.startswith(emptied)
     for offer in (filled, cheaper) if cheaper.found else (filled,):
         assert naive.verdict(revcheck.parse(offer.text), circuit) == "equivalent"
+        assert not [*dead_gates(revcheck.parse(offer.text), offer.text.split("\n"))]

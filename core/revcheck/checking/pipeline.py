@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from revcheck.base.budget import Budget
-from revcheck.base.problems import InputError, Problem
+from revcheck.base.problems import InputError
 from revcheck.checking import coverage, surplus
 from revcheck.checking.comparison import checked_tolerance
 from revcheck.checking.pairing import Options, Pairing
@@ -19,6 +19,7 @@ from revcheck.formats import extensions, load
 from revcheck.formats.text import refuse
 from revcheck.miter.matching import MATCH_MODES
 from revcheck.miter.outcomes import Outcome
+from revcheck.model.advice import undecided
 from revcheck.model.circuit import Circuit
 from revcheck.model.result import PortReport, Result
 from revcheck.model.table import Table
@@ -197,8 +198,7 @@ def conclude(
     if outcome.verdict == "unknown":
         named = (note.row for note in circuit.annotations)
         row = next(named, circuit.directives.get("variables", 0))
-        message = f"not decided: {outcome.reason}"
-        problems = (Problem(circuit.path, row + 1, 1, "warning", "unknown", message),)
+        problems = (undecided(circuit.path, row, outcome.reason, pairing.options.engine),)
 
     outputs = pairing.question.circuit.outputs
     rounded = {p.code: p.message for p in reversed(pairing.problems) if p.code in _READINGS}

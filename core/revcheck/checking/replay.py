@@ -176,8 +176,11 @@ def _violated(
     violations = find_violations(circuit, start, known)
     if not violations:
         return None
-    first = violations[0]
-    found = counterexample(pairing, witness, first.expected, first.actual)
+    # An assertion speaks of the lines on the way, and not of how they end.
+    first, finals = violations[0], [each for each in violations if each.note.name != "assert"]
+    expected = {line: bit for each in finals for line, bit in each.expected.items()}
+    actual = {line: bit for each in finals for line, bit in each.actual.items()}
+    found = counterexample(pairing, witness, expected, actual)
     inputs = assignments(found.numbers["inputs"])
     problems = tuple(
         _on_annotation(circuit, each.note, f"{inputs}: {each.message}") for each in violations

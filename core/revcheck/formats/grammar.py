@@ -11,6 +11,7 @@ from revcheck.base.problems import Edit
 from revcheck.formats.annotations import row_annotations, row_prose
 from revcheck.formats.scanning import Word, split_words
 from revcheck.model.circuit import Annotation, Circuit
+from revcheck.model.table import Table
 
 TOFFOLI = {
     "t1": "NOT: flips its line.",
@@ -70,7 +71,7 @@ class Section:
 
 
 class Phrase(NamedTuple):
-    """A statement, as far as it stands on one row."""
+    """A statement."""
 
     head: Word
     """The gate or keyword."""
@@ -115,8 +116,14 @@ class Grammar(NamedTuple):
     formatted: Callable[[Section, Sequence[str], Mapping[str, int], range], list[Edit]] | None = (
         None
     )
-    set_directive: Callable[[Circuit, Sequence[str], str, Sequence[str]], Edit] | None = None
+    set_directive: Callable[[Circuit | Table, Sequence[str], str, Sequence[str]], Edit] | None = (
+        None
+    )
     """Gives `inputs`, `outputs`, `constants` or `garbage` these words, where a header has them."""
+    declare: Callable[[Circuit, Sequence[str], Word, bool], tuple[Edit, ...]] | None = None
+    """Adds the line that this word names: a free input or, if told so, a constant 0 and garbage."""
+    phrases_across: Callable[[Sequence[str], int], Iterable[Phrase]] | None = None
+    """Where a statement may span rows: in place of `phrases`, the whole of those on this row."""
 
 
 def ending(characters: str, text: str) -> str:

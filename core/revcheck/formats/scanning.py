@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from revcheck.base.problems import Code, Edit, Problem, QuickFix, Severity, nearest, quoted
@@ -69,6 +69,10 @@ def is_blank(word: str) -> bool:
     return not word.isascii() and blanked(word).isspace()
 
 
+def _is_odd(text: str) -> bool:
+    return not (text.isascii() and text.isprintable())
+
+
 def split_words(text: str, row: int) -> list[Word]:
     """The words of a row up to its comment. A quoted word may hold spaces."""
     words = []
@@ -108,6 +112,11 @@ class Log:
         return self._counts["error"] > 0
 
     def error(self, at: Word, message: str, fix: QuickFix | None = None) -> None:
+        if fix is None and _is_odd(at.text) and not self.full:
+            from revcheck.formats.look_alikes import as_meant, oddities
+
+            if odd := oddities(at.text):
+                message, fix = f"{message}; it has {odd}", at.replaced_by(as_meant(at.text))
         self._add(at, "error", "syntax", message, fix)
 
     def warn(self, at: Word, code: Code, message: str, fix: QuickFix | None = None) -> None:
@@ -125,14 +134,47 @@ class Log:
         self._add(at, "error", "limit", f"over the limit of {limit:,} {what}", None)
 
     def unknown(self, at: Word, message: str, choices: Iterable[str]) -> None:
-        """An error about a word that is none of `choices`, with the nearest as its fix."""
+        """An error about a word that is none of `choices`, with what was meant as its fix."""
         if self.full:
-            return
+            return None
+        choices = list(choices)
+        if _is_odd(at.text) or _is_odd("".join(choices)):
+            from revcheck.formats.look_alikes import as_meant, oddities
+
+            seen = as_meant(at.text, letters=True)
+            twin = next((each for each in choices if as_meant(each, letters=True) == seen), None)
+            letters = twin is not None or "".join(choices).isascii()
+            if odd := oddities(at.text, letters):
+                fix = at.replaced_by(twin or as_meant(at.text, letters))
+                return self.error(at, f"{message}: it has {odd}", fix)
+            if twin is not None:
+                return self.error(at, f"{message}: its declaration has {oddities(twin, True)}")
         guess = nearest(at.text, choices)
         if guess is None:
-            self.error(at, message)
+            return self.error(at, message)
+        return self.error(at, f"{message}; did you mean {quoted(guess)}?", at.replaced_by(guess))
+
+    def undeclared(self, at: Word, lines: Collection[str], negation: str) -> None:
+        """An error about an operand. `negation` is the format's way to write one, as in `-{}`.
+
+        A fix keeps the negation, whichever sign was used for it.
+        """
+        if self.full:
+            return
+        from revcheck.formats.look_alikes import as_meant, oddities
+
+        seen = as_meant(at.text)
+        name = re.sub(r"^[-~!\xac](?=.)|(?<=.)['\u0304\u0305]$", "", seen, count=1)
+        if name == seen:
+            self.unknown(at, f"line {quoted(at.text)} is not declared", lines)
+        elif at.text == negation.format(name):
+            bare = Word(name, at.row, at.column + negation.index("{"))
+            self.unknown(bare, f"line {quoted(name)} is not declared", lines)
         else:
-            self.error(at, f"{message}; did you mean {quoted(guess)}?", at.replaced_by(guess))
+            meant = negation.format(name)
+            odd = oddities(at.text)
+            cause = f"it has {odd}" if odd else f"a negative control is written {meant}"
+            self.error(at, f"{quoted(at.text)} is no line: {cause}", at.replaced_by(meant))
 
     def _add(
         self, at: Word, severity: Severity, code: Code, message: str, fix: QuickFix | None
@@ -143,6 +185,12 @@ class Log:
             self._problems.append(
                 Problem(self.path, at.row + 1, at.column + 1, severity, code, message, end, fix)
             )
+
+
+def appended(words: Sequence[Word], text: str) -> Edit:
+    """Puts `text` after the last of a row's words, and so before its comment."""
+    last = words[-1]
+    return Edit(last.row, last.end, last.row, last.end, text)
 
 
 def warn_of_text_after(end: Word, rows: Sequence[str], log: Log) -> None:

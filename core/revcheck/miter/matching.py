@@ -278,10 +278,17 @@ def _unmatched(
     noun = "free input" if side == "inputs" else "kept output"
     mine, theirs = getattr(circuit.ports, side), getattr(reference.ports, side)
     how = " by label" if len(lines) == len(places) else ""
+    spare = (
+        "constants (.constants, .i or @ancilla)" if side == "inputs" else "garbage (.garbage, .o)"
+    )
+    owner = "circuit" if len(lines) > len(places) else "reference"
+    step = f"declare the {owner}'s extra lines as {spare}, or choose another reference"
+    if how:
+        step = "give both sides the same labels, or use --match order"
     message = (
         f"the {side} cannot be matched{how}: "
         f"the circuit has {counted(len(lines), noun)} ({_listed(mine, lines)}) and "
-        f"the reference has {len(places):,} ({_listed(theirs, places)})"
+        f"the reference has {len(places):,} ({_listed(theirs, places)}); {step}"
     )
     return InputError(directive_problem(circuit, side, "error", "bad-reference", message))
 

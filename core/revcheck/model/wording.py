@@ -26,16 +26,21 @@ def wrong_lines(lines: Sequence[str]) -> str:
 
 def difference_rows(found: Counterexample) -> list[tuple[str, str]]:
     """A counterexample as (heading, text) rows."""
-    rows = [("input", assignments(found.numbers["inputs"]))]
-    if found.expected:
-        actual = assignments(found.numbers["actual"])
-        rows.append(("expected", assignments(found.numbers["expected"])))
-        rows.append(
-            ("actual", f"{actual}    {wrong_lines(found.wrong)}" if found.wrong else actual)
-        )
-    if found.explanation:
-        rows.append(("cause", found.explanation))
-    return rows
+    given = [("input", assignments(found.numbers["inputs"]))]
+    cause = [("cause", found.explanation)] if found.explanation else []
+    if not found.expected:
+        return given + cause
+    if cause and not found.wrong:
+        # Each line alone looks right, as with a wrong phase.
+        return cause + given
+    expected, actual = found.numbers["expected"], found.numbers["actual"]
+    # What is no number on both sides alike, such as a superposition, says nothing.
+    telling = [k for k, v in expected.items() if isinstance(v, int) or v != actual.get(k)]
+    wanted, got = (
+        assignments({k: side[k] for k in telling or side}) for side in (expected, actual)
+    )
+    got += f"    {wrong_lines(found.wrong)}" if found.wrong else ""
+    return [*given, ("expected", wanted), ("actual", got), *cause]
 
 
 def difference_message(found: Counterexample, reference: str) -> str:

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from revcheck.base.budget import Budget
+from revcheck.base.budget import OUT_OF_TIME, Budget
 from revcheck.base.problems import Edit, InputError, counted, errors
 from revcheck.checking.pipeline import solve
 from revcheck.checking.wiring import pair
-from revcheck.formats import NATIVE, format_of, parse, writer_for
+from revcheck.formats import NATIVE, format_of, parser, writer_for
 from revcheck.formats.saving import apply_edits
-from revcheck.formats.text import has_only_directives, refuse, split_rows
+from revcheck.formats.text import has_only_directives, read_text, refuse, split_rows
+from revcheck.miter.dead_gates import without_dead_gates
 from revcheck.miter.matching import match
 from revcheck.miter.question import Lookup, Side
+from revcheck.model.advice import MORE_TIME
 from revcheck.model.circuit import Circuit
 from revcheck.model.costs import Costs, circuit_costs
 from revcheck.model.gates import Gate
@@ -26,7 +28,11 @@ from revcheck.synthesis.function import wired
 from revcheck.synthesis.layout import Frame, fitted
 from revcheck.synthesis.methods import race_methods, survey
 
+Modules = Mapping[str, str] | None
+"""The texts of included files that count in place of the disk, by absolute path."""
+
 _COST = "t-depth"
+_DISPLACED = "# These comments stood among the gates that the following ones replace:\n"
 _MOST_GROWTH = 20
 """A lower T-depth is not worth a file that many times as long."""
 
@@ -70,15 +76,17 @@ def new_file(spec: Circuit | Table, path: str, seconds: float) -> Offer:
     except InputError as error:
         return _refusal(error)
     if result.circuit is None:
-        return Offer(reason=result.reason)
+        return _not_built(result.reason)
     return Offer(_synthesised(result.circuit), text=result.text)
 
 
-def missing_gates(text: str, path: str, reference: Circuit | Table, seconds: float) -> Offer:
+def missing_gates(
+    text: str, path: str, reference: Circuit | Table, seconds: float, modules: Modules = None
+) -> Offer:
     """Gates for a circuit that has none, under its own header if that can hold the function."""
     budget = Budget.of(seconds)
     try:
-        circuit = _parsed(text, path)
+        circuit = _parsed(text, path, modules)
         if not has_only_directives(split_rows(text)):
             return Offer(reason="the circuit has gates already")
         function_ports(reference)
@@ -90,20 +98,20 @@ def missing_gates(text: str, path: str, reference: Circuit | Table, seconds: flo
         for _, gates in drafts:
             edits = _replacing_gates(text, circuit, gates)
             after = apply_edits(text, edits)
-            if _holds(changed := _parsed(after, path), reference, budget):
+            if _holds(changed := _parsed(after, path, modules), reference, budget):
                 return Offer(_synthesised(changed), edits, after)
     except InputError as error:
         return _refusal(error)
-    return Offer(reason="no circuit was found and proved in time")
+    return Offer(reason=f"no circuit was found and proved in time; {MORE_TIME}")
 
 
 def cheaper_circuit(
-    text: str, path: str, reference: Circuit | Table | None, seconds: float
+    text: str, path: str, reference: Circuit | Table | None, seconds: float, modules: Modules = None
 ) -> Offer:
     """Other gates for the same function on the same lines, with a lower T-depth."""
     budget = Budget.of(seconds)
     try:
-        circuit = _parsed(text, path)
+        circuit = _parsed(text, path, modules)
         before = circuit_costs(circuit.gates, len(circuit.lines)).t_depth
         if not before or not {gate.kind for gate in circuit.gates} <= BOOLEAN_KINDS:
             return Offer(reason="only Toffoli, Fredkin and Peres gates can be made cheaper")
@@ -121,7 +129,7 @@ def cheaper_circuit(
                 continue
             edits = _replacing_gates(text, circuit, gates)
             after = apply_edits(text, edits)
-            changed = _parsed(after, path)
+            changed = _parsed(after, path, modules)
             if _same(changed, circuit, outputs, budget) and _holds(changed, reference, budget):
                 return Offer(f"T-depth {before} → {costs.t_depth}", edits, after)
     except InputError as error:
@@ -129,8 +137,11 @@ def cheaper_circuit(
     return Offer(reason="nothing cheaper was found")
 
 
-def _parsed(text: str, path: str) -> Circuit:
-    circuit = parse(text, path)
+def _parsed(text: str, path: str, modules: Modules = None) -> Circuit:
+    held = modules or {}
+    circuit = parser(path, lambda name: held[name] if name in held else read_text(name))(
+        split_rows(text)
+    )
     if format_of(path) is not NATIVE or not isinstance(circuit, Circuit):
         raise refuse(path, f"gates are only offered in {NATIVE.extension} files")
     return circuit
@@ -161,7 +172,8 @@ def _drafts(
         return None
     search = budget.at_most(SEARCH_SHARE * budget.remaining)
     entries = race_methods(spec, inputs, facts, "auto", width, _COST, search)
-    drafts = (fitted(entry.design, frame) for entry in entries if entry.design)
+    designs = (fitted(entry.design, frame) for entry in entries if entry.design)
+    drafts = (without_dead_gates(gates, frame.constants) for gates in designs)
     priced = [(circuit_costs(gates, width), gates) for gates in drafts]
     return sorted(priced, key=lambda draft: ranking(draft[0], _COST))
 
@@ -173,7 +185,7 @@ def _with_new_header(
     search = budget.at_most(0.85 * budget.remaining)
     result = build_file(reference, circuit.path, "auto", None, _COST, search)
     if result.circuit is None:
-        return Offer(reason=result.reason)
+        return _not_built(result.reason)
     rows = split_rows(text)
     comments = [row[row.index("#") :] for row in rows if "#" in row]
     body = [row for row in split_rows(result.text) if not row.startswith("#")]
@@ -188,8 +200,7 @@ def _replacing_gates(text: str, circuit: Circuit, gates: Sequence[Gate]) -> tupl
     rows = split_rows(text)
     block = "".join(writer_for(circuit.path).gate(gate, circuit) + "\n" for gate in gates)
     if circuit.rows:
-        first, *others = _removals(rows, sorted(set(circuit.rows)))
-        return first._replace(text=block + first.text), *others
+        return (_replacing_body(rows, circuit, block),)
     if "begin" not in circuit.directives:
         block = ".begin\n" + block
     if (end := circuit.directives.get("end")) is not None:
@@ -198,16 +209,13 @@ def _replacing_gates(text: str, circuit: Circuit, gates: Sequence[Gate]) -> tupl
     return (Edit(*last, *last, "\n" * bool(rows[-1]) + block + ".end\n"),)
 
 
-def _removals(rows: Sequence[str], doomed: Sequence[int]) -> Iterator[Edit]:
-    """An edit for each run of these rows, which leaves only their comments."""
-    start = 0
-    for at, row in enumerate(doomed, 1):
-        if at == len(doomed) or doomed[at] != row + 1:
-            run = rows[doomed[start] : row + 1]
-            comments = "".join(each[each.index("#") :] + "\n" for each in run if "#" in each)
-            end = (row + 1, 0) if row + 1 < len(rows) else (row, len(rows[row]))
-            yield Edit(doomed[start], 0, *end, comments)
-            start = at
+def _replacing_body(rows: Sequence[str], circuit: Circuit, block: str) -> Edit:
+    """Comments among the old gates speak of those. They are kept, above the new ones."""
+    first, last = circuit.rows[0], circuit.rows[-1]
+    comments = [each[each.index("#") :] + "\n" for each in rows[first : last + 1] if "#" in each]
+    kept = "".join([_DISPLACED, *comments, "\n"]) if comments else ""
+    end = (last + 1, 0) if last + 1 < len(rows) else (last, len(rows[last]))
+    return Edit(first, 0, *end, kept + block)
 
 
 def _holds(circuit: Circuit, reference: Circuit | Table | None, budget: Budget) -> bool:
@@ -226,6 +234,10 @@ def _synthesised(circuit: Circuit) -> str:
     costs = circuit_costs(circuit.gates, len(circuit.lines))
     size = f"{counted(costs.gates, 'gate')} on {counted(len(circuit.lines), 'line')}"
     return f"Synthesise {size} (T-depth {costs.t_depth})"
+
+
+def _not_built(reason: str) -> Offer:
+    return Offer(reason=f"{reason}; {MORE_TIME}" if OUT_OF_TIME in reason else reason)
 
 
 def _refusal(error: InputError) -> Offer:

@@ -9,13 +9,14 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from typing import Any, NamedTuple
 
 from revcheck.base.budget import OUT_OF_TIME, Budget
-from revcheck.base.problems import InputError, Problem
+from revcheck.base.problems import InputError
 from revcheck.base.race import call, name_of
 from revcheck.checking.pairing import Options
 from revcheck.checking.pipeline import conclude, followed_up, invalid
 from revcheck.engines import decide
 from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Question
+from revcheck.model.advice import undecided
 from revcheck.model.result import Result
 from revcheck_server.batch.request import check_file, pairing_for
 
@@ -49,7 +50,7 @@ class _Job(NamedTuple):
             reason = str(error) or repr(error)
         else:
             return self.finish(self.future.result())
-        problem = Problem(self.path, 1, 1, "warning", "unknown", f"not decided: {reason}")
+        problem = undecided(self.path, 0, reason)
         return Result("unknown", problems=(problem,), file=self.path, reason=reason)
 
 

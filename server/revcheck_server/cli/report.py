@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from revcheck.base.problems import counted
+from revcheck.model.advice import advised
 from revcheck.model.result import PortReport, Result
 from revcheck.model.wording import difference_rows, duration
 from revcheck_server.cli.terminal import print_problems, say
@@ -50,6 +51,7 @@ def detail_rows(result: Result, hint: str = "") -> list[tuple[str, str]]:
     ]
     if result.reason:
         rows.append(("reason", result.reason))
+    rows += [("try", step) for problem in result.problems if (step := advised(problem))]
     if result.proved:
         rows.append(("proved", " ".join(result.proved)))
     if not result.exact and result.verdict != "equivalent":

@@ -17,6 +17,7 @@ from revcheck.checking.pairing import Pairing
 from revcheck.checking.pipeline import conclude
 from revcheck.miter.outcomes import Outcome
 from revcheck.miter.windows import same_question
+from revcheck.model.advice import undecided
 from revcheck.model.result import Result
 from revcheck_server.daemon import follow_ups, tasks
 from revcheck_server.daemon.dispatcher import Dispatcher
@@ -51,6 +52,8 @@ class _Quick(NamedTuple):
     cached: bool = False
     solving: RunningCheck | None = None
     """The running solver, if it works on this very question."""
+    waits: bool = False
+    """Whether the check is put off until the next save."""
 
 
 def start_check(dispatcher: Dispatcher, document: Document, cause: Cause) -> None:
@@ -65,7 +68,7 @@ class Check:
         self._dispatcher, self._document, self._cause = dispatcher, document, cause
         self._settings = dispatcher.settings
         self._shortcuts = document.shortcuts
-        self._waits_for_save = cause is Cause.TYPED and self._settings.check_on == "save"
+        self._may_wait = cause is Cause.TYPED and self._settings.check_on == "save"
         self._reading = Reading(dispatcher.sources)
 
     async def run(self) -> None:
@@ -79,8 +82,11 @@ class Check:
         """Until something that was read has changed."""
         self._document.stop_solver()
         self._document.seen = self._reading.seen
-        result = Result("unknown", file=self._document.path, reason=reason)
-        self._dispatcher.publish(self._document, Report("unknown", reason=reason, result=result))
+        path = self._document.path
+        problems = (undecided(path, 0, reason),)
+        result = Result("unknown", problems=problems, file=path, reason=reason)
+        report = Report("unknown", problems, reason=reason, result=result)
+        self._dispatcher.publish(self._document, report)
 
     async def _read(self) -> _Quick | None:
         """What the thread found, from files that were all in that state at one moment.
@@ -108,7 +114,7 @@ class Check:
             document.stop_solver()
 
         report = prepared.report
-        if pairing is not None and quick.attempt.outcome is None and self._waits_for_save:
+        if quick.waits:
             report = replace(report, state="unknown", reason=UNSAVED)
         elif pairing is not None:
             report = await self._verdict(quick, pairing, limits)
@@ -130,8 +136,9 @@ class Check:
         question = shortcuts.reusing(prepared.pairing.question)
         pairing = prepared.pairing._replace(question=question)
         prepared = prepared._replace(pairing=pairing)
-        if self._waits_for_save and shortcuts.unchanged(question).outcome is None:
-            return _Quick(prepared, Attempt())
+        waits = self._may_wait and self._is_unsaved(prepared.report, reading)
+        if waits and shortcuts.unchanged(question).outcome is None:
+            return _Quick(prepared, Attempt(), waits=True)
         if solver and not solver.task.done() and same_question(solver.question, question):
             return _Quick(prepared, Attempt(), solving=solver)
 
@@ -152,6 +159,13 @@ class Check:
         result = conclude(pairing, attempt.outcome, 0, quick.cached, row=row)
         return quick._replace(result=replace(result, seconds=time.perf_counter() - started))
 
+    def _is_unsaved(self, report: Report, reading: Reading) -> bool:
+        """An editor also changes a buffer to follow the disk, as after a git checkout."""
+        document = self._document
+        if report.unsaved or report.deleted or document.real is None:
+            return True
+        return document.uri is not None and reading.disk_state(document.source) != "saved"
+
     def _passes_over(self, reading: Reading) -> bool:
         document, since = self._document, self._document.quiet_since
         if not self._dispatcher.in_editor or document.is_project_file:
@@ -171,7 +185,7 @@ class Check:
             result = await self._conclude(pairing, outcome, seconds, False, row, limits)
         if result.verdict == outcome.verdict != "unknown":
             await self._document.turns.run(self._remember, quick, pairing, outcome, result.cached)
-        report = concluded(result, pairing, outcome, quick.prepared.report.reference)
+        report = concluded(result, pairing, outcome, quick.prepared.report)
         return replace(report, edited_row=row)
 
     def _remember(self, quick: _Quick, pairing: Pairing, outcome: Outcome, cached: bool) -> None:

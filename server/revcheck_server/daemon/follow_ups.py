@@ -134,6 +134,7 @@ async def _suggest_cheaper(dispatcher: Dispatcher, document: Document, pairing: 
         limits._replace(seconds=2 * CHEAPER_SECONDS),
         tasks.cheaper_circuit,
         *arguments,
+        dispatcher.sources.texts(circuit.includes),
     )
     if offer.found:
         message = f"a cheaper circuit does the same: {offer.title}"

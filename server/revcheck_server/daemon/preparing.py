@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from revcheck.base.problems import InputError, Problem, errors
+from revcheck.base.problems import InputError, Problem, errors, quoted
 from revcheck.checking.pairing import UNPAIRED, Pairing
 from revcheck.checking.side_questions import Decider
 from revcheck.checking.wiring import pair
@@ -56,7 +56,26 @@ def prepare(document: Document, reading: Reading, settings: Settings, solver: De
     if isinstance(parsed, Table):
         return Prepared(_alone(path, parsed.problems, ""), rows)
     report, pairing = _paired(document, parsed, reading, settings, solver)
+    if pairing is not None:
+        report = _with_buffers(document, report, parsed, reading)
     return Prepared(report, rows, parsed, pairing, project)
+
+
+def _with_buffers(document: Document, report: Report, circuit: Circuit, reading: Reading) -> Report:
+    """Says which other files count as they are in the editor, and not as they are on disk."""
+    others = (each for real, each in reading.buffers_read().items() if real != document.real)
+    states = {each.path: reading.disk_state(each) for each in others}
+    unsaved, deleted = (
+        tuple(path for path in states if states[path] == state) for state in ("unsaved", "deleted")
+    )
+    report = replace(report, unsaved=unsaved, deleted=deleted)
+    if deleted:
+        names = ", ".join(quoted(os.path.basename(path)) for path in deleted)
+        message = f"the verdict rests on {names}, which is open but not on disk; save it again"
+        row = next((n.row for n in circuit.annotations if n.name == "reference"), None)
+        problem = directive_problem(circuit, "variables", "warning", "bad-reference", message)
+        report = report.with_problems(problem if row is None else replace(problem, line=row + 1))
+    return report
 
 
 def _paired(
@@ -87,7 +106,9 @@ def _paired(
         unmatched = [each for each in error.problems if each.code == "bad-reference"]
         if name == HEAD and unmatched:
             notes = [_ports_changed(each) for each in unmatched if each.file == path]
-            return _alone(path, (*circuit.problems, *notes), UNPAIRED), None
+            return replace(
+                _alone(path, (*circuit.problems, *notes), UNPAIRED), reference=HEAD
+            ), None
         return _invalid(path, _anchored(circuit, problems), name), None
     return Report("checking", pairing.problems, name), pairing
 
@@ -114,7 +135,8 @@ def _anchored(circuit: Circuit, problems: tuple[Problem, ...]) -> tuple[Problem,
 
 
 def _ports_changed(problem: Problem) -> Problem:
-    message = f"the ports have changed since the last commit; {problem.message}"
+    cause = problem.message.rpartition("; ")[0] or problem.message
+    message = f"the ports have changed since the last commit; {cause}"
     return replace(problem, severity="information", code="changed-since-commit", message=message)
 
 

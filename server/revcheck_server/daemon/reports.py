@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from revcheck.base.problems import Problem
+from revcheck.base.problems import Problem, errors
 from revcheck.checking.pairing import Pairing
 from revcheck.miter.outcomes import Outcome
+from revcheck.model.advice import MORE_TIME
 from revcheck.model.result import Result
 from revcheck.repairs.diagnosis import Diagnosis, Fix
 
@@ -37,6 +38,15 @@ class Report:
     """For `different`: where the file has changed since it was last proved."""
     repairing: bool = False
     findings: Diagnosis | None = None
+    unsaved: tuple[str, ...] = ()
+    """The other files that were read from a buffer which differs from the disk."""
+    deleted: tuple[str, ...] = ()
+    """Those that are only a buffer."""
+
+    @property
+    def breaks_only_contract(self) -> bool:
+        codes = {problem.code for problem in errors(self.problems)}
+        return "not-equivalent" not in codes and not codes.isdisjoint(DIFFERENCES)
 
     @property
     def repairs(self) -> tuple[Fix, ...]:
@@ -61,15 +71,24 @@ class Report:
                 return replace(problem, message=f"{problem.message}\nfix: {best.title}")
             if moves and findings.suspects and self.edited_row is None:
                 problem = replace(problem, line=findings.suspects[0] + 1)
-            return replace(problem, message=f"{problem.message}\n{findings.reason}")
+            return replace(problem, message=f"{problem.message}\n{without_repair(findings)}")
 
         problems = tuple(map(explained, self.problems))
         return replace(self, problems=problems, repairing=False, findings=findings)
 
 
-def concluded(result: Result, pairing: Pairing, outcome: Outcome, reference: str | None) -> Report:
-    problems = tuple(map(_since_commit, result.problems)) if reference == HEAD else result.problems
-    return Report(result.verdict, problems, reference, result.reason, "", result, pairing, outcome)
+def without_repair(findings: Diagnosis) -> str:
+    return findings.reason + f"; {MORE_TIME}" * (findings.status == "timeout")
+
+
+def concluded(result: Result, pairing: Pairing, outcome: Outcome, before: Report) -> Report:
+    """`before` is the report from before the check."""
+    problems = result.problems
+    if before.reference == HEAD:
+        problems = tuple(map(_since_commit, problems))
+    known = replace(before, result=result, pairing=pairing, outcome=outcome, problems=problems)
+    own = (problem for problem in before.problems if problem not in pairing.problems)
+    return replace(known, state=result.verdict, reason=result.reason).with_problems(*own)
 
 
 def _since_commit(problem: Problem) -> Problem:

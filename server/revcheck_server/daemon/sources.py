@@ -11,11 +11,12 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from itertools import count
-from typing import NamedTuple, TypeVar
+from typing import Literal, NamedTuple, TypeVar
 from weakref import WeakValueDictionary
 
+from revcheck.base.problems import InputError
 from revcheck.formats import format_of, load, require_format
 from revcheck.formats.reparse import Reparser
 from revcheck.formats.text import read_text, split_rows
@@ -78,7 +79,7 @@ class TrackedFile:
         """An open file's text and its revision, in one value so that they change together."""
         self.edited_at = 0.0
         self.on_disk: tuple[Hashable, list[str]] | None = None
-        """A closed file's stamp, and its rows at that stamp."""
+        """The file's stamp, and its rows at that stamp."""
         self._lock = threading.Lock()
         self._last: _Parse | None = None
         self._modules = _Modules()
@@ -148,6 +149,11 @@ class Sources:
         buffered = revision is not None and real_path(place[0]) == place[1]
         return revision if buffered else disk_stamp(place[0])
 
+    def texts(self, paths: Iterable[str]) -> dict[str, str]:
+        """Of those that are open."""
+        sources = {path: self.buffers.get(real_path(path)) for path in paths}
+        return {at: each.buffer[0].joined() for at, each in sources.items() if each and each.buffer}
+
     def outdated(self, seen: Seen) -> bool:
         return any(self.stamp(place) != stamp for place, stamp in seen.items())
 
@@ -208,9 +214,32 @@ class Reading:
         source, rows = self.rows(path)
         return source.parse(rows, self)
 
+    def disk_state(self, source: TrackedFile) -> Literal["saved", "unsaved", "deleted"]:
+        """How an open file's buffer stands to the disk."""
+        assert source.buffer is not None
+        if (stamp := self.note(source.path)) is None:
+            return "deleted"
+        kept = source.on_disk
+        if kept is None or kept[0] == TORN or kept[0] != stamp:
+            try:
+                kept = source.on_disk = (stamp, split_rows(self.saved(source.path, read_text)))
+            except InputError:
+                return "unsaved"
+        rows = source.buffer[0].rows
+        if rows[0].startswith("\ufeff"):
+            rows = [rows[0][1:], *rows[1:]]
+        if alike := kept[1] is rows or kept[1] == rows:
+            source.on_disk = (stamp, rows)
+        return "saved" if alike else "unsaved"
+
+    def buffers_read(self) -> dict[str, TrackedFile]:
+        """By real path."""
+        found = {real: self.sources.buffers.get(real) for _, real in self.seen}
+        return {real: source for real, source in found.items() if source and source.buffer}
+
     def saw_change_after(self, moment: float) -> bool:
         on_disk = (_changed_at(stamp) for stamp in self.seen.values() if isinstance(stamp, tuple))
-        buffers = filter(None, (self.sources.buffers.get(real) for _, real in self.seen))
+        buffers = self.buffers_read().values()
         return max((*on_disk, *(each.edited_at for each in buffers)), default=0) > moment
 
     def _look(self, path: str) -> tuple[Place, TrackedFile | None, Text | None]:

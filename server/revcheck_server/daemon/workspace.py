@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import asyncio
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
@@ -17,6 +17,7 @@ from revcheck.checking.incremental import IncrementalProver
 from revcheck.formats.text import read_text, split_rows
 from revcheck.model.circuit import Circuit, plain_circuit
 from revcheck.model.table import Table
+from revcheck.project.references import find_reference
 from revcheck.project.settings import Project
 from revcheck_server.daemon import follow_ups
 from revcheck_server.daemon.checking import Cause, start_check
@@ -150,7 +151,10 @@ class Workspace(Dispatcher):
         stamp = on_disk if document.gone else self.sources.buffer_stamp(("", document.real))
         for each in dependants:
             if alike:
-                each.seen = each.seen | {at: stamp for at in each.seen if at[1] == document.real}
+                places = [at for at in each.seen if at[1] == document.real]
+                each.seen = (
+                    each.seen | dict.fromkeys(places, stamp) | {(document.path, ""): on_disk}
+                )
             else:
                 self.check(each)
 
@@ -164,6 +168,21 @@ class Workspace(Dispatcher):
         return Snapshot(
             document.uri, document.path, version, text.rows, parsed, report, text.row_end
         )
+
+    async def referring_to(self, path: str) -> list[Circuit]:
+        """The circuits whose reference this file is."""
+        real, reading = real_path(path), Reading(self.sources)
+
+        def referring(paths: list[str]) -> Iterator[Circuit]:
+            for each in paths:
+                with suppress(InputError):
+                    circuit = reading.load(each)
+                    if isinstance(circuit, Circuit):
+                        found = find_reference(circuit, reading.exists)
+                        yield from [circuit] if found and real_path(found.path) == real else ()
+
+        paths = [each.path for each in self._dependants(real) if each.real != real]
+        return await asyncio.to_thread(list, referring(paths))
 
     def _parse(self, document: Document, text: Text) -> Circuit | Table:
         try:

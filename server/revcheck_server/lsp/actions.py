@@ -9,8 +9,10 @@ from typing import Any
 from lsprotocol import types
 
 from revcheck.base.problems import Problem
+from revcheck.ide.lints.declaring import declarations
 from revcheck_server.daemon.documents import Snapshot
-from revcheck_server.daemon.reports import DIFFERENCES
+from revcheck_server.daemon.reports import DIFFERENCES, without_repair
+from revcheck_server.lsp.features.places import source_of
 from revcheck_server.lsp.publishing import diagnostic
 from revcheck_server.lsp.server import Server
 
@@ -19,8 +21,15 @@ CANCEL = "revcheck.server.cancel"
 REPAIR = "revcheck.server.repair"
 
 QUICK_FIX = types.CodeActionKind.QuickFix
+MOST_DECLARED = 20
 REPAIR_PATIENCE = 5.0
 """Seconds for which a user who asks for a difference's quick fixes waits for the search."""
+_NOT_DIFFERENT = {
+    "equivalent": "this file is equivalent",
+    "invalid": "this file is invalid; mend its errors first",
+    "unpaired": "this file has no reference and no contract; give it one first",
+    "unknown": "no difference is known, since the check has no verdict",
+}
 
 
 def register(server: Server) -> None:
@@ -63,7 +72,8 @@ def register(server: Server) -> None:
             return {"applied": False}
         report = snapshot.report
         if not report.repairs:
-            why = report.findings.reason if report.findings else f"this file is {report.state}"
+            why = _NOT_DIFFERENT.get(report.state, "the circuit has no gates")
+            why = without_repair(report.findings) if report.findings else why
             server.tell(f"nothing was repaired: {why}")
             return {"applied": False}
         best = report.repairs[0]
@@ -120,6 +130,12 @@ def _quick_fixes(
         )
         for problem in asked
         if problem.fix is not None
+    ]
+    source = source_of(snapshot)
+    offers += [
+        (fix.title, fix.edits, [problem], False)
+        for problem in asked[:MOST_DECLARED]
+        for fix in declarations(source, problem)
     ]
     return [
         types.CodeAction(

@@ -10,8 +10,9 @@ from lsprotocol import types
 
 from revcheck.base.problems import InputError, Problem, errors
 from revcheck.formats.text import read_text, split_rows
+from revcheck.model.advice import advised
 from revcheck_server.daemon.documents import Document
-from revcheck_server.daemon.reports import DIFFERENCES, Report
+from revcheck_server.daemon.reports import DIFFERENCES, UNSAVED, Report
 from revcheck_server.lsp.server import Server
 from revcheck_server.lsp.uris import uri_of
 
@@ -101,6 +102,11 @@ def status_of(uri: str, version: int | None, report: Report) -> dict[str, Any]:
         "exact": result is None or result.exact,
         "reason": report.reason,
         "repairs": len(report.repairs),
+        "violated": report.breaks_only_contract,
+        "waiting": report.reason == UNSAVED,
+        "unsaved": report.unsaved,
+        "deleted": report.deleted,
+        "advice": next(filter(None, map(advised, report.problems)), ""),
     }
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from itertools import chain, count
 from typing import TYPE_CHECKING, Any
@@ -22,7 +22,7 @@ from revcheck_server.daemon import tasks
 from revcheck_server.daemon.documents import Document, Snapshot
 from revcheck_server.daemon.reports import HEAD
 from revcheck_server.daemon.scheduler import Rank
-from revcheck_server.daemon.sources import Reading
+from revcheck_server.daemon.sources import Reading, disk_stamp
 from revcheck_server.lsp.actions import QUICK_FIX
 from revcheck_server.lsp.progress import Progress
 from revcheck_server.lsp.publishing import diagnostic
@@ -45,7 +45,7 @@ def register(server: Server) -> None:
     @server.command(SYNTHESIZE)
     async def synthesize(uri: str) -> dict[str, str] | None:
         try:
-            return await synthesis.run(uri)
+            return await synthesis.once(uri)
         except (WorkerError, InputError, _Refused) as error:
             server.tell(f"nothing was synthesised: {error}", types.MessageType.Warning)
             return None
@@ -60,6 +60,9 @@ class _Synthesis:
         self._server, self._daemon = server, server.daemon
         self._facts: WeakKeyDictionary[Document, tuple[Table, asyncio.Task[str]]]
         self._facts = WeakKeyDictionary()
+        self._running: dict[str, asyncio.Task[dict[str, str] | None]] = {}
+        self._written: dict[str, tuple[Sequence[str], str, Hashable]] = {}
+        """By a table's URI: its rows, and the path and stamp of the file made from them."""
 
     async def lenses(self, snapshot: Snapshot) -> list[types.CodeLens]:
         table, document = snapshot.parsed, self._daemon.open.get(snapshot.uri)
@@ -103,7 +106,14 @@ class _Synthesis:
         command = types.Command(title, SYNTHESIZE, arguments=[snapshot.uri])
         return [types.CodeAction(title, QUICK_FIX, found, is_preferred=True, command=command)]
 
-    async def run(self, uri: str) -> dict[str, str] | None:
+    async def once(self, uri: str) -> dict[str, str] | None:
+        """The second click of a double click joins the first."""
+        if uri not in self._running:
+            self._running[uri] = asyncio.create_task(self._run(uri))
+            self._running[uri].add_done_callback(lambda _: self._running.pop(uri))
+        return await asyncio.shield(self._running[uri])
+
+    async def _run(self, uri: str) -> dict[str, str] | None:
         snapshot = await self._server.settled(uri)
         if snapshot is None:
             raise _Refused("open a table, or a circuit without gates")
@@ -115,7 +125,9 @@ class _Synthesis:
             raise _Refused(f"{NO_EDITS}; 'revcheck synth' writes a new file")
         reference = await asyncio.to_thread(Reading(self._daemon.sources).load, path)
         text = "\n".join(snapshot.rows)
-        offer = await self._offer(snapshot, tasks.missing_gates, text, snapshot.path, reference)
+        modules = self._daemon.sources.texts(snapshot.parsed.includes)
+        arguments = (text, snapshot.path, reference, self._daemon.limits().seconds, modules)
+        offer = await self._offer(snapshot, tasks.missing_gates, *arguments)
         if offer is None:
             return None
         document = self._daemon.open.get(uri)
@@ -127,16 +139,24 @@ class _Synthesis:
     async def _new_file(self, snapshot: Snapshot, table: Table) -> dict[str, str] | None:
         if not os.path.isfile(snapshot.path):
             raise _Refused("save the table first, so that the circuit can refer to it")
+        rows, path, stamp = self._written.get(snapshot.uri, ((), "", None))
+        if rows == snapshot.rows and stamp == disk_stamp(path):
+            return self._show(path)
         stem = os.path.splitext(snapshot.path)[0]
         stems = chain([stem], (f"{stem}_{number}" for number in count(2)))
         names = (each + NATIVE.extension for each in stems)
         free = (name for name in names if not os.path.lexists(name))
         path = next(free)
-        if (offer := await self._offer(snapshot, tasks.new_file, table, path)) is None:
+        seconds = self._daemon.limits().seconds
+        if (offer := await self._offer(snapshot, tasks.new_file, table, path, seconds)) is None:
             return None
         path = next(free) if os.path.lexists(path) else path
         write_atomically(path, offer.text.encode())
         self._server.tell(f"wrote {os.path.basename(path)}: {offer.title}")
+        self._written[snapshot.uri] = (snapshot.rows, path, disk_stamp(path))
+        return self._show(path)
+
+    def _show(self, path: str) -> dict[str, str]:
         if self._server.supports("window.show_document.support"):
             shown = types.ShowDocumentParams(uri_of(path), take_focus=True)
             self._server.window_show_document(shown)
@@ -148,9 +168,7 @@ class _Synthesis:
         """None if the user cancels."""
         limits = self._daemon.limits()
         lenient = limits._replace(seconds=1.5 * limits.seconds)
-        work = self._daemon.scheduler.run(
-            lambda: Rank.ASKED, lenient, function, *arguments, limits.seconds
-        )
+        work = self._daemon.scheduler.run(lambda: Rank.ASKED, lenient, function, *arguments)
         task = asyncio.create_task(work)
         title = f"Synthesising {os.path.basename(snapshot.path)}"
         progress = Progress(self._server, title, task.cancel, delay=0)

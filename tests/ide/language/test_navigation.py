@@ -4,6 +4,7 @@ from revcheck.formats.saving import apply_edits
 from revcheck.ide.language.completion import complete
 from revcheck.ide.language.explaining import explain
 from revcheck.ide.language.occurrences import declaration_at, line_at, occurrences
+from revcheck.ide.language.referencing import set_reference
 from revcheck.ide.language.renaming import RenameError, rename
 from tests.ide.language.sources import at_cursor, source
 
@@ -164,3 +165,25 @@ def test_definition_hover_and_completion_in_openqasm():
     assert choices("cx q, |") == ["b"]
     assert {"ccx", "twice"} <= set(choices("inv @ |"))
     assert choices("twice(|pi") == choices("qubit[2] |t") == []
+
+
+def test_rename_follows_statements_over_rows():
+    text = "qreg\n {0}[3];\ngate g q,\n p {{cx q,\n p;}}\nccx {0}[0], // q\n\n {0}[1],\n {0}[2];\n"
+    file = source(text.format("q"), "c.qasm")
+    for row in (1, 7, 8):
+        assert apply_edits(text.format("q"), rename(file, line_at(file, row, 1), "r", False)) == (
+            text.format("r")
+        )
+
+
+@pytest.mark.parametrize(
+    "name,row",
+    [
+        ("c.real", "# @reference {}  # checked by hand"),
+        ("c.real", ".version 2.0 # @reference {}"),
+        ("c.qasm", "// @reference {} // from the paper"),
+    ],
+)
+def test_choosing_a_reference_changes_only_the_path(name, row):
+    file = source(before := row.format("old.real"), name)
+    assert apply_edits(before, [set_reference(file, file.parsed, "n.pla")]) == row.format("n.pla")

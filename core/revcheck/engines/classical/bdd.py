@@ -51,7 +51,8 @@ def within_limits(miter: Miter, limits: Sequence[int], budget: Budget) -> Findin
     try:
         for limit in limits:
             if limit > max(NODE_LIMITS[0], tuning.BDD_NODES_PER_SECOND * (budget.remaining + 0.5)):
-                reason = OUT_OF_TIME
+                if reason != OUT_OF_TIME:
+                    reason += f", and larger ones would run {OUT_OF_TIME}"
                 break
             for order in variable_orders(miter):
                 try:

@@ -114,6 +114,7 @@ def solve_parts(task: SolverTask, parts: list[Part], solver: str, budget: Budget
                 return found
             elif found.proof is not None:
                 method = found.proof.method
+                reason = found.reason if found.left(part.places) else reason
                 owed.subtract(found.proof.goals.intersection(part.places))
     settled = (at for at, count in owed.items() if not count)
     return Finding(reason=reason) if method is None else proving(method, settled, reason)

@@ -137,7 +137,7 @@ def _race(task: SolverTask, budget: Budget, tried: dict[str, str]) -> tuple[str,
         return SOLVERS[name].solve, task._replace(miter=miter)
 
     with Race[str, Finding](budget) as race:
-        for name, found, error in race.in_turns(turns, turn, lambda f: f.reason == OUT_OF_TIME):
+        for name, found, error in race.in_turns(turns, turn, lambda f: OUT_OF_TIME in f.reason):
             tried[name] = error if found is None else found.reason
             if found is not None:
                 if found.decides(miter):

@@ -3,15 +3,22 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate
 
+from revcheck.base.problems import Edit
 from revcheck.formats.grammar import TOFFOLI, Blank, Grammar, Phrase, Section, ending
 from revcheck.formats.qasm.comments import scan
 from revcheck.formats.scanning import Log, Word
+from revcheck.model.annotations import ANNOTATIONS
+from revcheck.model.circuit import Circuit
 
 _NAME = re.compile(r"(?<![\w$.])[^\W\d]\w*")
-_NOT_CODE = re.compile(r'"[^"]*"?|//.*|/\*.*?(?:\*/|$)')
+_NOT_CODE = re.compile(r'"[^"\n]*"?|//.*|/\*(?s:.*?)(?:\*/|\Z)')
 _STATEMENT = re.compile(r"[^;{}]+")
+_LONGEST_STATEMENT = 1000
+"""In rows."""
 _MODIFIERS = ("ctrl", "negctrl", "inv", "pow")
 
 
@@ -42,12 +49,53 @@ def _phrases(text: str, row: int) -> Iterator[Phrase]:
             yield Phrase(words[0], words[1:], 1 + words[0].text.lower().endswith("swap"))
 
 
+def _phrases_across(rows: Sequence[str], row: int) -> Iterator[Phrase]:
+    def is_open(at: int) -> bool:
+        """Whether a statement may go on after this row."""
+        return not _code(rows[at]).rstrip().endswith((";", "{", "}"))
+
+    first = last = row
+    while first > max(0, row - _LONGEST_STATEMENT) and is_open(first - 1):
+        first -= 1
+    while last + 1 < min(len(rows), row + _LONGEST_STATEMENT) and is_open(last):
+        last += 1
+    starts = [0, *accumulate(len(text) + 1 for text in rows[first:last])]
+
+    def placed(word: Word) -> Word:
+        at = bisect_right(starts, word.column) - 1
+        return Word(word.text, first + at, word.column - starts[at])
+
+    for head, operands, targets in _phrases("\n".join(rows[first : last + 1]), 0):
+        phrase = Phrase(placed(head), [*map(placed, operands)], targets)
+        if phrase.head.row <= row <= (phrase.operands or [phrase.head])[-1].row:
+            yield phrase
+
+
+def _declare(circuit: Circuit, rows: Sequence[str], name: Word, ancilla: bool) -> tuple[Edit, ...]:
+    """A register that is as large as its highest index, after those declared before its use."""
+    code = _code("\n".join(rows))
+    before = sum(len(text) + 1 for text in rows[: name.row]) + name.column
+    declared = list(re.compile(r"\b(qreg|qubit)\b[^;{}()]*;").finditer(code, 0, before))
+    if not declared or (ancilla and "ancilla" not in ANNOTATIONS):
+        return ()
+    places = re.findall(rf"\b{re.escape(name.text)}\s*\[\s*([0-9]{{1,6}})\s*\]", code)
+    size = f"[{max(map(int, places), default=0) + 1}]"
+    old = declared[-1][1] == "qreg"
+    text = f"qreg {name.text}{size};" if old else f"qubit{size * bool(places)} {name.text};"
+    text += f"  // @ancilla {name.text}" * ancilla
+    head = "\n".join(rows)[: declared[-1].end()]
+    row, column = head.count("\n"), len(head.rpartition("\n")[2])
+    if _code(rows[row][column:]).strip():
+        return (Edit(row, column, row, column, f"\n{text}\n"),)
+    return (Edit(row + 1, 0, row + 1, 0, f"{text}\n"),)
+
+
 def _sections(top: Section, rows: Sequence[str], directives: Mapping[str, int]) -> None:
     for row, text in enumerate(rows):
         # The plain tests are for speed: most rows are gates.
         if "qreg" not in text and "qubit" not in text and "gate" not in text and "let" not in text:
             continue
-        for head, operands, _ in _phrases(text, row):
+        for head, operands, _ in _phrases_across(rows, row):
             if head.text in ("qreg", "qubit", "let"):
                 top.declare(operands[:1])
             elif head.text == "gate" and operands and not top.last_block_has(row):
@@ -100,6 +148,8 @@ QASM = Grammar(
     },
     words=_names,
     phrases=_phrases,
+    phrases_across=_phrases_across,
+    declare=_declare,
     sections=_sections,
     blank=_blank,
     registers=True,

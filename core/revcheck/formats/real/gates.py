@@ -173,9 +173,7 @@ class RealScope:
             return self._literals[text]
         if text.endswith("'") and text[:-1] in self.index:
             return ~self.index[text[:-1]]
-        if text.startswith("-") and len(text) > 1:
-            word = Word(text[1:], word.row, word.column + 1)
-        log.unknown(word, f"line {quoted(word.text)} is not declared", self.index)
+        log.undeclared(word, self.index, "-{}")
         return None
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from revcheck.formats.grammar import TOFFOLI, Blank, Grammar, Phrase, Section, ending
 from revcheck.formats.real.formatting import formatted
 from revcheck.formats.real.gates import Token, read_token
-from revcheck.formats.real.header import set_directive
+from revcheck.formats.real.header import declare, set_directive
 from revcheck.formats.scanning import Word, split_words
 
 _HEADER = {
@@ -98,6 +98,7 @@ SPEC = Grammar(
     blank=_ROWS.blank,
     buses={".inputbus": "input", ".outputbus": "output"},
     formatted=formatted,
+    set_directive=set_directive,
 )
 REAL = SPEC._replace(
     directives={
@@ -118,5 +119,5 @@ REAL = SPEC._replace(
         "s1": "S: a phase of π/2.",
         "q1:4": "T: a phase of π/4. The number after the colon divides π.",
     },
-    set_directive=set_directive,
+    declare=declare,
 )

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 from revcheck.base import limits
 from revcheck.base.problems import Edit, QuickFix, counted, quoted
-from revcheck.formats.scanning import Log, Word, as_count, line_index, split_words
+from revcheck.formats.scanning import Log, Word, appended, as_count, line_index, split_words
 from revcheck.model.circuit import Bus, Circuit, Ports
+from revcheck.model.table import Table
 
 _SINGLE = (".version", ".numvars", ".variables", ".inputs", ".outputs", ".constants", ".garbage")
 _REPEATED = (".inputbus", ".outputbus", ".state")
@@ -155,7 +156,9 @@ def label_text(label: str) -> str:
     return label if plain else '"' + label.replace('"', "'") + '"'
 
 
-def set_directive(circuit: Circuit, rows: Sequence[str], name: str, values: Sequence[str]) -> Edit:
+def set_directive(
+    circuit: Circuit | Table, rows: Sequence[str], name: str, values: Sequence[str]
+) -> Edit:
     """Rewrites a directive's words, keeping its comment, or adds it after `.variables`."""
     value = " ".join(map(label_text, values))
     if name not in circuit.directives:
@@ -166,3 +169,25 @@ def set_directive(circuit: Circuit, rows: Sequence[str], name: str, values: Sequ
     if len(words) == 1:
         return Edit(row, words[0].end, row, words[0].end, " " + value)
     return Edit(row, words[1].column, row, words[-1].end, value)
+
+
+def declare(circuit: Circuit, rows: Sequence[str], name: Word, ancilla: bool) -> tuple[Edit, ...]:
+    """Extends every directive that has something for each line."""
+    count, places = len(circuit.lines), circuit.directives
+    words = {each: split_words(rows[row], row) for each, row in places.items()}
+    more = dict.fromkeys(("variables", "initial_layout", "inputs", "outputs"), f" {name.text}")
+    masks = {"constants": "0", "garbage": "1"} if ancilla else {"constants": "-", "garbage": "-"}
+    if ancilla:
+        more |= {"inputs": " 0", "outputs": " g"}
+    edits = {each: appended(words[each], text) for each, text in more.items() if each in places}
+    for each, symbol in masks.items():
+        if each in places:
+            mask = "".join(word.text for word in words[each][1:])[:count].ljust(count, "-")
+            edits[each] = set_directive(circuit, rows, each, [mask + symbol])
+    if "numvars" in places:
+        edits["numvars"] = set_directive(circuit, rows, "numvars", [str(count + 1)])
+    if ancilla and (missing := [each for each in masks if each not in places]):
+        row = max(places[each] for each in (*more, *masks) if each in places)
+        text = "".join(f".{each} {'-' * count}{masks[each]}\n" for each in missing)
+        edits["masks"] = Edit(row + 1, 0, row + 1, 0, text)
+    return tuple(sorted(edits.values()))

@@ -147,7 +147,7 @@ class TfcScope:
             negated = word.text not in index and word.text.endswith("'")
             name = word._replace(text=word.text[:-1]) if negated else word
             if name.text not in index:
-                self._log.unknown(name, f"line {quoted(name.text)} is not declared", index)
+                self._log.undeclared(word, index, "{}'")
                 return None
             operand = ~index[name.text] if negated else index[name.text]
             if negated and place >= len(rest) - targets:

@@ -5,9 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 
+from revcheck.base.problems import Edit
 from revcheck.formats.grammar import TOFFOLI, Grammar, Section
 from revcheck.formats.real.grammar import RowSyntax
-from revcheck.formats.scanning import Word
+from revcheck.formats.scanning import Word, appended
+from revcheck.model.circuit import Circuit
 
 # A rotation's angle, with its spaces, belongs to the gate's name.
 _WORD = re.compile(r"(?i)#|(?<![^\s])(?:r[xyz]?|q|p)\([^)#]*\)\S*|[^\s,;()#\ufeff]+")
@@ -41,8 +43,27 @@ def _sections(top: Section, rows: Sequence[str], directives: Mapping[str, int]) 
             top.blocks[-1].last = row
 
 
+def _declare(circuit: Circuit, rows: Sequence[str], name: Word, ancilla: bool) -> tuple[Edit, ...]:
+    """A line that `.i` leaves out is a constant, and one that `.o` leaves out is garbage."""
+    words = {each: _words(rows[row], row) for each, row in circuit.directives.items()}
+    first = words["variables"][0].row
+    comma = "," if "," in rows[first].partition("#")[0] else " "
+
+    def extended(directive: str, text: str) -> Edit:
+        return appended(words[directive], (comma if words[directive][1:] else " ") + text)
+
+    edits = [extended("variables", name.text)]
+    if not ancilla:
+        lists = [each for each in ("inputs", "garbage", "outputs") if each in words]
+        return tuple(sorted(edits + [extended(each, name.text) for each in lists]))
+    edits += [extended("constants", "0")] if words.get("constants", [])[1:] else []
+    missing = [sign for each, sign in (("inputs", ".i"), ("garbage", ".o")) if each not in words]
+    text = "".join(f"{sign} {comma.join(circuit.lines)}\n" for sign in missing)
+    return tuple(sorted(edits + [Edit(first + 1, 0, first + 1, 0, text)] * bool(text)))
+
+
 _ROWS = RowSyntax(_words, {".v": 1, ".i": 1, ".o": 1, "begin": 2, "end": 2}, (".v", "begin"))
-TFC = Grammar(_DIRECTIVES, TOFFOLI, _words, _ROWS.phrases, _sections, _ROWS.blank)
+TFC = Grammar(_DIRECTIVES, TOFFOLI, _words, _ROWS.phrases, _sections, _ROWS.blank, declare=_declare)
 QC = TFC._replace(
     gates={
         "tof": "Flips the last line if the others are 1.",

@@ -17,6 +17,8 @@ class Figure(NamedTuple):
     trace: Trace | None = None
     marks: Mapping[int, str] = MappingProxyType({})
     """By position: `suspect`, `added` or `removed`."""
+    checks: frozenset[int] = frozenset()
+    """For each assertion that fails, the number of gates before it."""
 
 
 def input_caption(circuit: Circuit, line: int) -> str:

@@ -6,13 +6,13 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from revcheck.base.problems import Problem, errors
+from revcheck.checking.location import suspect_row
 from revcheck.checking.pairing import Pairing
-from revcheck.checking.replay import replay
 from revcheck.ide.drawing.figure import Figure
+from revcheck.ide.drawing.trials import WRONG, Trial, try_input
 from revcheck.ide.language.explaining import gates_on
-from revcheck.miter.outcomes import Outcome
 from revcheck.model.assignments import input_numbers, output_numbers, start_of
-from revcheck.model.circuit import Circuit
+from revcheck.model.circuit import Annotation, Circuit
 from revcheck.model.gates import Gate
 from revcheck.model.result import Counterexample
 from revcheck.model.wording import assignments, difference_rows
@@ -20,6 +20,7 @@ from revcheck.repairs.diagnosis import Fix
 from revcheck.simulate.traces import Trace
 
 _BLAMING = ("not-equivalent", "changed-since-commit")
+_VIOLATIONS = ("contract-violated", "dirty-ancilla")
 _MOST_MARKS = 1000
 _MOST_TERMS = 8
 
@@ -33,6 +34,8 @@ class Checked(NamedTuple):
     problems: Sequence[Problem] = ()
     prepared: bool = False
     """Whether the counterexample's values stand for a superposition, which cannot be traced."""
+    suspect: int | None = None
+    """The position of the gate that the last edit or the best repair points to."""
 
     @property
     def constants(self) -> Sequence[int | None]:
@@ -58,6 +61,8 @@ class Scene(NamedTuple):
     expected: Mapping[str, int | str]
     """For the lines that end wrong."""
     summary: Sequence[tuple[str, str]]
+    trial: Trial | None = None
+    """The verdict on an input that the user chose."""
 
 
 def build_scene(checked: Checked, ones: Collection[str] | None, fix: Fix | None) -> Scene:
@@ -72,33 +77,59 @@ def build_scene(checked: Checked, ones: Collection[str] | None, fix: Fix | None)
         return Scene(circuit, checked.constants, Figure(gates, trace, marks), rows, {}, summary)
 
     trace = None if start is None else Trace(circuit.gates, start)
-    found, problems = checked.counterexample, checked.problems
-    if start is not None and start != checked.start():
-        found, blamed = _compared(checked.pairing, start)
-        problems = problems if checked.counterexample else blamed
+    found, problems, trial = checked.counterexample, checked.problems, None
+    if ones is not None and start is not None and checked.pairing is not None:
+        if start == checked.start():
+            trial = WRONG
+        else:
+            trial, shown = try_input(checked.pairing, start)
+            found, own = shown or (None, ())
+            # The search for a repair knows better where the fault is than one input does.
+            known = [each for each in problems if each.code in _BLAMING]
+            problems = [*known, *(each for each in own if not known or each.code not in _BLAMING)]
+    elif start != checked.start():
+        found = None
     if found is None:
-        summary, expected = _plain_summary(circuit, trace, len(circuit.gates)), {}
-    else:
-        summary = [*difference_rows(found), *_state_rows(trace)]
-        expected = {name: found.expected[name] for name in found.wrong}
-    figure = Figure(circuit.gates, trace, _suspects(circuit, problems))
-    return Scene(circuit, checked.constants, figure, circuit.rows, expected, summary)
+        summary = _plain_summary(circuit, trace, len(circuit.gates))
+        figure = Figure(circuit.gates, trace)
+        return Scene(circuit, checked.constants, figure, circuit.rows, {}, summary, trial)
+    broken = _broken_claims(circuit, problems)
+    claims = [(f"line {note.row + 1}", f"@{note.name}: {text}") for note, text in broken]
+    said = {text for _, text in broken}
+    values = [row for row in difference_rows(found) if row[1] not in said]
+    summary = [*values, *claims, *_state_rows(trace)]
+    expected = {name: found.expected[name] for name in found.wrong}
+    checks = frozenset(note.position for note, _ in broken if note.name == "assert")
+    marks = _suspects(circuit, problems) or _fallback(checked, found, checks)
+    figure = Figure(circuit.gates, trace, marks, checks)
+    return Scene(circuit, checked.constants, figure, circuit.rows, expected, summary, trial)
 
 
-def _compared(
-    pairing: Pairing | None, start: Sequence[int]
-) -> tuple[Counterexample | None, Sequence[Problem]]:
-    """What is wrong on an input that the user chose. Quantum circuits would take too long."""
-    if pairing is None or not pairing.question.is_classical:
-        return None, ()
-    witness = tuple(start[line] for line, _ in pairing.matching.inputs)
-    shown = replay(pairing, Outcome("different", "sim", witness=witness))
-    return (shown.counterexample, shown.problems) if shown else (None, ())
+def _broken_claims(circuit: Circuit, problems: Iterable[Problem]) -> list[tuple[Annotation, str]]:
+    """Each annotation that the input violates, and how. A message starts with the input."""
+    notes = {(note.row + 1, note.column + 1): note for note in reversed(circuit.annotations)}
+    return [
+        (note, problem.message.partition("\n")[0].partition(": ")[2])
+        for problem in errors(problems)
+        if problem.code in _VIOLATIONS and (note := notes.get((problem.line, problem.column)))
+    ]
 
 
 def _suspects(circuit: Circuit, problems: Iterable[Problem]) -> dict[int, str]:
     rows = (problem.line - 1 for problem in problems if problem.code in _BLAMING)
     return {at: "suspect" for row in rows for at in gates_on(circuit, row, row)[:_MOST_MARKS]}
+
+
+def _fallback(checked: Checked, found: Counterexample, checks: Collection[int]) -> dict[int, str]:
+    """Where the error is not on a gate, as with a contract."""
+    circuit, position = checked.circuit, checked.suspect
+    if position is None and checks:
+        position = max(min(checks) - 1, 0)
+    elif position is None and checked.pairing and found.wrong:
+        row = suspect_row(checked.pairing, found)
+        position = next(iter(gates_on(circuit, row, row)), None)
+    last = len(circuit.gates) - 1
+    return {} if position is None or last < 0 else {min(position, last): "suspect"}
 
 
 def _plain_summary(circuit: Circuit, trace: Trace | None, length: int) -> list[tuple[str, str]]:

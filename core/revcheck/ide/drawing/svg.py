@@ -68,6 +68,10 @@ def _body(figure: Figure, gates: range, lines: range) -> str:
         mark = figure.marks.get(position)
         x = column * ACROSS + ACROSS // 2
         parts.append(_gate(figure.gates[position], position, mark, step, x, lines))
+    for position in sorted(figure.checks):
+        if gates.start <= position <= gates.stop:
+            x = min(max((position - gates.start) * ACROSS, 2), max(len(gates), 1) * ACROSS - 2)
+            parts.append(f'<path class="check" d="M{x} 0V{len(lines) * DOWN}"/>')
     return "\n".join(filter(None, parts))
 
 

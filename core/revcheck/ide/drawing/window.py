@@ -44,6 +44,7 @@ def window(
         if start and circuit.ports.free
         else "",
         "summary": [list(entry) for entry in scene.summary],
+        "trial": scene.trial and scene.trial._asdict(),
     }
 
 

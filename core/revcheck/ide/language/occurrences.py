@@ -70,11 +70,13 @@ def without_negation(word: Word, block: Section) -> Word:
 
 
 def _in_row(source: SourceFile, block: Section, row: int) -> Iterator[Occurrence]:
-    phrases = source.grammar.phrases(source.rows[row], row) if row <= block.last else ()
+    phrases = source.phrases(row) if row <= block.last else ()
     for _, operands, targets in phrases:
         written = len(operands) - targets
         for place, operand in enumerate(operands):
             word = without_negation(operand, block)
+            if word.row != row:
+                continue
             if word == block.lines.get(word.text):
                 yield Occurrence(word, "declaration")
             elif word.text in block.lines:

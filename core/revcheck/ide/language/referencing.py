@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import os
+import re
 
 from revcheck.base.problems import Edit, InputError
 from revcheck.formats.annotations import sign_of
 from revcheck.formats.scanning import Word
 from revcheck.ide.language.structure import SourceFile
-from revcheck.model.circuit import Circuit
+from revcheck.model.circuit import Annotation, Circuit
 from revcheck.project.references import find_reference, path_to_write
 
 
@@ -21,7 +22,12 @@ def reference_link(circuit: Circuit) -> tuple[Word, str] | None:
         return None
     if note is None or found is None:
         return None
-    return Word(note.text.split(" #")[0].rstrip(), note.row, note.column), found.path
+    return _path_word(note), found.path
+
+
+def _path_word(note: Annotation) -> Word:
+    """Without a comment that follows it."""
+    return Word(re.split(r"(?:^|\s)(?:#|//)", note.text)[0].rstrip(), note.row, note.column)
 
 
 def set_reference(source: SourceFile, circuit: Circuit, path: str) -> Edit:
@@ -31,6 +37,7 @@ def set_reference(source: SourceFile, circuit: Circuit, path: str) -> Edit:
     text = "@reference " + name.replace(os.sep, "/")
     for note in circuit.annotations:
         if note.name == "reference":
-            row = source.rows[note.row]
-            return Edit(note.row, sign_of(note, row).column, note.row, len(row), text)
+            old, start = _path_word(note), sign_of(note, source.rows[note.row]).column
+            text += " " * (bool(note.text) and not old.text)
+            return Edit(note.row, start, note.row, old.end, text)
     return Edit(0, 0, 0, 0, f"{source.comment} {text}\n")

@@ -6,6 +6,7 @@ are what a reference and a contract go by, so a file without labels may be given
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Sequence
 
@@ -15,6 +16,7 @@ from revcheck.formats import parse
 from revcheck.formats.saving import apply_edits
 from revcheck.ide.language.occurrences import Line, Occurrence, occurrences
 from revcheck.ide.language.structure import SourceFile
+from revcheck.miter.matching import Matching, match
 from revcheck.model.circuit import Circuit
 from revcheck.model.table import Table
 
@@ -30,7 +32,14 @@ def contract_name(name: str) -> str:
     return name if _IN_CONTRACT.fullmatch(name) else f'"{name}"'
 
 
-def rename(source: SourceFile, line: Line, name: str, has_reference: bool) -> list[Edit]:
+def rename(
+    source: SourceFile,
+    line: Line,
+    name: str,
+    has_reference: bool,
+    dependants: Sequence[Circuit] = (),
+) -> list[Edit]:
+    """`dependants` are the circuits that have this file as their reference."""
     old, grammar = line.word.text, source.grammar
     if not grammar.name.fullmatch(name) or not name.isprintable():
         what = "register" if grammar.registers else "line"
@@ -42,7 +51,7 @@ def rename(source: SourceFile, line: Line, name: str, has_reference: bool) -> li
     if labels := _labels(source):
         attempts.append([_edit(source, o, name) for o in found if o.role != "label"] + labels)
     text = "\n".join(source.rows)
-    keep_labels = has_reference and bool(labels)
+    keep_labels = (has_reference or bool(dependants)) and bool(labels)
     before = _meaning(source.parsed, keep_labels)
     for edits in attempts:
         renamed = parse(apply_edits(text, edits), source.parsed.path)
@@ -51,12 +60,35 @@ def rename(source: SourceFile, line: Line, name: str, has_reference: bool) -> li
             place = f"line {broken[0].line}: {broken[0].message}"
             raise RenameError(f"calling {quoted(old)} {quoted(name)} would break {place}")
         if _meaning(renamed, keep_labels) == before:
+            for each in dependants:
+                _spare(each, source.parsed, renamed, old, name)
             return edits
     if errors(source.parsed.problems):
         return attempts[0]
     raise RenameError(
         f"calling {quoted(old)} {quoted(name)} would change which lines a contract speaks of"
     )
+
+
+def _spare(
+    dependant: Circuit, before: Circuit | Table, after: Circuit | Table, old: str, new: str
+) -> None:
+    """Refuses a rename after which a circuit that went by the labels would meet other ports."""
+
+    def wiring(reference: Circuit | Table) -> tuple[Matching | None, object]:
+        try:
+            found = match(dependant, reference)
+        except InputError:
+            return None, None
+        return found, (found.inputs, found.outputs, found.garbage)
+
+    matching, pairs = wiring(before)
+    by_label = matching and "label" in (matching.inputs_by, matching.outputs_by)
+    if by_label and wiring(after)[1] != pairs:
+        raise RenameError(
+            f"{os.path.basename(dependant.path)} is checked against this file and finds its ports "
+            f"by name; call {quoted(old)} {quoted(new)} there first, in its labels if it has any"
+        )
 
 
 def _edit(source: SourceFile, occurrence: Occurrence, name: str) -> Edit:
@@ -71,20 +103,22 @@ def _labels(source: SourceFile) -> list[Edit]:
     """The edit that writes out the labels that are only implied."""
     parsed, set_directive = source.parsed, source.grammar.set_directive
     missing = [side for side in ("inputs", "outputs") if side not in parsed.directives]
-    if not missing or set_directive is None or not isinstance(parsed, Circuit):
+    if not missing or set_directive is None:
         return []
     row = parsed.directives.get("inputs", parsed.directives.get("variables", 0))
     end = len(source.rows[row])
-    text = "".join(set_directive(parsed, source.rows, side, parsed.lines).text for side in missing)
-    return [Edit(row, end, row, end, text)]
+    edits = (
+        set_directive(parsed, source.rows, side, getattr(parsed.ports, side)) for side in missing
+    )
+    return [Edit(row, end, row, end, "".join(edit.text for edit in edits))]
 
 
 def _meaning(parsed: Circuit | Table, with_labels: bool) -> Sequence[object]:
+    labels = (parsed.ports.inputs, parsed.ports.outputs) if with_labels else None
     if not isinstance(parsed, Circuit):
-        return ()
+        return (labels,)
     try:
         readings: object = [list(clause.readings.values()) for clause in read_clauses(parsed)]
     except InputError:
         readings = None
-    labels = (parsed.ports.inputs, parsed.ports.outputs) if with_labels else None
     return (parsed.gates, readings, labels)

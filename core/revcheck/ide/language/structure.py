@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from revcheck.base.problems import Edit
 from revcheck.formats import format_of
-from revcheck.formats.grammar import Section
+from revcheck.formats.grammar import Phrase, Section
 from revcheck.formats.scanning import Word
 from revcheck.model.circuit import Circuit
 from revcheck.model.table import Table
@@ -22,6 +22,11 @@ class SourceFile:
 
     def words(self, row: int) -> list[Word]:
         return self.grammar.words(self.rows[row] if 0 <= row < len(self.rows) else "", row)
+
+    def phrases(self, row: int) -> Iterable[Phrase]:
+        """The statements on a row. Some of their words may stand on other rows."""
+        across = self.grammar.phrases_across
+        return across(self.rows, row) if across else self.grammar.phrases(self.rows[row], row)
 
     def code_end(self, row: int) -> int:
         """Where a row ends, without its comment."""

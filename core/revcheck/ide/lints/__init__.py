@@ -13,6 +13,7 @@ from revcheck.checking.pairing import Pairing
 from revcheck.contracts import unknown_annotations
 from revcheck.ide.lints.dead_gates import dead_gates
 from revcheck.ide.lints.masks import mask_problems
+from revcheck.ide.lints.pasted import with_look_alikes
 from revcheck.ide.lints.port_order import relabel, relabelling
 from revcheck.model.circuit import Circuit
 
@@ -25,7 +26,8 @@ def lint(circuit: Circuit, rows: Sequence[str]) -> tuple[Problem, ...]:
     if errors(circuit.problems):
         return found
     masks = mask_problems(circuit, rows)
-    return (*found, *_contract_errors(circuit), *masks, *dead_gates(circuit, rows))
+    wrong = (with_look_alikes(each, rows) for each in _contract_errors(circuit))
+    return (*found, *wrong, *masks, *dead_gates(circuit, rows))
 
 
 def with_fixes(
@@ -41,7 +43,7 @@ def with_fixes(
         if problem.code == "garbage-mismatch":
             twins = (p for p in mask_problems(circuit, rows) if replace(p, fix=None) == problem)
             return next(twins, problem)
-        return problem
+        return with_look_alikes(problem, rows)
 
     return tuple(map(fixed, problems))
 

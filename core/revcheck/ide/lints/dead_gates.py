@@ -5,22 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from revcheck.base.bits import all_ones, all_patterns
 from revcheck.base.problems import Code, Edit, Problem, QuickFix
 from revcheck.formats import format_of
 from revcheck.miter.commutation import inverse_pairs
+from revcheck.miter.dead_gates import idle_gates
 from revcheck.model.circuit import Circuit
-from revcheck.model.kinds import BOOLEAN_KINDS
-from revcheck.simulate.boolean import Lines, open_controls, within
 
 MOST = 50
 """Of each kind. A generated circuit can have thousands, and one mark for each helps nobody."""
 
-_SIMULATED_BITS = 2**27
-
 
 def dead_gates(circuit: Circuit, rows: Sequence[str]) -> Iterator[Problem]:
-    idle = set(islice((at for at in _idle(circuit) if _has_own_row(circuit, at)), MOST))
+    unfired = idle_gates(circuit.gates, circuit.ports.starts)
+    idle = set(islice((at for at in unfired if _has_own_row(circuit, at)), MOST))
     for at in sorted(idle):
         message = "this gate can never fire: with the constant inputs, its controls never all hold"
         yield _problem(circuit, rows, (at,), "never-fires", message, "Remove the gate")
@@ -34,22 +31,6 @@ def dead_gates(circuit: Circuit, rows: Sequence[str]) -> Iterator[Problem]:
     for pair in islice(pairs, MOST):
         message = f"this gate undoes the one on line {circuit.rows[pair[0]] + 1}"
         yield _problem(circuit, rows, pair, "gates-cancel", message, "Remove both gates")
-
-
-def _idle(circuit: Circuit) -> Iterator[int]:
-    """Without constants every state occurs everywhere, so every gate fires."""
-    gates, starts, free = circuit.gates, circuit.ports.starts, len(circuit.ports.free)
-    if free == len(starts):
-        return iter(())
-    affordable = (len(gates) + len(starts)) << free <= _SIMULATED_BITS
-    if not affordable or not {gate.kind for gate in gates} <= BOOLEAN_KINDS:
-        holding = {line if bit else ~line for line, bit in enumerate(starts) if bit is not None}
-        return (at for at, left in enumerate(open_controls(gates, holding)) if left is None)
-    ones, patterns = all_ones(free), iter(all_patterns(free))
-    start = (next(patterns) if value is None else value * ones for value in starts)
-    lines = Lines(start, ones, BOOLEAN_KINDS)
-    positions = lines.along(gates, range(len(gates)))
-    return (at for at in positions if not within(ones, gates[at].controls, lines.high))
 
 
 def _has_own_row(circuit: Circuit, at: int) -> bool:

@@ -25,20 +25,24 @@ _VERDICTS = {
     "invalid": ("Not checked: there are errors", "Not checked: there are errors"),
     "unpaired": ("No reference", "No reference"),
 }
-_SINCE_COMMIT = {"equivalent": "Same function as HEAD", "different": "Changed since HEAD"}
-_CONTRACT_CODES = {"contract-violated", "dirty-ancilla"}
+_SINCE_COMMIT = {
+    "equivalent": "Same function as HEAD",
+    "different": "Changed since HEAD",
+    "unpaired": "Ports changed since HEAD",
+}
 
 
 def verdict_title(report: Report) -> str:
-    codes = {problem.code for problem in report.problems}
-    only_contract = codes & _CONTRACT_CODES and "not-equivalent" not in codes
     against, alone = _VERDICTS[report.state]
     name = os.path.basename(report.reference or "")
-    title = against.format(name) if name and not only_contract else alone
+    title = against.format(name) if name and not report.breaks_only_contract else alone
     if report.reference == HEAD:
         title = _SINCE_COMMIT.get(report.state, title)
     if report.reason == UNSAVED:
         title = UNSAVED.capitalize()
+    elif report.deleted or report.unsaved:
+        name = os.path.basename((report.deleted or report.unsaved)[0])
+        title += f", but {name} is {'deleted' if report.deleted else 'not saved'}"
     result = report.result
     if result is None or result.engine is None:
         return title

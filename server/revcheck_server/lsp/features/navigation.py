@@ -75,8 +75,10 @@ def register(server: Server) -> None:
         at, line = found
         report = at.snapshot.report
         has_reference = report.reference is not None or report.state == "checking"
+        others = await server.daemon.referring_to(at.snapshot.path)
+        arguments = (at.source, line, params.new_name, has_reference, others)
         try:
-            edits = await asyncio.to_thread(rename, at.source, line, params.new_name, has_reference)
+            edits = await asyncio.to_thread(rename, *arguments)
         except RenameError as error:
             raise JsonRpcException(str(error), types.LSPErrorCodes.RequestFailed) from None
         return server.workspace_edit(at.snapshot, edits)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from typing import NamedTuple
 
 from lsprotocol import types
@@ -11,6 +12,7 @@ from revcheck.ide.drawing.scene import Checked
 from revcheck.ide.language.structure import SourceFile
 from revcheck.model.circuit import Circuit
 from revcheck_server.daemon.documents import Snapshot
+from revcheck_server.daemon.reports import Report
 from revcheck_server.lsp.server import Server
 
 
@@ -41,7 +43,15 @@ def checked_of(snapshot: Snapshot) -> Checked | None:
     report = snapshot.report
     found = None if report.result is None else report.result.counterexample
     prepared = bool(report.outcome and report.outcome.prepared)
-    return Checked(snapshot.parsed, report.pairing, found, report.problems, prepared)
+    suspect = _suspect(snapshot.parsed, report)
+    return Checked(snapshot.parsed, report.pairing, found, report.problems, prepared, suspect)
+
+
+def _suspect(circuit: Circuit, report: Report) -> int | None:
+    if report.repairs and report.repairs[0].change:
+        return report.repairs[0].change[0][0]
+    rows = (report.edited_row, *(report.findings.suspects if report.findings else ()))
+    return next((bisect_left(circuit.rows, row) for row in rows if row is not None), None)
 
 
 def word_range(server: Server, snapshot: Snapshot, word: Word) -> types.Range:
