@@ -45,7 +45,7 @@ class Format(NamedTuple):
     With it, an edit is parsed by itself (see `reparse`); without it, the file is read whole.
     """
     include: str = ""
-    """The word with which a file reads others."""
+    """A regular expression for the words with which a file reads others."""
     includer_at: str = ""
     """With `include`: a class of a path and a function that reads a file, with a `parse(rows)`."""
     statements_at: str = ""
@@ -74,7 +74,7 @@ _TABLE = (
         "revcheck.formats.real.grammar:REAL",
         languages=("real", "revlib"),
         end_row=".end",
-        include=".module",
+        include=r"\.module",
         includer_at="revcheck.formats.real.reader:Reader",
     ),
     Format(
@@ -103,6 +103,8 @@ _TABLE = (
         "revcheck.formats.qasm.grammar:QASM",
         languages=("openqasm", "qasm"),
         comment="//",
+        include=r"""include\s*["'](?!(?:stdgates|qelib1)\.inc["'])""",
+        includer_at="revcheck.formats.qasm.reader:Reader",
         statements_at="revcheck.formats.qasm.reader:gate_spans",
         strict_surplus=True,
     ),

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from revcheck.base.problems import Code, Severity, quoted
 from revcheck.formats.arithmetic import PI, Real
+from revcheck.formats.drift import NO_DRIFT, Drift
 
 Angle = Fraction | float
 
@@ -28,6 +29,7 @@ _SIMPLE = re.compile(
     rf"(?P<pi>(?(factor)\s*\*\s*)(?:pi|π)(?:\s*\*\s*(?P<after>-?{_NUMBER}))?)?"
     rf"(?:\s*/\s*(?P<divisor>{_NUMBER})(?:\s*\*\*\s*(?P<power>[0-9]{{1,4}}))?)?"
 )
+_DECIMAL = re.compile(r"\s*-?([0-9]{1,2})\.([0-9]{1,30})(?:[eE](-[0-9]{1,2}))?\s*")
 
 
 class Imprecise(ArithmeticError):
@@ -42,8 +44,7 @@ class Imprecise(ArithmeticError):
 
 class HeldAngle(NamedTuple):
     angle: Angle
-    drift: float = 0.0
-    """In radians, how far it may be from the angle that was written, whole periods aside."""
+    drift: Drift = NO_DRIFT
 
 
 def read_simple(text: str) -> Real | None:
@@ -93,7 +94,20 @@ class AngleReader:
     def __init__(self, remark: Remark) -> None:
         self._remark = remark
         self._worst_snap: float | None = None
-        self._drift = 0.0
+        self.drift = NO_DRIFT
+        """Of all the gates that were `applied`."""
+
+    def read_decimal(self, text: str) -> HeldAngle | None:
+        """What `read` gives for an ordinary decimal, without fractions. None for any other text."""
+        found = _DECIMAL.fullmatch(text)
+        if found is None or not 0 < abs(radians := float(text)) <= PERIOD * math.pi:
+            return None
+        if simple_fraction(radians / math.pi, _digits(radians)) is not None:
+            return None
+        angle, digits = as_float(radians / math.pi), found[1] + found[2]
+        places = len(found[2]) - int(found[3] or 0)
+        is_long = len(digits.strip("0")) > 6 and int(digits) % 5**places
+        return HeldAngle(angle, Drift(math.ulp(angle) * math.pi, 0.5 / 10**places * bool(is_long)))
 
     def read(self, radians: Real, written: str = "") -> HeldAngle:
         """Raises `Imprecise`."""
@@ -108,23 +122,30 @@ class AngleReader:
             )
             self._remark("warning", "ambiguous-angle", message)
         if is_exact:
-            return HeldAngle(reduced(radians.pis))
+            return HeldAngle(reduced(radians.pis), Drift(0.0, radians.slack))
         if is_small and (snapped := self._snapped(radians, written)):
             return snapped
         is_plain = is_small and not radians.pis and 1e-300 < abs(radians.value) <= PERIOD * math.pi
         angle = as_float(radians.value / math.pi if is_plain else radians.in_pis)
-        return HeldAngle(angle, radians.error + math.ulp(angle) * math.pi)
+        return HeldAngle(angle, Drift(radians.error + math.ulp(angle) * math.pi, radians.slack))
 
-    def applied(self, drift: float) -> None:
+    @property
+    def most_drift(self) -> float:
+        """What reading may add up to without a warning."""
+        return max(_TOLERANCE / 2, 1000 * (self._worst_snap or 0))
+
+    def applied(self, drift: Drift) -> None:
         """Adds up the drift of the circuit's gates, which loops and powers multiply."""
-        limit = max(_TOLERANCE / 2, 1000 * (self._worst_snap or 0))
-        if self._drift <= limit < self._drift + drift:
+        before, self.drift = self.drift, self.drift.plus(drift)
+        if (
+            self.drift.reading > _TOLERANCE / 2
+            and before.reading <= (limit := self.most_drift) < self.drift.reading
+        ):
             message = (
                 f"the rounding of the angles adds up to more than {limit:.0e} radians here, "
                 "which a verdict does not account for; write them as multiples of pi"
             )
             self._remark("warning", "ambiguous-angle", message)
-        self._drift += drift
 
     def _snapped(self, radians: Real, written: str) -> HeldAngle | None:
         """The multiple of π that a decimal stands for, if there is one."""
@@ -146,7 +167,7 @@ class AngleReader:
             )
             self._remark("information", "rounded-angle", message)
         self._worst_snap = max(self._worst_snap or 0, moved)
-        return HeldAngle(reduced(exact + simple), radians.error + moved)
+        return HeldAngle(reduced(exact + simple), Drift(radians.error + moved, radians.slack))
 
 
 def _depends_on_precision(radians: Real, is_exact: bool, is_small: bool) -> bool:
@@ -167,11 +188,23 @@ def simple_fraction(number: float, digits: int = 17) -> Fraction | None:
     if not 1e-300 < abs(number) < 1e4:
         return None
     mantissa, exponent = math.frexp(number)
-    dyadic = Fraction(round(mantissa * 2**20), 2**20) * Fraction(2) ** exponent
-    guesses = [(dyadic, 1e-14), (Fraction(number).limit_denominator(1000), 1e-14)]
-    if 8 <= digits < 15:
-        guesses.append((Fraction(number).limit_denominator(32), 5 * 10.0**-digits))
-    return next((g for g, error in guesses if abs(g - number) <= error * abs(number)), None)
+    top = round(mantissa * 2**20)
+    if abs(top / 2**20 - mantissa) <= 1e-14 * abs(mantissa):
+        return top * Fraction(2) ** (exponent - 20)
+    # So close a fraction is a convergent of the number's continued fraction.
+    loose = 5 * 10.0**-digits if 8 <= digits < 15 else 1e-14
+    rest, top, bottom, last_top, last_bottom = abs(number), 1, 0, 0, 1
+    while True:
+        whole = int(rest)
+        top, last_top = whole * top + last_top, top
+        bottom, last_bottom = whole * bottom + last_bottom, bottom
+        if bottom > 1000:
+            return None
+        if abs(top / bottom - abs(number)) <= (loose if bottom <= 32 else 1e-14) * abs(number):
+            return Fraction(top if number > 0 else -top, bottom)
+        if rest == whole:
+            return None
+        rest = 1 / (rest - whole)
 
 
 def _digits(number: float) -> int:

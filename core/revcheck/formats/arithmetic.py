@@ -20,6 +20,7 @@ FUNCTIONS: dict[str, Callable[[float], float]] = {
     "ln": math.log,
 }
 _PERIODIC = (math.sin, math.cos, math.tan)
+_ZERO = Fraction(0)
 _LEAST = math.ulp(0.0)
 """Added to a bound, so that it cannot underflow to "exact"."""
 
@@ -35,6 +36,8 @@ class Real(NamedTuple):
     """How far the expression's true value may be from this. Decimals are taken as written."""
     double: float = 0.0
     """What a program gets that computes the expression in double precision."""
+    slack: float = 0.0
+    """To first order, how far the rounding of its long decimals may have moved it."""
 
     @staticmethod
     @lru_cache(maxsize=4096)
@@ -55,7 +58,8 @@ class Real(NamedTuple):
         shift, digits = int(float(exponent or 0)) - len(places), int(whole + places)
         value = Fraction(digits * 10**shift) if shift >= 0 else Fraction(digits, 10**-shift)
         is_long = len((whole + places).strip("0")) > 6 and value.denominator.bit_count() > 1
-        return Real(value, rounded=is_long, double=float(text.replace("_", ""))).checked()
+        slack = float(f"5e{shift - 1}") if is_long else 0.0
+        return Real(value, _ZERO, is_long, 0.0, float(text.replace("_", "")), slack).checked()
 
     @property
     def value(self) -> float:
@@ -76,7 +80,7 @@ class Real(NamedTuple):
         return self
 
     def negated(self) -> Real:
-        return Real(-self.plain, -self.pis, self.rounded, self.error, -self.double)
+        return Real(-self.plain, -self.pis, self.rounded, self.error, -self.double, self.slack)
 
     def plus(self, other: Real) -> Real:
         return Real(
@@ -85,6 +89,7 @@ class Real(NamedTuple):
             self.rounded or other.rounded,
             self.error + other.error,
             self.double + other.double,
+            self.slack + other.slack,
         ).checked()
 
     def times(self, other: Real) -> Real:
@@ -92,11 +97,13 @@ class Real(NamedTuple):
         if self.error or other.error:
             error = self.error * (abs(other.value) + other.error) + other.error * abs(self.value)
             error += _LEAST
+        slack = _scaled(self.slack, other.double) + _scaled(other.slack, self.double)
         if self.pis and other.pis:
-            return approximately(self._normal * other._normal, error)._replace(double=double)
+            product = approximately(self._normal * other._normal, error)
+            return product._replace(double=double, slack=slack)
         pis = self.plain * other.pis if other.pis else self.pis and self.pis * other.plain
         rounded = self.rounded or other.rounded
-        return Real(self.plain * other.plain, pis, rounded, error, double).checked()
+        return Real(self.plain * other.plain, pis, rounded, error, double, slack).checked()
 
     def over(self, other: Real) -> Real:
         rounded = self.rounded or other.rounded
@@ -111,7 +118,9 @@ class Real(NamedTuple):
             least = max(0.0, abs(other.value) - other.error)
             error += (self.error + abs(result.value) * other.error + _LEAST) / least + _LEAST
         double = self.double / other.double if other.double else math.inf
-        return result._replace(error=error, double=double).checked()
+        slack = self.slack + _scaled(other.slack, double)
+        slack = _scaled(slack, 1 / other.double) if other.double else 0.0
+        return result._replace(error=error, double=double, slack=slack).checked()
 
     def power(self, other: Real) -> Real:
         if other.plain.as_integer_ratio() == (1, 2) and not (other.pis or other.error):
@@ -123,7 +132,7 @@ class Real(NamedTuple):
             if size * abs(other.plain) > MAX_BITS:
                 raise OverflowError
             result = Real(self.plain ** int(other.plain), rounded=self.rounded).checked()
-        return result._replace(double=_in_doubles(math.pow, self.double, other.double))
+        return result._in_doubles(math.pow, self, other)
 
     def through(self, function: Callable[[float], float]) -> Real:
         """One of `FUNCTIONS` of this number."""
@@ -134,7 +143,15 @@ class Real(NamedTuple):
             argument = self._replace(pis=self.pis - 2 * round(self.in_pis / 2))
         exact = None if self.error else _exact_value(function, argument)
         result = _bounded(function, argument) if exact is None else Real(exact)
-        return result._replace(double=_in_doubles(function, self.double))
+        return result._in_doubles(function, self)
+
+    def _in_doubles(self, function: Callable[..., float], *arguments: Real) -> Real:
+        """This result of a function, with its `double` and its `slack`."""
+        double, slack = _in_doubles(function, *(each.double for each in arguments)), 0.0
+        if any(each.slack for each in arguments):
+            ends = product(*((a.double - a.slack, a.double + a.slack) for a in arguments))
+            slack = max(_scaled(1, _in_doubles(function, *end) - double) for end in ends)
+        return self._replace(double=double, slack=slack)
 
     @property
     def _normal(self) -> float:
@@ -153,6 +170,11 @@ def approximately(number: float, error: float = 0.0) -> Real:
     if not math.isfinite(number):
         raise OverflowError
     return Real(Fraction(number), Fraction(0), True, error + 4 * math.ulp(number), number).checked()
+
+
+def _scaled(slack: float, factor: float) -> float:
+    """Beyond the range of floats, no rounding is claimed, which only makes a check stricter."""
+    return scaled if slack and math.isfinite(scaled := slack * abs(factor)) else 0.0
 
 
 def _exact_value(function: Callable[[float], float], argument: Real) -> Fraction | None:

@@ -77,6 +77,11 @@ class Reparser:
         assert isinstance(part, Circuit)
         if part.problems != old.problems or part.directives.get("end") != body + stop - first:
             return None
+        rounding = old.rounding + part.rounding
+        if old.rounding:
+            gone = self._part([*rows[:body], *old_rows[first:old_stop], self._end_row])
+            assert isinstance(gone, Circuit)
+            rounding = max(0.0, rounding - gone.rounding)
         start, after = bisect_left(old.rows, first), bisect_left(old.rows, old_stop)
         more_gates, more_rows = len(part.gates) - (after - start), stop - old_stop
         if len(old.gates) + more_gates > limits.GATES:
@@ -115,6 +120,7 @@ class Reparser:
             directives={**old.directives, "end": end + more_rows},
             annotations=tuple(annotations),
             calls=calls,
+            rounding=rounding,
         )
 
     def _shift(self, old: Sequence[int], start: int, stop: int, by: int) -> None:

@@ -25,6 +25,10 @@ class Layout(NamedTuple):
     """Whether it was placed on a device, which may have more qubits than it needs."""
     measured: bool = False
     """Whether the kept outputs are the measured qubits, in the order of their bits."""
+    results: tuple[tuple[str, int], ...] = ()
+    """If it measures before its end: each bit that it writes, and the line that ends with it."""
+    dynamic: bool = False
+    """Whether one of those measurements is more than `h`, `measure` and `reset` of one qubit."""
 
 
 class Ports(NamedTuple):

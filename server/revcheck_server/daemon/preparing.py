@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -185,7 +186,7 @@ def survey(path: str, reading: Reading) -> bool:
             return False
         if found is not None:
             reading.exists(found.path)
-        if known.include and known.include in text:
+        if known.include and re.search(known.include, text):
             reading.load(path)
     except InputError:
         pass

@@ -51,19 +51,7 @@ class Annotations:
     def warn_of_unreached(self, notes: Iterable[Note]) -> None:
         settled = self._ignored | {each for each, _, _ in self._reached}
         unreached = [each for each in notes if each not in settled]
-        self.ignore(unreached, "this is ignored: the loop around it has no rounds")
-
-    def of_definition(
-        self, notes: Iterable[Note], places: Sequence[Place], names: Names
-    ) -> tuple[Annotation, ...]:
-        """Their positions count the definition's statements, which start at `places`."""
-        found = []
-        for note, at, _ in notes:
-            numbers = ((name, names[name]) for name in _names(note) if name in names)
-            values = tuple((name, int(n.real.plain)) for name, n in numbers if n.is_integer)
-            position = bisect_left(places, (at.row, at.column))
-            found.append(note._replace(position=position, values=values))
-        return tuple(found)
+        self.ignore(unreached, "this is ignored: the statements around it are never run")
 
     def finish(self, constants: Names, lines: Sequence[str]) -> tuple[Annotation, ...]:
         """`constants` are those at the file's end, so a contract may stand above them."""
@@ -93,6 +81,13 @@ class Annotations:
             self._log.error(note.at, f"{quoted(name)} is no integer, so a contract cannot use it")
         elif any(line.startswith(name) for line in lines) and name in find_buses(lines):
             self._log.error(note.at, f"{quoted(name)} is both a number and qubits; rename one")
+
+
+def in_block(note: Note, position: int, names: Names) -> Annotation:
+    """As one of a definition's own."""
+    numbers = ((name, names[name]) for name in _names(note.note) if name in names)
+    values = tuple((name, int(each.real.plain)) for name, each in numbers if each.is_integer)
+    return note.note._replace(position=position, values=values)
 
 
 def _names(note: Annotation) -> list[str]:

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from itertools import chain, repeat
+from functools import reduce
+from itertools import accumulate, chain, repeat
 from typing import Any, NamedTuple
 
 from revcheck.base import limits
+from revcheck.base.pacing import checkpoint
 from revcheck.base.problems import Code, Severity, counted, quoted
 from revcheck.formats.angles import MOST_ERROR, AngleReader, Imprecise, Remark, reduced
 from revcheck.formats.arithmetic import Real
 from revcheck.formats.definitions import Call, Definition, repeated
-from revcheck.formats.qasm.blocks import Body, Use, body_of
+from revcheck.formats.drift import NO_DRIFT, Drift
 from revcheck.formats.qasm.gates import STANDARD, global_phase, root
 from revcheck.formats.qasm.numbers import Evaluator, Names, Number, whole
 from revcheck.formats.qasm.syntax import PastLimit, Refusal, kind_of, name_of
@@ -35,15 +37,14 @@ class CallHead(NamedTuple):
 class Doubts(NamedTuple):
     """What a gate's reading leaves open, through all the definitions that it calls."""
 
-    drift: float = 0.0
-    """In radians, how far its angles together may be from those that were written."""
+    drift: Drift = NO_DRIFT
     disputed: str = ""
     """A gate in it whose global phase differs between the specification and Qiskit."""
     wraps: bool = False
     """Whether an angle in it was written beyond the range that a principal power starts from."""
 
     def plus(self, other: Doubts) -> Doubts:
-        drift = self.drift + other.drift
+        drift = self.drift.plus(other.drift)
         return Doubts(drift, self.disputed or other.disputed, self.wraps or other.wraps)
 
 
@@ -54,18 +55,17 @@ class Callee(NamedTuple):
     """Of the controls, which are the first operands."""
     variadic: bool = False
     """Whether further positive controls may follow those."""
-    body: Body | None = None
-    """If it is a whole power of one of the file's definitions."""
-    times: int = 1
 
 
-class Source(NamedTuple):
-    """Where a definition stands."""
-
+class _Defined(NamedTuple):
+    node: Any
+    names: Names
+    keys: dict[str, str]
+    """For each gate that it calls. A space marks the standard gate of that name."""
     block: Block
-    """The positions of its annotations count statements."""
-    rows: Sequence[int]
-    """Of each statement in it."""
+    """With no gates in its statements, which the positions of its annotations count."""
+    leaves: int
+    """The calls of standard gates that it comes to, powers aside."""
 
 
 class GateDefinitions:
@@ -75,12 +75,16 @@ class GateDefinitions:
         self._remark = remark
         self.evaluator = Evaluator(self._remark_within)
         self.angles = AngleReader(remark)
-        self._defined: dict[str, tuple[Any, Names, dict[str, str], Source]] = {}
+        self._defined: dict[str, _Defined] = {}
         self._built: dict[tuple[str, tuple[Real, ...]], Callee] = {}
         self._callees: dict[int, tuple[CallHead, Callee]] = {}
         """By identity, since hashing a head's fractions would take longer than reading it."""
         self._open: list[str] = []
         """The gates that are being built."""
+
+    def __contains__(self, name: str) -> bool:
+        """Whether the file defines it."""
+        return name in self._defined
 
     def head(self, node: Any, names: Names) -> CallHead:
         modifiers = []
@@ -97,7 +101,7 @@ class GateDefinitions:
         arguments = tuple(self.evaluator.argument(angle, names) for angle in angles)
         return CallHead("gphase" if is_phase else name_of(node.name), arguments, tuple(modifiers))
 
-    def define(self, node: Any, names: Names, source: Source) -> None:
+    def define(self, node: Any, names: Names, block: Block) -> None:
         name = name_of(node.name)
         if name in self._defined:
             raise Refusal(f"gate {quoted(name)} is defined twice", name)
@@ -106,7 +110,10 @@ class GateDefinitions:
             raise self._unknown(missing)
         # A body keeps the standard gate even if the file defines that name later.
         keys = {each: each if each in self._defined else " " + each for each in called}
-        self._defined[name] = (node, dict(names), keys, source)
+        calls = (each for each in node.body if kind_of(each) == "QuantumGate")
+        plain = (name_of(each.name) for each in calls if not _has_power(each))
+        leaves = sum(self._defined[c].leaves if c in self._defined else c != "id" for c in plain)
+        self._defined[name] = _Defined(node, dict(names), keys, block, leaves)
         self._callees.clear()
 
     def step(
@@ -118,8 +125,10 @@ class GateDefinitions:
         if head.name == "gphase":
             return self._phase_step(head, operands, spare)
         if id(head) not in self._callees:
+            if len(self._callees) > _MOST_INSTANCES:
+                self._callees.clear()
             self._callees[id(head)] = (head, self._callee(head))
-        definition, doubts, polarities, variadic, *_ = self._callees[id(head)][1]
+        definition, doubts, polarities, variadic = self._callees[id(head)][1]
         wanted = len(polarities) + definition.width
         if len(operands) < wanted or (len(operands) > wanted and not variadic):
             needs = f"takes {counted(wanted, 'qubit')} here, but has {len(operands)}"
@@ -127,22 +136,10 @@ class GateDefinitions:
         split = len(operands) - definition.width
         polarities += (True,) * (split - len(polarities))
         controls = [q if on else ~q for q, on in zip(operands, polarities, strict=False)]
-        if len(definition.steps) == 1 and isinstance(only := definition.steps[0], Gate):
+        is_single = len(definition.steps) == 1 and not definition.block
+        if is_single and isinstance(only := definition.steps[0], Gate):
             return only.moved(operands[split:], controls), doubts
         return Call(definition, tuple(controls), tuple(operands[split:])), doubts
-
-    def use(self, head: CallHead, operands: Sequence[int], start: int, row: int) -> Use | None:
-        """After `step`: the call, if it is one of the file's own definitions and has gates."""
-        if head.name not in self._defined or id(head) not in self._callees:
-            return None
-        callee = self._callees[id(head)][1]
-        if callee.body is None or not callee.definition.size:
-            return None
-        controls = tuple(
-            q if on else ~q for q, on in zip(operands, callee.polarities, strict=False)
-        )
-        lines = tuple(operands[len(controls) :])
-        return Use(callee.body, callee.times, lines, controls, start, row)
 
     def _phase_step(
         self, head: CallHead, operands: Sequence[int], spare: int
@@ -158,7 +155,7 @@ class GateDefinitions:
                 times *= -1 if modifier == "inv" else whole(argument)
         angle, drift = self.angles.read(head.arguments[0])
         if not isinstance(angle, float):
-            angle, drift = reduced(angle * times), drift and drift * abs(times)
+            angle, drift = reduced(angle * times), drift.times(times)
         elif times != 1:
             angle, drift = self.angles.read(head.arguments[0].times(Real.of(times)))
         if not polarities:
@@ -182,26 +179,27 @@ class GateDefinitions:
             else:
                 callee = self._power(callee, _ONE.negated() if modifier == "inv" else argument)
         variadic = bool(standard and standard.controls is None)
-        return callee._replace(polarities=outer + inner, variadic=variadic)
+        return Callee(callee.definition, callee.doubts, outer + inner, variadic)
 
     def _power(self, callee: Callee, exponent: Real) -> Callee:
         definition, doubts = callee.definition, callee.doubts
         if doubts.drift:
-            doubts = doubts._replace(drift=doubts.drift * abs(exponent.value))
+            doubts = doubts._replace(drift=doubts.drift.times(exponent.value))
         if not exponent.pis and exponent.plain.denominator == 1:
             if abs(exponent.plain) * definition.size > limits.GATES:
                 raise PastLimit(limits.GATES, "gates")
             base = definition.inverse if exponent.plain < 0 else definition
-            power, times = repeated(base, abs(whole(exponent))), callee.times * whole(exponent)
-            return Callee(power, doubts, body=callee.body, times=times)
+            return Callee(repeated(base, abs(whole(exponent))), doubts)
         single = definition.size == 1 and not exponent.pis
         gates = root(definition.gates[0], exponent.plain, not exponent.error) if single else None
         if gates is None:
             raise Refusal(
                 "a fractional power is supported for x, sx, phase gates and rotations only"
             )
-        doubts = doubts._replace(drift=doubts.drift + exponent.error * math.tau)
-        if doubts.drift > MOST_ERROR and any(isinstance(each.angle, float) for each in gates):
+        doubts = doubts._replace(drift=doubts.drift.plus(Drift(exponent.error * math.tau)))
+        if doubts.drift.reading > MOST_ERROR and any(
+            isinstance(each.angle, float) for each in gates
+        ):
             raise Imprecise
         self._exposes_phase(doubts, "in a fractional power")
         if doubts.wraps:
@@ -228,6 +226,9 @@ class GateDefinitions:
     def _definition(self, name: str, arguments: tuple[Real, ...]) -> Callee:
         key = (name if name in self._defined else " " + name.strip(), arguments)
         if key not in self._built:
+            checkpoint()
+            if name in self._defined and self._defined[name].leaves > limits.GATES:
+                raise PastLimit(limits.GATES, "gates")
             if self._open and len(self._built) > _MOST_INSTANCES:
                 raise PastLimit(_MOST_INSTANCES, "different calls of definitions")
             if len(self._open) > limits.NESTING:
@@ -251,13 +252,14 @@ class GateDefinitions:
         gates = standard.body(*angles)
         wraps = bool(arguments) and len(gates) == 1 and _wraps(gates[0], arguments)
         is_disputed = bool(standard.disputed and standard.disputed(*angles) % 2)
-        doubts = Doubts(sum(each.drift for each in held), name * is_disputed, wraps)
+        drift = reduce(Drift.plus, (each.drift for each in held), NO_DRIFT)
+        doubts = Doubts(drift, name * is_disputed, wraps)
         return Callee(Definition(standard.width, gates), doubts)
 
     def _build(self, name: str, arguments: tuple[Real, ...]) -> Callee:
         if name not in self._defined:
             return self._standard(name.strip(), arguments)
-        node, outer, keys, (block, rows) = self._defined[name]
+        node, outer, keys, block, _ = self._defined[name]
         _require_angles(name, len(node.arguments), len(arguments))
         # A parameter is a real number, even where the call gives it a whole one.
         given = zip(map(name_of, node.arguments), map(Number, arguments), strict=True)
@@ -265,10 +267,12 @@ class GateDefinitions:
         index = {name_of(qubit): line for line, qubit in enumerate(node.qubits)}
         if len(index) < len(node.qubits):
             raise Refusal(f"the definition of {quoted(name)} names a qubit twice", name)
-        steps, doubts, uses, starts = [], Doubts(), [], [0]
-        for each, row in zip(node.body, chain(rows, repeat(block.row)), strict=False):
+        steps, doubts, statements = [], Doubts(), []
+        for each, (row, _) in zip(
+            node.body, chain(block.statements, repeat((block.row, 0))), strict=False
+        ):
             if kind_of(each) == "QuantumBarrier":
-                starts.append(starts[-1])
+                statements.append((row, 0))
                 continue
             if kind_of(each) not in ("QuantumGate", "QuantumPhase"):
                 raise Refusal(f"the definition of {quoted(name)} may only call gates", name)
@@ -276,22 +280,25 @@ class GateDefinitions:
                 raise Refusal(f"the definition of {quoted(name)} uses a qubit not its own", name)
             head = self.head(each, names)
             head = head._replace(name=keys.get(head.name, head.name))
-            lines = [index[name_of(qubit)] for qubit in each.qubits]
-            step, more = self.step(head, lines)
-            if use := self.use(head, lines, starts[-1], row):
-                uses.append(use)
-            starts.append(starts[-1] + (step.definition.size if isinstance(step, Call) else 1))
-            steps.append(step)
+            step, more = self.step(head, [index[name_of(qubit)] for qubit in each.qubits])
+            steps.append(step._replace(row=row) if isinstance(step, Call) else step)
+            statements.append((row, size_of(step)))
             doubts = doubts.plus(more)
-        notes = tuple(
-            note._replace(position=starts[min(note.position, len(node.body))])
-            for note in block.annotations
-        )
-        body = body_of(block._replace(annotations=notes), starts[-1], uses)
-        return Callee(Definition(len(index), steps), doubts, body=body)
+        starts = [0, *accumulate(size for _, size in statements)]
+        notes = tuple(n._replace(position=starts[: n.position + 1][-1]) for n in block.annotations)
+        block = block._replace(annotations=notes, statements=tuple(statements))
+        return Callee(Definition(len(index), steps, block), doubts)
 
     def _unknown(self, name: str) -> Refusal:
         return Refusal(f"{quoted(name)} is not a gate", name, [*self._defined, *STANDARD])
+
+
+def size_of(step: Gate | Call) -> int:
+    return step.definition.size if isinstance(step, Call) else 1
+
+
+def _has_power(call: Any) -> bool:
+    return any(each.modifier.name == "pow" for each in call.modifiers)
 
 
 def _require_angles(name: str, wanted: int, given: int) -> None:

@@ -12,6 +12,8 @@ from functools import cache
 from types import SimpleNamespace
 from typing import Any
 
+from revcheck.formats.arithmetic import FUNCTIONS
+
 _NAME = r"[A-Za-z_][A-Za-z0-9_]*"
 _NAMES = rf"{_NAME}(?:\s*,\s*{_NAME})*"
 _HEAD = re.compile(rf"gate\s+({_NAME})\b\s*(?:\(\s*({_NAMES})?\s*\)\s*)?({_NAMES})\s*")
@@ -20,6 +22,7 @@ _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: 
 _GLUED = re.compile(r"[0-9.][ainof]|\)\s*\(|[0-9.]\s*\(")
 """What Python would print a warning about."""
 _NOT_GATES = frozenset({"gphase", "measure", "reset", "delay"})
+_SIGNS = re.compile(r"[-+*/(),.\sA-Za-z0-9_π]{0,400}")
 
 
 def plain_definition(text: str) -> Any | None:
@@ -64,7 +67,7 @@ def _call(text: str) -> Any:
 
 def plain_expressions(text: str) -> list[Any]:
     """The nodes of a call's arguments. Raises `SyntaxError` or `ValueError`."""
-    if _GLUED.search(text):
+    if not _SIGNS.fullmatch(text) or _GLUED.search(text) or text.count("(") > 32:
         raise ValueError
     # On these few signs, the two languages agree about what an expression means.
     source = f"[{' '.join(text.split())}]".encode()
@@ -90,4 +93,7 @@ def _expression(node: ast.expr, source: bytes) -> Any:
             sign = SimpleNamespace(name=_OPERATORS[type(op)])
             lhs, rhs = _expression(left, source), _expression(right, source)
             return _node("BinaryExpression", op=sign, lhs=lhs, rhs=rhs)
+        case ast.Call(ast.Name(name), [argument], []) if name in FUNCTIONS:
+            function, arguments = _node("Identifier", name=name), [_expression(argument, source)]
+            return _node("FunctionCall", name=function, arguments=arguments)
     raise ValueError

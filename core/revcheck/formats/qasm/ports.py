@@ -1,12 +1,13 @@
-"""The ports of an OpenQASM circuit, from MQT's layout comments and the final measurements."""
+"""The ports of an OpenQASM circuit, from MQT's layout comments, measurements and resets."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from revcheck.base.problems import quoted
 from revcheck.formats.annotations import LAYOUT
+from revcheck.formats.qasm.measurements import Settled
 from revcheck.formats.scanning import Log, Word, as_count
 from revcheck.model.circuit import Layout, Ports
 
@@ -16,35 +17,42 @@ _DIRECTIVES = {"i": "inputs", "o": "outputs"}
 def read_ports(
     comments: Sequence[Word],
     lines: tuple[str, ...],
-    measured: Mapping[int, str],
+    settled: Settled,
     directives: dict[str, int],
     log: Log,
 ) -> Ports:
-    """`measured` has the bit of each measured line, in the order of the bits.
+    """`lines` are the qubits.
 
     Entry `k` of `// i` or `// o` is the qubit on which logical qubit `k` starts or ends. A logical
     qubit takes the name of line `k` as its label, which it has in the circuit before mapping.
     """
     placed = _comments(comments, len(lines), directives, log)
-    if not placed and not measured:
+    measured, zeros, bits = settled.measured, settled.zeros, settled.bits
+    if not (placed or measured or zeros or bits):
         return Ports(lines, lines)
     every = range(len(lines))
     starts = placed.get("i", list(every))
     ends = placed.get("o", starts)
     inputs = dict(zip(starts, lines, strict=False))
     outputs = {**dict(zip(ends, lines, strict=False)), **measured}
-    kept = set(measured or ends)
+    kept, free = set(measured or ends), inputs.keys() - zeros
+    every = range(len(lines) + len(bits))
+    outputs.update(enumerate(bits, len(lines)))
+    layout = Layout(
+        tuple(dict.fromkeys([*starts, *every])),
+        tuple(dict.fromkeys([*measured, *ends, *every])),
+        bool(placed),
+        bool(measured),
+        settled.results,
+        settled.dynamic,
+    )
     return Ports(
         tuple(inputs.get(line, "0") for line in every),
         tuple(outputs.get(line, "g") for line in every),
-        None if len(starts) == len(lines) else tuple(None if q in inputs else 0 for q in every),
-        None if len(kept) == len(lines) else tuple(line not in kept for line in every),
-        layout=Layout(
-            tuple(dict.fromkeys([*starts, *every])),
-            tuple(dict.fromkeys([*measured, *ends, *every])),
-            mapped=bool(placed),
-            measured=bool(measured),
-        ),
+        None if len(free) == len(every) else tuple(None if q in free else 0 for q in every),
+        None if len(kept) == len(every) else tuple(line not in kept for line in every),
+        layout=layout if placed or measured or bits else None,
+        bits=tuple(every[len(lines) :]),
     )
 
 

@@ -1,417 +1,314 @@
-"""Reads the unitary part of OpenQASM 2 and 3, with measurements at the end."""
+"""Reads OpenQASM 2 and 3: cuts a file into statements, has them run, and reports what is wrong."""
 
 from __future__ import annotations
 
+import os
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from functools import cache
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 
 from revcheck.base import limits
-from revcheck.base.problems import Code, Severity, quoted
-from revcheck.formats.angles import Imprecise, read_simple
-from revcheck.formats.arithmetic import Real
-from revcheck.formats.definitions import Call
+from revcheck.base.pacing import checkpoint
+from revcheck.base.problems import Code, InputError, Severity, errors, quoted
+from revcheck.formats.angles import Imprecise
 from revcheck.formats.qasm.annotations import Annotations, split_at
-from revcheck.formats.qasm.blocks import MOST_CALLS, Use
-from revcheck.formats.qasm.calls import CallHead, GateDefinitions, Source
-from revcheck.formats.qasm.comments import Note, scan
-from revcheck.formats.qasm.numbers import CONSTANTS
+from revcheck.formats.qasm.comments import Note, Scan, scan
+from revcheck.formats.qasm.measurements import Settled, settle
+from revcheck.formats.qasm.plain import PlainStatements
 from revcheck.formats.qasm.ports import read_ports
-from revcheck.formats.qasm.registers import Operand, Registers, broadcast
+from revcheck.formats.qasm.program import Place, Program
+from revcheck.formats.qasm.stream import MEASURE, Effect
 from revcheck.formats.qasm.syntax import (
-    UNITARY_ONLY,
+    REFUSED,
     PastLimit,
     Refusal,
     Statement,
-    kind_of,
-    name_of,
     statements,
     syntax_tree,
 )
 from revcheck.formats.scanning import GateSpan, Log, Word
-from revcheck.model.circuit import Block, BlockCall, Circuit
-from revcheck.model.gates import Gate
+from revcheck.formats.text import read_text, split_rows
+from revcheck.model.circuit import Circuit
+from revcheck.model.gates import Gates
 
-_NAME = r"[A-Za-z_][A-Za-z0-9_]*"
-_SIZE = r"\[\s*([0-9]{1,18})\s*\]"
-_OPERAND = rf"(?:{_NAME}(?:\s*\[\s*[0-9]{{1,18}}\s*\])?|\$[0-9]{{1,18}})"
-_CALL = re.compile(
-    rf"((?:(?:ctrl|negctrl|inv)\s*(?:\([0-9]{{1,6}}\)\s*)?@\s*)*)({_NAME})\b\s*(?:\(([^()]*)\)\s*)?"
-    rf"({_OPERAND}(?:\s*,\s*{_OPERAND})*)"
-)
-_REGISTER = re.compile(rf"([qc]reg)\s+({_NAME})\s*{_SIZE}")
-_DECLARATION = re.compile(rf"(qubit|bit)\s*{_SIZE}\s*({_NAME})")
-_ARROW = re.compile(rf"measure\s+({_OPERAND})\s*->\s*({_OPERAND})")
-_ASSIGNMENT = re.compile(rf"({_OPERAND})\s*=\s*measure\s+({_OPERAND})")
 _VERSION = re.compile(r"OPENQASM\s+([0-9]+)(?:\.[0-9]+)?")
 _INCLUDE = re.compile(r"""include\s*["']([^"']*)["']""")
-_KEYWORD = re.compile(
-    r"(reset|if|else|while|switch|def|defcal|cal|extern|opaque|input|output|measure|qubit|bit"
-    r"|qreg|creg|int|uint|float|angle|bool|const|let|gate|for|box|delay|barrier)\b"
-)
-_QUOTIENT = re.compile(r"\s*-?\s*[0-9]+\s*/\s*[0-9]+\s*(?:\*\*\s*[0-9]+\s*)?")
-_DEFINITION = re.compile(r"gate\b")
-_REFUSED = {
-    **dict.fromkeys(("reset", "QuantumReset"), f"reset is not supported: {UNITARY_ONLY}"),
-    **dict.fromkeys(
-        ("if", "else", "while", "switch", "BranchingStatement", "WhileLoop", "SwitchStatement"),
-        f"classical control is not supported: {UNITARY_ONLY}",
-    ),
-    "opaque": "an opaque gate has no definition, so it cannot be checked",
-    "input": "an input has no value, so the circuit cannot be checked; use const",
-}
+_BUILT_IN = ("stdgates.inc", "qelib1.inc")
+_REFUSED = re.compile(r"(while|switch|defcal|cal|defcalgrammar|extern|opaque)\b")
+_DEFINITION = re.compile(r"(?:gate|def)\b")
+_PACE = 512
+"""Rows between two looks at the clock."""
+_MOST_KNOWN = 1 << 18
+_NOTHING = Effect()
 
 
 def parse(rows: Sequence[str], path: str) -> Circuit:
-    return _File(rows, path).circuit()
+    return Reader(path).parse(rows)
 
 
 def gate_spans(rows: Sequence[str], path: str) -> Iterator[GateSpan]:
     """The statements that have gates."""
-    file = _File(rows, path)
-    for each, closed in statements(file._scan.code):
-        before = len(file._gates)
-        file._try(each, closed)
-        if len(file._gates) > before:
-            yield GateSpan(each.row, each.column, *each.end(rows), before, len(file._gates))
+    file = File(rows, path, read_text)
+    gates, spans = file.program.stream.gates, []
+    for each, closed in statements(file.scan.code):
+        before = len(gates)
+        file.attempt(each, closed)
+        spans.append((each, before, len(gates)))
+    for each, start, stop in spans:
+        if (start := file.settled.moved(start)) < (stop := file.settled.moved(stop)):
+            yield GateSpan(each.row, each.column, *each.end(rows), start, stop)
 
 
-class _File:
-    def __init__(self, rows: Sequence[str], path: str) -> None:
-        self._rows = rows or [""]
-        self._log = Log(path)
-        self._scan = scan(rows, self._log)
+class Reader:
+    """Parses the successive versions of one file. `read` supplies the text of include files."""
+
+    def __init__(self, path: str, read: Callable[[str], str] = read_text) -> None:
+        self._path, self._read = path, read
+
+    def parse(self, rows: Sequence[str]) -> Circuit:
+        return File(rows, self._path, self._read).circuit()
+
+
+class File:
+    def __init__(self, rows: Sequence[str], path: str, read: Callable[[str], str]) -> None:
+        self.rows, self._read = rows or [""], read
+        self.log = Log(path)
+        self.scan = scan(rows, self.log)
+        self.program = Program(self._remark, Annotations(self.log))
+        self._plain = PlainStatements(self.program)
         self._version = 3
-        self._library = GateDefinitions(self._remark)
-        self._evaluator = self._library.evaluator
-        self._registers = Registers(self._evaluator)
-        self._annotations = Annotations(self._log)
-        self._names = dict(CONSTANTS)
-        self._gates: list[Gate] = []
-        self._gate_rows: list[int] = []
-        self._known: dict[str, tuple[list[Gate], float, list[Use]]] = {}
-        """The gates of each plain call so far, the drift of their angles, and its definitions."""
-        self._calls: list[BlockCall] = []
-        self._depth = 0
-        self._own_notes: Sequence[Note] = ()
-        """Those of the definition that is being read."""
-        self._plain_qubits = cache(self._registers.plain)
-        self._heads: dict[tuple[str, ...], CallHead | None] = {}
+        self._known: dict[str, Effect] = {}
+        """The rows of code so far that are one plain gate call each, or nothing."""
         self._directives: dict[str, int] = {}
-        self._turns = 0
         self._statement = Statement("", 0, 0, 0)
+        self._includes: list[str] = []
+        self._open: list[str] = []
+        """The include files that are being read."""
+        self._layouts = self.scan.layouts
+
+    @cached_property
+    def settled(self) -> Settled:
+        """For when all statements are read."""
+        program, registers = self.program, self.program.registers
+        return settle(program.stream, len(registers.lines), registers.bit_names, program.helpers)
 
     def circuit(self) -> Circuit:
-        registers, declaring = self._registers, True
-        notes, layouts = self._scan.notes[::-1], self._scan.layouts
-        for statement, closed in statements(self._scan.code):
-            declared = (len(registers.lines), len(registers.bit_names))
-            if not self._try(statement, closed, self._take(notes, statement) if notes else ()):
-                break
-            if layouts and _DEFINITION.match(statement.text):
-                layouts = self._outside(layouts, statement)
-            if registers.lines and not declared[0]:
-                self._directives["variables"] = statement.row
-            declaring = declaring and not self._gates and not registers.measured
-            if declaring and declared != (len(registers.lines), len(registers.bit_names)):
-                self._directives["begin"] = statement.row + statement.text.count("\n")
-            if self._log.full:
-                break
-        else:
-            self._try(Statement("", len(self._rows) - 1, len(self._rows[-1]), 0), True, notes[::-1])
-        if not self._log.has_errors:
-            self._annotations.warn_of_unreached(self._scan.notes)
-            if not registers.lines:
-                self._log.error(Word("", 0, 0), "no qubits are declared, as in 'qubit[2] q;'")
-        lines = tuple(registers.lines)
-        by_bit = sorted(registers.measured.items(), key=lambda item: item[1])
-        measured = {line: registers.bit_names[bit] for line, (bit, _) in by_bit}
-        ports = read_ports(layouts, lines, measured, self._directives, self._log)
-        annotations = self._annotations.finish(self._names, lines)
+        program, stream = self.program, self.program.stream
+        self.read(self.scan)
+        qubits = tuple(program.registers.lines)
+        if not self.log.has_errors:
+            program.annotations.warn_of_unreached(self.scan.notes)
+            if not qubits:
+                self.log.error(Word("", 0, 0), "no qubits are declared, as in 'qubit[2] q;'")
+        settled = self.settled
+        if rows := [stream.rows[at] for at in stream.events if stream.gates[at].kind == MEASURE]:
+            self._directives["garbage"] = rows[0]
+        ports = read_ports(self._layouts, qubits, settled, self._directives, self.log)
+        annotations = program.annotations.finish(program.names, qubits)
         return Circuit(
-            lines,
-            tuple(self._gates),
+            qubits + settled.bits,
+            _stored(settled),
             ports,
-            self._log.path,
-            tuple(self._gate_rows),
+            self.log.path,
+            settled.rows if len(settled.rows) > limits.TUPLE_GATES else tuple(settled.rows),
             self._directives,
-            annotations,
-            problems=self._log.problems,
-            calls=tuple(call for call in self._calls if call.stop > call.start),
+            tuple(note._replace(position=settled.moved(note.position)) for note in annotations),
+            tuple(dict.fromkeys(self._includes)),
+            self.log.problems,
+            tuple(settled.calls),
+            program.library.angles.drift.rounding,
         )
 
-    def _take(self, notes: list[Note], statement: Statement) -> list[Note]:
-        """Pops the annotations up to the statement's end."""
-        end, taken = statement.end(self._rows), []
-        while notes and (notes[-1].at.row, notes[-1].at.column) < end:
-            taken.append(notes.pop())
-        return taken
+    def read(self, found: Scan) -> None:
+        """Takes runs of plain rows at once, and all that is between them by statements."""
+        code, notes, rows = found.code, found.notes[::-1], found.code.split("\n")
+        row = offset = 0
+        while row < len(rows):
+            stop = self._read_plain_rows(rows, row, notes[-1].at.row if notes else len(rows))
+            offset, row = offset + sum(map(len, rows[row:stop])) + stop - row, len(rows)
+            for statement, closed in statements(code, offset, stop):
+                end = statement.end(rows)
+                taken = []
+                while notes and notes[-1].at[1:] < end:
+                    taken.append(notes.pop())
+                if not self._read_statement(statement, closed, taken, end[0]):
+                    return
+                if not rows[end[0]][end[1] :].strip():
+                    row = end[0] + 1
+                    offset += sum(map(len, rows[stop:row])) + row - stop
+                    break
+        self.attempt(Statement("", len(rows) - 1, len(rows[-1]), 0), True, notes[::-1])
 
-    def _outside(self, layouts: list[Word], definition: Statement) -> list[Word]:
-        rows = range(definition.row + 1, definition.end(self._rows)[0])
-        for comment in (each for each in layouts if each.row in rows):
-            self._log.warn(comment, "ignored-text", "a layout comment in a definition is ignored")
-        return [each for each in layouts if each.row not in rows]
+    def _read_plain_rows(self, rows: list[str], first: int, stop: int) -> int:
+        """Returns the first row that it has left unread."""
+        known, program, stream = self._known, self.program, self.program.stream
+        gates, add_gate, add_row = stream.gates, stream.gates.append, stream.rows.append
+        angles, doing = program.library.angles, f"reading {os.path.basename(self.log.path)}"
+        for start in range(first, stop, _PACE):
+            checkpoint(doing if start > first else "", start, len(rows))
+            for row in range(start, min(start + _PACE, stop)):
+                effect = known.get(rows[row]) or self._learn(rows[row], row)
+                if effect is None or len(gates) + len(effect[0]) > limits.GATES:
+                    return row
+                if effect[1] is not _NOTHING[1]:
+                    self._statement = _on_row(rows[row], row)
+                    angles.applied(effect[1])
+                if len(effect[0]) == 1 and not effect[2]:
+                    add_gate(effect[0][0])
+                    add_row(row)
+                elif effect[0] or effect[2]:
+                    stream.add(effect, row, row)
+        return max(first, stop)
+
+    def _learn(self, text: str, row: int) -> Effect | None:
+        """None for a row that is more or less than one plain call, or is wrong."""
+        effect: Effect | None = _NOTHING
+        if code := text.strip():
+            if code[-1] != ";" or not self.program.registers.lines or _REFUSED.match(code):
+                return None
+            self._statement = _on_row(text, row)
+            try:
+                effect = self._plain.effect(self._statement.text)
+            except (Refusal, PastLimit, ArithmeticError, RecursionError):
+                return None
+        if effect is not None:
+            if len(self._known) > _MOST_KNOWN:
+                self._known.clear()
+            self._known[text] = effect
+        return effect
+
+    def _read_statement(
+        self, statement: Statement, closed: bool, notes: Sequence[Note], last_row: int
+    ) -> bool:
+        registers = self.program.registers
+        declared = (len(registers.lines), len(registers.bit_names) - len(self.program.helpers))
+        is_declaring = not self.program.stream.gates
+        if not self.attempt(statement, closed, notes):
+            return False
+        if self._layouts and _DEFINITION.match(statement.text):
+            inside = [each for each in self._layouts if statement.row < each.row < last_row]
+            for comment in inside:
+                message = "a layout comment in a definition is ignored"
+                self.log.warn(comment, "ignored-text", message)
+            self._layouts = [each for each in self._layouts if each not in inside]
+        if registers.lines and not declared[0]:
+            self._directives["variables"] = statement.row
+        is_declaring = is_declaring and not self.program.stream.gates
+        if is_declaring and declared != (len(registers.lines), len(registers.bit_names)):
+            self._directives["begin"] = statement.row + statement.text.count("\n")
+        return not self.log.full
 
     def _remark(self, severity: Severity, code: Code, message: str) -> None:
-        self._log.once(self._statement.word(), severity, code, message)
+        self.log.once(self._statement.word(), severity, code, message)
 
-    def _reach(self, notes: Sequence[Note]) -> None:
-        if notes:
-            self._annotations.reach(notes, len(self._gates), self._names)
-
-    def _try(self, statement: Statement, closed: bool, notes: Sequence[Note] = ()) -> bool:
+    def attempt(self, statement: Statement, closed: bool, notes: Sequence[Note] = ()) -> bool:
         """Reads a statement or logs why not. Returns whether reading should go on.
 
         `notes` are the annotations since the last statement, up to the end of this one.
         """
-        self._statement, self._own_notes = statement, ()
+        self._statement, program = statement, self.program
+        program.place, program.own_notes = Place(self.log.path, statement), ()
+        if not self._open:
+            program.row = statement.row
+        checkpoint()
         try:
             if notes:
                 before, notes = split_at(notes, (statement.row, statement.column))
                 if _DEFINITION.match(statement.text):
-                    self._own_notes = [*(each for each in before if each.is_native), *notes]
-                    self._annotations.ignore(self._own_notes)
+                    program.own_notes = [*(each for each in before if each.is_native), *notes]
+                    program.annotations.ignore(program.own_notes)
                     before, notes = [each for each in before if not each.is_native], ()
-                self._reach(before)
+                program.reach(before)
             if not closed:
                 opened = "comment is not closed" if "/*" in statement.text else "has no closing ';'"
                 raise Refusal(f"this {opened}; is the file complete?")
-            if known := self._known.get(statement.text):
-                self._note_calls(known[2], statement.row)
-                self._append(known[0], known[1])
-            elif statement.text and not self._read_plain(statement):
-                for node in syntax_tree(statement, self._version):
-                    self._read_node(node, notes)
-                    notes = ()
-            self._reach(notes)
+            self._run(statement, notes)
         except Refusal as refusal:
             at = refusal.at or (statement.find(refusal.name) if refusal.name else statement.word())
             if refusal.choices and at.text == refusal.name:
-                self._log.unknown(at, str(refusal), refusal.choices)
+                self.log.unknown(at, str(refusal), refusal.choices)
             else:
-                self._log.error(at, str(refusal))
+                self.log.error(at, str(refusal))
         except Imprecise as error:
-            self._log.error(statement.word(), str(error))
+            self.log.error(statement.word(), str(error))
         except ArithmeticError:
-            self._log.error(statement.word(), "a number here is undefined or too large")
+            self.log.error(statement.word(), "a number here is undefined or too large")
         except RecursionError:
-            self._log.past_limit(statement.word(), limits.NESTING, "levels of nested expressions")
+            self.log.past_limit(statement.word(), limits.NESTING, "levels of nested expressions")
         except PastLimit as limit:
-            self._log.past_limit(statement.word(), *limit.args)
+            self.log.past_limit(statement.word(), *limit.args)
             return False
         return True
 
-    def _read_plain(self, statement: Statement) -> bool:
-        """Reads the forms that need no parser. Returns whether this is one."""
-        text, registers = statement.text, self._registers
-        keyword = _KEYWORD.match(text)
-        if keyword and keyword[1] in _REFUSED:
-            raise Refusal(_REFUSED[keyword[1]], keyword[1])
-        is_call = keyword[1] == "barrier" if keyword else True
-        if is_call and (found := _CALL.fullmatch(text)):
-            head = self._plain_head(found[1], found[2], found[3] or "")
-            if head is None:
-                return False
-            operands = [*map(self._plain_qubits, found[4].split(","))]
-            self._known[text] = (
-                ([], 0.0, []) if keyword else self._call(head, operands, statement.row)
-            )
+    def _run(self, statement: Statement, notes: Sequence[Note]) -> None:
+        text, program = statement.text, self.program
+        if (found := _REFUSED.match(text)) and (self._version == 3 or found[1] == "opaque"):
+            raise Refusal(REFUSED[found[1]], found[1])
+        if effect := self._plain.effect(text):
+            program.apply(effect, program.row)
         elif found := _VERSION.fullmatch(text):
             if found[1] not in ("2", "3"):
                 raise Refusal("the versions that can be read are 2 and 3", found[1])
-            self._version = int(found[1])
-            self._evaluator.has_integers = self._version == 3
-            self._heads.clear()
-            self._known.clear()
-            self._directives[f"version {found[1]}"] = statement.row
+            if not self._open:
+                self._version = int(found[1])
+                program.evaluator.has_integers = self._version == 3
+                self._directives[f"version {found[1]}"] = statement.row
+                self._forget()
         elif found := _INCLUDE.fullmatch(text):
-            if found[1] not in ("stdgates.inc", "qelib1.inc"):
-                message = "only stdgates.inc and qelib1.inc can be included; paste in the gates of"
-                raise Refusal(f"{message} {quoted(found[1])}")
-        elif found := _REGISTER.fullmatch(text):
-            registers.declare(found[1] == "qreg", found[2], int(found[3]))
-        elif found := _DECLARATION.fullmatch(text):
-            registers.declare(found[1] == "qubit", found[3], int(found[2]))
-        elif found := _ARROW.fullmatch(text):
-            self._measure(registers.plain(found[1]), registers.plain(found[2], qubits=False))
-        elif found := _ASSIGNMENT.fullmatch(text):
-            self._measure(registers.plain(found[2]), registers.plain(found[1], qubits=False))
-        else:
-            return False
-        return True
+            if found[1] not in _BUILT_IN:
+                self._include(found[1])
+        elif text and ((notes and text.startswith("if")) or not self._plain.run(text)):
+            if _DEFINITION.match(text):
+                self._forget()
+            for node in syntax_tree(statement, self._version):
+                program.run(node, notes)
+                notes = ()
+        program.reach(notes)
 
-    def _plain_head(self, modifiers: str, name: str, arguments: str) -> CallHead | None:
-        key = (modifiers, name, arguments)
-        if key not in self._heads:
-            written = arguments.replace("^", "**") if self._version == 2 else arguments
-            numbers = [*map(self._plain_number, written.split(","))] if written else []
-            parts = re.findall(r"([a-z]+)\s*(?:\(([0-9]+)\))?", modifiers)
-            head = CallHead(
-                name,
-                tuple(number for number in numbers if number is not None),
-                tuple((modifier, Real.of(int(count or 1))) for modifier, count in parts),
-            )
-            self._heads[key] = None if None in numbers else head
-        return self._heads[key]
+    def _forget(self) -> None:
+        self._known.clear()
+        self._plain.forget()
 
-    def _plain_number(self, text: str) -> Real | None:
-        if "/" not in text or not _QUOTIENT.fullmatch(text):
-            return read_simple(text)
-        from revcheck.formats.qasm.definitions import plain_expressions
-
+    def _include(self, name: str) -> None:
+        """Its statements count as standing here, and so do its problems."""
+        path = os.path.abspath(os.path.join(os.path.dirname(self.log.path), name))
+        if path in self._open:
+            raise Refusal(f"{quoted(name)} includes itself")
+        if len(self._open) >= limits.NESTING or len(self._includes) > 100 * limits.NESTING:
+            raise PastLimit(limits.NESTING, "levels of nested definitions")
+        self._includes.append(path)
         try:
-            (quotient,) = plain_expressions(text)
-        except (SyntaxError, ValueError):
-            return None
-        return self._evaluator.argument(quotient, self._names)
-
-    def _read_node(self, node: Any, notes: Sequence[Note]) -> None:
-        """An annotation in the middle of a simple statement counts as standing after it."""
-        kind = kind_of(node)
-        if kind == "ForInLoop":
-            self._loop(node, notes)
-        elif kind in ("Box", "CompoundStatement"):
-            with self._scope():
-                self._read_block(node.body if kind == "Box" else node.statements, notes)
-        else:
-            self._read_simple(kind, node)
-            self._reach(notes)
-
-    def _read_block(self, nodes: Sequence[Any], notes: Sequence[Note]) -> None:
-        for node in nodes:
-            within: Sequence[Note] = ()
-            if notes:
-                first, last = self._statement.places(node)
-                before, notes = split_at(notes, first)
-                within, notes = split_at(notes, last)
-                self._reach(before)
-            self._read_node(node, within)
-        self._reach(notes)
-
-    def _read_simple(self, kind: str, node: Any) -> None:
-        registers, names = self._registers, self._names
-        if kind in ("QuantumGate", "QuantumPhase"):
-            head = self._library.head(node, names)
-            operands = [registers.operand(qubit, names) for qubit in node.qubits]
-            self._call(head, operands, self._statement.places(node)[0][0])
-        elif kind == "QuantumGateDefinition":
-            self._library.define(node, names, self._source(node))
-            self._known.clear()
-        elif kind == "QubitDeclaration":
-            registers.declare(True, name_of(node.qubit), self._size(node.size))
-        elif kind in ("ClassicalDeclaration", "IODeclaration") and kind_of(node.type) == "BitType":
-            name = name_of(node.identifier)
-            registers.declare(False, name, self._size(node.type.size))
-            start: Any = getattr(node, "init_expression", None)
-            if kind_of(start) == "QuantumMeasurement":
-                self._measure(registers.operand(start.qubit, names), registers.bits[name])
-        elif kind == "ConstantDeclaration":
-            name = name_of(node.identifier)
-            if name in names:
-                raise Refusal(f"{quoted(name)} is declared twice", name)
-            names[name] = self._evaluator.declared(node.type, node.init_expression, names)
-        elif kind == "AliasStatement":
-            registers.name(name_of(node.target), registers.operand(node.value, names))
-        elif kind == "QuantumMeasurementStatement":
-            if node.target is None:
-                raise Refusal("a measurement needs a bit, as in 'c[0] = measure q[0];'")
-            qubits = registers.operand(node.measure.qubit, names)
-            self._measure(qubits, registers.operand(node.target, names, qubits=False))
-        elif kind not in ("QuantumBarrier", "DelayInstruction"):
-            raise Refusal(_REFUSED.get(kind, f"this statement is not supported: {UNITARY_ONLY}"))
-
-    def _source(self, node: Any) -> Source:
-        places = self._statement.inner_places()
-        notes = self._annotations.of_definition(self._own_notes, places, self._names)
-        qubits = tuple(map(name_of, node.qubits))
-        block = Block(name_of(node.name), self._log.path, self._statement.row, qubits, notes)
-        return Source(block, [row for row, _ in places])
-
-    def _loop(self, node: Any, notes: Sequence[Note]) -> None:
-        members = node.set_declaration
-        if kind_of(members) not in ("DiscreteSet", "RangeDefinition"):
-            raise Refusal("a loop must run over a range or a set of constants")
-        is_set = kind_of(members) == "DiscreteSet"
-        values = members.values if is_set else self._registers.span(members, self._names)
-        self._annotations.require_room(len(values) * len(notes))
-        body = Block("for", self._log.path, self._statement.places(node)[0][0])
-        for value in values:
-            self._turns += 1 + len(node.block)
-            if self._turns > limits.STEPS:
-                raise PastLimit(limits.STEPS, "steps in loops")
-            number = self._evaluator.declared(node.type, value, self._names)
-            with self._scope(), self._within(body, body.row):
-                self._names[name_of(node.identifier)] = number
-                self._read_block(node.block, notes)
-
-    @contextmanager
-    def _scope(self) -> Iterator[None]:
-        """Constants and aliases end with their block."""
-        outer = self._names, self._registers.qubits
-        self._names, self._registers.qubits = dict(outer[0]), dict(outer[1])
+            rows = split_rows(self._read(path))
+        except InputError as error:
+            cause = error.problems[0].message
+            raise Refusal(f"cannot include {quoted(name)} from beside this file: {cause}") from None
+        outer, at = self.log, self._statement.word()
+        log = self.log = Log(path)
+        self._open.append(path)
         try:
-            yield
+            found = scan(rows, log)
+            for note in found.notes[:1]:
+                log.warn(note.at, "ignored-text", "annotations in an include file are ignored")
+            for statement, closed in statements(found.code):
+                if not self.attempt(statement, closed) or log.has_errors:
+                    break
         finally:
-            self._names, self._registers.qubits = outer
+            self.log = outer
+            self._open.pop()
+        for problem in errors(log.problems)[:1] or log.problems:
+            message = f"in {quoted(name)}, line {problem.line}: {problem.message[-400:]}"
+            outer.once(at, problem.severity, problem.code, message)
 
-    @contextmanager
-    def _within(self, block: Block, row: int) -> Iterator[None]:
-        """The gates that are read meanwhile are one call of the block."""
-        at, start = len(self._calls), len(self._gates)
-        if at < MOST_CALLS:
-            self._calls.append(BlockCall(block, start, start, row, depth=self._depth))
-        self._depth += 1
-        try:
-            yield
-        finally:
-            self._depth -= 1
-            if at < MOST_CALLS:
-                self._calls[at] = self._calls[at]._replace(stop=len(self._gates))
 
-    def _note_calls(self, uses: Sequence[Use], row: int) -> None:
-        """Of the gates that are appended next."""
-        for use in uses:
-            if len(self._calls) + use.calls <= MOST_CALLS:
-                here = use._replace(start=use.start + len(self._gates), row=row)
-                self._calls += here.block_calls(self._depth)
+def _on_row(text: str, row: int) -> Statement:
+    """The statement of a row that has one, with its `;`."""
+    code = text.strip()
+    return Statement(code[:-1].rstrip(), row, text.index(code[0]), len(code))
 
-    def _size(self, node: Any) -> int | None:
-        return None if node is None else self._evaluator.integer(node, self._names)
 
-    def _call(
-        self, head: CallHead, operands: list[Operand], row: int
-    ) -> tuple[list[Gate], float, list[Use]]:
-        first, drift, uses = len(self._gates), 0.0, []
-        for lines in broadcast(operands):
-            step, doubts = self._library.step(head, lines)
-            size = step.definition.size if isinstance(step, Call) else 1
-            if len(self._gates) + size > limits.GATES:
-                raise PastLimit(limits.GATES, "gates")
-            if not lines and not self._registers.lines:
-                raise Refusal("a global phase must come after the qubits' declaration")
-            gates = step.gates if isinstance(step, Call) else (step,)
-            if use := self._library.use(head, lines, 0, row):
-                self._note_calls([use], row)
-                uses.append(use._replace(start=len(self._gates) - first))
-            self._append(gates, doubts.drift, bool(lines))
-            drift += doubts.drift
-        return self._gates[first:], drift, uses
+def _stored(settled: Settled) -> Gates:
+    if len(settled.gates) <= limits.TUPLE_GATES:
+        return tuple(settled.gates)
+    from revcheck.model.packed import packed
 
-    def _append(self, gates: Sequence[Gate], drift: float, acts: bool = True) -> None:
-        if (measured := self._registers.measured) and acts:
-            for line in (line for gate in gates for line in gate.lines if line in measured):
-                since = f"{self._registers.lines[line]} is measured on line {measured[line][1] + 1}"
-                raise Refusal(f"mid-circuit measurement is not supported: {since} and used here")
-        self._gates += gates
-        self._gate_rows += [self._statement.row] * len(gates)
-        if len(self._gates) > limits.GATES:
-            raise PastLimit(limits.GATES, "gates")
-        if drift:
-            self._library.angles.applied(drift)
-
-    def _measure(self, qubits: Operand, bits: Operand) -> None:
-        self._directives.setdefault("garbage", self._statement.row)
-        self._registers.measure(qubits, bits, self._statement.row)
+    return packed(settled.gates)

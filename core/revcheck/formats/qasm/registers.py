@@ -1,4 +1,4 @@
-"""OpenQASM's qubits and bits: their declarations, the operands that name them, and measurements."""
+"""OpenQASM's qubits and bits: their declarations, and the operands that name them."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import Any
 from revcheck.base import limits
 from revcheck.base.problems import counted, quoted
 from revcheck.formats.qasm.numbers import Evaluator, Names
-from revcheck.formats.qasm.syntax import UNITARY_ONLY, PastLimit, Refusal, kind_of, name_of
+from revcheck.formats.qasm.syntax import PastLimit, Refusal, kind_of, name_of
 
 Operand = int | Sequence[int]
 """One qubit or bit, or several, over which a statement is repeated."""
@@ -21,9 +21,6 @@ class Registers:
         self.bits: dict[str, Operand] = {}
         self.lines: list[str] = []
         self.bit_names: list[str] = []
-        self.measured: dict[int, tuple[int, int]] = {}
-        """For each measured line, its bit and the row."""
-        self._written: set[int] = set()
 
     def declare(self, qubits: bool, name: str, size: int | None) -> None:
         names = self.lines if qubits else self.bit_names
@@ -52,18 +49,20 @@ class Registers:
         kind = kind_of(node)
         if kind == "Identifier":
             return self._register(name_of(node), qubits)
-        if kind == "Concatenation":
-            joined = [q for side in (node.lhs, node.rhs) for q in _all(self.operand(side, names))]
+        if kind == "Concatenation" and qubits:
+            joined = [
+                q for side in (node.lhs, node.rhs) for q in members_of(self.operand(side, names))
+            ]
             if len(set(joined)) < len(joined):
                 raise Refusal("a qubit is used twice in one alias")
             return joined
         if kind not in ("IndexedIdentifier", "IndexExpression"):
-            raise Refusal("a qubit or a register is needed here")
+            raise Refusal(f"a {'qubit' if qubits else 'bit'} or a register is needed here")
         base = node.name if kind == "IndexedIdentifier" else node.collection
         found, name = self.operand(base, names, qubits), getattr(base, "name", "")
         for index in node.indices if kind == "IndexedIdentifier" else [node.index]:
             only = index[0] if isinstance(index, list) and len(index) == 1 else index
-            length = len(_all(found))
+            length = len(members_of(found))
             if kind_of(only) == "RangeDefinition":
                 places = self.span(only, names, length)
                 found = [_element(found, place, name) for place in places]
@@ -93,17 +92,6 @@ class Registers:
             raise PastLimit(limits.STEPS, "steps in loops")
         return range(start, end + (1 if step > 0 else -1), step)
 
-    def measure(self, qubits: Operand, bits: Operand, row: int) -> None:
-        if len(_all(qubits)) != len(_all(bits)):
-            raise Refusal("a measurement needs as many bits as qubits")
-        for line, bit in zip(_all(qubits), _all(bits), strict=True):
-            if line in self.measured:
-                raise Refusal(f"{self.lines[line]} is measured twice: {UNITARY_ONLY}")
-            if bit in self._written:
-                raise Refusal(f"{self.bit_names[bit]} is written twice: {UNITARY_ONLY}")
-            self._written.add(bit)
-            self.measured[line] = (bit, row)
-
     def _register(self, name: str, qubits: bool) -> Operand:
         registers = self.qubits if qubits else self.bits
         if qubits and name.startswith("$"):
@@ -130,7 +118,7 @@ def broadcast(operands: list[Operand]) -> Iterable[list[int]]:
         yield [each if isinstance(each, int) else each[place] for each in operands]
 
 
-def _all(operand: Operand) -> Sequence[int]:
+def members_of(operand: Operand) -> Sequence[int]:
     return (operand,) if isinstance(operand, int) else operand
 
 

@@ -18,6 +18,8 @@ _BOUNDARY = re.compile(r"[;{}]")
 _START = re.compile(r"([A-Za-z][^;{}]*+);|\S")
 """A whole statement without braces, or the first sign of any other."""
 _BLOCK = re.compile(r"(gate|for|while|if|else|def|defcal|cal|box|switch)\b|\{")
+_BRANCH = re.compile(r"(?:if|for)\b")
+_ELSE = re.compile(r"\s*else\b")
 _DECIMAL = re.compile(r"[0-9_.]+(?:[eE][-+]?[0-9_]+)?")
 _LONGEST = 200_000
 
@@ -28,7 +30,21 @@ _RESERVED = re.compile(
 )
 _RENAMED = "_Ω"
 
-UNITARY_ONLY = "only unitary circuits, with measurements at the end, can be checked"
+_PULSES = "pulses are not checked, only gates; remove the calibrations"
+_LOOP = "the rounds of a while loop are not known beforehand; write it with for and if"
+REFUSED = {
+    **dict.fromkeys(("while", "WhileLoop"), _LOOP),
+    **dict.fromkeys(("switch", "SwitchStatement"), "switch is not supported; write it with if"),
+    **dict.fromkeys(("cal", "defcal", "defcalgrammar", "CalibrationStatement"), _PULSES),
+    **dict.fromkeys(
+        ("BreakStatement", "ContinueStatement", "EndStatement"),
+        "break, continue and end are not supported; put what they skip under an if",
+    ),
+    "ReturnStatement": "a subroutine can apply gates, but it cannot have bits or return a value",
+    "extern": "an extern function has no definition, so it cannot be checked",
+    "opaque": "an opaque gate has no definition, so it cannot be checked",
+}
+"""Why a statement is refused, by its first word and by its kind of node."""
 
 Place = tuple[int, int]
 """A row and a column."""
@@ -76,6 +92,13 @@ class Statement(NamedTuple):
         inner = statements(self.text[opened:].removesuffix("}"))
         return [(row + each.row, each.column + column * (not each.row)) for each, _ in inner]
 
+    def place_of_else(self, branch: Any) -> Place:
+        """Or the end of the `if`, where it has none."""
+        first, last = self.places(branch)
+        first = self.places(branch.if_block[-1])[1] if branch.if_block else first
+        places = (self.word(each.start(), 0)[1:] for each in re.finditer(r"\belse\b", self.text))
+        return next((place for place in places if first <= place < last), last)
+
     def find(self, name: str) -> Word:
         found = re.search(rf"(?<!\w){re.escape(name)}(?!\w)", self.text)
         return self.word(found.start(), len(name)) if found else self.word()
@@ -104,33 +127,44 @@ def name_of(identifier: Any) -> str:
     return name.removesuffix(_RENAMED)
 
 
-def statements(text: str) -> Iterator[tuple[Statement, bool]]:
-    """Each statement of a `Scan`'s code, and whether it is closed by its `;` or `}`."""
-    done = counted = row = row_start = 0
+def nested(nodes: Sequence[Any]) -> Iterator[Any]:
+    """These statements, and all that are in their blocks."""
+    for node in nodes:
+        yield node
+        for field in ("if_block", "else_block", "block", "body", "statements"):
+            yield from nested(getattr(node, field, ()))
+
+
+def statements(text: str, row_start: int = 0, row: int = 0) -> Iterator[tuple[Statement, bool]]:
+    """Each statement of a `Scan`'s code from a row on, and whether its `;` or `}` closes it."""
+    done = counted = row_start
     while first := _START.search(text, done):
         start = first.start()
         if breaks := text.count("\n", counted, start):
             row, row_start = row + breaks, text.rindex("\n", counted, start) + 1
         counted = start
-        if first.lastindex:
+        if first.lastindex and not _ELSE.match(text, first.end()):
             done = first.end()
             yield Statement(first[1].rstrip(), row, start - row_start, done - start), True
             continue
-        stop, done, closed = _end(text, start)
+        stop, done, closed = _end(text, start, start)
+        while closed and _BRANCH.match(text, start) and _ELSE.match(text, done):
+            stop, done, closed = _end(text, start, done)
         if stop > start:
             yield Statement(text[start:stop].rstrip(), row, start - row_start, done - start), closed
 
 
-def _end(text: str, start: int) -> tuple[int, int, bool]:
+def _end(text: str, start: int, done: int) -> tuple[int, int, bool]:
     """Where the statement's text stops, where the next may start, and whether it is closed."""
     depth = 0
-    for mark in _BOUNDARY.finditer(text, start):
+    for mark in _BOUNDARY.finditer(text, done):
         if mark[0] == ";" and depth <= 0:
             return mark.start(), mark.end(), True
         depth += {"{": 1, "}": -1, ";": 0}[mark[0]]
         # The braces of `for i in {0, 1} { ... }` and `q[{0, 1}]` hold a set, not a block.
         is_block = mark[0] == "}" and depth == 0 and _BLOCK.match(text, start)
-        if is_block and not re.search(r"\bin\s*\{[^{};]*\Z", text[start : mark.start()][-2000:]):
+        before = text[max(start, mark.start() - 2000) : mark.start()] if is_block else ""
+        if is_block and not re.search(r"(?:\bin|\[)\s*\{[^{};]*\Z", before):
             return mark.end(), mark.end(), True
     return len(text), len(text), False
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from revcheck.base import limits
 from revcheck.base.problems import Code, Severity, counted, quoted
 from revcheck.formats.definitions import Call, Definition, repeated
+from revcheck.formats.drift import NO_DRIFT, Drift
 from revcheck.formats.scanning import Log, Word
 from revcheck.model.gates import Gate, gate, line_of
 from revcheck.model.kinds import KINDS
@@ -36,18 +37,21 @@ class TfcScope:
     def __init__(self, log: Log) -> None:
         self._log = log
         self.definitions: dict[str, Definition] = {}
-        self._drifts: dict[str, float] = {}
+        self._drifts: dict[str, Drift] = {}
         self._row = 0
-        self.drift = 0.0
+        self.drift = NO_DRIFT
         """How far the angles of the last step together may be from those that were written."""
+        self.rounding = 0.0
+        """Of all the steps that were `applied`."""
 
-    def define(self, name: str, definition: Definition, drift: float) -> None:
+    def define(self, name: str, definition: Definition, drift: Drift) -> None:
         self.definitions[name], self._drifts[name] = definition, drift
 
-    def applied(self, drift: float, row: int) -> None:
+    def applied(self, drift: Drift, row: int) -> None:
         """Counts the drift of a step of the circuit itself."""
         self._row = row
         self._angles.applied(drift)
+        self.rounding += drift.rounding
 
     @cached_property
     def _angles(self) -> AngleReader:
@@ -63,11 +67,11 @@ class TfcScope:
         head, *rest = words
         power = _POWER.fullmatch(head.text)
         name, times = (power[1], int(power[2])) if power else (head.text, 1)
-        self._row, self.drift = head.row, 0.0
+        self._row, self.drift = head.row, NO_DRIFT
         called = self._called(name) or self._built_in(head._replace(text=name), len(rest))
         if called is None:
             return None
-        self.drift *= times
+        self.drift = self.drift.times(times)
         width = called.width if isinstance(called, Definition) else len(called.targets)
         operands = self._operands(words, index, width)
         if operands is None:

@@ -13,6 +13,7 @@ from revcheck.base import limits
 from revcheck.base.problems import counted, quoted
 from revcheck.formats.annotations import IN_DEFINITION, read_annotation, sign_of
 from revcheck.formats.definitions import MOST_CALLS, Body, Call, Definition, add_calls, expand
+from revcheck.formats.drift import NO_DRIFT, Drift
 from revcheck.formats.scanning import Log, Word, is_blank, line_index
 from revcheck.formats.tfc.gates import TfcScope
 from revcheck.model.circuit import Annotation, BlockCall, Circuit, Ports
@@ -77,6 +78,7 @@ class _File:
             tuple(self._annotations),
             problems=self._log.problems,
             calls=tuple(self._calls),
+            rounding=self._scope.rounding,
         )
 
     def _take(self, body: Body | None = None) -> list[Word] | None:
@@ -174,11 +176,11 @@ class _File:
     def _read_subcircuit(self, opening: list[Word]) -> None:
         begin, name, *operands = opening
         index = self._index(operands)
-        body, drift = Body(), 0.0
+        body, drift = Body(), NO_DRIFT
         while (words := self._take(body)) and words[0].text.lower() not in ("begin", "end"):
             if step := self._scope.read(words, index):
                 body.add(step, words[0].row)
-                drift += self._scope.drift
+                drift = drift.plus(self._scope.drift)
         for note in body.annotations:
             self._log.warn(sign_of(note, self._rows[note.row]), "ignored-text", IN_DEFINITION)
         if words is None or words[0].text.lower() == "begin":
@@ -192,7 +194,7 @@ class _File:
 
     def _read_body(self, index: dict[str, int]) -> None:
         known: dict[str, Gate] = {}
-        drifts: dict[str, float] = {}
+        drifts: dict[str, Drift] = {}
         for row in range(self._next, len(self._rows)):
             text = self._rows[row]
             step: Gate | Call | None = known.get(text)
