@@ -21,7 +21,7 @@ def solve(pairing):
 
 
 def entries():
-    return sorted(path for path in Path(cache.folder()).rglob("*") if path.is_file())
+    return sorted(path for path in Path(cache.cache_folder()).rglob("*") if path.is_file())
 
 
 def test_the_second_answer_comes_from_the_cache():
@@ -81,7 +81,7 @@ def test_a_cache_that_cannot_be_written_is_no_error(tmp_path, monkeypatch):
 
 
 def test_the_size_is_bounded_and_other_files_are_left_alone():
-    other = Path(cache.folder(), "00", "notes.txt")
+    other = Path(cache.cache_folder(), "00", "notes.txt")
     other.parent.mkdir()
     other.write_text("")
     for number in range(3 * cache.ENTRIES_PER_FOLDER):

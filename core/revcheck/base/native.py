@@ -23,6 +23,7 @@ LIBRARIES = {
     "pysat": NativeLibrary("python-sat", "for Windows on Arm"),
     "oxidd": NativeLibrary("oxidd"),
     "mqt.core": NativeLibrary("mqt.core", "for Intel Macs"),
+    "numba": NativeLibrary("numba", "for Intel Macs or for Windows on Arm"),
 }
 """By the module to import."""
 

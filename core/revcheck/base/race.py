@@ -22,6 +22,7 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Self, TypeVar
 from revcheck.base import native
 from revcheck.base.budget import OUT_OF_TIME, Budget, Spent
 from revcheck.base.lazy import resolve
+from revcheck.base.pacing import within
 from revcheck.base.tuning import DEFAULT, Tuning
 
 if TYPE_CHECKING:
@@ -177,7 +178,8 @@ def call(function: str, args: tuple[Any, ...], seconds: float, tuning: Tuning = 
     """The worker's end of a task. A budget cannot travel, since its clock is its process's."""
     budget = Budget.of(seconds, tuning=tuning)
     try:
-        return resolve(function)(*args, budget)
+        with within(budget):
+            return resolve(function)(*args, budget)
     except Spent:
         # As an exception it would arrive as a failure of the worker.
         return OUT_OF_TIME

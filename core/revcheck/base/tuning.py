@@ -9,6 +9,10 @@ from typing import NamedTuple
 
 # A step is a gate, a line or a part of a cube, simulated on Python's integers.
 SECONDS_PER_STEP, SECONDS_PER_STEP_AND_PATTERN = 3e-7, 1e-10
+# The compiled kernel: getting it, its gain on a gate, and handing it a line and taking it back.
+SECONDS_TO_LOAD_KERNEL, SECONDS_TO_COMPILE_KERNEL, SECONDS_SAVED_PER_PATTERN = 0.2, 1.5, 3e-11
+SECONDS_PER_ROW, SECONDS_PER_ROW_AND_PATTERN = 5e-7, 6e-10
+SECONDS_PER_COMPILED_EDGE_AND_PATTERN = 6e-13
 # An edge of a miter, simulated with numpy.
 SECONDS_PER_EDGE, SECONDS_PER_EDGE_AND_PATTERN = 1e-6, 4e-12
 # A quantum gate on full state vectors, and on one sparse state.
@@ -29,6 +33,7 @@ class Tuning(NamedTuple):
     quick_seconds: float = 0.2  # Up to here, integers finish before numpy is imported.
     no_race_seconds: float = 0.1  # An enumeration this short is not worth a race.
     no_worker_seconds: float = 0.5  # Work this short is not worth splitting among workers.
+    threads_seconds: float = 20.0  # Compiled work this short runs on threads, not on workers.
     cubes_after_seconds: float = 10.0  # With workers to spare, the race gives way to cubes.
     narrow_inputs: int = 14  # Up to here, integers are as fast as numpy.
     cache_bytes: int = 4 << 20  # For numpy's registers. With fewer, its call overhead dominates.

@@ -6,8 +6,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from revcheck.base import native
-from revcheck.base.budget import Budget
+from revcheck.base.budget import Budget, Spent
 from revcheck.base.lazy import resolve
+from revcheck.base.pacing import within
 from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Question
 
@@ -39,8 +40,12 @@ def decide(question: Question, engine: str, budget: Budget) -> Outcome:
     if why := unavailable(engine):
         return Outcome("unknown", engine, reason=why)
     run: Callable[[Question, Budget], Outcome] = resolve(ENGINES[engine].run)
-    if question.is_measured:
-        from revcheck.engines.measured import deciding
+    try:
+        with within(budget):
+            if question.is_measured:
+                from revcheck.engines.measured import deciding
 
-        return deciding.decide(question, engine, run, budget)
-    return run(question, budget)
+                return deciding.decide(question, engine, run, budget)
+            return run(question, budget)
+    except Spent as error:
+        return Outcome("unknown", engine, reason=str(error))

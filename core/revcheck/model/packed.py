@@ -8,7 +8,7 @@ where it is repeated, and 21 where it is new. Short sequences stay tuples, which
 from __future__ import annotations
 
 from array import array
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from functools import cached_property
 from itertools import chain, islice, repeat
 from operator import eq
@@ -172,6 +172,12 @@ class PackedGates(Sequence[Gate]):
         if len(self.entries) < len(codes):
             codes = bytearray(map(codes.__getitem__, self.entries))
         return frozenset(name for name, code in KIND_CODES.items() if code in codes)
+
+    def positions_of(self, kinds: Set[str]) -> NDArray[Any]:
+        import numpy as np
+
+        order, codes, *_ = arrays_of(self)
+        return np.flatnonzero(np.array([name in kinds for name in KIND_NAMES])[codes][order])
 
     def distinct(self) -> Iterator[Gate]:
         """Each of its gates at least once, and seldom more often."""

@@ -10,11 +10,15 @@ That model is exact as long as every control is Boolean, that is, has `low` clea
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence, Set
+from operator import length_hint
 from typing import Any, Generic
 
 from revcheck.base.bits import B
 from revcheck.model.gates import Gate, as_toffolis, line_of
 from revcheck.model.kinds import BOOLEAN_KINDS, CLASSICAL_KINDS
+
+LONG_RUN, _WORTH_ASKING = 256, 40_000_000
+"""Fewer gates, or less work than a millisecond's, are never offered to the compiled kernel."""
 
 
 def quarter_value(high: Sequence[int], low: Sequence[int], line: int) -> int | str:
@@ -86,7 +90,9 @@ def firing(controls: Iterable[int], state: list[B], ones: B) -> B:
 
 
 def run(gates: Iterable[Gate], state: list[B], ones: B) -> None:
-    """Applies Toffoli, Fredkin and Peres gates to `state`."""
+    """Applies Toffoli, Fredkin and Peres gates to `state`. A long run stops by `base.pacing`."""
+    if length_hint(gates) > LONG_RUN:
+        gates = _after_kernel(gates, state, ones)
     for each in gates:
         kind, controls, targets, _ = each
         if kind == "x":
@@ -103,6 +109,25 @@ def run(gates: Iterable[Gate], state: list[B], ones: B) -> None:
             run(as_toffolis(each), state, ones)
         else:
             raise ValueError(f"a {kind} gate is not Boolean")
+
+
+def _after_kernel(gates: Iterable[Gate], state: list[Any], ones: Any) -> Iterable[Gate]:
+    if type(ones) is not int or not isinstance(gates, Sequence):
+        return iter(gates)
+    return compiled_rest(gates, state, ones)[1]
+
+
+def compiled_rest(
+    gates: Sequence[Gate], state: list[int], ones: int, *signed: Any
+) -> tuple[int, Iterable[Gate]]:
+    """Offers the gates to `compiled.run`. Returns how many it took, and the others."""
+    if len(gates) * (10_000 + ones.bit_length()) < _WORTH_ASKING:
+        return 0, gates
+    from revcheck.base.pacing import paced
+    from revcheck.simulate import compiled
+
+    done = compiled.run(gates, state, ones, *signed)
+    return done, paced(gates[done:], "simulating", 4096)
 
 
 def _swap(state: list[B], targets: tuple[int, ...], fires: B, ones: B) -> None:

@@ -10,9 +10,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import zip_longest
 from typing import TYPE_CHECKING
 
-from revcheck.model.gates import Gate
+from revcheck.model.gates import Gate, distinct_gates
 from revcheck.model.kinds import MEASURING_KINDS, MONOMIAL_KINDS
-from revcheck.simulate.boolean import run
+from revcheck.simulate.boolean import compiled_rest, run
+from revcheck.simulate.outcomes import Drawing
+from revcheck.simulate.outcomes import measurements as measurements
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -23,20 +25,16 @@ Phase = list[int]
 """Digit `k` is worth π/2^k, so the first is the sign."""
 
 
-def is_followed(gates: Iterable[Gate]) -> bool:
+def is_followed(gates: Sequence[Gate]) -> bool:
     """Whether `SignedLines` takes these gates."""
     return all(
         kind in MONOMIAL_KINDS and not isinstance(angle, float) and _is_binary(angle)
-        for kind, angle in {(gate[0], gate[3]) for gate in set(gates)}
+        for kind, angle in {(gate[0], gate[3]) for gate in set(distinct_gates(gates))}
     )
 
 
 def _is_binary(angle: Fraction) -> bool:
     return angle.denominator.bit_count() == 1
-
-
-def measurements(gates: Iterable[Gate]) -> list[int]:
-    return [at for at, gate in enumerate(gates) if gate[0] in MEASURING_KINDS]
 
 
 class SignedLines:
@@ -60,11 +58,9 @@ class SignedLines:
 
     def run(self, gates: Sequence[Gate]) -> None:
         state, ones, phase, outcomes = self.high, self.ones, self.phase, self._outcomes
-        if isinstance(outcomes, int):
-            from random import Random
-
-            draw, width = Random(outcomes + self.position).getrandbits, ones.bit_length()
-        for position, gate in enumerate(gates, self.position):
+        draw = Drawing(outcomes if isinstance(outcomes, int) else 0, ones)
+        done, rest = compiled_rest(gates, state, ones, phase, outcomes, self.position)
+        for position, gate in enumerate(rest, self.position + done):
             kind, controls, targets, angle = gate
             fires = ones
             for control in controls:
@@ -76,7 +72,7 @@ class SignedLines:
             elif kind == "phase" and angle == 1:
                 phase[0] ^= fires & state[target]
             elif kind in MEASURING_KINDS:
-                drawn = draw(width) if isinstance(outcomes, int) else outcomes.get(position, 0)
+                drawn = draw(position) if isinstance(outcomes, int) else outcomes.get(position, 0)
                 phase[0] ^= fires & drawn & state[target]
                 state[target] &= ~fires
                 for bit in targets[1:]:

@@ -17,6 +17,7 @@ from hashlib import sha256
 
 from revcheck.base import wire
 from revcheck.base.budget import Budget
+from revcheck.base.folders import cache_folder
 from revcheck.checking.pairing import Pairing
 from revcheck.checking.pipeline import conclude
 from revcheck.engines import decide
@@ -108,20 +109,8 @@ def _write(key: str, data: bytes) -> None:
         _trim(os.path.dirname(path))
 
 
-def folder() -> str:
-    """Where platformdirs would put it; importing that costs a tenth of a small check."""
-    if chosen := os.environ.get("REVCHECK_CACHE_DIR"):
-        return chosen
-    if sys.platform == "win32":
-        base = os.environ.get("LOCALAPPDATA") or "~/AppData/Local"
-    else:
-        default = "~/Library/Caches" if sys.platform == "darwin" else "~/.cache"
-        base = os.environ.get("XDG_CACHE_HOME") or default
-    return os.path.join(os.path.expanduser(base), "revcheck")
-
-
 def _path_of(key: str) -> str:
-    return os.path.join(folder(), key[:2], key[2:] + _SUFFIX)
+    return os.path.join(cache_folder(), key[:2], key[2:] + _SUFFIX)
 
 
 def _checksum(key: str, data: bytes) -> bytes:

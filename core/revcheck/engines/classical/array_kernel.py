@@ -16,6 +16,7 @@ from revcheck.base.bits import all_patterns
 from revcheck.base.budget import Budget
 from revcheck.engines.classical.findings import Finding, proving
 from revcheck.miter.graph import TRUE, Graph, Miter
+from revcheck.simulate.compiled import aligned
 
 BLOCK_VARIABLES = range(12, 19)
 _STEPS_PER_CHECK = 20_000
@@ -26,7 +27,7 @@ _ONES = 0
 
 
 def search(
-    miter: Miter, support: Sequence[int], share: int, shares: int, budget: Budget
+    miter: Miter, support: Sequence[int], share: int, shares: int, budget: Budget, inner: int = 0
 ) -> Finding:
     """Tries the blocks whose number is `share` modulo `shares`. Its proof is of those alone."""
     graph = Graph(miter.variables, budget)
@@ -35,7 +36,7 @@ def search(
         return Finding((0,) * miter.variables) if some_goal else proving("exhaustive", miter.open)
     steps, result, count = _compile(graph.finish([some_goal]), support)
     fitting = (bits for bits in BLOCK_VARIABLES if count << bits <= 8 * budget.tuning.cache_bytes)
-    inner = min(len(support), max(fitting, default=BLOCK_VARIABLES[0]))
+    inner = min(len(support), inner or max(fitting, default=BLOCK_VARIABLES[0]))
     outer = len(support) - inner
 
     registers = _registers(count, inner)
@@ -63,10 +64,7 @@ def search(
 def _registers(count: int, inner: int) -> list[NDArray[np.uint64]]:
     words = 1 << (inner - 6)
     # Rows start on a cache line, and the padding keeps them out of each other's cache sets.
-    memory = np.zeros(count * (words + 8) + 8, np.uint64)
-    start = -memory.ctypes.data % 64 // 8
-    rows = memory[start : start + count * (words + 8)].reshape(count, -1)
-    registers = list(rows[:, :words])
+    registers = list(aligned(count, words + 8)[:, :words])
     np.invert(registers[_ONES], registers[_ONES])
     for register, pattern in zip(registers[1:], reversed(all_patterns(inner)), strict=False):
         register[:] = np.frombuffer(pattern.to_bytes(8 * words, "little"), np.uint64)

@@ -14,9 +14,11 @@ from revcheck.base.budget import OUT_OF_TIME, Budget
 from revcheck.base.race import Race
 from revcheck.engines.classical.findings import Finding, proving
 from revcheck.miter.graph import Miter, raised_goals
+from revcheck.simulate import compiled
 from revcheck.simulate.patterns import Patterns
 
 _KERNEL = "revcheck.engines.classical.array_kernel:search"
+_COMPILED = "revcheck.engines.classical.compiled_search:search"
 HOPELESS = 4
 """A group is not begun if its estimate is this many times the time that is left."""
 
@@ -26,8 +28,18 @@ class Group(NamedTuple):
     support: int
 
     def seconds(self, edges: float) -> float:
-        patterns = 2.0 ** min(self.support.bit_count(), 200)
-        return edges * (tuning.SECONDS_PER_EDGE + patterns * tuning.SECONDS_PER_EDGE_AND_PATTERN)
+        plain, fast = self.with_numpy(edges), self.when_compiled(edges)
+        fast += compiled.seconds_to_load(plain - fast)
+        return fast if fast < plain and compiled.is_available() else plain
+
+    def with_numpy(self, edges: float) -> float:
+        return self._at(tuning.SECONDS_PER_EDGE_AND_PATTERN) * edges
+
+    def when_compiled(self, edges: float) -> float:
+        return self._at(tuning.SECONDS_PER_COMPILED_EDGE_AND_PATTERN) * edges
+
+    def _at(self, per_pattern: float) -> float:
+        return tuning.SECONDS_PER_EDGE + 2.0 ** min(self.support.bit_count(), 200) * per_pattern
 
 
 def groups(miter: Miter, narrow: int) -> list[Group]:
@@ -68,7 +80,7 @@ def solve(miter: Miter, budget: Budget) -> Finding:
         if seconds > HOPELESS * budget.jobs * budget.remaining:
             reason = f"an output depends on {group.support.bit_count()} inputs, too many to try all"
             break
-        found = _solve_group(cone, tuple(set_bits(group.support)), seconds, budget)
+        found = _solve_group(cone, group, seconds, budget)
         if found.witness is not None:
             return found
         if found.decides(cone):
@@ -78,21 +90,24 @@ def solve(miter: Miter, budget: Budget) -> Finding:
     return proving("exhaustive", zero, reason)
 
 
-def _solve_group(cone: Miter, support: tuple[int, ...], seconds: float, budget: Budget) -> Finding:
+def _solve_group(cone: Miter, group: Group, seconds: float, budget: Budget) -> Finding:
+    support = tuple(set_bits(group.support))
     if len(support) <= budget.tuning.narrow_inputs or (len(support) <= 20 and seconds < 0.01):
         patterns = dict(zip(support, all_patterns(len(support)), strict=True))
         signals = [patterns.get(variable, 0) for variable in range(cone.variables)]
         raised = raised_goals(cone, inputs := Patterns(signals, 1 << len(support)))
         return Finding(inputs.first(raised)) if raised else proving("exhaustive", cone.open)
 
-    if seconds < budget.tuning.no_worker_seconds or budget.jobs == 1:
+    fast = compiled.repays(group.with_numpy(cone.size) - group.when_compiled(cone.size))
+    alone = budget.tuning.threads_seconds if fast else budget.tuning.no_worker_seconds
+    if seconds < alone or budget.jobs == 1:
         budget = budget._replace(executor=None)
     # More shares than workers even out workers of different speeds.
     shares = 1 if budget.executor is None else budget.jobs * (4 if seconds > 4 else 1)
     done = 0
     with Race[int, Finding](budget) as race:
         for share in range(shares):
-            race.add(share, _KERNEL, cone, support, share, shares)
+            race.add(share, _COMPILED if fast else _KERNEL, cone, support, share, shares)
         for _, found, error in race:
             if found is None:
                 return Finding(reason=error)

@@ -1,0 +1,227 @@
+"""Hands long runs of gates to the compiled kernel, once that repays loading it.
+
+Loading it takes a while, and longer the first time. So the time that it would have saved is added
+up, and it is loaded when the sum reaches that cost. REVCHECK_COMPILED=0 never loads it, and 1 does
+so for the first run that is offered, or raises what prevents that.
+"""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+from typing import TYPE_CHECKING, Any, TypeVar
+from weakref import WeakKeyDictionary
+
+from revcheck.base import native, tuning
+from revcheck.base.pacing import checkpoint, current
+from revcheck.model.gates import Gate, is_packed
+from revcheck.simulate.outcomes import key_of, start_of
+
+if TYPE_CHECKING:
+    from revcheck.base.machine_code import Functions
+    from revcheck.model.packed import GateTable, PackedGates
+
+T = TypeVar("T")
+X, SWAP, PERES, PERES_INVERSE, Z, NEGATE, HMR, RESET, STORE0, STORE1, NOTHING, OTHER = range(12)
+"""What the kernel does for a gate."""
+_ACTIONS = {"x": X, "swap": SWAP, "peres": PERES, "peres+": PERES_INVERSE, "hmr": HMR}
+_ACTIONS |= {"reset": RESET, "store0": STORE0, "store1": STORE1, "phase": NOTHING, "rz": NOTHING}
+_SIGNS = {("phase", 1): Z, ("phase", -1): Z, ("rz", 2): NEGATE, ("rz", -2): NEGATE}
+ONES, SIGN, KEYS, SCRATCH, LINES = range(5)
+"""The rows of the kernel's state: these four, then the lines."""
+_SOURCES = ("simulate/kernel.py", "simulate/vectors.py", "simulate/compiled.py")
+BLOCK_WORDS = 64
+"""Of each line, simulated in one pass over the gates: 4,096 patterns."""
+_WORDS_PER_CHECK = 1 << 25
+
+_forgone = 0.0
+_tuples: list[tuple[Sequence[Gate], PackedGates]] = []
+"""The latest tuples of gates, packed: most are run again."""
+_tables: WeakKeyDictionary[GateTable, tuple[Any, int]] = WeakKeyDictionary()
+
+
+@cache
+def is_available() -> bool:
+    if os.environ.get("REVCHECK_COMPILED") == "0" or native.missing("numba"):
+        return False
+    if sys.platform != "linux":
+        return True
+    import resource
+
+    # LLVM ends the process if it gets no address space.
+    caps = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
+    return not any(0 <= cap < 3 << 29 for cap in caps)
+
+
+@cache
+def kernel() -> Functions | None:
+    if not is_available():
+        return None
+    from revcheck.base.machine_code import functions
+
+    try:
+        return functions("revcheck.simulate.kernel", _SOURCES)
+    except Exception:  # numba refuses a numpy that is too new, or a library does not load.
+        if os.environ.get("REVCHECK_COMPILED") == "1":
+            raise
+        return None
+
+
+@cache
+def _is_kept() -> bool:
+    from revcheck.base.machine_code import is_kept
+
+    return is_available() and is_kept(_SOURCES)
+
+
+def seconds_to_load(saving: float) -> float:
+    """What is left to earn back. The disk is asked only if it matters to this `saving`."""
+    if kernel.cache_info().currsize or os.environ.get("REVCHECK_COMPILED") == "1":
+        return 0
+    cost = tuning.SECONDS_TO_LOAD_KERNEL
+    if saving + _forgone > cost and not _is_kept():
+        cost = tuning.SECONDS_TO_COMPILE_KERNEL
+    return max(0.0, cost - _forgone)
+
+
+def repays(saving: float) -> bool:
+    """Whether to use the kernel for work on which it saves so many seconds."""
+    global _forgone
+    if saving > seconds_to_load(saving) or os.environ.get("REVCHECK_COMPILED") == "1":
+        return kernel() is not None
+    _forgone += max(saving, 0)
+    return False
+
+
+def run(
+    gates: Sequence[Gate],
+    state: list[int],
+    ones: int,
+    phase: list[int] | None = None,
+    outcomes: Mapping[int, int] | int = 0,
+    position: int = 0,
+) -> int:
+    """Applies the first gates, as many as it can and as is worth it, and returns their number.
+
+    With a `phase`, it takes measurements and signs too, as `SignedLines` does.
+    """
+    width = ones.bit_length()
+    ready = gates if is_packed(gates) else next((p for t, p in _tuples if t is gates), None)
+    saving = len(gates) * (tuning.SECONDS_PER_STEP + width * tuning.SECONDS_SAVED_PER_PATTERN)
+    saving -= len(state) * (tuning.SECONDS_PER_ROW + width * tuning.SECONDS_PER_ROW_AND_PATTERN)
+    # Packing pays off on a later run, so only a part of its cost is counted.
+    saving -= len(gates) * tuning.SECONDS_PER_STEP / 2 * (ready is None) + 1e-4
+    if ones & (ones + 1) or ones < 1 or not repays(saving):
+        return 0
+    if ready is None:
+        from revcheck.model.packed import packed
+
+        ready = packed(gates)
+        if isinstance(gates, tuple):
+            _tuples[:] = [(gates, ready), *_tuples[:3]]
+    return _run(ready, state, ones, phase, outcomes, position)
+
+
+def _run(
+    gates: PackedGates,
+    state: list[int],
+    ones: int,
+    phase: list[int] | None,
+    outcomes: Mapping[int, int] | int,
+    position: int,
+) -> int:
+    import numpy as np
+
+    from revcheck.model.packed import arrays_of
+
+    code, (actions, lines) = kernel(), _actions(gates.table)
+    if code is None or lines > len(state):
+        return 0
+    order, _, offsets, operands, _ = arrays_of(gates)
+    vectors, threads = -(-ones.bit_length() // 512), threads_for(len(order) * 1e-8)
+    tiles = min(vectors, -(-vectors * 8 // (BLOCK_WORDS * threads)) * threads)
+    words = 8 * -(-vectors // tiles)
+
+    def tiled(rows: Sequence[int]) -> Any:
+        size, array = 8 * words * tiles, aligned(tiles, len(rows), words)
+        flat = np.frombuffer(b"".join([row.to_bytes(size, "little") for row in rows]), np.uint64)
+        array[:] = flat.reshape(len(rows), tiles, words).swapaxes(0, 1)
+        return array
+
+    rows = tiled([ones, phase[0] if phase else 0, 0, 0, *state])
+    rows[:, KEYS] = key_of(np.arange(tiles * words, dtype=np.uint64)).reshape(tiles, words)
+    seed, measured, given = 0, np.zeros(0, np.int64), tiled(())
+    if isinstance(outcomes, int):
+        seed = start_of(outcomes)
+    else:
+        places = sorted(filter(range(position, position + len(order)).__contains__, outcomes))
+        measured, given = np.array([*places, 2**62]), tiled([outcomes[at] for at in places])
+    last = PERES_INVERSE if phase is None else NOTHING
+    done, stride = 0, max(1, _WORDS_PER_CHECK * threads // (tiles * (words + 32)))
+
+    def run_tiles(share: int) -> int:
+        for tile in range(share, tiles, threads):
+            mine = (rows[tile], words, position + done, seed, past, measured, given[tile])
+            count = code["run"](part, len(part), actions, offsets, operands, last, *mine)
+        return count
+
+    while done < len(order):
+        if done:
+            checkpoint("simulating", done, len(order))
+        part = order[done : done + stride]
+        past = int(np.searchsorted(measured, position + done)) if len(measured) else -1
+        done += (count := on_threads(run_tiles, min(threads, tiles))[0])
+        if count < len(part):
+            break
+    data, size = rows.swapaxes(0, 1).tobytes(), 8 * words * tiles
+    ends = [int.from_bytes(data[at : at + size], "little") for at in range(0, len(data), size)]
+    # Beyond `ones`, a negative control or an outcome has left bits behind.
+    state[:] = [value & ones for value in ends[LINES:]]
+    if phase:
+        phase[0] = ends[SIGN] & ones
+    return done
+
+
+def _actions(table: GateTable) -> tuple[Any, int]:
+    """What the kernel does for each entry, and the number of lines that they need."""
+    import numpy as np
+
+    from revcheck.model.packed import KIND_NAMES
+
+    if table not in _tables:
+        plain = bytes(_ACTIONS.get(name, OTHER) for name in KIND_NAMES)
+        actions = table.kinds.translate(plain.ljust(256))
+        for entry, angle in enumerate(table.angles):
+            if angle:
+                actions[entry] = _SIGNS.get((KIND_NAMES[table.kinds[entry]], angle), OTHER)
+        operands = np.frombuffer(table.operands, np.int32)
+        lines = 1 + int(max(operands.max(initial=-1), ~operands.min(initial=0)))
+        _tables[table] = np.frombuffer(actions, np.uint8), lines
+    return _tables[table]
+
+
+def aligned(*shape: int) -> Any:
+    """Words that are 0 and start on a cache line."""
+    import numpy as np
+
+    memory = np.zeros(int(np.prod(shape)) + 8, np.uint64)
+    start = -memory.ctypes.data % 64 // 8
+    return memory[start : start + len(memory) - 8].reshape(shape)
+
+
+def threads_for(seconds: float) -> int:
+    """As many as the current budget has jobs, if each gets a millisecond of this work."""
+    return max(1, min(current().jobs, os.cpu_count() or 1, int(seconds * 1000)))
+
+
+def on_threads(work: Callable[[int], T], count: int) -> list[T]:
+    """`work(0)`, `work(1)`… at the same time."""
+    if count == 1:
+        return [work(0)]
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(count - 1) as pool:
+        others = pool.map(work, range(1, count))
+        return [work(0), *others]
