@@ -31,7 +31,7 @@ def with_annotations(options: Options, circuit: Circuit) -> Options:
     """Adds what the circuit's `@compare` asks for. A tolerance among `options` comes first."""
     for note in (note for note in circuit.annotations if note.name == "compare"):
         words = list(re.finditer(r"(?:--)?(tolerance\s*=?\s*|)([^\s,]+)", note.text.split("#")[0]))
-        for word in words or [None]:
+        for word in words if words else (None,):
             try:
                 options = _with_word(options, word)
             except ValueError as error:
