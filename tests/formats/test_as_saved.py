@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 
 import revcheck
 from revcheck.base.problems import errors
-from revcheck.formats import FORMATS
 from revcheck.formats.text import decode, split_rows
 from tests.formats.samples import SAMPLES
 
@@ -30,7 +29,7 @@ WAYS = {
 
 
 @pytest.mark.parametrize("way", WAYS)
-@pytest.mark.parametrize("extension", FORMATS)
+@pytest.mark.parametrize("extension", SAMPLES)
 def test_files_as_people_save_them(tmp_path, extension, way):
     path = tmp_path / f"my fïle{extension.upper()}"
     data = WAYS[way](SAMPLES[extension])
@@ -42,7 +41,7 @@ def test_files_as_people_save_them(tmp_path, extension, way):
     assert encoding.encode(text) == data
 
 
-@pytest.mark.parametrize("extension", FORMATS)
+@pytest.mark.parametrize("extension", SAMPLES)
 def test_every_format_serves_as_a_reference(extension):
     reference = revcheck.parse(SAMPLES[extension], "reference" + extension)
     wrong = revcheck.parse(SAMPLES[".real"].replace("t3 a b c", "t2 b c"))
@@ -60,7 +59,7 @@ def damaged(draw, text):
     return "".join(pieces)
 
 
-@pytest.mark.parametrize("extension", FORMATS)
+@pytest.mark.parametrize("extension", SAMPLES)
 @given(data=st.data())
 def test_damaged_files_get_problems_inside_the_file(extension, data):
     text = data.draw(damaged(SAMPLES[extension]))

@@ -1,11 +1,18 @@
 import os
 import random
+from dataclasses import replace
+from fractions import Fraction
 from itertools import combinations
 
 import pytest
 
 import revcheck
+from revcheck.base import limits
 from revcheck.base.problems import errors
+from revcheck.formats import format_of
+from revcheck.formats.kickmix import assembly, reader
+from revcheck.model.circuit import plain_circuit
+from revcheck.model.gates import gate, is_packed
 from revcheck.model.kinds import MEASURING_KINDS
 from tests import measuring
 from tests.kickmixing import behaviours, header, km, random_row
@@ -66,12 +73,12 @@ def test_damaged_text_is_refused_where_kickmix_refuses_it():
 
 def test_registers_are_buses_and_other_qubits_are_ancillas():
     circuit = read(*HEADER, "APPEND_TO_REGISTER q3 r2", "HMR q4 b0")
-    assert circuit.lines == ("q1", "q0", "b1", "q3", "q2", "q4", "b0")
+    assert circuit.lines == ("q0", "q1", "q2", "q3", "q4", "b0", "b1")
     ports = circuit.ports
-    assert ports.inputs[:5] == ("a[0]", "a[1]", "a[2]", "c[0]", "q2")
-    assert dict(ports.input_buses) == {"a": (0, 1, 2), "c": (3,), "r2": (3,)}
-    assert (ports.free, ports.kept) == ((0, 1, 2, 3),) * 2
-    assert (ports.ancillas, ports.bits) == ((4, 5), (2, 6))
+    assert ports.inputs == ("a[1]", "a[0]", "q2", "c[0]", "q4", "b0", "a[2]")
+    assert dict(ports.input_buses) == {"a": (1, 0, 6), "c": (3,), "r2": (3,)}
+    assert (ports.free, ports.kept) == ((0, 1, 3, 6),) * 2
+    assert (ports.ancillas, ports.bits) == ((2, 4), (5, 6))
 
 
 def test_without_registers_every_qubit_is_a_port():
@@ -120,3 +127,97 @@ def test_a_mistake_is_named_on_each_row_and_reading_goes_on(row, message, fix):
     assert problem.line == len(HEADER) + 1 and message in problem.message
     assert (problem.fix and problem.fix.edits[0].text) == fix
     assert circuit.gates[-1].kind == "phase"
+
+
+def test_ports_of_two_kickmix_circuits_pair_up_in_the_order_of_their_registers():
+    mine = read(*header(a="q2 q0", c="q1"), "CX q2 q0", "CX q0 q1")
+    theirs = read(*header(u="q0 q1", v="q2"), "CX q0 q1", "CX q1 q2")
+    assert revcheck.check(mine, theirs).verdict == "equivalent"
+
+
+def binary_of(text, tmp_path):
+    km.Circuit(text).to_file(tmp_path / "theirs.kmb", format="kmb")
+    return tmp_path / "theirs.kmb"
+
+
+def meaning(circuit):
+    calls = [(call.block.name, call.start, call.stop) for call in circuit.calls]
+    return circuit.lines, circuit.gates, circuit.ports, calls
+
+
+def test_a_binary_file_reads_like_its_text(tmp_path):
+    for seed in range(EXAMPLES):
+        text = random_text(random.Random(seed), 30, 30) + '\nINFO_TAG "@enter:é"\nX q0\n'
+        assert meaning(revcheck.load(binary_of(text, tmp_path))) == meaning(read(text)), text
+
+
+def test_a_damaged_binary_file_is_refused_or_read_as_kickmix_reads_it(tmp_path):
+    refused = 0
+    for seed in range(3 * EXAMPLES):
+        rng = random.Random(seed)
+        data = bytearray((path := binary_of(random_text(rng), tmp_path)).read_bytes())
+        at = rng.randrange(len(data))
+        data[at : at + 1 if seed % 4 else None] = [data[at] ^ 1 << rng.randrange(8)]
+        path.write_bytes(data)
+        circuit = revcheck.load(path)
+        refused += bool(errors(circuit.problems))
+        # Kickmix would allocate whatever a damaged header asks for, and wants names in UTF-8.
+        if not errors(circuit.problems) and at >= 104 and "\ufffd" not in repr(meaning(circuit)):
+            try:
+                theirs = str(km.Circuit.from_file(path))
+            except ValueError:
+                continue
+            assert meaning(circuit) == meaning(read(theirs))
+    assert refused > EXAMPLES
+
+
+@pytest.mark.parametrize("extension", [".kmx", ".kmb"])
+def test_kickmix_reads_what_is_written_as_the_same_circuit(extension, tmp_path):
+    path, tagged = (
+        tmp_path / f"a{extension}",
+        '\nINFO_TAG "@enter:f\\P"\nX q0\nINFO_TAG "@exit:f\\P"',
+    )
+    for seed in range(EXAMPLES):
+        rng = random.Random(seed)
+        circuit = read(text := random_text(rng) + "\nPOP_CONDITION" * 14 + tagged)
+        made = format_of(str(path)).writer.file(circuit, (), None)
+        path.write_bytes(made if extension == ".kmb" else made.encode())
+        theirs = km.Circuit.from_file(path)
+        start = {name: rng.getrandbits(1) for name in NAMES}
+        assert behaviours(theirs, start, NAMES) == behaviours(text, start, NAMES), text
+        assert theirs.register_data == km.Circuit(text).register_data
+        assert str(theirs).endswith(tagged)
+        if extension == ".kmb":
+            assert binary_of(str(theirs), tmp_path).read_bytes() == made
+
+
+def test_wide_and_negative_controls_are_written_with_clean_ancillas():
+    for seed in range(EXAMPLES):
+        rng, gates = random.Random(seed), []
+        for kind in rng.choices(["x", "swap", "phase", "rz"], k=5):
+            lines, size = rng.sample(range(7), rng.randint(2, 7)), 1 + (kind == "swap")
+            controls = [rng.choice([line, line, ~line]) for line in lines[size:]]
+            angle = Fraction(rng.choice([1, 3, 4]), 4) if kind in ("phase", "rz") else 0
+            gates.append(gate(kind, controls, lines[:size], angle))
+        theirs = km.Circuit(
+            format_of("a.kmx").writer.file(plain_circuit("abcdefg", gates), (), None)
+        )
+        names = [f"q{line}" for line in range(theirs.num_qubits)]
+        for _ in range(4):
+            start = [rng.getrandbits(1) for _ in range(7)]
+            end, phase = measuring.run(gates, start, ())
+            seen = behaviours(theirs, dict(zip(names, start, strict=False)), names, 1)
+            assert seen == {((*end, *[0] * (len(names) - 7)), phase)}
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+def test_a_large_file_reads_in_pieces_as_it_reads_whole(tmp_path, monkeypatch, ending):
+    text = random_text(random.Random(0), 400, 400) + "\n# @assert c == 0 # Zürich\nCX q0"
+    whole, path = read(text), tmp_path / "a.kmx"
+    path.write_bytes(text.replace("\n", ending).encode("utf-8-sig"))
+    monkeypatch.setattr(reader, "_PIECE", 50)
+    monkeypatch.setattr(assembly, "_REMEMBERED", 7)
+    monkeypatch.setattr(limits, "TUPLE_GATES", 10)
+    monkeypatch.chdir(tmp_path)
+    pieces = revcheck.load("a.kmx")
+    assert is_packed(pieces.gates) and replace(pieces, rows=tuple(pieces.rows)) == whole

@@ -6,7 +6,7 @@ import { findServer } from "./discovery";
 import { Installer, SetupError } from "./installer";
 import type { Status } from "./protocol";
 
-export const EXTENSIONS = ["real", "pla", "spec", "tfc", "qc", "kmx", "qasm"];
+export const EXTENSIONS = ["real", "pla", "spec", "tfc", "qc", "kmx", "kmb", "qasm"];
 export const FILES = `**/*.{${EXTENSIONS.map(inAnyCase).join(",")}}`;
 const SELECTOR = [
   { scheme: "file", pattern: FILES },

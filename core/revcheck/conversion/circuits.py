@@ -68,7 +68,8 @@ def _written(circuit: Circuit, writer: Writer, heading: list[str], notes: list[A
         among.setdefault(note.position, []).append(f"@{note.name} {note.text}")
     if not any(note.name == "assert" and not note.position for note in notes):
         heading = [*heading, *among.pop(0, ())]
-    return writer.file(circuit, heading, among)
+    text: str = writer.file(circuit, heading, among)
+    return text
 
 
 def _comments(rows: Sequence[str], circuit: Circuit) -> tuple[list[str], int | None]:

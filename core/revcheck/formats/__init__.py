@@ -50,6 +50,8 @@ class Format(NamedTuple):
     """With `include`: a class of a path and a function that reads a file, with a `parse(rows)`."""
     statements_at: str = ""
     """Where gates need not have a row each: a function of rows and path that yields `GateSpan`s."""
+    bulk_at: str = ""
+    """A function of a text file's bytes and its path, which needs less memory than its rows."""
     strict_surplus: bool = False
     """Whether lines that the reference lacks must end at 0, as the format cannot mark garbage."""
     strict_sign: bool = False
@@ -112,7 +114,18 @@ _TABLE = (
         ".kmx",
         "circuit",
         "revcheck.formats.kickmix.reader:parse",
+        "revcheck.formats.kickmix.writer:WRITER",
         languages=("kickmix", "kmx"),
+        bulk_at="revcheck.formats.kickmix.reader:parse_bytes",
+        strict_surplus=True,
+        strict_sign=True,
+    ),
+    Format(
+        ".kmb",
+        "circuit",
+        "revcheck.formats.kickmix.binary:parse",
+        "revcheck.formats.kickmix.binary:WRITER",
+        binary=True,
         strict_surplus=True,
         strict_sign=True,
     ),
@@ -188,7 +201,15 @@ def load(path: str | os.PathLike[str]) -> Circuit | Table:
 
     Raises `InputError` if the file cannot be read at all.
     """
-    return load_with_rows(os.fsdecode(path))[0]
+    return load_with(os.fsdecode(path), read_bytes)
+
+
+def load_with(path: str, read: Callable[[str], bytes]) -> Circuit | Table:
+    """As `load_with_rows`, for who needs no rows."""
+    if bulk := require_format(path).bulk_at:
+        parsed: Circuit | Table = resolve(bulk)(read(path), path)
+        return parsed
+    return load_with_rows(path, read)[0]
 
 
 def load_with_rows(

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from revcheck.base.problems import InputError, Problem, counted, listed, quoted
 from revcheck.miter.wider_devices import fitted, idle_lines, is_mapped, leaves_constants_open
+from revcheck.formats import format_of
 from revcheck.model.buses import is_anonymous
-from revcheck.model.circuit import Circuit, Ports, directive_problem
+from revcheck.model.circuit import Circuit, Layout, Ports, directive_problem
 from revcheck.model.table import Table
 
 MATCH_MODES = ("auto", "label", "order", "search")
@@ -87,6 +88,8 @@ def match(
 ) -> Matching:
     """Pairs the ports; `from_zero`, the outputs only. Raises `InputError` if that cannot be."""
     mine, theirs = fitted(circuit, reference), fitted(reference, circuit)
+    if format_of(circuit.path).strict_sign and format_of(reference.path).strict_sign:
+        mine, theirs = _in_register_order(mine), _in_register_order(theirs)
     problems = [suspect_mask_problem(s) for s in (circuit, reference) if has_suspect_mask(s.ports)]
     same_width = len(circuit.lines) == len(theirs.inputs) == len(theirs.outputs)
 
@@ -145,6 +148,13 @@ def match(
     return Matching(
         inputs, outputs, mine.starts, *ways, tuple(problems), garbage, surplus, theirs_alone
     )
+
+
+def _in_register_order(ports: Ports) -> Ports:
+    """Between two kickmix circuits, a port's position is its place in the registers."""
+    members = (line for bus in ports.input_buses for line in bus.lines)
+    order = tuple(dict.fromkeys([*members, *range(len(ports.inputs))]))
+    return ports._replace(layout=Layout(order, order, mapped=False))
 
 
 def _unpaired(ports: Ports, paired: set[int]) -> tuple[int, ...]:

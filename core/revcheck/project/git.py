@@ -7,7 +7,7 @@ import subprocess
 from dataclasses import replace
 
 from revcheck.base.problems import Code, errors, quoted
-from revcheck.formats import load_with_rows
+from revcheck.formats import load_with
 from revcheck.formats.text import refuse, require_size
 from revcheck.model.circuit import Circuit
 from revcheck.model.table import Table
@@ -31,7 +31,7 @@ def load_revision(path: str, revision: str = "HEAD") -> Circuit | Table | None:
             raise refuse(name, f"it is not in {revision}")
         return found
 
-    old, _ = load_with_rows(path, read)
+    old = load_with(path, read)
     if wrong := errors(old.problems):
         where = f"the version at {quoted(revision)} has an error on line {wrong[0].line}"
         code: Code = "limit" if wrong[0].code == "limit" else "unreadable"

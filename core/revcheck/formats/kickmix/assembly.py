@@ -26,16 +26,18 @@ from revcheck.formats.kickmix.instructions import (
     Instruction,
     spelled,
 )
-from revcheck.formats.kickmix.registers import Registers
+from revcheck.formats.kickmix.registers import Registers, in_order
 from revcheck.formats.scanning import Log, Word
 from revcheck.model.circuit import Annotation, Block, BlockCall, Circuit
-from revcheck.model.gates import Gate, gate
+from revcheck.model.gates import Gate, gate, is_packed
 from revcheck.model.kinds import KINDS
+from revcheck.model.packed import GateTable, from_table
 
 Key = TypeVar("Key", bound=Hashable)
 Stack = tuple[int, ...]
 
 MAX_CONDITIONS = 1000
+ROWS_AT_ONCE = 8192
 _REMEMBERED = 1 << 18
 _HELD = 1 << 40
 """The bit `_HELD + d` keeps what was pushed at depth `d`, once the pushed bit is overwritten."""
@@ -49,7 +51,7 @@ class Assembler(Generic[Key]):
         self.log, self._read = log, read
         self.registers = Registers(log)
         self.order, self._rows = array("I"), array("I")
-        self._table: list[Gate] = []
+        self._table = GateTable()
         self._lines: dict[int, int] = {}
         """The operands, numbered as they appear. `circuit` puts them in order."""
         self._known: dict[Stack, dict[Key | None, Any]] = {}
@@ -148,8 +150,7 @@ class Assembler(Generic[Key]):
         return held
 
     def _add(self, made: Gate, row: int) -> None:
-        self.order.append(len(self._table))
-        self._table.append(made)
+        self.order.append(self._table.add(made))
         self._rows.append(row)
 
     def _tag(self, text: str, stack: Stack, row: int) -> None:
@@ -176,7 +177,7 @@ class Assembler(Generic[Key]):
             message = f"no tag {quoted(EXIT + call.block.name)} follows; is the file complete?"
             log.warn(Word("", call.row, 0), "missing-end", message)
         held = sorted((each for each in self._lines if ~each >= _HELD), reverse=True)
-        operands = self.registers.operands(self._lines.keys() - held)
+        operands = in_order(self._lines.keys() - held)
         names = (*map(spelled, operands), *(f"if{~each - _HELD}" for each in held))
         if not names and not log.has_errors:
             log.error(top, f"no qubit is named; start with a row such as '{APPEND} q0 r0'")
@@ -184,14 +185,13 @@ class Assembler(Generic[Key]):
             log.past_limit(top, limits.LINES, "qubits and bits")
         index = {each: line for line, each in enumerate((*operands, *held))}
         lines = [*map(index.__getitem__, self._lines)]
-        table = [each.moved(lines) for each in self._table] if lines else []
-        gates = tuple(map(table.__getitem__, self.order)) if lines else ()
+        gates = from_table(_moved(self._table, lines), self.order) if lines else ()
         return Circuit(
             names,
             gates,
             self.registers.ports(operands, names),
             log.path,
-            tuple(self._rows[: len(gates)]),
+            self._rows if is_packed(gates) else tuple(self._rows[: len(gates)]),
             {"variables": self.registers.first_row or 0},
             tuple(n._replace(position=bisect_right(self._rows, n.row)) for n in annotations),
             problems=log.problems,
@@ -200,3 +200,12 @@ class Assembler(Generic[Key]):
                 for call in self._calls
             ),
         )
+
+
+def _moved(table: GateTable, lines: Sequence[int]) -> GateTable:
+    if lines == [*range(len(lines))]:
+        return table
+    moved = GateTable()
+    for each in table.gates(range(len(table))):
+        moved.add(each.moved(lines))
+    return moved

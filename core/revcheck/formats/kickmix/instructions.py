@@ -5,6 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import NamedTuple
 
+MAX_ID = 2**29
 HALF_TURN = 2**127
 """Kickmix keeps an angle as a whole number of these parts of π."""
 

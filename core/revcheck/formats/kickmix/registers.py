@@ -27,20 +27,6 @@ class Registers:
         else:
             self._names[step.register] = Word(step.text, row, 0)
 
-    def operands(self, named: Collection[int]) -> list[int]:
-        """What each line is. Registers come first, so that ports pair up in their order.
-
-        Numbers that the file skips are lines too, as in kickmix, unless they are too many.
-        """
-        ports = dict.fromkeys(each for _, part in sorted(self.members.items()) for each in part)
-        qubits, bits = max(named, default=-1) + 1, -min(named, default=0)
-        rest: Sequence[int]
-        if max(qubits, 0) + max(bits, 0) <= min(limits.LINES, 4 * len(named) + 4096):
-            rest = [*range(qubits), *range(-1, -bits - 1, -1)]
-        else:
-            rest = sorted(named, key=lambda each: (each < 0, abs(each)))
-        return [*(ports | dict.fromkeys(rest))]
-
     def ports(self, operands: Sequence[int], names: Sequence[str]) -> Ports:
         """`names` may go on with bits that the file does not have."""
         index = {each: line for line, each in enumerate(operands)}
@@ -57,13 +43,13 @@ class Registers:
         if not buses and qubits:
             self._log.once(Word("", 0, 0), "information", "no-register", NO_REGISTER)
             labels = {line: spelled(operands[line]) for line in qubits}
-        every = range(len(names))
+        every, has_others = range(len(names)), len(labels) < len(names)
         shown = tuple(labels.get(line, names[line]) for line in every)
         return Ports(
             shown,
             shown,
-            tuple(None if line in labels else 0 for line in every),
-            tuple(line not in labels for line in every),
+            tuple(None if line in labels else 0 for line in every) if has_others else None,
+            tuple(line not in labels for line in every) if has_others else None,
             tuple(buses),
             tuple(buses),
             ancillas=tuple(line for line in qubits if line not in labels),
@@ -84,3 +70,14 @@ class Registers:
             while names[number] in taken:
                 names[number] += "_"
         return {number: names[number] for number in sorted(self.members)}
+
+
+def in_order(named: Collection[int]) -> list[int]:
+    """The operand of each line: the qubits, then the bits.
+
+    Numbers that the file skips are lines too, as in kickmix, unless they are too many.
+    """
+    qubits, bits = max(0, max(named, default=-1) + 1), max(0, -min(named, default=0))
+    if qubits + bits <= min(limits.LINES, 4 * len(named) + 4096):
+        return [*range(qubits), *range(-1, -bits - 1, -1)]
+    return sorted(named, key=lambda each: (each < 0, abs(each)))

@@ -9,6 +9,7 @@ from revcheck.base.problems import quoted
 from revcheck.formats.kickmix.instructions import (
     APPEND,
     HALF_TURN,
+    MAX_ID,
     OPERATIONS,
     POP,
     PRINT,
@@ -24,8 +25,8 @@ _WORD = re.compile(r'"[^"]*"?|\S+')
 _ID = re.compile(r"([qbr])0*([0-9]{1,10})")
 _EXPONENT = re.compile(r"[-+]?[0-9]{1,400}(\.[0-9]{1,400})?")
 _PLAIN = re.compile(
-    r"\s*([A-Z]+)(?: q(\d{1,9}))?(?: q(\d{1,9}))?(?: q(\d{1,9}))?"
-    r"(?: b(\d{1,9}))?(?: if b(\d{1,9}))?\s*",
+    r"\s*([A-Z]+)(?: q(\d{1,8}))?(?: q(\d{1,8}))?(?: q(\d{1,8}))?"
+    r"(?: b(\d{1,8}))?(?: if b(\d{1,8}))?\s*",
     re.ASCII,
 )
 _WANTED = {
@@ -125,6 +126,8 @@ class _Row:
         letters, what = _WANTED[letter]
         word = self._next(what)
         if (found := _ID.fullmatch(word.text)) and found[1] in letters:
+            if int(found[2]) >= MAX_ID:
+                raise self._fault(word, f"this number is too large; the last is {MAX_ID - 1}")
             return word, int(found[2])
         message = f"expected {what}, not {quoted(word.text)}"
         if found and found[1] == "b" and OPERATIONS[self._head.text].kind:
