@@ -7,14 +7,13 @@ import pytest
 
 import revcheck
 from revcheck.conversion.circuits import convert
-from revcheck.formats import extensions
 from revcheck.model.circuit import Ports
 from tests.circuits import real
 from tests.commands import EXAMPLES, revcheck_json
 from tests.commands import revcheck as command
 from tests.engines.quantum import matrices
 
-EVERY_FORMAT = pytest.mark.parametrize("extension", extensions("circuit", writable=True))
+EVERY_FORMAT = pytest.mark.parametrize("extension", [".real", ".tfc", ".qc", ".qasm"])
 
 
 def converted(circuit, extension):

@@ -10,13 +10,14 @@ from typing import NamedTuple
 
 from revcheck.base.problems import InputError, Problem, errors
 from revcheck.contracts.clauses import read_clauses
-from revcheck.formats import extensions, format_of, parse
+from revcheck.formats import extensions, format_of, load_with
 from revcheck.formats.annotations import LAYOUT, as_seen, with_values
 from revcheck.formats.text import refuse
 from revcheck.formats.writing import Writer
 from revcheck.miter.cancelling import rewiring
 from revcheck.miter.matching import compared_outputs, has_suspect_mask
 from revcheck.model.circuit import Annotation, Circuit, Ports, directive_problem
+from revcheck.model.gates import distinct_gates
 from revcheck.project.references import path_to_write, written_path
 
 _UNFIT = re.compile(r"""[\s,;()#"\ufeff\x1a]|^-|'$""")
@@ -36,11 +37,14 @@ def convert(circuit: Circuit, path: str, rows: Sequence[str] = ()) -> Conversion
         raise refuse(path, f"the output must be one of {known}")
     if errors(circuit.problems):
         raise InputError(*circuit.problems)
+    if lacking := next((g for g in distinct_gates(circuit.gates) if not writer.spells(g)), None):
+        raise refuse(path, f"{format_of(path).extension} has no {lacking.kind} gate")
     fitted = circuit if writer.numbers_lines else _named(_unmapped(circuit), writer)
+    fitted = _unmapped(fitted) if writer.has_registers else fitted
     heading, later = _comments(rows, circuit)
     notes = [_relocated(with_values(note), circuit.path, path) for note in fitted.annotations]
     text = _written(fitted, writer, heading, notes)
-    back = parse(text, path)
+    back = load_with(path, lambda _: text if isinstance(text, bytes) else text.encode())
     assert isinstance(back, Circuit) and not errors(back.problems), back.problems
 
     losses = [
@@ -48,7 +52,7 @@ def convert(circuit: Circuit, path: str, rows: Sequence[str] = ()) -> Conversion
         for place, message in _losses(circuit, fitted, back, writer)
     ]
     kept = []
-    for note, again in zip(notes, back.annotations, strict=True):
+    for note, again in zip(notes, back.annotations, strict=False):
         if _means_the_same(circuit, note, fitted, back, again):
             kept.append(note)
         else:

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from revcheck.base.problems import InputError, Problem, counted, listed, quoted
-from revcheck.miter.wider_devices import fitted, idle_lines, is_mapped, leaves_constants_open
 from revcheck.formats import format_of
+from revcheck.miter.wider_devices import fitted, idle_lines, is_mapped, leaves_constants_open
 from revcheck.model.buses import is_anonymous
 from revcheck.model.circuit import Circuit, Layout, Ports, directive_problem
 from revcheck.model.table import Table

@@ -28,7 +28,9 @@ def run(args: argparse.Namespace) -> int:
     if same_file(args.file, args.output):
         raise refuse(args.output, "this is the file to convert; choose another name")
     converted = convert(circuit, args.output, rows)
-    write_atomically(args.output, converted.text.encode())
+    write_atomically(
+        args.output, text if isinstance(text := converted.text, bytes) else text.encode()
+    )
     problems = (*circuit.problems, *converted.losses)
     if args.json:
         print_json({"file": args.output, "problems": [*map(problem_json, problems)]})
