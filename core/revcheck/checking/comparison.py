@@ -36,7 +36,7 @@ def with_annotations(options: Options, circuit: Circuit) -> Options:
                 options = _with_word(options, word)
             except ValueError as error:
                 start, end = word.span() if word else (0, 1)
-                place = (circuit.path, note.row + 1, note.column + start + 1)
+                place = (note.path or circuit.path, note.row + 1, note.column + start + 1)
                 message, last = f"@compare: {error}", note.column + end + 1
                 raise InputError(Problem(*place, "error", "syntax", message, last)) from None
     return options

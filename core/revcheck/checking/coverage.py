@@ -7,9 +7,10 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from revcheck.base.problems import InputError, Problem, listed
+from revcheck.formats.annotations import on_one_row
 from revcheck.miter.question import ONE, TOLERANCE, ZERO, Lookup, Question, Side
 from revcheck.miter.wider_devices import idle_lines, leaves_constants_open
-from revcheck.model.annotations import CLAIMS
+from revcheck.model.annotations import CLAIMS, problem_on
 from revcheck.model.circuit import Circuit, directive_problem
 from revcheck.model.table import Table
 
@@ -44,9 +45,8 @@ def require_an_input(circuit: Circuit, question: Question, solver: Decider | Non
         message = f"no input that satisfies this was found in {SATISFY_SECONDS} s"
     *earlier, note = (note for note in circuit.annotations if note.name == "requires")
     message = f"@requires: {message}{' and the other @requires' * bool(earlier)}, {_PURPOSE}"
-    place = (circuit.path, note.row + 1, note.column + 1)
-    end = note.column + len(note.text) + 1
-    raise InputError(Problem(*place, "error", "unsatisfiable", message, end))
+    problem = problem_on(circuit, note, "error", "unsatisfiable", message)
+    raise InputError(replace(problem, end_column=note.column + len(note.text.split("\n")[0]) + 1))
 
 
 def require_an_entry(
@@ -84,7 +84,8 @@ def reference_contract(circuit: Circuit, reference: Circuit | Table | None) -> t
     """Only a reference's gates count. Raises `InputError` if it has a contract and nothing else."""
     own = {(note.name, note.text) for note in circuit.annotations}
     notes = reference.annotations if isinstance(reference, Circuit) else ()
-    unused = [n for n in notes if n.name in ("requires", *CLAIMS) and (n.name, n.text) not in own]
+    claims = [n for n in notes if n.name in ("requires", "phase", *CLAIMS) and not n.path]
+    unused = [note for note in claims if (note.name, note.text) not in own]
     if not isinstance(reference, Circuit) or not unused:
         return ()
     first = f"@{unused[0].name} on line {unused[0].row + 1}"
@@ -115,8 +116,7 @@ def idle_claims(circuit: Circuit, question: Question) -> Iterator[Problem]:
     for note, holds in zip(notes, idle, strict=False):
         if holds and note.name == "ensures":
             message = "this holds whatever the gates do; is an old(…) missing?"
-            place = (circuit.path, note.row + 1, note.column + 1)
-            yield Problem(*place, "warning", "always-true", message)
+            yield problem_on(circuit, note, "warning", "always-true", message)
 
 
 def _taken_constants(circuit: Circuit, starts: Sequence[int | None], side: str) -> Iterator[str]:
@@ -138,8 +138,13 @@ def tolerance_note(pairing: Pairing, tolerance: float) -> str:
 
 def assumptions(pairing: Pairing) -> Iterator[str]:
     """The notes of a proof: what it took for granted, and which changed lines it did not see."""
-    circuit, question, starts = pairing.circuit, pairing.question, pairing.matching.constants
-    if required := [note.text for note in circuit.annotations if note.name == "requires"]:
+    circuit, question = pairing.circuit, pairing.question
+    starts = pairing.matching.unfixed.constants
+    if files := pairing.options.contract.files:
+        yield f"with the contract in {', '.join(files)}"
+    if named := [on_one_row(note.text) for note in circuit.annotations if note.name == "ancilla"]:
+        yield f"ancillas, which start and end at 0: {'; '.join(named)[:200]}"
+    if required := [on_one_row(n.text) for n in circuit.annotations if n.name == "requires"]:
         yield f"only for the inputs that @requires allows: {'; '.join(required)[:200]}"
     if pairing.options.from_zero:
         yield "only the run from the input of all zeros was compared"

@@ -10,6 +10,7 @@ from revcheck.miter.matching import Matching
 from revcheck.miter.question import Question
 from revcheck.model.circuit import Circuit
 from revcheck.model.table import Table
+from revcheck.project.contract_files import Outside
 
 UNPAIRED = (
     "nothing to check against; add a comment such as "
@@ -29,6 +30,7 @@ class Options(NamedTuple):
     """Whether only the run from the input of all zeros is compared."""
     tolerance: float | None = None
     """For quantum circuits. None allows for the rounding of their decimals."""
+    contract: Outside = Outside()
 
 
 class Pairing(NamedTuple):

@@ -5,15 +5,22 @@ from __future__ import annotations
 import math
 import os
 import time
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from revcheck.base.budget import Budget
-from revcheck.base.problems import InputError
+from revcheck.base.problems import InputError, errors
 from revcheck.checking import coverage, surplus
 from revcheck.checking.comparison import checked_tolerance
+from revcheck.checking.contract_sources import (
+    Texts,
+    from_keywords,
+    with_ancilla_file,
+    with_contract_file,
+)
 from revcheck.checking.pairing import Options, Pairing
-from revcheck.checking.wiring import pair
+from revcheck.checking.wiring import pair, with_ancillas
 from revcheck.engines import ENGINES, decide
 from revcheck.formats import extensions, load
 from revcheck.formats.text import refuse
@@ -23,6 +30,7 @@ from revcheck.model.advice import undecided
 from revcheck.model.circuit import Circuit
 from revcheck.model.result import PortReport, Result
 from revcheck.model.table import Table
+from revcheck.project.contract_files import Outside
 from revcheck.project.references import find_reference, load_reference
 
 if TYPE_CHECKING:
@@ -46,6 +54,13 @@ def check(
     unlisted_dont_care: bool = False,
     from_zero: bool = False,
     tolerance: float | None = None,
+    requires: Texts = None,
+    ensures: Texts = None,
+    clean: Texts = None,
+    ancillas: Texts = None,
+    phase: str | int | None = None,
+    let: Texts | Mapping[str, object] = None,
+    contract: str | os.PathLike[str] | None = None,
     timeout: float = DEFAULT_SECONDS,
     executor: Executor | None = None,
     jobs: int = 1,
@@ -53,12 +68,15 @@ def check(
     """Proves a circuit right or finds a counterexample. Bad input gives the verdict `invalid`.
 
     Without `reference`, the circuit's annotations, `revcheck.toml` or a table beside it name one.
+    `requires`, `ensures`, `clean`, `ancillas`, `phase` and `let` are annotations without their
+    names, each one text or several, and `contract` is a file of annotations.
     With an `executor`, up to `jobs` tasks run on it at once.
     """
     budget = checked_budget(timeout, executor, jobs)
     try:
+        stated = from_keywords(requires, ensures, clean, ancillas, phase, let, contract)
         options = make_options(
-            engine, match, optional(care), partial, unlisted_dont_care, from_zero, tolerance
+            engine, match, optional(care), partial, unlisted_dont_care, from_zero, tolerance, stated
         )
         pairing = prepare(given(circuit), optional(reference), options)
     except InputError as error:
@@ -74,6 +92,7 @@ def make_options(
     unlisted_dont_care: bool = False,
     from_zero: bool = False,
     tolerance: float | None = None,
+    contract: Outside | None = None,
 ) -> Options:
     for name, value, choices in (("engine", engine, ENGINES), ("match", match, MATCH_MODES)):
         if not isinstance(value, str) or value not in choices:
@@ -82,7 +101,8 @@ def make_options(
     if isinstance(table, Circuit):
         raise refuse(table.path, f"a care table must be a {' or '.join(extensions('table'))} file")
     tolerance = None if tolerance is None else checked_tolerance(tolerance)
-    return Options(engine, match, table, partial, unlisted_dont_care, bool(from_zero), tolerance)
+    options = Options(engine, match, table, partial, unlisted_dont_care, bool(from_zero), tolerance)
+    return options._replace(contract=contract or Outside())
 
 
 def loaded(source: Source) -> Circuit | Table:
@@ -129,13 +149,28 @@ def prepare(
     """Loads both sides and matches their ports. Raises `InputError`."""
     circuit = loaded_circuit(source)
     try:
+        circuit, options = with_contract_file(circuit, options or Options())
         if reference is not None:
             reference = loaded(reference)
         elif found := find_reference(circuit):
             reference = load_reference(circuit, found)
+        reference = reference and with_ancilla_file(reference, options)
     except InputError as error:
         raise InputError(*circuit.problems, *error.problems) from None
     return pair(circuit, reference, options)
+
+
+def contracted_circuit(source: Source, contract: Outside | None = None) -> Circuit:
+    """With the annotations from outside its file, and without ancillas among its ports.
+
+    It is for commands that compare nothing. Raises `InputError`, also if the file has errors.
+    """
+    circuit = loaded_circuit(source)
+    if errors(circuit.problems):
+        raise InputError(*circuit.problems)
+    circuit, options = with_contract_file(circuit, Options(contract=contract or Outside()))
+    circuit = replace(circuit, problems=circuit.problems + options.contract.problems)
+    return with_ancillas(circuit, None, options)[0]
 
 
 def solve(pairing: Pairing, budget: Budget) -> Result:
@@ -196,7 +231,7 @@ def conclude(
         outcome = Outcome("unknown", outcome.engine, reason=f"{outcome.engine} stated no proof")
     found, problems = shown or (None, ())
     if outcome.verdict == "unknown":
-        named = (note.row for note in circuit.annotations)
+        named = (note.row for note in circuit.annotations if not note.path)
         row = next(named, circuit.directives.get("variables", 0))
         problems = (undecided(circuit.path, row, outcome.reason, pairing.options.engine),)
 
@@ -244,7 +279,11 @@ def _path_of(source: Source) -> str:
 def _port_report(pairing: Pairing) -> PortReport | None:
     if pairing.reference is None:
         return None
-    lines, ports, matching = pairing.circuit.lines, pairing.reference.ports, pairing.matching
+    lines, ports, matching = (
+        pairing.circuit.lines,
+        pairing.reference.ports,
+        pairing.matching.unfixed,
+    )
     return PortReport(
         matching.inputs_by,
         matching.outputs_by,

@@ -12,6 +12,7 @@ from revcheck.checking.pairing import Pairing
 from revcheck.miter.evaluation import Values, compare, expected_values, values_of
 from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import sourced
+from revcheck.model.annotations import problem_on
 from revcheck.model.buses import as_numbers
 from revcheck.model.circuit import Annotation, Circuit
 from revcheck.model.result import Counterexample
@@ -190,7 +191,7 @@ def _violated(
 
 def _on_annotation(circuit: Circuit, note: Annotation, message: str) -> Problem:
     code: Code = "dirty-ancilla" if note.name == "clean" else "contract-violated"
-    return Problem(circuit.path, note.row + 1, note.column + 1, "error", code, message)
+    return problem_on(circuit, note, "error", code, message)
 
 
 def counterexample(
@@ -202,6 +203,7 @@ def counterexample(
     """Puts names to values that are given by line of the circuit."""
     lines, ports = pairing.circuit.lines, pairing.circuit.ports
     inputs = {line: bit for (line, _), bit in zip(pairing.matching.inputs, witness, strict=True)}
+    inputs |= {each.line: each.bit for each in pairing.matching.fixed}
     return Counterexample(
         {lines[line]: inputs[line] for line in sorted(inputs)},
         {lines[line]: expected[line] for line in sorted(expected)},

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from revcheck.base.problems import Code, InputError, errors
 from revcheck.checking import comparison, coverage, surplus
 from revcheck.checking.pairing import UNPAIRED, Options, Pairing
-from revcheck.contracts import unknown_annotations
+from revcheck.contracts import annotated, unknown_annotations
 from revcheck.formats import format_of
 from revcheck.miter.matching import Matching, all_zero, match
 from revcheck.miter.question import Lookup, Question, Side, sources_of
-from revcheck.model.annotations import CLAIMS, has_contract
+from revcheck.model.annotations import CONTRACT, has_ancillas, has_contract
 from revcheck.model.buses import find_buses
 from revcheck.model.circuit import Circuit, directive_problem
 from revcheck.model.table import Table
@@ -36,12 +37,15 @@ def pair(
     found = (
         problem for file in (circuit, reference, options.care) if file for problem in file.problems
     )
-    problems = (*dict.fromkeys(found), *unknown_annotations(circuit))
+    circuit = annotated(circuit, options.contract.annotations)
+    problems = (*dict.fromkeys(found), *options.contract.problems, *unknown_annotations(circuit))
     if errors(problems):
         raise InputError(*problems)
     try:
         problems += coverage.reference_contract(circuit, reference)
         options = comparison.with_annotations(options, circuit)
+        circuit, reference = with_ancillas(circuit, reference, options)
+        matching = matching and matching.unfixed
         if matching is None and reference:
             matching = match(circuit, reference, options.match, options.from_zero)
         elif matching is None:
@@ -52,10 +56,8 @@ def pair(
         question = _question(circuit, reference, options, matching, care)
         if not options.partial and care is None:
             question = _with_surplus(circuit, reference, matching, question)
-        if any(note.name in ("requires", *CLAIMS) for note in circuit.annotations):
-            from revcheck.contracts.compiler import with_contract
-
-            question = with_contract(question, circuit)
+        if any(note.name in CONTRACT for note in circuit.annotations):
+            question, matching = _with_contract(circuit, question, matching, options)
             coverage.require_an_input(circuit, question, solver)
             problems += tuple(coverage.idle_claims(circuit, question))
         coverage.require_an_entry(question, (reference, options.care), solver)
@@ -63,6 +65,41 @@ def pair(
         raise InputError(*problems, *error.problems) from None
     problems = tuple(dict.fromkeys(problems + matching.problems))
     return Pairing(circuit, reference, options, matching, question, problems)
+
+
+def with_ancillas(
+    circuit: Circuit, reference: Circuit | Table | None, options: Options
+) -> tuple[Circuit, Circuit | Table | None]:
+    """Both sides, with the lines of `@ancilla` out of their ports. Raises `InputError`."""
+    circuit = annotated(circuit, options.contract.annotations)
+    sides = [circuit, reference] if isinstance(reference, Circuit) else [circuit]
+    if not any(map(has_ancillas, sides)):
+        return circuit, reference
+    from revcheck.contracts import ancillas
+
+    shared = options.contract.given
+    if sides[-1].path.startswith(circuit.path + "@"):  # An older version of the circuit.
+        shared = circuit.annotations
+    elif len({os.path.splitext(side.path)[0] for side in sides}) == 1:  # One file serves both.
+        shared = options.contract.annotations
+    sides = ancillas.with_ancillas(sides, [note for note in shared if note.name == "ancilla"])
+    return sides[0], sides[1] if sides[1:] else reference
+
+
+def _with_contract(
+    circuit: Circuit, question: Question, matching: Matching, options: Options
+) -> tuple[Question, Matching]:
+    from revcheck.contracts.compiler import contract_for, fixed_variables
+
+    side, contract = contract_for(circuit, question.circuit)
+    # A search for the order of the ports needs all of them.
+    if options.match != "search" and (bits := fixed_variables(contract)):
+        from revcheck.checking.fixed_inputs import with_constants
+
+        question, matching = with_constants(question, matching, bits)
+        side, contract = contract_for(circuit, question.circuit)
+    says_something = contract.claims or (contract.requires, contract.phase) != (None, None)
+    return replace(question, circuit=side, contract=contract if says_something else None), matching
 
 
 def _with_surplus(

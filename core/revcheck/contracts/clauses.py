@@ -1,164 +1,147 @@
-"""Turns annotations into clauses, whose names are bound to lines at a point of the circuit."""
+"""Reads annotations as clauses, whose names are bound to lines at a point of the circuit."""
 
 from __future__ import annotations
 
-from collections import ChainMap
-from collections.abc import Mapping
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import NamedTuple
 
-from revcheck.base.problems import Edit, InputError, Problem, QuickFix, nearest, quoted
-from revcheck.contracts.lowering import lowered
-from revcheck.contracts.syntax import ContractError, Node, parse_expression, parse_names
+from revcheck.base.pacing import paced
+from revcheck.base.problems import Edit, InputError, Problem, QuickFix, quoted
+from revcheck.contracts.lowering import Context, Lowering
+from revcheck.contracts.names import BusAt, Scopes
+from revcheck.contracts.syntax import (
+    ContractError,
+    Definition,
+    Node,
+    name_spans,
+    parse_definition,
+    parse_expression,
+)
 from revcheck.miter.formulas.builder import Terms
 from revcheck.miter.formulas.terms import TooLarge
-from revcheck.model.annotations import CLAIMS
-from revcheck.model.buses import find_buses
+from revcheck.model.annotations import CONTRACT, place_in, problem_on
 from revcheck.model.circuit import Annotation, Circuit
-
-Buses = Mapping[str, tuple[int, ...]]
-Names = ChainMap[str, tuple[int, ...]]
-
-
-class BusAt(NamedTuple):
-    """A bus after `position` gates."""
-
-    position: int
-    lines: tuple[int, ...]
 
 
 class Clause(NamedTuple):
     note: Annotation
+    context: Context
     conditions: tuple[Node, ...]
     """All must be true. `@clean a b` has `a == old(a)` and `b == old(b)`."""
-    readings: dict[tuple[str, str], BusAt]
-    """By the kind (`name` or `old`) and the name of a node."""
+    term: int
+    readings: dict[int, BusAt]
+    """The buses that it is the first to read, in their order."""
 
     def text(self, node: Node) -> str:
-        return self.note.text[node.start : node.end]
+        return " ".join(self.note.text[node.start : node.end].replace("\\\n", "").split())
+
+
+class ClauseReader:
+    """Lowers annotations to `terms`, and keeps a problem for each that it cannot understand.
+
+    The only leaves are `lines`, which have a position and a line for each bit.
+    """
+
+    def __init__(self, circuit: Circuit, notes: Sequence[Annotation]) -> None:
+        self.terms, self.problems = Terms(), list[Problem]()
+        self._circuit, self._notes, self._scopes = circuit, notes, Scopes(circuit)
+        self._readings: list[BusAt] = []
+        self._lets: dict[str, tuple[Annotation, Definition]] = {}
+
+        def reading(bus: BusAt) -> int:
+            self._readings.append(bus)
+            return self.terms.add("lines", data=tuple((bus.position, at) for at in bus.lines))
+
+        self.lowering = Lowering(self.terms, self._lets, reading)
+        for note in notes:
+            if note.name == "let":
+                with self.reporting(note):
+                    self._define(note)
+
+    def _define(self, note: Annotation) -> None:
+        definition = parse_definition(note.text)
+        at, name = definition.name, definition.name.name
+        first, _ = self._lets.setdefault(name, (note, definition))
+        if (first.text.split(), first.values) != (note.text.split(), note.values):
+            place = f"{first.path or self._circuit.path}:{first.row + 1}"
+            raise ContractError(at.start, at.end, f"{quoted(name)} is also defined at {place}")
+        taken = name in self._scopes.all and definition.parameters is None
+        if taken or name == "old" or name in dict(note.values):
+            del self._lets[name]
+            message = f"{quoted(name)} has a meaning already; choose another name"
+            raise ContractError(at.start, at.end, message)
+
+    @contextmanager
+    def reporting(self, note: Annotation) -> Iterator[None]:
+        try:
+            yield
+        except ContractError as error:
+            self.problems.append(as_problem(self._circuit, error.note or note, error))
+        except (TooLarge, RecursionError) as error:
+            message = str(error) if isinstance(error, TooLarge) else "its @let nest too deeply"
+            whole = as_problem(self._circuit, note, ContractError(0, len(note.text), message))
+            self.problems.append(replace(whole, code="limit"))
+
+    def require_no_problem(self) -> None:
+        if self.problems:
+            raise InputError(*dict.fromkeys(self.problems))
+
+    def context(self, note: Annotation) -> Context:
+        return Context(self._scopes.of(note), dict(note.values), {})
+
+    def clauses(self, kinds: Sequence[str] = CONTRACT) -> list[Clause]:
+        """Raises `InputError`. A `@let` is no clause."""
+        self.require_no_problem()
+        found = []
+        for note in paced([n for n in self._notes if n.name in kinds and n.name != "let"]):
+            with self.reporting(note):
+                found.append(self._clause(note))
+        self.require_no_problem()
+        return found
+
+    def _clause(self, note: Annotation) -> Clause:
+        context = self.context(note)
+        self._readings.clear()
+        conditions = []
+        if note.name in ("clean", "ancilla"):
+            for span in name_spans(note.text):
+                node, _ = self.bus(note, span)
+                old = Node("call", node.start, node.end, (node,), name="old")
+                conditions.append(Node("chain", node.start, node.end, (node, old), ("==",)))
+        else:
+            conditions.append(parse_expression(note.text))
+        term = self.terms.all([self.lowering.word(each, context).term for each in conditions])
+        readings = dict(enumerate(self._readings))
+        return Clause(note, context, tuple(conditions), term, readings)
+
+    def bus(self, note: Annotation, span: tuple[int, int]) -> tuple[Node, BusAt]:
+        """One item of a list of names. A line's name needs no quotes there, whatever it holds."""
+        context, text = self.context(note), note.text[span[0] : span[1]]
+        if text in context.scope.now or not ("[" in text or '"' in text):
+            node = Node("name", *span, name=text)
+        else:
+            node = parse_expression(note.text, *span)
+        bus = self.lowering.word(node, context).bus
+        if bus is None:
+            raise ContractError(*span, "expected a line, a bus, or a slice of a bus")
+        return node, bus
 
 
 def read_clauses(circuit: Circuit) -> list[Clause]:
     """Raises `InputError` with a problem for each annotation that cannot be understood."""
-    ports = circuit.ports
-    lines = find_buses(circuit.lines)
-    inputs = find_buses(ports.inputs, ports.input_buses)
-    outputs = find_buses(ports.outputs, ports.output_buses)
-    before, after = ChainMap(inputs, lines), ChainMap(outputs, lines)
-    within = ChainMap(lines, inputs, outputs)
-    end = len(circuit.gates)
-
-    clauses, problems = [], []
-    for note in circuit.annotations:
-        if note.name not in ("requires", *CLAIMS):
-            continue
-        position, now, old = {
-            "requires": (0, before, before),
-            "ensures": (end, after, before),
-            "assert": (note.position, within, within),
-            "clean": (end, within, within),
-        }[note.name]
-        try:
-            binder = _Binder(position, now, old)
-            conditions = tuple(map(binder.bound, _conditions(note)))
-            clauses.append(Clause(note, conditions, binder.readings))
-        except ContractError as error:
-            problems.append(as_problem(circuit, note, error))
-    if problems:
-        raise InputError(*dict.fromkeys(problems))
-    return clauses
+    # An `@ancilla` from outside may be meant for the reference.
+    notes = [note for note in circuit.annotations if not (note.name == "ancilla" and note.path)]
+    return ClauseReader(circuit, notes).clauses()
 
 
 def as_problem(circuit: Circuit, note: Annotation, error: ContractError) -> Problem:
-    start, end = note.column + error.start, note.column + error.end
+    (row, start), (end_row, end) = place_in(note, error.start), place_in(note, error.end)
     fix = None
     if error.replacement is not None:
-        edit = Edit(note.row, start, note.row, end, error.replacement)
+        edit = Edit(row, start, end_row, end, error.replacement)
         fix = QuickFix(f"Change to {quoted(error.replacement)}", (edit,))
-    message = f"@{note.name}: {error.message}"
-    marked = end + 1 if end > start else None
-    return Problem(circuit.path, note.row + 1, start + 1, "error", "syntax", message, marked, fix)
-
-
-def _conditions(note: Annotation) -> tuple[Node, ...]:
-    values = dict(note.values)
-    if note.name != "clean":
-        return (_with_values(parse_expression(note.text), values),)
-    names = parse_names(note.text)
-    for name, value in note.values:
-        names = tuple(n._replace(name=n.name.replace(f"[{name}]", f"[{value}]")) for n in names)
-    return tuple(
-        Node("chain", name.start, name.end, (name, name._replace(kind="old")), ("==",))
-        for name in names
-    )
-
-
-def _with_values(node: Node, values: Mapping[str, int]) -> Node:
-    """With numbers in place of an OpenQASM file's constants and loop variables."""
-    if node.kind == "name" and node.name in values:
-        return Node("number", node.start, node.end, value=values[node.name])
-    return node._replace(operands=tuple(_with_values(each, values) for each in node.operands))
-
-
-def _lines(node: Node, buses: Buses, inputs: Buses) -> tuple[int, ...]:
-    if node.name in buses:
-        return buses[node.name]
-    message = f"there is no bus or line {quoted(node.name)} here"
-    guess = f"old({node.name})" if node.name in inputs else nearest(node.name, buses)
-    if guess is None:
-        known = " ".join(sorted(buses, key=lambda name: -len(buses[name]))[:12])
-        raise ContractError(node.start, node.end, f"{message}; some that exist: {known}")
-    replacement = f"old({guess})" if node.kind == "old" else guess
-    raise ContractError(node.start, node.end, f"{message}; did you mean '{guess}'?", replacement)
-
-
-class _Binder:
-    """Looks up the names of one clause, and checks its indices."""
-
-    def __init__(self, position: int, now: Names, old: Names) -> None:
-        self._position, self._now, self._old = position, now, old
-        self.readings: dict[tuple[str, str], BusAt] = {}
-
-    def bound(self, node: Node) -> Node:
-        if node.kind == "old":
-            self.readings["old", node.name] = BusAt(0, _lines(node, self._old, {}))
-        elif node.kind == "name":
-            lines = _lines(node, self._now, self._old)
-            self.readings["name", node.name] = BusAt(self._position, lines)
-        elif node.kind == "[]":
-            return self._bit(node)
-        return node._replace(operands=tuple(map(self.bound, node.operands)))
-
-    def _bit(self, node: Node) -> Node:
-        whole, index = node.operands[0], self.bound(node.operands[1])
-        place = _constant(index)
-        if whole.kind not in ("name", "old"):
-            if place is not None and place < 0:
-                message = "only a bus has a top bit for a negative index to count from"
-                raise ContractError(index.start, index.end, message)
-            return node._replace(operands=(self.bound(whole), index))
-        # A port that is labelled `c[1]` is what its author means by that, wherever it is in a bus.
-        label, scope = f"{whole.name}[{place}]", self._old if whole.kind == "old" else self._now
-        names = next((each for each in scope.maps if label in each or whole.name in each), {})
-        if label in names:
-            return self.bound(whole._replace(name=label, start=node.start, end=node.end))
-        lines = self.readings[self.bound(whole).kind, whole.name].lines
-        shifted = names.get(f"{whole.name}[1]") == lines[:1]
-        if shifted and (place is None or place >= 0):
-            ports = f"{whole.name}[1] to {whole.name}[{len(lines)}]"
-            hint = f"; for bit i from the lowest, write {whole.name} >> i & 1" * (place is None)
-            raise ContractError(index.start, index.end, f"the ports are {ports}{hint}")
-        if place is not None and not -len(lines) <= place < len(lines):
-            message = f"{quoted(whole.name)} has bits 0 to {len(lines) - 1} only"
-            raise ContractError(index.start, index.end, message)
-        return node._replace(operands=(whole, index), value=len(lines))
-
-
-def _constant(node: Node) -> int | None:
-    """The value of an expression without names."""
-    if any(each.kind in ("name", "old") for each in node.walk()):
-        return None
-    try:
-        terms = Terms()
-        return terms.value(lowered(node, terms, lambda _: 0))
-    except TooLarge as error:
-        raise ContractError(node.start, node.end, str(error)) from None
+    problem = problem_on(circuit, note, "error", "syntax", f"@{note.name}: {error.message}")
+    marked = end + 1 if end > start and row == end_row else None
+    return replace(problem, line=row + 1, column=start + 1, end_column=marked, fix=fix)

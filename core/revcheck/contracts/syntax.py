@@ -6,19 +6,22 @@ Python's own parser will not do: ports have names such as `in`, `a.0` and `x'`.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from revcheck.base import limits
 from revcheck.base.problems import quoted
+from revcheck.miter.formulas.terms import COMPARISONS
+from revcheck.model.circuit import Annotation
 
 _TOKEN = re.compile(
-    r"""(?P<number>[0-9]\w*(?:\.[0-9]+)?)
+    r"""(?P<aside>\#.*|\\(?=[ \t]*(?:\#.*)?\n))
+      | (?P<number>[0-9]\w*(?:\.[0-9]+)?)
       | (?P<name>[^\W\d][\w.']*|"[^"]+")
       | (?P<operator>\*\*|//|<<|>>|[<>=!]=|&&|\|\||\S)""",
     re.VERBOSE,
 )
-COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
+_ITEM = re.compile(r"""\#.*|\\\s*$|((?:"[^"]*"|\[[^\]]*\]|\\(?!\s*$)|[^\s,#\\])+)""", re.MULTILINE)
 _LEVELS = (
     ("if",),
     ("or",),
@@ -37,10 +40,14 @@ _LEVELS = (
 _BINDING = {operator: level for level, operators in enumerate(_LEVELS) for operator in operators}
 _KEYWORDS = ("if", "else", "or", "and", "not")
 _MEANT = {"=": "==", "/": "//", "&&": "and", "||": "or", "!": "not"}
+_NOT_CONTINUED = "no comment follows for this annotation to go on in"
 
 
 class ContractError(Exception):
-    """Something wrong between two columns of an annotation's text."""
+    """Something wrong between two offsets into an annotation's text."""
+
+    note: Annotation | None = None
+    """The `@let` that it lies in, if not in the annotation at hand."""
 
     def __init__(self, start: int, end: int, message: str, replacement: str | None = None) -> None:
         super().__init__(message)
@@ -48,11 +55,10 @@ class ContractError(Exception):
 
 
 class Node(NamedTuple):
-    """`kind` is `number`, `name`, `old`, `[]`, `if`, `not`, `neg`, `~` or `chain`.
+    """`kind` is `number`, `name`, `call`, `list`, `[]`, `[:]`, `if`, `not`, `neg`, `~` or `chain`.
 
     A chain applies `operators` between its operands from left to right, so that a long sum is
-    not a deep tree. All its operators bind alike. Once names are bound, the `value` of a `[]` is
-    the width of its bus, from whose top a negative index counts.
+    not a deep tree. All its operators bind alike. A bound that a slice leaves out is a `none`.
     """
 
     kind: str
@@ -69,6 +75,13 @@ class Node(NamedTuple):
             yield from operand.walk()
 
 
+class Definition(NamedTuple):
+    name: Node
+    parameters: tuple[str, ...] | None
+    """None for a constant or a table."""
+    body: Node
+
+
 class _Token(NamedTuple):
     kind: str
     text: str
@@ -76,32 +89,36 @@ class _Token(NamedTuple):
     end: int
 
 
-def parse_expression(text: str) -> Node:
-    parser = _Parser(text)
+def parse_expression(text: str, start: int = 0, stop: int | None = None) -> Node:
+    parser = _Parser(text[:stop], start)
     node = parser.expression(0)
     parser.expect("")
     return node
 
 
-def parse_names(text: str) -> tuple[Node, ...]:
-    """A list of names, separated by spaces or commas."""
-    words = re.finditer(r"[^\s,]+", text.partition("#")[0])
-    names = tuple(Node("name", *word.span(), name=word.group().strip('"')) for word in words)
-    if not names:
+def parse_definition(text: str) -> Definition:
+    """What follows `@let`."""
+    return _Parser(text, 0).definition()
+
+
+def name_spans(text: str) -> list[tuple[int, int]]:
+    """Where the items of a list of buses are. Spaces or commas separate them."""
+    spans = [found.span() for found in _ITEM.finditer(text) if found[1]]
+    if not spans:
         raise ContractError(0, 0, "expected the names of lines or buses")
-    return names
+    if text.endswith("\\"):
+        raise ContractError(len(text) - 1, len(text), _NOT_CONTINUED)
+    return spans
 
 
 class _Parser:
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, end: int) -> None:
         self._tokens = []
-        end = 0
-        for found in _TOKEN.finditer(text):
-            if found.group() == "#":
-                break
-            kind = "operator" if found.group() in _KEYWORDS else found.lastgroup or ""
-            self._tokens.append(_Token(kind, found.group(), *found.span()))
-            end = found.end()
+        for found in _TOKEN.finditer(text, end):
+            if found.lastgroup != "aside":
+                kind = "operator" if found.group() in _KEYWORDS else found.lastgroup or ""
+                self._tokens.append(_Token(kind, found.group(), *found.span()))
+                end = found.end()
         self._tokens.append(_Token("end", "", end, end))
         self._tokens.reverse()
         self._depth = 0
@@ -117,6 +134,8 @@ class _Parser:
 
     def _unexpected(self, wanted: str) -> ContractError:
         _, text, start, end = self._next
+        if text == "\\" and len(self._tokens) == 2:
+            return ContractError(start, end, _NOT_CONTINUED)
         if text in _MEANT:
             message = f"'{text}' is not an operator here; did you mean '{_MEANT[text]}'?"
             return ContractError(start, end, message, _MEANT[text])
@@ -128,6 +147,38 @@ class _Parser:
         if self._depth > limits.NESTING + 1:
             message = f"over the limit of {limits.NESTING} levels of nesting in an expression"
             raise ContractError(self._next.start, self._next.end, message)
+
+    def _takes(self, text: str) -> bool:
+        return self._next.text == text and bool(self._tokens.pop())
+
+    def definition(self) -> Definition:
+        name, parameters = self._name(), None
+        if self._takes("("):
+            listed, _ = self._items(")", self._name)
+            parameters = tuple(each.name for each in listed)
+            if len(set(parameters)) < len(parameters):
+                raise ContractError(listed[0].start, listed[-1].end, "a parameter occurs twice")
+        if self._next.text == "==":
+            raise ContractError(self._next.start, self._next.end, "a definition takes '='", "=")
+        self.expect("=")
+        body = self.expression(0)
+        self.expect("")
+        return Definition(name, parameters, body)
+
+    def _name(self) -> Node:
+        if self._next.kind != "name":
+            raise self._unexpected("a name")
+        _, text, start, end = self._tokens.pop()
+        return Node("name", start, end, name=text.strip('"'))
+
+    def _items(self, closing: str, item: Callable[[], Node]) -> tuple[tuple[Node, ...], int]:
+        """Up to the closing bracket, and where that ends."""
+        items = []
+        while self._next.text != closing:
+            items.append(item())
+            if not self._takes(","):
+                break
+        return tuple(items), self.expect(closing).end
 
     def expression(self, loosest: int) -> Node:
         outer = self._depth
@@ -167,37 +218,43 @@ class _Parser:
         while self._next.text == "[":
             self._tokens.pop()
             self._deeper()
-            index = self.expression(0)
-            node = Node("[]", node.start, self.expect("]").end, (node, index))
+            parts = [self._bound(self._next.text == ":")]
+            while len(parts) < 3 and self._takes(":"):
+                parts.append(self._bound(self._next.text in (":", "]")))
+            parts += [self._bound(True)] * (len(parts) == 2)
+            node = Node(
+                "[:]" if parts[1:] else "[]", node.start, self.expect("]").end, (node, *parts)
+            )
         return node
+
+    def _bound(self, is_left_out: bool) -> Node:
+        at = self._next.start
+        return Node("none", at, at) if is_left_out else self.expression(0)
 
     def _atom(self) -> Node:
         kind, text, start, end = self._next
-        if kind not in ("number", "name") and text != "(":
+        if kind not in ("number", "name") and text not in ("(", "["):
             raise self._unexpected("a name, a number or '('")
         self._tokens.pop()
+        if text == "[":
+            entries, end = self._items("]", lambda: self.expression(0))
+            if not entries:
+                raise ContractError(start, end, "a table needs an entry")
+            return Node("list", start, end, entries)
         if text == "(":
             inner = self.expression(0)
             closing = self.expect(")")
-            return inner if not inner.operands else inner._replace(start=start, end=closing.end)
+            return (
+                inner
+                if inner.kind in ("name", "number", "call")
+                else inner._replace(start=start, end=closing.end)
+            )
         if kind == "number":
             try:
                 return Node("number", start, end, value=int(text, 10 if text.isdigit() else 0))
             except ValueError:
                 raise ContractError(start, end, f"{quoted(text)} is not a whole number") from None
-        if self._next.text != "(":
+        if not self._takes("("):
             return Node("name", start, end, name=text.strip('"'))
-        if text != "old":
-            message = f"{quoted(text)} is not a function; the only one is 'old'"
-            raise ContractError(start, end, message)
-        self._tokens.pop()
-        if self._next.kind != "name":
-            raise self._unexpected("the name of an input")
-        name = self._tokens.pop().text.strip('"')
-        index = None
-        if self._next.text == "[":
-            self._tokens.pop()
-            index = self.expression(0)
-            self.expect("]")
-        old = Node("old", start, self.expect(")").end, name=name)
-        return old if index is None else Node("[]", start, old.end, (old, index))
+        arguments, end = self._items(")", lambda: self.expression(0))
+        return Node("call", start, end, arguments, name=text.strip('"'))

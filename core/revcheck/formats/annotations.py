@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from revcheck.formats.scanning import Log, Word, blanked
+from revcheck.model.annotations import CONTRACT
 from revcheck.model.circuit import Annotation
 
 IN_DEFINITION = "annotations in a definition are ignored"
@@ -20,9 +21,13 @@ LAYOUT = re.compile(r"//\s*([io])((?:\s+[0-9]+)+)\s*")
 CONTRACT_NAME = re.compile(r"""#.*|"[^"]*"|[0-9]\w*|([^\W\d][\w.']*)""")
 
 # RevLib's own `#@ key=value` has a space after the `@`, so there only our exact names count.
-_SPACED = r"\s+(?=(?i:reference|requires|ensures|assert|clean)(?:[\s:(]|$))"
+_SPACED = r"\s+(?=(?i:reference|requires|ensures|assert|clean|ancilla|phase|let)(?:[\s:(]|$))"
 _ANNOTATION = re.compile(rf"\s*@(?:{_SPACED})?([^\W\d_][\w-]*):?\s*")
-_CLAIM = re.compile(r"(?i)@\s*(?:reference|require|ensure|assert|clean)s?\b(?![`'\"]|[.-]\w)")
+_CLAIM = re.compile(
+    r"(?i)@(?:\s*(?:reference|require|ensure|assert|clean|ancilla)s?|phase(?= )|let)\b"
+    r"(?![`'\"]|[.-]\w)"
+)
+_ASIDE = re.compile(r'#.*|("[^"\n]*")')
 _WIDE_AT, _SMALL_AT = "\uff20", "\ufe6b"
 _LOOK_ALIKES = str.maketrans(f"{_WIDE_AT}{_SMALL_AT}\uff03\ufe5f", "@@##")
 
@@ -65,7 +70,47 @@ def read_annotation(text: str, row: int, position: int, log: Log) -> Annotation 
     note = find_annotation(text, row, position)
     for claim in claims(text, row, note.column if note else 0):
         log.warn(claim, "ignored-text", NOT_FIRST)
-    return note
+    return note and continued(note, log.rows, "#")
+
+
+def continued(note: Annotation, rows: Sequence[str], comment: str, first: int = 0) -> Annotation:
+    """With the next rows, as long as it has an open bracket or ends in a backslash.
+
+    Those rows hold nothing but a comment. In a contract file, there is no `comment` sign.
+    `rows` may be a piece of the file, which begins at the row `first`.
+    """
+    texts = note.text.split("\n")
+    start, depth = note.row + len(texts) - first, sum(_ending(text)[0] for text in texts[:-1])
+    for row in range(start, len(rows)) if note.name in CONTRACT and start >= 0 else ():
+        opened, goes_on = _ending(texts[-1])
+        depth += opened
+        seen = as_seen(rows[row]).rstrip()
+        if (depth <= 0 and not goes_on) or not seen.lstrip().startswith(comment):
+            break
+        rest = seen.lstrip().lstrip(comment)
+        if rest.lstrip().startswith("@"):
+            break
+        texts.append(rest.rjust(len(seen)))
+    return note._replace(text="\n".join(texts)) if texts[1:] else note
+
+
+def _ending(text: str) -> tuple[int, bool]:
+    """How many brackets a row leaves open, and whether it ends in a backslash."""
+    code = _ASIDE.sub("", text)
+    opened = code.count("(") + code.count("[") - code.count(")") - code.count("]")
+    return opened, code.rstrip().endswith("\\")
+
+
+def may_go_on(note: Annotation) -> bool:
+    """Whether what it says depends on the rows after its own."""
+    return "\n" in note.text or _ending(note.text) != (0, False)
+
+
+def on_one_row(text: str) -> str:
+    if "\n" not in text:
+        return text
+    rows = _ASIDE.sub(lambda found: found[1] or "", text).split("\n")
+    return " ".join(filter(None, (row.strip().removesuffix("\\").rstrip() for row in rows)))
 
 
 def claims(text: str, row: int, start: int = 0) -> Iterator[Word]:
@@ -95,9 +140,9 @@ def as_written(notes: Sequence[Annotation]) -> list[Annotation]:
 
 
 def with_values(note: Annotation) -> Annotation:
-    """With numbers in place of its constants, for a file that does not declare them."""
+    """On one row, and with numbers in place of its constants, for a file that lacks them."""
     values = {name: str(value) if value >= 0 else f"({value})" for name, value in note.values}
-    text = CONTRACT_NAME.sub(lambda found: values.get(found[1], found[0]), note.text)
+    text = CONTRACT_NAME.sub(lambda found: values.get(found[1], found[0]), on_one_row(note.text))
     return note._replace(text=text, values=())
 
 

@@ -17,6 +17,7 @@ from revcheck.base import limits
 from revcheck.base.problems import errors
 from revcheck.base.sequences import common_ends
 from revcheck.formats import format_of, parser
+from revcheck.formats.annotations import may_go_on
 from revcheck.formats.definitions import MOST_CALLS
 from revcheck.formats.text import require_size
 from revcheck.model.circuit import BlockCall, Circuit
@@ -76,6 +77,8 @@ class Reparser:
         part = self._part([*rows[:body], *rows[first:stop], self._end_row])
         assert isinstance(part, Circuit)
         if part.problems != old.problems or part.directives.get("end") != body + stop - first:
+            return None
+        if any(n.row >= body and may_go_on(n) for n in (*old.annotations, *part.annotations)):
             return None
         rounding = old.rounding + part.rounding
         if old.rounding:

@@ -92,8 +92,10 @@ def as_count(text: str) -> int | None:
 class Log:
     """Collects one file's problems, up to a number that somebody would read."""
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, rows: Sequence[str] = ()) -> None:
         self.path = path
+        self.rows = rows
+        """The file's, for an annotation that goes on in the next."""
         self._problems: list[Problem] = []
         self._said: set[str] = set()
         self._warned: set[tuple[Word, str]] = set()

@@ -19,6 +19,16 @@ Pairs = tuple[tuple[int, int], ...]
 """(line of the circuit, position in the reference), in the reference's order."""
 
 
+class Fixed(NamedTuple):
+    """An input that `@requires` allows one value for, so that it is no variable."""
+
+    at: int
+    """Its place among `Matching.unfixed.inputs`."""
+    line: int
+    place: int
+    bit: int
+
+
 class Matching(NamedTuple):
     inputs: Pairs
     outputs: Pairs
@@ -34,15 +44,28 @@ class Matching(NamedTuple):
     """The circuit's lines without a partner that are not declared garbage."""
     their_surplus: tuple[int, ...] = ()
     """The same of the reference."""
+    fixed: tuple[Fixed, ...] = ()
+    """These are among `constants`, and not among `inputs`."""
+
+    @property
+    def unfixed(self) -> Matching:
+        """As the ports were matched."""
+        if not self.fixed:
+            return self
+        inputs, constants = [*self.inputs], [*self.constants]
+        for at, line, place, _ in self.fixed:
+            inputs.insert(at, (line, place))
+            constants[line] = None
+        return self._replace(inputs=tuple(inputs), constants=tuple(constants), fixed=())
 
 
 def named_outputs(ports: Ports) -> tuple[int, ...]:
     """The outputs whose label says that they carry a result."""
-    inputs = set(ports.inputs)
+    inputs, ancillas = set(ports.inputs), set(ports.ancillas)
     return tuple(
         line
         for line, label in enumerate(ports.outputs)
-        if label not in inputs and not is_anonymous(label)
+        if label not in inputs and not is_anonymous(label) and line not in ancillas
     )
 
 

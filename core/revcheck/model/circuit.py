@@ -80,7 +80,10 @@ class Ports(NamedTuple):
 
 
 class Annotation(NamedTuple):
-    """A comment `# @name text`. `row` and `column` count from 0; `column` is that of `text`."""
+    """A comment `# @name text`. `row` and `column` count from 0; `column` is that of `text`.
+
+    If it goes on in further rows, `text` has those too, with spaces for their comment signs.
+    """
 
     name: str
     text: str
@@ -90,6 +93,8 @@ class Annotation(NamedTuple):
     """The number of gates before it."""
     values: tuple[tuple[str, int], ...] = ()
     """The constants and loop variables that `text` names. A loop has one annotation a round."""
+    path: str = ""
+    """The contract file or the flag that it stands in. Empty for the circuit's own file."""
 
 
 class Block(NamedTuple):

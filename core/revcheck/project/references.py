@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from revcheck.base.problems import InputError, Problem, errors, quoted
 from revcheck.formats import extensions, load
+from revcheck.model.annotations import problem_on
 from revcheck.model.circuit import Annotation, Circuit, directive_problem
 from revcheck.model.table import Table
 from revcheck.project.settings import find_project
@@ -51,12 +52,12 @@ def find_reference(
     named = [note for note in circuit.annotations if note.name == "reference"]
     if named:
         note = named[-1]
-        at = Problem(circuit.path, note.row + 1, note.column + 1, "error", "bad-reference", "")
+        at = problem_on(circuit, note, "error", "bad-reference", "")
         if len(named) > 1:
             raise _bad(at, f"a second @reference; the first is on line {named[0].row + 1}")
         if not (name := written_path(note)):
             raise _bad(at, "@reference needs a path, relative to this file")
-        return Found(os.path.join(os.path.dirname(circuit.path), name), at)
+        return Found(os.path.join(os.path.dirname(at.file), name), at)
     at = directive_problem(circuit, "variables", "error", "bad-reference", "")
     project = find_project(os.path.dirname(circuit.path), exists)
     if ruled := project and project.reference_for(circuit.path):

@@ -1,4 +1,4 @@
-"""`revcheck.toml`: rules that pair circuits with references, exclusions and limits."""
+"""`revcheck.toml`: rules that give circuits references and contracts; exclusions and limits."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from revcheck.formats.text import read_text, split_rows
 
 FILE_NAME = "revcheck.toml"
 
-_KEYS = {"": ("exclude", "rule", "limits"), "rule": ("circuits", "reference")}
+_KEYS = {"": ("exclude", "rule", "limits"), "rule": ("circuits", "reference", "contract")}
 _LIMITS = ("timeout", "memory", "jobs")
 _WILDCARDS = {"**/": "((?:[^/]+/)*)", "**": "(.*)", "*": "([^/]*)", "?": "([^/])"}
 _WILDCARD = r"\*\*/|\*\*|\*|\?"
@@ -22,7 +22,8 @@ _PLACEHOLDER = r"\{([^{}]*)\}"
 
 class Rule(NamedTuple):
     circuits: str
-    reference: str
+    reference: str = ""
+    contract: str = ""
 
 
 class Project(NamedTuple):
@@ -42,13 +43,19 @@ class Project(NamedTuple):
 
     def reference_for(self, path: str) -> str | None:
         """By the first rule that matches. A golden circuit is not paired with itself."""
+        return self._ruled(path, "reference")
+
+    def contract_for(self, path: str) -> str | None:
+        return self._ruled(path, "contract")
+
+    def _ruled(self, path: str, key: str) -> str | None:
         relative = self._relative(path)
         folder, name = os.path.split(relative)
         for rule in self.rules:
-            if found := _glob(rule.circuits).fullmatch(relative):
+            if getattr(rule, key) and (found := _glob(rule.circuits).fullmatch(relative)):
                 values = {"dir": folder or ".", "name": name, "stem": os.path.splitext(name)[0]}
                 values |= {str(at): text for at, text in enumerate(found.groups(), 1)}
-                pieces = re.split(_PLACEHOLDER, rule.reference)
+                pieces = re.split(_PLACEHOLDER, getattr(rule, key))
                 pieces[1::2] = [values[placeholder] for placeholder in pieces[1::2]]
                 reference = os.path.join(os.path.dirname(self.path), "".join(pieces))
                 if os.path.abspath(reference) != os.path.abspath(path):
@@ -123,19 +130,21 @@ class _Reader:
 
     def _rule(self, table: dict[str, Any], start: int) -> Rule:
         known = self._check_keys(table, _KEYS["rule"], start)
-        rule = Rule(table.get("circuits", ""), table.get("reference", ""))
+        rule = Rule(*(table.get(key, "") for key in Rule._fields))
         for key, value in rule._asdict().items():
-            if not isinstance(value, str) or not value:
+            is_optional = key == "contract" or (key == "reference" and "contract" in table)
+            if (not isinstance(value, str) or not value) and (key in table or not is_optional):
                 if known:
-                    self._report(
-                        key if key in table else "rule", start, f'a rule needs {key} = "…"'
-                    )
+                    other = ' or contract = "…"' * (key == "reference" and key not in table)
+                    message = f'a rule needs {key} = "…"{other}'
+                    self._report(key if key in table else "rule", start, message)
                 return rule
         wildcards = len(re.findall(_WILDCARD, rule.circuits))
         names = ("dir", "name", "stem", *map(str, range(1, wildcards + 1)))
-        for name in set(re.findall(_PLACEHOLDER, rule.reference)).difference(names):
-            choices = ", ".join(f"{{{each}}}" for each in names)
-            self._report("reference", start, f"{{{name}}} is not one of {choices}")
+        for key in ("reference", "contract"):
+            for name in set(re.findall(_PLACEHOLDER, getattr(rule, key))).difference(names):
+                choices = ", ".join(f"{{{each}}}" for each in names)
+                self._report(key, start, f"{{{name}}} is not one of {choices}")
         return rule
 
     def _limits(self, table: Any) -> dict[str, Any]:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import os
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from revcheck.base.budget import Budget
 from revcheck.base.problems import InputError
+from revcheck.checking.contract_sources import Texts, from_keywords
 from revcheck.checking.pairing import Options
 from revcheck.checking.pipeline import (
     Source,
@@ -83,6 +85,13 @@ def repair(
     unlisted_dont_care: bool = False,
     from_zero: bool = False,
     tolerance: float | None = None,
+    requires: Texts = None,
+    ensures: Texts = None,
+    clean: Texts = None,
+    ancillas: Texts = None,
+    phase: str | int | None = None,
+    let: Texts | Mapping[str, object] = None,
+    contract: str | os.PathLike[str] | None = None,
     timeout: float = DEFAULT_SECONDS,
     executor: Executor | None = None,
     jobs: int = 1,
@@ -97,8 +106,9 @@ def repair(
             raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
     budget = checked_budget(timeout, executor, jobs)
     try:
+        stated = from_keywords(requires, ensures, clean, ancillas, phase, let, contract)
         options = make_options(
-            "auto", match, optional(care), partial, unlisted_dont_care, from_zero, tolerance
+            "auto", match, optional(care), partial, unlisted_dont_care, from_zero, tolerance, stated
         )
         mine, theirs = _with_text(given(circuit)), optional(reference)
         return repair_text(*mine, theirs, options, method, library, budget)

@@ -30,7 +30,7 @@ def wordings(source: CircuitText, change: Change) -> Iterator[tuple[Edit, ...]]:
         yield edits
         return
     choices = [_edits(source, splice) for splice in _whole_statements(source, change)]
-    annotated = {(note.row, note.column) for note in source.circuit.annotations}
+    annotated = {(note.row, note.column) for note in source.circuit.annotations if not note.path}
     for parts in islice(product(*choices), _MOST_WORDINGS):
         edits = tuple(edit for part in parts for edit in part)
         # Writing out a loop would take its `@assert` from the place that it speaks of.
@@ -65,7 +65,7 @@ def _interchanged(source: CircuitText, change: Change) -> tuple[Edit, ...]:
     a, b = both = [source.statement(splice.start) for splice in change]
     if [each.span for each in both] != [splice[:2] for splice in change]:
         return ()
-    annotated = {note.row for note in source.circuit.annotations}
+    annotated = {note.row for note in source.circuit.annotations if not note.path}
     if all(source.is_alone(each) and each.end_row not in annotated for each in both):
         a, b = (each._replace(end_column=len(source.rows[each.end_row])) for each in both)
     return a.replaced_by(source.code(b)), b.replaced_by(source.code(a))

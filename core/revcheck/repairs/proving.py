@@ -5,12 +5,13 @@ from __future__ import annotations
 import time
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from revcheck.base.budget import Budget
 from revcheck.base.problems import Edit, InputError
 from revcheck.checking.pairing import Pairing
-from revcheck.checking.wiring import pair
+from revcheck.checking.wiring import pair, with_ancillas
 from revcheck.engines import decide
 from revcheck.formats import format_of, parser
 from revcheck.miter.outcomes import Outcome
@@ -120,6 +121,8 @@ class RepairProver:
         for edits in wordings(self.source, change):
             changed = parser(circuit.path)(edited_rows(self.source.rows, edits))
             assert isinstance(changed, Circuit)
+            with suppress(InputError):
+                changed = with_ancillas(changed, self.pairing.reference, self.pairing.options)[0]
             # The ports were matched once, and a module file may have been edited since it was read.
             if (changed.lines, changed.ports) == (circuit.lines, circuit.ports) and (
                 not circuit.includes or changed.gates == applied(circuit.gates, change)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from revcheck.base.budget import Budget
 from revcheck.base.problems import InputError, errors
+from revcheck.checking.contract_sources import with_contract_file
 from revcheck.checking.pairing import Options, Pairing
 from revcheck.checking.pipeline import followed_up, invalid, loaded_circuit, prepare, solve
 from revcheck.checking.wiring import pair
@@ -20,7 +21,7 @@ def pairing_for(
         return prepare(path, reference, options)
     from revcheck.project.git import load_revision
 
-    circuit = loaded_circuit(path)
+    circuit, options = with_contract_file(loaded_circuit(path), options)
     old = load_revision(path, revision)
     if old is None and not has_contract(circuit) and not errors(circuit.problems):
         message = f"this file is not in {revision}; commit it, or check it against a reference"

@@ -3,10 +3,23 @@
 from __future__ import annotations
 
 import argparse
+from typing import TYPE_CHECKING
 
 from revcheck_server.runtime.cores import cores
 
+if TYPE_CHECKING:
+    from revcheck.checking.pairing import Options
+    from revcheck.project.contract_files import Outside
+
 MEMORY_MB = 4096
+_CONTRACT_FLAGS = {
+    "let": ("NAME=EXPR", "a constant, a table or a function for the others to use"),
+    "ancilla": ("NAMES", "these lines start and end at 0, on each side that has them"),
+    "requires": ("EXPR", "a condition on the inputs, such as 'a < 10'"),
+    "ensures": ("EXPR", "a claim on the outputs, such as 'b == old(a) ^ old(b)'"),
+    "clean": ("NAMES", "these lines end as they began"),
+    "phase": ("EXPR", "where the sign is -1; 0 demands no phase at all"),
+}
 
 
 def seconds(text: str) -> float:
@@ -59,6 +72,35 @@ def add_question(parser: argparse.ArgumentParser) -> None:
         metavar="X",
         help="how far apart quantum circuits may be (default: what rounded decimals allow)",
     )
+    add_contract(parser)
+
+
+def add_contract(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("contract", "these add to the circuit's own, and may repeat")
+    for name, (metavar, meaning) in _CONTRACT_FLAGS.items():
+        group.add_argument(f"--{name}", action="append", metavar=metavar, help=meaning)
+    group.add_argument(
+        "--contract",
+        action="append",
+        metavar="FILE",
+        help="a file of annotations (default: from revcheck.toml, or NAME.contract)",
+    )
+
+
+def contract(args: argparse.Namespace) -> Outside:
+    """What `add_contract` read. Raises `InputError`."""
+    from revcheck.project.contract_files import outside
+
+    texts = {name: getattr(args, name) or () for name in _CONTRACT_FLAGS}
+    return outside(texts, args.contract or ())
+
+
+def options(args: argparse.Namespace, engine: str = "auto") -> Options:
+    """What `add_question` read. Raises `InputError`."""
+    from revcheck.checking.pipeline import make_options
+
+    how = (args.partial, args.unlisted_dont_care, args.from_zero, args.tolerance)
+    return make_options(engine, args.match, args.care, *how, contract(args))
 
 
 def _tolerance(text: str) -> float:

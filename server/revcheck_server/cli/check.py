@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from revcheck.base.budget import Budget
-from revcheck.checking.pipeline import DEFAULT_SECONDS, make_options
+from revcheck.checking.pipeline import DEFAULT_SECONDS
 from revcheck.engines import ENGINES
 from revcheck.formats.text import refuse
 from revcheck_server.batch.request import check_file
@@ -44,15 +44,7 @@ def run(args: argparse.Namespace) -> int:
 
         require_revision(folder or ".", args.against)
     arguments.settle_limits(args, folder, DEFAULT_SECONDS)
-    options = make_options(
-        args.engine,
-        args.match,
-        args.care,
-        args.partial,
-        args.unlisted_dont_care,
-        args.from_zero,
-        args.tolerance,
-    )
+    options = arguments.options(args, args.engine)
     cache = not args.no_cache
 
     with _cluster_budget(args) if args.cluster else worker_budget(args) as budget:

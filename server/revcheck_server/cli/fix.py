@@ -7,7 +7,7 @@ import os
 import sys
 
 from revcheck.base.problems import InputError
-from revcheck.checking.pipeline import invalid, loaded_circuit, make_options
+from revcheck.checking.pipeline import invalid, loaded_circuit
 from revcheck.formats import format_of, parse, require_format
 from revcheck.formats.saving import same_file, write_atomically
 from revcheck.formats.text import decode, read_bytes, refuse
@@ -39,15 +39,7 @@ def run(args: argparse.Namespace) -> int:
     text, written = "", False
     try:
         arguments.settle_limits(args, os.path.dirname(args.circuit), DEFAULT_SECONDS)
-        options = make_options(
-            "auto",
-            args.match,
-            args.care,
-            args.partial,
-            args.unlisted_dont_care,
-            args.from_zero,
-            args.tolerance,
-        )
+        options = arguments.options(args)
         known = require_format(args.circuit)
         data = read_bytes(args.circuit)
         text, encoding = decode(data)

@@ -7,6 +7,8 @@ import os
 from collections.abc import Iterator
 
 from revcheck.base.problems import InputError, Problem, errors
+from revcheck.checking.contract_sources import with_ancilla_file, with_contract_file
+from revcheck.checking.pairing import Options
 from revcheck.checking.port_search import HINT_SECONDS
 from revcheck.checking.wiring import pair
 from revcheck.formats import load_with_rows
@@ -56,10 +58,11 @@ def _problems_of(path: str) -> list[Problem]:
 
 def _against_reference(circuit: Circuit, rows: list[str]) -> tuple[Problem, ...]:
     try:
-        named = find_reference(circuit)
+        contracted, options = with_contract_file(circuit, Options())
+        named = find_reference(contracted)
         if named is None:
             return ()
-        pairing = pair(circuit, load_reference(circuit, named))
+        pairing = pair(circuit, with_ancilla_file(load_reference(circuit, named), options), options)
     except InputError as error:
         return with_fixes(error.problems, circuit, rows, None)
     hint = relabelling(pairing, rows, HINT_SECONDS)

@@ -7,7 +7,7 @@ import sys
 
 from revcheck.base.budget import Budget
 from revcheck.checking.pairing import Pairing
-from revcheck.checking.pipeline import DEFAULT_SECONDS, make_options, prepare
+from revcheck.checking.pipeline import DEFAULT_SECONDS, prepare
 from revcheck.engines import decide
 from revcheck.formats import FORMATS, extension_of
 from revcheck.formats.saving import write_atomically
@@ -62,15 +62,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _pairing(args: argparse.Namespace) -> Pairing:
-    options = make_options(
-        "auto",
-        args.match,
-        args.care,
-        args.partial,
-        args.unlisted_dont_care,
-        args.from_zero,
-        args.tolerance,
-    )
+    options = arguments.options(args)
     pairing = prepare(args.circuit, args.reference, options)
     for side, file in zip(
         pairing.question.sides, (pairing.circuit, pairing.reference), strict=False

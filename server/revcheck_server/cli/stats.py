@@ -5,8 +5,8 @@ from __future__ import annotations
 import argparse
 import sys
 
-from revcheck.base.problems import InputError, counted, errors
-from revcheck.checking.pipeline import loaded_circuit
+from revcheck.base.problems import counted
+from revcheck.checking.pipeline import contracted_circuit
 from revcheck.model.figures import circuit_figures
 from revcheck.model.result import problem_json
 from revcheck_server.cli import arguments
@@ -28,9 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    circuit = loaded_circuit(args.file)
-    if errors(circuit.problems):
-        raise InputError(*circuit.problems)
+    circuit = contracted_circuit(args.file)
     # The quantum cost of one gate on all of many thousand lines has more digits than Python prints.
     sys.set_int_max_str_digits(0)
     figures = circuit_figures(circuit)

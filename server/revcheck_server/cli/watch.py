@@ -27,6 +27,7 @@ from revcheck_server.daemon.workspace import Workspace
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", metavar="FOLDER", nargs="?", default=".")
+    arguments.add_contract(parser)
     arguments.add_limits(parser)
     parser.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")
     parser.add_argument("--json", action="store_true", help="print one JSON object for each result")
@@ -66,7 +67,10 @@ async def _watch(args: argparse.Namespace) -> int:
     with suppress(NotImplementedError):
         for number, status in ((signal.SIGINT, INTERRUPTED), (signal.SIGTERM, 0)):
             loop.add_signal_handler(number, end, status)
-    workspace = Workspace(Settings(cache=not args.no_cache, closed_files="all"), False, limits)
+    contract = arguments.contract(args)
+    contract = contract._replace(files=tuple(map(os.path.abspath, contract.files)))
+    settings = Settings(cache=not args.no_cache, closed_files="all", contract=contract)
+    workspace = Workspace(settings, False, limits)
     workspace.listeners.append(show)
     tune_interpreter()
     try:

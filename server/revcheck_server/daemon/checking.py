@@ -170,7 +170,7 @@ class Check:
         document, since = self._document, self._document.quiet_since
         if not self._dispatcher.in_editor or document.is_project_file:
             return False
-        paired = survey(document.path, reading)
+        paired = survey(document.path, reading, self._settings.contract)
         return not paired or (since is not None and not reading.saw_change_after(since))
 
     async def _verdict(self, quick: _Quick, pairing: Pairing, limits: Limits) -> Report:

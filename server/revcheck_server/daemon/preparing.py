@@ -9,7 +9,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from revcheck.base.problems import InputError, Problem, errors, quoted
-from revcheck.checking.pairing import UNPAIRED, Pairing
+from revcheck.checking.contract_sources import with_ancilla_file, with_contract_file
+from revcheck.checking.pairing import UNPAIRED, Options, Pairing
 from revcheck.checking.side_questions import Decider
 from revcheck.checking.wiring import pair
 from revcheck.contracts import unknown_annotations
@@ -20,6 +21,7 @@ from revcheck.model.annotations import has_contract
 from revcheck.model.circuit import Circuit, Ports, directive_problem
 from revcheck.model.result import Result
 from revcheck.model.table import Table
+from revcheck.project.contract_files import Outside
 from revcheck.project.references import Found, find_reference, load_reference
 from revcheck.project.settings import FILE_NAME, Project, find_project, parse_project
 from revcheck_server.daemon.documents import Document
@@ -84,16 +86,19 @@ def _paired(
 ) -> tuple[Report, Pairing | None]:
     path, name = circuit.path, None
     try:
+        files = (reading.exists, reading.text)
+        circuit, options = with_contract_file(circuit, Options(contract=settings.contract), *files)
         if found := find_reference(circuit, reading.exists):
             name = os.path.normpath(found.path)
             reading.exists(found.path)  # A link back to the circuit is refused without a read.
             reference = load_reference(circuit, found, reading.load)
-            pairing = pair(circuit, reference, solver=solver)
+            reference = with_ancilla_file(reference, options, *files)
+            pairing = pair(circuit, reference, options, solver=solver)
             pairing = pairing._replace(
                 problems=pairing.problems + _cycle(found, reference, reading)
             )
         elif has_contract(circuit):
-            pairing = pair(circuit, None, solver=solver)
+            pairing = pair(circuit, None, options, solver=solver)
         else:
             wanted = settings.compare_with_head and document.uri and document.real
             committed = document.head.load(reading) if wanted else None
@@ -101,7 +106,7 @@ def _paired(
             if committed is None or errors(problems):
                 return _alone(path, problems, UNPAIRED), None
             name = HEAD
-            pairing = pair(circuit, committed, solver=solver)
+            pairing = pair(circuit, committed, options, solver=solver)
     except InputError as error:
         problems = (*circuit.problems, *error.problems)
         unmatched = [each for each in error.problems if each.code == "bad-reference"]
@@ -170,7 +175,7 @@ def _cycle(found: Found, reference: Circuit | Table, reading: Reading) -> tuple[
     return ()
 
 
-def survey(path: str, reading: Reading) -> bool:
+def survey(path: str, reading: Reading, contract: Outside) -> bool:
     """Whether a file has something to be checked against, and on what files that depends.
 
     It looks at the annotations alone, so a project's thousands of files need not be parsed.
@@ -181,6 +186,9 @@ def survey(path: str, reading: Reading) -> bool:
         _project(path, reading)
         notes = tuple(known.grammar.annotations(split_rows(text))) if has_at_sign(text) else ()
         outline = Circuit((), (), Ports((), ()), path, annotations=notes)
+        outline, _ = with_contract_file(
+            outline, Options(contract=contract), reading.exists, reading.text
+        )
         found = find_reference(outline, reading.exists)
         if found is None and not has_contract(outline):
             return False

@@ -7,10 +7,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
+from revcheck.project.contract_files import Outside
 from revcheck.project.settings import Project
 from revcheck_server.runtime.cores import cores
 
 _CHOICES = {"check_on": ("change", "save"), "closed_files": ("changed", "all", "none")}
+_NO_CONTRACT = Outside()
 _RANGES = {"timeout": (0.001, 1e7), "memory_limit": (1, 1e9), "workers": (0, 1024)}
 
 
@@ -33,6 +35,8 @@ class Settings:
     compare_with_head: bool = True
     closed_files: str = "changed"
     inlay_hints: bool = True
+    contract: Outside = _NO_CONTRACT
+    """What the command line adds to each contract. No editor sets it."""
 
     def limits(self, project: Project | None = None) -> Limits:
         """A project knows its circuits better than the editor does."""
@@ -48,7 +52,7 @@ class Settings:
         complaints = []
         for field in fields(self):
             key = re.sub("_(.)", lambda found: found[1].upper(), field.name)
-            if (value := values.get(key)) is None:
+            if (value := values.get(key)) is None or key == "contract":
                 continue
             if wanted := _wanted(field.name, value):
                 complaints.append(f"the setting revcheck.{key} takes {wanted}; it was not changed")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import os
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -77,6 +78,7 @@ class _Publisher:
         own = [problem for problem in report.problems if problem.file == document.path]
         rows = _rows(document) if own else []
         found = [diagnostic(self._server, uri, rows, problem, report) for problem in own]
+        found += _from_contract_files(self._server, uri, document)
         self._server.text_document_publish_diagnostics(
             types.PublishDiagnosticsParams(uri, found, version)
         )
@@ -129,6 +131,21 @@ def diagnostic(
         source="revcheck",
         related_information=related[:MAX_RELATED] or None,
     )
+
+
+def _from_contract_files(server: Server, uri: str, document: Document) -> list[types.Diagnostic]:
+    """One file may serve many circuits, so what it has to say is marked in each of those."""
+    if (pairing := (report := document.report).pairing) is None:
+        return []
+    found, row = [], pairing.circuit.directives.get("variables", 0)
+    for each in report.problems:
+        if each.file in pairing.options.contract.files:
+            message = f"{os.path.basename(each.file)}, line {each.line}: {each.message}"
+            here = Problem(document.path, row + 1, 1, each.severity, each.code, message)
+            found.append(shown := diagnostic(server, uri, _rows(document), here, report))
+            there = _related(uri_of(each.file), each.line - 1, "the annotation")
+            shown.related_information = [there, *(shown.related_information or ())]
+    return found
 
 
 def problem_range(server: Server, rows: Sequence[str], problem: Problem) -> types.Range:

@@ -89,7 +89,7 @@ def test_no_text_upsets_a_feature(text, path):
         (".define m p q; t2 p |; .enddefine", ["q"]),
         (".inputbus |", []),
         (".inputbus x a0 |", ["a1", "c"]),
-        ("# @|", ["@reference", "@requires", "@ensures", "@assert", "@clean"]),
+        ("# @|", "@reference @requires @ensures @assert @clean @ancilla @phase @let @compare".split()),
         ("# plain |", []),
         ("# @ensures f == old(|", ["x", "x0", "x1"]),
         ("# @ensures |", ["f", "old(x)", "old(x0)", "old(x1)"]),

@@ -8,6 +8,7 @@ that it could not finish in time, which is near 36 inputs.
 
 from __future__ import annotations
 
+from revcheck.base import limits
 from revcheck.base.bits import all_ones, all_patterns
 from revcheck.base.budget import OUT_OF_TIME, Budget
 from revcheck.base.tuning import SECONDS_PER_STEP, SECONDS_PER_STEP_AND_PATTERN
@@ -32,10 +33,16 @@ def seconds_for(question: Question, patterns: float) -> float:
 def is_quick(question: Question, budget: Budget) -> bool:
     """Whether `try_every_input` is the best that any engine could do."""
     short = estimated_seconds(question) <= budget.tuning.quick_seconds
+    if (contract := question.contract) and contract.size > limits.STEPS:  # It has no bits.
+        short = (
+            2.0 ** min(question.variables, 200) * contract.seconds_per_run < budget.remaining / 2
+        )
     return (question.variables <= BLOCK_VARIABLES or short) and budget.uses("integers")
 
 
 def try_random(question: Question, count: int = 4096) -> Outcome | None:
+    if question.contract and not question.contract.is_light:
+        count = min(count, 32 + int(0.2 / question.contract.seconds_per_run))
     return try_patterns(question, random_patterns(question.variables, count))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from revcheck.base import limits
 from revcheck.base.pacing import checkpoint
-from revcheck.formats.annotations import read_annotation
+from revcheck.formats.annotations import continued, read_annotation
 from revcheck.formats.kickmix.assembly import ROWS_AT_ONCE, Assembler
 from revcheck.formats.kickmix.instructions import Instruction
 from revcheck.formats.kickmix.syntax import instruction
@@ -60,6 +60,8 @@ def _read(pieces: Iterable[Sequence[str]], path: str) -> Circuit:
 
     assembler, row = Assembler(log, read), 0
     for rows in pieces:
+        last = max(0, len(notes) - 1)
         assembler.feed(rows, row)
+        notes[last:] = [continued(note, rows, "#", row) for note in notes[last:]]
         row += len(rows)
     return assembler.circuit(notes)

@@ -13,7 +13,7 @@ from revcheck.formats.qasm.comments import Note
 from revcheck.formats.qasm.numbers import CONSTANTS, Names, Number
 from revcheck.formats.qasm.syntax import PastLimit, Place
 from revcheck.formats.scanning import Log
-from revcheck.model.annotations import CLAIMS
+from revcheck.model.annotations import CONTRACT
 from revcheck.model.circuit import Annotation
 
 
@@ -33,9 +33,10 @@ class Annotations:
 
     def reach(self, notes: Iterable[Note], position: int, names: Names) -> None:
         for each in notes:
-            if each.is_native and each.note.name == "requires" and position:
+            if each.is_native and each.note.name in ("requires", "ancilla") and position:
                 # It may be meant of the next statement, and must not restrict the inputs then.
-                self.ignore([each], "this @requires is ignored; put it before the first gate")
+                message = f"this @{each.note.name} is ignored; put it before the first gate"
+                self.ignore([each], message)
             self._reached.append((each, position, names))
         self.require_room(0)
 
@@ -91,5 +92,5 @@ def in_block(note: Note, position: int, names: Names) -> Annotation:
 
 
 def _names(note: Annotation) -> list[str]:
-    is_contract = note.name in ("requires", *CLAIMS)
+    is_contract = note.name in CONTRACT
     return [*filter(None, dict.fromkeys(CONTRACT_NAME.findall(note.text)))] if is_contract else []

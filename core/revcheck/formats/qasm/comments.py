@@ -13,6 +13,7 @@ from revcheck.formats.annotations import (
     annotation_at,
     as_seen,
     claims,
+    continued,
     has_at_sign,
     sign_of,
 )
@@ -66,7 +67,7 @@ def scan(rows: Sequence[str], log: Log) -> Scan:
                 row, row_start = row + breaks, seen.rindex("\n", start, stop) + 1
         else:
             blank = " " * (stop - start)
-            _rest_of_row(aside, seen[start:stop], rows[row], found, log)
+            _rest_of_row(aside, seen[start:stop], rows, found, log)
         parts += [seen[done:start], blank]
         done = stop
     return found._replace(code="".join([*parts, seen[done:]]))
@@ -89,18 +90,18 @@ def _asides(text: str) -> Iterator[tuple[int, int]]:
         done = stop
 
 
-def _rest_of_row(aside: Word, seen: str, text: str, found: Scan, log: Log) -> None:
+def _rest_of_row(aside: Word, seen: str, rows: Sequence[str], found: Scan, log: Log) -> None:
     """A `//` comment, a pragma, or an annotation in the language's own form.
 
-    `seen` is the aside as it looks, and `text` its whole row.
+    `seen` is the aside as it looks.
     """
-    note, is_comment = None, aside.text.startswith("//")
+    text, note, is_comment = rows[aside.row], None, aside.text.startswith("//")
     if "@" in seen:
         note = annotation_at(text, len(text) - len(aside.text.lstrip("/")), aside.row)
         for claim in claims(text, aside.row, note.column if note else aside.column):
             log.warn(claim, "ignored-text", NOT_FIRST)
     if note and (is_comment or note.name in ANNOTATIONS):
-        found.notes.append(Note(note, sign_of(note, text), not is_comment))
+        found.notes.append(Note(continued(note, rows, "//"), sign_of(note, text), not is_comment))
     elif note:
         name = quoted(aside.text.split()[0])
         log.once(sign_of(note, text), "warning", "ignored-text", f"{name} is ignored")

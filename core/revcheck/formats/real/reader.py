@@ -115,7 +115,7 @@ class _File:
     """One pass over the rows of one file."""
 
     def __init__(self, rows: Sequence[str], path: str, modules: _Modules, memory: _Memory) -> None:
-        self.log = Log(path)
+        self.log = Log(path, rows)
         self._rows = rows
         self._next = 0
         self._modules = modules

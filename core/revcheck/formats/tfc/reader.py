@@ -50,7 +50,7 @@ class _File:
     def __init__(self, rows: Sequence[str], path: str) -> None:
         self._rows = rows
         self._next = 0
-        self._log = Log(path)
+        self._log = Log(path, rows)
         self._header: dict[str, list[Word]] = {}
         self._directives: dict[str, int] = {}
         self._annotations: list[Annotation] = []

@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import Literal, NamedTuple
 
-from revcheck.contracts.syntax import ContractError, parse_expression, parse_names
+from revcheck.contracts.syntax import (
+    ContractError,
+    Node,
+    name_spans,
+    parse_definition,
+    parse_expression,
+)
 from revcheck.formats.annotations import as_written
 from revcheck.formats.grammar import Section
 from revcheck.formats.scanning import Word
 from revcheck.ide.language.structure import SourceFile
-from revcheck.model.annotations import CLAIMS
+from revcheck.model.annotations import CONTRACT, place_in
 from revcheck.model.buses import find_buses
 from revcheck.model.circuit import Annotation, Circuit
 
@@ -88,7 +95,7 @@ def _in_contracts(source: SourceFile, block: Section, rows: range) -> Iterator[O
     if block.name is not None or not isinstance(circuit, Circuit):
         return
     written = as_written(circuit.annotations)
-    notes = [n for n in written if n.row in rows and n.name in ("requires", *CLAIMS)]
+    notes = [n for n in written if n.name in CONTRACT and _reaches(n, rows)]
     if not notes:
         return
     ports = circuit.ports
@@ -98,24 +105,40 @@ def _in_contracts(source: SourceFile, block: Section, rows: range) -> Iterator[O
     }
     for note in notes:
         for kind, word in _names(note):
-            side = "outputs" if note.name == "ensures" and kind == "name" else "inputs"
-            if word.text not in block.lines:
+            side = "outputs" if note.name in ("ensures", "let") and kind == "name" else "inputs"
+            if word.text not in block.lines or word.row not in rows:
                 continue
-            if note.name in ("assert", "clean") or word.text not in labels[side]:
+            if note.name in ("assert", "clean", "ancilla") or word.text not in labels[side]:
                 yield Occurrence(word, "contract")
             elif side not in circuit.directives or not source.grammar.set_directive:
                 yield Occurrence(word, "label")
 
 
-def _names(note: Annotation) -> Sequence[tuple[str, Word]]:
-    try:
-        nodes = (
-            parse_names(note.text) if note.name == "clean" else parse_expression(note.text).walk()
-        )
-    except ContractError:
-        return ()
-    return [
-        (n.kind, Word(n.name, note.row, note.column + note.text.rfind(n.name, n.start, n.end)))
-        for n in nodes
-        if n.kind in ("name", "old")
-    ]
+def _reaches(note: Annotation, rows: range) -> bool:
+    return note.row < rows.stop and note.row + note.text.count("\n") >= rows.start
+
+
+def _names(note: Annotation) -> Iterator[tuple[str, Word]]:
+    """Each with the kind `old` if it stands in an `old(…)`, and else `name`."""
+    text, parameters = note.text, None
+
+    def within(node: Node, kind: str) -> Iterator[tuple[str, Word]]:
+        if node.kind == "name" and node.name not in (parameters or ()):
+            yield (
+                kind,
+                Word(node.name, *place_in(note, text.rfind(node.name, node.start, node.end))),
+            )
+        for operand in node.operands:
+            yield from within(operand, "old" if (node.kind, node.name) == ("call", "old") else kind)
+
+    with suppress(ContractError):
+        if note.name in ("clean", "ancilla"):
+            for span in name_spans(text):
+                yield from within(Node("name", *span, name=text[slice(*span)].strip('"')), "name")
+                if "[" in text[slice(*span)]:
+                    yield from within(parse_expression(text, *span), "name")
+        elif note.name == "let":
+            _, parameters, body = parse_definition(text)
+            yield from within(body, "name")
+        else:
+            yield from within(parse_expression(text), "name")

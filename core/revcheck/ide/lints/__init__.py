@@ -9,12 +9,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from revcheck.base.problems import InputError, Problem, errors
-from revcheck.checking.pairing import Pairing
+from revcheck.checking.contract_sources import with_contract_file
+from revcheck.checking.pairing import Options, Pairing
 from revcheck.contracts import unknown_annotations
 from revcheck.ide.lints.dead_gates import dead_gates
 from revcheck.ide.lints.masks import mask_problems
 from revcheck.ide.lints.pasted import with_look_alikes
 from revcheck.ide.lints.port_order import relabel, relabelling
+from revcheck.model.annotations import CONTRACT
 from revcheck.model.circuit import Circuit
 
 __all__ = ["lint", "relabelling", "with_fixes"]
@@ -49,12 +51,12 @@ def with_fixes(
 
 
 def _contract_errors(circuit: Circuit) -> tuple[Problem, ...]:
-    if all(note.name == "reference" for note in circuit.annotations):
-        return ()
-    from revcheck.contracts.clauses import read_clauses
-
     try:
-        read_clauses(circuit)
+        circuit, _ = with_contract_file(circuit, Options())
+        if any(note.name in CONTRACT for note in circuit.annotations):
+            from revcheck.contracts.clauses import read_clauses
+
+            read_clauses(circuit)
     except InputError as error:
         return error.problems
     return ()

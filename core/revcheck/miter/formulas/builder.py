@@ -33,8 +33,8 @@ class Terms:
         low, high = bounds_of(term, [self.bounds[at] for at in operands])
         if low == high and op != "constant":
             return self._numbers.setdefault(term, self.constant(low))
-        if len(self.terms) >= limits.GATES:
-            raise TooLarge(f"over the limit of {limits.GATES:,} operations")
+        if len(self.terms) >= limits.STEPS:
+            raise TooLarge(f"over the limit of {limits.STEPS:,} operations")
         self._numbers[term] = len(self.terms)
         self.terms.append(term)
         self.bounds.append((low, high))

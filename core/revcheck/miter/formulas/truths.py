@@ -53,7 +53,7 @@ def _is_quicker_on_numbers(contract: Contract, runs: int) -> bool:
     if contract.is_light:
         return False
     compiling = contract.size * _SECONDS_PER_COMPILED_STEP
-    return contract.size > limits.GATES or runs * contract.seconds_per_run < compiling
+    return contract.size > limits.STEPS or runs * contract.seconds_per_run < compiling
 
 
 def _on_numbers(

@@ -1,0 +1,79 @@
+"""Contracts that stand outside the circuit: in flags or keywords, and in files of annotations."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from typing import NamedTuple
+
+from revcheck.base.problems import InputError, Problem
+from revcheck.formats.text import read_text, split_rows
+from revcheck.model.circuit import Annotation, Circuit, directive_problem
+from revcheck.project.settings import find_project
+
+EXTENSION = ".contract"
+
+
+class Outside(NamedTuple):
+    """Each of these annotations has a `path`: that of its file, or the name of its flag."""
+
+    given: tuple[Annotation, ...] = ()
+    """From flags or keywords. An `@ancilla` among them is for each side that has the name."""
+    files: tuple[str, ...] = ()
+    filed: tuple[Annotation, ...] = ()
+    problems: tuple[Problem, ...] = ()
+    """Warnings about the files."""
+
+    @property
+    def annotations(self) -> tuple[Annotation, ...]:
+        return self.filed + self.given
+
+
+def outside(
+    texts: Mapping[str, Iterable[str]], files: Iterable[str] = (), label: str = "--{}"
+) -> Outside:
+    """`texts` are by the name of their annotation. Raises `InputError` if a file is unusable."""
+    given = tuple(
+        Annotation(name, text, row, 0, 0, path=label.format(name))
+        for name, each in texts.items()
+        for row, text in enumerate(each)
+    )
+    return _with_files(given, tuple(dict.fromkeys(files)), read_text)
+
+
+def with_own_file(
+    known: Outside,
+    circuit: Circuit,
+    exists: Callable[[str], bool] = os.path.isfile,
+    read: Callable[[str], str] = read_text,
+) -> Outside:
+    """Reads the given files, or else that of a rule in `revcheck.toml`, or the one with its stem.
+
+    Raises `InputError`.
+    """
+    if known.files:
+        return _with_files(known.given, known.files, read)
+    project = find_project(os.path.dirname(circuit.path), exists)
+    ruled = project.contract_for(circuit.path) if project else None
+    path = ruled or os.path.splitext(circuit.path)[0] + EXTENSION
+    if not ruled and not exists(path):
+        return known
+    try:
+        text = read(path)
+    except InputError as error:
+        message = f"contract {os.path.basename(path)!r}: {error.problems[0].message}"
+        problem = directive_problem(circuit, "variables", "error", "bad-reference", message)
+        raise InputError(problem) from None
+    return _with_files(known.given, (path,), lambda _: text)
+
+
+def _with_files(
+    given: tuple[Annotation, ...], paths: tuple[str, ...], read: Callable[[str], str]
+) -> Outside:
+    found = Outside(given, paths)
+    for path in paths:
+        from revcheck.formats.contract_file import parse
+
+        filed, problems = parse(split_rows(read(path)), path)
+        found = found._replace(filed=found.filed + filed, problems=found.problems + problems)
+    return found
