@@ -1,12 +1,20 @@
 """Ancillas, fixed inputs, continued rows, and contracts in keywords, flags and files."""
 
 import json
+from itertools import product
 
 import pytest
 
 import revcheck
+from revcheck.base.bits import all_patterns
 from revcheck.checking.wiring import pair
+from revcheck.contracts.compiler import contract_for
+from revcheck.contracts.names import Local
+from revcheck.contracts.violations import find_violations
 from revcheck.formats.reparse import Reparser
+from revcheck.miter.evaluation import evaluate
+from revcheck.miter.question import Question
+from revcheck.model.circuit import Annotation
 from revcheck_server.cli import main
 from tests.circuits import real
 from tests.contracts.test_checking import ADDER, LINES, only_problem
@@ -164,3 +172,27 @@ def test_keywords():
     assert revcheck.repair(circuit, ensures="x == S[old(x)]", let="S = [1, 2, 3, 0]").fixes
     with pytest.raises(TypeError, match="ensures takes text"):
         revcheck.check(circuit, ensures=lambda x: x)
+
+
+def test_a_declared_bus_wins_over_one_that_line_names_suggest():
+    circuit = real("p q b0 b1", "t1 b0", ".inputbus b p q; .outputbus b p q")
+    assert revcheck.check(circuit, clean="b")
+
+
+@pytest.mark.parametrize(
+    "controls,failing", [((), 0b11001100), ((2,), 0b10001000), ((~2,), 0b1000100)]
+)
+def test_a_claim_on_one_call(controls, failing):
+    circuit = real("a b c", "t1 a; t2 b a; t1 a")
+    note, let = (
+        Annotation("ensures", "x == same(old(x))", 0, 0, 0),
+        Annotation("let", "same(v) = v", 0, 0, 0),
+    )
+    inner = [Local(note, {"x": (0,)}, 2, 1, controls, (let,))]
+    side, contract = contract_for(circuit, inner=inner)
+    question = Question(3, side, None, contract=contract)
+    assert evaluate(question, all_patterns(3), 255).failures == [failing]
+    found = [
+        bool(find_violations(circuit, bits, inner=inner)) for bits in product((0, 1), repeat=3)
+    ]
+    assert found == [bool(failing >> at & 1) for at in range(8)]

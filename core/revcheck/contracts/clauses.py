@@ -10,7 +10,7 @@ from typing import NamedTuple
 from revcheck.base.pacing import paced
 from revcheck.base.problems import Edit, InputError, Problem, QuickFix, quoted
 from revcheck.contracts.lowering import Context, Lowering
-from revcheck.contracts.names import BusAt, Scopes
+from revcheck.contracts.names import BusAt, Local, Scopes
 from revcheck.contracts.syntax import (
     ContractError,
     Definition,
@@ -23,10 +23,12 @@ from revcheck.miter.formulas.builder import Terms
 from revcheck.miter.formulas.terms import TooLarge
 from revcheck.model.annotations import CONTRACT, place_in, problem_on
 from revcheck.model.circuit import Annotation, Circuit
+from revcheck.model.gates import line_of
 
 
 class Clause(NamedTuple):
     note: Annotation
+    lowering: Lowering
     context: Context
     conditions: tuple[Node, ...]
     """All must be true. `@clean a b` has `a == old(a)` and `b == old(b)`."""
@@ -44,8 +46,10 @@ class ClauseReader:
     The only leaves are `lines`, which have a position and a line for each bit.
     """
 
-    def __init__(self, circuit: Circuit, notes: Sequence[Annotation]) -> None:
-        self.terms, self.problems = Terms(), list[Problem]()
+    def __init__(
+        self, circuit: Circuit, notes: Sequence[Annotation], terms: Terms | None = None
+    ) -> None:
+        self.terms, self.problems = terms or Terms(), list[Problem]()
         self._circuit, self._notes, self._scopes = circuit, notes, Scopes(circuit)
         self._readings: list[BusAt] = []
         self._lets: dict[str, tuple[Annotation, Definition]] = {}
@@ -97,28 +101,46 @@ class ClauseReader:
         found = []
         for note in paced([n for n in self._notes if n.name in kinds and n.name != "let"]):
             with self.reporting(note):
-                found.append(self._clause(note))
+                found.append(self._clause(note, self.context(note)))
         self.require_no_problem()
         return found
 
-    def _clause(self, note: Annotation) -> Clause:
-        context = self.context(note)
+    def local_clauses(self, inner: Sequence[Local]) -> list[Clause]:
+        """Raises `InputError`."""
+        readers, found, terms = {tuple[Annotation, ...](): self}, [], self.terms
+        for each in paced(inner):
+            if each.lets not in readers:
+                readers[each.lets] = ClauseReader(self._circuit, (*self._notes, *each.lets), terms)
+            reader, scope = readers[each.lets], each.scope
+            with reader.reporting(each.note):
+                clause = reader._clause(each.note, Context(scope, dict(each.note.values), {}))
+                holds = clause.term
+                for control in each.controls:
+                    line = terms.add("lines", data=((scope.position, line_of(control)),))
+                    holds = terms.add("or", line if control < 0 else terms.add("not", line), holds)
+                found.append(clause._replace(term=holds))
+            reader.require_no_problem()
+        return found
+
+    def _clause(self, note: Annotation, context: Context) -> Clause:
         self._readings.clear()
         conditions = []
         if note.name in ("clean", "ancilla"):
             for span in name_spans(note.text):
-                node, _ = self.bus(note, span)
+                node, _ = self.bus(note, span, context)
                 old = Node("call", node.start, node.end, (node,), name="old")
                 conditions.append(Node("chain", node.start, node.end, (node, old), ("==",)))
         else:
             conditions.append(parse_expression(note.text))
         term = self.terms.all([self.lowering.word(each, context).term for each in conditions])
         readings = dict(enumerate(self._readings))
-        return Clause(note, context, tuple(conditions), term, readings)
+        return Clause(note, self.lowering, context, tuple(conditions), term, readings)
 
-    def bus(self, note: Annotation, span: tuple[int, int]) -> tuple[Node, BusAt]:
+    def bus(
+        self, note: Annotation, span: tuple[int, int], context: Context | None = None
+    ) -> tuple[Node, BusAt]:
         """One item of a list of names. A line's name needs no quotes there, whatever it holds."""
-        context, text = self.context(note), note.text[span[0] : span[1]]
+        context, text = context or self.context(note), note.text[span[0] : span[1]]
         if text in context.scope.now or not ("[" in text or '"' in text):
             node = Node("name", *span, name=text)
         else:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from revcheck.base.pacing import paced
 from revcheck.base.problems import InputError
 from revcheck.contracts.clauses import Clause, ClauseReader
-from revcheck.contracts.names import START
+from revcheck.contracts.names import START, Local
 from revcheck.miter.formulas import Contract, Term
 from revcheck.miter.formulas.bounds import required_ranges
 from revcheck.miter.formulas.builder import Terms
@@ -25,11 +25,14 @@ class Compiled(NamedTuple):
     side: Side
     """With a tap for each line that is read midway."""
     contract: Contract
-    """It has a claim for each `@ensures`, `@assert` and `@clean`, in their order."""
+    """It has a claim for each `@ensures`, `@assert` and `@clean`, and then for each `Local`."""
 
 
 def contract_for(
-    circuit: Circuit, side: Side | None = None, annotations: Sequence[Annotation] | None = None
+    circuit: Circuit,
+    side: Side | None = None,
+    annotations: Sequence[Annotation] | None = None,
+    inner: Sequence[Local] = (),
 ) -> Compiled:
     """Raises `InputError` if the annotations, by default the circuit's, make no sense.
 
@@ -45,6 +48,7 @@ def contract_for(
         reader.terms.all(each.term for each in clauses if each.note.name == "requires"),
         _phase(circuit, [each for each in clauses if each.note.name == "phase"]),
         *(each.term for each in clauses if each.note.name in CLAIMS),
+        *(each.term for each in reader.local_clauses(inner)),
     ]
     terms, (requires, phase, *claims) = _wired(reader.terms.terms, roots, side.sources)
     if requires is not None and terms[requires].op == "constant" and terms[requires].data:

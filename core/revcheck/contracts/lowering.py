@@ -44,6 +44,7 @@ class Lowering:
     def __init__(self, terms: Terms, lets: Lets, read: Callable[[BusAt], int]) -> None:
         self.terms, self._lets, self._read = terms, lets, read
         self._expanded: dict[object, Value] = {}
+        self._scopes: dict[int, Scope] = {}
         self._open: set[str] = set()
 
     def word(self, node: Node, context: Context) -> Word:
@@ -142,7 +143,8 @@ class Lowering:
 
     def _expand(self, use: Node, scope: Scope, values: tuple[Value, ...]) -> Value:
         """A `@let` means what its text would mean where it is used."""
-        key = (use.name, scope.position, id(scope.now), id(scope.old), scope.is_old, values)
+        self._scopes[id(scope.now)] = scope  # Kept alive, so that no other takes its id.
+        key = (use.name, scope.position, id(scope.now), id(scope.old), *scope[3:], values)
         if key in self._expanded:
             return self._expanded[key]
         if use.name in self._open:

@@ -31,10 +31,11 @@ class Scope(NamedTuple):
     now: Names
     old: Names
     is_old: bool = False
+    old_position: int = START
 
     @property
     def before(self) -> Scope:
-        return Scope(START, self.old, self.old, True)
+        return Scope(self.old_position, self.old, self.old, True, self.old_position)
 
     def bus(self, node: Node, others: Iterable[str] = ()) -> BusAt:
         """`others` are more names to suggest."""
@@ -65,12 +66,37 @@ class Scope(NamedTuple):
         return next((each for each in self.now.maps if label in each or stem in each), {})
 
 
+class Local(NamedTuple):
+    """An annotation of a definition, as a claim on one call of it."""
+
+    note: Annotation
+    """It is read as a condition, whatever its name; `@clean` as a list of names."""
+    names: Mapping[str, tuple[int, ...]]
+    """The circuit's lines for each parameter, and for each bus of them."""
+    position: int
+    old_position: int
+    """Where `old(…)` reads."""
+    controls: tuple[int, ...] = ()
+    """It is claimed only where all of these hold at `position`."""
+    lets: tuple[Annotation, ...] = ()
+    """The definition's `@let`, which it sees beside the circuit's."""
+
+    @property
+    def scope(self) -> Scope:
+        names = ChainMap(dict(self.names))
+        return Scope(self.position or START, names, names, False, self.old_position or START)
+
+
 class Scopes:
     def __init__(self, circuit: Circuit) -> None:
         ports = circuit.ports
         lines = _buses(tuple(circuit.lines), ())
         inputs = _buses(tuple(ports.inputs), tuple(ports.input_buses))
         outputs = _buses(tuple(ports.outputs), tuple(ports.output_buses))
+        # Kickmix has a register `b` beside scratch bits `b0`, `b1`…
+        declared = {name for name, _ in (*ports.input_buses, *ports.output_buses)}
+        if guessed := declared.intersection(lines).difference(circuit.lines):
+            lines = {name: bus for name, bus in lines.items() if name not in guessed}
         self._before, self._after = ChainMap(inputs, lines), ChainMap(outputs, lines)
         self.all = ChainMap(lines, inputs, outputs)
         # On a device, a logical qubit may end on another line than it began on.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from revcheck.contracts.clauses import Clause, ClauseReader
 from revcheck.contracts.functions import Word
-from revcheck.contracts.names import START
+from revcheck.contracts.names import START, Local
 from revcheck.contracts.syntax import Node
 from revcheck.miter.formulas.integers import packed, values_of_terms
 from revcheck.miter.formulas.terms import Term, cone
@@ -26,7 +26,10 @@ class Violation(NamedTuple):
 
 
 def find_violations(
-    circuit: Circuit, start: Sequence[int], known: Mapping[int, Sequence[int]] | None = None
+    circuit: Circuit,
+    start: Sequence[int],
+    known: Mapping[int, Sequence[int]] | None = None,
+    inner: Sequence[Local] = (),
 ) -> list[Violation]:
     """The claims that fail when the lines begin as `start`.
 
@@ -36,19 +39,22 @@ def find_violations(
     states = {START: start, **(known or {})}
     if known is None:
         asserted = {note.position for note in circuit.annotations if note.name == "assert"}
+        asserted |= {at for each in inner for at in (each.position, each.old_position)}
         lines = Lines(start, 1)
         for position in lines.along(circuit.gates, sorted(asserted | {len(circuit.gates)})):
             states[position] = lines.high.copy()
     reader = ClauseReader(circuit, circuit.annotations)
     clauses = reader.clauses(("requires", *CLAIMS))
+    own = len(clauses)
+    clauses += reader.local_clauses(inner)
     run = _Run(reader, states)
     violations: dict[tuple[str, int, int], Violation] = {}
-    for clause in clauses:
+    for place, clause in enumerate(clauses):
         # Of a loop's rounds, the first that fails is the one to look at.
         at = (clause.note.path, clause.note.row, clause.note.column)
         if at in violations or run.value(clause.term) or not run.knows(clause.term):
             continue
-        if clause.note.name == "requires":
+        if clause.note.name == "requires" and place < own:
             return []
         violations[at] = _violation(clause, run)
     return list(violations.values())
@@ -56,7 +62,7 @@ def find_violations(
 
 class _Run:
     def __init__(self, reader: ClauseReader, states: Mapping[int, Sequence[int]]) -> None:
-        self._lowering, self._terms, self._states = reader.lowering, reader.terms.terms, states
+        self._terms, self._states = reader.terms.terms, states
         self._values: list[int] = []
 
     def _read(self, leaf: Term) -> int:
@@ -73,7 +79,7 @@ class _Run:
         return self._values[term]
 
     def word(self, clause: Clause, node: Node) -> Word:
-        return self._lowering.word(node, clause.context)
+        return clause.lowering.word(node, clause.context)
 
     def of(self, clause: Clause, node: Node) -> int:
         return self.value(self.word(clause, node).term)
@@ -83,7 +89,7 @@ class _Run:
         if node.kind == "[]" and self._is_bus(clause, node):
             yield node
         elif node.kind == "name":
-            value = self._lowering.value(node, clause.context)
+            value = clause.lowering.value(node, clause.context)
             if isinstance(value, Word) and value.is_current:
                 yield node
         elif (node.kind, node.name) != ("call", "old"):
@@ -91,7 +97,7 @@ class _Run:
                 yield from self.names(clause, operand)
 
     def _is_bus(self, clause: Clause, node: Node) -> bool:
-        value = self._lowering.value(node, clause.context)
+        value = clause.lowering.value(node, clause.context)
         return isinstance(value, Word) and value.bus is not None
 
 
