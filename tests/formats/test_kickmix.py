@@ -3,6 +3,7 @@ import random
 from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
+from pathlib import Path
 
 import pytest
 
@@ -10,7 +11,7 @@ import revcheck
 from revcheck.base import limits
 from revcheck.base.problems import errors
 from revcheck.formats import format_of
-from revcheck.formats.kickmix import assembly, reader
+from revcheck.formats.kickmix import assembly, binary, columns, reader
 from revcheck.model.circuit import plain_circuit
 from revcheck.model.gates import gate, is_packed
 from revcheck.model.kinds import MEASURING_KINDS
@@ -210,14 +211,35 @@ def test_wide_and_negative_controls_are_written_with_clean_ancillas():
             assert seen == {((*end, *[0] * (len(names) - 7)), phase)}
 
 
-@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
-def test_a_large_file_reads_in_pieces_as_it_reads_whole(tmp_path, monkeypatch, ending):
-    text = random_text(random.Random(0), 400, 400) + "\n# @assert c == 0 # Zürich\nCX q0"
-    whole, path = read(text), tmp_path / "a.kmx"
-    path.write_bytes(text.replace("\n", ending).encode("utf-8-sig"))
-    monkeypatch.setattr(reader, "_PIECE", 50)
-    monkeypatch.setattr(assembly, "_REMEMBERED", 7)
-    monkeypatch.setattr(limits, "TUPLE_GATES", 10)
+@pytest.mark.parametrize("way", ["\n", "\r\n", "\r", "rows", "binary"])
+def test_a_large_file_is_scanned_as_a_small_one_is_read(tmp_path, monkeypatch, way):
     monkeypatch.chdir(tmp_path)
-    pieces = revcheck.load("a.kmx")
-    assert is_packed(pieces.gates) and replace(pieces, rows=tuple(pieces.rows)) == whole
+    for seed in range(EXAMPLES // 15):
+        rng, rows = random.Random(seed), [*HEADER]
+        for _ in range(12):
+            sizes = rng.choice([(3, 2), (12, 120), (12, 120), (1100, 12), (140_000, 9)])
+            rows += [random_row(rng, *sizes) for _ in range(9)] + ["POP_CONDITION"] * 2
+            rows.append(f'INFO_TAG "@{rng.choice(["enter", "exit"])}:f"')
+        for at in rng.sample(range(len(rows)), 12 * (way != "binary")):
+            cut = rng.randint(0, len(row := rows[at]))
+            damaged = row[:cut] + rng.choice(["", *" \tq0bé#"]) + row[cut + rng.randrange(2) :]
+            notes = f"{row} # @assert (c == 0 # Zürich\n  # or c)"
+            rows[at] = rng.choice([damaged, damaged, " " * rng.randrange(40) + row, notes])
+        text, path = "\n".join(rows), Path("a.kmx")
+        path.write_bytes(text.replace("\n", way).encode("utf-8-sig"))
+        path = binary_of(text, Path()) if way == "binary" else path
+        whole = read(text) if way == "rows" else revcheck.load(path)
+        with monkeypatch.context() as small:
+            for module, name, value in (
+                (reader, "SCANNED_ROWS", 0),
+                (reader, "_PIECE_ROWS", 14),
+                (binary, "SCANNED_ROWS", 0),
+                (binary, "_PIECE", 14),
+                (columns, "_SLOT_BITS", 5),
+                (assembly, "_REMEMBERED", 7),
+                (limits, "TUPLE_GATES", 10),
+            ):
+                small.setattr(module, name, value)
+            scanned = read(text) if way == "rows" else revcheck.load(path)
+        assert is_packed(scanned.gates) and replace(scanned, rows=tuple(scanned.rows)) == whole
+        assert scanned.calls == whole.calls

@@ -10,7 +10,7 @@ from array import array
 from bisect import bisect_right
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from fractions import Fraction
-from typing import Any, Generic, TypeVar
+from typing import Any, TypeVar
 
 from revcheck.base import limits
 from revcheck.base.problems import quoted
@@ -35,34 +35,34 @@ from revcheck.model.packed import GateTable, from_table
 
 Key = TypeVar("Key", bound=Hashable)
 Stack = tuple[int, ...]
+Read = Callable[[Key, int], tuple[Instruction | None, bool]]
+Known = dict[Any, Any]
+"""Under one stack: that under None, and for a key its gate's entry or the next stack's `Known`."""
 
 MAX_CONDITIONS = 1000
-ROWS_AT_ONCE = 8192
+SCANNED_ROWS = 20_000
+"""Past so many, importing numpy repays."""
 _REMEMBERED = 1 << 18
 _HELD = 1 << 40
 """The bit `_HELD + d` keeps what was pushed at depth `d`, once the pushed bit is overwritten."""
 _PI = Fraction(1)
 
 
-class Assembler(Generic[Key]):
-    """`read` gives the instruction of a key on a row, and whether it may be remembered."""
-
-    def __init__(self, log: Log, read: Callable[[Key, int], tuple[Instruction | None, bool]]):
-        self.log, self._read = log, read
-        self.registers = Registers(log)
-        self.order, self._rows = array("I"), array("I")
-        self._table = GateTable()
+class Assembler:
+    def __init__(self, log: Log) -> None:
+        self.log, self.registers = log, Registers(log)
+        self.table, self.order, self._rows = GateTable(), array("I"), array("I")
+        self.stack: Stack = ()
         self._lines: dict[int, int] = {}
         """The operands, numbered as they appear. `circuit` puts them in order."""
-        self._known: dict[Stack, dict[Key | None, Any]] = {}
-        """For each stack: itself under None, and for a key its gate's entry or the next stack's."""
-        self._now = self._under(())
+        self._known: dict[Stack, Known] = {}
         self._size = 0
         self._calls: list[BlockCall] = []
         self._open: list[int] = []
 
-    def feed(self, keys: Iterable[Key], first_row: int) -> None:
-        known, add_gate, add_row = self._now, self.order.append, self._rows.append
+    def feed(self, keys: Iterable[Key], first_row: int, read: Read[Key]) -> None:
+        """`read` gives the instruction of a key on a row, and whether it may be remembered."""
+        known, add_gate, add_row = self._under(self.stack), self.order.append, self._rows.append
         for row, key in enumerate(keys, first_row):
             found = known.get(key)
             if type(found) is int:
@@ -73,26 +73,37 @@ class Assembler(Generic[Key]):
             elif self.log.full:
                 break
             else:
-                known = self._work_out(known, key, row)
-        self._now = known
-        if len(self.order) > limits.GATES and not self.log.has_errors:
-            self.log.past_limit(Word("", self._rows[limits.GATES], 0), limits.GATES, "gates")
+                known = self._work_out(known, key, row, *read(key, row))
+        self.stack = known[None]
+
+    def extend(self, entries: bytes, rows: bytes) -> None:
+        self.order.frombytes(entries)
+        self._rows.frombytes(rows)
 
     def name(self, operands: Iterable[int]) -> list[int]:
         lines = self._lines
         return [lines.setdefault(each, len(lines)) for each in operands]
 
-    def _under(self, stack: Stack) -> dict[Key | None, Any]:
+    def note(self, step: Instruction, stack: Stack, row: int, position: int) -> None:
+        """Takes an instruction that is no gate and leaves the stack as it is."""
+        self.name(step.operands)
+        if step.name in (APPEND, REGISTER):
+            self.registers.declare(step, row)
+        elif step.name == TAG:
+            self._tag(step.text, stack, row, position)
+
+    def _under(self, stack: Stack) -> Known:
         return self._known.get(stack) or self._known.setdefault(stack, {None: stack})
 
-    def _work_out(self, known: dict[Key | None, Any], key: Key, row: int) -> dict[Key | None, Any]:
+    def _work_out(
+        self, known: Known, key: Hashable, row: int, step: Instruction | None, repeats: bool
+    ) -> Known:
         stack: Stack = known[None]
         if self._size >= _REMEMBERED:
             for each in self._known.values():
                 each.clear()
             self._known, self._size = {}, 0
             known = self._under(stack)
-        step, repeats = self._read(key, row)
         before, after = len(self.order), stack
         if step is None:
             pass
@@ -106,11 +117,7 @@ class Assembler(Generic[Key]):
             if len(stack) == MAX_CONDITIONS:
                 self.log.past_limit(Word("", row, 0), MAX_CONDITIONS, "nested conditions")
         else:
-            self.name(step.operands)
-            if step.name in (APPEND, REGISTER):
-                self.registers.declare(step, row)
-            elif step.name == TAG:
-                self._tag(step.text, stack, row)
+            self.note(step, stack, row, before)
             repeats = False
         following = known if after is stack else self._under(after)
         if repeats and len(self.order) - before <= (following is known):
@@ -135,7 +142,7 @@ class Assembler(Generic[Key]):
                 kind, conditions = "store0", stack
         lines = self.name((*dict.fromkeys(conditions), *operands))
         if not lines:
-            self._add(Gate("rz", (), (0,), Fraction(2)), row)
+            self._add(Gate("rz", (), (*self.name([0]),), Fraction(2)), row)
         else:
             split = -KINDS[kind].targets
             angle = _PI if kind == "phase" and name != "Z_POW" else angle
@@ -150,11 +157,10 @@ class Assembler(Generic[Key]):
         return held
 
     def _add(self, made: Gate, row: int) -> None:
-        self.order.append(self._table.add(made))
+        self.order.append(self.table.add(made))
         self._rows.append(row)
 
-    def _tag(self, text: str, stack: Stack, row: int) -> None:
-        position = len(self.order)
+    def _tag(self, text: str, stack: Stack, row: int, position: int) -> None:
         if text.startswith(ENTER):
             block = Block(text.removeprefix(ENTER), self.log.path, row)
             controls = tuple(self.name(dict.fromkeys(stack)))
@@ -169,7 +175,11 @@ class Assembler(Generic[Key]):
                 message = f"this tag is ignored: {quoted(name)} is not the innermost subroutine"
                 self.log.warn(Word("", row, 0), "ignored-text", message)
 
-    def circuit(self, annotations: Sequence[Annotation] = ()) -> Circuit:
+    def circuit(
+        self,
+        annotations: Sequence[Annotation] = (),
+        relined: Callable[[GateTable, list[int]], GateTable] | None = None,
+    ) -> Circuit:
         log, top = self.log, Word("", 0, 0)
         for number in self._open:
             call = self._calls[number]
@@ -181,11 +191,13 @@ class Assembler(Generic[Key]):
         names = (*map(spelled, operands), *(f"if{~each - _HELD}" for each in held))
         if not names and not log.has_errors:
             log.error(top, f"no qubit is named; start with a row such as '{APPEND} q0 r0'")
+        if len(self.order) > limits.GATES:
+            log.past_limit(Word("", self._rows[limits.GATES], 0), limits.GATES, "gates")
         if len(names) > limits.LINES:
             log.past_limit(top, limits.LINES, "qubits and bits")
         index = {each: line for line, each in enumerate((*operands, *held))}
         lines = [*map(index.__getitem__, self._lines)]
-        gates = from_table(_moved(self._table, lines), self.order) if lines else ()
+        gates = from_table((relined or _relined)(self.table, lines), self.order) if lines else ()
         return Circuit(
             names,
             gates,
@@ -202,7 +214,7 @@ class Assembler(Generic[Key]):
         )
 
 
-def _moved(table: GateTable, lines: Sequence[int]) -> GateTable:
+def _relined(table: GateTable, lines: Sequence[int]) -> GateTable:
     if lines == [*range(len(lines))]:
         return table
     moved = GateTable()

@@ -11,11 +11,11 @@ import sys
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from itertools import accumulate, islice, pairwise, repeat
+from itertools import accumulate, pairwise, repeat
 from typing import Any
 
 from revcheck.base.pacing import checkpoint
-from revcheck.formats.kickmix.assembly import ROWS_AT_ONCE, Assembler
+from revcheck.formats.kickmix.assembly import SCANNED_ROWS, Assembler
 from revcheck.formats.kickmix.instructions import (
     APPEND,
     HALF_TURN,
@@ -41,6 +41,9 @@ _VERSION, _IS_QUBIT, _HAS_BIT, _HAS_CONDITION = 2, 1 << 31, 0x40, 0x80
 _OPCODES, _BITS, _CONDITIONS, _ANGLES, _TAGS = 1, 8, 9, 10, 11
 _QUBITS = ((), (7,), (5, 6), (2, 3, 4))
 """The packets of an operation's qubits, by their number."""
+_LEVELS = {2: 0, 3: 1, 4: 2, 5: 0, 6: 1, 7: 0, _CONDITIONS: 3}
+"""Which operand a packet holds."""
+_PIECE = 1 << 15
 _COUNTED = ((_OPCODES, 1), (2, 4), (5, 4), (7, 4), (_BITS, 4), (_CONDITIONS, 4), (_ANGLES, 16))
 """The packets whose items the header counts, each with the bytes of an item."""
 
@@ -70,9 +73,9 @@ class _Damaged(Exception):
 def parse(data: bytes, path: str) -> Circuit:
     """The rows of the result, and of its problems, count the operations."""
     log = Log(path)
-    assembler = Assembler[tuple[Any, ...]](log, lambda key, row: _instruction(key, row, log))
+    assembler = Assembler(log)
     try:
-        _read(memoryview(data), assembler)
+        return _read(memoryview(data), assembler)
     except struct.error:
         log.error(Word("", 0, 0), "the file ends too early; is it complete?")
     except _Damaged as error:
@@ -80,7 +83,7 @@ def parse(data: bytes, path: str) -> Circuit:
     return assembler.circuit()
 
 
-def _read(data: memoryview, assembler: Assembler[tuple[Any, ...]]) -> None:
+def _read(data: memoryview, assembler: Assembler) -> Circuit:
     if data[: len(MAGIC)] != MAGIC:
         raise _Damaged("this is not a binary kickmix file; if it is text, name it .kmx")
     _, version, _, _, registers, *counts = _HEADER.unpack_from(data)
@@ -100,12 +103,50 @@ def _read(data: memoryview, assembler: Assembler[tuple[Any, ...]]) -> None:
     declared = [len(opcodes), *(needed[kind] for kind in (2, 5, 7, 8, 9, 10, 11))]
     if counts[:-1] != declared or any(len(columns[kind]) != needed[kind] for kind in columns):
         raise _Damaged("the file is damaged: its operands do not fit its operations")
+    if len(opcodes) > SCANNED_ROWS:
+        return _in_columns(opcodes, columns, assembler)
     rest = {kind: iter(column) for kind, column in columns.items()}
     sources = {code: zip(repeat(code), *map(rest.__getitem__, _USES[code])) for code in used}
     keys = map(next, map(sources.__getitem__, opcodes))
-    for row in range(0, len(opcodes), ROWS_AT_ONCE):
-        checkpoint(f"reading {assembler.log.path}", row, len(opcodes))
-        assembler.feed(islice(keys, ROWS_AT_ONCE), row)
+    assembler.feed(
+        keys, 0, lambda key, row: (step := _instruction(key, row, assembler.log), bool(step))
+    )
+    return assembler.circuit()
+
+
+def _in_columns(opcodes: bytes, packets: dict[int, Any], assembler: Assembler) -> Circuit:
+    import numpy as np
+
+    from revcheck.formats.kickmix.columns import CODES, MOST_IDS, ColumnAssembler, Columns, relined
+
+    codes_of, uses = np.zeros(256, np.uint8), np.zeros((_TAGS + 1, 256), bool)
+    for opcode, name in _NAMES.items():
+        codes_of[opcode], uses[_USES[opcode], opcode] = CODES.get(name, 0) * (name != "Z_POW"), True
+    bulk, done, log = ColumnAssembler(assembler), dict.fromkeys(packets, 0), assembler.log
+    for row in range(0, len(opcodes), _PIECE):
+        checkpoint(f"reading {log.path}", row, len(opcodes))
+        some = np.frombuffer(opcodes[row : row + _PIECE], np.uint8).astype(np.intp)
+        ids, items = np.zeros((4, len(some)), np.int32), {}
+        for kind, packet in packets.items():
+            places = np.flatnonzero(uses[kind][some])
+            part = packet[done[kind] : done[kind] + len(places)]
+            items[kind], done[kind] = (places, part), done[kind] + len(places)
+            if kind < _ANGLES:
+                level = (some[places] >> 4 & 3) if kind == _BITS else _LEVELS[kind]
+                ids[level, places] = np.minimum(np.asarray(part), MOST_IDS) + 1
+        codes, (x, y, z, _) = codes_of[some], ids
+        repeated = ((x == y) & (y > 0) & (codes != CODES["HMR"])) | (z > 0) & ((z == x) | (z == y))
+        codes *= ~repeated & (ids.max(axis=0) <= MOST_IDS)
+        others = {}
+        for place in np.flatnonzero(codes == 0).tolist():
+            parts = map(items.__getitem__, _USES[opcode := opcodes[row + place]])
+            key = (opcode, *(part[places.searchsorted(place)] for places, part in parts))
+            if step := _instruction(key, row + place, log):
+                others[place] = step
+        bulk.feed(Columns(codes, ids[:3], ids[3], others), row)
+        if log.full:
+            break
+    return assembler.circuit((), relined)
 
 
 def _packets(data: memoryview, registers: int) -> Iterator[memoryview]:
@@ -122,7 +163,7 @@ def _packets(data: memoryview, registers: int) -> Iterator[memoryview]:
         raise _Damaged("the file is damaged: it goes on after its last packet")
 
 
-def _declare(packet: memoryview, number: int, assembler: Assembler[Any]) -> None:
+def _declare(packet: memoryview, number: int, assembler: Assembler) -> None:
     length, count = struct.unpack_from("<II", packet)
     ids = _numbers("I", packet[8 + length :])
     if len(ids) != count or len(packet) < 8 + length or any(n & ~_IS_QUBIT >= MAX_ID for n in ids):
@@ -157,7 +198,7 @@ def _numbers(code: Any, packet: memoryview) -> Sequence[int]:
     return swapped
 
 
-def _instruction(key: tuple[Any, ...], row: int, log: Log) -> tuple[Instruction | None, bool]:
+def _instruction(key: tuple[Any, ...], row: int, log: Log) -> Instruction | None:
     opcode, *items = key
     name, text, angle = _NAMES[opcode], "", 0
     if name == TAG:
@@ -166,7 +207,7 @@ def _instruction(key: tuple[Any, ...], row: int, log: Log) -> tuple[Instruction 
         angle = Fraction(items.pop(), HALF_TURN)  # type: ignore[assignment]
     if max(items, default=0) >= MAX_ID:
         log.error(Word("", row, 0), f"the file is damaged: {name} has the operand {max(items)}")
-        return None, False
+        return None
     condition = ~items.pop() if opcode & _HAS_CONDITION else None
     if opcode & _HAS_BIT:
         items[-1] = ~items[-1]
@@ -174,8 +215,8 @@ def _instruction(key: tuple[Any, ...], row: int, log: Log) -> tuple[Instruction 
         log.error(
             Word("", row, 0), f"a qubit is used twice in {name} {' '.join(map(spelled, items))}"
         )
-        return None, False
-    return Instruction(name, tuple(items), condition, angle, text), True
+        return None
+    return Instruction(name, tuple(items), condition, angle, text)
 
 
 def write(circuit: Circuit, comments: Iterable[str] = (), among: Comments | None = None) -> bytes:

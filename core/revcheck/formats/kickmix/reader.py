@@ -1,67 +1,106 @@
-"""Reads kickmix text."""
+"""Reads kickmix text. A long file is read in pieces, by the scanner."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+import re
+from codecs import BOM_UTF8
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from revcheck.base import limits
 from revcheck.base.pacing import checkpoint
-from revcheck.formats.annotations import continued, read_annotation
-from revcheck.formats.kickmix.assembly import ROWS_AT_ONCE, Assembler
+from revcheck.formats.annotations import continued, may_go_on, read_annotation
+from revcheck.formats.kickmix.assembly import SCANNED_ROWS, Assembler
 from revcheck.formats.kickmix.instructions import Instruction
 from revcheck.formats.kickmix.syntax import instruction
 from revcheck.formats.scanning import Log, Word
 from revcheck.formats.text import decode, split_rows
 from revcheck.model.circuit import Annotation, Circuit
 
-_PIECE = 1 << 17
+_PIECE_ROWS, _ROW_BYTES = 1 << 15, 12
+_PIECE_END = re.compile(rb"(?:\n|\r(?!\n))")
 
 
 def parse(rows: Sequence[str], path: str) -> Circuit:
-    def pieces() -> Iterator[Sequence[str]]:
-        for row in range(0, len(rows), ROWS_AT_ONCE):
-            checkpoint(f"reading {path}" * bool(row), row, len(rows))
-            yield rows[row : row + ROWS_AT_ONCE]
+    text = _Text(path)
+    text.log.rows = rows
+    if len(rows) <= SCANNED_ROWS:
+        text.assembler.feed(rows, 0, text.read)
+        return text.assembler.circuit(text.notes)
 
-    return _read(pieces(), path)
+    def pieces() -> Iterator[bytes]:
+        for row in range(0, len(rows), _PIECE_ROWS):
+            checkpoint(f"reading {path}", row, len(rows))
+            yield "\n".join([*rows[row : row + _PIECE_ROWS], ""]).encode(errors="replace")
+
+    return text.scanned(pieces(), lambda row, _: rows[row])
 
 
 def parse_bytes(data: bytes, path: str) -> Circuit:
     """Holds only a few rows at a time, as a row takes many times the room of its gate."""
-    if len(data) <= _PIECE or b"\0" in data[:4]:
+    if len(data) <= SCANNED_ROWS * _ROW_BYTES or b"\0" in data[:4]:
         return parse(split_rows(decode(data)[0]), path)
+    text = _Text(path)
 
-    def pieces() -> Iterator[Sequence[str]]:
-        start = 0
+    def pieces() -> Iterator[bytes]:
+        start = len(BOM_UTF8) * data.startswith(BOM_UTF8)
         while start < len(data):
             checkpoint(f"reading {path}", start, len(data))
-            stop = data.find(b"\n", start + _PIECE) + 1 or len(data)
-            rows = split_rows(decode(data[start:stop])[0])
-            yield rows[:-1] if stop < len(data) else rows
-            start = stop
+            end = _PIECE_END.search(data, start + _PIECE_ROWS * _ROW_BYTES)
+            piece = data[start : (start := end.end() if end else len(data))]
+            if b"\r" in piece:
+                piece = piece.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            yield piece if piece.endswith(b"\n") else piece + b"\n"
 
-    return _read(pieces(), path)
+    return text.scanned(pieces(), lambda _, row: _decoded(row))
 
 
-def _read(pieces: Iterable[Sequence[str]], path: str) -> Circuit:
-    log = Log(path)
-    notes: list[Annotation] = []
+class _Text:
+    def __init__(self, path: str) -> None:
+        self.log, self.notes, self.row = Log(path), list[Annotation](), 0
+        self.assembler = Assembler(self.log)
 
-    def read(text: str, row: int) -> tuple[Instruction | None, bool]:
-        step = instruction(text, row, log)
+    def read(self, text: str, row: int) -> tuple[Instruction | None, bool]:
+        """The row's instruction, and whether that is all that the same text can ever give."""
+        step = instruction(text, row, self.log)
         if "#" not in text:
             return step, step is not None or not text.strip()
-        comment = text[(start := text.index("#")) :]
-        if note := read_annotation(" " * start + comment, row, 0, log):
-            if len(notes) == limits.ANNOTATIONS:
-                log.past_limit(Word("", row, 0), limits.ANNOTATIONS, "annotations")
-            notes.append(note)
-        return step, not note and (step is not None or not text[:start].strip())
+        start = text.index("#")
+        if note := read_annotation(" " * start + text[start:], row, 0, self.log):
+            if len(self.notes) == limits.ANNOTATIONS:
+                self.log.past_limit(Word("", row, 0), limits.ANNOTATIONS, "annotations")
+            self.notes.append(note)
+        return step, "@" not in text and text.isascii() and (bool(step) or not text[:start].strip())
 
-    assembler, row = Assembler(log, read), 0
-    for rows in pieces:
-        last = max(0, len(notes) - 1)
-        assembler.feed(rows, row)
-        notes[last:] = [continued(note, rows, "#", row) for note in notes[last:]]
-        row += len(rows)
-    return assembler.circuit(notes)
+    def scanned(self, pieces: Iterable[bytes], text_of: Callable[[int, bytes], str]) -> Circuit:
+        from revcheck.formats.kickmix.columns import ColumnAssembler, relined
+        from revcheck.formats.kickmix.scanner import scan
+
+        known: dict[bytes, Instruction | None] = {}
+
+        def other(place: int, row: bytes) -> Instruction | None:
+            if row in known or self.log.full:
+                return known.get(row)
+            text = text_of(self.row + place, row)
+            step, repeats = self.read(text, self.row + place)
+            if repeats and text.isascii() and b"?" not in row and len(known) < 1 << 17:
+                known[row] = step
+            return step
+
+        assembler = ColumnAssembler(self.assembler)
+        for piece in pieces:
+            last = max(0, len(self.notes) - 1)
+            assembler.feed(columns := scan(piece, other), self.row)
+            if not self.log.rows and any(map(may_go_on, self.notes[last:])):
+                rows = [*map(_decoded, piece.splitlines())]
+                self.notes[last:] = [continued(n, rows, "#", self.row) for n in self.notes[last:]]
+            self.row += len(columns.codes)
+            if self.log.full:
+                break
+        return self.assembler.circuit(self.notes, relined)
+
+
+def _decoded(row: bytes) -> str:
+    try:
+        return row.decode()
+    except UnicodeDecodeError:
+        return row.decode("latin-1")
