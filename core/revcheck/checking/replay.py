@@ -31,6 +31,10 @@ def replay(pairing: Pairing, outcome: Outcome, row: int | None = None) -> Shown 
     question, witness = pairing.question, outcome.witness
     if witness is None or len(witness) != question.variables or not set(witness) <= {0, 1}:
         return None
+    if question.deferred:
+        from revcheck.checking.dynamic import unitary_pairing
+
+        return replay(unitary_pairing(pairing), outcome, row)
     if question.is_measured:
         return _measured(pairing, outcome, row)
     if question.is_boolean:

@@ -46,6 +46,12 @@ def pair(
         options = comparison.with_annotations(options, circuit)
         circuit, reference = with_ancillas(circuit, reference, options)
         matching = matching and matching.unfixed
+        views = None
+        if options.partial or any(side and side.ports.layout for side in (circuit, reference)):
+            from revcheck.checking.dynamic import as_distributions
+
+            if views := as_distributions(circuit, reference, options.partial):
+                (circuit, reference), options = views, options._replace(partial=True)
         if matching is None and reference:
             matching = match(circuit, reference, options.match, options.from_zero)
         elif matching is None:
@@ -54,6 +60,8 @@ def pair(
         if options.care is not None:
             matching, care = _care(circuit, reference, options.care, matching)
         question = _question(circuit, reference, options, matching, care)
+        if views:
+            question = replace(question, deferred=True)
         if not options.partial and care is None:
             question = _with_surplus(circuit, reference, matching, question)
         if any(note.name in CONTRACT for note in circuit.annotations):

@@ -42,6 +42,10 @@ def decide(question: Question, engine: str, budget: Budget) -> Outcome:
     run: Callable[[Question, Budget], Outcome] = resolve(ENGINES[engine].run)
     try:
         with within(budget):
+            if question.deferred:
+                from revcheck.engines.measured import distributions
+
+                return distributions.decide(question, run, budget)
             if question.is_measured:
                 from revcheck.engines.measured import deciding
 

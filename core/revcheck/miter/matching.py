@@ -114,7 +114,8 @@ def match(
     if format_of(circuit.path).strict_sign and format_of(reference.path).strict_sign:
         mine, theirs = _in_register_order(mine), _in_register_order(theirs)
     problems = [suspect_mask_problem(s) for s in (circuit, reference) if has_suspect_mask(s.ports)]
-    same_width = len(circuit.lines) == len(theirs.inputs) == len(theirs.outputs)
+    width = len(circuit.lines) - len(mine.bits) + len(theirs.bits)
+    same_width = width == len(theirs.inputs) == len(theirs.outputs)
 
     if is_mapped(theirs) and len(theirs.free) > len(circuit.lines):
         assert isinstance(reference, Circuit)

@@ -86,6 +86,8 @@ class Question:
     """For quantum circuits: compare only the measurement probabilities of the compared outputs."""
     tolerance: float = TOLERANCE
     """For quantum circuits: the distance between the operators up to which they count as equal."""
+    deferred: bool = False
+    """Whether it is about a dynamic circuit, whose outcomes count by their probabilities."""
 
     @property
     def sides(self) -> tuple[Side, ...]:

@@ -36,8 +36,11 @@ def difference_rows(found: Counterexample) -> list[tuple[str, str]]:
     expected, actual = found.numbers["expected"], found.numbers["actual"]
     # What is no number on both sides alike, such as a superposition, says nothing.
     telling = [k for k, v in expected.items() if isinstance(v, int) or v != actual.get(k)]
+    # A bus is a number on one side, and single lines where the other is in superposition.
+    telling += [k for k in actual if k not in expected]
     wanted, got = (
-        assignments({k: side[k] for k in telling or side}) for side in (expected, actual)
+        assignments({k: side[k] for k in telling if k in side} or side)
+        for side in (expected, actual)
     )
     got += f"    {wrong_lines(found.wrong)}" if found.wrong else ""
     return [*given, ("expected", wanted), ("actual", got), *cause]

@@ -76,7 +76,7 @@ def _decide(question: Question, allowed: Patterns, solve: Solve, budget: Budget)
         if found := _shown(question, outcome.engine, witness, guesses, base, budget):
             return found
     reason = "the circuits differ once their measurements are deferred, but no run shows it"
-    return Outcome("unknown", outcome.engine, reason=reason)
+    return _glanced(question, allowed, sides, reason, budget)
 
 
 def _as_unitary(question: Question, sides: list[Deferred]) -> Lowered | str:

@@ -9,9 +9,11 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
+from revcheck.base.pacing import current
 from revcheck.engines.measured.rules import results, rules_of
 from revcheck.miter.evaluation import Values, compare, expected_values
 from revcheck.miter.formulas import term_values
@@ -130,6 +132,11 @@ def _runs(side: Side, inputs: Sequence[int], ones: Sequence[int], base: Sequence
         end = SignedLines(start, 0b1111, dict.fromkeys(ones, 0b0101)).after(side.gates)
         states = (basis_state(value >> at & 1 for value in end.high) for at in range(4))
         return [Run({basis: 1}, angle_at(end.phase, at)) for at, basis in enumerate(states)]
+    from revcheck.engines.measured.clifford_t import blockwise
+
+    order, chosen = blockwise(side.gates, current()), set(ones)
+    side = replace(side, gates=tuple(side.gates[at] for at in order))
+    ones = [place for place, at in enumerate(order) if at in chosen]
     return [_quantum_run(side, x, m) for x in (inputs, base) for m in (ones, ())]
 
 

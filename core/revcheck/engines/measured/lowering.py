@@ -123,6 +123,7 @@ def _monomial(side: Deferred, strict: bool, budget: Budget) -> tuple[Gate, ...] 
     """The same unitary up to a global phase, without a Hadamard gate, if lifting gets that far."""
     if is_followed(side.gates):
         return side.gates
+    from revcheck.engines.measured.clifford_t import without_superpositions
     from revcheck.engines.quantum.lifting import lifted
     from revcheck.engines.quantum.operations import Dial, TooFine, as_gates, lower
     from revcheck.miter.cancelling import rewiring
@@ -134,7 +135,10 @@ def _monomial(side: Deferred, strict: bool, budget: Budget) -> tuple[Gate, ...] 
     if dial.has_floats or strict:
         return None
     budget.report("lifting gates")
-    gates = as_gates(lifted(lower(side.gates, wires, dial), dial, budget), dial)
+    if is_followed(fewer := without_superpositions(side.gates, budget)):
+        return fewer
+    dial = Dial(fewer)
+    gates = as_gates(lifted(lower(fewer, wires, dial), dial, budget), dial)
     return (*gates, *rewiring(range(side.width), wires)) if is_followed(gates) else None
 
 

@@ -37,7 +37,8 @@ def read_ports(
     outputs = {**dict(zip(ends, lines, strict=False)), **measured}
     kept, free = set(measured or ends), inputs.keys() - zeros
     every = range(len(lines) + len(bits))
-    outputs.update(enumerate(bits, len(lines)))
+    overwritten = set(measured.values())
+    outputs |= {line: name for line, name in enumerate(bits, len(lines)) if name not in overwritten}
     layout = Layout(
         tuple(dict.fromkeys([*starts, *every])),
         tuple(dict.fromkeys([*measured, *ends, *every])),
