@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: run test test-install lint
+.PHONY: run test test-install test-verilog lint
 
 run: $(INSTALLED)
 	$(BIN)/revcheck watch examples
@@ -12,6 +12,9 @@ test: $(INSTALLED)
 
 test-install: $(INSTALLED)
 	$(BIN)/pytest -q tests/install
+
+test-verilog: $(INSTALLED)
+	$(BIN)/pytest -q --timeout 900 tests/verilog
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

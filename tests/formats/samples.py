@@ -29,3 +29,9 @@ t3 a b c
     ".qasm": '// Zürich\nOPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[3];\n'
     "cx q[0], q[1];\nccx q[0], q[1], q[2];\n",
 }
+NETLISTS = {
+    ".blif": "# Zürich\n.model m\n.inputs a b \\\n c\n.outputs p q r\n.names a p\n1 1\n"
+    ".names a q t\n11 1\n.names a b q\n00 0\n11 0\n.names t c r\n01 1\n10 1\n.end\n",
+    ".aag": "aag 9 3 0 3 6\n2\n4\n6\n2\n13\n18\n8 2 5\n10 3 4\n12 9 11\n14 8 6\n16 9 7\n"
+    "18 15 17\ni0 a\ni1 b\ni2 c\nc\nZürich\n",
+}

@@ -10,8 +10,10 @@ from hypothesis import strategies as st
 import revcheck
 from revcheck.base.problems import errors
 from revcheck.formats.text import decode, split_rows
-from tests.formats.samples import SAMPLES
+from tests.formats.samples import NETLISTS
+from tests.formats.samples import SAMPLES as OTHERS
 
+SAMPLES = OTHERS | NETLISTS
 KEYWORD = re.compile(r"^(\.\w+|t\d|tof|begin|end)", re.MULTILINE)
 WAYS = {
     "byte-order mark": lambda text: text.encode("utf-8-sig"),

@@ -67,7 +67,7 @@ def test_a_check_imports_only_the_readers_that_it_uses():
 
 
 def test_the_extension_and_the_hooks_agree_with_the_table():
-    folder, texts = ROOT / "vscode-extension", {k: v for k, v in FORMATS.items() if not v.binary}
+    folder, texts = ROOT / "vscode-extension", {k: v for k, v in FORMATS.items() if v.languages}
     manifest = (folder / "package.json").read_text("utf-8")
     languages = json.loads(manifest)["contributes"]["languages"]
     assert {each["id"] for each in languages} == {each.languages[0] for each in texts.values()}
@@ -80,10 +80,13 @@ def test_the_extension_and_the_hooks_agree_with_the_table():
     circuits = {name[1:] for name in extensions("circuit") if name in texts}
     menus = re.findall(r"editorLangId == (\w+) \|\| resourceExtname =~ \S*?\(([\w|]+)\)", manifest)
     assert menus and all({own, *others.split("|")} == circuits for own, others in menus)
-    served = re.search(r"EXTENSIONS = (\[.*\])", (folder / "src" / "server.ts").read_text("utf-8"))
-    assert {f".{name}" for name in json.loads(served[1])} == set(FORMATS)
+    source = (folder / "src" / "server.ts").read_text("utf-8")
+    served = re.findall(r"(?:EXTENSIONS|NETLISTS) = (\[.*\])", source)
+    assert {f".{name}" for names in served for name in json.loads(names)} == set(FORMATS)
     hooks = re.findall(r"files: (.*)", (ROOT / ".pre-commit-hooks.yaml").read_text("utf-8"))
-    assert hooks and all(re.search(hook, "a" + name) for hook in hooks for name in FORMATS)
+    linted = FORMATS.keys() - extensions("netlist")
+    for hook, names in zip(hooks, (FORMATS, linted), strict=True):
+        assert all(re.search(hook, "a" + name) for name in names)
 
 
 @pytest.fixture(params=[toys.TEXT, toys.BINARY], ids=["text", "binary"])

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from revcheck.base import disk_cache
 from revcheck.base.budget import Budget
 from revcheck.checking.pairing import Options
 from revcheck.checking.wiring import pair
@@ -21,7 +22,7 @@ def solve(pairing):
 
 
 def entries():
-    return sorted(path for path in Path(cache.cache_folder()).rglob("*") if path.is_file())
+    return sorted(path for path in Path(disk_cache.cache_folder()).rglob("*") if path.is_file())
 
 
 def test_the_second_answer_comes_from_the_cache():
@@ -56,7 +57,7 @@ def test_a_stored_counterexample_must_replay():
 def test_any_damage_is_a_miss():
     solve(RIGHT)
     solve(WRONG)
-    proof, entry = (Path(cache._path_of(cache.key_of(each))) for each in (RIGHT, WRONG))
+    proof, entry = (Path(disk_cache.path_of(cache.key_of(each))) for each in (RIGHT, WRONG))
     good = entry.read_bytes()
     flipped = [good[:at] + bytes([good[at] ^ 1]) + good[at + 1 :] for at in range(0, len(good), 7)]
     for damaged in (b"", good[:-1], good + b"\0", proof.read_bytes(), *flipped):
@@ -81,10 +82,10 @@ def test_a_cache_that_cannot_be_written_is_no_error(tmp_path, monkeypatch):
 
 
 def test_the_size_is_bounded_and_other_files_are_left_alone():
-    other = Path(cache.cache_folder(), "00", "notes.txt")
+    other = Path(disk_cache.cache_folder(), "00", "notes.txt")
     other.parent.mkdir()
     other.write_text("")
-    for number in range(3 * cache.ENTRIES_PER_FOLDER):
+    for number in range(3 * disk_cache.ENTRIES_PER_FOLDER):
         cache.store(f"{number:064x}", Outcome("equivalent", "sim"))
     assert other.exists()
-    assert len([*other.parent.iterdir()]) == cache.ENTRIES_PER_FOLDER + 1
+    assert len([*other.parent.iterdir()]) == disk_cache.ENTRIES_PER_FOLDER + 1

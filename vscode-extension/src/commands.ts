@@ -4,7 +4,7 @@ import * as fs from "node:fs/promises";
 import * as path from "node:path";
 import * as vscode from "vscode";
 import { DiagramPanel } from "./diagram";
-import { EXTENSIONS, FILES, plain, type Server } from "./server";
+import { EXTENSIONS, FILES, NETLISTS, plain, type Server } from "./server";
 import { currentEditor, isTable } from "./status";
 
 const MOST_CHOICES = 2000;
@@ -83,7 +83,7 @@ async function pickReference(circuit: vscode.Uri): Promise<vscode.Uri | undefine
   if (choice !== browse) {
     return choice?.uri;
   }
-  const filters = { "Circuits and tables": EXTENSIONS };
+  const filters = { "Circuits, tables and netlists": [...EXTENSIONS, ...NETLISTS] };
   return (
     await vscode.window.showOpenDialog({ defaultUri: vscode.Uri.file(folder), filters })
   )?.[0];

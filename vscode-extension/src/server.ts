@@ -7,6 +7,8 @@ import { Installer, SetupError } from "./installer";
 import type { Status } from "./protocol";
 
 export const EXTENSIONS = ["real", "pla", "spec", "tfc", "qc", "kmx", "kmb", "qasm"];
+/** References only: other extensions serve these files. */
+export const NETLISTS = ["blif", "aag", "aig", "v", "sv"];
 export const FILES = `**/*.{${EXTENSIONS.map(inAnyCase).join(",")}}`;
 const SELECTOR = [
   { scheme: "file", pattern: FILES },

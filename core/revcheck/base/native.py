@@ -66,9 +66,13 @@ def _is_installed(module: str) -> bool:
         return False
 
 
+def python_command() -> str:
+    return f'"{sys.executable}"' if " " in sys.executable else sys.executable
+
+
 def _advice(library: NativeLibrary, failure: str = "") -> str:
     name = library.distribution
-    python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
+    python = python_command()
     if failure:
         command = f"{python} -m pip install --force-reinstall {name}"
         return f"the package {name} cannot be loaded ({failure}); try '{command}'"

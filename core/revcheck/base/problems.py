@@ -43,6 +43,7 @@ Code = Literal[
     "unpaired",
     "unreadable",
     "unsatisfiable",
+    "yosys",
     "wrong-sign",
 ]
 """What kind of problem it is. Users filter by these, so one is never renamed."""

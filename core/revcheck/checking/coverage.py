@@ -74,7 +74,7 @@ def require_an_entry(
                 return
     except TimeoutError:
         message = f"no entry of this table that counts was found in {SATISFY_SECONDS} s"
-    table = next(each for each in reversed(tables) if isinstance(each, Table))
+    table = next(each for each in reversed(tables) if each)
     raise InputError(
         directive_problem(table, "variables", "error", "bad-reference", f"{message}, {_PURPOSE}")
     )
@@ -154,8 +154,12 @@ def assumptions(pairing: Pairing) -> Iterator[str]:
         fixed = set(reference.ports.free).difference(at for _, at in pairing.matching.inputs)
         theirs = [0 if line in fixed else None for line in range(len(reference.lines))]
         yield from _taken_constants(reference, theirs, "in the reference, ")
+    if isinstance(pairing.reference, Circuit) and pairing.reference.is_netlist:
+        from revcheck.checking import netlists
+
+        yield from netlists.assumptions(pairing)
     sees_garbage = not question.is_classical and not question.partial and question.care is None
-    if sees_garbage and isinstance(question.reference, Side):
+    if circuit.is_netlist or (sees_garbage and isinstance(question.reference, Side)):
         return
     side, reads = question.circuit, question.contract.reads if question.contract else ()
     seen = {*side.outputs, *side.zeros, *reads, *set(side.bits).difference(circuit.ports.kept)}

@@ -12,6 +12,7 @@ from revcheck.model.circuit import Circuit
 from revcheck.model.table import Table
 from revcheck.project.contract_files import Outside
 
+UNPAIRED_NETLIST = "nothing to check against; name a reference after this file"
 UNPAIRED = (
     "nothing to check against; add a comment such as "
     f"'# @reference spec{extensions('table')[0]}' "

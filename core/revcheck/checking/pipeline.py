@@ -137,17 +137,27 @@ def checked_budget(timeout: float, executor: Executor | None, jobs: int) -> Budg
 def loaded_circuit(source: Source) -> Circuit:
     circuit = loaded(source)
     if isinstance(circuit, Table):
-        raise refuse(
-            circuit.path, "this is a table, not a circuit; a table can only be a reference"
-        )
+        raise refuse(circuit.path, "this is a table, not a circuit; 'revcheck synth' makes one")
     return circuit
+
+
+def first_side(source: Source) -> Circuit:
+    """A table is checked as the netlist of its function."""
+    side = loaded(source)
+    if isinstance(side, Circuit):
+        return side
+    if errors(side.problems):
+        raise InputError(*side.problems)
+    from revcheck.model.netlist import table_netlist
+
+    return table_netlist(side)
 
 
 def prepare(
     source: Source, reference: Source | None = None, options: Options | None = None
 ) -> Pairing:
     """Loads both sides and matches their ports. Raises `InputError`."""
-    circuit = loaded_circuit(source)
+    circuit = first_side(source)
     try:
         circuit, options = with_contract_file(circuit, options or Options())
         if reference is not None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from revcheck.base.problems import Code, InputError, errors
 from revcheck.checking import comparison, coverage, surplus
-from revcheck.checking.pairing import UNPAIRED, Options, Pairing
+from revcheck.checking.pairing import UNPAIRED, UNPAIRED_NETLIST, Options, Pairing
 from revcheck.contracts import annotated, unknown_annotations
 from revcheck.formats import format_of
 from revcheck.miter.matching import Matching, all_zero, match
@@ -16,7 +16,7 @@ from revcheck.miter.question import Lookup, Question, Side, sources_of
 from revcheck.model.annotations import CONTRACT, has_ancillas, has_contract
 from revcheck.model.buses import find_buses
 from revcheck.model.circuit import Circuit, directive_problem
-from revcheck.model.table import Table
+from revcheck.model.table import Cover, Table
 
 if TYPE_CHECKING:
     from revcheck.checking.side_questions import Decider
@@ -52,6 +52,11 @@ def pair(
 
             if views := as_distributions(circuit, reference, options.partial):
                 (circuit, reference), options = views, options._replace(partial=True)
+        if special := reference and _may_be_netlist(circuit, reference):
+            from revcheck.checking import netlists
+
+            assert reference is not None
+            reference, matching = netlists.paired(circuit, reference, options, matching)
         if matching is None and reference:
             matching = match(circuit, reference, options.match, options.from_zero)
         elif matching is None:
@@ -68,7 +73,10 @@ def pair(
             question, matching = _with_contract(circuit, question, matching, options)
             coverage.require_an_input(circuit, question, solver)
             problems += tuple(coverage.idle_claims(circuit, question))
-        coverage.require_an_entry(question, (reference, options.care), solver)
+        if special:
+            question = netlists.as_function(question, circuit, reference)
+        counting = netlists.about_the_function(question, reference) if special else question
+        coverage.require_an_entry(counting, (reference, options.care), solver)
     except InputError as error:
         raise InputError(*problems, *error.problems) from None
     problems = tuple(dict.fromkeys(problems + matching.problems))
@@ -110,11 +118,19 @@ def _with_contract(
     return replace(question, circuit=side, contract=contract if says_something else None), matching
 
 
+def _may_be_netlist(circuit: Circuit, reference: Circuit | Table) -> bool:
+    """Whether a side is one, or a table meets an oracle or a circuit that names only buses."""
+    if isinstance(reference, Circuit):
+        return circuit.is_netlist or reference.is_netlist
+    is_wider = len(circuit.ports.free) > len(reference.ports.free)
+    return circuit.is_netlist or is_wider or format_of(circuit.path).strict_sign
+
+
 def _with_surplus(
     circuit: Circuit, reference: Circuit | Table | None, matching: Matching, question: Question
 ) -> Question:
     if matching.surplus and format_of(circuit.path).strict_surplus:
-        if isinstance(reference, Circuit):
+        if isinstance(reference, Circuit) and not reference.is_netlist:
             question = surplus.with_surplus(question, matching.surplus)
         else:
             # A table does not list the inputs that pass through.
@@ -132,7 +148,7 @@ def _clearing(side: Side, lines: tuple[int, ...]) -> Side:
 
 def _alone(circuit: Circuit, from_zero: bool) -> Matching:
     if not has_contract(circuit):
-        raise _unusable(circuit, "unpaired", UNPAIRED)
+        raise _unusable(circuit, "unpaired", UNPAIRED_NETLIST if circuit.is_netlist else UNPAIRED)
     ports = all_zero(circuit.ports) if from_zero else circuit.ports
     return Matching(tuple((line, line) for line in ports.free), (), ports.starts, "label", "label")
 
@@ -174,7 +190,7 @@ def _side(
 
 
 def _as_asked(table: Lookup, options: Options) -> Lookup:
-    if not options.unlisted_dont_care:
+    if not options.unlisted_dont_care or not isinstance(table.cover, Cover):
         return table
     return table._replace(cover=table.cover._replace(unlisted="-"))
 

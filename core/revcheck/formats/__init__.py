@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from revcheck.formats.grammar import Grammar
     from revcheck.formats.writing import Writer
 
-Content = Literal["circuit", "table"]
+Content = Literal["circuit", "table", "netlist"]
 Parser = Callable[[Sequence[str]], Circuit | Table]
 
 
@@ -143,10 +143,26 @@ _TABLE = (
         grammar_at="revcheck.formats.real.grammar:SPEC",
         languages=("revlib-spec", "spec"),
     ),
+    Format(".blif", "netlist", "revcheck.formats.blif.reader:parse"),
+    Format(".aag", "netlist", "revcheck.formats.aiger.reader:parse"),
+    Format(".aig", "netlist", "revcheck.formats.aiger.reader:parse_bytes", binary=True),
+    *(
+        Format(
+            extension,
+            "netlist",
+            "revcheck.formats.verilog.reader:parse",
+            comment="//",
+            include="`include",
+            includer_at="revcheck.formats.verilog.reader:Reader",
+        )
+        for extension in (".v", ".sv")
+    ),
 )
 FORMATS = {each.extension: each for each in _TABLE}
 NATIVE = FORMATS[".real"]
 """What synthesis writes, and how gates are spelled where their own format cannot spell them."""
+AIGER = (FORMATS[".aig"], FORMATS[".aag"])
+"""What a miter can be written as."""
 _UNKNOWN = Format("", None, "")
 
 

@@ -22,6 +22,9 @@ if TYPE_CHECKING:
 
 TOLERANCE = 1e-8
 
+if TYPE_CHECKING:
+    from revcheck.model.netlist import Logic
+
 ZERO, ONE = -1, -2
 """Sources that are constants. A source from 0 up is a variable."""
 
@@ -66,7 +69,7 @@ class Side:
 class Lookup(NamedTuple):
     """A table, wired in."""
 
-    cover: Cover
+    cover: Cover | Logic
     sources: tuple[int, ...]
     """What each input column is."""
     outputs: tuple[int, ...]
@@ -102,7 +105,9 @@ class Question:
         """The work of one simulation, in units of a gate."""
         steps = sum(len(side.gates) + len(side.sources) for side in self.sides)
         for table in (self.reference, self.care):
-            if isinstance(table, Lookup):
+            if isinstance(table, Lookup) and not isinstance(table.cover, Cover):
+                steps += len(table.cover.gates) + len(table.sources)
+            elif isinstance(table, Lookup) and isinstance(table.cover, Cover):
                 inputs, outputs, cubes, *_ = table.cover
                 steps += len(cubes) * (2 + (inputs + outputs) // 4)
         return steps + (self.contract.size if self.contract else 0)

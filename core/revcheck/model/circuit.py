@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from revcheck.base.problems import Code, Problem, Severity
 from revcheck.model.gates import Gate, Gates
@@ -149,6 +149,9 @@ class Circuit:
     """Where `gates` came from blocks, in the order in which the calls begin, outermost first."""
     rounding: float = 0.0
     """In radians, summed over the gates: how far rounded decimals may be from the angles meant."""
+
+    is_netlist: ClassVar[bool] = False
+    """Tells a `Netlist` without importing that."""
 
     def __repr__(self) -> str:
         return f"<Circuit {self.path}: {len(self.lines)} lines, {len(self.gates)} gates>"

@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from revcheck.base.problems import InputError, Problem, errors, quoted
-from revcheck.formats import extensions, load
+from revcheck.formats import extension_of, extensions, load
 from revcheck.model.annotations import problem_on
 from revcheck.model.circuit import Annotation, Circuit, directive_problem
 from revcheck.model.table import Table
@@ -25,9 +25,12 @@ class Found(NamedTuple):
 
 
 def sibling_paths(path: str) -> list[str]:
-    """The tables that would be a circuit's reference if they existed."""
+    """The tables and netlists that would be a circuit's reference if they existed."""
     stem = os.path.splitext(path)[0]
-    return [stem + case for each in extensions("table") for case in (each, each.upper())]
+    others = [*extensions("table"), *extensions("netlist")]
+    if extension_of(path) in others:
+        return []
+    return [stem + case for each in others for case in (each, each.upper())]
 
 
 def written_path(reference: Annotation) -> str:
@@ -45,7 +48,7 @@ def path_to_write(target: str, folder: str) -> str:
 def find_reference(
     circuit: Circuit, exists: Callable[[str], bool] = os.path.isfile
 ) -> Found | None:
-    """By annotation, by a rule in `revcheck.toml`, or by a table with the same stem.
+    """By annotation, by a rule in `revcheck.toml`, or by a table or netlist with the same stem.
 
     Raises `InputError` if the annotation or `revcheck.toml` is wrong.
     """

@@ -14,7 +14,7 @@ from revcheck.base.budget import Budget
 from revcheck.miter.evaluation import NOT_BOOLEAN
 from revcheck.miter.question import Lookup, Side, sourced, sources_of
 from revcheck.model.circuit import Circuit
-from revcheck.model.table import Table
+from revcheck.model.table import Cover, Table
 from revcheck.simulate.boolean import Lines
 from revcheck.synthesis.design import GaveUp, Prices
 from revcheck.synthesis.diagrams import NODES, Bdd, Space
@@ -165,6 +165,7 @@ def _orders(spec: Side | Lookup, inputs: int) -> Iterator[tuple[int, ...]]:
     natural = tuple(range(inputs))
     yield natural
     if isinstance(spec, Lookup):
+        assert isinstance(spec.cover, Cover)
         cubes = sorted((cube for cube, _ in spec.cover.cubes[:5000]), key=lambda c: -c.count("-"))
         places = (place for cube in cubes for place, symbol in enumerate(cube) if symbol != "-")
     else:

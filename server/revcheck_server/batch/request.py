@@ -6,7 +6,13 @@ from revcheck.base.budget import Budget
 from revcheck.base.problems import InputError, errors
 from revcheck.checking.contract_sources import with_contract_file
 from revcheck.checking.pairing import Options, Pairing
-from revcheck.checking.pipeline import followed_up, invalid, loaded_circuit, prepare, solve
+from revcheck.checking.pipeline import (
+    first_side,
+    followed_up,
+    invalid,
+    prepare,
+    solve,
+)
 from revcheck.checking.wiring import pair
 from revcheck.model.annotations import has_contract
 from revcheck.model.circuit import directive_problem
@@ -21,7 +27,7 @@ def pairing_for(
         return prepare(path, reference, options)
     from revcheck.project.git import load_revision
 
-    circuit, options = with_contract_file(loaded_circuit(path), options)
+    circuit, options = with_contract_file(first_side(path), options)
     old = load_revision(path, revision)
     if old is None and not has_contract(circuit) and not errors(circuit.problems):
         message = f"this file is not in {revision}; commit it, or check it against a reference"

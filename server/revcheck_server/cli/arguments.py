@@ -41,7 +41,7 @@ def add_pair(parser: argparse.ArgumentParser, circuit: str = "the circuit") -> N
         "reference",
         metavar="REFERENCE",
         nargs="?",
-        help="a circuit or table (default: from '# @reference', revcheck.toml or the same stem)",
+        help="a circuit, table or netlist (default: by '# @reference', revcheck.toml or the stem)",
     )
 
 

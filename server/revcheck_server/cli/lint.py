@@ -49,7 +49,7 @@ def _problems_of(path: str) -> list[Problem]:
     except InputError as error:
         return list(error.problems)
     found = parsed.problems
-    if isinstance(parsed, Circuit):
+    if isinstance(parsed, Circuit) and not parsed.is_netlist:
         found += lint(parsed, rows)
         found += () if errors(found) else _against_reference(parsed, rows)
     mine = (problem for problem in found if problem.file == path or problem.severity == "error")

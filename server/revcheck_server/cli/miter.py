@@ -9,8 +9,8 @@ from revcheck.base.budget import Budget
 from revcheck.checking.pairing import Pairing
 from revcheck.checking.pipeline import DEFAULT_SECONDS, prepare
 from revcheck.engines import decide
-from revcheck.formats import FORMATS, extension_of
-from revcheck.formats.saving import write_atomically
+from revcheck.formats import AIGER, FORMATS, extension_of
+from revcheck.formats.saving import same_file, write_atomically
 from revcheck.formats.text import refuse
 from revcheck.miter import export
 from revcheck.model.kinds import CLASSICAL_KINDS
@@ -21,8 +21,7 @@ _BY_EXTENSION = {
     ".cnf": "dimacs",
     ".dimacs": "dimacs",
     ".xcnf": "xor-dimacs",
-    ".aig": "aiger",
-    ".aag": "aiger",
+    **{each.extension: "aiger" for each in AIGER},
 }
 
 
@@ -41,15 +40,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     extension = extension_of(args.output or "")
-    if extension in FORMATS:
+    if extension in FORMATS and extension not in _BY_EXTENSION:
         known = ", ".join(_BY_EXTENSION)
         raise refuse(args.output, f"a miter is not a {extension} file; use one of {known}")
     pairing = _pairing(args)
+    for file in (pairing.circuit, pairing.reference):
+        if file and args.output and same_file(file.path, args.output):
+            raise refuse(
+                args.output, "this is a side of the check; name another file for the miter"
+            )
     print_problems(pairing.problems)
     names = [printable(pairing.circuit.lines[line]) for line, _ in pairing.matching.inputs]
     style = args.format or _BY_EXTENSION.get(extension, "dimacs")
     if style == "aiger":
-        as_text = extension == ".aag" or (args.output is None and sys.stdout.isatty())
+        as_text = extension in FORMATS and not FORMATS[extension].binary
+        as_text = as_text or (args.output is None and sys.stdout.isatty())
         data = export.aiger(pairing.question, names, binary=not as_text)
     else:
         data = export.dimacs(pairing.question, names, xors=style == "xor-dimacs")

@@ -56,7 +56,7 @@ def prepare(document: Document, reading: Reading, settings: Settings, solver: De
         parsed = source.parse(rows, reading)
     except InputError as error:
         return Prepared(_invalid(path, error.problems), rows)
-    if isinstance(parsed, Table):
+    if isinstance(parsed, Table) or parsed.is_netlist:
         return Prepared(_alone(path, parsed.problems, ""), rows)
     report, pairing = _paired(document, parsed, reading, settings, solver)
     if pairing is not None:

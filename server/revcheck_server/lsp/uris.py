@@ -34,5 +34,5 @@ def buffer_path(uri: str, language: str, folder: str) -> str | None:
     """
     path = file_path(uri) or os.path.join(folder, unquote(urlsplit(uri).path) or "untitled")
     if format_of(path).holds or os.path.basename(path) == FILE_NAME:
-        return None if format_of(path).binary else path
+        return None if format_of(path).binary or format_of(path).holds == "netlist" else path
     return next((path + name for name, each in FORMATS.items() if language in each.languages), None)

@@ -58,8 +58,14 @@ def _sort_rows(rows: Sequence[str], log: Log) -> tuple[dict[str, list[Word]], li
     """The directives by name, with `.end` as `.e`, and the rows that hold cubes."""
     given: dict[str, list[Word]] = {}
     data = []
+    labels: list[Word] = []
+    wanted = 0
     for row, text in enumerate(rows):
         start = blanked(text).lstrip()[:1]
+        if start not in "#." and 0 < len(labels) <= wanted and _goes_on(text):
+            labels += _without_backslash(split_words(text, row))
+            continue
+        wanted *= start in "#"
         if start != ".":
             # Before the first directive, a row that cannot be a cube is a title.
             if start not in "#" and (given or not _FOREIGN.search(text)):
@@ -81,7 +87,21 @@ def _sort_rows(rows: Sequence[str], log: Log) -> tuple[dict[str, list[Word]], li
             log.error(words[0], f"{name} is given twice; the first is on line {first}")
         else:
             given[name] = words
+        if name in (".ilb", ".ob") and given.get(name) is words:
+            given[name] = labels = _without_backslash(words)
+            size = given.get(".i" if name == ".ilb" else ".o")
+            wanted = (size and as_count(size[-1].text)) or limits.LINES
     return given, data
+
+
+def _goes_on(text: str) -> bool:
+    """Whether a row after too few labels holds more of them: it cannot be a cube."""
+    code = text.partition("#")[0]
+    return bool(re.search(r"[^\W\d]", code)) and not re.match(r"\s*[01-]{2}", code)
+
+
+def _without_backslash(words: list[Word]) -> list[Word]:
+    return words[:-1] if words and words[-1].text == "\\" else words
 
 
 def _size(given: dict[str, list[Word]], name: str, log: Log) -> int:

@@ -1,0 +1,1 @@
+"""And-inverter graphs, as text and binary."""

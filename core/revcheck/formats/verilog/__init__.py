@@ -1,0 +1,1 @@
+"""Combinational Verilog, which Yosys turns into gates."""

@@ -1,0 +1,97 @@
+"""Verilog means what Python's integers say. Yosys compiles itself first, so these run apart."""
+
+import subprocess
+
+import pytest
+
+import revcheck
+from tests.circuits import real_text
+from tests.daemon.live import Live
+from tests.netlisting import table_of
+
+
+def loaded(tmp_path, text, name="m.v"):
+    (path := tmp_path / name).write_text(text)
+    return revcheck.load(path)
+
+
+def number(bits):
+    return sum(bit << at for at, bit in enumerate(bits))
+
+
+@pytest.mark.parametrize(
+    ("expression", "function"),
+    [
+        ("a + b", lambda a, b: a + b),
+        ("a - b", lambda a, b: a - b),
+        ("a * b", lambda a, b: a * b),
+        ("b ? a / b : ~a", lambda a, b: a // b if b else ~a),
+        ("{a < b, a == b, ^a}", lambda a, b: 4 * (a < b) + 2 * (a == b) + a.bit_count() % 2),
+        ("(a << b) | (a ~^ b) & 1", lambda a, b: a << b | ~(a ^ b) & 1),
+        ("$signed(a) > $signed(b)", lambda a, b: a ^ 4 > b ^ 4),
+    ],
+)
+def test_operators(tmp_path, expression, function):
+    text = f"module m(input [2:0] a, b, output [3:0] y); assign y = {expression}; endmodule"
+    for bits, outputs in table_of(loaded(tmp_path, text)).items():
+        assert number(outputs) == function(number(bits[:3]), number(bits[3:])) % 16
+
+
+def test_ranges_hierarchy_and_memories(tmp_path):
+    (tmp_path / "rom.hex").write_text("2 0 3 1\n")
+    text = """module part(input [1:0] i, output [1:0] o);
+      reg [1:0] rom [0:3]; initial $readmemh("rom.hex", rom); assign o = rom[i]; endmodule
+      module m(input [5:4] a, output [0:1] y); part p(a, y); endmodule"""
+    netlist = loaded(tmp_path, text, "design.SV")
+    assert netlist.lines[:4] == ("a[4]", "a[5]", "y[1]", "y[0]") and not netlist.problems
+    assert {number(x): number(y) for x, y in table_of(netlist).items()} == {0: 2, 1: 0, 2: 3, 3: 1}
+
+
+def test_x_is_a_dont_care_and_nothing_else_is(tmp_path):
+    text = """module m(input [1:0] a, output reg y);
+      always @* case (a) 0: y = 0; 1: y = 1; 2: y = 1; default: y = 1'bx; endcase endmodule"""
+    netlist = loaded(tmp_path, text)
+    for values in range(16):
+        rows = "".join(f"{a:02b} {values >> a & 1}\n" for a in range(4))
+        table = revcheck.parse(f".i 2\n.o 1\n.ilb a1 a0\n.ob y\n{rows}", "t.pla")
+        assert bool(revcheck.check(table, netlist).verdict == "equivalent") == (values % 8 == 6)
+
+
+@pytest.mark.parametrize(
+    ("body", "words"),
+    [
+        ("assign y = a +;", "syntax error"),
+        ("always @(posedge a) y <= b;", "a register"),
+        ("always @* if (a) y = b;", "a latch"),
+        ("wire w; assign y = a & w;", "no driver"),
+        ("missing p(a, y);", "missing"),
+        ("assign y = a ? b : 1'bz;", "can be z"),
+        ('`include "absent.vh"', "absent.vh"),
+    ],
+)
+def test_errors_are_on_their_row(tmp_path, body, words):
+    netlist = loaded(tmp_path, f"module m(input a, b, output logic y);\n\n{body}\nendmodule\n")
+    problem = next(each for each in netlist.problems if each.severity == "error")
+    assert problem.line == 3 and words in problem.message and "/work" not in problem.message
+
+
+def test_a_second_design_is_not_dropped_in_silence(tmp_path):
+    text = "module {}(input a, output y); assign y = {}a; endmodule\n"
+    both = text.format("one", "") + text.format("two", "~")
+    assert "(* top *)" in loaded(tmp_path, both).problems[0].message
+    assert table_of(loaded(tmp_path, both, "one.v"))[1,] == (1,)
+    assert table_of(loaded(tmp_path, both, "two.v"))[1,] == (0,)
+
+
+def test_the_daemon_follows_an_included_file_and_yosys_runs_once_for_a_text(tmp_path, monkeypatch):
+    (header := tmp_path / "op.vh").write_text("`define OP |\n")
+    text = '`include "op.vh"\nmodule m(input a, b, output y); assign y = a `OP b; endmodule'
+    (tmp_path / "m.v").write_text(text)
+    (path := tmp_path / "m.real").write_text(real_text("a b y", "t3 a b y"))
+    with Live() as live:
+        live.open(path)
+        assert live.settle(path).state == "different"
+        header.write_text("`define OP &\n")
+        assert live.settle(path).state == "equivalent"
+    monkeypatch.delattr(subprocess, "Popen")
+    assert revcheck.check(path).verdict == "equivalent"
