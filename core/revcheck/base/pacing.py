@@ -11,7 +11,8 @@ from contextvars import ContextVar
 from itertools import chain, islice
 from typing import TypeVar
 
-from revcheck.base.budget import UNLIMITED, Budget
+from revcheck.base.budget import OUT_OF_TIME, UNLIMITED, Budget, Spent
+from revcheck.base.problems import InputError
 
 T = TypeVar("T")
 _current = ContextVar("budget", default=UNLIMITED)
@@ -28,6 +29,24 @@ class within:
 
     def __exit__(self, *_: object) -> None:
         _current.reset(self._token)
+
+
+class Unread(InputError):
+    """The time ran out before there was a question. Its verdict is `unknown`, not `invalid`."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__()
+        self.reason = reason
+
+
+class reading(within):
+    """Raises `Unread` instead of `Spent`, for callers that handle `InputError` anyway."""
+
+    def __exit__(self, *failure: object) -> None:
+        super().__exit__()
+        if isinstance(failure[1], Spent):
+            cause = str(failure[1])
+            raise Unread(cause + " while reading the input" * (cause == OUT_OF_TIME)) from None
 
 
 def current() -> Budget:

@@ -9,7 +9,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from revcheck.base.budget import Budget
+from revcheck.base.budget import UNLIMITED, Budget, Spent
+from revcheck.base.pacing import Unread, reading, within
 from revcheck.base.problems import InputError, errors
 from revcheck.checking import coverage, surplus
 from revcheck.checking.comparison import checked_tolerance
@@ -26,7 +27,7 @@ from revcheck.formats import extensions, load
 from revcheck.formats.text import refuse
 from revcheck.miter.matching import MATCH_MODES
 from revcheck.miter.outcomes import Outcome
-from revcheck.model.advice import undecided
+from revcheck.model.advice import undecided, unfinished
 from revcheck.model.circuit import Circuit
 from revcheck.model.result import PortReport, Result
 from revcheck.model.table import Table
@@ -192,7 +193,11 @@ def solve(pairing: Pairing, budget: Budget) -> Result:
 
 def followed_up(pairing: Pairing, result: Result, budget: Budget) -> Result:
     """The result, with what a second look finds after a proof or after a difference."""
-    return _with_port_search(pairing, _with_dirty_lines(pairing, result, budget), budget)
+    try:
+        with within(budget):
+            return _with_port_search(pairing, _with_dirty_lines(pairing, result, budget), budget)
+    except Spent:
+        return result
 
 
 def _with_dirty_lines(pairing: Pairing, result: Result, budget: Budget) -> Result:
@@ -233,7 +238,9 @@ def conclude(
     if outcome.verdict == "different":
         from revcheck.checking.replay import replay
 
-        if (shown := replay(pairing, outcome, row)) is None:
+        with within(UNLIMITED):  # A witness that was found in time is worth showing.
+            shown = replay(pairing, outcome, row)
+        if shown is None:
             reason = f"{outcome.engine} reported a difference that a replay does not show"
             outcome = Outcome("unknown", outcome.engine, reason=reason)
 
@@ -272,12 +279,10 @@ def conclude(
 
 
 def invalid(error: InputError, circuit: Source, reference: Source | None = None) -> Result:
-    return Result(
-        "invalid",
-        problems=error.problems,
-        file=_path_of(circuit),
-        reference=None if reference is None else _path_of(reference),
-    )
+    path, other = _path_of(circuit), None if reference is None else _path_of(reference)
+    if isinstance(error, Unread):
+        return unfinished(path, other, error.reason)
+    return Result("invalid", problems=error.problems, file=path, reference=other)
 
 
 def _path_of(source: Source) -> str:

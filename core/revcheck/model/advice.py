@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from revcheck.base.problems import Problem
+from revcheck.model.result import Result
 
 MORE_TIME = "raise the time limit (--timeout, or the setting revcheck.timeout)"
 _NARROWER = "narrow the inputs with @requires, or check the circuit's parts one by one"
@@ -14,7 +15,7 @@ _BY_CAUSE = (
     (("cancelled",), "check again"),
     (("keeps changing",), "check again once the files are written"),
     (("memory",), "raise the memory limit (--memory, or the setting revcheck.memoryLimit)"),
-    (("while reading", "while compiling"), MORE_TIME),
+    (("while reading", "while compiling", "(reading"), MORE_TIME),
     (("out of time", "time limit"), f"{MORE_TIME}, {_NARROWER}"),
     (("worker", "cluster"), "check again, with fewer workers (--jobs, or revcheck.workers)"),
     (("angle",), "write the angles as fractions of pi, or as decimals on both sides"),
@@ -33,6 +34,12 @@ def next_step(reason: str, engine: str | None = None) -> str:
 def undecided(path: str, row: int, reason: str, engine: str | None = None) -> Problem:
     message = f"not decided: {reason}\ntry: {next_step(reason, engine)}"
     return Problem(path, row + 1, 1, "warning", "unknown", message)
+
+
+def unfinished(path: str, reference: str | None, reason: str) -> Result:
+    """For a check that was stopped before it could say more."""
+    problems = (undecided(path, 0, reason),)
+    return Result("unknown", problems=problems, file=path, reference=reference, reason=reason)
 
 
 def advised(problem: Problem) -> str:

@@ -16,7 +16,7 @@ from revcheck.checking.pipeline import conclude, followed_up, invalid
 from revcheck.engines import decide
 from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Question
-from revcheck.model.advice import undecided
+from revcheck.model.advice import unfinished
 from revcheck.model.result import Result
 from revcheck_server.batch.request import check_file, pairing_for
 
@@ -48,10 +48,11 @@ class _Job(NamedTuple):
             reason = OUT_OF_TIME
         elif (error := self.future.exception()) is not None:
             reason = str(error) or repr(error)
+        elif (value := self.future.result()) == OUT_OF_TIME:
+            reason = OUT_OF_TIME
         else:
-            return self.finish(self.future.result())
-        problem = undecided(self.path, 0, reason)
-        return Result("unknown", problems=(problem,), file=self.path, reason=reason)
+            return self.finish(value)
+        return unfinished(self.path, None, reason)
 
 
 def check_files(paths: Iterable[str], batch: Batch) -> Iterator[Result]:

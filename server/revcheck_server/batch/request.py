@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from revcheck.base.budget import Budget
+from revcheck.base.pacing import reading
 from revcheck.base.problems import InputError, errors
 from revcheck.checking.contract_sources import with_contract_file
 from revcheck.checking.pairing import Options, Pairing
@@ -44,7 +45,8 @@ def check_file(
     budget: Budget,
 ) -> Result:
     try:
-        pairing = pairing_for(path, reference, revision, options)
+        with reading(budget):
+            pairing = pairing_for(path, reference, revision, options)
     except InputError as error:
         return invalid(error, path, reference)
     if cache:

@@ -74,6 +74,10 @@ def _run(words: list[str], args: argparse.Namespace, may_fork: bool) -> int:
     parser = Parser(f"revcheck {name}", description=COMMANDS[name])
     command.configure(parser)
     vars(args).update({"json": False}, **vars(parser.read(words[1:])))
+    if may_fork and "memory" in args:
+        from revcheck_server.cli.workers import own_process
+
+        own_process()
     # The two daemons answer signals themselves, and leave the solvers to their workers.
     if may_fork and name not in ("watch", "serve") and memory_cap.is_capped():
         return memory_cap.in_child(lambda: main(words))
@@ -97,9 +101,7 @@ def _failed(error: BaseException, args: argparse.Namespace) -> int:
             error.__traceback__ = error.__context__ = None
         from revcheck_server.cli import failures
 
-        given = vars(args)
-        path = given.get("circuit") or given.get("file") or given.get("spec") or ""
-        return failures.report(error, path, "json" if args.json else given.get("format", ""))
+        return failures.report(error, args)
     except BaseException:
         with suppress(OSError):
             os.write(2, b"revcheck: error: it failed, and could not report why\n")

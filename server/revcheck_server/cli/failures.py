@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import argparse
 import errno
 import logging
 import os
@@ -11,6 +12,7 @@ from contextlib import suppress
 from traceback import format_exception, walk_tb
 
 from revcheck.base.problems import Problem
+from revcheck.model.advice import unfinished
 from revcheck.model.result import Result
 from revcheck_server.cli.terminal import BAD_INPUT, UNKNOWN, print_json, printable, say
 
@@ -46,11 +48,32 @@ def undecided(error: BaseException, path: str) -> Result:
     return Result("unknown", problems=(problem,), file=path or None, reason=reason)
 
 
-def report(error: BaseException, path: str, style: str) -> int:
+def report(error: BaseException, args: argparse.Namespace) -> int:
     """Says it in the style that was asked for, as far as anything can be said. Returns a status."""
-    result = undecided(error, path)
+    result = undecided(error, _path(args))
     if is_lost_output(error):
         return BAD_INPUT
+    _write(result, args)
+    return UNKNOWN
+
+
+def report_stop(reason: str, args: argparse.Namespace) -> None:
+    """For a command that has passed one of its limits."""
+    result = unfinished(_path(args), vars(args).get("reference"), reason)
+    if not _write(result, args):
+        from revcheck_server.cli.report import print_result
+
+        print_result(result)
+
+
+def _path(args: argparse.Namespace) -> str:
+    given = vars(args)
+    return given.get("circuit") or given.get("file") or given.get("spec") or ""
+
+
+def _write(result: Result, args: argparse.Namespace) -> bool:
+    """False if it is text that was asked for."""
+    style = "json" if args.json else vars(args).get("format")
     if style == "json":
         print_json(result.to_json())
     elif style in ("sarif", "junit"):
@@ -59,7 +82,7 @@ def report(error: BaseException, path: str, style: str) -> int:
         from revcheck_server.batch.reports import WRITERS
 
         WRITERS[style]([result], Counter([result.verdict]), sys.stdout)
-    return UNKNOWN
+    return style in ("json", "sarif", "junit")
 
 
 class _Formatter(logging.Formatter):

@@ -1,0 +1,64 @@
+"""Holds the command's own process to `--timeout` and `--memory`, and shows what it is doing.
+
+Code stops by its budget, and then reports what it has found. This thread ends the command where
+that fails: memory cannot be asked for politely, and some steps look at no clock.
+"""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+import time
+from _thread import LockType
+from collections.abc import Callable
+from contextlib import suppress
+
+from revcheck_server.cli.progress import Progress
+from revcheck_server.cli.terminal import UNKNOWN
+
+_POLL_SECONDS = 0.05
+
+
+def watch(
+    args: argparse.Namespace, overdue: float, progress: Progress, ended: LockType, busy: LockType
+) -> None:
+    """Until `ended` is released. The command cannot go on to its own report while `busy` is held."""
+    held_mb = _memory_gauge()
+    while not ended.acquire(timeout=_POLL_SECONDS):
+        with busy:
+            if not ended.locked():
+                return
+            progress.draw()
+            if held_mb() > args.memory:
+                _stop(args, progress, f"passed the memory limit of {args.memory:,} MB")
+            if time.monotonic() > overdue:
+                _stop(args, progress, "out of time")
+
+
+def _memory_gauge() -> Callable[[], float]:
+    def on_linux() -> float:
+        with open("/proc/self/statm") as file:
+            return int(file.read().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 2**20
+
+    with suppress(OSError):
+        on_linux()
+        return on_linux
+    import psutil
+
+    process = psutil.Process()
+    return lambda: process.memory_info().rss / 2**20
+
+
+def _stop(args: argparse.Namespace, progress: Progress, reason: str) -> None:
+    """The workers follow their parent."""
+    try:
+        sys.setswitchinterval(10)  # The command would otherwise go on between these steps.
+        doing = progress.doing.partition(", ")[0]
+        progress.clear()
+        from revcheck_server.cli.failures import report_stop
+
+        report_stop(reason + f" ({doing})" * bool(doing), args)
+        sys.stdout.flush()
+    finally:
+        os._exit(UNKNOWN)
