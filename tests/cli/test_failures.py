@@ -12,7 +12,6 @@ import pytest
 from revcheck.model.result import Result
 from revcheck_server import cli
 from revcheck_server.cli import folder, main
-from tests.circuits import real_text
 from tests.commands import COMMAND, EXAMPLES, revcheck
 
 WORDS = {
@@ -154,7 +153,8 @@ def test_a_library_that_ends_the_process_for_lack_of_memory(ending, status):
 
 @needs_limits
 def test_memory_that_really_runs_out(tmp_path):
-    (tmp_path / "big.real").write_text(real_text("a") + "#x\n" * 4_000_000)
+    (tmp_path / "big.real").touch()
+    os.truncate(tmp_path / "big.real", 200 << 20)
     done = revcheck("stats", "big.real", "--json", preexec_fn=capped)
     assert (done.returncode, json.loads(done.stdout)["verdict"]) == (3, "unknown")
     assert done.stderr.startswith("revcheck: error: out of memory")

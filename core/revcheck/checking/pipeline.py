@@ -75,11 +75,19 @@ def check(
     """
     budget = checked_budget(timeout, executor, jobs)
     try:
-        stated = from_keywords(requires, ensures, clean, ancillas, phase, let, contract)
-        options = make_options(
-            engine, match, optional(care), partial, unlisted_dont_care, from_zero, tolerance, stated
-        )
-        pairing = prepare(given(circuit), optional(reference), options)
+        with reading(budget):
+            stated = from_keywords(requires, ensures, clean, ancillas, phase, let, contract)
+            options = make_options(
+                engine,
+                match,
+                optional(care),
+                partial,
+                unlisted_dont_care,
+                from_zero,
+                tolerance,
+                stated,
+            )
+            pairing = prepare(given(circuit), optional(reference), options)
     except InputError as error:
         return invalid(error, circuit, reference)
     return followed_up(pairing, solve(pairing, budget), budget)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import lru_cache
 
-from revcheck.base.budget import Budget
+from revcheck.base.pacing import checkpoint, current
 from revcheck.engines import decide
 from revcheck.engines.classical import sim
 from revcheck.miter.outcomes import Outcome
@@ -22,9 +22,11 @@ def is_refutable(question: Question, solver: Decider | None) -> bool:
     if (found := sim.try_random(question)) and found.witness is not None:
         return True
     if solver is None:
-        verdict = decide(question, "auto", Budget.of(SATISFY_SECONDS)).verdict
+        budget = current().at_most(SATISFY_SECONDS)._replace(executor=None)
+        verdict = decide(question, "auto", budget).verdict
     else:
         verdict = solver(question, SATISFY_SECONDS).verdict
     if verdict == "unknown":
+        checkpoint()
         raise TimeoutError
     return verdict == "different"

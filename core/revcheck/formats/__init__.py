@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from revcheck.base.lazy import resolve
-from revcheck.formats.text import decode, read_bytes, read_text, refuse, split_rows
+from revcheck.formats.text import decode, read_bytes, read_text, refuse, rows_of, split_rows
 from revcheck.model.circuit import Circuit
 from revcheck.model.table import Table
 
@@ -225,6 +225,8 @@ def load_with(path: str, read: Callable[[str], bytes]) -> Circuit | Table:
     if bulk := require_format(path).bulk_at:
         parsed: Circuit | Table = resolve(bulk)(read(path), path)
         return parsed
+    if format_of(path).end_row:
+        return parser(path, lambda name: decode(read(name))[0])(rows_of(read(path)))
     return load_with_rows(path, read)[0]
 
 

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
+from revcheck.base import limits
+from revcheck.base.pacing import checkpoint, paced
 from revcheck.model.circuit import Annotation, Block, BlockCall
-from revcheck.model.gates import Gate
+from revcheck.model.gates import Gate, Gates, is_packed
 
 MOST_CALLS = 1_000_000
 """Past so many, only the calls that lead to annotations are kept, and too many of those refused."""
@@ -37,8 +40,13 @@ class Definition:
         self.calls += bool(block and (self.size or self.annotated_calls))
 
     @cached_property
-    def gates(self) -> tuple[Gate, ...]:
-        return expand(self.steps)
+    def gates(self) -> Gates:
+        parts = (step.gates if isinstance(step, Call) else (step,) for step in paced(self.steps))
+        if self.size <= limits.TUPLE_GATES:
+            return tuple(chain.from_iterable(parts))
+        from revcheck.model.packed import joined
+
+        return joined(parts)
 
     @cached_property
     def inverse(self) -> Definition:
@@ -54,8 +62,12 @@ class Call(NamedTuple):
     """None for the row of the call around it."""
 
     @property
-    def gates(self) -> tuple[Gate, ...]:
+    def gates(self) -> Gates:
         body = self.definition.gates
+        if len(body) > 1000:
+            checkpoint()
+        if is_packed(body):
+            return body.mapped(lambda each: each.moved(self.lines, self.controls))
         moved = {each: each.moved(self.lines, self.controls) for each in set(body)}
         return tuple(map(moved.__getitem__, body))
 
@@ -95,7 +107,7 @@ def add_calls(calls: list[BlockCall], call: Call, start: int, row: int, depth: i
     every = len(calls) + definition.calls <= MOST_CALLS
     if not every and len(calls) + definition.annotated_calls > 2 * MOST_CALLS:
         return False
-    calls += _block_calls(call, start, row, depth, every)
+    calls += paced(_block_calls(call, start, row, depth, every))
     return True
 
 
@@ -128,10 +140,3 @@ def repeated(definition: Definition, times: int) -> Definition:
     if times > 1:
         steps += [Call(repeated(definition, times // 2), (), lines)] * 2
     return Definition(definition.width, steps)
-
-
-def expand(steps: Iterable[Gate | Call]) -> tuple[Gate, ...]:
-    gates: list[Gate] = []
-    for step in steps:
-        gates += step.gates if isinstance(step, Call) else (step,)
-    return tuple(gates)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import os
 import stat
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from revcheck.base import limits
@@ -77,6 +77,18 @@ def split_rows(text: str) -> list[str]:
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     return text.split("\n")
+
+
+def rows_of(data: bytes) -> Sequence[str]:
+    if len(data) < 1 << 20:
+        return split_rows(decode(data)[0])
+    from revcheck.formats.long_text import LongText
+
+    if not data.isascii() or b"\0" in data[:2]:
+        data = decode(data)[0].encode()
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return LongText(data)
 
 
 def has_only_directives(rows: Iterable[str]) -> bool:

@@ -10,11 +10,13 @@ from __future__ import annotations
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from functools import cached_property
-from itertools import chain, islice, repeat
-from operator import eq
+from itertools import chain, compress, count, islice, repeat
+from operator import eq, is_
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
+from weakref import WeakKeyDictionary
 
 from revcheck.base import limits
+from revcheck.base.pacing import paced
 from revcheck.model.gates import Gate, Gates
 from revcheck.model.kinds import KINDS
 
@@ -27,7 +29,7 @@ _TARGETS = [kind.targets for kind in KINDS.values()]
 
 SHARED_GATES = 1 << 17
 """A table of up to so many entries keeps them as `Gate`s too, at about 200 bytes each."""
-_SHORT_SLICE = 4096
+_SHORT_SLICE, _AT_ONCE = 4096, 4096
 
 
 class GateTable:
@@ -186,7 +188,7 @@ class PackedGates(Sequence[Gate]):
     def mapped(self, change: Callable[[Gate], Gate]) -> PackedGates:
         """Calls `change` once for each entry."""
         table, entries = GateTable(), self.entries
-        for each in self.distinct():
+        for each in paced(self.distinct()):
             table.add(change(each))
         if len(entries) == len(self.table):
             return PackedGates(table, self.order)
@@ -203,6 +205,10 @@ class GateBuilder:
     def __init__(self) -> None:
         self.table, self.order = GateTable(), array("I")
         self._known: dict[object, int] = {}
+        self._seen: dict[int, int] = {}
+        self._alive: list[Gate] = []
+        """Those whose identities are in `_seen`."""
+        self._bases: WeakKeyDictionary[GateTable, int] = WeakKeyDictionary()
 
     def __len__(self) -> int:
         return len(self.order)
@@ -220,7 +226,42 @@ class GateBuilder:
         self.order.append(self.entry(gate))
 
     def extend(self, gates: Iterable[Gate]) -> None:
-        self.order.extend(map(self.entry, gates))
+        if isinstance(gates, PackedGates):
+            self._extend_packed(gates)
+        elif isinstance(gates, tuple | list) and len(gates) > 16:
+            for start in range(0, len(gates), _AT_ONCE):
+                self._extend_shared(gates[start : start + _AT_ONCE])
+        else:
+            self.order.extend(map(self.entry, gates))
+
+    def _extend_shared(self, gates: Sequence[Gate]) -> None:
+        """Readers repeat the same objects, and an identity is cheap to look up."""
+        if len(self._seen) >= SHARED_GATES:
+            self._seen, self._alive = {}, []
+        seen = self._seen
+        entries = [*map(seen.get, map(id, gates))]
+        for at in [*compress(count(), map(is_, entries, repeat(None)))] if None in entries else ():
+            if (entry := seen.get(id(gates[at]))) is None:
+                entry = seen[id(gates[at])] = self.entry(gates[at])
+                self._alive.append(gates[at])
+            entries[at] = entry
+        self.order.fromlist(entries)  # type: ignore[arg-type]
+
+    def _extend_packed(self, gates: PackedGates) -> None:
+        """Each table is copied once, however many slices of it follow."""
+        import numpy as np
+
+        table, other = self.table, gates.table
+        if other not in self._bases:
+            self._bases[other] = base = len(table)
+            table.kinds += other.kinds
+            ends = np.frombuffer(other.offsets, np.uint32)[1:] + np.uint32(len(table.operands))
+            table.offsets.frombytes(ends.tobytes())
+            table.operands += other.operands
+            if other.angles:
+                table.angles += [*repeat(0, base - len(table.angles)), *other.angles]
+        moved = np.frombuffer(gates.order, np.uint32) + np.uint32(self._bases[other])
+        self.order.frombytes(moved.tobytes())
 
     def build(self) -> Gates:
         """The builder must not be used afterwards."""
@@ -238,12 +279,7 @@ def packed(gates: Iterable[Gate]) -> PackedGates:
     if isinstance(gates, PackedGates):
         return gates
     builder = GateBuilder()
-    if isinstance(gates, tuple | list):  # Readers share their gates, and identity is cheap to hash.
-        shared = dict(zip(map(id, gates), gates, strict=True))
-        entries = dict(zip(shared, map(builder.entry, shared.values()), strict=True))
-        builder.order.extend(map(entries.__getitem__, map(id, gates)))
-    else:
-        builder.extend(gates)
+    builder.extend(gates)
     return PackedGates(builder.table, builder.order)
 
 
@@ -259,31 +295,17 @@ def stored(gates: Iterable[Gate]) -> Gates:
 
 
 def joined(parts: Iterable[Sequence[Gate]]) -> Gates:
-    """One after the other. Each table is copied once, however many slices of it are joined."""
-    parts = [part for part in parts if part]
-    large = [part for part in parts if isinstance(part, PackedGates)]
-    if not large or sum(map(len, parts)) <= limits.TUPLE_GATES:
-        return stored(chain.from_iterable(parts))
-    if len(parts) == 1:
-        return large[0]
-    import numpy as np
-
+    """One after the other."""
+    rest, first, size = iter(parts), [], 0
+    for part in rest:
+        first.append(part)
+        if (size := size + len(part)) > limits.TUPLE_GATES:
+            break
+    else:
+        return tuple(chain.from_iterable(first))
     builder = GateBuilder()
-    table, bases = builder.table, {}
-    for other in dict.fromkeys(part.table for part in large):
-        bases[other] = base = len(table)
-        table.kinds += other.kinds
-        ends = np.frombuffer(other.offsets, np.uint32)[1:] + np.uint32(len(table.operands))
-        table.offsets.frombytes(ends.tobytes())
-        table.operands += other.operands
-        if other.angles:
-            table.angles += [*repeat(0, base - len(table.angles)), *other.angles]
-    for part in parts:
-        if isinstance(part, PackedGates):
-            moved = np.frombuffer(part.order, np.uint32) + np.uint32(bases[part.table])
-            builder.order.frombytes(moved.data.cast("B"))
-        else:
-            builder.extend(part)
+    for part in chain(first, rest):
+        builder.extend(part)
     return builder.build()
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from revcheck.base.budget import Budget
+from revcheck.base.pacing import reading
 from revcheck.base.problems import InputError
 from revcheck.checking.contract_sources import Texts, from_keywords
 from revcheck.checking.pairing import Options
@@ -106,11 +107,19 @@ def repair(
             raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
     budget = checked_budget(timeout, executor, jobs)
     try:
-        stated = from_keywords(requires, ensures, clean, ancillas, phase, let, contract)
-        options = make_options(
-            "auto", match, optional(care), partial, unlisted_dont_care, from_zero, tolerance, stated
-        )
-        mine, theirs = _with_text(given(circuit)), optional(reference)
+        with reading(budget):
+            stated = from_keywords(requires, ensures, clean, ancillas, phase, let, contract)
+            options = make_options(
+                "auto",
+                match,
+                optional(care),
+                partial,
+                unlisted_dont_care,
+                from_zero,
+                tolerance,
+                stated,
+            )
+            mine, theirs = _with_text(given(circuit)), optional(reference)
         return repair_text(*mine, theirs, options, method, library, budget)
     except InputError as error:
         return Repair(invalid(error, circuit, reference))
@@ -126,7 +135,8 @@ def repair_text(
     budget: Budget,
 ) -> Repair:
     """`text` is what `circuit` was parsed from. Raises `InputError`."""
-    pairing = prepare(circuit, reference, options)
+    with reading(budget):
+        pairing = prepare(circuit, reference, options)
     started = time.perf_counter()
     outcome = decide(pairing.question, "auto", budget)
     seconds = time.perf_counter() - started

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from typing import TYPE_CHECKING
 
+from revcheck.base.pacing import Unread, reading
 from revcheck.base.problems import InputError
 from revcheck.checking.pipeline import Source, checked_budget, given, loaded
 from revcheck.formats import NATIVE
@@ -44,8 +45,11 @@ def synthesize(
         raise ValueError(f"lines must be a number or 'min', not {lines!r}")
     budget = checked_budget(timeout, executor, jobs)
     try:
-        source = loaded(given(spec))
+        with reading(budget):
+            source = loaded(given(spec))
         beside = os.path.splitext(source.path)[0] + f"_synth{NATIVE.extension}"
         return build_file(source, os.fspath(output or beside), method, lines, cost, budget)
+    except Unread as error:
+        return Synthesis("unknown", reason=error.reason)
     except InputError as error:
         return Synthesis("invalid", problems=error.problems)

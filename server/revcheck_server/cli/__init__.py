@@ -82,8 +82,12 @@ def _run(words: list[str], args: argparse.Namespace, may_fork: bool) -> int:
     if may_fork and name not in ("watch", "serve") and memory_cap.is_capped():
         return memory_cap.in_child(lambda: main(words))
     try:
-        status: int = command.run(args)
-        return status
+        if "timeout" in args or name == "serve" or not sys.stderr.isatty():
+            status: int = command.run(args)
+            return status
+        from revcheck_server.cli.progress import with_progress
+
+        return with_progress(lambda: command.run(args))
     except InputError as error:
         if args.json:
             from revcheck.model.result import Result

@@ -117,7 +117,10 @@ def add_limits(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--timeout", type=seconds, metavar="SECONDS", help="the time limit")
     parser.add_argument("--jobs", type=positive, metavar="N", help="workers (default: all cores)")
     parser.add_argument(
-        "--memory", type=positive, metavar="MB", help=f"for each worker (default: {MEMORY_MB})"
+        "--memory",
+        type=positive,
+        metavar="MB",
+        help=f"for the command and each worker (default: {MEMORY_MB})",
     )
 
 

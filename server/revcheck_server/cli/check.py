@@ -16,7 +16,7 @@ from revcheck_server.batch.request import check_file
 from revcheck_server.cli import arguments
 from revcheck_server.cli.report import print_result
 from revcheck_server.cli.terminal import EXIT_STATUS, print_json
-from revcheck_server.cli.workers import worker_budget
+from revcheck_server.cli.workers import supervised, worker_budget
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -44,7 +44,6 @@ def run(args: argparse.Namespace) -> int:
 
         require_revision(folder or ".", args.against)
     arguments.settle_limits(args, folder, DEFAULT_SECONDS)
-    options = arguments.options(args, args.engine)
     cache = not args.no_cache
 
     with _cluster_budget(args) if args.cluster else worker_budget(args) as budget:
@@ -54,9 +53,13 @@ def run(args: argparse.Namespace) -> int:
 
             assert budget.executor is not None
             workers = (budget.executor, budget.jobs, bool(args.cluster))
-            batch = Batch(args.against, options, cache, args.timeout, *workers)
+            batch = Batch(
+                args.against, arguments.options(args, args.engine), cache, args.timeout, *workers
+            )
             return check_folder(folder, batch, style)
-        result = check_file(args.circuit, args.reference, args.against, options, cache, budget)
+        with supervised(args, budget) as budget:
+            asked = args.circuit, args.reference, args.against, arguments.options(args, args.engine)
+            result = check_file(*asked, cache, budget)
 
     if style == "json":
         print_json(result.to_json())

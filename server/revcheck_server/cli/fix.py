@@ -6,6 +6,7 @@ import argparse
 import os
 import sys
 
+from revcheck.base.pacing import reading
 from revcheck.base.problems import InputError
 from revcheck.checking.pipeline import invalid, loaded_circuit
 from revcheck.formats import format_of, parse, require_format
@@ -18,7 +19,7 @@ from revcheck_server.cli import arguments
 from revcheck_server.cli.diff import unified_diff
 from revcheck_server.cli.report import print_result
 from revcheck_server.cli.terminal import EXIT_STATUS, HOLDS, print_json, print_problems, say
-from revcheck_server.cli.workers import worker_budget
+from revcheck_server.cli.workers import supervised, worker_budget
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -39,19 +40,22 @@ def run(args: argparse.Namespace) -> int:
     text, written = "", False
     try:
         arguments.settle_limits(args, os.path.dirname(args.circuit), DEFAULT_SECONDS)
-        options = arguments.options(args)
-        known = require_format(args.circuit)
-        data = read_bytes(args.circuit)
-        text, encoding = decode(data)
-        circuit = loaded_circuit(parse(text, args.circuit))
-        if not known.writer_at:
-            raise refuse(
-                args.circuit, f"a {known.extension} file cannot be edited; convert it first"
-            )
-        if (wanted := format_of(args.output or "")).holds and wanted is not known:
-            message = f"a repair keeps the format {known.extension}; 'revcheck convert' changes it"
-            raise refuse(args.output, message)
-        with worker_budget(args) as budget:
+        with worker_budget(args) as limits, supervised(args, limits, grace=3) as budget:
+            options = arguments.options(args)
+            known = require_format(args.circuit)
+            data = read_bytes(args.circuit)
+            text, encoding = decode(data)
+            with reading(budget):
+                circuit = loaded_circuit(parse(text, args.circuit))
+            if not known.writer_at:
+                raise refuse(
+                    args.circuit, f"a {known.extension} file cannot be edited; convert it first"
+                )
+            if (wanted := format_of(args.output or "")).holds and wanted is not known:
+                message = (
+                    f"a repair keeps the format {known.extension}; 'revcheck convert' changes it"
+                )
+                raise refuse(args.output, message)
             found = repair_text(
                 circuit, text, args.reference, options, args.method, args.library, budget
             )

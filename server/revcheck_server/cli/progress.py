@@ -5,9 +5,12 @@ from __future__ import annotations
 import os
 import sys
 import time
+from collections.abc import Callable
 from contextlib import suppress
 
-from revcheck_server.cli.terminal import printable
+from revcheck.base.budget import UNLIMITED
+from revcheck.base.pacing import within
+from revcheck_server.cli.terminal import before_printing, printable
 
 QUIET_SECONDS, _REDRAW_SECONDS = 1.0, 0.1
 
@@ -37,8 +40,25 @@ class Progress:
 
     def _write(self, text: str) -> None:
         with suppress(OSError, ValueError):
-            room = (os.get_terminal_size(sys.stderr.fileno()).columns or 80) - 1
+            room = _columns() - 1
             text = " ".join(printable(text).split("\n"))
-            text = text if len(text) <= room else f"{text[: room // 2 - 3]}...{text[-(room // 2) :]}"
+            text = (
+                text if len(text) <= room else f"{text[: room // 2 - 3]}...{text[-(room // 2) :]}"
+            )
             print(f"\r{text:<{self._width}}\r", end="", file=sys.stderr, flush=True)
             self._width = len(text)
+
+
+def _columns() -> int:
+    return os.get_terminal_size(sys.stderr.fileno()).columns or 80
+
+
+def with_progress(command: Callable[[], int]) -> int:
+    """For a command that has no budget of its own."""
+    progress = Progress()
+    before_printing.append(progress.clear)
+    try:
+        with within(UNLIMITED._replace(report=progress.report)):
+            return command()
+    finally:
+        before_printing.pop()()

@@ -38,7 +38,10 @@ def summary(result: Result) -> str:
     rows = detail_rows(result, "    'revcheck fix' looks for a repair")
     if result.ports:
         rows.append(("ports", _ports(result.ports)))
-    head = f"{result.file} {finding} ({how})"
+    if result.engine is None and result.verdict == "unknown":
+        head = f"{result.file} is not decided"
+    else:
+        head = f"{result.file} {finding} ({how})"
     return "\n".join([head, *(f"  {heading:<9} {text}" for heading, text in rows)])
 
 

@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from revcheck.base.pacing import Unread, reading
 from revcheck.base.problems import InputError, counted
 from revcheck.formats import NATIVE, format_of, load
 from revcheck.formats.saving import write_atomically
@@ -18,7 +19,7 @@ from revcheck.synthesis import COSTS, DEFAULT_SECONDS, METHODS
 from revcheck.synthesis.flow import Lines, Synthesis, build_file
 from revcheck_server.cli import arguments
 from revcheck_server.cli.terminal import EXIT_STATUS, print_json, print_problems, say
-from revcheck_server.cli.workers import worker_budget
+from revcheck_server.cli.workers import supervised, worker_budget
 from revcheck_server.runtime.cores import cores
 
 
@@ -41,13 +42,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     try:
-        with worker_budget(args) as budget, _progress(args.timeout) as report:
-            spec = load(args.spec)
+        with (
+            worker_budget(args) as budget,
+            supervised(args, budget, grace=5, shown=False),
+            _progress(args.timeout) as report,
+        ):
+            with reading(budget._replace(report=report)):
+                spec = load(args.spec)
             _check_output(args.output)
             budget = budget._replace(report=report)
             result = build_file(spec, args.output, args.method, args.lines, args.cost, budget)
         if result.verdict == "equivalent":
             write_atomically(args.output, result.text.encode())
+    except Unread as error:
+        result = Synthesis("unknown", reason=error.reason)
     except InputError as error:
         result = Synthesis("invalid", problems=error.problems)
     written = args.output if result.verdict == "equivalent" else None

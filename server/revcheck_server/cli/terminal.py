@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import TextIO
 
 from revcheck.base.problems import Problem
@@ -15,13 +15,19 @@ EXIT_STATUS = {
     "invalid": BAD_INPUT,
     "unknown": UNKNOWN,
 }
+before_printing: list[Callable[[], None]] = []
+"""What takes a row of progress off the terminal."""
 
 
 def printable(text: str) -> str:
+    if text.isprintable():
+        return text
     return "".join(c if c.isprintable() or c in "\n\t" else ascii(c)[1:-1] for c in text)
 
 
 def say(text: str, file: TextIO | None = None) -> None:
+    for clear in before_printing:
+        clear()
     print(printable(text), file=file, flush=True)
 
 
@@ -33,4 +39,4 @@ def print_problems(problems: Iterable[Problem]) -> None:
 def print_json(value: object) -> None:
     import json
 
-    print(json.dumps(value), flush=True)
+    say(json.dumps(value))

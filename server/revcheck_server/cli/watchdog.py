@@ -23,7 +23,7 @@ _POLL_SECONDS = 0.05
 def watch(
     args: argparse.Namespace, overdue: float, progress: Progress, ended: LockType, busy: LockType
 ) -> None:
-    """Until `ended` is released. The command cannot go on to its own report while `busy` is held."""
+    """Until `ended` is released. While `busy` is held, the command cannot begin its own report."""
     held_mb = _memory_gauge()
     while not ended.acquire(timeout=_POLL_SECONDS):
         with busy:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from revcheck.base import limits
+from revcheck.base.pacing import paced
 from revcheck.base.problems import counted, quoted
 from revcheck.formats.annotations import warn_in_table
 from revcheck.formats.scanning import Log, Word, as_count, blanked, split_words, warn_of_text_after
@@ -60,7 +61,7 @@ def _sort_rows(rows: Sequence[str], log: Log) -> tuple[dict[str, list[Word]], li
     data = []
     labels: list[Word] = []
     wanted = 0
-    for row, text in enumerate(rows):
+    for row, text in enumerate(paced(rows, f"reading {log.path}", 4096)):
         start = blanked(text).lstrip()[:1]
         if start not in "#." and 0 < len(labels) <= wanted and _goes_on(text):
             labels += _without_backslash(split_words(text, row))
@@ -170,7 +171,7 @@ def _cubes(
     if len(data) > limits.TABLE_ROWS:
         log.past_limit(Word("", data[limits.TABLE_ROWS], 0), limits.TABLE_ROWS, "table rows")
         return [], []
-    for row in data:
+    for row in paced(data, f"reading {log.path}", 4096):
         text = rows[row].partition("#")[0]
         if foreign := _FOREIGN.search(text):
             at = Word(foreign.group(), row, foreign.start())
@@ -222,7 +223,7 @@ def _check_conflicts(
     for members in (group for group in groups.values() if len(group) > 1):
         inputs = _columns([cubes[number][0] for number in members])
         outputs = _columns([cubes[number][1] for number in members])
-        for place, number in enumerate(members):
+        for place, number in enumerate(paced(members)):
             cube, values = cubes[number]
             earlier = (1 << place) - 1
             for column, symbol in zip(inputs, cube, strict=True):

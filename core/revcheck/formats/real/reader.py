@@ -12,6 +12,7 @@ from collections.abc import Callable, Sequence
 from itertools import filterfalse
 
 from revcheck.base import limits
+from revcheck.base.pacing import checkpoint
 from revcheck.base.problems import Code, InputError, errors, quoted
 from revcheck.formats.annotations import (
     IN_DEFINITION,
@@ -20,14 +21,15 @@ from revcheck.formats.annotations import (
     read_annotation,
     sign_of,
 )
-from revcheck.formats.definitions import MOST_CALLS, Body, Call, Definition, add_calls, expand
+from revcheck.formats.collecting import Collector
+from revcheck.formats.definitions import MOST_CALLS, Body, Call, Definition, add_calls
 from revcheck.formats.real import header
 from revcheck.formats.real.gates import RealScope
 from revcheck.formats.real.header import Header
 from revcheck.formats.scanning import Log, Word, line_index, split_words
 from revcheck.formats.text import read_text, split_rows
 from revcheck.model.circuit import Annotation, BlockCall, Circuit
-from revcheck.model.gates import Gate, as_toffolis
+from revcheck.model.gates import Gate, Gates, as_toffolis
 
 _DIRECTIVES = (*header.DIRECTIVES, ".define", ".module", ".begin", ".end")
 
@@ -55,16 +57,25 @@ class _Memory:
         self._key: object = None
         self._known: dict[str, Gate | None] = {}
 
-    def plain_gates(self, rows: Sequence[str], scope: RealScope) -> list[Gate | None]:
+    def lookup(
+        self, rows: Sequence[str], scope: RealScope
+    ) -> Callable[[Sequence[str]], list[Gate | None]]:
+        """For a version with these rows."""
         key = (scope.index, tuple(scope.definitions))
         if key != self._key or len(self._known) > len(rows) + 256:
             wanted = self._known.keys() & set(rows) if key == self._key else ()
             self._key, self._known = key, {text: self._known[text] for text in wanted}
         known = self._known
-        # Made in the order of the rows, gates lie in memory as every later pass reads them.
-        for text in filterfalse(known.__contains__, rows):
-            known[text] = scope.plain_gate(text)
-        return list(map(known.__getitem__, rows))
+
+        def plain_gates(some: Sequence[str]) -> list[Gate | None]:
+            if len(known) > limits.TUPLE_GATES:
+                known.clear()
+            # Made in the order of the rows, gates lie in memory as every later pass reads them.
+            for text in filterfalse(known.__contains__, some):
+                known[text] = scope.plain_gate(text)
+            return list(map(known.__getitem__, some))
+
+        return plain_gates
 
 
 class _Modules:
@@ -133,7 +144,7 @@ class _File:
         if start.text.lower() == ".begin":
             directives["begin"] = start.row
         gates, rows = (
-            self._body(RealScope(head.index, definitions), directives) if lines else ([], [])
+            self._body(RealScope(head.index, definitions), directives) if lines else ((), ())
         )
         # A contract without gates is a specification to synthesise from.
         is_spec = any(note.name != "reference" for note in self._annotations)
@@ -142,10 +153,10 @@ class _File:
             self.log.warn(Word("", directives["variables"], 0), "missing-end", message)
         return Circuit(
             lines,
-            tuple(gates),
+            gates,
             ports,
             self.log.path,
-            tuple(rows),
+            rows,
             directives,
             tuple(self._annotations),
             tuple(self._modules.found),
@@ -165,6 +176,8 @@ class _File:
         while self._next < len(self._rows):
             row, text = self._next, self._rows[self._next]
             self._next += 1
+            if not self._next % 256:
+                checkpoint()
             if annotation := read_annotation(text, row, 0, self.log):
                 if body:
                     body.note(annotation)
@@ -268,25 +281,12 @@ class _File:
             self.log.error(start, f"this definition has no {end}")
         self.lacks_end = start.text.lower() in (".begin", "")
 
-    def _body(self, scope: RealScope, directives: dict[str, int]) -> tuple[list[Gate], list[int]]:
+    def _body(self, scope: RealScope, directives: dict[str, int]) -> tuple[Gates, Sequence[int]]:
         """The circuit's gates and their rows. Only rows that are not plain gates cost a step."""
-        first = self._next
-        count = len(self._rows) - first
-        if count > limits.GATES and self._count_gate_rows(first) > limits.GATES:
-            self.log.past_limit(Word("", first, 0), limits.GATES, "gates")
-            return [], []
-        plain = self._memory.plain_gates(self._rows[first:], scope)
-        plain.append(None)
-        gates: list[Gate] = []
-        rows: list[int] = []
-        done = 0
-        while done < count and not self.log.full:
-            stop = plain.index(None, done)
-            gates += plain[done:stop]  # type: ignore[arg-type]
-            rows += range(first + done, first + stop)
-            done = stop + 1
-            row = first + stop
-            text = self._rows[row] if stop < count else ""
+        gates, known = Collector(self.log.path), self._memory.lookup(self._rows, scope)
+        for row, text in gates.other_rows(self._rows, self._next, known):
+            if self.log.full:
+                break
             words = split_words(text, row)
             name = words[0].text.lower() if words else ""
             if name == ".end":
@@ -299,23 +299,17 @@ class _File:
                 size = step.definition.size if isinstance(step, Call) else 1
                 if len(gates) + size > limits.GATES:
                     self.log.past_limit(words[0], limits.GATES, "gates")
-                    return gates, rows
+                    return (), ()
                 if isinstance(step, Call) and not add_calls(self._calls, step, len(gates), row):
                     self.log.past_limit(words[0], MOST_CALLS, "calls with annotations")
-                    return gates, rows
-                gates += expand((step,))
-                rows += [row] * size
+                    return (), ()
+                gates.add(step, row)
             if annotation := read_annotation(text, row, len(gates), self.log):
                 self._annotations.append(annotation)
-        if len(gates) > limits.GATES:
-            self.log.past_limit(Word("", rows[limits.GATES], 0), limits.GATES, "gates")
-        elif "begin" in directives and "end" not in directives and not self.log.full:
+        if "begin" in directives and "end" not in directives and not self.log.full:
             message = "this .begin has no .end; is the file complete?"
             self.log.warn(Word("", directives["begin"], 0), "missing-end", message)
-        return gates, rows
-
-    def _count_gate_rows(self, first: int) -> int:
-        return sum(text.lstrip()[:1] not in "#." for text in self._rows[first:])
+        return gates.finish()
 
     def _misplaced(self, word: Word) -> None:
         name = word.text.lower()

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from revcheck.base import limits
+from revcheck.base.pacing import paced
 from revcheck.base.problems import counted, quoted
 from revcheck.formats.annotations import warn_in_table
 from revcheck.formats.real import header
@@ -18,7 +19,7 @@ def parse(rows: Sequence[str], path: str) -> Table:
     head = header.Header(log)
     entries: list[Word] = []
     last = Word("", 0, 0)
-    for row, text in enumerate(rows):
+    for row, text in enumerate(paced(rows, f"reading {path}", 4096)):
         words = split_words(text, row)
         if not words:
             continue

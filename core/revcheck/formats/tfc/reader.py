@@ -10,9 +10,11 @@ import re
 from collections.abc import Sequence
 
 from revcheck.base import limits
+from revcheck.base.pacing import checkpoint
 from revcheck.base.problems import counted, quoted
 from revcheck.formats.annotations import IN_DEFINITION, read_annotation, sign_of
-from revcheck.formats.definitions import MOST_CALLS, Body, Call, Definition, add_calls, expand
+from revcheck.formats.collecting import Collector
+from revcheck.formats.definitions import MOST_CALLS, Body, Call, Definition, add_calls
 from revcheck.formats.drift import NO_DRIFT, Drift
 from revcheck.formats.scanning import Log, Word, is_blank, line_index
 from revcheck.formats.tfc.gates import TfcScope
@@ -54,8 +56,7 @@ class _File:
         self._header: dict[str, list[Word]] = {}
         self._directives: dict[str, int] = {}
         self._annotations: list[Annotation] = []
-        self._gates: list[Gate] = []
-        self._gate_rows: list[int] = []
+        self._gates = Collector(path)
         self._calls: list[BlockCall] = []
         self._scope = TfcScope(self._log)
 
@@ -68,12 +69,13 @@ class _File:
         ports = self._ports(index)
         if index:
             self._read_body(index)
+        gates, rows = self._gates.finish()
         return Circuit(
             tuple(index),
-            tuple(self._gates),
+            gates,
             ports,
             self._log.path,
-            tuple(self._gate_rows),
+            rows,
             self._directives,
             tuple(self._annotations),
             problems=self._log.problems,
@@ -86,6 +88,8 @@ class _File:
         while self._next < len(self._rows) and not self._log.full:
             row, text = self._next, self._rows[self._next]
             self._next += 1
+            if not self._next % 256:
+                checkpoint()
             self._note(text, row, body)
             if words := _words(text, row):
                 return words
@@ -195,8 +199,13 @@ class _File:
     def _read_body(self, index: dict[str, int]) -> None:
         known: dict[str, Gate] = {}
         drifts: dict[str, Drift] = {}
-        for row in range(self._next, len(self._rows)):
-            text = self._rows[row]
+        plain: dict[str, Gate] = {}
+        """Those of the known rows that need no more than their gate."""
+        rows = self._gates.other_rows(self._rows, self._next, lambda some: [*map(plain.get, some)])
+        for row, text in rows:
+            if len(known) > limits.TUPLE_GATES:
+                for each in (known, drifts, plain):
+                    each.clear()
             step: Gate | Call | None = known.get(text)
             if step is None and (words := _words(text, row)):
                 if words[0].text.lower() == "end":
@@ -205,6 +214,8 @@ class _File:
                 step = self._scope.read(words, index)
                 if isinstance(step, Gate):
                     known[text] = step
+                    if not self._scope.drift and "#" not in text:
+                        plain[text] = step
                 if step is not None and self._scope.drift:
                     drifts[text] = self._scope.drift
             if drifts and text in drifts:
@@ -213,13 +224,13 @@ class _File:
                 size = step.definition.size if isinstance(step, Call) else 1
                 if len(self._gates) + size > limits.GATES:
                     self._log.past_limit(Word("", row, 0), limits.GATES, "gates")
+                    self._gates = Collector(self._log.path)
                     return
                 start = len(self._gates)
                 if isinstance(step, Call) and not add_calls(self._calls, step, start, row):
                     self._log.past_limit(Word("", row, 0), MOST_CALLS, "calls with annotations")
                     return
-                self._gates += expand((step,))
-                self._gate_rows += [row] * size
+                self._gates.add(step, row)
             self._note(text, row)
             if self._log.full:
                 return
