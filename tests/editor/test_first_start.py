@@ -64,6 +64,13 @@ def test_first_start_in_an_untrusted_folder(tmp_path_factory):
         assert list(home.glob("data/User/globalStorage/revcheck.revcheck/server/bin/revcheck"))
         assert not ran.exists()
 
+        # An installation that fails leaves the server that works.
+        script(python, WITHOUT_WHEELS)
+        editor.command("revcheck: Install Server")
+        expect(editor.message(failure)).to_be_visible(timeout=INSTALLING)
+        editor.command("revcheck: Restart Server")
+        expect(editor.lens("cached")).to_be_visible()
+
         # Trust was all that stood in the way.
         editor.command("Workspaces: Manage Workspace Trust")
         editor.page.locator(

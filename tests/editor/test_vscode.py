@@ -18,7 +18,14 @@ ADDER = (EXAMPLES / "adder.real").read_text()
 LINTED = real_text("a carry", "t2 a carri; t1 a; t1 a")
 MARKUP = "<img src=x onerror=document.title=1>[a](command:x)`"
 WIDE = " ".join(f"x{n}" for n in range(400))
+SERVER = str(Path(sys.executable).with_name("revcheck"))
 FILES = {
+    "settings.real": ADDER,
+    "doomed.real": real_text("a b", "t2 a b"),
+    "orphan.real": "# @reference doomed.real\n" + real_text("a b", "t2 a b"),
+    "midway.real": real_text(
+        "a b c", "t2 a c; # @assert c == (a and b); t2 c b; t2 a c", ".constants --0"
+    ),
     "fix.real": FAULTY,
     "diagram.real": FAULTY,
     "preview.real": FAULTY,
@@ -44,14 +51,15 @@ def window(tmp_path_factory):
     shutil.copy(EXAMPLES / "adder_spec.pla", folder)
     for name, text in FILES.items():
         (folder / name).write_text(text)
-    settings = {"revcheck.server.path": str(Path(sys.executable).with_name("revcheck"))}
+    settings = {"revcheck.server.path": SERVER}
     with vscode(tmp_path_factory.mktemp("vscode"), folder, settings, size=(1500, 950)) as opened:
         yield opened
 
 
 @pytest.fixture
-def editor(window):
+def editor(window, request):
     yield window
+    window.picture(request.node.name)
     window.close_editors()
 
 
@@ -209,8 +217,97 @@ def test_other_formats_reach_the_server(editor):
     expect(editor.show_diagram().locator(".gate")).to_have_count(2)
 
 
-def test_the_example_of_the_walkthrough_is_repaired(editor):
+def test_the_walkthrough_is_finished_by_its_own_buttons(editor):
+    def press(step, button):
+        item = editor.page.locator(".getting-started-step", has_text=step)
+        link = item.locator(".monaco-button", has_text=button)
+        editor.wait_until(link.is_visible, lambda: item.locator(".step-title").click())
+        link.click()
+        return item.locator(".codicon-getting-started-step-checked")
+
+    editor.command("Welcome: Open Walkthrough")
+    editor.pick("Get started with revcheck")
+    tick = press("Repair it", "Repair Circuit")
+    expect(editor.message("Open a circuit")).to_be_visible()
+    expect(tick).to_have_count(0)
+    editor.command("Notifications: Clear All Notifications")
+
+    expect(press("Open a faulty adder", "Open Example")).to_have_count(1)
+    expect(editor.status).to_contain_text("Different")
+    expect(press("Follow the counterexample", "Show Diagram")).to_have_count(1)
+    expect(editor.diagram.locator("#repairs")).to_be_visible()
+    expect(editor.diagram.locator(".gate.suspect circle").last).to_be_in_viewport()
+    expect(editor.page.locator(".view-line", has_text=".begin").first).to_be_visible()
+    editor.picture("walkthrough")
+    expect(press("Repair it", "Repair Circuit")).to_have_count(1)
+    expect(editor.status).to_contain_text("Equivalent")
+    tick = press("Check your own circuit", "Choose Reference")
+    editor.pick("adder_spec.pla")
+    expect(tick).to_have_count(1)
+
+    editor.command("File: Save All Files")
+    expect(editor.page.locator(".tab.dirty")).to_have_count(0)
     editor.command("revcheck: Open Example")
     expect(editor.status).to_contain_text("Different")
-    editor.command("revcheck: Repair Circuit")
+    copies = sorted(editor.home.glob("data/User/globalStorage/*/example*/adder_faulty.real"))
+    assert [revcheck.check(each).verdict for each in copies] == ["equivalent", "different"]
+
+
+def test_the_diagram_stands_for_its_circuit_over_a_reload_and_until_it_is_closed(editor):
+    editor.open("midway.real")
+    diagram = editor.show_diagram()
+    expect(diagram.locator(".check")).to_have_count(1)
+    expect(diagram.locator(".port.wrong")).to_have_count(0)
+    expect(editor.status).to_contain_text("Contract violated")
+    editor.picture("assertion")
+    diagram.locator("#assign").fill("a=1 b=1")
+    diagram.locator("#assign").press("Enter")
+    expect(diagram.locator("#trial")).to_contain_text("Right")
+    editor.command("View: Join All Editor Groups")
+    editor.page.locator(".tab", has_text="Diagram").click()
+    expect(editor.page.locator(".view-line")).to_have_count(0)
+    expect(editor.status).to_contain_text("Contract violated")
+
+    with editor.page.expect_navigation():
+        editor.command("Developer: Reload Window")
+    expect(diagram.locator("#trial")).to_contain_text("Right")
+    expect(editor.status).to_contain_text("Contract violated")
+    diagram.locator("#reset").click()
+    with editor.height(300):
+        expect(diagram.get_by_role("button", name="Input b")).to_be_in_viewport(ratio=1)
+        editor.picture("low")
+
+    editor.page.locator('.tab[data-resource-name="midway.real"]').click(button="middle")
+    expect(diagram.locator("#notice")).to_contain_text("Open a circuit")
+    expect(diagram.locator("#state")).to_be_hidden()
+    expect(editor.status).to_be_hidden()
+
+
+def test_a_deleted_reference_is_named(editor):
+    editor.open("doomed.real")
+    editor.open("orphan.real")
     expect(editor.status).to_contain_text("Equivalent")
+    (editor.folder / "doomed.real").unlink()
+    expect(editor.status).to_contain_text("doomed.real is deleted")
+    editor.picture("deleted")
+
+
+def test_the_server_follows_its_settings(editor):
+    editor.open("settings.real")
+    expect(editor.status).to_contain_text("Equivalent")
+    editor.configure({"revcheck.server.path": sys.executable})
+    expect(editor.message("revcheck.server.path")).to_contain_text("is not a working revcheck")
+    editor.configure({"revcheck.server.path": SERVER})
+    expect(editor.status).to_contain_text("Equivalent")
+    editor.configure({"revcheck.server.path": SERVER, "revcheck.checkOn": "save"})
+    editor.go_to(line_of(ADDER, "t2 a2 s3"))
+    editor.press("Control+Shift+k")
+    expect(editor.status).to_contain_text("Not checked until saved")
+    editor.status.click()
+    expect(editor.status).to_contain_text("Different")
+    (editor.folder / "settings.real").write_text(ADDER.replace(".end", "t1 a0\nt1 a0\n.end"))
+    expect(editor.status).to_contain_text("Equivalent")
+    editor.configure({"revcheck.server.path": SERVER})
+    editor.command("Notifications: Clear All Notifications")
+    logs = [each.read_text() for each in editor.home.glob("data/logs/**/revcheck*.log")]
+    assert logs and not any(re.search(r"^\s+at ", log, re.MULTILINE) for log in logs)

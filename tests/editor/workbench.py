@@ -17,7 +17,7 @@ from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).parents[2]
 VSIX = ROOT / "dist" / "revcheck.vsix"
-PATIENCE = 120
+PATIENCE = int(os.environ.get("REVCHECK_PATIENCE", 120))
 """Seconds. A wait that long only ends when a test fails, or on a very busy machine."""
 
 QUIET = {
@@ -132,6 +132,21 @@ class Workbench:
     def click_gate(self, position):
         # A straight wire has no area, so Playwright would not count a bare NOT's group as visible.
         self.diagram.locator(f'[data-gate="{position}"] circle').last.click(force=True)
+
+    def configure(self, settings):
+        write_settings(self.home, "Machine", settings)
+
+    @contextmanager
+    def height(self, pixels):
+        size = self.page.viewport_size
+        self.page.set_viewport_size(size | {"height": pixels})
+        yield
+        self.page.set_viewport_size(size)
+
+    def picture(self, name):
+        if folder := os.environ.get("REVCHECK_SCREENSHOTS"):
+            self.page.wait_for_timeout(500)
+            self.page.screenshot(path=Path(folder, f"{name}.png"))
 
     def close_editors(self):
         self.press("Escape")

@@ -3,34 +3,53 @@
 import * as fs from "node:fs/promises";
 import * as path from "node:path";
 import * as vscode from "vscode";
+import { currentDocument, withheldFile } from "./current";
 import { DiagramPanel } from "./diagram";
-import { EXTENSIONS, FILES, NETLISTS, plain, type Server } from "./server";
-import { currentEditor, isTable } from "./status";
+import { openExample } from "./example";
+import { EXTENSIONS, FILES, isTable, NETLISTS, plain, type Server } from "./server";
 
 const MOST_CHOICES = 2000;
+
+class NoFile extends Error {}
 
 export function registerCommands(
   context: vscode.ExtensionContext,
   server: Server,
 ): vscode.Disposable {
-  const onServer = (command: string, editor: vscode.TextEditor, ...more: string[]) =>
-    server.request("workspace/executeCommand", {
+  const onServer = <T>(command: string, uri: vscode.Uri, ...more: string[]) =>
+    server.request<T>("workspace/executeCommand", {
       command: `revcheck.server.${command}`,
-      arguments: [editor.document.uri.toString(), ...more],
+      arguments: [uri.toString(), ...more],
     });
+  /** Ticks a step of the walkthrough. */
+  const done = (step: string) =>
+    vscode.commands.executeCommand("setContext", `revcheck.done.${step}`, true);
 
   const commands: Record<string, () => unknown> = {
-    showDiagram: () => DiagramPanel.show(context, server, circuitEditor()),
-    checkAgain: () => onServer("checkAgain", circuitEditor()),
-    cancel: () => onServer("cancel", circuitEditor()),
-    repair: () => onServer("repair", circuitEditor()),
-    synthesize: () => onServer("synthesize", servedEditor()),
-    chooseReference: async () => {
-      const editor = circuitEditor();
-      const chosen = await pickReference(editor.document.uri);
-      return chosen && (await onServer("setReference", editor, chosen.fsPath));
+    showDiagram: async () => {
+      await DiagramPanel.show(context, server, circuit());
+      await done("diagram");
     },
-    openExample: () => openExample(context),
+    checkAgain: () => onServer("checkAgain", withheldFile() ?? circuit().uri),
+    cancel: () => onServer("cancel", withheldFile() ?? circuit().uri),
+    repair: async () => {
+      if ((await onServer<{ applied: boolean }>("repair", circuit().uri)).applied) {
+        await done("repair");
+      }
+    },
+    synthesize: () => onServer("synthesize", served().uri),
+    chooseReference: async () => {
+      const { uri } = circuit();
+      const chosen = await pickReference(uri);
+      if (chosen) {
+        await onServer("setReference", uri, chosen.fsPath);
+        await done("reference");
+      }
+    },
+    openExample: async () => {
+      await openExample(context);
+      await done("example");
+    },
     restart: () => server.restart(),
     installServer: () => server.install(),
     showLog: () => server.log.show(),
@@ -41,35 +60,50 @@ export function registerCommands(
         try {
           await command();
         } catch (error) {
-          void vscode.window.showErrorMessage(plain((error as Error).message));
+          void complain(error as Error);
         }
       }),
     ),
   );
 }
 
-function servedEditor(): vscode.TextEditor {
-  const editor = currentEditor();
-  if (editor === undefined) {
-    throw new Error(`Open a circuit or a table first (.${EXTENSIONS.join(", .")}).`);
+async function complain(error: Error): Promise<void> {
+  const choices = error instanceof NoFile ? ["Open Example"] : [];
+  if (await vscode.window.showErrorMessage(plain(error.message), ...choices)) {
+    await vscode.commands.executeCommand("revcheck.openExample");
   }
-  return editor;
 }
 
-function circuitEditor(): vscode.TextEditor {
-  const editor = servedEditor();
-  if (isTable(editor.document)) {
+function served(): vscode.TextDocument {
+  if (withheldFile()) {
+    const why = "VS Code does not hand this file's text to extensions, so it is only checked.";
+    throw new Error(`${why} 'revcheck fix' and 'revcheck draw' take it in a terminal.`);
+  }
+  const document = currentDocument();
+  if (document === undefined) {
+    throw new NoFile(`Open a circuit or a table first (.${EXTENSIONS.join(", .")}).`);
+  }
+  return document;
+}
+
+function circuit(): vscode.TextDocument {
+  const document = served();
+  if (isTable(document.uri)) {
     throw new Error("This is a table, not a circuit. 'revcheck: Synthesise Circuit' makes one.");
   }
-  return editor;
+  return document;
 }
 
 /** Offers the workspace's files, those beside the circuit first. */
 async function pickReference(circuit: vscode.Uri): Promise<vscode.Uri | undefined> {
   const folder = path.dirname(circuit.fsPath);
   const isNear = (uri: vscode.Uri) => Number(path.dirname(uri.fsPath) === folder);
+  // The circuit may lie outside the workspace, as the example does.
+  const beside = (circuit.scheme === "file" ? await fs.readdir(folder).catch(() => []) : [])
+    .filter((name) => EXTENSIONS.includes(path.extname(name).slice(1).toLowerCase()))
+    .map((name) => vscode.Uri.file(path.join(folder, name)));
   const files = await vscode.workspace.findFiles(FILES, undefined, MOST_CHOICES);
-  const choices = files
+  const choices = [...beside, ...files.filter((uri) => !isNear(uri))]
     .filter((uri) => uri.fsPath !== circuit.fsPath)
     .sort((a, b) => isNear(b) - isNear(a) || a.path.localeCompare(b.path))
     .map((uri) => ({
@@ -87,15 +121,4 @@ async function pickReference(circuit: vscode.Uri): Promise<vscode.Uri | undefine
   return (
     await vscode.window.showOpenDialog({ defaultUri: vscode.Uri.file(folder), filters })
   )?.[0];
-}
-
-/** A fresh copy, since the user is about to change it. */
-async function openExample(context: vscode.ExtensionContext): Promise<void> {
-  const folder = path.join(context.globalStorageUri.fsPath, "example");
-  await fs.cp(context.asAbsolutePath("dist/example"), folder, { recursive: true });
-  const fromWalkthrough = vscode.window.activeTextEditor === undefined;
-  const crowded = fromWalkthrough && vscode.window.tabGroups.activeTabGroup.tabs.length > 0;
-  await vscode.window.showTextDocument(vscode.Uri.file(path.join(folder, "adder_faulty.real")), {
-    viewColumn: crowded ? vscode.ViewColumn.Beside : vscode.ViewColumn.Active,
-  });
 }

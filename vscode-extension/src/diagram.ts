@@ -4,53 +4,96 @@ import { randomUUID } from "node:crypto";
 import { readFileSync } from "node:fs";
 import * as path from "node:path";
 import * as vscode from "vscode";
-import type { Diagram, DiagramQuery, FromWebview, Span, TextEdit, ToWebview } from "./protocol";
-import { isServed, type Server } from "./server";
-import { isTable } from "./status";
+import type {
+  Diagram,
+  DiagramQuery,
+  FromWebview,
+  Remembered,
+  Span,
+  TextEdit,
+  ToWebview,
+} from "./protocol";
+import { isServed, isTable, type Server } from "./server";
 import { verdictOf } from "./verdict";
 
+const VIEW = "revcheck.diagram";
 /** Gates and lines on each side: a screen or more. */
 const PREFETCHED = 50;
 
 export class DiagramPanel {
-  private static open: DiagramPanel | undefined;
+  static open: DiagramPanel | undefined;
+  private static readonly changed = new vscode.EventEmitter<void>();
+  /** Fires when the diagram gains or loses the focus, or turns to another circuit. */
+  static readonly onDidChange = DiagramPanel.changed.event;
 
-  static show(context: vscode.ExtensionContext, server: Server, editor: vscode.TextEditor): void {
-    DiagramPanel.open?.follow(editor);
-    DiagramPanel.open?.panel.reveal();
-    DiagramPanel.open ??= new DiagramPanel(context, server, editor);
+  static async show(
+    context: vscode.ExtensionContext,
+    server: Server,
+    document: vscode.TextDocument,
+  ): Promise<void> {
+    if (DiagramPanel.open) {
+      DiagramPanel.open.follow(document);
+      DiagramPanel.open.panel.reveal();
+      return;
+    }
+    const options = { enableScripts: true, localResourceRoots: [], retainContextWhenHidden: true };
+    const column = await columnBeside(document);
+    DiagramPanel.open ??= new DiagramPanel(
+      context,
+      server,
+      vscode.window.createWebviewPanel(VIEW, "Diagram", column, options),
+      document,
+    );
   }
 
-  private readonly panel: vscode.WebviewPanel;
+  /** Brings the diagram back when the window is reloaded. */
+  static restore(context: vscode.ExtensionContext, server: Server): vscode.Disposable {
+    return vscode.window.registerWebviewPanelSerializer(VIEW, {
+      async deserializeWebviewPanel(panel, state: Remembered | undefined) {
+        const uri = state?.uri ? vscode.Uri.parse(state.uri) : undefined;
+        const document = uri && tabOf(uri) ? await opened(uri) : undefined;
+        if (DiagramPanel.open) {
+          panel.dispose();
+        } else {
+          DiagramPanel.open = new DiagramPanel(context, server, panel, document);
+        }
+      },
+    });
+  }
+
+  private row = 0;
 
   private constructor(
     context: vscode.ExtensionContext,
     private readonly server: Server,
-    private editor: vscode.TextEditor,
+    private readonly panel: vscode.WebviewPanel,
+    /** Unset once its tab is closed. */
+    public document: vscode.TextDocument | undefined,
   ) {
-    this.panel = vscode.window.createWebviewPanel(
-      "revcheck.diagram",
-      this.title(),
-      vscode.ViewColumn.Beside,
-      { enableScripts: true, localResourceRoots: [], retainContextWhenHidden: true },
-    );
+    this.describe();
     this.panel.iconPath = vscode.Uri.joinPath(context.extensionUri, "media", "real.svg");
     const listeners = vscode.Disposable.from(
       this.panel.webview.onDidReceiveMessage((message) => this.receive(message)),
-      vscode.window.onDidChangeActiveTextEditor((active) => active && this.follow(active)),
+      this.panel.onDidChangeViewState(() => DiagramPanel.changed.fire()),
+      vscode.window.onDidChangeActiveTextEditor((active) => active && this.follow(active.document)),
+      vscode.window.tabGroups.onDidChangeTabs(({ closed }) => {
+        if (closed.length > 0 && this.document && !tabOf(this.document.uri)) {
+          this.turnTo(undefined);
+        }
+      }),
       vscode.window.onDidChangeTextEditorSelection(({ textEditor }) => {
         // While the diagram has the focus, the cursor only echoes its own selection.
-        if (textEditor.document === this.editor.document && !this.panel.active) {
+        if (textEditor.document === this.document && !this.panel.active) {
           this.post({ type: "cursor", row: textEditor.selection.active.line });
         }
       }),
       vscode.workspace.onDidChangeTextDocument(({ document, contentChanges }) => {
-        if (document === this.editor.document && contentChanges.length > 0) {
+        if (document === this.document && contentChanges.length > 0) {
           this.refresh(true);
         }
       }),
       server.onDidChange((uri) => {
-        if (!uri || uri.toString() === this.editor.document.uri.toString()) {
+        if (!uri || uri.toString() === this.document?.uri.toString()) {
           this.refresh(false);
         }
       }),
@@ -58,15 +101,24 @@ export class DiagramPanel {
     this.panel.onDidDispose(() => {
       listeners.dispose();
       DiagramPanel.open = undefined;
+      DiagramPanel.changed.fire();
     });
     this.panel.webview.html = page(context);
     // A failure shows when the page asks for itself.
     this.prefetch().catch(() => undefined);
   }
 
+  get active(): boolean {
+    return this.panel.active;
+  }
+
+  get visible(): boolean {
+    return this.panel.visible;
+  }
+
   /** Draws the cursor's surroundings while VS Code loads the page, which takes longer. */
   private async prefetch(): Promise<void> {
-    const row = this.editor.selection.active.line;
+    const row = this.row;
     const draw = (gates: Span, lines: Span) =>
       this.draw({ gates, lines, row, ones: null, assign: null, repair: null });
     const outline = await draw([0, 0], [0, 0]);
@@ -78,33 +130,42 @@ export class DiagramPanel {
     }
   }
 
-  private draw(query: DiagramQuery): Promise<Diagram | null> {
-    const uri = this.editor.document.uri.toString();
-    return this.server.request("revcheck/diagram", { uri, ...query });
+  private async draw(query: DiagramQuery): Promise<Diagram | null> {
+    if (this.document?.isClosed) {
+      // VS Code lets go of a text whose tab has not been looked at since a reload.
+      this.document = await opened(this.document.uri);
+    }
+    const uri = this.document?.uri.toString();
+    return uri ? await this.server.request("revcheck/diagram", { uri, ...query }) : null;
   }
 
-  private title(): string {
-    return `Diagram: ${path.basename(this.editor.document.uri.path)}`;
-  }
-
-  private follow(editor: vscode.TextEditor): void {
-    if (isServed(editor.document) && !isTable(editor.document)) {
-      const same = editor.document === this.editor.document;
-      this.editor = editor;
-      if (!same) {
-        this.panel.title = this.title();
-        this.introduce();
-      }
+  private follow(document: vscode.TextDocument): void {
+    if (isServed(document) && !isTable(document.uri) && document !== this.document) {
+      this.turnTo(document);
     }
   }
 
+  private turnTo(document: vscode.TextDocument | undefined): void {
+    this.document = document;
+    this.introduce();
+    DiagramPanel.changed.fire();
+  }
+
+  private describe(): void {
+    const { document } = this;
+    const editors = [vscode.window.activeTextEditor, ...vscode.window.visibleTextEditors];
+    this.row = editors.find((each) => each?.document === document)?.selection.active.line ?? 0;
+    this.panel.title = document ? `Diagram: ${path.basename(document.uri.path)}` : "Diagram";
+  }
+
   private introduce(): void {
-    this.post({ type: "document", row: this.editor.selection.active.line });
+    this.describe();
+    this.post({ type: "document", uri: this.document?.uri.toString() ?? null, row: this.row });
     this.refresh(false);
   }
 
   private refresh(edited: boolean): void {
-    const status = this.server.status(this.editor.document);
+    const status = this.document && this.server.status(this.document);
     this.post({ type: "changed", verdict: status ? verdictOf(status) : null, edited });
   }
 
@@ -136,22 +197,52 @@ export class DiagramPanel {
   }
 
   private async reveal(row: number, focus: boolean): Promise<void> {
-    this.editor = await vscode.window.showTextDocument(this.editor.document, {
-      viewColumn: this.editor.viewColumn ?? vscode.ViewColumn.One,
-      preserveFocus: !focus,
-      selection: new vscode.Range(row, 0, row, 0),
-    });
+    if (this.document) {
+      await vscode.window.showTextDocument(this.document, {
+        viewColumn: tabOf(this.document.uri)?.group.viewColumn ?? vscode.ViewColumn.One,
+        preserveFocus: !focus,
+        selection: new vscode.Range(row, 0, row, 0),
+      });
+    }
   }
 
   private async apply(version: number, edits: TextEdit[]): Promise<void> {
-    const document = this.editor.document;
+    const { document } = this;
     // A repair was proved for one version of the text.
-    if (document.version === version) {
+    if (document?.version === version) {
       const edit = new vscode.WorkspaceEdit();
       edit.set(document.uri, edits.map(asTextEdit));
       await vscode.workspace.applyEdit(edit);
     }
   }
+}
+
+/** A tab that shows the file, alone or in a comparison. One in front goes first. */
+function tabOf(uri: vscode.Uri): vscode.Tab | undefined {
+  const { all, activeTabGroup } = vscode.window.tabGroups;
+  const tabs = [activeTabGroup, ...all]
+    .flatMap((group) => group.tabs)
+    .filter(({ input }) => {
+      const text = input instanceof vscode.TabInputText && input.uri;
+      const shown = input instanceof vscode.TabInputTextDiff ? input.modified : text;
+      return shown.toString() === uri.toString();
+    });
+  return tabs.find((tab) => tab.isActive) ?? tabs[0];
+}
+
+function opened(uri: vscode.Uri): Thenable<vscode.TextDocument | undefined> {
+  return vscode.workspace.openTextDocument(uri).then(undefined, () => undefined);
+}
+
+/** To the right of the text or, where that would make a third column, below it. */
+async function columnBeside(document: vscode.TextDocument): Promise<vscode.ViewColumn> {
+  const column = tabOf(document.uri)?.group.viewColumn ?? vscode.ViewColumn.One;
+  if (column === 1 || column < vscode.window.tabGroups.all.length) {
+    return column + 1;
+  }
+  await vscode.window.showTextDocument(document, column);
+  await vscode.commands.executeCommand("workbench.action.newGroupBelow");
+  return vscode.ViewColumn.Active;
 }
 
 function asTextEdit({ range: { start, end }, newText }: TextEdit): vscode.TextEdit {
@@ -190,6 +281,7 @@ function page(context: vscode.ExtensionContext): string {
     </div>
   </main>
   <p id="notice" role="alert" hidden></p>
+  <p id="trial" role="status" hidden></p>
   <dl id="summary"></dl>
   <nav aria-label="Fault and repairs">
     <button id="suspect" hidden>Go to suspect</button>

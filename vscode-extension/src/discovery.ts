@@ -9,18 +9,20 @@ import {
   onPath,
   programSetting,
   resolveProgram,
+  run,
   workspaceFolders,
 } from "./programs";
 
 const ENVIRONMENTS = [".venv", "venv", "env", ".conda"];
 
 /** From the setting, else the workspace's environment, else PATH. */
-export function findServer(): string | undefined {
+export async function findServer(cwd: string): Promise<string | undefined> {
   const setting = programSetting("server.path");
   if (setting) {
     const program = resolveProgram(setting);
-    if (program === undefined) {
-      const message = `The setting revcheck.server.path names ${setting}, which cannot be run.`;
+    const fault = program ? await faultOf(program, cwd) : "cannot be run";
+    if (fault) {
+      const message = `The setting revcheck.server.path names ${setting}, which ${fault}.`;
       throw new SetupError(`${message} Correct it or clear it.`, "revcheck.server.path");
     }
     return program;
@@ -30,4 +32,11 @@ export function findServer(): string | undefined {
     .map((environment) => inEnvironment(environment, "revcheck"))
     .find((file) => isAllowed(file) && isProgram(file));
   return inWorkspace ?? onPath("revcheck");
+}
+
+/** Started as a server, another program would only be reported as crashing. */
+async function faultOf(program: string, cwd: string): Promise<string | undefined> {
+  const { ok, output } = await run(program, ["--version"], { cwd, timeout: 30_000 });
+  const said = output ? ` (it says: ${output.split("\n").at(-1)?.slice(0, 200)})` : "";
+  return ok && /^revcheck \d/m.test(output) ? undefined : `is not a working revcheck${said}`;
 }

@@ -2,6 +2,7 @@
 
 import * as vscode from "vscode";
 import { registerCommands } from "./commands";
+import { DiagramPanel } from "./diagram";
 import { showGutter } from "./gutter";
 import { Server } from "./server";
 import { showStatus } from "./status";
@@ -16,11 +17,14 @@ export function activate(context: vscode.ExtensionContext): void {
     showStatus(server),
     showGutter(context, server),
     registerCommands(context, server),
+    DiagramPanel.restore(context, server),
     vscode.workspace.onDidGrantWorkspaceTrust(() => server.restart()),
     vscode.workspace.onDidChangeConfiguration((change) => {
       const names = ["revcheck.server.path", "revcheck.python.path"];
       if (names.some((name) => change.affectsConfiguration(name))) {
         void server.restart();
+      } else if (change.affectsConfiguration("revcheck")) {
+        server.configure();
       }
     }),
   );

@@ -45,7 +45,7 @@ function marked(
   const status = server.status(document);
   const kind = status && verdictOf(status).kind;
   const shown = vscode.workspace.getConfiguration("revcheck", document).get("gutter");
-  if (!shown || !kind || kind === "invalid" || kind === "unpaired" || kind === "history") {
+  if (!shown || !kind || !MARKS.includes(kind as Mark)) {
     return {};
   }
   const problems = vscode.languages

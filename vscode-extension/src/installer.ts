@@ -15,6 +15,8 @@ import {
 } from "./programs";
 import { type Command, candidates, type Machine, NEEDED, usable } from "./pythons";
 
+const PLACES = ["server", "server-2"];
+const STAMP = "wheel.sha256";
 const PYTHON_SETTING = "revcheck.python.path";
 /** Compiling a solver would take many minutes, and tools that few machines have. */
 const PIP_OPTIONS = [
@@ -34,32 +36,79 @@ export class SetupError extends Error {
   }
 }
 
+interface Installation {
+  folder: string;
+  digest: string;
+  time: number;
+}
+
+/**
+ * An environment cannot be moved, so there are two places for one. A new server goes into the one
+ * that is not in use, and counts once it has its stamp.
+ */
 export class Installer {
-  private readonly environment: string;
-  private readonly stamp: string;
-  readonly program: string;
+  private readonly places: string[];
+  private running: Promise<boolean> | undefined;
 
   constructor(
     private readonly context: vscode.ExtensionContext,
     private readonly log: vscode.LogOutputChannel,
   ) {
-    this.environment = path.join(context.globalStorageUri.fsPath, "server");
-    this.stamp = path.join(this.environment, "wheel.sha256");
-    this.program = inEnvironment(this.environment, "revcheck");
+    this.places = PLACES.map((name) => path.join(context.globalStorageUri.fsPath, name));
   }
 
   /** `outdated` is an installation of another wheel, or one whose Python has been removed. */
   async state(): Promise<"current" | "outdated" | "absent"> {
-    const installed = await fs.readFile(this.stamp, "utf8").catch(() => undefined);
-    if (installed === undefined) {
+    const [latest] = await this.installations();
+    if (latest === undefined) {
       return "absent";
     }
-    const runs = isProgram(this.program) && isProgram(inEnvironment(this.environment, "python"));
-    return runs && installed === (await this.wheel()).digest ? "current" : "outdated";
+    const fits = (await this.program()) && latest.digest === (await this.wheel()).digest;
+    return fits ? "current" : "outdated";
+  }
+
+  /** The installed server, if it can run. */
+  async program(): Promise<string | undefined> {
+    const [latest] = await this.installations();
+    const runs = (name: string) => latest && isProgram(inEnvironment(latest.folder, name));
+    return latest && ["revcheck", "python"].every(runs)
+      ? inEnvironment(latest.folder, "revcheck")
+      : undefined;
+  }
+
+  /** Removes the server that a newer one has replaced. */
+  async tidy(): Promise<void> {
+    for (const { folder } of (await this.installations()).slice(1)) {
+      await this.remove(folder);
+    }
+  }
+
+  private async remove(folder: string): Promise<void> {
+    for (const each of [path.join(folder, STAMP), folder]) {
+      await fs.rm(each, { recursive: true, force: true }).catch((why) => this.log.warn(`${why}`));
+    }
+  }
+
+  /** The latest first. */
+  private async installations(): Promise<Installation[]> {
+    const read = async (folder: string) => {
+      const stamp = path.join(folder, STAMP);
+      const digest = await fs.readFile(stamp, "utf8");
+      return [{ folder, digest, time: (await fs.stat(stamp)).mtimeMs }];
+    };
+    const found = await Promise.all(this.places.map((folder) => read(folder).catch(() => [])));
+    return found.flat().sort((a, b) => b.time - a.time);
   }
 
   /** Resolves to false if the user cancels. */
-  async install(): Promise<boolean> {
+  install(): Promise<boolean> {
+    this.running ??= this.installWithProgress().finally(() => {
+      this.running = undefined;
+    });
+    return this.running;
+  }
+
+  private async installWithProgress(): Promise<boolean> {
     const options = {
       location: vscode.ProgressLocation.Notification,
       title: "Installing the revcheck server",
@@ -83,13 +132,16 @@ export class Installer {
   /** Tries one Python after another, and reports the failure of the best. */
   private async steps(report: (message: string) => void, signal: AbortSignal): Promise<void> {
     const wheel = await this.wheel();
+    const [inUse] = await this.installations();
+    const folder = this.places.find((each) => each !== inUse?.folder) as string;
     let first: Failure | undefined;
     for await (const python of this.pythons(signal)) {
-      const failure = await this.installWith(python, wheel.file, report, signal);
+      const failure = await this.installWith(python, folder, wheel.file, report, signal);
       if (failure === undefined) {
-        await fs.writeFile(this.stamp, wheel.digest);
+        await fs.writeFile(path.join(folder, STAMP), wheel.digest);
         return;
       }
+      await this.remove(folder);
       if (signal.aborted || !failure.ofThisPython) {
         throw new SetupError(failure.reason);
       }
@@ -100,6 +152,7 @@ export class Installer {
 
   private async installWith(
     python: Command,
+    folder: string,
     wheel: string,
     report: (message: string) => void,
     signal: AbortSignal,
@@ -116,12 +169,12 @@ export class Installer {
       reason: `With ${python.join(" ")}, ${what}: ${failure.reason}`,
     });
     report("creating its environment");
-    const made = await step(python, "venv", "--clear", this.environment);
+    const made = await step(python, "venv", "--clear", folder);
     if (!made.ok) {
       return told("the server's environment could not be created", venvFailure(made.output));
     }
     report("downloading the solvers");
-    const own = inEnvironment(this.environment, "python");
+    const own = inEnvironment(folder, "python");
     const done = await step([own], "pip", "install", ...PIP_OPTIONS, wheel);
     return done.ok ? undefined : told("pip could not install the server", pipFailure(done.output));
   }

@@ -16,6 +16,16 @@ export interface Status {
   cached?: boolean;
   /** False for a floating-point result. */
   exact?: boolean;
+  /** Whether only the contract is violated, and not the reference. */
+  violated?: boolean;
+  /** Whether the check is put off until the next save. */
+  waiting?: boolean;
+  /** Other files that count as they are in a buffer, which differs from the disk. */
+  unsaved?: string[];
+  /** Those that are only a buffer. */
+  deleted?: string[];
+  /** For `unknown`: what to try next. */
+  advice?: string;
 }
 
 /** From the first index up to, but not including, the second. */
@@ -88,6 +98,8 @@ export interface Diagram {
   /** The inputs as numbers. */
   inputs: string;
   summary: [string, string][];
+  /** The verdict on an input that the query chose. */
+  trial?: { verdict: "right" | "wrong" | "outside" | "unknown"; label: string } | null;
   notice: string | null;
   repairs: string[];
   /** What the previewed repair would do to the text. */
@@ -96,12 +108,19 @@ export interface Diagram {
 
 /** A status as it is shown. `history` is a comparison with git's `HEAD`. */
 export interface Verdict {
-  kind: State | "history";
+  kind: State | "history" | "waiting";
   label: string;
 }
 
+/** What the diagram keeps over a reload of the window. */
+export interface Remembered {
+  uri: string | null;
+  ones: string[] | null;
+  zoom: number;
+}
+
 export type ToWebview =
-  | { type: "document"; row: number }
+  | { type: "document"; uri: string | null; row: number }
   | { type: "changed"; verdict: Verdict | null; edited: boolean }
   | { type: "cursor"; row: number }
   | { type: "prefetched"; diagram: Diagram }

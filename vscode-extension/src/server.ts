@@ -17,6 +17,7 @@ const SELECTOR = [
     { scheme: "untitled", language },
   ]),
 ];
+const OPENING_MILLISECONDS = 500;
 const PROJECT_FILE = { scheme: "file", pattern: "**/revcheck.toml" };
 
 function inAnyCase(word: string): string {
@@ -32,6 +33,10 @@ export function isServed(document: vscode.TextDocument): boolean {
   return !isForeign(document) && vscode.languages.match(SELECTOR, document) > 0;
 }
 
+export function isTable(uri: vscode.Uri): boolean {
+  return /\.(pla|spec)$/i.test(uri.path);
+}
+
 /** Messages can hold file names, and a notification would turn `[text](target)` into a link. */
 export function plain(message: string): string {
   return message.replaceAll("](", "]\u200b(");
@@ -43,6 +48,7 @@ export class Server implements vscode.Disposable {
 
   private readonly installer: Installer;
   private readonly statuses = new Map<string, Status>();
+  private readonly wanted = new Set<string>();
   private readonly changed = new vscode.EventEmitter<vscode.Uri | undefined>();
   private readonly closing = vscode.workspace.onDidCloseTextDocument((document) =>
     this.statuses.delete(document.uri.toString()),
@@ -65,6 +71,37 @@ export class Server implements vscode.Disposable {
       : last;
   }
 
+  /** Of a file that VS Code does not hand over. The first call has the server look at it. */
+  statusOnDisk(uri: vscode.Uri): Status | undefined {
+    const name = uri.toString();
+    if (this.phase === "running" && !this.wanted.has(name)) {
+      this.wanted.add(name);
+      // A file that is merely being opened has no document yet either.
+      setTimeout(() => this.checkOnDisk(name), OPENING_MILLISECONDS);
+    }
+    const last = this.statuses.get(name);
+    return last?.version === null ? last : undefined;
+  }
+
+  private checkOnDisk(name: string): void {
+    if (vscode.workspace.textDocuments.some((each) => each.uri.toString() === name)) {
+      this.wanted.delete(name);
+    } else {
+      const params = { command: "revcheck.server.checkOnDisk", arguments: [name] };
+      this.request("workspace/executeCommand", params).catch((error) => this.log.warn(`${error}`));
+    }
+  }
+
+  /** Passes the settings on. A server that is starting asks for them itself. */
+  configure(): void {
+    if (this.client?.isRunning()) {
+      const settings = { revcheck: serverSettings() };
+      this.client
+        .sendNotification("workspace/didChangeConfiguration", { settings })
+        .catch((error) => this.log.warn(`${error}`));
+    }
+  }
+
   /** Sends a request, once a start that is under way has finished. */
   async request<T>(method: string, params: object): Promise<T> {
     await this.queue;
@@ -78,11 +115,21 @@ export class Server implements vscode.Disposable {
     return this.enqueue(() => this.start());
   }
 
-  install(): Promise<void> {
-    return this.enqueue(async () => {
-      await this.installer.install();
-      await this.start();
-    });
+  /** The server that runs goes on until its successor is ready. */
+  async install(): Promise<void> {
+    if (!this.client?.isRunning()) {
+      return await this.enqueue(async () => {
+        await this.installer.install();
+        await this.start();
+      });
+    }
+    try {
+      if (await this.installer.install()) {
+        await this.restart();
+      }
+    } catch (error) {
+      void this.explain(error, () => this.install());
+    }
   }
 
   async stop(): Promise<void> {
@@ -102,7 +149,7 @@ export class Server implements vscode.Disposable {
     this.queue = this.queue.then(async () => {
       await this.stop();
       this.enter("starting");
-      await task().catch((error) => void this.explain(error, task));
+      await task().catch((error) => void this.explain(error, () => this.enqueue(task)));
       this.enter(this.client?.isRunning() ? "running" : "stopped");
     });
     return this.queue;
@@ -112,12 +159,13 @@ export class Server implements vscode.Disposable {
     this.phase = phase;
     if (phase !== "running") {
       this.statuses.clear();
+      this.wanted.clear();
     }
     this.changed.fire(undefined);
   }
 
   private async start(): Promise<void> {
-    const command = findServer() ?? (await this.ownServer());
+    const command = (await findServer(this.context.extensionPath)) ?? (await this.ownServer());
     if (command === undefined) {
       void this.offerInstallation();
       return;
@@ -131,16 +179,9 @@ export class Server implements vscode.Disposable {
       {
         documentSelector: [...SELECTOR, PROJECT_FILE],
         outputChannel: this.log,
-        synchronize: { configurationSection: "revcheck" },
         initializationOptions: serverSettings,
         middleware: {
-          workspace: {
-            didChangeConfiguration: (): Promise<void> =>
-              client.sendNotification("workspace/didChangeConfiguration", {
-                settings: { revcheck: serverSettings() },
-              }),
-            configuration: ({ items }) => items.map(serverSettings),
-          },
+          workspace: { configuration: ({ items }) => items.map(serverSettings) },
           didOpen: async (document, next) => (isForeign(document) ? undefined : next(document)),
           didChange: async (event, next) => (isForeign(event.document) ? undefined : next(event)),
         },
@@ -161,10 +202,18 @@ export class Server implements vscode.Disposable {
   }
 
   private async ownServer(): Promise<string | undefined> {
-    const state = await this.installer.state();
     // The user agreed to the first installation, and it has to keep up with the extension.
-    const ready = state === "current" || (state === "outdated" && (await this.installer.install()));
-    return ready ? this.installer.program : undefined;
+    if ((await this.installer.state()) === "outdated") {
+      await this.installer.install().catch(async (error) => {
+        if ((await this.installer.program()) === undefined) {
+          throw error;
+        }
+        const message = `The server was not updated, so the old one runs. ${error.message}`;
+        void this.explain(new SetupError(message, error.setting), () => this.install());
+      });
+    }
+    await this.installer.tidy();
+    return await this.installer.program();
   }
 
   private async offerInstallation(): Promise<void> {
@@ -181,14 +230,14 @@ export class Server implements vscode.Disposable {
     }
   }
 
-  private async explain(error: unknown, task: () => Promise<void>): Promise<void> {
+  private async explain(error: unknown, again: () => Promise<void>): Promise<void> {
     this.log.error(String(error));
     const known = error instanceof SetupError ? error : undefined;
     const message = known?.message ?? `The revcheck server did not start: ${error}`;
     const choices = [...(known?.setting ? ["Open Setting"] : []), "Show Log", "Try Again"];
     const choice = await vscode.window.showErrorMessage(plain(message), ...choices);
     if (choice === "Try Again") {
-      await this.enqueue(task);
+      await again();
     } else if (choice === "Show Log") {
       this.log.show();
     } else if (choice && known?.setting) {

@@ -2,8 +2,10 @@
 
 import * as path from "node:path";
 import * as vscode from "vscode";
+import { currentDocument, withheldFile } from "./current";
+import { DiagramPanel } from "./diagram";
 import type { Status, Verdict } from "./protocol";
-import { isServed, type Server } from "./server";
+import { isServed, isTable, type Server } from "./server";
 import { verdictOf } from "./verdict";
 
 interface Look {
@@ -18,6 +20,7 @@ const LOOKS: Record<Verdict["kind"] | "starting" | "stopped", Look> = {
   equivalent: { icon: "pass-filled", command: "revcheck.showDiagram" },
   different: { icon: "error", command: "revcheck.showDiagram", background: "error" },
   history: { icon: "git-commit", command: "revcheck.showDiagram" },
+  waiting: { icon: "save", command: "workbench.action.files.saveFiles" },
   unknown: { icon: "question", command: PROBLEMS, background: "warning" },
   invalid: { icon: "warning", command: PROBLEMS, background: "warning" },
   unpaired: { icon: "link", command: "revcheck.chooseReference" },
@@ -33,51 +36,49 @@ export function showStatus(server: Server): vscode.Disposable {
   return vscode.Disposable.from(
     item,
     server.onDidChange(update),
+    DiagramPanel.onDidChange(update),
+    vscode.window.tabGroups.onDidChangeTabs(update),
     vscode.window.onDidChangeActiveTextEditor(update),
     vscode.window.onDidChangeVisibleTextEditors(update),
     vscode.workspace.onDidChangeTextDocument(({ document }) => isServed(document) && update()),
   );
 }
 
-/** The active circuit or, while the diagram or a panel has the focus, a visible one. */
-export function currentEditor(): vscode.TextEditor | undefined {
-  const active = vscode.window.activeTextEditor;
-  const editors = active ? [active] : vscode.window.visibleTextEditors;
-  return editors.find((editor) => isServed(editor.document));
-}
-
-export function isTable(document: vscode.TextDocument): boolean {
-  return /\.(pla|spec)$/i.test(document.uri.path);
-}
-
 function updateItem(item: vscode.StatusBarItem, server: Server): void {
-  const document = currentEditor()?.document;
-  const status = document && server.status(document);
+  const withheld = withheldFile();
+  const document = withheld ? undefined : currentDocument();
+  const status = document ? server.status(document) : withheld && server.statusOnDisk(withheld);
   const { phase } = server;
   const shown =
     phase === "running" ? status && verdictOf(status) : { kind: phase, label: `revcheck ${phase}` };
-  if (!document || !shown || (shown.kind === "unpaired" && isTable(document))) {
+  const uri = document?.uri ?? withheld;
+  if (!uri || !shown || (shown.kind === "unpaired" && isTable(uri))) {
     item.hide();
     return;
   }
   const look = LOOKS[shown.kind];
-  item.text = `$(${look.icon}) ${shown.label}`;
-  item.command = look.command;
-  item.tooltip = status ? details(status) : `The revcheck server is ${phase}.`;
+  // In the item's text, `$(name)` is an icon, and a label can hold a file's name.
+  item.text = `$(${look.icon}) ${shown.label.replaceAll("$(", "\\$(")}`;
+  item.command = withheld && phase === "running" ? PROBLEMS : look.command;
+  item.tooltip = status ? details(status, shown.label) : `The revcheck server is ${phase}.`;
+  const background = look.background ?? (status?.deleted?.length ? "warning" : undefined);
   item.backgroundColor =
-    look.background && new vscode.ThemeColor(`statusBarItem.${look.background}Background`);
+    background && new vscode.ThemeColor(`statusBarItem.${background}Background`);
   item.show();
 }
 
-function details({ state, reference, engine, seconds, cached, reason }: Status): string {
-  if (state === "unpaired") {
+function details(status: Status, label: string): string {
+  const { state, reference, engine, seconds, cached, reason, advice, version } = status;
+  if (state === "unpaired" && !reference) {
     return "revcheck has nothing to check this circuit against. Click to choose a reference.";
   }
   return [
-    `revcheck: ${state}`,
+    `revcheck: ${label}`,
+    version === null && "Checked as it is on disk.",
     reference && `Reference: ${path.basename(reference)}`,
     engine && `Engine: ${engine}, ${cached ? "cached" : `${(seconds ?? 0).toFixed(3)} s`}`,
     reason,
+    advice && `Try: ${advice}`,
   ]
     .filter(Boolean)
     .join("\n");

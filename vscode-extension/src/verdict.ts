@@ -10,17 +10,36 @@ const LABELS: Record<State, string> = {
   invalid: "Invalid",
   unpaired: "No reference",
 };
+const SINCE_COMMIT: Partial<Record<State, string>> = {
+  equivalent: "Same as HEAD",
+  different: "Changed since HEAD",
+  unpaired: "Ports changed since HEAD",
+};
 
-export function verdictOf({ state, reference, exact }: Status): Verdict {
+export function verdictOf(status: Status): Verdict {
+  const { state, reference, violated, waiting } = status;
+  if (waiting) {
+    return { kind: "waiting", label: "Not checked until saved" };
+  }
+  // Changing a file is no mistake, and leaving it alone proves nothing right.
+  const history = reference === "HEAD" && SINCE_COMMIT[state];
+  if (history) {
+    return { kind: "history", label: history + caveats(status) };
+  }
   if (state !== "equivalent" && state !== "different") {
     return { kind: state, label: LABELS[state] };
   }
-  const holds = state === "equivalent";
-  const caveat = holds && exact === false ? " (numerically)" : "";
-  if (reference === "HEAD") {
-    // Changing a file is no mistake, and leaving it alone proves nothing right.
-    return { kind: "history", label: holds ? `Same as HEAD${caveat}` : "Changed since HEAD" };
-  }
-  const ofContract = holds ? "Contract holds" : "Contract violated";
-  return { kind: state, label: (reference ? LABELS[state] : ofContract) + caveat };
+  const ofContract = state === "equivalent" ? "Contract holds" : "Contract violated";
+  const label = reference && !violated ? LABELS[state] : ofContract;
+  return { kind: state, label: label + caveats(status) };
+}
+
+function caveats({ state, exact, unsaved = [], deleted = [] }: Status): string {
+  const name = (file: string) => file.replace(/.*[\\/]/, "");
+  const all = [
+    ...(state === "equivalent" && exact === false ? ["numerically"] : []),
+    ...deleted.map((file) => `${name(file)} is deleted`),
+    ...unsaved.map((file) => `${name(file)} is not saved`),
+  ];
+  return all.length > 0 ? ` (${all.slice(0, 2).join(", ")})` : "";
 }

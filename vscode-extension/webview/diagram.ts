@@ -1,10 +1,14 @@
 /** The diagram's behaviour. The server draws; this asks for the part that is in view. */
 
-import type { Diagram, FromWebview, Place, ToWebview } from "../src/protocol";
+import type { Diagram, FromWebview, Place, Remembered, ToWebview } from "../src/protocol";
 import { byId, paint, paintExtent } from "./paint";
 import { Viewport } from "./viewport";
 
-declare function acquireVsCodeApi(): { postMessage(message: FromWebview): void };
+declare function acquireVsCodeApi(): {
+  postMessage(message: FromWebview): void;
+  getState(): Remembered | undefined;
+  setState(state: Remembered): void;
+};
 
 const host = acquireVsCodeApi();
 const scroller = byId("scroller");
@@ -12,9 +16,12 @@ const assignBox = byId<HTMLInputElement>("assign");
 const repairList = byId<HTMLSelectElement>("repairs");
 const viewport = new Viewport(scroller, byId("wires"), [byId("inputs"), byId("outputs")]);
 
+viewport.zoom = host.getState()?.zoom ?? 1;
+
 let diagram: Diagram | null = null;
 let row: number | null = null;
-let ones: string[] | null = null;
+let uri = host.getState()?.uri ?? null;
+let ones = host.getState()?.ones ?? null;
 let assign: string | null = null;
 let repair: number | null = null;
 /** The selected gates: those of the cursor's row, or the one chosen here. */
@@ -66,7 +73,7 @@ function receive(answer: Diagram | null, problem: string): void {
   const notice = answer ? answer.notice : problem;
   byId("notice").textContent = notice;
   byId("notice").hidden = !notice;
-  scroller.hidden = byId("summary").hidden = !answer;
+  document.body.classList.toggle("empty", !answer);
   if (answer) {
     show(answer);
     if (!outdated) {
@@ -74,6 +81,7 @@ function receive(answer: Diagram | null, problem: string): void {
     }
     place();
   }
+  host.setState({ uri, ones, zoom: viewport.zoom });
   if (outdated || (answer && !viewport.isCoveredBy(answer))) {
     ask();
   }
@@ -211,11 +219,13 @@ function onMessage(message: ToWebview): void {
       return;
     case "document":
       // The first document may be on screen already.
-      if (introduced) {
+      if (introduced || (uri !== null && uri !== message.uri)) {
         ones = repair = selected = null;
         scroller.scrollTo(0, 0);
       }
       introduced = true;
+      uri = message.uri;
+      host.setState({ uri, ones, zoom: viewport.zoom });
       row = message.row;
       pending = "reveal-start";
       break;

@@ -24,6 +24,9 @@ export function paint(diagram: Diagram, across: number): void {
 
   const isWrong = diagram.summary.some(([heading]) => heading === "expected");
   byId("outputs").classList.toggle("compared", isWrong);
+  byId("trial").hidden = !diagram.trial;
+  byId("trial").className = diagram.trial?.verdict ?? "";
+  byId("trial").textContent = diagram.trial?.label ?? "";
 
   const picture = new DOMParser().parseFromString(diagram.svg, "image/svg+xml");
   byId("tile").replaceChildren(picture.documentElement);
@@ -31,10 +34,9 @@ export function paint(diagram: Diagram, across: number): void {
   paintInputs(diagram.ports);
   byId("outputs").replaceChildren(...diagram.ports.map(output));
   byId("summary").replaceChildren(
-    ...diagram.summary.flatMap(([heading, text]) => [
-      element("dt", "", heading),
-      element("dd", "", text),
-    ]),
+    ...diagram.summary.map(([heading, text]) =>
+      element("div", "", element("dt", "", heading), element("dd", "", text)),
+    ),
   );
 }
 

@@ -187,3 +187,13 @@ def test_rename_follows_statements_over_rows():
 def test_choosing_a_reference_changes_only_the_path(name, row):
     file = source(before := row.format("old.real"), name)
     assert apply_edits(before, [set_reference(file, file.parsed, "n.pla")]) == row.format("n.pla")
+
+
+@pytest.mark.parametrize(
+    "gate,roles",
+    [("P a b", "read write"), ("fredkin a b c", "read write write"), ("SWAP^3 a b", "write write")],
+)
+def test_a_qc_gate_changes_its_own_targets(gate, roles):
+    file = source(f".v a b c\nBEGIN\n{gate}\nEND\n", "c.qc")
+    lines = (line_at(file, 0, column) for column in (3, 5, 7))
+    assert [use.role for line in lines for use in occurrences(file, line)[1:]] == roles.split()

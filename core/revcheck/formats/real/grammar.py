@@ -26,6 +26,11 @@ _HEADER = {
 }
 
 
+def _targets(head: str) -> int:
+    token = read_token(head)
+    return token.targets if isinstance(token, Token) else 1
+
+
 class RowSyntax(NamedTuple):
     """Of a format whose rows are a directive or a gate, and then its operands."""
 
@@ -34,14 +39,14 @@ class RowSyntax(NamedTuple):
     """For each keyword that takes lines, the first word of its row that is one."""
     declaring: tuple[str, ...]
     """The keywords whose lines are new, so that none can be suggested."""
+    targets: Callable[[str], int] = _targets
+    """How many of its last operands the gate of this name, in lower case, changes."""
 
     def phrases(self, text: str, row: int) -> Iterator[Phrase]:
         words = self.words(text, row)
         head = words[0].text.lower() if words else "."
         if first := self._first(head):
-            token = read_token(head)
-            targets = token.targets if isinstance(token, Token) else 1 + (head == "swap")
-            yield Phrase(words[0], words[first:], 0 if head.startswith(".") else targets)
+            yield Phrase(words[0], words[first:], 0 if head.startswith(".") else self.targets(head))
 
     def blank(self, text: str, column: int) -> Blank:
         typed = ending(r"[^\s,(]", text[:column])

@@ -31,6 +31,12 @@ _DIVISORS = {"z": 1, "zd": 1, "s": 2, "p": 2, "q": 4}
 _COMMON = ("tof", "t1", "t2", "t3", "f3", "swap", "H", "X", "Y", "Z", "S", "T")
 
 
+def targets_of(name: str) -> int:
+    """How many lines the gate of this name, in lower case, changes."""
+    found = _NAME.match(name)
+    return KINDS[_KINDS[found[1]]].targets if found and found[1] in _KINDS else 1
+
+
 class TfcScope:
     """The subcircuits so far, and what has to be said about the angles."""
 

@@ -9,6 +9,7 @@ from revcheck.base.problems import Edit
 from revcheck.formats.grammar import TOFFOLI, Grammar, Section
 from revcheck.formats.real.grammar import RowSyntax
 from revcheck.formats.scanning import Word, appended
+from revcheck.formats.tfc.gates import targets_of
 from revcheck.model.circuit import Circuit
 
 # A rotation's angle, with its spaces, belongs to the gate's name.
@@ -62,7 +63,9 @@ def _declare(circuit: Circuit, rows: Sequence[str], name: Word, ancilla: bool) -
     return tuple(sorted(edits + [Edit(first + 1, 0, first + 1, 0, text)] * bool(text)))
 
 
-_ROWS = RowSyntax(_words, {".v": 1, ".i": 1, ".o": 1, "begin": 2, "end": 2}, (".v", "begin"))
+_ROWS = RowSyntax(
+    _words, {".v": 1, ".i": 1, ".o": 1, "begin": 2, "end": 2}, (".v", "begin"), targets_of
+)
 TFC = Grammar(_DIRECTIVES, TOFFOLI, _words, _ROWS.phrases, _sections, _ROWS.blank, declare=_declare)
 QC = TFC._replace(
     gates={
