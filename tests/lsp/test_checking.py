@@ -130,3 +130,21 @@ def test_closing_takes_the_diagnostics_away(session, folder):
     session.settle(path, "different")
     session.close(path)
     session.wait(lambda: not session.problems(path))
+
+
+def test_a_generated_file_is_checked_from_disk_whenever_it_is_rewritten(session, folder):
+    def generate(gate):
+        padding = f"# {'-' * 1000}\n" * 4300
+        registers = "APPEND_TO_REGISTER q0 r0\nAPPEND_TO_REGISTER q1 r1\n"
+        path.write_text(f"{registers}{padding}{gate}\n# @ensures r1 == old(r0) ^ old(r1)\n")
+
+    path = folder / "generated.kmx"
+    generate("X q1")
+    assert session.settle(path, "different")["version"] is None
+    (error,) = session.problems(path, "contract-violated")
+    assert error["range"]["start"] == {"line": 4303, "character": 11}
+    generate("CX q0 q1")
+    session.settle(path, "equivalent")
+    assert not session.problems(path)
+    generate("CX q0 q1 # again")
+    session.settle(path, "equivalent", engine="unchanged")

@@ -22,17 +22,19 @@ from revcheck.model.result import Result
 from revcheck_server.daemon import follow_ups, tasks
 from revcheck_server.daemon.dispatcher import Dispatcher
 from revcheck_server.daemon.documents import Document, RunningCheck, log
-from revcheck_server.daemon.preparing import Prepared, prepare, survey
+from revcheck_server.daemon.metering import Meter, Overtaken, Stopped
+from revcheck_server.daemon.preparing import Prepared, prepare, project_of, survey
 from revcheck_server.daemon.reports import UNSAVED, Report, concluded
 from revcheck_server.daemon.scheduler import Rank
 from revcheck_server.daemon.settings import Limits
-from revcheck_server.daemon.sources import Reading
+from revcheck_server.daemon.sources import Reading, disk_stamp, is_large
 from revcheck_server.runtime import cache
 from revcheck_server.runtime.pool import WorkerError
 
 CANCELLED = "the check was cancelled"
 RESTLESS = "the file or something that it depends on keeps changing while it is read"
 MAX_READINGS = 8
+REST_SECONDS = 0.4
 
 
 class Cause(Enum):
@@ -58,7 +60,7 @@ class _Quick(NamedTuple):
 
 def start_check(dispatcher: Dispatcher, document: Document, cause: Cause) -> None:
     document.stop_jobs()
-    document.seen = {}
+    document.seen, document.unread = {}, None
     dispatcher.publish(document, Report("checking", reference=document.report.reference))
     document.start("check", Check(dispatcher, document, cause).run())
 
@@ -70,10 +72,17 @@ class Check:
         self._shortcuts = document.shortcuts
         self._may_wait = cause is Cause.TYPED and self._settings.check_on == "save"
         self._reading = Reading(dispatcher.sources)
+        self._task: asyncio.Task[None] | None = None
+        self._limits, self._reading_seconds = dispatcher.limits(), 0.0
 
     async def run(self) -> None:
+        self._task = asyncio.current_task()
         try:
             await self._run()
+        except Stopped as error:
+            if self._document.uri is not None:
+                self._document.unread = self._document.text
+            self._give_up(str(error))
         except Exception as error:
             log.exception("the check of %s failed", self._document.path)
             self._give_up(f"revcheck itself failed with {type(error).__name__}: {error}")
@@ -95,13 +104,29 @@ class Check:
         """
         dispatcher, document = self._dispatcher, self._document
         for _ in range(MAX_READINGS):
+            if document.uri is None:
+                await _until_written(document.path)
             reading = self._reading = Reading(dispatcher.sources)
-            async with dispatcher.turn(document):
-                quick = await document.turns.run(self._quick, reading, document.solver)
-            if not dispatcher.sources.outdated(reading.seen):
+            meter = document.meter = Meter(reading.is_outdated, self._show_from_thread)
+            try:
+                async with dispatcher.turn(document):
+                    quick = await document.turns.run(self._quick, reading, meter, document.solver)
+            except Overtaken:
+                continue
+            finally:
+                meter.stop(Overtaken())
+            if not reading.is_outdated():
                 document.seen, document.held = reading.seen, reading.held
                 return quick
         return None
+
+    def _show_from_thread(self, activity: str) -> None:
+        def show() -> None:
+            document = self._document
+            if document.report.state == "checking" and self._task and not self._task.done():
+                self._dispatcher.publish(document, replace(document.report, activity=activity))
+
+        self._dispatcher.from_thread(show)
 
     async def _run(self) -> None:
         dispatcher, document = self._dispatcher, self._document
@@ -109,7 +134,7 @@ class Check:
             self._give_up(RESTLESS)
             return
         prepared, pairing = quick.prepared, quick.prepared.pairing
-        document.limits = limits = dispatcher.limits(prepared.project)
+        document.limits = limits = self._limits
         if document.solver is not quick.solving or (quick.solving and quick.solving[1] != limits):
             document.stop_solver()
 
@@ -124,13 +149,17 @@ class Check:
                 return
         follow_ups.publish_with_sequel(dispatcher, document, prepared, report)
 
-    def _quick(self, reading: Reading, solver: RunningCheck | None) -> _Quick:
-        document, shortcuts = self._document, self._shortcuts
+    def _quick(self, reading: Reading, meter: Meter, solver: RunningCheck | None) -> _Quick:
+        dispatcher, document, shortcuts = self._dispatcher, self._document, self._shortcuts
         started = time.perf_counter()
-        if document.uri is None and self._passes_over(reading):
-            return _Quick(Prepared(Report("unpaired"), []), Attempt())
-        document.quiet_since = None
-        prepared = prepare(document, reading, self._settings, self._dispatcher.solve_aside)
+        project = project_of(document.path, reading)
+        self._limits = dispatcher.limits(project)
+        with meter.holding_to(self._limits):
+            if document.uri is None and self._passes_over(reading):
+                return _Quick(Prepared(Report("unpaired"), []), Attempt())
+            document.quiet_since = None
+            prepared = prepare(document, reading, project, self._settings, dispatcher.solve_aside)
+        self._reading_seconds = time.perf_counter() - started
         if prepared.pairing is None:
             return _Quick(prepared, Attempt())
         question = shortcuts.reusing(prepared.pairing.question)
@@ -223,7 +252,8 @@ class Check:
         started = time.perf_counter()
         alone = dispatcher.rank(document) == Rank.EDITED or dispatcher.checking == 1
         jobs = max(1, min(limits.jobs, dispatcher.scheduler.spare)) if alone else 1
-        arguments = (attempt.windows, attempt.carried, limits.seconds, limits.memory_mb, jobs)
+        seconds = max(0.0, limits.seconds - self._reading_seconds)
+        arguments = (attempt.windows, attempt.carried, seconds, limits.memory_mb, jobs)
         try:
             return await dispatcher.scheduler.run(
                 lambda: dispatcher.rank(document),
@@ -254,6 +284,14 @@ class Check:
             )
         except WorkerError as error:
             return conclude(pairing, Outcome("unknown", outcome.engine, reason=str(error)), seconds)
+
+
+async def _until_written(path: str) -> None:
+    """A script takes a while to write a large file, and half of it is no circuit."""
+    stamp = disk_stamp(path)
+    while stamp and is_large(stamp) and abs(time.time() - stamp[0] / 1e9) < REST_SECONDS:
+        await asyncio.sleep(REST_SECONDS / 4)
+        stamp = disk_stamp(path)
 
 
 def _replays_here(pairing: Pairing, outcome: Outcome) -> bool:

@@ -7,15 +7,17 @@ import os
 import time
 from collections import OrderedDict
 from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import asynccontextmanager, suppress
 from dataclasses import replace
 
+from revcheck.base.pacing import checkpoint
 from revcheck.checking.incremental import IncrementalProver
 from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Question
 from revcheck.project.settings import Project
 from revcheck_server.daemon import tasks
-from revcheck_server.daemon.documents import Document, Turns
+from revcheck_server.daemon.documents import Document
 from revcheck_server.daemon.reports import Report
 from revcheck_server.daemon.scheduler import Rank, Scheduler
 from revcheck_server.daemon.settings import Limits, Settings
@@ -24,6 +26,8 @@ from revcheck_server.runtime.pool import WorkerError
 
 PAUSE_SECONDS, LONGEST_PAUSE_SECONDS = 0.25, 3.0
 PAUSE_PER_GATE = 1e-5
+SLOW_SECONDS, MOST_SLOW_FILES = 0.2, 4
+MOST_THREADS = 64
 RECENT_FILES = 8
 """How many closed files keep their parse and their proofs in memory."""
 
@@ -44,12 +48,14 @@ class Dispatcher:
         self.closed: dict[str, Document] = {}
         """By path."""
         self.checking = 0
-        self.lint_turns = Turns()
         self._loop = asyncio.get_running_loop()
         self._recent: OrderedDict[Document, None] = OrderedDict()
         self._focus: Document | None = None
         self._typed_at = 0.0
         self._background = asyncio.Lock()
+        self._slow = 0
+        # A slow file keeps a thread busy, and the default is only a few more than the cores.
+        self._loop.set_default_executor(ThreadPoolExecutor(MOST_THREADS))
 
     def limits(self, project: Project | None = None) -> Limits:
         return self._limits(self.settings, project)
@@ -93,19 +99,53 @@ class Dispatcher:
             await self.pause()
             yield
         else:
-            async with self._background:
-                await self.pause()
+            async with self._in_background():
                 yield
+
+    @asynccontextmanager
+    async def _in_background(self) -> AsyncIterator[None]:
+        """A file that proves slow goes on, but lets the next one start."""
+        await self._background.acquire()
+        timer, is_slow = None, False
+
+        def give_way() -> None:
+            nonlocal timer, is_slow
+            if is_slow := self._slow < MOST_SLOW_FILES:
+                self._slow += 1
+                self._background.release()
+            else:
+                timer = self._loop.call_later(SLOW_SECONDS, give_way)
+
+        try:
+            await self.pause()
+            timer = self._loop.call_later(SLOW_SECONDS, give_way)
+            yield
+        finally:
+            if timer is not None:
+                timer.cancel()
+            if is_slow:
+                self._slow -= 1
+            else:
+                self._background.release()
+
+    def from_thread(self, call: Callable[[], None]) -> None:
+        with suppress(RuntimeError):  # The loop has closed.
+            self._loop.call_soon_threadsafe(call)
 
     def solve_aside(self, question: Question, seconds: float) -> Outcome:
         """For a thread that needs an answer, such as whether any input meets a precondition."""
         limits = self.limits()._replace(seconds=seconds)
         arguments = (question, (), None, seconds, limits.memory_mb, 1)
         work = self.scheduler.run(lambda: Rank.ASKED, limits, tasks.solve, *arguments)
+        answer = asyncio.run_coroutine_threadsafe(work, self._loop)
         try:
-            return asyncio.run_coroutine_threadsafe(work, self._loop).result()[0]
+            while not wait([answer], 0.05).done:
+                checkpoint()
+            return answer.result()[0]
         except WorkerError as error:
             return Outcome("unknown", "auto", reason=str(error))
+        finally:
+            answer.cancel()
 
     def _keep_briefly(self, document: Document) -> None:
         document.report = replace(document.report, pairing=None)

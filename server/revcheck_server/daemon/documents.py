@@ -15,6 +15,7 @@ from revcheck.model.circuit import Circuit
 from revcheck.model.table import Table
 from revcheck.project.settings import FILE_NAME
 from revcheck_server.daemon.head import CommittedVersion
+from revcheck_server.daemon.metering import Meter
 from revcheck_server.daemon.reports import Report
 from revcheck_server.daemon.settings import Limits
 from revcheck_server.daemon.sources import Seen, TrackedFile
@@ -54,8 +55,13 @@ class Turns:
     async def run(self, function: Callable[..., T], *args: Any) -> T:
         await self._lock.acquire()
         future = asyncio.get_running_loop().run_in_executor(None, function, *args)
-        future.add_done_callback(lambda _: self._lock.release())
+        future.add_done_callback(self._finish)
         return await asyncio.shield(future)
+
+    def _finish(self, future: asyncio.Future[Any]) -> None:
+        self._lock.release()
+        if not future.cancelled():
+            future.exception()  # Nobody may be waiting for it, and that is no failure to log.
 
 
 class Document:
@@ -83,7 +89,11 @@ class Document:
         """The row of the last edit."""
         self.solver: RunningCheck | None = None
         self._jobs: dict[str, asyncio.Task[None]] = {}
-        self.turns = Turns()
+        self.turns, self.parse_turns, self.lint_turns = Turns(), Turns(), Turns()
+        self.meter: Meter | None = None
+        """Of its latest reading."""
+        self.unread: Text | None = None
+        """A version whose check was stopped while it read. No request parses it again."""
 
     @property
     def is_project_file(self) -> bool:

@@ -77,7 +77,7 @@ async def _lint_later(
     dispatcher: Dispatcher, document: Document, circuit: Circuit, rows: list[str]
 ) -> None:
     await dispatcher.pause(len(circuit.gates))
-    found = await dispatcher.lint_turns.run(_lint, document.report, circuit, rows)
+    found = await document.lint_turns.run(_lint, document.report, circuit, rows)
     dispatcher.publish(document, _with_lints(document.report, *found))
 
 

@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
+from revcheck.base.pacing import checkpoint
 from revcheck.base.problems import InputError, Problem, errors, quoted
 from revcheck.checking.contract_sources import with_ancilla_file, with_contract_file
 from revcheck.checking.pairing import UNPAIRED, Options, Pairing
@@ -27,7 +28,7 @@ from revcheck.project.settings import FILE_NAME, Project, find_project, parse_pr
 from revcheck_server.daemon.documents import Document
 from revcheck_server.daemon.reports import HEAD, Report
 from revcheck_server.daemon.settings import Settings
-from revcheck_server.daemon.sources import Reading, real_path
+from revcheck_server.daemon.sources import LARGE_BYTES, Reading, real_path
 
 MAX_CHAIN = 32
 
@@ -38,10 +39,15 @@ class Prepared(NamedTuple):
     rows: list[str]
     circuit: Circuit | None = None
     pairing: Pairing | None = None
-    project: Project | None = None
 
 
-def prepare(document: Document, reading: Reading, settings: Settings, solver: Decider) -> Prepared:
+def prepare(
+    document: Document,
+    reading: Reading,
+    project: Project | None,
+    settings: Settings,
+    solver: Decider,
+) -> Prepared:
     path = document.path
     rows: list[str] = []
     try:
@@ -50,7 +56,6 @@ def prepare(document: Document, reading: Reading, settings: Settings, solver: De
         if document.is_project_file:
             parse_project("\n".join(rows), path)
             return Prepared(Report("unpaired"), rows)
-        project = _project(path, reading)
         if not is_open and project and project.excludes(path):
             return Prepared(Report("unpaired"), rows)
         parsed = source.parse(rows, reading)
@@ -61,7 +66,7 @@ def prepare(document: Document, reading: Reading, settings: Settings, solver: De
     report, pairing = _paired(document, parsed, reading, settings, solver)
     if pairing is not None:
         report = _with_buffers(document, report, parsed, reading)
-    return Prepared(report, rows, parsed, pairing, project)
+    return Prepared(report, rows, parsed, pairing)
 
 
 def _with_buffers(document: Document, report: Report, circuit: Circuit, reading: Reading) -> Report:
@@ -146,7 +151,7 @@ def _ports_changed(problem: Problem) -> Problem:
     return replace(problem, severity="information", code="changed-since-commit", message=message)
 
 
-def _project(path: str, reading: Reading) -> Project | None:
+def project_of(path: str, reading: Reading) -> Project | None:
     """A wrong `revcheck.toml` is reported on its own, and by the files that need its rules."""
     with suppress(InputError):
         return find_project(os.path.dirname(path), reading.exists)
@@ -183,8 +188,7 @@ def survey(path: str, reading: Reading, contract: Outside) -> bool:
     try:
         known = format_of(path)
         text = "" if known.binary and reading.exists(path) else reading.text(path)
-        _project(path, reading)
-        notes = tuple(known.grammar.annotations(split_rows(text))) if has_at_sign(text) else ()
+        notes = tuple(known.grammar.annotations(_marked_rows(text))) if has_at_sign(text) else ()
         outline = Circuit((), (), Ports((), ()), path, annotations=notes)
         outline, _ = with_contract_file(
             outline, Options(contract=contract), reading.exists, reading.text
@@ -199,3 +203,16 @@ def survey(path: str, reading: Reading, contract: Outside) -> bool:
     except InputError:
         pass
     return True
+
+
+def _marked_rows(text: str) -> list[str]:
+    """Of a large text, only the distinct rows with an `@`."""
+    if len(text) < LARGE_BYTES or not text.isascii() or "\n" not in text:
+        return split_rows(text)
+    rows: dict[str, None] = {}
+    stop = 0
+    while (at := text.find("@", stop)) >= 0:
+        checkpoint()
+        stop = text.find("\n", at) + 1 or len(text)
+        rows[text[text.rfind("\n", 0, at) + 1 : stop].rstrip()] = None
+    return [*rows]

@@ -16,10 +16,12 @@ from itertools import count
 from typing import Literal, NamedTuple, TypeVar
 from weakref import WeakValueDictionary
 
+from revcheck.base.budget import Spent
+from revcheck.base.pacing import checkpoint
 from revcheck.base.problems import InputError
-from revcheck.formats import format_of, load, require_format
+from revcheck.formats import format_of, load_with, require_format
 from revcheck.formats.reparse import Reparser
-from revcheck.formats.text import read_text, split_rows
+from revcheck.formats.text import read_bytes, read_text, split_rows
 from revcheck.model.circuit import Circuit
 from revcheck.model.table import Table
 from revcheck.project.settings import FILE_NAME
@@ -29,6 +31,9 @@ TICK_SECONDS = 0.02 if sys.platform == "win32" else 0.012
 """Two writes that are closer than this can leave a file with the same time."""
 COARSE_TICK_SECONDS = 2.1
 """The same, on a file system that keeps whole seconds."""
+LARGE_BYTES = 4 * 2**20
+"""A file of this size is taken to be generated."""
+_PIECE = 2**19
 
 Place = tuple[str, str]
 """A path, and the real path under which a buffer for it would be kept."""
@@ -58,6 +63,10 @@ def disk_stamp(path: str) -> tuple[int, ...] | None:
     # Such a tick is too long to wait out. The stamp changes at its end, so the file is read again.
     coarse = max(times) % 10**9 == 0 and abs(time.time() - max(times) / 1e9) < COARSE_TICK_SECONDS
     return *times, status.st_size, status.st_ino, coarse
+
+
+def is_large(stamp: Hashable) -> bool:
+    return isinstance(stamp, tuple) and stamp[2] >= LARGE_BYTES
 
 
 def _changed_at(stamp: tuple[int, ...]) -> float:
@@ -97,7 +106,9 @@ class TrackedFile:
         return last.parsed if last and last.rows is rows and not last.modules else None
 
     def parse(self, rows: list[str], reading: Reading) -> Circuit | Table:
-        with self._lock:
+        while not self._lock.acquire(timeout=0.02):
+            checkpoint()
+        try:
             last = self._last
             if last is None or reading.sources.outdated(last.modules):
                 last = self._parse(rows, reading.sources, afresh=True)
@@ -109,15 +120,27 @@ class TrackedFile:
             self._last = last
             reading.include(last.modules)
             return last.parsed
+        finally:
+            self._lock.release()
 
     def _parse(self, rows: list[str], sources: Sources, afresh: bool) -> _Parse:
-        self._last = None  # If this fails, nothing says which modules the reparser's gates had.
+        # If this fails, nothing says which modules the reparser's gates had.
+        last, self._last = self._last, None
         buffer = self.buffer
         kept = buffer[0].kept if buffer and buffer[0].rows is rows else None
         self._modules.reading = reading = Reading(sources)
-        if format_of(self.path).binary:
-            return _Parse(rows, reading.saved(self.path, load), reading.seen)
-        return _Parse(rows, self._reparser.parse(rows, afresh, kept), reading.seen)
+        if rows is _NO_ROWS:
+
+            def read(path: str) -> bytes:
+                own = path == self.path
+                return reading.saved(path, read_bytes) if own else reading.text(path).encode()
+
+            return _Parse(rows, load_with(self.path, read), reading.seen)
+        try:
+            return _Parse(rows, self._reparser.parse(rows, afresh, kept), reading.seen)
+        except Spent:
+            self._last = None if afresh else last  # The next edit may be a small one again.
+            raise
 
 
 class _Modules:
@@ -172,6 +195,9 @@ class Reading:
             if self.seen.setdefault(place, stamp) != stamp:
                 self.seen[place] = TORN
 
+    def is_outdated(self) -> bool:
+        return self.sources.outdated(self.seen)
+
     def note(self, path: str) -> Hashable:
         """Depends on a file on disk that is read by other means, after this call."""
         if (path, "") not in self.seen:
@@ -199,13 +225,16 @@ class Reading:
         if source is None or os.path.abspath(source.path) != os.path.abspath(path):
             source = self.sources.unopened(path)
         self.held.append(source)
-        if format_of(path).binary:
+        known = format_of(path)
+        if known.binary or (text is None and known.bulk_at and is_large(self.seen[place])):
+            source.on_disk = None
             return source, _NO_ROWS
         if text is not None:
             return source, text.rows
         kept = source.on_disk
         if kept is None or kept[0] == TORN or kept[0] != self.seen[place]:
-            rows = split_rows(self._read(place, read_text))
+            source.on_disk = None
+            rows = _shared_rows(self._read(place, read_text), path)
             kept = source.on_disk = (self.seen[place], rows)
         return source, kept[1]
 
@@ -257,6 +286,24 @@ class Reading:
         if self.seen[place] is None:  # It was there only for the moment of the read.
             self.seen[place] = TORN
         return content
+
+
+def _shared_rows(text: str, path: str) -> list[str]:
+    """A generated file repeats few rows many times. In pieces, so that other threads get a turn."""
+    if len(text) < LARGE_BYTES:
+        return split_rows(text)
+    rows: list[str] = []
+    known: dict[str, str] = {}
+    start = 0
+    while True:
+        checkpoint(f"reading {os.path.basename(path)}", start, len(text))
+        stop = text.find("\n", start + _PIECE) + 1
+        piece = split_rows(text[start : stop or None])
+        rows += map(known.setdefault, piece, piece)
+        if not stop:
+            return rows
+        del rows[-1]
+        start = stop
 
 
 def _settled_stamp(path: str) -> Hashable:

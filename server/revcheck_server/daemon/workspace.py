@@ -14,18 +14,20 @@ from functools import cache
 
 from revcheck.base.problems import InputError
 from revcheck.checking.incremental import IncrementalProver
+from revcheck.formats import format_of
 from revcheck.formats.text import read_text, split_rows
 from revcheck.model.circuit import Circuit, plain_circuit
 from revcheck.model.table import Table
 from revcheck.project.references import find_reference
 from revcheck.project.settings import Project
 from revcheck_server.daemon import follow_ups
-from revcheck_server.daemon.checking import Cause, start_check
+from revcheck_server.daemon.checking import CANCELLED, Cause, start_check
 from revcheck_server.daemon.dispatcher import (
     Dispatcher,
 )
 from revcheck_server.daemon.documents import Document, Snapshot, log, log_failure
 from revcheck_server.daemon.head import CommittedVersion
+from revcheck_server.daemon.metering import Meter, Overtaken, Stopped
 from revcheck_server.daemon.reports import UNSAVED, Report
 from revcheck_server.daemon.settings import Limits, Settings
 from revcheck_server.daemon.sources import (
@@ -158,12 +160,16 @@ class Workspace(Dispatcher):
             else:
                 self.check(each)
 
-    async def snapshot(self, document: Document) -> Snapshot:
+    async def snapshot(self, document: Document) -> Snapshot | None:
+        """None if an edit overtook a slow parse."""
         assert document.uri is not None
         text, version, report = document.text, document.version, document.report
         parsed = document.source.parsed_already(text.rows)
         if parsed is None:
-            parsed = await asyncio.to_thread(self._parse, document, text)
+            try:
+                parsed = await document.parse_turns.run(self._parse, document, text)
+            except Overtaken:
+                return None
             report = document.report if text is document.text else report
         return Snapshot(
             document.uri, document.path, version, text.rows, parsed, report, text.row_end
@@ -185,10 +191,18 @@ class Workspace(Dispatcher):
         return await asyncio.to_thread(list, referring(paths))
 
     def _parse(self, document: Document, text: Text) -> Circuit | Table:
+        blank = replace(plain_circuit((), ()), path=document.path)
+        if document.unread is text:
+            return blank
+        meter = Meter(lambda: document.gone or document.text is not text or document.unread is text)
         try:
-            return document.source.parse(text.rows, Reading(self.sources))
+            with meter.holding_to(document.limits or self.limits()):
+                return document.source.parse(text.rows, Reading(self.sources))
         except InputError as error:
-            return replace(plain_circuit((), ()), path=document.path, problems=error.problems)
+            return replace(blank, problems=error.problems)
+        except Stopped:
+            document.unread = text
+            return blank
 
     # The disk
 
@@ -196,10 +210,10 @@ class Workspace(Dispatcher):
         started = time.time() - TICK_SECONDS
 
         def found(files: frozenset[str], first: bool) -> None:
-            self._from_thread(lambda: self._found(folder, files, started if first else None))
+            self.from_thread(lambda: self._found(folder, files, started if first else None))
 
         def stirred() -> None:
-            self._from_thread(self.look_at_disk)
+            self.from_thread(self.look_at_disk)
 
         if folder not in self._watchers:
             self._watchers[folder] = watcher = Watcher(folder, found, stirred)
@@ -215,10 +229,6 @@ class Workspace(Dispatcher):
 
     def look_at_disk(self) -> None:
         self._disk_news.set()
-
-    def _from_thread(self, call: Callable[[], None]) -> None:
-        with suppress(RuntimeError):  # The loop has closed.
-            self._loop.call_soon_threadsafe(call)
 
     def _found(self, folder: str, files: frozenset[str], since: float | None) -> None:
         """With `since`, the files are not new, and are checked only if changed after that time."""
@@ -265,9 +275,18 @@ class Workspace(Dispatcher):
     def check(self, document: Document, cause: Cause = Cause.OTHER) -> None:
         start_check(self, document, cause)
 
+    def check_on_disk(self, path: str) -> None:
+        """For a file that the user looks at, but whose text the editor withholds."""
+        if real_path(path) in self.sources.buffers or format_of(path).holds != "circuit":
+            return
+        document = self._focus = self.closed.setdefault(path, Document(path, real_path(path)))
+        document.quiet_since = None
+        if document.report.state == "unpaired":
+            self.check(document)
+
     def check_again(self, document: Document) -> None:
         """From scratch: without the cache, and without what earlier versions have shown."""
-        self._focus = document
+        self._focus, document.quiet_since = document, None
         document.stop_solver()
         document.shortcuts, document.head = IncrementalProver(), CommittedVersion(document.path)
         for source in (document.source, *document.held):
@@ -275,6 +294,8 @@ class Workspace(Dispatcher):
         self.check(document, Cause.AGAIN)
 
     def cancel(self, document: Document) -> None:
+        if document.meter is not None:
+            document.meter.stop(Stopped(CANCELLED))
         if document.solver is not None:
             document.solver.task.cancel()
 

@@ -10,13 +10,15 @@ from lsprotocol import types
 
 from revcheck.base.problems import Problem
 from revcheck.ide.lints.declaring import declarations
-from revcheck_server.daemon.documents import Snapshot
+from revcheck_server.daemon.documents import Document, Snapshot
 from revcheck_server.daemon.reports import DIFFERENCES, without_repair
 from revcheck_server.lsp.features.places import source_of
 from revcheck_server.lsp.publishing import diagnostic
 from revcheck_server.lsp.server import Server
+from revcheck_server.lsp.uris import file_path
 
 CHECK_AGAIN = "revcheck.server.checkAgain"
+CHECK_ON_DISK = "revcheck.server.checkOnDisk"
 CANCEL = "revcheck.server.cancel"
 REPAIR = "revcheck.server.repair"
 
@@ -52,15 +54,22 @@ def register(server: Server) -> None:
             return []
         return [lens for provider in server.lens_providers for lens in await provider(snapshot)]
 
+    def document_at(uri: str) -> Document | None:
+        return server.daemon.open.get(uri) or server.daemon.closed.get(file_path(uri) or "")
+
     @server.command(CHECK_AGAIN)
     def check_again(*uris: str) -> None:
-        for uri in uris or [*server.daemon.open]:
-            if document := server.daemon.open.get(uri):
-                server.daemon.check_again(document)
+        for document in filter(None, map(document_at, uris or [*server.daemon.open])):
+            server.daemon.check_again(document)
+
+    @server.command(CHECK_ON_DISK)
+    def check_on_disk(uri: str) -> None:
+        if path := file_path(uri):
+            server.daemon.check_on_disk(path)
 
     @server.command(CANCEL)
     def cancel(uri: str) -> None:
-        if document := server.daemon.open.get(uri):
+        if document := document_at(uri):
             server.daemon.cancel(document)
 
     @server.command(REPAIR)

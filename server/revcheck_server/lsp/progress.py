@@ -72,6 +72,8 @@ def register(server: Server) -> None:
         if key is None:
             (closed.add if busy else closed.discard)(document)
             busy, message = bool(closed), f"{len(closed)} to go"
+            if closed == {document}:
+                message = f"{os.path.basename(document.path)}: {report.activity}"
         if busy and key not in bars:
             title = f"Checking {os.path.basename(document.path) if key else 'closed files'}"
             cancel = (lambda: daemon.cancel(document)) if key else cancel_closed

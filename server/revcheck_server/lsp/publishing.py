@@ -10,16 +10,19 @@ from typing import Any, NamedTuple
 from lsprotocol import types
 
 from revcheck.base.problems import InputError, Problem, errors
+from revcheck.formats import format_of
 from revcheck.formats.text import read_text, split_rows
 from revcheck.model.advice import advised
 from revcheck_server.daemon.documents import Document
 from revcheck_server.daemon.reports import DIFFERENCES, UNSAVED, Report
+from revcheck_server.daemon.sources import disk_stamp, is_large
 from revcheck_server.lsp.server import Server
 from revcheck_server.lsp.uris import uri_of
 
 STATUS = "revcheck/status"
 REFRESH_SECONDS = 0.1
 MAX_RELATED = 8
+LONGEST_MARK = 1000
 
 _SEVERITIES = {
     "error": types.DiagnosticSeverity.Error,
@@ -149,6 +152,10 @@ def _from_contract_files(server: Server, uri: str, document: Document) -> list[t
 
 
 def problem_range(server: Server, rows: Sequence[str], problem: Problem) -> types.Range:
+    """Without `rows`, the text is taken to be ASCII, and the client finds the row's end."""
+    if not rows:
+        row, end = problem.line - 1, (problem.end_column or LONGEST_MARK) - 1
+        return types.Range(types.Position(row, problem.column - 1), types.Position(row, end))
     row, column = min(problem.line, len(rows)) - 1, problem.column - 1
     if problem.end_column is not None:
         return server.positions.range(rows, row, column, row, problem.end_column - 1)
@@ -167,6 +174,8 @@ def _related(uri: str, row: int, message: str) -> types.DiagnosticRelatedInforma
 def _rows(document: Document) -> Sequence[str]:
     if document.uri is not None:
         return document.text.rows
+    if format_of(document.path).binary or is_large(disk_stamp(document.path)):
+        return []
     try:
         return split_rows(read_text(document.path))
     except InputError:
