@@ -6,7 +6,7 @@ import * as vscode from "vscode";
 import { currentDocument, withheldFile } from "./current";
 import { DiagramPanel } from "./diagram";
 import { openExample } from "./example";
-import { EXTENSIONS, FILES, isTable, NETLISTS, plain, type Server } from "./server";
+import { EXTENSIONS, filesOf, isTable, NETLISTS, plain, type Server } from "./server";
 
 const MOST_CHOICES = 2000;
 
@@ -98,11 +98,12 @@ function circuit(): vscode.TextDocument {
 async function pickReference(circuit: vscode.Uri): Promise<vscode.Uri | undefined> {
   const folder = path.dirname(circuit.fsPath);
   const isNear = (uri: vscode.Uri) => Number(path.dirname(uri.fsPath) === folder);
+  const kinds = [...EXTENSIONS, ...NETLISTS];
   // The circuit may lie outside the workspace, as the example does.
   const beside = (circuit.scheme === "file" ? await fs.readdir(folder).catch(() => []) : [])
-    .filter((name) => EXTENSIONS.includes(path.extname(name).slice(1).toLowerCase()))
+    .filter((name) => kinds.includes(path.extname(name).slice(1).toLowerCase()))
     .map((name) => vscode.Uri.file(path.join(folder, name)));
-  const files = await vscode.workspace.findFiles(FILES, undefined, MOST_CHOICES);
+  const files = await vscode.workspace.findFiles(filesOf(kinds), undefined, MOST_CHOICES);
   const choices = [...beside, ...files.filter((uri) => !isNear(uri))]
     .filter((uri) => uri.fsPath !== circuit.fsPath)
     .sort((a, b) => isNear(b) - isNear(a) || a.path.localeCompare(b.path))
@@ -117,7 +118,7 @@ async function pickReference(circuit: vscode.Uri): Promise<vscode.Uri | undefine
   if (choice !== browse) {
     return choice?.uri;
   }
-  const filters = { "Circuits, tables and netlists": [...EXTENSIONS, ...NETLISTS] };
+  const filters = { "Circuits, tables and netlists": kinds };
   return (
     await vscode.window.showOpenDialog({ defaultUri: vscode.Uri.file(folder), filters })
   )?.[0];

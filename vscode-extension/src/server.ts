@@ -9,9 +9,8 @@ import type { Status } from "./protocol";
 export const EXTENSIONS = ["real", "pla", "spec", "tfc", "qc", "kmx", "kmb", "qasm"];
 /** References only: other extensions serve these files. */
 export const NETLISTS = ["blif", "aag", "aig", "v", "sv"];
-export const FILES = `**/*.{${EXTENSIONS.map(inAnyCase).join(",")}}`;
 const SELECTOR = [
-  { scheme: "file", pattern: FILES },
+  { scheme: "file", pattern: filesOf(EXTENSIONS) },
   ...["real", "tfc", "qc", "kickmix", "openqasm"].flatMap((language) => [
     { scheme: "file", language },
     { scheme: "untitled", language },
@@ -19,6 +18,10 @@ const SELECTOR = [
 ];
 const OPENING_MILLISECONDS = 500;
 const PROJECT_FILE = { scheme: "file", pattern: "**/revcheck.toml" };
+
+export function filesOf(extensions: string[]): string {
+  return `**/*.{${extensions.map(inAnyCase).join(",")}}`;
+}
 
 function inAnyCase(word: string): string {
   return word.replace(/./g, (letter) => `[${letter}${letter.toUpperCase()}]`);
