@@ -25,7 +25,7 @@ sys.exit(main())
 LONG = {
     "real": ".variables a\n.begin\n" + "t1 a\n" * 9000 + ".end\n",
     "qc": ".v a\nBEGIN\n" + "X a\n" * 9000 + "END\n",
-    "kmx": "X q0\n" * 9000,
+    "kmx": "X q0\n" * 90_000,
     "pla": ".i 1\n.o 1\n" + "1 1\n" * 9000,
 }
 

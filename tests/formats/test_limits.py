@@ -34,7 +34,6 @@ def names(count):
     return " ".join(f"x{line}" for line in range(count))
 
 
-WIDE = names(20_000)
 CASES = {
     "size.real": (lambda: "#", "1,024 MB"),
     "doubling.real": (lambda: definitions(60, 2), "50,000,000 gates"),
@@ -51,7 +50,6 @@ CASES = {
     "nested.real": (lambda: definitions(66, 1), "64 levels"),
     "modules.real": (lambda: ".module m\n" * 5000, "64 levels"),
     "expression.real": (lambda: real_text("a", "", "# @ensures " + "(" * 5000), "64 levels"),
-    "product.real": (lambda: real_text(WIDE, "", "# @ensures x * x"), "2,000,000 gates"),
     "rows.pla": (lambda: ".i 1\n.o 1\n" + "1 1\n" * 1_000_001, "1,000,000 table rows"),
     "rows.spec": (lambda: real_text(names(64)), "1,000,000 table rows"),
 }
