@@ -23,7 +23,7 @@ def test_it_offers_every_setting_with_the_default_and_the_choices_of_the_server(
     offered = {name.removeprefix("revcheck."): each for name, each in properties.items()}
     offered = {name: each for name, each in offered.items() if name not in CLIENT_ONLY}
     snake_case = {re.sub("([A-Z])", r"_\1", name).lower() for name in offered}
-    assert snake_case == {field.name for field in fields(Settings)}
+    assert snake_case == {field.name for field in fields(Settings)} - {"contract"}
     defaults = {name: each["default"] for name, each in offered.items()}
     assert Settings().updated(defaults) == (Settings(), [])
     for name, each in offered.items():
@@ -31,7 +31,8 @@ def test_it_offers_every_setting_with_the_default_and_the_choices_of_the_server(
 
 
 def test_it_uses_the_commands_that_the_server_has():
-    used = re.findall(r'onServer\("(\w+)"', (EXTENSION / "src" / "commands.ts").read_text("utf-8"))
+    source = "".join(each.read_text("utf-8") for each in (EXTENSION / "src").iterdir())
+    used = re.findall(r'(?:onServer(?:<.*>)?\("|"revcheck\.server\.)(?!path)(\w+)"', source)
     with Session() as session:
         commands = session.capabilities["executeCommandProvider"]["commands"]
     assert {f"revcheck.server.{name}" for name in used} == set(commands)
