@@ -11,3 +11,6 @@ TABLE_ROWS = 1_000_000
 
 TUPLE_GATES = 200_000
 """No refusal: longer sequences of gates are packed into arrays."""
+
+TOLERANCE = 1e-8
+"""Unless a check sets its own, operators that are further apart than this differ."""

@@ -6,9 +6,10 @@ import math
 import re
 from contextlib import suppress
 
+from revcheck.base.limits import TOLERANCE
 from revcheck.base.problems import InputError, Problem, quoted
 from revcheck.checking.pairing import Options
-from revcheck.miter.question import TOLERANCE, Question
+from revcheck.miter.question import Question
 from revcheck.model.circuit import Circuit
 from revcheck.model.gates import distinct_gates
 from revcheck.model.table import Table

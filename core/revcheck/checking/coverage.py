@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from revcheck.base.limits import TOLERANCE
 from revcheck.base.problems import InputError, Problem, listed
 from revcheck.formats.annotations import on_one_row
-from revcheck.miter.question import ONE, TOLERANCE, ZERO, Lookup, Question, Side
+from revcheck.miter.question import ONE, ZERO, Lookup, Question, Side
 from revcheck.miter.wider_devices import idle_lines, leaves_constants_open
 from revcheck.model.annotations import CLAIMS, problem_on
 from revcheck.model.circuit import Circuit, directive_problem

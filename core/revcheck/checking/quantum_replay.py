@@ -9,6 +9,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from revcheck.base.budget import Budget, Spent
+from revcheck.base.limits import TOLERANCE
 from revcheck.engines.quantum import parts
 from revcheck.engines.quantum.operations import TooFine
 from revcheck.engines.quantum.refutation import Difference, Input, Observer, chances, measured_mask
@@ -18,12 +19,14 @@ from revcheck.miter.evaluation import values_of
 from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Lookup, Question
 from revcheck.model.wording import assignments
-from revcheck.simulate.state_vectors import TOLERANCE, State, line_value
+from revcheck.simulate.state_vectors import State, line_value
 
 _MOST_VALUES = 1 << 18
 """Terms times lines, beyond which the lines' values are left out."""
 _REDUCING_SECONDS = 60
 _MOST_NAMED = 8
+_SMALL = 1e-3
+"""Below this, no single probability or phase explains a difference."""
 _UNEQUAL = "the output states differ by more than a global phase"
 _PREPARED = (
     "no basis input could be followed through both circuits; the input here is the superposition "
@@ -60,8 +63,11 @@ def _in_the_miter(part: Question, stage: int, states: Sequence[Input]) -> Differ
         if stage == CONTRACTED:
             from revcheck.engines.quantum import tensor_contraction
 
-            again = tensor_contraction.examine(part, Budget.of(_REDUCING_SECONDS))
-            return Difference(part, states[0]) if again and states[0] in again.suspects else None
+            for brief in (True, False):
+                again = tensor_contraction.examine(part, Budget.of(_REDUCING_SECONDS), brief)
+                if again and states[0] in again.suspects:
+                    return Difference(part, states[0], distance=again.distance)
+            return None
         for miter in Blocks(Budget.of(_REDUCING_SECONDS)).stages(part):
             if miter.stage == stage:
                 found = Observer(miter.as_question()).search(lambda: states)
@@ -72,7 +78,7 @@ def _in_the_miter(part: Question, stage: int, states: Sequence[Input]) -> Differ
 def values(found: Difference, width: int) -> LineValues:
     """The compared outputs, with the garbage lines that differ."""
     part, actual, expected = found.part, found.actual, found.expected
-    if actual is None:
+    if actual is None or (found.other is None and (found.distance or 1) < _SMALL):
         return LineValues({}, {})
     mask = measured_mask(part, found.witness)
     lines = [line for line in part.circuit.outputs if mask >> line & 1]
@@ -97,6 +103,10 @@ def explanation(
     found: Difference, shown: LineValues, names: Sequence[str], other: str, prepared: int
 ) -> str:
     """`other` is the second input of a relative phase, in words."""
+    if found.distance is not None and found.distance < _SMALL and found.other is None:
+        what = "circuits" if prepared else "output states"
+        what = "amplitudes of the measurement results" if found.part.partial else what
+        return f"the {what} are only {found.distance:.2g} apart, as if an angle were slightly off"
     if prepared:
         return _PREPARED
     if found.other is not None:

@@ -133,6 +133,7 @@ def _quantum(pairing: Pairing, outcome: Outcome, row: int | None) -> Shown | Non
             states=() if seen.other is None else (found.inputs, other.inputs),
             explanation=quantum_replay.explanation(seen, values, lines, words, outcome.prepared),
             superposed=bool(outcome.prepared),
+            distance=seen.distance if outcome.tolerance else None,
         )
         shown.append(Shown(found, (_difference(pairing, found, row),)))
     return joined(*shown)

@@ -59,7 +59,9 @@ def _as_quantum(question: Question, budget: Budget) -> list[Question]:
 
 
 def _decide(part: Question, budget: Budget) -> Outcome:
-    outcome = numeric.trusted(part, numeric.race(numeric.diagram_tasks(part), budget))
+    outcome = numeric.trusted(
+        part, numeric.race(numeric.diagram_tasks(part), part.tolerance, budget)
+    )
     if outcome.reason == TOO_FINE or numeric.ROUNDING in outcome.reason:
         return adaptive.decide(part, budget)
     if outcome.verdict == "different":

@@ -13,14 +13,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from revcheck.base.bits import B
+from revcheck.base.limits import TOLERANCE
 from revcheck.model.gates import Gates, kinds_in
 from revcheck.model.kinds import BOOLEAN_KINDS, CLASSICAL_KINDS, IRREVERSIBLE_KINDS
 from revcheck.model.table import Cover
 
 if TYPE_CHECKING:
     from revcheck.miter.formulas import Contract
-
-TOLERANCE = 1e-8
 
 if TYPE_CHECKING:
     from revcheck.model.netlist import Logic

@@ -30,6 +30,8 @@ class Counterexample:
     The input itself is then the superposition that those gates turn into them."""
     outcomes: tuple[int, ...] = ()
     """The lines of text (from 1) of the circuit's measurements that gave 1. The others gave 0."""
+    distance: float | None = None
+    """For a numerical difference: the two sides are at least this far apart."""
 
     @property
     def wrong(self) -> tuple[str, ...]:

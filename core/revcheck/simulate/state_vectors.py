@@ -20,11 +20,6 @@ from typing import Any, NamedTuple
 from revcheck.model.gates import Gate, as_toffolis, line_of
 from revcheck.model.kinds import DIAGONAL_KINDS, IRREVERSIBLE_KINDS, MEASURING_KINDS
 
-TOLERANCE = 1e-8
-"""A numerical proof bounds the distance between two operators by this. More is a difference."""
-PROVED_DISTANCE = TOLERANCE / 2
-"""What a numerical method may use of it. The rest is for the angles that were rounded before."""
-
 NEGLIGIBLE = 1e-14
 SUPERPOSED = "ψ"
 _SURE = 1e-9

@@ -58,7 +58,9 @@ def detail_rows(result: Result, hint: str = "") -> list[tuple[str, str]]:
     if result.proved:
         rows.append(("proved", " ".join(result.proved)))
     if not result.exact and result.verdict != "equivalent":
-        rows.append(("numeric", f"within a tolerance of {result.tolerance:g}"))
+        distance = result.counterexample and result.counterexample.distance
+        size = f"at least {distance:.2g} apart; " if distance else ""
+        rows.append(("numeric", f"{size}the tolerance is {result.tolerance:g} (--tolerance)"))
     return rows + [("note", note) for note in result.notes]
 
 

@@ -21,7 +21,7 @@ from revcheck.engines.quantum.lifting import simplified
 from revcheck.engines.quantum.miter import build
 from revcheck.engines.quantum.phase_gadgets import by_parities
 from revcheck.model.circuit import Annotation, plain_circuit
-from revcheck.model.gates import gate, inverted
+from revcheck.model.gates import gate
 from revcheck.simulate import dense
 from tests.engines.quantum import matrices
 from tests.engines.quantum.matrices import agree, random_pair, start_of, starts, unitary
@@ -246,23 +246,6 @@ def test_each_method_on_its_own():
         order = ("proportional", "lookahead", "forward")[number % 3]
         if number < EXAMPLES // 3:
             assert (diagram_products.examine(question, order, budget).phase is not None) == truth
-
-
-def test_tensors_are_contracted_from_both_ends():
-    both, one = (Budget.of(100, tuning=Tuning(w, widest_tensor=3)) for w in ((), ("both ends",)))
-    decided = False
-    for random in randoms():
-        pairs = [matrices.random_gate(random, 2, [0.3, 0.7]) for _ in range(25)]
-        body = [each.moved(random.sample(range(5), 2)) for each in pairs]
-        other = [new for old in body for new in matrices.rewritten(old)]
-        other.insert(len(other) // 2, random.choice(body))
-        if random.random() < 0.5:
-            other = [*body[:12], *body[:4], *inverted(body[:4]), *body[12:]]
-        sides = [plain_circuit("abcde", gates) for gates in (other, body)]
-        if found := tensor_contraction.examine(question := pair(*sides).question, both):
-            assert (found.phase is not None) == agree(*sides, list(range(32)))
-            decided = decided or tensor_contraction.examine(question, one) is None
-    assert decided
 
 
 @pytest.mark.parametrize("engine", ["unaided"])

@@ -9,16 +9,17 @@ it cannot decide is left to floating point, in `numeric`.
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from revcheck.base.budget import Budget, Spent
-from revcheck.engines.quantum import parts, witnesses
+from revcheck.base.limits import TOLERANCE
+from revcheck.engines.quantum import numeric, parts, witnesses
 from revcheck.engines.quantum.exact import exactly
 from revcheck.engines.quantum.operations import TooFine
 from revcheck.engines.quantum.refutation import Observer
 from revcheck.engines.quantum.verdicts import MEASURED
 from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Question
-from revcheck.simulate.state_vectors import TOLERANCE
 
 _GLANCES = 3
 
@@ -42,9 +43,9 @@ def by_parts(
         except TooFine:
             outcome = Outcome("unknown", engine, reason="the angles have too many denominators")
         if outcome.verdict == "different":
-            floats = any(type(g.angle) is float for side in part.sides for g in side.gates)
-            rounded = floats or outcome.engine in ("qmdd", "zip")
-            return outcome._replace(quantum=True, tolerance=TOLERANCE if rounded else None)
+            rounded = numeric.has_floats(part) or outcome.engine in ("qmdd", "zip")
+            rounded = rounded or part.tolerance > TOLERANCE
+            return outcome._replace(quantum=True, tolerance=part.tolerance if rounded else None)
         if part.partial and outcome.verdict == "equivalent":
             outcome = outcome._replace(notes=() if question.is_boolean else (MEASURED,))
         outcomes.append(outcome)
@@ -58,25 +59,51 @@ def by_parts(
 
 
 def decide(part: Question, budget: Budget) -> Outcome:
+    is_unitary = not part.partial and part.contract is None
+    contracted = None
+    if is_unitary and numeric.starts_with_tensors(part):
+        contracted = numeric.by_contraction(part, budget, brief=True)
+        if contracted and contracted.verdict != "unknown":
+            return _shown(part, contracted, budget)
     budget.report("simulating")
     observer = Observer(part, budget)
     inputs = witnesses.first_inputs(part.variables, _GLANCES) if budget.uses("glance") else ()
     if found := observer.glance(inputs):
         return witnesses.different(found, "sim")
-    if part.partial or part.contract is not None:
+    if not is_unitary:
         from revcheck.engines.quantum import measurements
 
         return measurements.decide(part, budget)
+    if contracted:
+        return _nearly(part, contracted, budget)
     miter, outcome = exactly(part, budget)
-    if outcome is None:
-        from revcheck.engines.quantum import numeric
-
-        contracted = numeric.by_contraction(part, miter, budget)
-        if contracted and contracted.verdict == "different":
-            return witnesses.after_contraction(part, contracted.states, budget)
-        if contracted:
-            return contracted
-        outcome = numeric.decide_miter(part, miter, budget)
+    # An exact method says that there is a difference, but not that it is beyond a tolerance.
+    is_loose = miter.dial.is_loose and not (outcome and outcome.verdict == "equivalent")
+    is_zipped = is_loose or (outcome is None and numeric.is_for_tensors(miter, budget))
+    if is_zipped and (contracted := numeric.by_contraction(part, budget)):
+        return _shown(part, contracted, budget)
+    outcome = outcome or numeric.decide_miter(part, miter, budget)
     if outcome.verdict == "different":
-        return witnesses.locate(part, miter, outcome.states, outcome.engine, budget)
+        outcome = witnesses.locate(part, miter, outcome.states, outcome.engine, budget)
+    if outcome.verdict == "unknown" and not is_zipped and miter.dial.is_coarse(miter.ops):
+        return _shown(part, numeric.by_contraction(part, budget) or outcome, budget)
     return outcome
+
+
+def _shown(part: Question, contracted: Outcome, budget: Budget) -> Outcome:
+    if contracted.verdict == "different":
+        return witnesses.after_contraction(part, contracted.states, budget)
+    is_near = contracted.verdict == "unknown" and contracted.engine == "zip"
+    return _nearly(part, contracted, budget) if is_near else contracted
+
+
+def _nearly(part: Question, contracted: Outcome, budget: Budget) -> Outcome:
+    """For circuits that are proved close. Diagrams would only drown in what separates them."""
+    brief = budget.at_most(budget.tuning.witness_seconds)
+    if found := Observer(part, brief).search(lambda: witnesses.first_inputs(part.variables, 6)):
+        return witnesses.different(found, "sim")
+    with suppress(Spent):
+        _, outcome = exactly(part, budget.at_most(budget.tuning.witness_seconds))
+        if outcome and outcome.verdict == "equivalent":
+            return outcome
+    return contracted

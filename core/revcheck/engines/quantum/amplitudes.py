@@ -217,8 +217,8 @@ def _judge(total: PathSum, value: dict[int, Fraction]) -> ReturnPhase | None:
     if len(value) == 1 and abs(weight := sum(value.values())) == 1:
         return ReturnPhase(next(iter(value)) + (pi if weight < 0 else 0))
     # With dyadic angles these phases are independent, and only a root of unity has modulus 1.
-    if pi.bit_count() == 1:
+    if pi.bit_count() == 1 and not total.dial.is_loose:
         return ReturnPhase(None, (EMPTY,))
     modulus = abs(sum(float(w) * cmath.exp(1j * math.pi * (a / pi)) for a, w in value.items()))
-    slack = 1e-12 * float(1 + sum(map(abs, value.values())))
+    slack = 1e-12 * float(1 + sum(map(abs, value.values()))) + total.dial.tolerance**2
     return ReturnPhase(None, (EMPTY,)) if modulus < 1 - slack else None

@@ -23,7 +23,6 @@ from revcheck.engines.quantum.miter import aligned, build, homing, lowered, swap
 from revcheck.engines.quantum.operations import NOT, Dial, Factor, Op, factors
 from revcheck.engines.quantum.refutation import Estimate, Input, Observer
 from revcheck.miter.question import ZERO, Question
-from revcheck.simulate.state_vectors import PROVED_DISTANCE, TOLERANCE
 
 _CLEAR, _SET, _SUM = (1, 0, 0, 0), (0, 0, 0, 1), (1, 1, 0, 0)
 
@@ -66,7 +65,7 @@ class _Space(Generic[M]):
     def __init__(
         self, kind: type[M], part: Question, sources: Sequence[int], budget: Budget
     ) -> None:
-        self.width, self._budget = len(sources), budget
+        self.width, self._budget, self._tolerance = len(sources), budget, part.tolerance
         self.one = kind.identity(self.width)
         self.homes = [wire for _, wire in sorted((s, w) for w, s in enumerate(sources) if s >= 0)]
         self.inputs = [self.one.gate(_SET, wire) for wire in self.homes]
@@ -96,11 +95,11 @@ class _Space(Generic[M]):
     ) -> Estimate | None:
         """Whether a matrix that should be 0 is. Its norm counts `columns` times."""
         norm, wires = difference.heaviest_column(power)
-        if norm > TOLERANCE:
+        if norm > self._tolerance:
             return Estimate(None, (self.input(wires),))
         if isinstance(difference, Enclosure):
             distance = difference.error + (difference.norm and difference.norm * columns)
-            return Estimate(phase) if distance <= PROVED_DISTANCE else None
+            return Estimate(phase) if distance <= self._tolerance / 2 else None
         return Estimate(phase)
 
     def input(self, wires: set[int]) -> Input:
@@ -158,7 +157,7 @@ def _steps(gates: list[Factor]) -> list[list[Factor]]:
 
 def _certain(kind: type[M], part: Question, budget: Budget) -> Estimate | None:
     """Beside each variable's wire lies a copy of it, so that a result can be held against it."""
-    side, dial = part.circuit, Dial(part.circuit.gates)
+    side, dial = part.circuit, Dial(part.circuit.gates, part.tolerance)
     sources: list[int] = []
     starts = []
     for source in side.sources:
@@ -181,7 +180,7 @@ def _certain(kind: type[M], part: Question, budget: Budget) -> Estimate | None:
 
 def _probabilities(kind: type[M], part: Question, budget: Budget) -> Estimate | None:
     circuit, reference = aligned(part)
-    dial, width = Dial((*circuit.gates, *reference.gates)), len(circuit.sources)
+    dial, width = Dial((*circuit.gates, *reference.gates), part.tolerance), len(circuit.sources)
     space = _Space(kind, part, circuit.sources, budget)
     spare = (wire for wire, source in enumerate(circuit.sources) if source < 0)
     starts = [space.homes[source] if source >= 0 else next(spare) for source in reference.sources]

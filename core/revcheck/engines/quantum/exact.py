@@ -74,4 +74,4 @@ def by_paths(miter: QuantumMiter, steps: float, budget: Budget) -> Outcome | Non
 
 def _equivalent(miter: QuantumMiter, proof: Outcome, ticks: int) -> Outcome:
     angle: Fraction | float = miter.dial.angle(miter.dial.settle(ticks))
-    return up_to_phase(proof, angle, exact=not miter.dial.has_floats)
+    return up_to_phase(proof, angle, miter.dial.tolerance if miter.dial.has_floats else None)

@@ -9,7 +9,7 @@ from revcheck.engines.quantum.refutation import Estimate
 from revcheck.miter.question import Question, sourced
 from revcheck.model.gates import as_toffolis, inverted
 from revcheck.simulate.dense import apply_to_vector
-from revcheck.simulate.state_vectors import PROVED_DISTANCE, TOLERANCE, basis_state, matrices
+from revcheck.simulate.state_vectors import basis_state, matrices
 
 _BATCH_BITS = 16
 
@@ -39,10 +39,11 @@ def try_every_input(question: Question, budget: Budget) -> Estimate | None:
             phase = complex(np.exp(1j * np.angle(state[0, 0])))
         state[starts, columns] -= phase
         distances = np.linalg.norm(state, axis=0)
-        if distances.max() > TOLERANCE:
+        if distances.max() > 2 * question.tolerance:
             return Estimate(None, ((0,) * variables, inputs[int(distances.argmax())]))
         moduli = abs(state)
         squares += float(distances @ distances)
         longest = max(longest, float(moduli.sum(axis=0).max()))
         rows += moduli.sum(axis=1)
-    return Estimate(phase) if min(squares, longest * rows.max()) <= PROVED_DISTANCE**2 else None
+    is_near = min(squares, longest * rows.max()) <= (question.tolerance / 2) ** 2
+    return Estimate(phase) if is_near else None

@@ -35,13 +35,15 @@ from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import ZERO, Question, Side
 from revcheck.model.gates import Gate, toffoli
 from revcheck.model.kinds import BOOLEAN_KINDS
-from revcheck.simulate.state_vectors import TOLERANCE
 
 _STEPS = 1e6
 """For the function of one line."""
 
 
 def decide(part: Question, budget: Budget) -> Outcome:
+    is_pair = part.partial and isinstance(part.reference, Side)
+    if is_pair and numeric.starts_with_tensors(part) and (found := numeric.measured(part, budget)):
+        return found
     small, exact = _observable(part, budget) if part.partial else (part, True)
     outcome = None
     if isinstance(part.reference, Side) and not (part.partial and small.is_boolean):
@@ -53,30 +55,32 @@ def decide(part: Question, budget: Budget) -> Outcome:
         outcome = run_classical(boolean, budget)
         if outcome.witness is not None:
             return locate(part, None, [outcome.witness], outcome.engine, budget)
+    if outcome is None and is_pair and not numeric.starts_with_tensors(part):
+        outcome = numeric.measured(part, budget) if part.variables > 6 else None
     if outcome is None:
         outcome = numeric.decide_inputs(small, budget)
         if outcome.verdict == "different":
             return locate(part, None, outcome.states, outcome.engine, budget)
-    return outcome if exact else outcome._replace(tolerance=TOLERANCE)
+    return outcome if exact else outcome._replace(tolerance=part.tolerance)
 
 
 def _as_boolean(part: Question, budget: Budget) -> Question | None:
     """The same question on Toffoli gates, if every line that is measured has a certain value."""
     brief, contract = budget.at_most(budget.remaining / 3), part.contract
-    circuit = _function_of(part.circuit, contract.reads if contract else (), brief)
+    circuit = _function_of(part.circuit, contract.reads if contract else (), part.tolerance, brief)
     reference = part.reference
     if circuit and isinstance(reference, Side):
-        reference = _function_of(reference, (), brief)
+        reference = _function_of(reference, (), part.tolerance, brief)
     if circuit is None or (reference is None and part.reference is not None):
         return None
     return replace(part, circuit=circuit, reference=reference)
 
 
-def _function_of(side: Side, reads: Sequence[int], budget: Budget) -> Side | None:
+def _function_of(side: Side, reads: Sequence[int], tolerance: float, budget: Budget) -> Side | None:
     """A line's value is the sign that the circuit, Z on that line, and its inverse leave."""
     if side.kinds <= BOOLEAN_KINDS:
         return side
-    dial, width = Dial(side.gates), len(side.sources)
+    dial, width = Dial(side.gates, tolerance), len(side.sources)
     wires = list(range(width))
     ops = lowered(side, wires, dial)
     sources = tuple(max(source, ZERO) for source in side.sources)
@@ -96,7 +100,7 @@ def _function_of(side: Side, reads: Sequence[int], budget: Budget) -> Side | Non
 def _observable(part: Question, budget: Budget) -> tuple[Question, bool]:
     """The part without the gates that no measurement notices, and whether nothing was rounded."""
     budget.report("lifting gates")
-    dial = Dial(gate for side in part.sides for gate in side.gates)
+    dial = Dial((gate for side in part.sides for gate in side.gates), part.tolerance)
 
     def reduced(side: Side, reads: Iterable[int]) -> Side:
         wires = list(range(len(side.sources)))
@@ -141,6 +145,6 @@ def holds_as_unitary(part: Question, budget: Budget) -> Outcome | None:
     outcome = None
     with suppress(Spent):
         miter, outcome = exactly(whole, budget)
-        if outcome is None:
-            outcome = numeric.by_contraction(whole, miter, budget)
+        if outcome is None and numeric.is_for_tensors(miter, budget):
+            outcome = numeric.by_contraction(whole, budget)
     return outcome if outcome and outcome.verdict == "equivalent" else None

@@ -42,9 +42,8 @@ class QuantumMiter(NamedTuple):
         """It leaves out `global_phase`."""
         wires = tuple(range(len(self.sources)))
         mine, theirs = (tuple(as_gates(half, self.dial)) for half in self.halves)
-        return Question(
-            self.variables, Side(mine, self.sources, wires), Side(theirs, self.sources, wires)
-        )
+        first, second = Side(mine, self.sources, wires), Side(theirs, self.sources, wires)
+        return Question(self.variables, first, second, tolerance=self.dial.tolerance)
 
     def compact(self) -> tuple[QuantumMiter, list[int]]:
         """Without idle wires. The list has the old number of each variable."""
@@ -88,7 +87,7 @@ def build(question: Question) -> QuantumMiter:
 def unrouted(question: Question) -> tuple[QuantumMiter, list[tuple[int, int]]]:
     """The miter without the swaps that it must end with, and the wires of those."""
     circuit, reference = aligned(question)
-    dial = Dial((*circuit.gates, *reference.gates))
+    dial = Dial((*circuit.gates, *reference.gates), question.tolerance)
     width = len(circuit.sources)
     same_ends = circuit.outputs == reference.outputs
     shared = common_prefix(circuit.gates[::-1], reference.gates[::-1]) if same_ends else 0

@@ -13,8 +13,8 @@ from copy import copy
 from fractions import Fraction
 from typing import NamedTuple
 
+from revcheck.base.limits import TOLERANCE
 from revcheck.model.gates import Gate, as_toffolis, line_of
-from revcheck.simulate.state_vectors import TOLERANCE
 
 NOT, HADAMARD, PHASE = "x", "h", "phase"
 
@@ -52,10 +52,13 @@ class Dial:
     If there are floats, an exact angle is a multiple of a large prime and a float is not, so a sum
     still shows whether a float is in it. Only such a sum is ever rounded.
     Moving an angle by δ moves the circuit's operator by δ at most. A proof has four dials at most,
-    so `error` is capped at an eighth of the tolerance.
+    so `error` is capped at an eighth of the tolerance. The other half is the numerical method's.
     """
 
-    def __init__(self, gates: Iterable[Gate]) -> None:
+    def __init__(self, gates: Iterable[Gate], tolerance: float = TOLERANCE) -> None:
+        self.tolerance = tolerance
+        self.is_loose = tolerance > TOLERANCE
+        """Whether a difference must be larger than the tolerance even between exact angles."""
         self._angles = {id(gate.angle): gate.angle for gate in gates}
         exact = [angle for angle in self._angles.values() if not isinstance(angle, float)]
         self.has_floats = len(exact) < len(self._angles)
@@ -90,7 +93,7 @@ class Dial:
             step = self.pi // 4
             off = (ticks + step // 2) % step - step // 2
             lost = abs(off) / self.pi * math.pi
-            if lost < TOLERANCE / 100 and self.error + lost < TOLERANCE / 8:
+            if lost < self.tolerance / 100 and self.error + lost < self.tolerance / 8:
                 self.error += lost
                 ticks -= off
         return ticks % self.turn
@@ -103,7 +106,8 @@ class Dial:
     def is_clear(self, ticks: int) -> bool:
         """Whether an angle is not zero, by more than rounding can account for."""
         angle = self.angle(ticks)
-        least = TOLERANCE if isinstance(angle, float) else self.error
+        least = self.tolerance if isinstance(angle, float) or self.is_loose else self.error
+        least *= 4 if self.is_loose else 1
         return angle > least or angle < -least
 
     def is_coarse(self, ops: Iterable[Op]) -> bool:
@@ -111,7 +115,7 @@ class Dial:
 
         With floats among the angles, no result is better than the tolerance anyway.
         """
-        if self.has_floats:
+        if self.has_floats or self.is_loose:
             return True
         return self.pi // math.gcd(self.pi, *{op.angle for op in ops}) <= _FINEST
 

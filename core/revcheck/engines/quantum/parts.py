@@ -56,7 +56,7 @@ def _cleared(question: Question, side: Side, lines: tuple[int, ...]) -> Question
     gates = tuple(gate for at, gate in enumerate(side.gates) if at not in taps)
     contract = question.contract and question.contract.precondition()
     own = Side(gates, side.sources, lines)
-    return Question(question.variables, own, table, None, contract, partial=True)
+    return Question(question.variables, own, table, None, contract, True, question.tolerance)
 
 
 def is_about_ancillas(part: Question) -> bool:
@@ -89,7 +89,10 @@ def _parts(question: Question) -> list[Question]:
         claims.setdefault(min(read, default=len(gates)), []).append(claim)
     for position, there in sorted(claims.items()):
         side = Side(gates[:position], circuit.sources[:width], ())
-        found.append(Question(question.variables, side, None, None, plain.claiming(there), True))
+        claimed = plain.claiming(there)
+        found.append(
+            Question(question.variables, side, None, None, claimed, True, question.tolerance)
+        )
     return found
 
 

@@ -4,6 +4,7 @@ Engines try their suspects here, and `replay` tries them again. The ways of runn
 tried in turn, since each reaches circuits that the others cannot:
 
 - `terms` and `arrays` follow the state in floating point, in plain Python and with numpy.
+- `clusters` follows it as a product of small entangled groups of qubits.
 - `field` follows it in a finite field, where no angle is too small to see.
 - `paths` sums over the paths that lead back to the input, and never builds the state.
 """
@@ -17,10 +18,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from revcheck.base.bits import set_bits, transposed
 from revcheck.base.budget import UNLIMITED, Budget, Spent
+from revcheck.base.limits import TOLERANCE
 from revcheck.engines.quantum import parts
 from revcheck.engines.quantum.cancelling import cancel
 from revcheck.engines.quantum.miter import QuantumMiter, aligned, build
@@ -28,7 +30,6 @@ from revcheck.engines.quantum.operations import TooFine
 from revcheck.miter.question import Question, Side, sourced
 from revcheck.simulate.state_vectors import (
     COMPLEX,
-    TOLERANCE,
     Field,
     Simulator,
     State,
@@ -37,13 +38,17 @@ from revcheck.simulate.state_vectors import (
     gathered,
 )
 
+if TYPE_CHECKING:
+    from revcheck.engines.quantum.fusion import Fused
+
 Input = tuple[int, ...]
 """The value of each variable."""
 
 _QUICK_TERMS, _MOST_TERMS = 64, 1 << 10
 _WORK = 400_000
 """Terms times gates: about what takes as long as importing numpy."""
-_CHEAP_WIDTH, _LONG = 14, 3000
+_CHEAP_WIDTH, _FUSED, _LONG = 14, 120, 3000
+_REFERENCE_AXIS: State = {0: 1}
 
 
 class Difference(NamedTuple):
@@ -59,6 +64,11 @@ class Difference(NamedTuple):
     """The angle between those two phases in units of π, if it is known."""
     outcome: int | None = None
     """For a part that is measured: a result, by line, whose probability is wrong."""
+    distance: float | None = None
+    """A lower bound on how far apart the sides are, if it was measured in floating point."""
+
+
+Way = Callable[[Iterable[Input]], Difference | None]
 
 
 class Estimate(NamedTuple):
@@ -67,6 +77,8 @@ class Estimate(NamedTuple):
     phase: complex | None
     """The global phase if the part holds."""
     suspects: tuple[Input, ...] = ()
+    distance: float = 0.0
+    """For a difference that is proved: a lower bound on it."""
 
 
 class Observer:
@@ -87,13 +99,14 @@ class Observer:
 
         The phases of the columns form a diagonal matrix, whose norm is its largest entry. What else
         is left of the columns may add up, as in a diffuser, so it counts by its Frobenius norm.
+        Measurements are compared on each input by itself.
         """
         return self._drift + math.sqrt(self._squares)
 
     def glance(self, inputs: Iterable[Input]) -> Difference | None:
         """Costs a few passes over the gates for each input, and sees what that allows."""
         with suppress(Spent):
-            return self.simulate(inputs, self._terms(_QUICK_TERMS, 8 * self._gates + 4000))
+            return self.simulate(inputs, self._quick_terms)
         return None
 
     def sweep(self, inputs: Callable[[], Iterable[Input]]) -> Difference | None:
@@ -105,15 +118,16 @@ class Observer:
 
     def search(self, inputs: Callable[[], Iterable[Input]]) -> Difference | None:
         """Tries each way of running inputs that are expected to show a difference."""
-        runs = [self._few_terms]
+        runs: list[Way] = [partial(self.simulate, run=self._few_terms)]
+        if self._gates > _FUSED and not self.part.partial:
+            runs[:0] = [partial(self.simulate, run=self._quick_terms), self.in_clusters]
         # A long circuit tends to run out of work, not of terms, and path sums are slow on it.
         if self._width <= _CHEAP_WIDTH or self._gates > _LONG:
-            runs.append(partial(self._arrays, terms=1 << _CHEAP_WIDTH))
-        ways: list[Callable[[Iterable[Input]], Difference | None]]
-        ways = [] if self.part.partial else [self._by_paths, self._in_field]
+            runs.append(partial(self.simulate, run=partial(self._arrays, terms=1 << _CHEAP_WIDTH)))
+        ways: list[Way] = [] if self.part.partial else [self._by_paths, self._in_field]
         for run in runs:
             with suppress(Spent):
-                if found := self.simulate(inputs(), run):
+                if found := run(inputs()):
                     return found
                 break
         else:
@@ -124,29 +138,43 @@ class Observer:
                     return found
         return None
 
+    def in_clusters(self, inputs: Iterable[Input]) -> Difference | None:
+        """For a part that is not measured. Raises `Spent`."""
+        found = self._compare(inputs, self._clustered)
+        is_schematic = found and found.expected is _REFERENCE_AXIS
+        return found._replace(actual=None, expected=None) if found and is_schematic else found
+
     def simulate(
         self, inputs: Iterable[Input], run: Callable[[Side, int], State | None]
     ) -> Difference | None:
+        return self._compare(inputs, partial(self._states, run=run))
+
+    def _compare(
+        self, inputs: Iterable[Input], states: Callable[[Input], list[State]]
+    ) -> Difference | None:
         first: Input | None = None
+        tolerance, first_lost = self.part.tolerance, 0.0
         self._drift = self._squares = 0.0
         for witness in self._counting(inputs):
-            actual, *rest = self._states(witness, run)
+            actual, *rest = states(witness)
             if self.part.partial:
                 expected = rest[0] if rest else None
                 apart, outcome = self._worst_outcome(witness, actual, expected)
-                if apart > TOLERANCE:
-                    return Difference(self.part, witness, actual, expected, outcome=outcome)
-                self._squares += (apart + self._lost) ** 2
+                if apart - self._lost > tolerance:
+                    found = Difference(self.part, witness, actual, expected)
+                    return found._replace(outcome=outcome, distance=apart - self._lost)
+                self._squares = max(self._squares, (apart + self._lost) ** 2)
                 continue
             apart, phase = _phase_between(actual, rest[0])
-            if apart > TOLERANCE:
-                return Difference(self.part, witness, actual, rest[0])
+            if apart - self._lost > tolerance:
+                return Difference(self.part, witness, actual, rest[0], distance=apart - self._lost)
             self._squares += (apart + self._lost) ** 2
             if first is None:
-                first, self.phase = witness, phase
-            elif abs(phase - self.phase) > TOLERANCE:
+                first, self.phase, first_lost = witness, phase, self._lost
+            # The best global phase lies between the two.
+            elif (apart := (abs(phase - self.phase) - self._lost - first_lost) / 2) > tolerance:
                 gap = cmath.phase(phase / self.phase) / math.pi
-                return Difference(self.part, witness, actual, rest[0], first, gap)
+                return Difference(self.part, witness, actual, rest[0], first, gap, distance=apart)
             self._drift = max(self._drift, abs(phase - self.phase))
         return None
 
@@ -169,6 +197,29 @@ class Observer:
         return states
 
     @cached_property
+    def _fused(self) -> list[Fused]:
+        from revcheck.engines.quantum.fusion import fused
+
+        return [*map(fused, self._sides)]
+
+    def _clustered(self, witness: Input) -> list[State]:
+        """States with too many terms are given in the plane that they span."""
+        from revcheck.engines.quantum import product_states
+
+        ends, self._lost = [], 0.0
+        for side, gates in zip(self._sides, self._fused, strict=True):
+            ones = {at for at, source in enumerate(side.sources) if source >= 0 and witness[source]}
+            clusters, error = product_states.run(gates, ones, self.part.tolerance / 8, self._budget)
+            lines = dict(zip(side.outputs, self._sides[0].outputs, strict=True))
+            ends.append([c._replace(wires=tuple(lines[at] for at in c.wires)) for c in clusters])
+            self._lost += error
+        actual, expected = map(product_states.expanded, ends)
+        if actual and expected:
+            self._lost += actual[1] + expected[1]
+            return [actual[0], expected[0]]
+        return [dict(enumerate(product_states.overlap(*ends))), _REFERENCE_AXIS]
+
+    @cached_property
     def _places(self) -> list[int] | None:
         """The reference's line for each line of the circuit; None if it is the same one."""
         pairs = sorted(zip(*(side.outputs for side in self._sides), strict=True))
@@ -186,6 +237,10 @@ class Observer:
             return state
 
         return run
+
+    @cached_property
+    def _quick_terms(self) -> Callable[[Side, int], State | None]:
+        return self._terms(_QUICK_TERMS, 8 * self._gates + 4000)
 
     @cached_property
     def _few_terms(self) -> Callable[[Side, int], State | None]:
@@ -222,7 +277,7 @@ class Observer:
 
     def _in_field(self, inputs: Iterable[Input]) -> Difference | None:
         field = exact_field(gate for side in self._sides for gate in side.gates)
-        if field is None:
+        if field is None or self.part.tolerance > TOLERANCE:
             raise Spent
         run, modulus = self._terms(1 << 14, 10 * _WORK + 12 * self._gates, field), field.modulus
         first = None

@@ -5,20 +5,22 @@ from __future__ import annotations
 import math
 from fractions import Fraction
 
+from revcheck.base.limits import TOLERANCE
 from revcheck.miter.outcomes import Outcome
-from revcheck.simulate.state_vectors import TOLERANCE
 
 MEASURED = "only the probabilities of measurement results on basis inputs were compared"
 TOO_FINE = "some exact angles are too small for floating point, and no exact proof was found"
 
 
-def up_to_phase(proof: Outcome, phase: Fraction | float, exact: bool) -> Outcome:
-    """`phase` is the global one, in units of π."""
+def up_to_phase(proof: Outcome, phase: Fraction | float, tolerance: float | None) -> Outcome:
+    """`phase` is the global one, in units of π. An exact proof has no `tolerance`."""
     if isinstance(phase, float):
         phase = 1 - (1 - phase) % 2
-        phase = 0 if abs(phase) < TOLERANCE else phase
+        phase = 0 if abs(phase) < (tolerance or TOLERANCE) else phase
+        if tolerance and abs(phase - (near := round(16 * phase) / 16)) < tolerance:
+            phase = near
     notes = (f"equal up to a global phase of {spoken(phase)}",) if phase else ()
-    return proof._replace(tolerance=None if exact else TOLERANCE, notes=notes)
+    return proof._replace(tolerance=tolerance, notes=notes)
 
 
 def spoken(angle: Fraction | float) -> str:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import chain, islice, product
 from random import Random
 
-from revcheck.base.budget import Budget
+from revcheck.base.budget import Budget, Spent
 from revcheck.engines.quantum.miter import QuantumMiter
 from revcheck.engines.quantum.operations import HADAMARD, NOT, as_gates, inverse
 from revcheck.engines.quantum.refutation import Difference, Input, Observer
@@ -19,6 +20,7 @@ NOT_SHOWN = "the circuits seem to differ, but no input that shows it could be si
 CONTRACTED = 3
 """The stage of reduction that follows those of `Blocks.stages`."""
 
+_SHORT = 120
 _BEAM = 16
 _RANDOM_INPUTS = 6
 _ALL_INPUTS = 10
@@ -81,8 +83,12 @@ def after_contraction(part: Question, suspects: Sequence[Input], budget: Budget)
     """The suspects are inputs, or states from where the contractions from both ends met."""
     brief = budget.at_most(min(budget.tuning.witness_seconds, budget.remaining / 2))
     inputs = [*_distinct(chain(suspects, first_inputs(part.variables, _RANDOM_INPUTS)))]
-    if found := Observer(part, brief).search(lambda: inputs):
-        return different(found, "zip")
+    observer = Observer(part, brief)
+    is_short = part.gate_count < _SHORT
+    with suppress(Spent):
+        found = observer.search(lambda: inputs) if is_short else observer.in_clusters(inputs[:5])
+        if found:
+            return different(found, "zip")
     return Outcome("different", "zip", suspects[-1], prepared=CONTRACTED)
 
 

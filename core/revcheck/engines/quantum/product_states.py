@@ -1,0 +1,119 @@
+"""Follows one basis input through fused gates, as a product of small entangled clusters.
+
+A Fourier transform leaves every qubit in superposition but none entangled, so this runs it at any
+width. It gives up once a cluster has more than `_WIDEST` qubits.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from revcheck.base.budget import Budget, Spent
+from revcheck.engines.quantum.fusion import Fused
+from revcheck.engines.quantum.joint_tensors import connected
+from revcheck.simulate.dense import Vector
+from revcheck.simulate.state_vectors import NEGLIGIBLE, State
+
+_WIDEST, _WHOLE = 12, 8
+_MOST_TERMS = 1 << 12
+_BASIS = np.eye(2, dtype=complex)
+
+
+class Cluster(NamedTuple):
+    wires: tuple[int, ...]
+    """The first is the most significant."""
+    vector: Vector
+
+
+def run(gates: Fused, ones: set[int], most: float, budget: Budget) -> tuple[list[Cluster], float]:
+    """The state by line, from the wires in `ones` at 1, and its error. Raises `Spent`.
+
+    A qubit leaves its cluster if that moves the state by no more than `most`.
+    """
+    clusters = [Cluster((wire,), _BASIS[int(wire in ones)]) for wire in range(len(gates.ends))]
+    error = gates.error
+    is_narrow = len({wire for unit in gates.units for wire in unit.wires}) <= _WHOLE
+    tails = [((wire,), tail, 0.0) for wire, tail in enumerate(gates.tails)]
+    for count, (wires, matrix, _) in enumerate((*gates.units, *tails)):
+        if not count % 256:
+            budget.check()
+        whole = _joined([clusters[wire] for wire in wires])
+        order = wires + tuple([wire for wire in whole.wires if wire not in wires])
+        vector = matrix.dot(_in_order(whole, order).reshape(len(matrix), -1)).ravel()
+        whole = Cluster(order, vector)
+        for wire in () if is_narrow or len(wires) < 2 else wires:
+            if len(whole.wires) > 1 and (split := _split(whole, wire, most)):
+                clusters[wire], whole, lost = split
+                error += lost
+        for wire in whole.wires:
+            clusters[wire] = whole
+    lines = {wire: line for line, wire in enumerate(gates.ends)}
+    distinct = {id(each): each for each in clusters}.values()
+    return [Cluster(tuple(lines[w] for w in wires), vector) for wires, vector in distinct], error
+
+
+def _joined(clusters: Sequence[Cluster]) -> Cluster:
+    whole, *others = {id(each): each for each in clusters}.values()
+    for wires, vector in others:
+        if len(whole.wires) + len(wires) > _WIDEST:
+            raise Spent
+        whole = Cluster(whole.wires + wires, (whole.vector[:, None] * vector).ravel())
+    return whole
+
+
+def _in_order(cluster: Cluster, wires: tuple[int, ...]) -> Vector:
+    if wires == cluster.wires:
+        return cluster.vector
+    axes = [cluster.wires.index(wire) for wire in wires]
+    return cluster.vector.reshape((2,) * len(wires)).transpose(axes).ravel()
+
+
+def _split(cluster: Cluster, wire: int, most: float) -> tuple[Cluster, Cluster, float] | None:
+    rest = tuple([each for each in cluster.wires if each != wire])
+    rows = _in_order(cluster, (wire, *rest)).reshape(2, -1)
+    (a, b), (c, d) = rows.dot(rows.conj().T).tolist()
+    if (a * d - b * c).real > most * most + 1e-14:
+        return None
+    own = np.array((a, c) if a.real > d.real else (b, d))
+    own /= math.sqrt(np.vdot(own, own).real)
+    others = own.conj().dot(rows)
+    left = rows - own[:, None] * others
+    if (error := math.sqrt(np.vdot(left, left).real)) > most:
+        return None
+    return Cluster((wire,), own), Cluster(rest, others), error
+
+
+def expanded(clusters: Sequence[Cluster]) -> tuple[State, float] | None:
+    """As one sparse state, with what that drops. None if it has too many terms."""
+    sizes = [np.flatnonzero(abs(vector) > 100 * NEGLIGIBLE) for _, vector in clusters]
+    if math.prod(map(len, sizes)) > _MOST_TERMS:
+        return None
+    state: State = {0: 1}
+    lost = 0.0
+    for (wires, vector), kept in zip(clusters, sizes, strict=True):
+        keys = reduce(lambda keys, w: keys + [k | 1 << w for k in keys], reversed(wires), [0])
+        terms = [*zip(map(keys.__getitem__, kept.tolist()), vector[kept].tolist(), strict=True)]
+        state = {
+            key | more: value * factor for key, value in state.items() for more, factor in terms
+        }
+        lost += 100 * NEGLIGIBLE * math.sqrt(len(vector) - len(kept))
+    return state, lost
+
+
+def overlap(first: Sequence[Cluster], second: Sequence[Cluster]) -> tuple[complex, float]:
+    """The first state's part along the second, and the length of the rest. Raises `Spent`."""
+    owners = [{wire: each for each in side for wire in each.wires} for side in (first, second)]
+    along: complex = 1
+    across = 0.0
+    for wires in connected(each.wires for each in (*first, *second)):
+        mine, theirs = (_joined([each[wire] for wire in wires]) for each in owners)
+        other = _in_order(theirs, mine.wires)
+        share = complex(np.vdot(other, mine.vector))
+        across = math.hypot(across, abs(along) * float(np.linalg.norm(mine.vector - share * other)))
+        along *= share
+    return along, across

@@ -1,0 +1,229 @@
+"""Takes matrices off one end of two circuits, in an order that keeps their product in small pieces.
+
+While a compiled circuit keeps step with its source, the product is a permutation of the wires times
+matrices on a few wires each. A unit joins the blocks on its wires, and a wire that is not entangled
+leaves its block. Units are taken in attempts: a short search for an order after which the blocks
+come apart again. An attempt that fails is undone, so the zipper goes all round a fault and stops
+before it. The order is a heuristic, and no choice of it changes the product.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import reduce
+
+from revcheck.base.budget import Budget
+from revcheck.engines.quantum.fusion import Unit
+from revcheck.engines.quantum.joint_tensors import JointTensor, applied, beside, pieces
+
+Place = tuple[int, int]
+"""A side, with the number of a wire or of a unit."""
+
+_TRIALS, _LONG_ATTEMPT, _NARROW = 24, 5, 3
+_ROUNDING_PER_UNIT = 2e-15
+
+
+class Zipper:
+    def __init__(
+        self,
+        units: Sequence[Sequence[Unit]],
+        blocks: Iterable[JointTensor],
+        most: float,
+        budget: Budget,
+    ) -> None:
+        """`blocks` pair up all the wires. One split may leave out `most`."""
+        self._units, self._most, self._budget = units, most, budget
+        starts = list(blocks)
+        self._queues: list[list[list[int]]] = [[[] for _ in starts] for _ in units]
+        for queues, side in zip(self._queues, units, strict=True):
+            for number, unit in enumerate(side):
+                for wire in unit.wires:
+                    queues[wire].append(number)
+            for queue in queues:
+                queue.append(-1)
+        self.taken = [[0] * len(starts), [0] * len(starts)]
+        """For each side and wire, how many of its queue."""
+        self._blocks = [list(starts), list(starts)]
+        self._joints = 0
+        """The number of wires less the number of blocks."""
+        self.error = 0.0
+        self._touched: set[Place] = set()
+        self._trials = 0
+        self._place(starts)
+
+    @property
+    def blocks(self) -> list[JointTensor]:
+        return list({id(block): block for block in self._blocks[0]}.values())
+
+    def left(self, side: int) -> list[int]:
+        """The numbers of the units that are not taken."""
+        queues = zip(self._queues[side], self.taken[side], strict=True)
+        return sorted({number for queue, taken in queues for number in queue[taken:-1]})
+
+    def leave_out(self, counts: Sequence[Sequence[int]]) -> None:
+        """Drops so many units from the far end of each wire, where another zipper took them."""
+        for queues, side in zip(self._queues, counts, strict=True):
+            for queue, count in zip(queues, side, strict=True):
+                del queue[-1 - count : -1]
+
+    def close(self) -> None:
+        """Takes all that attempts can. Units with a counterpart on the other side come first."""
+        fresh = [(side, wire) for side in (0, 1) for wire in range(len(self.taken[0]))]
+        lone: set[Place] = set()
+        failed: set[Place] = set()
+        waiting: dict[Place, list[Place]] = defaultdict(list)
+        while fresh or lone:
+            if fresh:
+                side, wire = fresh.pop()
+                seed = (side, self._ready(side, wire))
+                if seed[1] < 0 or seed in failed:
+                    continue
+                if len(self._joined(*seed)) > 1 and not self._has_counterpart(*seed):
+                    lone.add(seed)
+                    continue
+            else:
+                lone = {each for each in lone if self._is_ready(*each) and each not in failed}
+                if not lone:
+                    return
+                seed = min(lone, key=lambda each: (self._unit(*each).strength, self._lag(each)))
+            self._budget.check()
+            self._touched, self._trials = set(), _TRIALS
+            if self._attempt(seed, self._joints, 0):
+                fresh += self._touched
+                for again in [each for place in self._touched for each in waiting.pop(place, ())]:
+                    failed.discard(again)
+                    fresh.append((again[0], self._unit(*again).wires[0]))
+                continue
+            failed.add(seed)
+            for side, wire in self._touched:
+                for place in self._next_wires(side, wire):
+                    waiting[place].append(seed)
+
+    def force(self, widest: int, work: float) -> bool:
+        """Takes the rest in any order, unless a block outgrows `widest` or they all `work`."""
+        wires = range(len(self.taken[0]))
+        while front := self._candidates([(side, wire) for side in (0, 1) for wire in wires]):
+            self._budget.check()
+            before, width = sum(map(sum, self.taken)), self._width(*front[0])
+            if width > widest or work < 0:
+                return False
+            self._take(*front[0])
+            work -= (sum(map(sum, self.taken)) - before) * (4**width + 2000)
+        return True
+
+    def _attempt(self, seed: Place, joints: int, depth: int) -> bool:
+        """Whether taking `seed`, and more after it, leaves as little entangled as before."""
+        self._trials -= 1
+        self._touched.update((seed[0], wire) for wire in self._unit(*seed).wires)
+        if self._width(*seed) > self._budget.tuning.widest_tensor:
+            return False
+        taken, blocks = self.taken, self._blocks
+        saved = (self._joints, self.error)
+        self.taken, self._blocks = [taken[0][:], taken[1][:]], [blocks[0][:], blocks[1][:]]
+        has_split = self._take(*seed)
+        if self._joints <= joints:
+            return True
+        tangled = [(s, wire) for s, wire in self._touched if len(self._blocks[s][wire].matrix) > 2]
+        # Optimised gates may overlap without end, so that the blocks never all come apart.
+        widest = max([len(self._blocks[s][wire].legs[0]) for s, wire in tangled])
+        if has_split and depth >= _LONG_ATTEMPT and widest <= _NARROW:
+            return True
+        for following in self._candidates(tangled)[:3]:
+            if self._trials > 0 and self._attempt(following, joints, depth + 1):
+                return True
+        self.taken, self._blocks, (self._joints, self.error) = taken, blocks, saved
+        return False
+
+    def _candidates(self, places: Iterable[Place]) -> list[Place]:
+        """The ready units on these wires, or those that theirs wait for. The likeliest is first."""
+        ranks: dict[Place, int] = {}
+        for side, wire in places:
+            queues, taken, steps = self._queues[side], self.taken[side], 0
+            number = queues[wire][taken[wire]]
+            while number >= 0:
+                first = min([queues[w][taken[w]] for w in self._units[side][number].wires])
+                if first == number:
+                    ranks[side, number] = min(steps, ranks.get((side, number), 1))
+                    break
+                number, steps = first, 1
+
+        def rank(each: Place) -> tuple[bool, int, int, float]:
+            is_lone = len(self._joined(*each)) > 1 and not self._has_counterpart(*each)
+            return is_lone, ranks[each], self._width(*each), self._lag(each)
+
+        return sorted(ranks, key=rank)
+
+    def _take(self, side: int, number: int) -> bool:
+        """With every unit that then lies within its block. Returns whether a wire came free."""
+        joined = self._joined(side, number)
+        block = reduce(beside, joined)
+        block = self._multiplied(block, side, number)
+        for side in (0, 1):
+            inside = set(block.legs[side])
+            todo, units = list(inside), self._units[side]
+            while todo:
+                number = self._ready(side, todo.pop())
+                if number >= 0 and inside.issuperset(wires := units[number].wires):
+                    block = self._multiplied(block, side, number)
+                    todo += wires
+            self._touched.update([(side, wire) for wire in inside])
+        found, error = pieces(block, self._most)
+        self.error += error
+        self._joints += len(joined) - len(found)
+        self._place(found)
+        return len(found) > 1
+
+    def _multiplied(self, block: JointTensor, side: int, number: int) -> JointTensor:
+        wires, matrix, _ = self._units[side][number]
+        for wire in wires:
+            self.taken[side][wire] += 1
+        self.error += _ROUNDING_PER_UNIT
+        return applied(block, side, wires, matrix)
+
+    def _place(self, found: Iterable[JointTensor]) -> None:
+        for block in found:
+            for blocks, legs in zip(self._blocks, block.legs, strict=True):
+                for wire in legs:
+                    blocks[wire] = block
+
+    def _unit(self, side: int, number: int) -> Unit:
+        return self._units[side][number]
+
+    def _ready(self, side: int, wire: int) -> int:
+        """The wire's next unit if nothing must come before it, or else -1."""
+        queues, taken = self._queues[side], self.taken[side]
+        number = queues[wire][taken[wire]]
+        if number >= 0:
+            for other in self._units[side][number].wires:
+                if queues[other][taken[other]] != number:
+                    return -1
+        return number
+
+    def _is_ready(self, side: int, number: int) -> bool:
+        return self._ready(side, self._units[side][number].wires[0]) == number
+
+    def _next_wires(self, side: int, wire: int) -> list[Place]:
+        number = self._queues[side][wire][self.taken[side][wire]]
+        return [(side, w) for w in (self._units[side][number].wires if number >= 0 else (wire,))]
+
+    def _joined(self, side: int, number: int) -> list[JointTensor]:
+        blocks = self._blocks[side]
+        return list({id(blocks[w]): blocks[w] for w in self._units[side][number].wires}.values())
+
+    def _width(self, side: int, number: int) -> int:
+        return sum([len(block.legs[0]) for block in self._joined(side, number)])
+
+    def _has_counterpart(self, side: int, number: int) -> bool:
+        """Whether a ready unit of the other side joins two of the same blocks."""
+        joined, other = self._joined(side, number), 1 - side
+        ours = set(map(id, joined))
+        for block in joined:
+            for wire in block.legs[other]:
+                theirs = self._ready(other, wire)
+                if theirs >= 0 and len(ours.intersection(map(id, self._joined(other, theirs)))) > 1:
+                    return True
+        return False
+
+    def _lag(self, unit: Place) -> float:
+        return unit[1] / len(self._units[unit[0]])
