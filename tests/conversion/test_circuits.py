@@ -7,23 +7,24 @@ import pytest
 
 import revcheck
 from revcheck.conversion.circuits import convert
+from revcheck.formats import extensions, load_with
 from revcheck.model.circuit import Ports
 from tests.circuits import real
 from tests.commands import EXAMPLES, revcheck_json
 from tests.commands import revcheck as command
 from tests.engines.quantum import matrices
 
-EVERY_FORMAT = pytest.mark.parametrize("extension", [".real", ".tfc", ".qc", ".qasm"])
+EVERY_FORMAT = pytest.mark.parametrize("extension", extensions("circuit", writable=True))
 
 
 def converted(circuit, extension):
-    text, losses = convert(circuit, "copy" + extension)
-    copy = revcheck.parse(text, "copy" + extension)
+    made = convert(circuit, "copy" + extension)
+    copy, losses = load_with("copy" + extension, lambda _: made.data), made.losses
     assert all(problem.code == "rounded-angle" for problem in copy.problems)
     return copy, " ".join(loss.message for loss in losses)
 
 
-@EVERY_FORMAT
+@pytest.mark.parametrize("extension", [".real", ".tfc", ".qc", ".qasm"])
 def test_round_trips_keep_the_matrix_and_are_proved(extension):
     for random in map(Random, range(40)):
         circuit, _ = matrices.random_pair(random)
@@ -53,8 +54,8 @@ def test_openqasm_is_said_to_lose_constants_and_garbage():
 
 @EVERY_FORMAT
 def test_a_layout_is_kept_or_carried_out(extension):
-    text = "// i 2 0 1\n// o 1 2 0\nqubit[3] q;\nh q[2];\nswap q[2], q[1];\ncx q[1], q[0];"
-    logical = real("a b c", "h1 a; t2 a b; f2 b c")
+    text = "// i 2 0 1\n// o 1 2 0\nqubit[3] q;\nx q[2];\nswap q[2], q[1];\ncx q[1], q[0];"
+    logical = real("a b c", "t1 a; t2 a b; f2 b c")
     copy, losses = converted(revcheck.parse(text, "mapped.qasm"), extension)
     assert revcheck.check(copy, logical).verdict == "equivalent"
     assert ("layout" in losses) == (extension != ".qasm")
@@ -64,7 +65,7 @@ def test_a_layout_is_kept_or_carried_out(extension):
 def test_annotations_are_kept_where_they_mean_the_same(extension):
     circuit = real("a b", "t2 a b; # @assert b != old(b); t2 a b", "# @requires a; # @clean b")
     copy, losses = converted(circuit, extension)
-    if extension == ".qasm":
+    if extension == ".kmb":
         assert not copy.annotations and "@assert is not kept" in losses
     else:
         assert len(copy.annotations) == 3 and revcheck.check(copy).verdict == "equivalent"
@@ -76,7 +77,7 @@ def test_the_command_keeps_the_heading_and_finds_the_reference_again(tmp_path):
     source, output = tmp_path / "a.tfc", tmp_path / "out" / "a.qasm"
     source.write_text("# Mine\n# @reference toffoli.qasm\n.v a,b,c\nBEGIN\nt3 a,b,c # all\nEND\n")
     status, printed = revcheck_json("convert", source, output)
-    assert (status, [problem["line"] for problem in printed["problems"]]) == (0, [3, 5])
+    assert (status, [problem["line"] for problem in printed["problems"]]) == (0, [5])
     assert output.read_text().startswith("// Mine\n// @reference ../toffoli.qasm\n")
     assert revcheck.check(output).verdict == "equivalent"
 

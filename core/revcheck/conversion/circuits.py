@@ -3,83 +3,176 @@
 from __future__ import annotations
 
 import os
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from revcheck.base.problems import InputError, Problem, errors
-from revcheck.contracts.clauses import read_clauses
+from revcheck.contracts.ancillas import with_ancillas
+from revcheck.conversion.annotations import Translator, unreadable
+from revcheck.conversion.fitting import named, on_one_register, spellable, unmapped
+from revcheck.conversion.losses import losses_of
 from revcheck.formats import extensions, format_of, load_with
 from revcheck.formats.annotations import LAYOUT, as_seen, with_values
 from revcheck.formats.text import refuse
 from revcheck.formats.writing import Writer
-from revcheck.miter.cancelling import rewiring
-from revcheck.miter.matching import compared_outputs, has_suspect_mask
-from revcheck.model.circuit import Annotation, Circuit, Ports, directive_problem
-from revcheck.model.gates import distinct_gates
-from revcheck.project.references import path_to_write, written_path
+from revcheck.miter.matching import match
+from revcheck.model.annotations import CLAIMS, CONTRACT, problem_on
+from revcheck.model.circuit import Annotation, Circuit
+from revcheck.model.gates import kinds_in
+from revcheck.model.kinds import BOOLEAN_KINDS
 
-_UNFIT = re.compile(r"""[\s,;()#"\ufeff\x1a]|^-|'$""")
-"""What some row-based format would not read as part of a name."""
+WRITTEN_BY = "# Written by revcheck convert, for "
+"""The start of a contract file that may be replaced."""
 
 
 class Conversion(NamedTuple):
-    text: str
+    text: Any
+    """Bytes for a binary format."""
     losses: tuple[Problem, ...]
     """On the places of the original."""
+    contract: str = ""
+    """For a format without comments, the text of the contract file that belongs beside it."""
+
+    @property
+    def data(self) -> bytes:
+        return self.text if isinstance(self.text, bytes) else str.encode(self.text)
 
 
 def convert(circuit: Circuit, path: str, rows: Sequence[str] = ()) -> Conversion:
     """In the format that `path` names. `rows` is the original's text. Raises `InputError`."""
-    if (writer := format_of(path).writer) is None:
+    if (writer := (target := format_of(path)).writer) is None:
         known = ", ".join(extensions("circuit", writable=True))
         raise refuse(path, f"the output must be one of {known}")
     if errors(circuit.problems):
         raise InputError(*circuit.problems)
-    if lacking := next((g for g in distinct_gates(circuit.gates) if not writer.spells(g)), None):
-        raise refuse(path, f"{format_of(path).extension} has no {lacking.kind} gate")
-    fitted = circuit if writer.numbers_lines else _named(_unmapped(circuit), writer)
-    fitted = _unmapped(fitted) if writer.has_registers else fitted
-    heading, later = _comments(rows, circuit)
-    notes = [_relocated(with_values(note), circuit.path, path) for note in fitted.annotations]
-    text = _written(fitted, writer, heading, notes)
-    back = load_with(path, lambda _: text if isinstance(text, bytes) else text.encode())
-    assert isinstance(back, Circuit) and not errors(back.problems), back.problems
+    if any(note.name == "ancilla" for note in circuit.annotations):
+        (circuit,) = with_ancillas([circuit])
+    spelled = spellable(circuit, target, writer)
+    placed = spelled if writer.keeps_layout else unmapped(spelled)
+    fitted = placed if writer.names else named(placed, writer)
+    text, back, places = _tried(fitted, writer, path)
+    if writer.names and _is_crossed(back, fitted, places):
+        text, back, places = _tried(fitted := on_one_register(fitted), writer, path)
+    losses = [*losses_of(circuit, spelled, fitted, back, places)]
 
-    losses = [
-        directive_problem(circuit, place, "warning", "not-kept", message)
-        for place, message in _losses(circuit, fitted, back, writer)
-    ]
-    kept = []
-    for note, again in zip(notes, back.annotations, strict=False):
-        if _means_the_same(circuit, note, fitted, back, again):
-            kept.append(note)
+    original = [with_values(note) for note in circuit.annotations if note.name != "ancilla"]
+    notes = _implied(Translator(fitted, (), back, places), fitted, back, places, original)
+    added, translator = len(notes), Translator(circuit, original, back, places)
+    for note in original:
+        # Taking a layout out moves the lines under an annotation's feet.
+        is_moved = placed is not spelled and note.name in CONTRACT
+        if note.name == "assert" and (target.binary or spelled is not circuit):
+            losses.append(_dropped(circuit, note, "its place among the gates would be lost"))
+        elif is_moved or (again := translator.translated(note)) is None:
+            losses.append(_dropped(circuit, note, "its names would mean something else"))
         else:
-            message = f"this @{note.name} is not kept: its names would mean something else"
-            losses.append(Problem(circuit.path, note.row + 1, 1, "warning", "not-kept", message))
+            notes.append(again)
+    if failed := unreadable(back, notes) - set(range(added)):
+        broken = {original[at][:4:2] for at in unreadable(circuit, original)}
+        failed = {at for at in failed if notes[at][:4:2] not in broken}
+        losses += [
+            _dropped(circuit, notes[at], "it needs a bus that is split") for at in sorted(failed)
+        ]
+        notes = [note for at, note in enumerate(notes) if at not in failed]
+
+    heading, later = _comments(rows, circuit)
     if later is not None:
         message = "comments are kept only at the top of the file"
         losses.append(Problem(circuit.path, later + 1, 1, "warning", "not-kept", message))
-    if len(kept) < len(notes):
-        text = _written(fitted, writer, heading, kept)
-    return Conversion(text, tuple(dict.fromkeys(losses)))
+    contract = ""
+    if target.binary and notes:
+        top = [WRITTEN_BY + os.path.basename(path), *(f"# {each}" for each in heading)]
+        contract = "\n".join([*top, *(f"@{note.name} {note.text}" for note in notes), ""])
+    elif not target.binary and (heading or notes):
+        text = _written(fitted, writer, heading, notes)
+    return Conversion(text, tuple(dict.fromkeys(losses)), contract)
 
 
-def _written(circuit: Circuit, writer: Writer, heading: list[str], notes: list[Annotation]) -> str:
+def _tried(circuit: Circuit, writer: Writer, path: str) -> tuple[Any, Circuit, dict[int, int]]:
+    """The bare file, what it reads as, and where each line is in that."""
+    try:
+        made = Conversion(writer.file(circuit, (), None), ())
+    except ValueError as error:
+        raise refuse(circuit.path, f"{error}; convert to another format", "not-kept") from None
+    back = load_with(path, lambda _: made.data)
+    if failed := errors(back.problems):
+        raise refuse(path, f"the converted circuit cannot be read: {failed[0].message}", "limit")
+    assert isinstance(back, Circuit)
+    index = {name: line for line, name in enumerate(back.lines)}
+    names = writer.names(circuit) if writer.names else back.lines
+    return made.text, back, {line: index[name] for line, name in enumerate(names) if name in index}
+
+
+def _is_crossed(back: Circuit, circuit: Circuit, places: Mapping[int, int]) -> bool:
+    """Whether a check against the original would pair ports that merely share a name."""
+    with suppress(InputError):
+        found = match(back, circuit)
+        return any(places.get(old) != new for new, old in (*found.inputs, *found.outputs))
+    return False
+
+
+def _implied(
+    translator: Translator,
+    circuit: Circuit,
+    back: Circuit,
+    places: Mapping[int, int],
+    original: Sequence[Annotation],
+) -> list[Annotation]:
+    """Annotations for what the original's format said by itself, and the new one does not."""
+    ports, texts = circuit.ports, []
+    if lines := [
+        at for at in ports.ancillas if at in places and places[at] not in back.ports.ancillas
+    ]:
+        texts.append(("ancilla", translator.listed(lines)))
+    if terms := [*_constants(translator, circuit, back, places)]:
+        texts.append(("requires", " and ".join(terms)))
+    names = {note.name for note in original}
+    was_signed = format_of(circuit.path).strict_sign and not format_of(back.path).strict_sign
+    has_phases = not kinds_in(circuit.gates) <= BOOLEAN_KINDS
+    if was_signed and has_phases and "phase" not in names and not names.isdisjoint(CLAIMS):
+        texts.append(("phase", "0"))
+    return [Annotation(name, text, 0, 0, 0) for name, text in texts]
+
+
+def _constants(
+    translator: Translator, circuit: Circuit, back: Circuit, places: Mapping[int, int]
+) -> Iterator[str]:
+    """Conditions for the constants that have become free inputs."""
+    old, new, ancillas = circuit.ports.starts, back.ports.starts, set(circuit.ports.ancillas)
+    freed = [at for at in sorted(places.keys() - ancillas) if new[places[at]] is None]
+    if zeros := [line for line in freed if old[line] == 0]:
+        yield from (f"{name} == 0" for name in translator.inputs(zeros))
+    yield from (f"{translator.inputs([line])[0]} == 1" for line in freed if old[line] == 1)
+
+
+def _dropped(circuit: Circuit, note: Annotation, cause: str) -> Problem:
+    message = f"this @{note.name} is not kept: {cause}"
+    return replace(problem_on(circuit, note, "warning", "not-kept", message), column=1)
+
+
+def _written(circuit: Circuit, writer: Writer, heading: list[str], notes: list[Annotation]) -> Any:
     among: dict[int, list[str]] = {}
     for note in notes:
-        among.setdefault(note.position, []).append(f"@{note.name} {note.text}")
+        among.setdefault(note.position * (note.name == "assert"), []).append(
+            f"@{note.name} {note.text}"
+        )
     if not any(note.name == "assert" and not note.position for note in notes):
         heading = [*heading, *among.pop(0, ())]
-    text: str = writer.file(circuit, heading, among)
-    return text
+    return writer.file(circuit, heading, among)
 
 
 def _comments(rows: Sequence[str], circuit: Circuit) -> tuple[list[str], int | None]:
     """The comments that the file begins with, and the row of the first other one."""
     heading: list[str] = []
+    spans = (
+        range(n.row + 1, n.row + 1 + n.text.count("\n")) for n in circuit.annotations if not n.path
+    )
+    continuing = {row for span in spans for row in span}
     for row, comment in format_of(circuit.path).grammar.prose(rows):
+        if row in continuing:
+            continue
         if comment is None:
             return heading, row
         # With a new sign before it, it must not become an annotation or a layout.
@@ -87,101 +180,3 @@ def _comments(rows: Sequence[str], circuit: Circuit) -> tuple[list[str], int | N
         if not seen.lstrip("#/ \t").startswith("@") and not LAYOUT.fullmatch("//" + seen):
             heading.append(comment.removeprefix(" ").rstrip())
     return heading, None
-
-
-def _unmapped(circuit: Circuit) -> Circuit:
-    """Logical qubit `k` starts on line `k`, and swaps at the end bring it back there."""
-    ports = circuit.ports
-    if ports.layout is None or not ports.layout.mapped:
-        return circuit
-    starts, ends = ports.input_order, ports.output_order
-    places = sorted(range(len(starts)), key=starts.__getitem__)
-    gates = [each.moved(places) for each in circuit.gates]
-    gates += rewiring(range(len(ends)), [places[line] for line in ends])
-    logical = Ports(
-        tuple(ports.inputs[line] for line in starts),
-        tuple(ports.outputs[line] for line in ends),
-        ports.constants and tuple(ports.constants[line] for line in starts),
-        ports.garbage and tuple(ports.garbage[line] for line in ends),
-    )
-    return replace(circuit, gates=tuple(gates), ports=logical)
-
-
-def _named(circuit: Circuit, writer: Writer) -> Circuit:
-    """With names that the format can spell. Without input labels, the names must serve as such."""
-    ports, wishes = circuit.ports, list(circuit.lines)
-    if not writer.keeps_labels:
-        if len({ports.inputs[line] for line in ports.free}) == len(ports.free):
-            for line in ports.free:
-                wishes[line] = ports.inputs[line]
-        outputs = tuple(re.sub(r"[,;()#]", "_", label).strip() or "_" for label in ports.outputs)
-        # The labels that reveal a suspect mask would be lost.
-        if has_suspect_mask(ports):
-            compared = compared_outputs(ports, ports)
-            ports = ports._replace(garbage=tuple(at not in compared for at in range(len(wishes))))
-        ports = ports._replace(outputs=outputs)
-    names: dict[str, int] = {}
-    for line in dict.fromkeys([*ports.free, *range(len(wishes))]):
-        name = _UNFIT.sub("_", wishes[line]) or "_"
-        while name in names:
-            name += "_"
-        names[name] = line
-    return replace(circuit, lines=tuple(sorted(names, key=names.__getitem__)), ports=ports)
-
-
-def _relocated(note: Annotation, old: str, new: str) -> Annotation:
-    name = written_path(note)
-    if note.name != "reference" or not name or os.path.isabs(name):
-        return note
-    target = os.path.abspath(os.path.join(os.path.dirname(old), name))
-    return note._replace(text=path_to_write(target, os.path.dirname(os.path.abspath(new))))
-
-
-def _means_the_same(
-    circuit: Circuit, note: Annotation, fitted: Circuit, back: Circuit, again: Annotation
-) -> bool:
-    def bound(where: Circuit, note: Annotation) -> object:
-        try:
-            clauses = read_clauses(replace(where, annotations=(note,)))
-        except InputError:
-            return None
-        return [{name: at.lines for name, at in each.readings.items()} for each in clauses]
-
-    # Taking a layout out moves the lines under an annotation's feet.
-    is_moved = fitted.gates != circuit.gates and note.name != "reference"
-    return not is_moved and bound(circuit, note) == bound(back, again)
-
-
-def _losses(
-    circuit: Circuit, fitted: Circuit, back: Circuit, writer: Writer
-) -> Iterator[tuple[str, str]]:
-    """Each with the directive that it concerns."""
-    old, new, lacks = fitted.ports, back.ports, f"{format_of(back.path).extension} cannot keep"
-
-    def listed(lines: Sequence[int]) -> str:
-        return " ".join(circuit.lines[line] for line in lines[:8]) + " …" * (len(lines) > 8)
-
-    every = range(len(circuit.lines))
-    if lines := [line for line in every if old.starts[line] != new.starts[line]]:
-        yield "constants", f"{lacks} constants, so these lines become free inputs: {listed(lines)}"
-    if lines := sorted(set(new.kept) - set(old.kept)):
-        yield "garbage", f"{lacks} garbage, so these lines become outputs: {listed(lines)}"
-    if old.garbage != circuit.ports.garbage and circuit.ports.layout is None:
-        yield "garbage", ".garbage looks wrong, so the outputs with names were kept instead"
-    if lines := [line for line in every if circuit.lines[line] != back.lines[line]]:
-        first = f"{circuit.lines[lines[0]]} is now {back.lines[lines[0]]}"
-        yield "variables", f"{lacks} the names of the lines {listed(lines)} ({first})"
-    for place, labelled in (("inputs", old.free), ("outputs", old.kept)):
-        before, after = getattr(old, place), getattr(new, place)
-        if lines := [at for at in labelled if before[at] not in (after[at], circuit.lines[at])]:
-            yield place, f"{lacks} the labels of the {place} {listed(lines)}"
-    if (old.input_buses, old.output_buses) != (new.input_buses, new.output_buses):
-        yield "variables", f"{lacks} declared buses"
-    layout = circuit.ports.layout
-    if layout and layout.mapped and new.layout is None:
-        message = "lines are put in logical order, with swaps at the end where they are needed"
-        yield "inputs", f"{lacks} the layout: {message}"
-    if layout and "garbage" in circuit.directives and (layout.mapped or new.layout is None):
-        yield "garbage", "the measurements are not kept: the measured qubits are the kept outputs"
-    if not all(map(writer.is_exact, set(circuit.gates))):
-        yield "begin", f"{lacks} some angles exactly, so they are written as decimals"

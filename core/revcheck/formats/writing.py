@@ -23,8 +23,9 @@ class Writer(NamedTuple):
     """Takes the comments for the top, and those among the gates. A binary format's gives bytes."""
     gate: Callable[[Gate, Circuit], str]
     """A gate's row in this circuit. One that the format lacks takes several."""
-    numbers_lines: bool = False
-    """Whether lines go by number, in a layout. Otherwise they get names, in logical order."""
+    names: Callable[[Circuit], Sequence[str]] | None = None
+    """What it calls each line, if it makes registers. Otherwise the lines' own names must fit."""
+    keeps_layout: bool = False
     keeps_labels: bool = False
     """Whether any label can stand beside a line's name."""
     is_exact: Callable[[Gate], bool] = lambda gate: True
@@ -36,8 +37,6 @@ class Writer(NamedTuple):
     """A pattern for the comments that may stand within a statement."""
     spells: Callable[[Gate], bool] = lambda gate: gate.kind not in IRREVERSIBLE_KINDS
     """Whether the format can say a gate at all. If not, `file` and `gate` must not get it."""
-    has_registers: bool = False
-    """Whether ports are written as `registers_of` groups them."""
 
 
 def body_rows(
@@ -64,7 +63,8 @@ def body_rows(
 def registers_of(circuit: Circuit) -> list[Bus]:
     """All ports, grouped as their labels suggest. Only declared input buses overlap."""
     ports, free, kept = circuit.ports, set(circuit.ports.free), set(circuit.ports.kept)
-    left = set(range(len(circuit.lines))) - set(ports.ancillas) - (set(ports.bits) - free - kept)
+    ancillas = set(ports.ancillas)
+    left = set(range(len(circuit.lines))) - ancillas - (set(ports.bits) - free - kept)
     found = {name: lines for name, lines in ports.input_buses if left.issuperset(lines)}
     left -= {line for lines in found.values() for line in lines}
     if not left:
@@ -75,7 +75,8 @@ def registers_of(circuit: Circuit) -> list[Bus]:
         (find_buses(circuit.lines), left),
     )
     for buses, allowed in groups:
-        for name, lines in buses.items():
+        for name, whole in buses.items():
+            lines = tuple(line for line in whole if line not in ancillas) or whole
             is_named = name not in found and not (is_anonymous(name) and allowed is not left)
             # A lone `s3` is no register `s`, but a lone `s[0]` is.
             is_lone = len(lines) == 1 and name + "0" in (

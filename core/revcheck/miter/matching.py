@@ -130,6 +130,7 @@ def match(
                 directive_problem(reference, "outputs", "warning", "garbage-mismatch", message)
             )
     undeclared = same_width and (mine.constants is None or leaves_constants_open(circuit))
+    undeclared = undeclared or _only_adds_ancillas(mine, theirs)
     if len(mine.free) != len(theirs.free) and (undeclared or is_mapped(mine)):
         mine = _with_constants_of(theirs, mine)
     is_open = leaves_constants_open(reference) and (same_width or is_mapped(theirs))
@@ -214,12 +215,19 @@ def _with_constants_of(theirs: Ports, mine: Ports) -> Ports:
     return mine._replace(constants=tuple(starts))
 
 
+def _only_adds_ancillas(mine: Ports, theirs: Ports) -> bool:
+    """Whether it keeps as many lines as the reference has, and its ancillas come after them."""
+    return bool(mine.ancillas) and mine.kept == tuple(range(len(theirs.inputs)))
+
+
 def _taken_by_position(mine: Ports, theirs: Ports, wanted: Sequence[int]) -> Sequence[int] | None:
     """The lines at the reference's positions, for a circuit that does not declare garbage."""
     if len(theirs.inputs) != len(theirs.outputs):
         return None
     if is_mapped(mine):
         mine_order, their_order = mine.ordered_kept, theirs.output_order
+    elif _only_adds_ancillas(mine, theirs):
+        mine_order = their_order = mine.kept
     elif len(mine.outputs) != len(theirs.outputs) or (mine.garbage and not mine.layout):
         return None
     else:

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import argparse
+import os
 
 from revcheck.base.problems import counted
-from revcheck.checking.pipeline import loaded_circuit
-from revcheck.conversion.circuits import convert
+from revcheck.checking.pipeline import contracted_circuit
+from revcheck.conversion.circuits import WRITTEN_BY, Conversion, convert
 from revcheck.formats import extensions, load_with_rows
+from revcheck.formats.annotations import with_values
 from revcheck.formats.saving import same_file, write_atomically
-from revcheck.formats.text import refuse
+from revcheck.formats.text import read_text, refuse
+from revcheck.model.circuit import Circuit
 from revcheck.model.result import problem_json
+from revcheck.project.contract_files import EXTENSION
 from revcheck_server.cli import arguments
 from revcheck_server.cli.terminal import HOLDS, print_json, print_problems, say
 
@@ -19,22 +23,41 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a circuit")
     *others, last = extensions("circuit", writable=True)
     parser.add_argument("output", metavar="OUTPUT", help=f"a {', '.join(others)} or {last} file")
+    arguments.add_contract(parser)
     arguments.add_json(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     parsed, rows = load_with_rows(args.file)
-    circuit = loaded_circuit(parsed)
+    circuit = contracted_circuit(parsed, arguments.contract(args))
     if same_file(args.file, args.output):
         raise refuse(args.output, "this is the file to convert; choose another name")
+    beside = os.path.splitext(args.output)[0] + EXTENSION
     converted = convert(circuit, args.output, rows)
-    write_atomically(
-        args.output, text if isinstance(text := converted.text, bytes) else text.encode()
-    )
+    write_contract = _needs_contract(beside, converted, circuit, args.output)
+    write_atomically(args.output, converted.data)
+    if write_contract:
+        write_atomically(beside, converted.contract.encode())
     problems = (*circuit.problems, *converted.losses)
     if args.json:
-        print_json({"file": args.output, "problems": [*map(problem_json, problems)]})
+        contract = {"contract": beside} if converted.contract else {}
+        print_json({"file": args.output, **contract, "problems": [*map(problem_json, problems)]})
     else:
         print_problems(problems)
-        say(f"wrote {args.output} ({counted(len(circuit.lines), 'line')})")
+        also = f" and {beside}" * write_contract
+        say(f"wrote {args.output} ({counted(len(circuit.lines), 'line')}){also}")
     return HOLDS
+
+
+def _needs_contract(path: str, converted: Conversion, circuit: Circuit, output: str) -> bool:
+    """Whether to write it. One that somebody else wrote is never replaced."""
+    if not converted.contract:
+        return False
+    if not os.path.lexists(path) or read_text(path).startswith(WRITTEN_BY):
+        return True
+    rows = {" ".join(row.split()) for row in converted.contract.splitlines() if row[0] == "@"}
+    notes = (with_values(note) for note in circuit.annotations if same_file(note.path, path))
+    if rows <= {" ".join(f"@{note.name} {note.text}".split()) for note in notes}:
+        return False
+    message = f"{os.path.basename(output)} needs this name for its contract; choose another name"
+    raise refuse(path, message)

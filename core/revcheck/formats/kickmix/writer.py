@@ -13,7 +13,7 @@ from revcheck.formats.kickmix.instructions import (
     in_quotes,
     spelled,
 )
-from revcheck.formats.kickmix.lowering import Lowering, is_exact, spells
+from revcheck.formats.kickmix.lowering import Lowering, is_exact, operands_of, spells
 from revcheck.formats.writing import Comments, Writer, body_rows
 from revcheck.model.circuit import Circuit
 from revcheck.model.gates import Gate
@@ -56,9 +56,8 @@ def write(circuit: Circuit, comments: Iterable[str] = (), among: Comments | None
 WRITER = Writer(
     write,
     lambda gate, circuit: _gate_text(gate, Lowering(circuit)),
-    numbers_lines=True,
+    lambda circuit: [*map(spelled, operands_of(circuit))],
     is_exact=is_exact,
     negations=(),
     spells=spells,
-    has_registers=True,
 )

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import groupby
 
 from revcheck.formats.angles import Angle, angle_text
+from revcheck.formats.qasm.naming import declarations, names_of, scratch_bits
 from revcheck.formats.writing import Comments, Writer, body_rows
 from revcheck.model.circuit import Circuit
 from revcheck.model.gates import Gate, as_toffolis, line_of
-from revcheck.model.kinds import PERES_KINDS, ROTATION_KINDS
+from revcheck.model.kinds import IRREVERSIBLE_KINDS, PERES_KINDS, ROTATION_KINDS
 
 _NAMES = {"v": "sx", "v+": "sxdg", "phase": "p"}
 _PHASES: dict[Angle, str] = {1: "z", 0.5: "s", 1.5: "sdg", 0.25: "t", 1.75: "tdg"}
@@ -19,6 +20,13 @@ _IN_BOTH = frozenset(
 )
 """What `stdgates.inc` and Qiskit's `qelib1.inc` both define."""
 _IN_VERSION_2 = _IN_BOTH | {"sxdg", "csx"}
+_CLASSICAL = {
+    "hmr": "h {0};\n{1} = measure {0};\nreset {0};",
+    "reset": "reset {0};",
+    "x": "{0} = !{0};",
+    "store0": "{0} = 0;",
+    "store1": "{0} = 1;",
+}
 
 
 def gate_text(gate: Gate, qubits: Sequence[str], modifiers: bool = True) -> str:
@@ -57,28 +65,85 @@ def _version_2(gate: Gate, qubits: Sequence[str], short: str, rest: str) -> str:
     return "\n".join([*flips, short + rest, *flips])
 
 
+def statement_text(
+    gate: Gate, names: Sequence[str], bits: Collection[int], modifiers: bool = True
+) -> str:
+    """Also for a gate that measures, or that reads or writes the classical lines `bits`."""
+    kind, controls, targets, angle = gate
+    if kind not in IRREVERSIBLE_KINDS and not any(line in bits for line in gate.lines):
+        return gate_text(gate, names, modifiers)
+    literals = (*controls, *targets) if kind == "phase" else controls
+    qubits = [each for each in literals if line_of(each) not in bits]
+    first, last = names[targets[0]], names[targets[-1]]
+    if kind == "phase" and targets[0] in bits:
+        # Any qubit that must be 1 can take the phase.
+        target = max(qubits, default=-1)
+        qubits = [each for each in qubits if each != target or target < 0]
+        if target >= 0:
+            rows = gate_text(Gate(kind, tuple(qubits), (target,), angle), names, modifiers)
+        else:
+            operands = ", ".join(names[~each] for each in qubits)
+            rows = (
+                f"{'negctrl @ ' * len(qubits)}gphase({angle_text(angle)}) {operands}".rstrip() + ";"
+            )
+    elif kind not in IRREVERSIBLE_KINDS and not any(line in bits for line in targets):
+        own = [each for each in qubits if each not in targets]
+        rows = gate_text(Gate(kind, tuple(own), targets, angle), names, modifiers)
+    elif qubits or kind not in _CLASSICAL or (kind != "reset" and targets[-1] not in bits):
+        raise ValueError("in OpenQASM, only measurements write bits, and no input is a bit")
+    else:
+        arrow = kind == "hmr" and not modifiers
+        rows = ("h {0};\nmeasure {0} -> {1};\nreset {0};" if arrow else _CLASSICAL[kind]).format(
+            first, last
+        )
+    conditions = sorted((each for each in literals if line_of(each) in bits), key=line_of)
+    if len(conditions) == 1 and not modifiers and _is_alone(line_of(conditions[0]), names):
+        test = f"{names[line_of(conditions[0])].partition('[')[0]}=={int(conditions[0] >= 0)}"
+        return "\n".join(f"if({test}) {row}" for row in rows.split("\n"))
+    for each in reversed(conditions):
+        rows = f"if ({'!' * (each < 0)}{names[line_of(each)]}) {{ {' '.join(rows.splitlines())} }}"
+    return rows
+
+
+def _is_alone(bit: int, names: Sequence[str]) -> bool:
+    """Whether it is all of its register that is used. Version 2 can only test a whole one."""
+    stem, _, index = names[bit].partition("[")
+    return index == "0]" and sum(name.startswith(stem + "[") for name in names) == 1
+
+
 def write(circuit: Circuit, comments: Iterable[str] = (), among: Comments | None = None) -> str:
-    """The text of a circuit on one register `q`, with its layout and its measurements."""
-    ports, width = circuit.ports, len(circuit.lines)
-    qubits = [f"q[{line}]" for line in range(width)]
+    """The text of a circuit, with its registers, its layout and its measurements."""
+    ports, names, bits = circuit.ports, names_of(circuit), scratch_bits(circuit)
     rows = [f"// {comment}" for comment in comments]
     if ports.layout and ports.layout.mapped:
         for name, lines in (("i", ports.ordered_free), ("o", ports.ordered_kept)):
             rows.append(" ".join(("//", name, *map(str, lines))))
-    rows += ["OPENQASM 3.0;", 'include "stdgates.inc";', f"qubit[{width}] q;"]
-    measured = ports.ordered_kept if ports.layout and not ports.layout.mapped else ()
-    if measured:
-        rows.append(f"bit[{len(measured)}] c;")
-    rows += body_rows(circuit.gates, lambda gate: gate_text(gate, qubits), among, "//")
-    rows += [f"c[{bit}] = measure {qubits[line]};" for bit, line in enumerate(measured)]
+    rows += ["OPENQASM 3.0;", 'include "stdgates.inc";']
+    rows += declarations("qubit", (name for line, name in enumerate(names) if line not in bits))
+    measured = (
+        ports.ordered_kept
+        if ports.layout and ports.layout.measured and not ports.layout.mapped
+        else ()
+    )
+    results = [ports.outputs[line] for line in measured]
+    rows += declarations("bit", [*results, *(names[bit] for bit in sorted(bits))])
+    rows += body_rows(circuit.gates, lambda gate: statement_text(gate, names, bits), among, "//")
+    rows += [f"{ports.outputs[line]} = measure {names[line]};" for line in measured]
     return "\n".join([*rows, ""])
+
+
+def _gate(gate: Gate, circuit: Circuit) -> str:
+    is_new = "version 2" not in circuit.directives
+    return statement_text(gate, circuit.lines, circuit.ports.bits, is_new)
 
 
 WRITER = Writer(
     write,
-    lambda gate, circuit: gate_text(gate, circuit.lines, "version 2" not in circuit.directives),
-    numbers_lines=True,
+    _gate,
+    names_of,
+    keeps_layout=True,
     negations=(),
     terminator=";",
     inner_comment=r"(?s)//[^\n]*|/\*.*?\*/",
+    spells=lambda gate: True,
 )
