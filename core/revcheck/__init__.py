@@ -6,6 +6,7 @@ use, because start-up is most of the time that a small check takes.
 
 from __future__ import annotations
 
+from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 from revcheck.base.lazy import resolve as _resolve
@@ -14,7 +15,11 @@ from revcheck.version import VERSION as __version__
 if TYPE_CHECKING:
     from revcheck.base.problems import InputError as InputError
     from revcheck.base.problems import Problem as Problem
+    from revcheck.checking.pipeline import assert_equivalent as assert_equivalent
     from revcheck.checking.pipeline import check as check
+    from revcheck.checking.running import as_circuit as as_circuit
+    from revcheck.checking.running import simulate as simulate
+    from revcheck.checking.running import stats as stats
     from revcheck.formats import load as load
     from revcheck.formats import parse as parse
     from revcheck.model.circuit import Circuit as Circuit
@@ -39,13 +44,21 @@ _HOMES = {
     "Result": "revcheck.model.result:Result",
     "Synthesis": "revcheck.synthesis:Synthesis",
     "Table": "revcheck.model.table:Table",
+    "as_circuit": "revcheck.checking.running:as_circuit",
+    "assert_equivalent": "revcheck.checking.pipeline:assert_equivalent",
     "check": "revcheck.checking.pipeline:check",
     "load": "revcheck.formats:load",
     "parse": "revcheck.formats:parse",
     "repair": "revcheck.repairs.api:repair",
+    "simulate": "revcheck.checking.running:simulate",
+    "stats": "revcheck.checking.running:stats",
     "synthesize": "revcheck.synthesis:synthesize",
 }
 __all__ = [*_HOMES, "__version__"]
+
+# A package becomes an attribute when it is first imported, and this one would hide the function.
+_import_module("revcheck.simulate")
+del globals()["simulate"]
 
 
 def __getattr__(name: str) -> object:

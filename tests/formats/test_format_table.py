@@ -46,6 +46,8 @@ def test_no_other_source_names_an_extension_or_imports_a_format():
     sample = '"""A .pla file."""\nimport revcheck.formats.tfc\nname = f"{x.real}.qc"'
     assert mentions(sample) == [".qc", "tfc"]
     paths = [path for top in ("core", "server") for path in (ROOT / top).rglob("*.py")]
+    # Qiskit's and Cirq's circuits mean what their OpenQASM would, and share its reader's parts.
+    paths = [path for path in paths if path.parent.name != "interop"]
     texts = {path: path.read_text("utf-8") for path in paths if HOME not in path.parents}
     suspects = {p: t for p, t in texts.items() if re.search(rf"(?i)\b({NAMES}|{FOLDERS})\b", t)}
     assert not {path: found for path, text in suspects.items() if (found := mentions(text))}

@@ -13,6 +13,7 @@ from revcheck.miter.question import ONE, ZERO, Lookup, Question, Side
 from revcheck.miter.wider_devices import idle_lines, leaves_constants_open
 from revcheck.model.annotations import CLAIMS, problem_on
 from revcheck.model.circuit import Circuit, directive_problem
+from revcheck.model.gates import distinct_gates
 from revcheck.model.table import Table
 
 if TYPE_CHECKING:
@@ -141,6 +142,8 @@ def assumptions(pairing: Pairing) -> Iterator[str]:
     """The notes of a proof: what it took for granted, and which changed lines it did not see."""
     circuit, question = pairing.circuit, pairing.question
     starts = pairing.matching.unfixed.constants
+    if note := pairing.options.contract.spec_note:
+        yield note
     if files := pairing.options.contract.files:
         yield f"with the contract in {', '.join(files)}"
     if named := [on_one_row(note.text) for note in circuit.annotations if note.name == "ancilla"]:
@@ -152,7 +155,9 @@ def assumptions(pairing: Pairing) -> Iterator[str]:
     else:
         yield from _taken_constants(circuit, starts, "")
     if isinstance(reference := pairing.reference, Circuit) and not pairing.options.from_zero:
-        fixed = set(reference.ports.free).difference(at for _, at in pairing.matching.inputs)
+        fixed = set(reference.ports.free).difference(
+            at for _, at in pairing.matching.unfixed.inputs
+        )
         theirs = [0 if line in fixed else None for line in range(len(reference.lines))]
         yield from _taken_constants(reference, theirs, "in the reference, ")
     if isinstance(pairing.reference, Circuit) and pairing.reference.is_netlist:
@@ -165,7 +170,7 @@ def assumptions(pairing: Pairing) -> Iterator[str]:
     side, reads = question.circuit, question.contract.reads if question.contract else ()
     seen = {*side.outputs, *side.zeros, *reads, *set(side.bits).difference(circuit.ports.kept)}
     if unseen := set(range(len(circuit.lines))) - seen:
-        unseen &= {line for gate in set(circuit.gates) for line in gate.targets}
+        unseen &= {line for gate in distinct_gates(circuit.gates) for line in gate.targets}
     if unseen:
         names = [circuit.lines[line] for line in sorted(unseen)]
         yield f"gates act on lines whose outputs were not checked: {listed(names)}"

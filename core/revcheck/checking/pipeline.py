@@ -7,7 +7,7 @@ import os
 import time
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, cast
 
 from revcheck.base.budget import UNLIMITED, Budget, Spent
 from revcheck.base.pacing import Unread, reading, within
@@ -37,7 +37,11 @@ from revcheck.project.references import find_reference, load_reference
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from revcheck.checking.function_specs import Function, Spec
+
 Source = Circuit | Table | str | os.PathLike[str]
+Given = Any
+"""A `Source`, or a circuit of Qiskit, Cirq or kickmix. As a reference, also a list or function."""
 
 DEFAULT_SECONDS = 300.0
 _READINGS = ("rounded-angle", "integer-division", "ambiguous-angle", "ambiguous-gate")
@@ -45,8 +49,8 @@ _READINGS = ("rounded-angle", "integer-division", "ambiguous-angle", "ambiguous-
 
 
 def check(
-    circuit: Source,
-    reference: Source | None = None,
+    circuit: Given,
+    reference: Given = None,
     *,
     engine: str = "auto",
     match: str = "auto",
@@ -64,14 +68,14 @@ def check(
     contract: str | os.PathLike[str] | None = None,
     timeout: float = DEFAULT_SECONDS,
     executor: Executor | None = None,
-    jobs: int = 1,
+    jobs: int | None = 1,
 ) -> Result:
     """Proves a circuit right or finds a counterexample. Bad input gives the verdict `invalid`.
 
     Without `reference`, the circuit's annotations, `revcheck.toml` or a table beside it name one.
     `requires`, `ensures`, `clean`, `ancillas`, `phase` and `let` are annotations without their
     names, each one text or several, and `contract` is a file of annotations.
-    With an `executor`, up to `jobs` tasks run on it at once.
+    Up to `jobs` tasks run at once, on worker processes or on `executor`. None is one for each core.
     """
     budget = checked_budget(timeout, executor, jobs)
     try:
@@ -87,10 +91,42 @@ def check(
                 tolerance,
                 stated,
             )
-            pairing = prepare(given(circuit), optional(reference), options)
+            circuit, reference = given_pair(circuit, reference)
+            pairing = prepare(circuit, reference, options)
     except InputError as error:
-        return invalid(error, circuit, reference)
+        if (function := getattr(error, "function", None)) is None:
+            return invalid(error, circuit, reference)
+        return _sampled(function, error, budget)
     return followed_up(pairing, solve(pairing, budget), budget)
+
+
+def assert_equivalent(circuit: Given, reference: Given = None, **options: Any) -> Result:
+    """`check`, but any verdict other than `equivalent` raises `AssertionError` with the report."""
+    __tracebackhide__ = True  # For pytest.
+    if not (result := check(circuit, reference, **options)):
+        raise AssertionError(str(result))
+    return result
+
+
+def _sampled(function: Function, too_wide: InputError, budget: Budget) -> Result:
+    """A difference from a function that cannot be run on all its inputs, or else `unknown`."""
+    started, count, result = time.perf_counter(), 0, None
+    try:
+        for pairing in function.samples(budget):
+            if pairing is not None and not (result := solve(pairing, budget)):
+                break
+            count += 1
+    except Spent:
+        pass
+    except InputError as error:
+        return invalid(error, function.plain.circuit)
+    if result is None or result.verdict != "different":
+        # What else the contract says, such as that ancillas end clean, may still fail.
+        result = solve(function.plain, budget)
+    if result.verdict != "different":
+        reason = f"no difference on {count:,} inputs, but {too_wide.problems[0].message}"
+        result = conclude(function.plain, Outcome("unknown", "sim", reason=reason), 0)
+    return replace(result, seconds=time.perf_counter() - started)
 
 
 def make_options(
@@ -118,28 +154,48 @@ def loaded(source: Source) -> Circuit | Table:
     return source if isinstance(source, Circuit | Table) else load(source)
 
 
-def given(source: Source) -> Source:
+def given(source: Given, other: Given = None) -> Source:
     """A caller's argument. Raises `InputError`, or `TypeError` for a wrong type."""
     if isinstance(source, str | os.PathLike):
         return source
+    from revcheck.interop import converted
     from revcheck.model.validation import validated
 
-    return validated(source)
+    return converted(source, other) or validated(source)
+
+
+def given_pair(circuit: Given, reference: Given) -> tuple[Source, Source | Spec | None]:
+    theirs: Source | Spec | None = None
+    if (
+        callable(reference)
+        or hasattr(reference, "__array__")
+        or type(reference) in (list, tuple, range)
+    ):
+        from revcheck.checking.function_specs import as_spec
+
+        theirs = as_spec(reference)
+    mine = given(circuit, reference)
+    return mine, theirs or (None if reference is None else given(reference, circuit))
 
 
 def optional(source: Source | None) -> Source | None:
     return None if source is None else given(source)
 
 
-def checked_budget(timeout: float, executor: Executor | None, jobs: int) -> Budget:
+def checked_budget(timeout: float, executor: Executor | None, jobs: int | None) -> Budget:
     from numbers import Integral, Real
 
+    from revcheck.base.workers import SharedWorkers, cores
+
+    jobs = cores() if jobs is None else jobs
     if not isinstance(timeout, Real) or not isinstance(jobs, Integral):
         raise TypeError(f"timeout and jobs must be numbers, not {timeout!r} and {jobs!r}")
     if math.isnan(timeout) or jobs < 1:
         raise ValueError(f"timeout must be seconds and jobs at least 1, not {timeout} and {jobs}")
     if executor is not None and not hasattr(executor, "submit"):
         raise TypeError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
+    if executor is None and jobs > 1:
+        executor = cast("Executor", SharedWorkers(int(jobs)))
     return Budget.of(float(timeout), executor, int(jobs))
 
 
@@ -163,19 +219,24 @@ def first_side(source: Source) -> Circuit:
 
 
 def prepare(
-    source: Source, reference: Source | None = None, options: Options | None = None
+    source: Source, reference: Source | Spec | None = None, options: Options | None = None
 ) -> Pairing:
     """Loads both sides and matches their ports. Raises `InputError`."""
     circuit = first_side(source)
     try:
         circuit, options = with_contract_file(circuit, options or Options())
+        if isinstance(reference, tuple) and not isinstance(reference, Table):
+            from revcheck.checking.function_specs import Function
+
+            return Function(circuit, reference, options).tabulated()
         if reference is not None:
             reference = loaded(reference)
         elif found := find_reference(circuit):
             reference = load_reference(circuit, found)
         reference = reference and with_ancilla_file(reference, options)
     except InputError as error:
-        raise InputError(*circuit.problems, *error.problems) from None
+        error.problems = error.args = tuple(dict.fromkeys((*circuit.problems, *error.problems)))
+        raise
     return pair(circuit, reference, options)
 
 
@@ -274,7 +335,7 @@ def conclude(
         counterexample=found,
         problems=pairing.problems + problems,
         file=circuit.path,
-        reference=reference.path if reference else None,
+        reference=reference.path if reference else pairing.options.contract.spec or None,
         ports=_port_report(pairing),
         reason=outcome.reason,
         proved=tuple(circuit.lines[outputs[at]] for at in outcome.proved if at < len(outputs)),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from revcheck.base import limits
 from revcheck.base.pacing import checkpoint
@@ -30,8 +30,8 @@ Lets = Mapping[str, tuple[Annotation, Definition]]
 
 class Context(NamedTuple):
     scope: Scope
-    constants: Mapping[str, int]
-    """OpenQASM's constants and loop variables."""
+    constants: Mapping[str, Any]
+    """As in `Annotation.values`."""
     arguments: Mapping[str, Value]
 
 
@@ -168,6 +168,8 @@ class Lowering:
     def _index(self, node: Node, context: Context) -> Value:
         terms, (of, at) = self.terms, node.operands
         index = self.word(at, context)
+        if of.kind == "name" and isinstance(table := context.constants.get(of.name), tuple):
+            return Word(terms.add("table", index.term, data=table), is_current=index.is_current)
         place = terms.value(index.term)
         stem, scope = self._stem(of, context)
         if stem and place is not None and (port := scope.port(stem, place)):

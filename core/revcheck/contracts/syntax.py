@@ -38,7 +38,7 @@ _LEVELS = (
     ("**",),
 )
 _BINDING = {operator: level for level, operators in enumerate(_LEVELS) for operator in operators}
-_KEYWORDS = ("if", "else", "or", "and", "not")
+KEYWORDS = ("if", "else", "or", "and", "not")
 _MEANT = {"=": "==", "/": "//", "&&": "and", "||": "or", "!": "not"}
 _NOT_CONTINUED = "no comment follows for this annotation to go on in"
 
@@ -116,7 +116,7 @@ class _Parser:
         self._tokens = []
         for found in _TOKEN.finditer(text, end):
             if found.lastgroup != "aside":
-                kind = "operator" if found.group() in _KEYWORDS else found.lastgroup or ""
+                kind = "operator" if found.group() in KEYWORDS else found.lastgroup or ""
                 self._tokens.append(_Token(kind, found.group(), *found.span()))
                 end = found.end()
         self._tokens.append(_Token("end", "", end, end))

@@ -131,7 +131,8 @@ def _violation(clause: Clause, run: _Run) -> Violation:
         else:
             expected |= {line: wanted >> place & 1 for place, line in enumerate(lines)}
             actual |= {line: found >> place & 1 for place, line in enumerate(lines)}
-    where = f", where {assignments(dict(clause.note.values))}" if clause.note.values else ""
+    constants = {name: value for name, value in clause.note.values if isinstance(value, int)}
+    where = f", where {assignments(constants)}" if constants else ""
     return Violation(clause.note, "; ".join(messages[:8]) + where, expected, actual)
 
 

@@ -56,6 +56,10 @@ class Format(NamedTuple):
     """Whether lines that the reference lacks must end at 0, as the format cannot mark garbage."""
     strict_sign: bool = False
     """Whether a sign is a fault even where it is global, or depends on outcomes alone."""
+    libraries: tuple[str, ...] = ()
+    """Those whose circuits mean what they would in this format: see `object_path`."""
+    lowest_first: bool = False
+    """Whether its users take the first line as the least significant bit."""
 
     @property
     def writer(self) -> Writer | None:
@@ -108,6 +112,8 @@ _TABLE = (
         include=r"""include\s*["'](?!(?:stdgates|qelib1)\.inc["'])""",
         includer_at="revcheck.formats.qasm.reader:Reader",
         statements_at="revcheck.formats.qasm.reader:gate_spans",
+        libraries=("Qiskit", "Cirq"),
+        lowest_first=True,
         strict_surplus=True,
     ),
     Format(
@@ -116,6 +122,8 @@ _TABLE = (
         "revcheck.formats.kickmix.reader:parse",
         "revcheck.formats.kickmix.writer:WRITER",
         languages=("kickmix", "kmx"),
+        libraries=("kickmix",),
+        lowest_first=True,
         bulk_at="revcheck.formats.kickmix.reader:parse_bytes",
         strict_surplus=True,
         strict_sign=True,
@@ -172,7 +180,14 @@ def extension_of(path: str) -> str:
 
 def format_of(path: str) -> Format:
     """For any other name, such as that of a circuit built in memory, one that `holds` nothing."""
+    if path.startswith("<") and path.endswith(">"):
+        return next((each for each in _TABLE if path[1:].split(" ")[0] in each.libraries), _UNKNOWN)
     return FORMATS.get(extension_of(path), _UNKNOWN)
+
+
+def object_path(library: str, *words: str) -> str:
+    """What stands for the path of another library's circuit."""
+    return f"<{' '.join([library, 'circuit', *filter(None, words)])}>"
 
 
 def extensions(holding: Content, writable: bool = False) -> list[str]:

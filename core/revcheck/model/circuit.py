@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
+from revcheck.base.lazy import resolve
 from revcheck.base.problems import Code, Problem, Severity
 from revcheck.model.gates import Gate, Gates
 
@@ -91,8 +92,11 @@ class Annotation(NamedTuple):
     column: int
     position: int
     """The number of gates before it."""
-    values: tuple[tuple[str, int], ...] = ()
-    """The constants and loop variables that `text` names. A loop has one annotation a round."""
+    values: tuple[tuple[str, Any], ...] = ()
+    """The constants and loop variables that `text` names. A loop has one annotation a round.
+
+    The results of a Python function are here too, as a tuple of integers.
+    """
     path: str = ""
     """The contract file or the flag that it stands in. Empty for the circuit's own file."""
 
@@ -155,6 +159,13 @@ class Circuit:
 
     def __repr__(self) -> str:
         return f"<Circuit {self.path}: {len(self.lines)} lines, {len(self.gates)} gates>"
+
+    def _repr_svg_(self) -> Any:
+        """For notebooks, as is `_repr_html_`."""
+        return resolve("revcheck.ide.drawing.notebook:picture")(self)
+
+    def _repr_html_(self) -> Any:
+        return resolve("revcheck.ide.drawing.notebook:page")(self)
 
 
 def plain_circuit(lines: Sequence[str], gates: Sequence[Gate]) -> Circuit:

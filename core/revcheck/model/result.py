@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from revcheck.base.lazy import resolve
 from revcheck.base.problems import Problem
 
 Verdict = Literal["equivalent", "different", "unknown", "invalid"]
@@ -72,6 +73,20 @@ class Result:
     def __bool__(self) -> bool:
         """True only for `equivalent`, so that `assert check(a, b)` means what it says."""
         return self.verdict == "equivalent"
+
+    def __str__(self) -> str:
+        """What `revcheck check` prints."""
+        return str(resolve("revcheck.model.report:report")(self))
+
+    def __repr__(self) -> str:
+        """On one row, as pytest shows it after a failed `assert`."""
+        wrong = (each.message for each in self.problems if each.severity == "error")
+        cause = " ".join((self.reason or next(wrong, "")).split())
+        return f"<Result {self.verdict}{f': {cause[:200]}' * bool(cause)}>"
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """For notebooks."""
+        printer.text(str(self))
 
     def to_json(self) -> dict[str, Any]:
         found = self.counterexample

@@ -25,7 +25,8 @@ def validated(source: object) -> Circuit | Table:
     if not isinstance(source, Circuit | Table):
         kind = type(source).__name__
         raise TypeError(
-            f"expected a path, or a Circuit or Table from load() or parse(), not {kind}"
+            f"expected a path, a Circuit or Table from load() or parse(), "
+            f"or a circuit of Qiskit, Cirq or kickmix, not {kind}"
         )
     if errors(source.problems):
         return source

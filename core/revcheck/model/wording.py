@@ -53,3 +53,8 @@ def difference_message(found: Counterexample, reference: str) -> str:
 
 def duration(seconds: float) -> str:
     return f"{max(1, round(seconds * 1000))} ms" if seconds < 1 else f"{seconds:.1f} s"
+
+
+def printable(text: str) -> str:
+    """Text from a file must never reach a terminal as a control sequence."""
+    return "".join(c if c.isprintable() or c in "\n\t" else ascii(c)[1:-1] for c in text)

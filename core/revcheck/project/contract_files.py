@@ -23,6 +23,9 @@ class Outside(NamedTuple):
     filed: tuple[Annotation, ...] = ()
     problems: tuple[Problem, ...] = ()
     """Warnings about the files."""
+    spec: str = ""
+    """The Python function or list that some of `given` stem from."""
+    spec_note: str = ""
 
     @property
     def annotations(self) -> tuple[Annotation, ...]:
@@ -38,7 +41,7 @@ def outside(
         for name, each in texts.items()
         for row, text in enumerate(each)
     )
-    return _with_files(given, tuple(dict.fromkeys(files)), read_text)
+    return _with_files(Outside(given), tuple(dict.fromkeys(files)), read_text)
 
 
 def with_own_file(
@@ -52,7 +55,7 @@ def with_own_file(
     Raises `InputError`.
     """
     if known.files:
-        return _with_files(known.given, known.files, read)
+        return _with_files(known, known.files, read)
     project = find_project(os.path.dirname(circuit.path), exists)
     ruled = project.contract_for(circuit.path) if project else None
     path = ruled or os.path.splitext(circuit.path)[0] + EXTENSION
@@ -64,13 +67,11 @@ def with_own_file(
         message = f"contract {os.path.basename(path)!r}: {error.problems[0].message}"
         problem = directive_problem(circuit, "variables", "error", "bad-reference", message)
         raise InputError(problem) from None
-    return _with_files(known.given, (path,), lambda _: text)
+    return _with_files(known, (path,), lambda _: text)
 
 
-def _with_files(
-    given: tuple[Annotation, ...], paths: tuple[str, ...], read: Callable[[str], str]
-) -> Outside:
-    found = Outside(given, paths)
+def _with_files(known: Outside, paths: tuple[str, ...], read: Callable[[str], str]) -> Outside:
+    found = known._replace(files=paths, filed=(), problems=())
     for path in paths:
         from revcheck.formats.contract_file import parse
 

@@ -14,11 +14,12 @@ from revcheck.base.problems import InputError
 from revcheck.checking.contract_sources import Texts, from_keywords
 from revcheck.checking.pairing import Options
 from revcheck.checking.pipeline import (
+    Given,
     Source,
     checked_budget,
     conclude,
     followed_up,
-    given,
+    given_pair,
     invalid,
     loaded_circuit,
     make_options,
@@ -75,8 +76,8 @@ class Repair:
 
 
 def repair(
-    circuit: Source,
-    reference: Source | None = None,
+    circuit: Given,
+    reference: Given = None,
     *,
     method: str = "auto",
     library: str | None = None,
@@ -95,7 +96,7 @@ def repair(
     contract: str | os.PathLike[str] | None = None,
     timeout: float = DEFAULT_SECONDS,
     executor: Executor | None = None,
-    jobs: int = 1,
+    jobs: int | None = 1,
 ) -> Repair:
     """Finds proved repairs, and writes nothing. Bad input gives the verdict `invalid`.
 
@@ -119,7 +120,8 @@ def repair(
                 tolerance,
                 stated,
             )
-            mine, theirs = _with_text(given(circuit)), optional(reference)
+            circuit, reference = given_pair(circuit, reference)
+            mine, theirs = _with_text(circuit), reference
         return repair_text(*mine, theirs, options, method, library, budget)
     except InputError as error:
         return Repair(invalid(error, circuit, reference))

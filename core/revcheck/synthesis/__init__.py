@@ -30,7 +30,7 @@ def synthesize(
     cost: str = "t-depth",
     timeout: float = DEFAULT_SECONDS,
     executor: Executor | None = None,
-    jobs: int = 1,
+    jobs: int | None = 1,
     output: str | os.PathLike[str] | None = None,
 ) -> Synthesis:
     """Builds a circuit for a table or a circuit, and proves it. Bad input gives `invalid`.

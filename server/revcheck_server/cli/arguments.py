@@ -5,13 +5,13 @@ from __future__ import annotations
 import argparse
 from typing import TYPE_CHECKING
 
-from revcheck_server.runtime.cores import cores
+from revcheck.base.workers import MEMORY_MB as MEMORY_MB
+from revcheck.base.workers import cores
 
 if TYPE_CHECKING:
     from revcheck.checking.pairing import Options
     from revcheck.project.contract_files import Outside
 
-MEMORY_MB = 4096
 _CONTRACT_FLAGS = {
     "let": ("NAME=EXPR", "a constant, a table or a function for the others to use"),
     "ancilla": ("NAMES", "these lines start and end at 0, on each side that has them"),

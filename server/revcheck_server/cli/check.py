@@ -14,8 +14,7 @@ from revcheck.engines import ENGINES
 from revcheck.formats.text import refuse
 from revcheck_server.batch.request import check_file
 from revcheck_server.cli import arguments
-from revcheck_server.cli.report import print_result
-from revcheck_server.cli.terminal import EXIT_STATUS, print_json
+from revcheck_server.cli.terminal import EXIT_STATUS, print_json, print_result
 from revcheck_server.cli.workers import supervised, worker_budget
 
 

@@ -61,7 +61,7 @@ def report_stop(reason: str, args: argparse.Namespace) -> None:
     """For a command that has passed one of its limits."""
     result = unfinished(_path(args), vars(args).get("reference"), reason)
     if not _write(result, args):
-        from revcheck_server.cli.report import print_result
+        from revcheck_server.cli.terminal import print_result
 
         print_result(result)
 

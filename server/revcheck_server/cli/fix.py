@@ -17,8 +17,14 @@ from revcheck.repairs.libraries import LIBRARIES
 from revcheck.repairs.search import METHODS
 from revcheck_server.cli import arguments
 from revcheck_server.cli.diff import unified_diff
-from revcheck_server.cli.report import print_result
-from revcheck_server.cli.terminal import EXIT_STATUS, HOLDS, print_json, print_problems, say
+from revcheck_server.cli.terminal import (
+    EXIT_STATUS,
+    HOLDS,
+    print_json,
+    print_problems,
+    print_result,
+    say,
+)
 from revcheck_server.cli.workers import supervised, worker_budget
 
 

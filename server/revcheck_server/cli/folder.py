@@ -9,13 +9,13 @@ from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 
 from revcheck.formats.text import refuse
+from revcheck.model.report import SHOWN_IN_SUMMARY, detail_rows
 from revcheck.model.result import Result
 from revcheck.model.wording import duration
 from revcheck.project.folders import circuit_files
 from revcheck_server.batch.files import Batch, check_files
 from revcheck_server.batch.reports import VERDICTS, WRITERS, overall
 from revcheck_server.batch.request import is_unpaired
-from revcheck_server.cli.report import SHOWN_IN_SUMMARY, detail_rows
 from revcheck_server.cli.terminal import EXIT_STATUS, UNKNOWN, print_problems, say
 
 

@@ -12,6 +12,7 @@ from contextlib import contextmanager
 
 from revcheck.base.pacing import Unread, reading
 from revcheck.base.problems import InputError, counted
+from revcheck.base.workers import cores
 from revcheck.formats import NATIVE, format_of, load
 from revcheck.formats.saving import write_atomically
 from revcheck.formats.text import refuse
@@ -20,7 +21,6 @@ from revcheck.synthesis.flow import Lines, Synthesis, build_file
 from revcheck_server.cli import arguments
 from revcheck_server.cli.terminal import EXIT_STATUS, print_json, print_problems, say
 from revcheck_server.cli.workers import supervised, worker_budget
-from revcheck_server.runtime.cores import cores
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -7,6 +7,9 @@ from collections.abc import Callable, Iterable
 from typing import TextIO
 
 from revcheck.base.problems import Problem
+from revcheck.model.report import SHOWN_IN_SUMMARY, summary
+from revcheck.model.result import Result
+from revcheck.model.wording import printable as printable
 
 HOLDS, DIFFERENT, BAD_INPUT, UNKNOWN = 0, 1, 2, 3
 EXIT_STATUS = {
@@ -19,12 +22,6 @@ before_printing: list[Callable[[], None]] = []
 """What takes a row of progress off the terminal."""
 
 
-def printable(text: str) -> str:
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() or c in "\n\t" else ascii(c)[1:-1] for c in text)
-
-
 def say(text: str, file: TextIO | None = None) -> None:
     for clear in before_printing:
         clear()
@@ -34,6 +31,12 @@ def say(text: str, file: TextIO | None = None) -> None:
 def print_problems(problems: Iterable[Problem]) -> None:
     for problem in problems:
         say(str(problem), sys.stderr)
+
+
+def print_result(result: Result) -> None:
+    print_problems(problem for problem in result.problems if problem.code not in SHOWN_IN_SUMMARY)
+    if result.verdict != "invalid":
+        say(summary(result))
 
 
 def print_json(value: object) -> None:

@@ -17,8 +17,7 @@ from revcheck.model.result import Result
 from revcheck.project.settings import Project
 from revcheck_server.cli import INTERRUPTED, arguments
 from revcheck_server.cli.failures import start_log
-from revcheck_server.cli.report import print_result
-from revcheck_server.cli.terminal import print_json, say
+from revcheck_server.cli.terminal import print_json, print_result, say
 from revcheck_server.daemon.documents import Document
 from revcheck_server.daemon.interpreter import tune_interpreter
 from revcheck_server.daemon.settings import Limits, Settings

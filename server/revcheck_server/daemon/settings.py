@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
+from revcheck.base.workers import cores
 from revcheck.project.contract_files import Outside
 from revcheck.project.settings import Project
-from revcheck_server.runtime.cores import cores
 
 _CHOICES = {"check_on": ("change", "save"), "closed_files": ("changed", "all", "none")}
 _NO_CONTRACT = Outside()

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from revcheck.base.problems import counted
 from revcheck.model.advice import advised
-from revcheck.model.result import PortReport, Result
-from revcheck.model.wording import difference_rows, duration
-from revcheck_server.cli.terminal import print_problems, say
+from revcheck.model.wording import difference_rows, duration, printable
+
+if TYPE_CHECKING:
+    from revcheck.model.result import PortReport, Result
 
 SHOWN_IN_SUMMARY = ("not-equivalent", "unknown")
 
@@ -22,10 +25,10 @@ _AGAINST_CONTRACT = {
 }
 
 
-def print_result(result: Result) -> None:
-    print_problems(problem for problem in result.problems if problem.code not in SHOWN_IN_SUMMARY)
-    if result.verdict != "invalid":
-        say(summary(result))
+def report(result: Result) -> str:
+    """All that the terminal shows of it."""
+    rows = [str(problem) for problem in result.problems if problem.code not in SHOWN_IN_SUMMARY]
+    return printable("\n".join(rows if result.verdict == "invalid" else [*rows, summary(result)]))
 
 
 def summary(result: Result) -> str:
@@ -35,7 +38,8 @@ def summary(result: Result) -> str:
         finding = _AGAINST_CONTRACT[result.verdict]
     else:
         finding = f"{_AGAINST_REFERENCE[result.verdict]} {result.reference}"
-    rows = detail_rows(result, "    'revcheck fix' looks for a repair")
+    fixer = "revcheck.repair" if (result.file or "").startswith("<") else "revcheck fix"
+    rows = detail_rows(result, f"    '{fixer}' looks for a repair")
     if result.ports:
         rows.append(("ports", _ports(result.ports)))
     if result.engine is None and result.verdict == "unknown":

@@ -1,0 +1,69 @@
+"""What the converters share. A converted circuit means what its OpenQASM text would."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import lru_cache
+
+from revcheck.base.problems import InputError, Problem
+from revcheck.formats.angles import Angle, as_float, reduced, simple_fraction
+from revcheck.formats.qasm.measurements import settle
+from revcheck.formats.qasm.ports import read_ports
+from revcheck.formats.qasm.stream import Stream
+from revcheck.formats.scanning import Log, Word
+from revcheck.model.circuit import Circuit
+from revcheck.model.packed import stored
+
+MOST_ERROR = 1e-10
+"""Between a matrix and the gates that a library gives for it."""
+
+
+class Unsupported(Exception):
+    """The message says what cannot be converted, and what to do."""
+
+    def at(self, path: str, row: int) -> InputError:
+        return InputError(Problem(path, row + 1, 1, "error", "syntax", str(self)))
+
+
+@lru_cache(maxsize=4096)
+def angle_of(radians: float) -> Angle:
+    """A simple multiple of π to within a double's last digits is that multiple exactly."""
+    if not math.isfinite(radians):
+        raise Unsupported(f"an angle is {radians}")
+    if abs(radians) > 1e3:  # Dividing by π would lose its digits.
+        radians = 2 * math.atan2(math.sin(radians / 2), math.cos(radians / 2))
+    return half_turns(radians / math.pi)
+
+
+def half_turns(number: float) -> Angle:
+    simple = simple_fraction(number) if number else Fraction(0)
+    return as_float(number) if simple is None else reduced(simple)
+
+
+def assembled(
+    stream: Stream,
+    path: str,
+    labels: Sequence[str],
+    bits: Sequence[str],
+    layout: Sequence[str] = (),
+) -> Circuit:
+    """`labels` are the names of the logical qubits, and `layout` has layout comments."""
+    if not labels:
+        raise Unsupported("this circuit has no qubits").at(path, 0)
+    settled = settle(stream, len(labels), bits, set())
+    ports = read_ports([Word(text, 0, 0) for text in layout], tuple(labels), settled, {}, Log(path))
+    return Circuit(
+        (*labels, *settled.bits), stored(settled.gates), ports, path, tuple(settled.rows)
+    )
+
+
+def distinct(names: Sequence[str]) -> list[str]:
+    """With a prime after each name that occurred before."""
+    found: dict[str, None] = {}
+    for name in names:
+        while name in found:
+            name += "'"
+        found[name] = None
+    return list(found)

@@ -1,0 +1,141 @@
+"""Qiskit's operations as gates, with their global phases, which a control makes relative."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from qiskit import QuantumCircuit, transpile
+from qiskit.circuit import AnnotatedOperation, CircuitInstruction, ControlledGate
+from qiskit.circuit.library import PermutationGate, UnitaryGate
+from qiskit.exceptions import QiskitError
+from qiskit.quantum_info import Clifford, Operator
+
+from revcheck.base import limits
+from revcheck.base.pacing import checkpoint
+from revcheck.formats.qasm.gates import STANDARD, global_phase
+from revcheck.interop.programs import MOST_ERROR, Unsupported, angle_of
+from revcheck.model.gates import Gate, gate, inverted
+
+_RENAMED = {"c3sx": "c3sqrtx", "rcccx": "rc3x"}
+_IDLE = ("barrier", "delay")
+_CHECKED_QUBITS = 6
+
+
+class NotUnitary(Exception):
+    """An operation measures or resets."""
+
+
+def standard_gates(name: str, params: Sequence[Any], lines: Sequence[int]) -> list[Gate] | None:
+    """None for the few that have only a definition."""
+    angles = [angle_of(float(each)) for each in params]
+    if name == "global_phase":
+        return global_phase(angles[0])
+    if (known := STANDARD.get(_RENAMED.get(name, name))) is None:
+        return None
+    count = len(lines) - known.width
+    return [each.moved(lines[count:], lines[:count]) for each in known.body(*angles)]
+
+
+class Operations:
+    """Each method gives gates on lines from 0, or raises `Unsupported` or `NotUnitary`."""
+
+    def __init__(self) -> None:
+        self._known: dict[int, tuple[Any, list[Gate]]] = {}
+
+    def placed(self, instruction: Any, lines: Sequence[int]) -> list[Gate]:
+        if instruction.is_standard_gate():
+            found = standard_gates(instruction.name, instruction.params, lines)
+            if found is not None:
+                return found
+        return [each.moved(lines or (0,)) for each in self._gates(instruction.operation)]
+
+    def _gates(self, operation: Any) -> list[Gate]:
+        if id(operation) not in self._known:
+            checkpoint()
+            self._known[id(operation)] = (operation, self._expanded(operation))
+        return self._known[id(operation)][1]
+
+    def _whole(self, operation: Any) -> list[Gate]:
+        return self.placed(CircuitInstruction(operation), range(operation.num_qubits))
+
+    def _expanded(self, operation: Any) -> list[Gate]:
+        width = operation.num_qubits
+        if operation.name in _IDLE and getattr(operation, "definition", None) is None:
+            return []
+        if operation.num_clbits or operation.name == "reset":
+            raise NotUnitary
+        if isinstance(operation, AnnotatedOperation):
+            return self._modified(operation)
+        # The base of a controlled U lacks the phase that `cu` has as its fourth angle.
+        if isinstance(operation, ControlledGate) and operation.base_gate.name != "u":
+            count, base = operation.num_ctrl_qubits, operation.base_gate
+            if base.num_qubits and count + base.num_qubits == width:
+                return _controlled(self._whole(base), base.num_qubits, count, operation.ctrl_state)
+        if isinstance(operation, PermutationGate):
+            return _permutation([int(line) for line in operation.pattern])
+        return self._circuit(_definition(operation))
+
+    def _circuit(self, circuit: Any) -> list[Gate]:
+        lines = {qubit: line for line, qubit in enumerate(circuit.qubits)}
+        gates = global_phase(angle_of(float(circuit.global_phase)))
+        for each in circuit.data:
+            gates += self.placed(each, [lines[qubit] for qubit in each.qubits])
+            _require_room(len(gates))
+        return gates
+
+    def _modified(self, operation: Any) -> list[Gate]:
+        gates, width = self._whole(operation.base_op), operation.base_op.num_qubits
+        for modifier in operation.modifiers:
+            if count := getattr(modifier, "num_ctrl_qubits", 0):
+                gates, width = _controlled(gates, width, count, modifier.ctrl_state), width + count
+            elif hasattr(modifier, "num_ctrl_qubits"):
+                continue
+            elif (power := getattr(modifier, "power", -1)) == int(power):
+                _require_room(len(gates) * abs(int(power)))
+                gates = list(gates if power > 0 else inverted(gates)) * abs(int(power))
+            else:
+                return self._circuit(_definition(operation))
+        return gates
+
+
+def _require_room(gates: int) -> None:
+    if gates > limits.GATES:
+        raise Unsupported(f"over the limit of {limits.GATES:,} gates")
+
+
+def _controlled(gates: list[Gate], width: int, count: int, state: int) -> list[Gate]:
+    controls = [line if state >> line & 1 else ~line for line in range(count)]
+    return [each.moved(range(count, count + max(width, 1)), controls) for each in gates]
+
+
+def _permutation(pattern: list[int]) -> list[Gate]:
+    """Line `k` ends with what line `pattern[k]` began with."""
+    gates, held = [], list(range(len(pattern)))
+    for line, wanted in enumerate(pattern):
+        if (other := held.index(wanted)) != line:
+            held[line], held[other] = wanted, held[line]
+            gates.append(gate("swap", (), (line, other)))
+    return gates
+
+
+def _definition(operation: Any) -> Any:
+    if isinstance(operation, Clifford):
+        return operation.to_circuit()
+    if (definition := getattr(operation, "definition", None)) is None:
+        alone = QuantumCircuit(operation.num_qubits)
+        try:
+            alone.append(operation, alone.qubits)
+            definition = transpile(
+                alone, basis_gates=["u", "cx"], optimization_level=0, qubits_initially_zero=False
+            )
+        except QiskitError:
+            raise Unsupported(f"{operation.name!r} has no definition; give it one") from None
+        if any(each.name == operation.name for each in definition.data):
+            raise Unsupported(f"{operation.name!r} has no definition; give it one")
+    if isinstance(operation, UnitaryGate) and operation.num_qubits <= _CHECKED_QUBITS:
+        error = abs(Operator(definition).data - operation.to_matrix()).max()
+        if error > MOST_ERROR:
+            message = f"Qiskit's gates for this matrix are off by {error:.0e}; decompose it first"
+            raise Unsupported(message)
+    return definition

@@ -1,0 +1,74 @@
+"""Cirq's circuits, judged by Cirq's own matrices."""
+
+import pytest
+
+import revcheck
+from tests.engines.quantum.matrices import proportional, unitary
+
+cirq = pytest.importorskip("cirq")
+Q = cirq.LineQubit.range(5)
+POWERS = (cirq.X, cirq.Y, cirq.Z, cirq.H, cirq.CZ, cirq.CNOT, cirq.CCX, cirq.CCZ, cirq.SWAP)
+GATES = [
+    *(each**power for each in POWERS for power in (1, -0.5, 0.37)),
+    *(turn(angle) for turn in (cirq.rx, cirq.ry, cirq.rz) for angle in (0.3, 3.141592653589793)),
+    cirq.CXPowGate(exponent=0.3, global_shift=0.2),
+    cirq.ISWAP,
+    cirq.CSWAP,
+    cirq.XX**0.3,
+    cirq.FSimGate(0.3, 0.9),
+    cirq.PhasedXZGate(x_exponent=0.2, z_exponent=0.7, axis_phase_exponent=0.1),
+    cirq.PhasedXPowGate(phase_exponent=0.3),
+    cirq.MatrixGate(cirq.testing.random_unitary(4, random_state=1)),
+    cirq.QuantumFourierTransformGate(3),
+    cirq.QubitPermutationGate([1, 2, 0]),
+    cirq.GlobalPhaseGate(1j),
+    cirq.DensePauliString("XZ", coefficient=-1j),
+    cirq.ControlledGate(cirq.Y, control_values=cirq.SumOfProducts([[0, 1], [1, 0]])),
+]
+
+
+@pytest.mark.parametrize("gate", GATES, ids=str)
+def test_each_gate_has_its_matrix_also_under_a_control(gate):
+    *qubits, control = Q[: cirq.num_qubits(gate) + 1]
+    plain = gate.on(*reversed(qubits)).with_tags("tag")
+    for operation in (plain, cirq.ControlledOperation([control], plain, [0])):
+        circuit = cirq.Circuit(operation, cirq.I(control))
+        found = unitary(revcheck.as_circuit(circuit).gates, len(qubits) + 1)
+        assert proportional(found, circuit.unitary([control, *reversed(qubits)]))
+
+
+def test_a_qubit_that_an_optimiser_dropped_is_still_compared():
+    whole = cirq.Circuit(cirq.X(Q[0]), cirq.CNOT(*Q[1:3]), cirq.X(Q[0]))
+    assert revcheck.check(whole, cirq.Circuit(cirq.CNOT(*Q[1:3])))
+    assert revcheck.check(whole, cirq.Circuit(cirq.CNOT(*Q[:2]))).verdict == "different"
+    once = cirq.Circuit(cirq.CNOT(*Q[:2]))
+    assert revcheck.check(once, once + cirq.CNOT(Q[2], Q[0])).verdict == "different"
+
+
+def test_uncomputation_by_measurement():
+    a, b, c, helper = *cirq.NamedQubit.range(3, prefix="x"), cirq.ops.CleanQubit(0)
+    start = [cirq.CCX(a, b, helper), cirq.CNOT(helper, c), cirq.H(helper)]
+    start += [cirq.measure(helper, key="m"), cirq.reset(helper)]
+    fixup = cirq.CZ(a, b).with_classical_controls("m")
+    nested = cirq.CircuitOperation(cirq.FrozenCircuit(start, fixup), repetitions=3)
+    assert revcheck.check(cirq.Circuit(nested), cirq.Circuit(cirq.CCX(a, b, c)))
+    assert revcheck.check(cirq.Circuit(start), ensures="x0 == old(x0)").verdict == "different"
+
+
+def test_a_condition_holds_if_any_bit_of_its_key_is_one():
+    circuit = cirq.Circuit(cirq.measure(*Q[:2], key="m", invert_mask=(True,)))
+    circuit.append(cirq.X(Q[2]).with_classical_controls("m"))
+    assert revcheck.check(circuit, ensures="q[2] == old(q[2] ^ (not q[0] or q[1]))")
+    assert revcheck.check(circuit, ensures="q[2] == old(q[2] ^ q[1])").verdict == "different"
+
+
+@pytest.mark.parametrize(
+    "operation,words",
+    [
+        (cirq.depolarize(0.1).on(Q[0]), "cannot be checked"),
+        (cirq.XPowGate(dimension=3).on(cirq.LineQid(0, 3)), "qudit"),
+    ],
+)
+def test_what_cannot_be_converted(operation, words):
+    (problem,) = revcheck.check(cirq.Circuit(operation), ensures="1").problems
+    assert words in problem.message
