@@ -20,6 +20,8 @@ MARKUP = "<img src=x onerror=document.title=1>[a](command:x)`"
 WIDE = " ".join(f"x{n}" for n in range(400))
 SERVER = str(Path(sys.executable).with_name("revcheck"))
 FILES = {
+    "xor.real": real_text("a b", "t2 a b"),
+    "xor.contract": "# Not quite.\n@let one = 1\n@ensures b == old(a) | old(b) & one\n",
     "settings.real": ADDER,
     "doomed.real": real_text("a b", "t2 a b"),
     "orphan.real": "# @reference doomed.real\n" + real_text("a b", "t2 a b"),
@@ -290,6 +292,26 @@ def test_a_deleted_reference_is_named(editor):
     (editor.folder / "doomed.real").unlink()
     expect(editor.status).to_contain_text("doomed.real is deleted")
     editor.picture("deleted")
+
+
+def test_a_contract_file_has_its_circuits_verdict(editor):
+    editor.open("xor.contract")
+    expect(editor.status).to_contain_text("Contract violated")
+    expect(editor.errors).to_have_count(1)
+
+
+def test_a_file_that_is_too_large_to_hand_over_is_checked_from_disk(editor):
+    def generate(gate):
+        registers = "APPEND_TO_REGISTER q0 r0\nAPPEND_TO_REGISTER q1 r1\n"
+        head = f"# @ensures r1 == old(r0) ^ old(r1)\n{registers}{gate}\n"
+        (editor.folder / "generated.kmx").write_text(head + f"# {'-' * 1000}\n" * 54_000)
+
+    generate("X q1")
+    editor.open("generated.kmx")
+    expect(editor.status).to_contain_text("Contract violated")
+    editor.picture("generated")
+    generate("CX q0 q1")
+    expect(editor.status).to_contain_text("Contract holds")
 
 
 def test_the_server_follows_its_settings(editor):

@@ -53,7 +53,8 @@ class Workbench:
         self.status = page.locator('[id="revcheck.revcheck.status"]')
         self.quick_input = page.locator(".quick-input-box input")
         self.errors = page.locator(".editor-instance .squiggly-error")
-        self.diagram = page.frame_locator("iframe.webview.ready").frame_locator("#active-frame")
+        ours = page.frame_locator('iframe.webview.ready[src*="extensionId=revcheck"]')
+        self.diagram = ours.frame_locator("#active-frame")
 
     def press(self, *keys):
         for key in keys:

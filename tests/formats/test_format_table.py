@@ -72,6 +72,7 @@ def test_the_extension_and_the_hooks_agree_with_the_table():
     folder, texts = ROOT / "vscode-extension", {k: v for k, v in FORMATS.items() if v.languages}
     manifest = (folder / "package.json").read_text("utf-8")
     languages = json.loads(manifest)["contributes"]["languages"]
+    languages = [each for each in languages if each.get("extensions") != [".contract"]]
     assert {each["id"] for each in languages} == {each.languages[0] for each in texts.values()}
     for each in languages:
         (known,) = (known for known in texts.values() if known.languages[0] == each["id"])

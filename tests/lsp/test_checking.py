@@ -148,3 +148,22 @@ def test_a_generated_file_is_checked_from_disk_whenever_it_is_rewritten(session,
     assert not session.problems(path)
     generate("CX q0 q1 # again")
     session.settle(path, "equivalent", engine="unchanged")
+
+
+def test_a_contract_file_shows_its_circuits_verdict_as_it_is_typed(session, folder):
+    (contract := folder / "r.contract").write_text("# xor\n@ensures b == old(a) ^ old(b)\n")
+    session.settle(folder / "r.real", "equivalent")
+    session.open(contract, language="revcheck-contract")
+    assert session.settle(contract)["state"] == "equivalent"
+    session.edit(contract, 1, 21, 1, 22, "|")
+    assert session.settle(contract)["violated"]
+    (error,) = session.problems(contract)
+    assert (error["range"]["start"]["line"], error["code"]) == (1, "contract-violated")
+    assert session.settle(folder / "r.real", "different")["unsaved"] == [str(contract)]
+    session.edit(contract, 1, 9, 1, 10, "")
+    assert session.settle(contract)["state"] == "invalid"
+    place = {"textDocument": {"uri": uri_of(contract)}, "position": {"line": 1, "character": 9}}
+    offered = session.request("textDocument/completion", **place)["items"]
+    assert "old(b)" in [each["label"] for each in offered]
+    session.close(contract)
+    session.settle(folder / "r.real", "equivalent")

@@ -236,6 +236,13 @@ def test_an_input_that_is_tried_gets_its_own_verdict(opened, draw):
     assert ["suspect" in each["svg"] for each in tried] == [False, True, False]
 
 
+def test_an_input_of_a_circuit_that_measures_is_tried_with_outcomes(opened, draw):
+    registers = "APPEND_TO_REGISTER q0 r0\nAPPEND_TO_REGISTER q1 r1\n"
+    path = opened(f"# @requires r1 == 0\n# @clean r0\n{registers}CX q0 q2\nHMR q2 b0\n", "c.kmx")
+    tried = [draw(path, assign=words)["trial"]["verdict"] for words in ("r0=0", "r0=1", "r1=1")]
+    assert tried == ["right", "wrong", "outside"]
+
+
 def test_each_violation_is_drawn_where_it_stands(session, opened, ask, draw):
     gates = "t2 a c; # @assert c == (a and b); t2 c b; t2 a c"
     path = opened(real_text("a b c", gates, ".constants --0"))

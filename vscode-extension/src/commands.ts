@@ -6,7 +6,7 @@ import * as vscode from "vscode";
 import { currentDocument, withheldFile } from "./current";
 import { DiagramPanel } from "./diagram";
 import { openExample } from "./example";
-import { EXTENSIONS, filesOf, isTable, NETLISTS, plain, type Server } from "./server";
+import { EXTENSIONS, filesOf, isCircuit, NETLISTS, plain, type Server } from "./server";
 
 const MOST_CHOICES = 2000;
 
@@ -30,7 +30,7 @@ export function registerCommands(
       await DiagramPanel.show(context, server, circuit());
       await done("diagram");
     },
-    checkAgain: () => onServer("checkAgain", withheldFile() ?? circuit().uri),
+    checkAgain: () => onServer("checkAgain", withheldFile() ?? served().uri),
     cancel: () => onServer("cancel", withheldFile() ?? circuit().uri),
     repair: async () => {
       if ((await onServer<{ applied: boolean }>("repair", circuit().uri)).applied) {
@@ -88,7 +88,10 @@ function served(): vscode.TextDocument {
 
 function circuit(): vscode.TextDocument {
   const document = served();
-  if (isTable(document.uri)) {
+  if (document.languageId === "revcheck-contract") {
+    throw new Error("This is a contract, not a circuit. Open the circuit that it is for.");
+  }
+  if (!isCircuit(document.uri)) {
     throw new Error("This is a table, not a circuit. 'revcheck: Synthesise Circuit' makes one.");
   }
   return document;

@@ -13,7 +13,7 @@ import type {
   TextEdit,
   ToWebview,
 } from "./protocol";
-import { isServed, isTable, type Server } from "./server";
+import { isCircuit, isServed, type Server } from "./server";
 import { verdictOf } from "./verdict";
 
 const VIEW = "revcheck.diagram";
@@ -140,7 +140,7 @@ export class DiagramPanel {
   }
 
   private follow(document: vscode.TextDocument): void {
-    if (isServed(document) && !isTable(document.uri) && document !== this.document) {
+    if (isServed(document) && isCircuit(document.uri) && document !== this.document) {
       this.turnTo(document);
     }
   }

@@ -11,6 +11,7 @@ export const EXTENSIONS = ["real", "pla", "spec", "tfc", "qc", "kmx", "kmb", "qa
 export const NETLISTS = ["blif", "aag", "aig", "v", "sv"];
 const SELECTOR = [
   { scheme: "file", pattern: filesOf(EXTENSIONS) },
+  { scheme: "file", language: "revcheck-contract", pattern: "**/*.contract" },
   ...["real", "tfc", "qc", "kickmix", "openqasm"].flatMap((language) => [
     { scheme: "file", language },
     { scheme: "untitled", language },
@@ -36,8 +37,9 @@ export function isServed(document: vscode.TextDocument): boolean {
   return !isForeign(document) && vscode.languages.match(SELECTOR, document) > 0;
 }
 
-export function isTable(uri: vscode.Uri): boolean {
-  return /\.(pla|spec)$/i.test(uri.path);
+/** Of the files that are served: neither a table nor a contract. */
+export function isCircuit(uri: vscode.Uri): boolean {
+  return !/\.(pla|spec|contract)$/i.test(uri.path);
 }
 
 /** Messages can hold file names, and a notification would turn `[text](target)` into a link. */

@@ -5,7 +5,7 @@ import * as vscode from "vscode";
 import { currentDocument, withheldFile } from "./current";
 import { DiagramPanel } from "./diagram";
 import type { Status, Verdict } from "./protocol";
-import { isServed, isTable, type Server } from "./server";
+import { isCircuit, isServed, type Server } from "./server";
 import { verdictOf } from "./verdict";
 
 interface Look {
@@ -52,14 +52,14 @@ function updateItem(item: vscode.StatusBarItem, server: Server): void {
   const shown =
     phase === "running" ? status && verdictOf(status) : { kind: phase, label: `revcheck ${phase}` };
   const uri = document?.uri ?? withheld;
-  if (!uri || !shown || (shown.kind === "unpaired" && isTable(uri))) {
+  if (!uri || !shown || (shown.kind === "unpaired" && !isCircuit(uri))) {
     item.hide();
     return;
   }
   const look = LOOKS[shown.kind];
   // In the item's text, `$(name)` is an icon, and a label can hold a file's name.
   item.text = `$(${look.icon}) ${shown.label.replaceAll("$(", "\\$(")}`;
-  item.command = withheld && phase === "running" ? PROBLEMS : look.command;
+  item.command = (withheld || !isCircuit(uri)) && phase === "running" ? PROBLEMS : look.command;
   item.tooltip = status ? details(status, shown.label) : `The revcheck server is ${phase}.`;
   const background = look.background ?? (status?.deleted?.length ? "warning" : undefined);
   item.backgroundColor =

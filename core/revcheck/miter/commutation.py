@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Container, Iterator, Sequence
 
 from revcheck.model.gates import Gate, line_of
-from revcheck.model.kinds import DIAGONAL_KINDS, FLIP_KINDS
+from revcheck.model.kinds import DIAGONAL_KINDS, FLIP_KINDS, IRREVERSIBLE_KINDS
 
 _ABOUT_X = FLIP_KINDS | {"rx"}
 
@@ -49,14 +49,20 @@ def inverse_pairs(
     """Gates that undo each other across gates that they commute with, and across no barrier."""
     # For each line: the last gate that changed it, and the last that was no mere flip of it.
     changed, used = [-1] * width, [-1] * width
-    shapes = {gate: (gate.inverse(), [*map(line_of, gate.controls)]) for gate in set(gates)}
+    shapes = {
+        gate: (
+            gate.kind not in IRREVERSIBLE_KINDS and gate.inverse(),
+            [*map(line_of, gate.controls)],
+        )
+        for gate in set(gates)
+    }
     waiting: dict[Gate, int] = {}
     for at, gate in enumerate(gates):
         if at in barriers:
             waiting.clear()
         inverse, controls = shapes[gate]
         flips = gate.kind in FLIP_KINDS
-        first = waiting.pop(inverse, None)
+        first = waiting.pop(inverse, None) if inverse else None
         if (
             first is not None
             and all(changed[line] < first for line in controls)

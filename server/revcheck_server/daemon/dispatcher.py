@@ -80,7 +80,7 @@ class Dispatcher:
             self._keep_briefly(document)
 
     def rank(self, document: Document) -> Rank:
-        if document is self._focus:
+        if document is self._focus or (self._focus and self._focus.real in document.contracts):
             return Rank.EDITED
         return Rank.CLOSED if document.uri is None else Rank.OPEN
 

@@ -13,6 +13,7 @@ from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Question
 from revcheck.model.circuit import Circuit
 from revcheck.model.table import Table
+from revcheck.project import contract_files
 from revcheck.project.settings import FILE_NAME
 from revcheck_server.daemon.head import CommittedVersion
 from revcheck_server.daemon.metering import Meter
@@ -82,6 +83,8 @@ class Document:
         self.seen: Seen = {}
         self.held: list[TrackedFile] = []
         """Keeps what its check read parsed."""
+        self.contracts: set[str] = set()
+        """The real paths of the contract files that its last check looked for."""
         self.limits: Limits | None = None
         self.shortcuts = IncrementalProver()
         self.head = CommittedVersion(path)
@@ -98,6 +101,10 @@ class Document:
     @property
     def is_project_file(self) -> bool:
         return os.path.basename(self.path) == FILE_NAME
+
+    @property
+    def is_contract_file(self) -> bool:
+        return self.path.endswith(contract_files.EXTENSION)
 
     @property
     def text(self) -> Text:

@@ -63,8 +63,13 @@ def _lint(
     report: Report, circuit: Circuit, rows: list[str]
 ) -> tuple[dict[Problem, Problem], tuple[Problem, ...]]:
     """The report's problems with their quick fixes, and further problems."""
-    fixed = lints.with_fixes(report.problems, circuit, rows, report.pairing)
-    return dict(zip(report.problems, fixed, strict=True)), lints.lint(circuit, rows)
+    try:
+        fixed = lints.with_fixes(report.problems, circuit, rows, report.pairing)
+        more = lints.lint(circuit, rows, compiled=report.state != "unpaired")
+    except Exception:  # The verdict stands without them.
+        log.exception("the lints of %s failed", circuit.path)
+        return {}, ()
+    return dict(zip(report.problems, fixed, strict=True)), more
 
 
 def _with_lints(report: Report, fixed: dict[Problem, Problem], more: tuple[Problem, ...]) -> Report:

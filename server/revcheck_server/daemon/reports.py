@@ -9,6 +9,7 @@ from revcheck.base.problems import Problem, errors
 from revcheck.checking.pairing import Pairing
 from revcheck.miter.outcomes import Outcome
 from revcheck.model.advice import MORE_TIME
+from revcheck.model.annotations import has_contract
 from revcheck.model.result import Result
 from revcheck.repairs.diagnosis import Diagnosis, Fix
 
@@ -16,7 +17,7 @@ State = Literal["checking", "equivalent", "different", "unknown", "invalid", "un
 
 HEAD = "HEAD"
 UNSAVED = "not checked until it is saved"
-DIFFERENCES = ("not-equivalent", "contract-violated", "dirty-ancilla")
+DIFFERENCES = ("not-equivalent", "contract-violated", "dirty-ancilla", "wrong-sign")
 """The codes of the problems that a repair mends."""
 
 
@@ -46,7 +47,9 @@ class Report:
     @property
     def breaks_only_contract(self) -> bool:
         codes = {problem.code for problem in errors(self.problems)}
-        return "not-equivalent" not in codes and not codes.isdisjoint(DIFFERENCES)
+        if "not-equivalent" in codes or (self.pairing and not has_contract(self.pairing.circuit)):
+            return False
+        return not codes.isdisjoint(("contract-violated", "dirty-ancilla"))
 
     @property
     def repairs(self) -> tuple[Fix, ...]:

@@ -101,6 +101,11 @@ class TrackedFile:
         """The next reading trusts no stamp, and reads the file and its modules again."""
         self.on_disk = self._last = None
 
+    @property
+    def latest(self) -> Circuit | Table | None:
+        """The last parse, of whichever version."""
+        return last.parsed if (last := self._last) else None
+
     def parsed_already(self, rows: list[str]) -> Circuit | Table | None:
         last = self._last
         return last.parsed if last and last.rows is rows and not last.modules else None

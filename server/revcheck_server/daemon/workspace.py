@@ -18,10 +18,12 @@ from revcheck.formats import format_of
 from revcheck.formats.text import read_text, split_rows
 from revcheck.model.circuit import Circuit, plain_circuit
 from revcheck.model.table import Table
+from revcheck.project.contract_files import EXTENSION
 from revcheck.project.references import find_reference
 from revcheck.project.settings import Project
 from revcheck_server.daemon import follow_ups
 from revcheck_server.daemon.checking import CANCELLED, Cause, start_check
+from revcheck_server.daemon.contract_buffers import summary
 from revcheck_server.daemon.dispatcher import (
     Dispatcher,
 )
@@ -52,6 +54,7 @@ class Workspace(Dispatcher):
         limits: Callable[[Settings, Project | None], Limits] = Settings.limits,
     ) -> None:
         super().__init__(settings, in_editor, limits)
+        self.listeners.append(self._tell_contracts)
         self._watchers: dict[str, Watcher] = {}
         self._disk_news = asyncio.Event()
         self._follower = asyncio.create_task(self._follow_disk())
@@ -89,22 +92,26 @@ class Workspace(Dispatcher):
         document = self._focus = self.open[uri] = Document(path, real, uri)
         document.version = version
         document.source.set_text(text)
-        self.check(document)
         if real is not None:
             self._change_hands(
                 document, lambda: self.sources.buffers.update({real: document.source})
             )
+        self.check(document)
 
     def edit_buffer(self, document: Document, version: int, text: Text, row: int | None) -> None:
         self._focus, self._typed_at = document, time.monotonic()
         document.version, document.touched = version, row
         document.source.set_text(text)
         document.source.edited_at = time.time()
-        self.check(document, Cause.TYPED)
+        dependants = []
         if document.real is not None:
             self.sources.buffers[document.real] = document.source
-            for dependant in self._dependants(document.real):
-                self.check(dependant, Cause.TYPED)
+            dependants = [each for each in self._dependants(document.real) if each is not document]
+        # A contract file sums up its circuits, whose verdicts must be withdrawn first.
+        for each in (
+            (*dependants, document) if document.is_contract_file else (document, *dependants)
+        ):
+            self.check(each, Cause.TYPED)
 
     def save_buffer(self, document: Document) -> None:
         self._focus = document
@@ -165,7 +172,9 @@ class Workspace(Dispatcher):
         assert document.uri is not None
         text, version, report = document.text, document.version, document.report
         parsed = document.source.parsed_already(text.rows)
-        if parsed is None:
+        if document.is_contract_file:
+            parsed = self._outline(document)
+        elif parsed is None:
             try:
                 parsed = await document.parse_turns.run(self._parse, document, text)
             except Overtaken:
@@ -174,6 +183,13 @@ class Workspace(Dispatcher):
         return Snapshot(
             document.uri, document.path, version, text.rows, parsed, report, text.row_end
         )
+
+    def _outline(self, contract: Document) -> Circuit:
+        """For a contract file's own features: no gates, and the ports of one of its circuits."""
+        sources = (s for each in self._users(contract) for s in (each.source, *each.held[:1]))
+        parses = (each.latest for each in sources)
+        known = next((each for each in parses if isinstance(each, Circuit)), plain_circuit((), ()))
+        return Circuit(known.lines, (), known.ports, contract.path)
 
     async def referring_to(self, path: str) -> list[Circuit]:
         """The circuits whose reference this file is."""
@@ -273,7 +289,26 @@ class Workspace(Dispatcher):
     # Checks
 
     def check(self, document: Document, cause: Cause = Cause.OTHER) -> None:
-        start_check(self, document, cause)
+        if not document.is_contract_file:
+            start_check(self, document, cause)
+            return
+        for each in self._users(document):
+            if each.quiet_since is not None:
+                each.quiet_since = None
+                start_check(self, each, Cause.OTHER)
+        self.publish(document, summary(document, self._users(document)))
+
+    def _users(self, contract: Document) -> list[Document]:
+        return [each for each in self._documents() if contract.real in each.contracts]
+
+    def _tell_contracts(self, document: Document) -> None:
+        before = document.contracts
+        if document.report.state != "checking":
+            read = (real for path, real in document.seen if path.endswith(EXTENSION))
+            document.contracts = set(filter(None, read))
+        for each in [*self.open.values()]:
+            if each.is_contract_file and each.real in before | document.contracts:
+                self.check(each)
 
     def check_on_disk(self, path: str) -> None:
         """For a file that the user looks at, but whose text the editor withholds."""
@@ -286,6 +321,10 @@ class Workspace(Dispatcher):
 
     def check_again(self, document: Document) -> None:
         """From scratch: without the cache, and without what earlier versions have shown."""
+        if document.is_contract_file:
+            for each in self._users(document):
+                self.check_again(each)
+            return
         self._focus, document.quiet_since = document, None
         document.stop_solver()
         document.shortcuts, document.head = IncrementalProver(), CommittedVersion(document.path)

@@ -107,3 +107,10 @@ def test_the_command(tmp_path):
     status, report = revcheck_json("lint", tmp_path)
     assert (status, [each["fix"] for each in report["problems"]]) == (1, ["Remove both gates"])
     assert revcheck_json("lint", tmp_path / "missing.real", tmp_path)[0] == 2
+
+
+@pytest.mark.parametrize("between,pairs", [("HMR q1 b0", 1), ("HMR q0 b0", 0), ("R q0", 0)])
+def test_no_gate_is_undone_across_a_measurement_of_its_line(between, pairs):
+    rows = ["X q0", between, "X q0"]
+    found = lint(revcheck.parse("\n".join(rows), "c.kmx"), rows)
+    assert [each.code for each in found] == ["gates-cancel"] * pairs

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ from revcheck.model.wording import assignments, difference_rows
 from revcheck.repairs.diagnosis import Fix
 from revcheck.simulate.traces import Trace
 
-_BLAMING = ("not-equivalent", "changed-since-commit")
+_BLAMING = ("not-equivalent", "changed-since-commit", "wrong-sign")
 _VIOLATIONS = ("contract-violated", "dirty-ancilla")
 _MOST_MARKS = 1000
 _MOST_TERMS = 8
@@ -40,7 +41,8 @@ class Checked(NamedTuple):
     @property
     def constants(self) -> Sequence[int | None]:
         """The circuit's, or those that it takes from its reference."""
-        return self.pairing.matching.constants if self.pairing else self.circuit.ports.starts
+        pairing = self.pairing
+        return pairing.matching.unfixed.constants if pairing else self.circuit.ports.starts
 
     def start(self, ones: Collection[str] | None = None) -> tuple[int, ...] | None:
         """With the lines `ones` at 1 or else, if there is one, as in the counterexample."""
@@ -93,8 +95,8 @@ def build_scene(checked: Checked, ones: Collection[str] | None, fix: Fix | None)
         summary = _plain_summary(circuit, trace, len(circuit.gates))
         figure = Figure(circuit.gates, trace)
         return Scene(circuit, checked.constants, figure, circuit.rows, {}, summary, trial)
-    broken = _broken_claims(circuit, problems)
-    claims = [(f"line {note.row + 1}", f"@{note.name}: {text}") for note, text in broken]
+    broken = _broken_claims(checked.pairing.circuit if checked.pairing else circuit, problems)
+    claims = [(_place(note), f"@{note.name}: {text}") for note, text in broken]
     said = {text for _, text in broken}
     values = [row for row in difference_rows(found) if row[1] not in said]
     summary = [*values, *claims, *_state_rows(trace)]
@@ -107,12 +109,20 @@ def build_scene(checked: Checked, ones: Collection[str] | None, fix: Fix | None)
 
 def _broken_claims(circuit: Circuit, problems: Iterable[Problem]) -> list[tuple[Annotation, str]]:
     """Each annotation that the input violates, and how. A message starts with the input."""
-    notes = {(note.row + 1, note.column + 1): note for note in reversed(circuit.annotations)}
+    notes = {
+        (note.path or circuit.path, note.row + 1, note.column + 1): note
+        for note in reversed(circuit.annotations)
+    }
     return [
         (note, problem.message.partition("\n")[0].partition(": ")[2])
         for problem in errors(problems)
-        if problem.code in _VIOLATIONS and (note := notes.get((problem.line, problem.column)))
+        if problem.code in _VIOLATIONS
+        and (note := notes.get((problem.file, problem.line, problem.column)))
     ]
+
+
+def _place(note: Annotation) -> str:
+    return f"{os.path.basename(note.path)}:{note.row + 1}" if note.path else f"line {note.row + 1}"
 
 
 def _suspects(circuit: Circuit, problems: Iterable[Problem]) -> dict[int, str]:

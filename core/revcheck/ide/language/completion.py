@@ -18,6 +18,7 @@ from revcheck.ide.language.structure import SourceFile
 from revcheck.model.annotations import ANNOTATIONS
 from revcheck.model.buses import find_buses, is_anonymous
 from revcheck.model.circuit import Circuit
+from revcheck.project.contract_files import EXTENSION
 
 MOST = 200
 
@@ -50,6 +51,8 @@ def complete(source: SourceFile, row: int, column: int) -> Completions:
 
 def _context(source: SourceFile, row: int, before: str) -> tuple[str, Iterator[Choice]]:
     """The part of a word that is there, and all that fits at its place."""
+    if source.parsed.path.endswith(EXTENSION) and source.comment not in before:
+        return _in_comment(source, row, source.comment + before)
     if source.comment in before:
         return _in_comment(source, row, before)
     text = source.rows[row] if row < len(source.rows) else ""

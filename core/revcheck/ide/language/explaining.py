@@ -83,7 +83,7 @@ def _keyword(source: SourceFile, row: int, column: int) -> Explanation | None:
         **source.grammar.directives,
         **{f"@{name}": text for name, text in ANNOTATIONS.items()},
     }
-    for found in re.finditer(r"^\s*(\.\w+)|(?:#|//)\s*(@\w+)", source.rows[row]):
+    for found in re.finditer(r"^\s*(\.\w+)|(?:#|//|^)\s*(@\w+)", source.rows[row]):
         word = Word(found[found.lastindex or 0], row, found.start(found.lastindex or 0))
         if word.column <= column <= word.end and (meaning := known.get(word.text.lower())):
             return Explanation(word, [meaning])

@@ -11,13 +11,14 @@ import re
 from collections.abc import Sequence
 
 from revcheck.base.problems import Edit, InputError, errors, quoted
+from revcheck.contracts import annotated
 from revcheck.contracts.clauses import read_clauses
 from revcheck.formats import parse
 from revcheck.formats.saving import apply_edits
 from revcheck.ide.language.occurrences import Line, Occurrence, occurrences
 from revcheck.ide.language.structure import SourceFile
 from revcheck.miter.matching import Matching, match
-from revcheck.model.circuit import Circuit
+from revcheck.model.circuit import Annotation, Circuit
 from revcheck.model.table import Table
 
 _IN_CONTRACT = re.compile(r"(?!(?:if|else|or|and|not|old)$)[^\W\d][\w.']*")
@@ -38,8 +39,12 @@ def rename(
     name: str,
     has_reference: bool,
     dependants: Sequence[Circuit] = (),
+    outside: Sequence[Annotation] = (),
 ) -> list[Edit]:
-    """`dependants` are the circuits that have this file as their reference."""
+    """`dependants` are the circuits that have this file as their reference.
+
+    `outside` are its annotations in other files, which are not edited.
+    """
     old, grammar = line.word.text, source.grammar
     if not grammar.name.fullmatch(name) or not name.isprintable():
         what = "register" if grammar.registers else "line"
@@ -52,22 +57,22 @@ def rename(
         attempts.append([_edit(source, o, name) for o in found if o.role != "label"] + labels)
     text = "\n".join(source.rows)
     keep_labels = (has_reference or bool(dependants)) and bool(labels)
-    before = _meaning(source.parsed, keep_labels)
+    before = _meaning(source.parsed, keep_labels, outside)
     for edits in attempts:
         renamed = parse(apply_edits(text, edits), source.parsed.path)
         broken = errors(renamed.problems)
         if broken and not errors(source.parsed.problems):
             place = f"line {broken[0].line}: {broken[0].message}"
             raise RenameError(f"calling {quoted(old)} {quoted(name)} would break {place}")
-        if _meaning(renamed, keep_labels) == before:
+        if _meaning(renamed, keep_labels, outside) == before:
             for each in dependants:
                 _spare(each, source.parsed, renamed, old, name)
             return edits
     if errors(source.parsed.problems):
         return attempts[0]
-    raise RenameError(
-        f"calling {quoted(old)} {quoted(name)} would change which lines a contract speaks of"
-    )
+    where = f"; rename it in {os.path.basename(outside[0].path)} first" if outside else ""
+    cause = "would change which lines a contract speaks of"
+    raise RenameError(f"calling {quoted(old)} {quoted(name)} {cause}{where}")
 
 
 def _spare(
@@ -113,10 +118,13 @@ def _labels(source: SourceFile) -> list[Edit]:
     return [Edit(row, end, row, end, "".join(edit.text for edit in edits))]
 
 
-def _meaning(parsed: Circuit | Table, with_labels: bool) -> Sequence[object]:
+def _meaning(
+    parsed: Circuit | Table, with_labels: bool, outside: Sequence[Annotation]
+) -> Sequence[object]:
     labels = (parsed.ports.inputs, parsed.ports.outputs) if with_labels else None
     if not isinstance(parsed, Circuit):
         return (labels,)
+    parsed = annotated(parsed, outside)
     try:
         readings: object = [list(clause.readings.values()) for clause in read_clauses(parsed)]
     except InputError:

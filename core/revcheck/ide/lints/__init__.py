@@ -22,13 +22,17 @@ from revcheck.model.circuit import Circuit
 __all__ = ["lint", "relabelling", "with_fixes"]
 
 
-def lint(circuit: Circuit, rows: Sequence[str]) -> tuple[Problem, ...]:
-    """`rows` is the text that `circuit` was read from. It needs no reference and no solver."""
+def lint(circuit: Circuit, rows: Sequence[str], compiled: bool = False) -> tuple[Problem, ...]:
+    """`rows` is the text that `circuit` was read from. It needs no reference and no solver.
+
+    `compiled` says that a check has read the contract, and has reported its errors.
+    """
     found = unknown_annotations(circuit)
     if errors(circuit.problems):
         return found
     masks = mask_problems(circuit, rows)
-    wrong = (with_look_alikes(each, rows) for each in _contract_errors(circuit))
+    unread = () if compiled else _contract_errors(circuit)
+    wrong = (with_look_alikes(each, rows) if each.file == circuit.path else each for each in unread)
     return (*found, *wrong, *masks, *dead_gates(circuit, rows))
 
 

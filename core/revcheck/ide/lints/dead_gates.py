@@ -10,12 +10,15 @@ from revcheck.formats import format_of
 from revcheck.miter.commutation import inverse_pairs
 from revcheck.miter.dead_gates import idle_gates
 from revcheck.model.circuit import Circuit
+from revcheck.model.gates import is_packed
 
 MOST = 50
 """Of each kind. A generated circuit can have thousands, and one mark for each helps nobody."""
 
 
 def dead_gates(circuit: Circuit, rows: Sequence[str]) -> Iterator[Problem]:
+    if is_packed(circuit.gates):  # Nobody edits so many by hand.
+        return
     unfired = idle_gates(circuit.gates, circuit.ports.starts)
     idle = set(islice((at for at in unfired if _has_own_row(circuit, at)), MOST))
     for at in sorted(idle):

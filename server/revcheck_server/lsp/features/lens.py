@@ -8,6 +8,7 @@ import os
 from lsprotocol import types
 
 from revcheck.base.problems import counted, errors
+from revcheck.formats import format_of
 from revcheck.ide.language.describing import describe_costs
 from revcheck.model.circuit import Circuit
 from revcheck.model.costs import circuit_costs
@@ -54,7 +55,11 @@ def verdict_title(report: Report) -> str:
 def register(server: Server) -> None:
     async def lenses(snapshot: Snapshot) -> list[types.CodeLens]:
         circuit = snapshot.parsed
-        if not isinstance(circuit, Circuit) or not circuit.lines:
+        if (
+            not isinstance(circuit, Circuit)
+            or not circuit.lines
+            or not format_of(circuit.path).holds
+        ):
             return []
         again = "revcheck.server.checkAgain"
         commands = [types.Command(verdict_title(snapshot.report), again, arguments=[snapshot.uri])]

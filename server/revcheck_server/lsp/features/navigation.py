@@ -76,7 +76,8 @@ def register(server: Server) -> None:
         report = at.snapshot.report
         has_reference = report.reference is not None or report.state == "checking"
         others = await server.daemon.referring_to(at.snapshot.path)
-        arguments = (at.source, line, params.new_name, has_reference, others)
+        outside = report.pairing.options.contract.filed if report.pairing else ()
+        arguments = (at.source, line, params.new_name, has_reference, others, outside)
         try:
             edits = await asyncio.to_thread(rename, *arguments)
         except RenameError as error:

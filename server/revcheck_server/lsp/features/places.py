@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from lsprotocol import types
 
+from revcheck.formats import format_of
 from revcheck.formats.scanning import Word
 from revcheck.ide.drawing.scene import Checked
 from revcheck.ide.language.structure import SourceFile
@@ -38,7 +39,7 @@ def source_of(snapshot: Snapshot) -> SourceFile:
 
 
 def checked_of(snapshot: Snapshot) -> Checked | None:
-    if not isinstance(snapshot.parsed, Circuit):
+    if not isinstance(snapshot.parsed, Circuit) or not format_of(snapshot.path).holds:
         return None
     report = snapshot.report
     found = None if report.result is None else report.result.counterexample
