@@ -123,3 +123,35 @@ def test_the_command_applies_the_best_repair(editor, file):
     assert answer == {"applied": True, "title": "insert 't2 c a' after line 5"}
     editor.apply(file, editor.sent("workspace/applyEdit")[-1]["edit"])
     editor.settle(file, "equivalent")
+
+
+def test_the_proved_version_is_restored_before_a_cheaper_repair(editor, file):
+    text = real_text("a b c d", "t3 a b d;t2 a c;t3 a b d;t2 c b")
+    (file.parent / "right.real").write_text(text)
+    editor.open(file, HEADER + text)
+    editor.settle(file, "equivalent")
+    editor.edit(file, 5, 0, 6, 0, "")
+    assert found(editor, file, "not-equivalent")["range"]["start"]["line"] == 5
+    assert repairs(editor, file, 5)[0]["title"] == "Insert 't3 a b d' after line 5"
+
+
+def test_the_error_sits_in_the_definition(editor, file):
+    text = ".variables a b c d\n.define f x y\nt2 x y\nt1 x\n.enddefine\n.begin\nf a b\nf b c\n.end"
+    (file.parent / "right.real").write_text(text)
+    editor.open(file, HEADER + text.replace("t1 x", "t1 y"))
+    problem = found(editor, file, "not-equivalent")
+    assert problem["range"]["start"]["line"] == 4
+    assert problem["message"].startswith("wrong target: `t1 y` should be `t1 x`")
+    editor.apply(file, repairs(editor, file, 4)[0]["edit"])
+    editor.settle(file, "equivalent")
+
+
+def test_a_quick_fix_edits_the_module(editor, file):
+    module = file.parent / "m.real"
+    module.write_text(real_text("x y", "t2 x y;t1 y"))
+    (file.parent / "right.real").write_text(real_text("a b c", "t2 a b;t1 a;t2 b c;t1 b"))
+    editor.open(file, HEADER + real_text("a b c", "m a b;m b c", ".module m m.real"))
+    row = found(editor, file, "not-equivalent")["range"]["start"]["line"]
+    (change,) = repairs(editor, file, row)[0]["edit"]["documentChanges"]
+    assert change["textDocument"]["uri"] == uri_of(module)
+    assert [edit["newText"] for edit in change["edits"]] == ["t1 x"]

@@ -60,7 +60,7 @@ CASES = [
      "change 'maj a b c' to 'maj a d c' on line 8", "wrong operand"),
     (MACRO, "t2 c d\nmaj a b c\nt1 a", "t2 c d\nt1 a", "remove 'maj a b c' on line 9", "extra"),
     (MACRO, "maj a b c # carry", "t2 c b\nt2 c a\nt4 a b d c # carry",
-     "change 't3 a b c' to 't4 a b d c' (writing out the call on line 8)", "missing control d"),
+     "change 'maj a b c' to 't2 c b; t2 c a; t4 a b d c' on line 8", "wrong call: `maj a b c`"),
     (TFC, "T2 a', b\nT2 c, a", "T2 a', b\nT3 a, b', c\nT2 c, a",
      "insert 'T3 a, b', c' after line 3",
      "missing"),
@@ -162,6 +162,15 @@ def test_a_gate_goes_back_where_the_user_was(touched):
     before = REAL.format("t2 a b\nt2 a c\nt3 b c a")
     (fix,) = fixes(before, before.replace("t2 a b", "t2 a d\nt2 a b"), touched=touched)
     assert fix.row == touched
+
+
+def test_a_cheaper_circuit_comes_before_a_smaller_edit():
+    frame = ".variables a b c d\n.garbage 11-1\n.constants ---0\n.begin\n{}\n.end\n"
+    rows = "t3 a b d\nt2 a c\n{}t3 a b d"
+    before = frame.format("t3 a b d\nt2 a c\nt2 d c\nt2 d b\nt2 c a")
+    found = fixes(before, frame.format(rows.format("")))
+    assert found[0].title == "remove 't3 a b d' on line 5"
+    assert "remove 't2 d c' on line 7" in [fix.title for fix in found]
 
 
 def test_the_smallest_edit_and_the_cheapest_gate_come_first():

@@ -3,6 +3,8 @@
 import pytest
 
 import revcheck
+from revcheck.repairs.changes import insertion, removal, replacement
+from revcheck.repairs.folding import folded
 
 HEAD = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[3];\n'
 TOFFOLI = "h 2;cx 1,2;tdg 2;cx 0,2;t 2;cx 1,2;tdg 2;cx 0,2;t 1;t 2;h 2;cx 0,1;t 0;tdg 1;cx 0,1"
@@ -28,6 +30,19 @@ def test_a_wrong_phase_gate(repaired):
     found = repaired(TOFFOLI.replace("tdg 1", "t 1"))
     assert found.fixes[0].message == "wrong angle: `t q[1]` should be `tdg q[1]`"
     assert found.text == qasm(TOFFOLI) and found.fixes[0].tolerance is None
+
+
+@pytest.mark.parametrize(("right", "wrong"), [("t 1;t 2", "tdg 1;t 2"), ("t 0", "s 0")])
+def test_a_missing_phase_is_folded_into_the_gate_that_it_merges_with(repaired, right, wrong):
+    assert repaired(TOFFOLI.replace(right, wrong)).text == qasm(TOFFOLI)
+
+
+def test_a_phase_is_folded_across_cnot_gates():
+    gates = revcheck.parse(qasm("cx 0,1;t 1;cx 0,1;h 2;cx 1,0;x 0"), "x.qasm").gates
+    new = gates[1]._replace(targets=(0,))
+    assert [*folded(insertion(5, new), gates)] == [replacement(1, gates[1]._replace(angle=0.5))]
+    assert [*folded(insertion(6, new), gates)] == [removal(1)]
+    assert not [*folded(insertion(4, new), gates)]
 
 
 def test_interchanged_neighbours(repaired):

@@ -52,6 +52,9 @@ class Format(NamedTuple):
     """Where gates need not have a row each: a function of rows and path that yields `GateSpan`s."""
     bulk_at: str = ""
     """A function of a text file's bytes and its path, which needs less memory than its rows."""
+    bodies_at: str = ""
+    """With `statements_at`: a function of rows and their circuit that gives `BodyText`s. Without
+    it, no statement of a definition or a loop is repaired."""
     strict_surplus: bool = False
     """Whether lines that the reference lacks must end at 0, as the format cannot mark garbage."""
     strict_sign: bool = False
@@ -114,6 +117,7 @@ _TABLE = (
         statements_at="revcheck.formats.qasm.reader:gate_spans",
         libraries=("Qiskit", "Cirq"),
         lowest_first=True,
+        bodies_at="revcheck.formats.qasm.bodies:bodies",
         strict_surplus=True,
     ),
     Format(

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from revcheck.base import limits
 from revcheck.base.pacing import checkpoint, paced
+from revcheck.formats.scanning import GateSpan
 from revcheck.model.circuit import Annotation, Block, BlockCall
 from revcheck.model.gates import Gate, Gates, is_packed
 
@@ -99,6 +100,24 @@ class Body:
         names = tuple(parameters)
         block = Block(name, path, row, names, tuple(self.annotations), tuple(self._statements))
         return Definition(len(names), self.steps, block)
+
+
+class Round(NamedTuple):
+    """One time that a loop's body runs."""
+
+    borders: list[int]
+    """The position before each statement, and after the last."""
+    lines: dict[str, int]
+    """For the text of each operand, without spaces. -1 if it is a whole register."""
+
+
+class BodyText(NamedTuple):
+    """A definition or a loop, in a format whose statements need not have a row each."""
+
+    name: str
+    header: GateSpan
+    statements: tuple[GateSpan, ...]
+    rounds: tuple[Round, ...] = ()
 
 
 def add_calls(calls: list[BlockCall], call: Call, start: int, row: int, depth: int = 0) -> bool:

@@ -53,6 +53,11 @@ class GateSpan(NamedTuple):
     def span(self) -> tuple[int, int]:
         return self.start, self.stop
 
+    def text(self, rows: Sequence[str]) -> str:
+        own = list(rows[self.row : self.end_row + 1])
+        own[-1] = own[-1][: self.end_column]
+        return "\n".join(own)[self.column :]
+
     def replaced_by(self, text: str) -> Edit:
         return Edit(self.row, self.column, self.end_row, self.end_column, text)
 

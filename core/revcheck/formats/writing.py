@@ -37,6 +37,8 @@ class Writer(NamedTuple):
     """A pattern for the comments that may stand within a statement."""
     spells: Callable[[Gate], bool] = lambda gate: gate.kind not in IRREVERSIBLE_KINDS
     """Whether the format can say a gate at all. If not, `file` and `gate` must not get it."""
+    inverse_call: str = ""
+    """How a definition's name is marked to run it backwards, if it can be."""
 
 
 def body_rows(

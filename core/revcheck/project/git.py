@@ -21,12 +21,12 @@ def load_revision(path: str, revision: str = "HEAD") -> Circuit | Table | None:
 
     Raises `InputError` if that version cannot be read as a circuit.
     """
-    data = _bytes_at(path, revision)
+    data = bytes_at(path, revision)
     if data is None:
         return None
 
     def read(name: str) -> bytes:
-        found = data if name == path else _bytes_at(name, revision)
+        found = data if name == path else bytes_at(name, revision)
         if found is None:
             raise refuse(name, f"it is not in {revision}")
         return found
@@ -58,7 +58,7 @@ def head_files(path: str) -> tuple[str, ...]:
     return tuple(os.path.normpath(os.path.join(folder, row)) for row in rows)
 
 
-def _bytes_at(path: str, revision: str) -> bytes | None:
+def bytes_at(path: str, revision: str) -> bytes | None:
     folder, name = os.path.split(os.path.realpath(path))
     blob = f"{revision}:./{name}"
     size = None if revision.startswith("-") else _git(folder, "cat-file", "-s", blob)

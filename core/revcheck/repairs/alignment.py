@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
 from itertools import pairwise
 
-from revcheck.base.sequences import agreeing
 from revcheck.checking.pairing import Pairing
 from revcheck.miter.question import Question, Side
 from revcheck.model.circuit import Circuit
-from revcheck.model.gates import Gate, Gates, moved_gates
-from revcheck.repairs.changes import Change, Splice, composed, is_interchange, joined
+from revcheck.model.gates import Gates, moved_gates
+from revcheck.repairs.changes import Change, Splice, is_interchange, joined
+from revcheck.repairs.differences import as_change, itemised, shortest_edit
 from revcheck.repairs.libraries import GateLibrary
 from revcheck.repairs.proving import RepairProver
 
@@ -50,24 +49,16 @@ def _slips(change: Change, pairing: Pairing) -> int:
 
 def _differences(gates: Gates, question: Question) -> Change:
     """One splice for each gate."""
-    reference = question.reference
-    if not isinstance(reference, Side):
-        return ()
-    wanted = _on_same_lines(reference, question.circuit)
-    if wanted is None or abs(len(gates) - len(wanted)) > MOST_EDITS:
-        return ()
-    splices = _shortest_edit(gates, wanted)
-    if not splices:
-        return ()
-    # Joins a removal and an insertion at one place into a replacement.
-    first, last = splices[0].start, splices[-1].stop
-    shifted = tuple(Splice(a - first, b - first, new) for a, b, new in splices)
-    whole = composed(gates[first:last], shifted, ())
-    return tuple(Splice(a + first, b + first, new) for a, b, new in whole)
+    wanted = on_same_lines(question)
+    hunks = None if wanted is None else shortest_edit(gates, wanted, MOST_EDITS)
+    return as_change(itemised(hunks), wanted) if hunks and wanted is not None else ()
 
 
-def _on_same_lines(reference: Side, circuit: Side) -> Sequence[Gate] | None:
+def on_same_lines(question: Question) -> Gates | None:
     """The reference's gates, with lines that the ports pair moved to the circuit's."""
+    circuit, reference = question.circuit, question.reference
+    if not isinstance(reference, Side):
+        return None
     width = len(reference.sources)
     if width > len(circuit.sources):
         return None
@@ -76,25 +67,3 @@ def _on_same_lines(reference: Side, circuit: Side) -> Sequence[Gate] | None:
     if lines == list(range(width)) or len(set(lines)) < width:
         return reference.gates
     return moved_gates(reference.gates, lines)
-
-
-def _shortest_edit(old: Sequence[Gate], new: Sequence[Gate]) -> list[Splice]:
-    """Myers' algorithm. `difflib` is quadratic on lists in which a few gates repeat."""
-
-    def slid(a: int, b: int) -> int:
-        return a + agreeing(old, a, new, b, min(len(old) - a, len(new) - b))
-
-    reached: dict[int, tuple[int, list[Splice]]] = {0: (slid(0, 0), [])}
-    for _ in range(MOST_EDITS + 1):
-        following: dict[int, tuple[int, list[Splice]]] = {}
-        for diagonal, (a, splices) in reached.items():
-            b = a - diagonal
-            if a == len(old) and b == len(new):
-                return splices
-            moves = [(a + 1, b, Splice(a, a + 1, ()))] if a < len(old) else []
-            moves += [(a, b + 1, Splice(a, a, (new[b],)))] if b < len(new) else []
-            for x, y, splice in moves:
-                if (end := slid(x, y)) > following.get(x - y, (-1,))[0]:
-                    following[x - y] = (end, [*splices, splice])
-        reached = following
-    return []

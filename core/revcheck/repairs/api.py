@@ -33,6 +33,7 @@ from revcheck.formats.text import read_text, split_rows
 from revcheck.model.circuit import Circuit
 from revcheck.model.result import Result
 from revcheck.repairs.diagnosis import Fix, Status
+from revcheck.repairs.history import History, committed
 from revcheck.repairs.libraries import LIBRARIES
 from revcheck.repairs.search import METHODS, search
 
@@ -57,7 +58,7 @@ class Repair:
     suspects: tuple[int, ...] = ()
     """Without a fix: the rows (from 0) to look at."""
     text: str | None = None
-    """The file's text with the best fix applied."""
+    """The file's text with the best fix applied that is not in a module's file."""
     circuit: Circuit | None = None
     """The circuit with the best fix applied, as it was proved."""
 
@@ -81,6 +82,7 @@ def repair(
     *,
     method: str = "auto",
     library: str | None = None,
+    previous: str | os.PathLike[str] | None = None,
     match: str = "auto",
     care: Source | None = None,
     partial: bool = False,
@@ -101,7 +103,8 @@ def repair(
     """Finds proved repairs, and writes nothing. Bad input gives the verdict `invalid`.
 
     `library` is `mct`, `mpmct`, `mcf` or `ncv`; by default, the gates that the circuit uses are
-    preferred. The other arguments are those of `check`.
+    preferred. `previous` is a file with an earlier version that was right; by default, the version
+    at git's `HEAD` is tried. The other arguments are those of `check`.
     """
     for name, value, choices in (("method", method, METHODS), ("library", library, LIBRARIES)):
         if value not in choices and (name, value) != ("library", None):
@@ -122,7 +125,7 @@ def repair(
             )
             circuit, reference = given_pair(circuit, reference)
             mine, theirs = _with_text(circuit), reference
-        return repair_text(*mine, theirs, options, method, library, budget)
+        return repair_text(*mine, theirs, options, method, library, budget, previous)
     except InputError as error:
         return Repair(invalid(error, circuit, reference))
 
@@ -135,9 +138,11 @@ def repair_text(
     method: str,
     library: str | None,
     budget: Budget,
+    previous: str | os.PathLike[str] | None = None,
 ) -> Repair:
     """`text` is what `circuit` was parsed from. Raises `InputError`."""
     with reading(budget):
+        history = None if previous is None else History(split_rows(read_text(os.fspath(previous))))
         pairing = prepare(circuit, reference, options)
     started = time.perf_counter()
     outcome = decide(pairing.question, "auto", budget)
@@ -149,7 +154,16 @@ def repair_text(
         if result.verdict != "different":
             return Repair(result)
     rows = [] if text is None else split_rows(text)
-    found = search(pairing, rows, budget, witness=outcome.witness, method=method, library=library)
+    history = history or (committed(circuit.path) if rows else None)
+    found = search(
+        pairing,
+        rows,
+        budget,
+        witness=outcome.witness,
+        method=method,
+        library=library,
+        history=history,
+    )
     if result is None:
         # The difference is marked where the search has put it, which also saves the guess.
         marked = [*(fix.row for fix in found.fixes if rows), *found.suspects, None][0]
@@ -159,7 +173,8 @@ def repair_text(
             result = followed_up(pairing, result, Budget.of(PORT_HINT_SECONDS))
     if result.verdict != "different":
         return Repair(result)
-    mended = apply_edits(text, found.fixes[0].edits) if text is not None and found.fixes else None
+    own = next((fix for fix in found.fixes if fix.module is None), None)
+    mended = apply_edits(text, own.edits) if text is not None and own else None
     explanation = (found.status, found.reason, found.suspects)
     return Repair(result, found.fixes, *explanation, mended, found.circuit)
 

@@ -17,24 +17,21 @@ from functools import partial
 from revcheck.base.budget import Budget
 from revcheck.miter.question import Side
 from revcheck.model.kinds import ROOT_KINDS
-from revcheck.repairs import alignment, injection, interchange, meet_in_the_middle, wrong_calls
+from revcheck.repairs import alignment, injection, interchange, meet_in_the_middle
 from revcheck.repairs.changes import Change, is_interchange, removal
 from revcheck.repairs.fault_simulation import Probe
 from revcheck.repairs.libraries import GateLibrary, library_of
-from revcheck.repairs.proving import RepairProver
+from revcheck.repairs.proving import Proposal, RepairProver
 from revcheck.repairs.samples import near_misses, sample_of, scattered
+from revcheck.repairs.structured import FIRST_STEPS, StructuredSearch, has_structure
 from revcheck.simulate.patterns import Patterns, neighbours
 
-Stage = Callable[[Probe], Iterable[list[Change]]]
+Stage = Callable[[Probe], Iterable[Sequence[Change | Proposal]]]
 
 SMALL_LINES = 32
 """Up to here, and to `small_gates`, every stage is quick, so their order is that of preference."""
 ENOUGH_CHANGES = 32
 """A long circuit that repeats itself has the same repair in thousands of places."""
-
-
-def _at_once(faults: Callable[[Probe, GateLibrary], list[Change]], library: GateLibrary) -> Stage:
-    return lambda probe: [faults(probe, library)]
 
 
 class GuidedSearch:
@@ -54,8 +51,14 @@ class GuidedSearch:
         if library is None and isinstance(question.reference, Side) and self._probe.has_v:
             self._widest = library_of(self._probe.gates + question.reference.gates).widened()
         self._copied = alignment.copied(prover, library) if compare_lists else ()
+        self._structure = None
+        if has_structure(prover.source):
+            own = self._library._replace(negative=self._widest.negative)
+            self._structure = StructuredSearch(prover, own, bool(library), compare_lists)
         self._witness: Sequence[int] = ()
         """The first, on which the unchanged circuit fails."""
+        self._is_desperate = False
+        """Whether the likely stages are over, so that any repair ends the search."""
         self._looked_at: set[int] = set()
         self.suspects: list[int] = []
         """Positions, likeliest first."""
@@ -84,10 +87,14 @@ class GuidedSearch:
 
     def run(self) -> None:
         """Raises `Spent`."""
+        prover = self._prover
         for stage, solves in self._stages():
-            while self._offer(stage, solves) and not self._prover.fixes:
+            if prover.fixes:
+                self._probe = self._probe.on(self._probe.sample)
+                self._probe.budget = prover.budget
+            while self._offer(stage, solves) and not prover.satisfied:
                 pass
-            if self._prover.fixes:
+            if prover.satisfied or (prover.fixes and self._is_desperate):
                 return
 
     def _stages(self) -> Iterator[tuple[Stage, bool]]:
@@ -96,32 +103,43 @@ class GuidedSearch:
         gates, copied = probe.gates, self._copied
         small, reversible = len(gates) <= self._small_gates, meet_in_the_middle.applies(probe)
         single = [copied] if len(copied) == 1 or is_interchange(gates, copied) else []
-        if single and not small:
-            yield (lambda _: [single]), False
+        structure = self._structure
+        if (single or structure) and not small:
+            yield (lambda on: [self._with_slips(on, single)]), False
         at_once = reversible or (small and probe.lines <= SMALL_LINES)
         quick, *slow = (self._near,) if at_once else injection.PARTS
-        yield (lambda on: [single + quick(on, own) + wrong_calls.slips(on, self._prover)]), True
+        yield (lambda on: [self._with_slips(on, single + quick(on, own))]), True
+        if structure:
+            yield (lambda on: structure.with_other_numbers(on.sieve)), False
         for part in slow:
-            yield _at_once(part, own), True
+            yield self._at_once(part, own), True
+        if structure:
+            yield (lambda _: iter(lambda: structure.batch(self._probe.sieve), None)), False
         if len(copied) > 1 and not small:
             yield (lambda _: [[copied]]), False
 
+        if self._prover.fixes and not small:
+            return
         if reversible and not small:
             yield interchange.likely, False
-        self.suspects = self._first_suspects()
+        if not self._prover.fixes:
+            self.suspects = self._first_suspects()
         if small:
             yield interchange.anywhere, False
+        if self._prover.fixes:
+            return
+        self._is_desperate = True
         # Negative controls cost nothing more, but gates on two lines do where faults are injected.
         early = widest if at_once else own._replace(negative=widest.negative)
         if early != own:
-            yield _at_once(self._near, early), True
+            yield self._at_once(self._near, early), True
         if not small:
             yield interchange.anywhere, False
         # The sample may have gained a don't-care.
         if not meet_in_the_middle.applies(self._probe):
             yield partial(injection.replacements, library=own), True
             if widest != early:
-                yield _at_once(self._near, widest), True
+                yield self._at_once(self._near, widest), True
             if widest != own:
                 yield partial(injection.replacements, library=widest), True
         self.complete = True
@@ -131,17 +149,33 @@ class GuidedSearch:
         for library in dict.fromkeys((own, widest)) if probe.budget.uses("double faults") else ():
             yield partial(self._doubles, library=library), True
 
+    def _at_once(
+        self, faults: Callable[[Probe, GateLibrary], list[Change]], library: GateLibrary
+    ) -> Stage:
+        return lambda probe: [self._with_slips(probe, faults(probe, library), 0)]
+
+    def _with_slips(
+        self, probe: Probe, changes: list[Change], steps: int = FIRST_STEPS
+    ) -> Sequence[Change | Proposal]:
+        """With the slips of statements that these changes suggest, and some further ones."""
+        if self._structure is None:
+            return changes
+        more = self._structure.batch(probe.sieve, steps) if steps else None
+        likeliest = sorted(changes, key=self._prover.ranking.of)
+        return [*changes, *self._structure.lifted(likeliest, probe.sieve), *(more or ())]
+
     def _offer(self, stage: Stage, solves: bool) -> bool:
         """Proves what a stage proposes. Returns whether the stage should start again."""
         prover, before = self._prover, self._probe
         for changes in stage(before):
-            for change in prover.in_order(changes):
+            for proposal in prover.in_order(changes):
+                change = proposal.change
                 if self._probe is not before and self._probe.after(change).failing:
                     continue
-                refutation = prover.prove(change)
+                refutation = prover.prove(proposal)
                 if refutation and refutation.witness and not prover.fixes:
                     self.learn(refutation.witness, change)
-            if prover.fixes:
+            if prover.satisfied or (prover.fixes and self._is_desperate):
                 return False
             before.budget.check()
             if solves and self._probe is not before:

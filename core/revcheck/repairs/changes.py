@@ -50,6 +50,11 @@ def applied(gates: Gates, change: Change) -> Gates:
     return gates
 
 
+def moved(position: int, change: Change) -> int:
+    """Where a gate that the change leaves alone stands afterwards."""
+    return position + sum(len(new) - (b - a) for a, b, new in change if b <= position)
+
+
 def composed(gates: Gates, first: Change, second: Change) -> Change:
     """One change for `first` and then `second`, whose positions are those after `first`."""
     items: list[int | Gate] = list(range(len(gates)))

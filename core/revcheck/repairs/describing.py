@@ -8,8 +8,10 @@ from revcheck.base.problems import Edit
 from revcheck.formats import writer_for
 from revcheck.model.circuit import Circuit
 from revcheck.model.gates import Gate, line_of
+from revcheck.model.kinds import KINDS
 from revcheck.repairs.changes import Change, Splice, is_interchange
 from revcheck.repairs.diagnosis import Fix
+from revcheck.repairs.editing import whole_statements
 from revcheck.repairs.spelling import spelled
 from revcheck.repairs.statements import CircuitText
 
@@ -29,38 +31,37 @@ def described(
 
     def written(splice: Splice) -> str:
         if source:
-            return _on_one_row(spelled(source, splice))
-        return _on_one_row(writer_for(circuit.path).gate(gate, circuit) for gate in splice.gates)
+            return on_one_row(spelled(source, splice))
+        return on_one_row(writer_for(circuit.path).gate(gate, circuit) for gate in splice.gates)
 
     def standing(splice: Splice) -> str:
         """As the file spells it."""
-        if source and (statement := source.statement(splice.start)).span == splice[:2]:
-            return _on_one_row([" ".join(source.code(statement).split())])
+        if source:
+            return on_one_row(map(source.flat_code, source.statements(*splice[:2])))
         return written(splice._replace(gates=circuit.gates[splice.start : splice.stop]))
 
-    def call_around(splice: Splice) -> str:
-        inside = [at for at in splice[:2] if source and source.is_inside_call(at)]
-        return f" (writing out the call {place(inside[0])})" if inside else ""
+    def is_call(splice: Splice) -> bool:
+        is_template = circuit.gates[splice.start].kind not in KINDS
+        return is_template or (source is not None and source.is_inside_call(splice.start + 1))
 
-    if is_interchange(circuit.gates, change):
-        a, b = change
+    whole = change
+    if source and any(source.is_inside_call(at) for splice in change for at in splice[:2]):
+        # The gates within a call are not in the text, so the words are about the whole statement.
+        whole = tuple(whole_statements(source, change))
+    if is_interchange(circuit.gates, whole):
+        a, b = whole
         title = f"interchange '{standing(a)}' {place(a.start)} and '{standing(b)}' {place(b.start)}"
         message = f"`{standing(a)}` and `{standing(b)}` {place(b.start)} are interchanged"
-        title += call_around(a) or call_around(b)
         return Fix(title, message, row_of(a.start), change, tuple(edits))
 
     titles, faults, rows = [], [], []
-    for index, splice in enumerate(change):
+    for index, splice in enumerate(whole):
         start, stop, new = splice
-        right, call = written(splice) if new else "", call_around(splice)
-        if start == stop and call:
-            titles.append(f"insert '{right}'{call}")
-            faults.append(f"missing `{right}` inside the call {place(start)}")
-            rows.append(row_of(start))
-        elif start == stop:
+        right = written(splice) if new else ""
+        if start == stop:
             after = row = row_of(start - 1) + 1 if start else row_of(0) if circuit.gates else 0
             # Among comments and annotations, only the edit knows the row that the gate will get.
-            if len(edits) == len(change):
+            if len(edits) == len(whole):
                 row = edits[index].row
                 after = row + (edits[index].column > 0 and start > 0)
             where = f"after line {after}" if source else f"after gate {after}"
@@ -71,29 +72,32 @@ def described(
             old, where = standing(splice), f" {place(start)}" if index else ""
             rows.append(row_of(start))
             if new:
-                titles.append(f"change '{old}' to '{right}'{call or ' ' + place(start)}")
-                kind = _mistake(circuit.gates[start], new[0], circuit.lines)
-                kind = kind if len(new) == 1 else "wrong operand"
+                titles.append(f"change '{old}' to '{right}' {place(start)}")
+                kind = "wrong call" if is_call(splice) else "wrong gate"
+                if len(new) == stop - start == 1:
+                    kind = mistake(circuit.gates[start], new[0], circuit.lines)
                 faults.append(f"{kind}{where}: `{old}` should be `{right}`")
             else:
-                titles.append(f"remove '{old}'{call or ' ' + place(start)}")
-                faults.append(f"extra gate `{old}`{where}")
-    return Fix(_listed(titles), _listed(faults), rows[0], change, tuple(edits))
+                titles.append(f"remove '{old}' {place(start)}")
+                faults.append(f"extra {'call' if is_call(splice) else 'gate'} `{old}`{where}")
+    return Fix(listed(titles), listed(faults), rows[0], change, tuple(edits))
 
 
-def _on_one_row(texts: Iterable[str]) -> str:
+def on_one_row(texts: Iterable[str]) -> str:
     rows = (" ".join(row.split()).rstrip("; ") for text in texts for row in text.split("\n"))
     code = "; ".join(rows)
     return code if len(code) <= _LONGEST_CODE else code[:_LONGEST_CODE] + " …"
 
 
-def _listed(parts: list[str]) -> str:
+def listed(parts: list[str]) -> str:
     if len(parts) > 3:
         return f"{', '.join(parts[:2])}, and {len(parts) - 2} more"
     return ", and ".join(parts)
 
 
-def _mistake(old: Gate, new: Gate, lines: Sequence[str]) -> str:
+def mistake(old: Gate, new: Gate, lines: Sequence[str]) -> str:
+    if old.kind not in KINDS or new.kind not in KINDS:
+        return "wrong operand" if old.kind == new.kind else "wrong call"
     if old.kind != new.kind:
         return "wrong kind of gate"
     if old.angle != new.angle:

@@ -3,13 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from revcheck.base.problems import Edit
 from revcheck.model.circuit import Circuit
 from revcheck.repairs.changes import Change
 
 Status = Literal["repaired", "none", "timeout", "not-found"]
+
+
+class ModuleEdits(NamedTuple):
+    path: str
+    text: str
+    """The file as it was read."""
+    edits: tuple[Edit, ...]
 
 
 @dataclass(frozen=True)
@@ -25,28 +32,33 @@ class Fix:
     change: Change
     """On `Circuit.gates`."""
     edits: tuple[Edit, ...]
-    """Empty if the circuit did not come from text."""
+    """To the circuit's own text; empty if it has none."""
     tolerance: float | None = None
     """Where angles forced a floating-point check in the place of a proof."""
+    module: ModuleEdits | None = None
+    """Where the fault is in a module's file. `edits` is then empty, and `row` is that of a call."""
 
     def to_json(self) -> dict[str, Any]:
-        edits = [
-            {
-                "line": edit.row + 1,
-                "column": edit.column + 1,
-                "end_line": edit.end_row + 1,
-                "end_column": edit.end_column + 1,
-                "text": edit.text,
-            }
-            for edit in self.edits
-        ]
-        return {
+        fields = {
             "title": self.title,
             "message": self.message,
             "line": self.row + 1,
-            "edits": edits,
+            "edits": [*map(_edit_json, self.edits)],
             "exact": self.tolerance is None,
         }
+        if module := self.module:
+            fields["module"] = {"file": module.path, "edits": [*map(_edit_json, module.edits)]}
+        return fields
+
+
+def _edit_json(edit: Edit) -> dict[str, Any]:
+    return {
+        "line": edit.row + 1,
+        "column": edit.column + 1,
+        "end_line": edit.end_row + 1,
+        "end_column": edit.end_column + 1,
+        "text": edit.text,
+    }
 
 
 @dataclass(frozen=True)

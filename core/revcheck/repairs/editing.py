@@ -29,7 +29,7 @@ def wordings(source: CircuitText, change: Change) -> Iterator[tuple[Edit, ...]]:
     if edits := _interchanged(source, change):
         yield edits
         return
-    choices = [_edits(source, splice) for splice in _whole_statements(source, change)]
+    choices = [_edits(source, splice) for splice in whole_statements(source, change)]
     annotated = {(note.row, note.column) for note in source.circuit.annotations if not note.path}
     for parts in islice(product(*choices), _MOST_WORDINGS):
         edits = tuple(edit for part in parts for edit in part)
@@ -39,7 +39,7 @@ def wordings(source: CircuitText, change: Change) -> Iterator[tuple[Edit, ...]]:
             yield edits
 
 
-def _whole_statements(source: CircuitText, change: Change) -> list[Splice]:
+def whole_statements(source: CircuitText, change: Change) -> list[Splice]:
     """Widens splices that cut into a call, whose gates are then written out."""
     groups: list[tuple[int, int, list[Splice]]] = []
     for splice in change:
@@ -75,10 +75,8 @@ def _edits(source: CircuitText, splice: Splice) -> list[list[Edit]]:
     start, stop, new = splice
     if start == stop:
         return [[edit] for edit in _insertions(source, start, spelled(source, splice))]
-    old = [source.statement(start)]
-    while old[-1].stop < stop:
-        old.append(source.statement(old[-1].stop))
-    edits = [_removed(source, statement) for statement in old[bool(new) :]]
+    old = list(source.statements(start, stop))
+    edits = [removed(source, statement) for statement in old[bool(new) :]]
     if new:
         between = "\n" + source.indent(old[0].row) if source.is_alone(old[0]) else " "
         text = between.join(spelled(source, splice))
@@ -94,7 +92,7 @@ def _inner_comments(source: CircuitText, statement: GateSpan, kept: str = "") ->
     return "".join(c + (ending if c.startswith(mark) else " ") for c in comments if c not in kept)
 
 
-def _removed(source: CircuitText, statement: GateSpan) -> Edit:
+def removed(source: CircuitText, statement: GateSpan) -> Edit:
     row, last = statement.row, statement.end_row
     before = source.rows[row][: statement.column]
     rest = source.rows[last][statement.end_column :].lstrip()

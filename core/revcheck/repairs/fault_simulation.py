@@ -23,7 +23,7 @@ from revcheck.base.budget import Budget
 from revcheck.miter.evaluation import Values, compare
 from revcheck.miter.question import Question, sourced
 from revcheck.model.gates import Gate
-from revcheck.repairs.changes import Change, applied
+from revcheck.repairs.changes import Change, applied, moved
 from revcheck.repairs.samples import first_inputs, sample_of, taken_apart
 from revcheck.simulate.boolean import on_planes, run, run_within
 from revcheck.simulate.patterns import Patterns
@@ -52,10 +52,7 @@ class Probe:
     def after(self, change: Change) -> Probe:
         other = self.on(self.sample)
         other.gates = applied(self.gates, change)
-        other.taps = frozenset(
-            tap + sum(len(new) - (stop - start) for start, stop, new in change if stop <= tap)
-            for tap in self.taps
-        )
+        other.taps = frozenset(moved(tap, change) for tap in self.taps)
         return other
 
     def narrowed(self, failing: int, passing: int = 0) -> Probe:

@@ -3,40 +3,72 @@
 from __future__ import annotations
 
 from collections import Counter, deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
+from functools import cache, cached_property
+from typing import NamedTuple
 
 from revcheck.miter.commutation import commute
 from revcheck.model.costs import gate_costs
-from revcheck.model.gates import Gate, Gates
+from revcheck.model.gates import Gate, Gates, distinct_gates
+from revcheck.model.kinds import IRREVERSIBLE_KINDS
 from revcheck.repairs.changes import Change, Splice, applied, is_interchange
 
 
-def ranked(
-    changes: Iterable[Change],
-    gates: Gates,
-    width: int,
-    touched: float | None,
-    in_call: Callable[[int], bool],
-) -> list[Change]:
-    """The smallest edit first, then the cheapest circuit, then the nearest to `touched`.
+class Rank(NamedTuple):
+    """The lower, the likelier that a repair undoes the slip that was made."""
 
-    `touched` is a position: that of a gate, or a half less for the gap before it. `in_call` says
-    whether a position is inside a call, which a change there has to write out.
-    """
+    slips: int
+    cuts: int = 0
+    """How often it has to write out a call or a loop."""
+    cost: float = 0
+    """The quantum cost that it adds."""
+    foreign: int = 0
+    """Whether a new gate has a kind, an angle or controls as no gate of the circuit has."""
+    size: int = 0
+    distance: float = 0
+    """From the last edit."""
+    novel: int = 0
+    """Whether it brings in a gate that the circuit has nowhere."""
 
-    def cost(sequence: Sequence[Gate]) -> int:
-        return sum(gate_costs(gate, width).quantum_cost for gate in sequence)
 
-    def key(change: Change) -> tuple[int, int, int, float]:
-        added = sum(cost(new) - cost(gates[start:stop]) for start, stop, new in change)
-        places = [(start + stop - 1) / 2 for start, stop, _ in change]
-        distance = 0.0 if touched is None else min(abs(place - touched) for place in places)
-        cuts = 100 * sum(in_call(start) or in_call(stop) for start, stop, _ in change)
-        if is_interchange(gates, change):
-            return 1, 2 + cuts, added, distance
-        return len(change), sum(_size(gates, splice) for splice in change) + cuts, added, distance
+class Ranking:
+    """`touched` is a position: that of a gate, or a half less for the gap before it. `in_call` says
+    whether a position is inside a call, which a change there has to write out."""
 
-    return sorted(dict.fromkeys(changes), key=key)
+    def __init__(
+        self, gates: Gates, width: int, touched: float | None, in_call: Callable[[int], bool]
+    ) -> None:
+        self._gates, self._touched, self._in_call = gates, touched, in_call
+        self._cost = cache(lambda gate: gate_costs(gate, width).quantum_cost)
+
+    @cached_property
+    def _own(self) -> tuple[set[Gate], set[tuple[object, ...]]]:
+        own = set(distinct_gates(self._gates))
+        return own, set(map(_shape, own))
+
+    def of(self, change: Change) -> Rank:
+        gates, touched, in_call = self._gates, self._touched, self._in_call
+        new = [gate for splice in change for gate in splice.gates]
+        old = [gate for start, stop, _ in change for gate in gates[start:stop]]
+        places = ((start + stop - 1) / 2 for start, stop, _ in change)
+        swapped, (own, shapes) = is_interchange(gates, change), self._own
+        return Rank(
+            1 if swapped else len(change),
+            sum(in_call(start) or in_call(stop) for start, stop, _ in change),
+            sum(map(self._cost, new)) - sum(map(self._cost, old)),
+            not shapes.issuperset(map(_shape, new)),
+            edit_size(gates, change),
+            0 if touched is None else min(abs(place - touched) for place in places),
+            not own.issuperset(new),
+        )
+
+
+def _shape(gate: Gate) -> tuple[object, ...]:
+    return gate.kind, abs(gate.angle), len(gate.controls), min(gate.controls, default=0) < 0
+
+
+def edit_size(gates: Sequence[Gate], change: Change) -> int:
+    return 2 if is_interchange(gates, change) else sum(_size(gates, splice) for splice in change)
 
 
 def _size(gates: Sequence[Gate], splice: Splice) -> int:
@@ -87,6 +119,8 @@ def out_of_call(change: Change, gates: Sequence[Gate], in_call: Callable[[int], 
 
 def same_repair(gates: Gates, one: Change, other: Change) -> bool:
     """Whether two changes give the same circuit, up to commuting and to pairs that cancel."""
+    if not (one and other):
+        return False
     first = min(one[0].start, other[0].start)
     last = max(one[-1].stop, other[-1].stop)
     a, b = (
@@ -100,6 +134,8 @@ def same_repair(gates: Gates, one: Change, other: Change) -> bool:
     extra = list(surplus.elements())
     if len(a) - len(b) != len(extra) or len(extra) not in (0, 2):
         return False
+    if any(gate.kind in IRREVERSIBLE_KINDS for gate in a):
+        return a == b
     if extra and extra[0].inverse() != extra[1]:
         return False
     # Each gate of the shorter list is fetched from the longer, past gates that it commutes with.

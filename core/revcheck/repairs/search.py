@@ -20,15 +20,19 @@ from revcheck.repairs.assertions import with_separate_taps
 from revcheck.repairs.auto import GuidedSearch
 from revcheck.repairs.changes import Change, is_interchange
 from revcheck.repairs.diagnosis import Diagnosis, Status
+from revcheck.repairs.history import History, committed, restore
 from revcheck.repairs.injection import batches
-from revcheck.repairs.libraries import LIBRARIES, GateLibrary
-from revcheck.repairs.proving import RepairProver
+from revcheck.repairs.libraries import LIBRARIES, GateLibrary, library_of
+from revcheck.repairs.proving import MOST_FIXES, Proposal, RepairProver
 from revcheck.repairs.samples import first_inputs
+from revcheck.repairs.structured import StructuredSearch, has_structure
 
 METHODS = ("auto", "pidd")
 MOST_SUSPECTS = 5
 MOST_CANDIDATES = 32
 """Quantum candidates come likeliest first, and are ranked so many at a time."""
+QUANTUM_STEPS = 2000
+"""The slips of statements that are tried at a time, in gates: see `structured`."""
 
 _SINGLE = "one missing, extra or wrong gate, or two interchanged gates"
 
@@ -39,9 +43,13 @@ def find_fixes(
     seconds: float,
     touched: int | None = None,
     witness: tuple[int, ...] | None = None,
+    proved_rows: Sequence[str] | None = None,
 ) -> Diagnosis:
     """`search` as a task for a worker."""
-    found = search(pairing, rows, Budget.of(seconds), touched=touched, witness=witness)
+    past = committed(pairing.circuit.path) if proved_rows is None else History(proved_rows)
+    found = search(
+        pairing, rows, Budget.of(seconds), touched=touched, witness=witness, history=past
+    )
     return replace(found, circuit=None)
 
 
@@ -55,6 +63,7 @@ def search(
     method: str = "auto",
     library: str | None = None,
     compare_lists: bool = True,
+    history: History | None = None,
 ) -> Diagnosis:
     """`rows` is the circuit's text, if it has any, and `touched` the row that was last edited.
 
@@ -63,9 +72,8 @@ def search(
     """
     pairing = with_separate_taps(pairing)
     prover = RepairProver(pairing, rows, budget, touched)
-    allowed = None if library is None else LIBRARIES[library]
     if method == "pidd":
-        return _by_pidd(prover, allowed, witness)
+        return _by_pidd(prover, None if library is None else LIBRARIES[library], witness)
     if witness is None:
         outcome = decide(pairing.question, "auto", budget)
         if outcome.verdict == "equivalent":
@@ -75,6 +83,25 @@ def search(
         status: Status = "timeout" if budget.spent else "not-found"
         return Diagnosis(status, reason="the circuit is not known to be wrong")
     budget.report("looking for the faulty gate")
+    past = RepairProver(pairing, rows, budget.at_most(budget.remaining * 0.8), touched)
+    restored = restore(past, history) if history and past.source and not library else None
+    if restored is None:
+        return _unaided(prover, library, witness, compare_lists)
+    undoing = _findings(past, None, witness, ())
+    if restored.is_slip:
+        return undoing
+    prover.budget = budget.at_most(2 * budget.tuning.alternative_seconds)
+    found = _unaided(prover, library, witness, compare_lists)
+    if found.fixes and found.fixes[0].row in restored.rows:
+        return replace(found, fixes=(*found.fixes[: MOST_FIXES - 1], *undoing.fixes))
+    return replace(undoing, fixes=(*undoing.fixes, *found.fixes)[:MOST_FIXES])
+
+
+def _unaided(
+    prover: RepairProver, library: str | None, witness: tuple[int, ...], compare_lists: bool
+) -> Diagnosis:
+    pairing, budget = prover.pairing, prover.budget
+    allowed = None if library is None else LIBRARIES[library]
     question = pairing.question
     if not question.is_classical or _is_quantum(question, question.reference):
         return _quantum(prover, allowed, witness, compare_lists)
@@ -116,23 +143,50 @@ def _quantum(
 ) -> Diagnosis:
     from revcheck.repairs.quantum import double_faults, single_faults
 
+    question, budget = prover.pairing.question, prover.budget
+    gates, finder = question.circuit.gates, single_faults.FaultSearch(question, witness, budget)
+    structure = None
+    if has_structure(prover.source):
+        own = library or library_of(gates)._replace(negative=True)
+        structure = StructuredSearch(prover, own, library is not None, compare_lists)
+
+    def offer(changes: Iterable[Change]) -> None:
+        allowed = [change for change in changes if _is_allowed(prover, change, library)]
+        _prove_all(
+            prover, [*allowed, *(structure.lifted(allowed, finder.sieve) if structure else ())]
+        )
+
+    def statements(steps: float) -> None:
+        while structure and steps > 0 and not prover.satisfied:
+            if (batch := structure.batch(finder.sieve, QUANTUM_STEPS)) is None or prover.is_mended:
+                _prove_all(prover, batch or ())
+                return
+            _prove_all(prover, batch)
+            steps -= QUANTUM_STEPS
+
     copied = alignment.copied(prover, library) if compare_lists else ()
-    if len(copied) == 1 or is_interchange(prover.pairing.question.circuit.gates, copied):
-        _prove_all(prover, [copied])
-    if not prover.fixes:
-        seconds = prover.budget.remaining / 2
-        brief = min(seconds, prover.budget.tuning.before_copying_seconds)
-        budget = prover.budget.at_most(brief if copied else seconds)
-        changes = single_faults.candidates(prover.pairing.question, witness, budget)
-        for batch in batches(changes, MOST_CANDIDATES):
-            _prove_all(prover, (c for c in batch if _is_allowed(prover, c, library)))
-            if prover.fixes or prover.budget.spent:
+    with suppress(Spent):
+        offer([copied] if len(copied) == 1 or is_interchange(gates, copied) else [])
+        statements(QUANTUM_STEPS)
+        if not prover.is_mended:
+            seconds = prover.budget.remaining / (4 if structure else 2)
+            brief = min(seconds, budget.tuning.before_copying_seconds)
+            changes = finder.candidates(prover.budget.at_most(brief if copied else seconds))
+            for batch in batches(changes, MOST_CANDIDATES):
+                offer(batch)
+                if prover.fixes or prover.budget.spent:
+                    break
+        for proposals in structure.with_other_numbers(finder.sieve) if structure else ():
+            if prover.satisfied:
                 break
+            _prove_all(prover, proposals)
+        if not prover.is_mended:
+            statements(budget.tuning.quantum_statement_steps)
     if not prover.fixes:
         _prove_all(prover, [copied])
     found = _if_finished(prover, "not-found", "no repair of a quantum gate was found")
     if not prover.fixes:
-        for batch in double_faults.candidates(prover.pairing.question, witness, prover.budget):
+        for batch in double_faults.candidates(question, witness, prover.budget):
             _prove_all(prover, (c for c in batch if _is_allowed(prover, c, library)))
             if prover.fixes:
                 break
@@ -170,9 +224,9 @@ def _if_finished(prover: RepairProver, status: Status, reason: str) -> tuple[Sta
     return None if prover.budget.spent or prover.obstacle else (status, reason)
 
 
-def _prove_all(prover: RepairProver, changes: Iterable[Change]) -> None:
-    for change in prover.in_order(changes):
-        prover.prove(change)
+def _prove_all(prover: RepairProver, changes: Iterable[Change | Proposal]) -> None:
+    for proposal in prover.in_order(changes):
+        prover.prove(proposal)
 
 
 def _findings(

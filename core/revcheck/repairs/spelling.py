@@ -8,18 +8,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import product
 from typing import NamedTuple
 
 from revcheck.model.gates import Gate, line_of
 from revcheck.model.kinds import KINDS
 from revcheck.repairs.changes import Splice
 from revcheck.repairs.statements import CircuitText
-from revcheck.repairs.variants import exchanged
 
 _SEPARATOR = re.compile(r"([\s,]+)")
 _COUNTED_NAME = re.compile(r"[A-Za-z]+[0-9]+")
-_WORD = re.compile(r"[^\s,;()]+")
 _NEIGHBOURS = 100
 
 
@@ -36,10 +33,8 @@ class _Spelled(NamedTuple):
 
 
 def spelled(source: CircuitText, splice: Splice) -> list[str]:
-    """The rows for a splice's new gates."""
+    """The rows for a splice's new gates, among which may be the templates of `scopes`."""
     start, stop, new = splice
-    if call := _with_other_operands(source, splice):
-        return [call]
     old = _statement_at(source, start) if len(new) == stop - start == 1 else None
     models = list(_neighbours(source, start))
     texts = {gate: _like(source, gate, old, models) for gate in set(new)}
@@ -47,6 +42,8 @@ def spelled(source: CircuitText, splice: Splice) -> list[str]:
 
 
 def _like(source: CircuitText, gate: Gate, old: _Spelled | None, models: list[_Spelled]) -> str:
+    if gate.kind not in KINDS:
+        return gate.kind.format(*(source.circuit.lines[line] for line in gate.targets))
     text = source.writer.gate(gate, source.circuit)
     plain = _taken_apart(source, gate, text)
     if plain is None or not models:
@@ -94,6 +91,9 @@ def _in_old_order(gate: Gate, old: _Spelled) -> list[int]:
     controls = {line_of(control): control for control in gate.controls}
     added = sorted(line for line in controls if line not in known)
     order = [line if line in controls or not added else added.pop(0) for line in known] + added
+    before = known[: len(old.gate.controls)]
+    if len(controls) > len(before) and before == sorted(before):
+        order.sort()
     targets = list(gate.targets)
     if KINDS[gate.kind].symmetric and (targets[0] == known[-1] or targets[1] in known[-2:-1]):
         targets.reverse()
@@ -119,7 +119,7 @@ def _taken_apart(source: CircuitText, gate: Gate, code: str) -> _Spelled | None:
     """None unless the statement ends in the names of its gate's lines, the targets last."""
     lines, count = source.circuit.lines, len(gate.lines)
     parts = _SEPARATOR.split(code.rstrip("; \t"))
-    if "\n" in code or "/*" in code or len(parts) <= 2 * count:
+    if gate.kind not in KINDS or "\n" in code or "/*" in code or len(parts) <= 2 * count:
         return None
     known = {lines[line]: line for line in (*gate.controls, *gate.targets) if line >= 0}
     for control in (control for control in gate.controls if control < 0):
@@ -134,23 +134,3 @@ def _taken_apart(source: CircuitText, gate: Gate, code: str) -> _Spelled | None:
     if gate.targets != tuple(sorted(targets) if KINDS[gate.kind].symmetric else targets):
         return None
     return _Spelled(gate, "".join(parts[: -2 * count]), parts[-2 * count :: 2], operands)
-
-
-def _with_other_operands(source: CircuitText, splice: Splice) -> str | None:
-    """A call, if exchanging two lines in it gives the new gates."""
-    start, stop, new = splice
-    if not 1 < stop - start == len(new) or source.statement(start).span != (start, stop):
-        return None
-    old, lines = source.circuit.gates[start:stop], source.circuit.lines
-    code = source.code(source.statement(start))
-    operands = _WORD.findall(code)[1:]
-    written = {word.removeprefix("-").removesuffix("'") for word in operands} | set(operands)
-    if old == new or not written.issuperset(lines[line] for gate in old for line in gate.lines):
-        return None
-    was, now = next((a, b) for a, b in zip(old, new, strict=True) if a != b)
-    pair = next((p for p in product(was.lines, now.lines) if exchanged(old, *p) == new), None)
-    if pair is None:
-        return None
-    other = {lines[a]: lines[b] for a, b in (pair, pair[::-1])}
-    names = "|".join(map(re.escape, other))
-    return re.sub(rf"(?<=[\s,()-])(?:{names})(?=[\s,;)']|$)", lambda word: other[word[0]], code)

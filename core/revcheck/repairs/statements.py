@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -15,25 +16,48 @@ from revcheck.model.circuit import Circuit
 class CircuitText:
     """A circuit with the rows that it was read from, and the row that was last edited."""
 
-    def __init__(self, circuit: Circuit, rows: Sequence[str], touched: int | None = None) -> None:
+    def __init__(
+        self,
+        circuit: Circuit,
+        rows: Sequence[str],
+        touched: int | None = None,
+        spans: Sequence[GateSpan] = (),
+    ) -> None:
+        """`spans` has the statements, where they are not those of the whole text."""
+        self._given = spans
         self.circuit, self.rows, self.touched = circuit, rows, touched
         self.format, self.writer = format_of(circuit.path), writer_for(circuit.path)
 
     def statement(self, position: int) -> GateSpan:
         """The one that has the gate at this position."""
+        if self._given:
+            return self._given[position]
         if self.format.statements_at:
             return self._spans[bisect_right(self._spans, position, key=lambda each: each.stop)]
         rows = self.circuit.rows
         row = rows[position]
+        return self.code_on(row)._replace(
+            start=bisect_left(rows, row), stop=bisect_right(rows, row)
+        )
+
+    def code_on(self, row: int) -> GateSpan:
+        """The row up to its comment, without its gates."""
         code = self.rows[row].partition(self.format.comment)[0]
-        columns = len(code) - len(code.lstrip()), len(code.rstrip())
-        span = bisect_left(rows, row), bisect_right(rows, row)
-        return GateSpan(row, columns[0], row, columns[1], *span)
+        return GateSpan(row, len(code) - len(code.lstrip()), row, len(code.rstrip()), 0, 0)
+
+    def statements(self, start: int, stop: int) -> Iterator[GateSpan]:
+        """Those that have these gates."""
+        while start < stop:
+            yield (statement := self.statement(start))
+            start = statement.stop
 
     def code(self, statement: GateSpan) -> str:
-        rows = list(self.rows[statement.row : statement.end_row + 1])
-        rows[-1] = rows[-1][: statement.end_column]
-        return "\n".join(rows)[statement.column :]
+        return statement.text(self.rows)
+
+    def flat_code(self, statement: GateSpan) -> str:
+        """On one row, and without comments."""
+        code, comment = self.code(statement), self.writer.inner_comment
+        return " ".join((re.sub(comment, " ", code) if comment else code).split())
 
     def calls(self) -> Iterator[GateSpan]:
         """The statements that stand for several gates."""

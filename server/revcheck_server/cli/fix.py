@@ -10,7 +10,7 @@ from revcheck.base.pacing import reading
 from revcheck.base.problems import InputError
 from revcheck.checking.pipeline import invalid, loaded_circuit
 from revcheck.formats import format_of, parse, require_format
-from revcheck.formats.saving import same_file, write_atomically
+from revcheck.formats.saving import apply_edits, same_file, write_atomically
 from revcheck.formats.text import decode, read_bytes, refuse
 from revcheck.repairs.api import DEFAULT_SECONDS, Repair, repair_text
 from revcheck.repairs.libraries import LIBRARIES
@@ -27,6 +27,8 @@ from revcheck_server.cli.terminal import (
 )
 from revcheck_server.cli.workers import supervised, worker_budget
 
+_CHANGED = "the file changed during the search, so it was not written"
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     arguments.add_pair(parser)
@@ -35,6 +37,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--library",
         choices=LIBRARIES,
         help="the gates to use (default: those of the circuit first)",
+    )
+    parser.add_argument(
+        "--previous",
+        metavar="FILE",
+        help="an earlier version that was right (default: the one at git's HEAD)",
     )
     arguments.add_question(parser)
     arguments.add_limits(parser)
@@ -50,7 +57,7 @@ def run(args: argparse.Namespace) -> int:
             options = arguments.options(args)
             known = require_format(args.circuit)
             data = read_bytes(args.circuit)
-            text, encoding = decode(data)
+            text = decode(data)[0]
             with reading(budget):
                 circuit = loaded_circuit(parse(text, args.circuit))
             if not known.writer_at:
@@ -63,11 +70,17 @@ def run(args: argparse.Namespace) -> int:
                 )
                 raise refuse(args.output, message)
             found = repair_text(
-                circuit, text, args.reference, options, args.method, args.library, budget
+                circuit,
+                text,
+                args.reference,
+                options,
+                args.method,
+                args.library,
+                budget,
+                args.previous,
             )
         if args.output is not None and (found.fixes or found.result.verdict == "equivalent"):
-            mended = data if found.text is None else encoding.encode(found.text)
-            written = _write(args, found.result.reference, data, mended)
+            written = _save(args, found, data)
     except InputError as error:
         found = Repair(invalid(error, args.circuit, args.reference))
 
@@ -78,12 +91,27 @@ def run(args: argparse.Namespace) -> int:
     return HOLDS if found.fixes else EXIT_STATUS[found.result.verdict]
 
 
+def _save(args: argparse.Namespace, found: Repair, data: bytes) -> bool:
+    module = found.fixes[0].module if found.fixes else None
+    if module and same_file(args.output, module.path):
+        text, encoding = decode(read_bytes(module.path))
+        if text != module.text:
+            raise refuse(module.path, _CHANGED)
+        write_atomically(module.path, encoding.encode(apply_edits(text, module.edits)))
+        return True
+    if module and found.text is None:
+        path = os.path.relpath(module.path)
+        raise refuse(args.output, f"the fault is in a module; mend it with --output {path}")
+    mended = data if found.text is None else decode(data)[1].encode(found.text)
+    return _write(args, found.result.reference, data, mended)
+
+
 def _write(args: argparse.Namespace, reference: str | None, original: bytes, mended: bytes) -> bool:
     if same_file(args.output, args.circuit):
         if mended == original:
             return False
         if read_bytes(args.circuit) != original:
-            raise refuse(args.circuit, "the file changed during the search, so it was not written")
+            raise refuse(args.circuit, _CHANGED)
     elif reference is not None and same_file(args.output, reference):
         raise refuse(args.output, "this is the reference, so it was not overwritten")
     write_atomically(args.output, mended)
@@ -95,13 +123,18 @@ def _print(args: argparse.Namespace, found: Repair, text: str, written: bool) ->
     path = args.circuit
     if found.fixes:
         best, *others = found.fixes
+        if written and best.module and not same_file(args.output, best.module.path):
+            best, *others = sorted(found.fixes, key=lambda fix: fix.module is not None)
         print_problems(p for p in found.result.problems if p.severity != "error")
         say(f"{path}:{best.row + 1}: {best.message}", sys.stderr)
         how = "proved" if best.tolerance is None else f"within a tolerance of {best.tolerance:g}"
         rows = [("fix", f"{best.title} ({how})"), *(("or", fix.title) for fix in others)]
         rows += [("written", args.output)] * written
         say("\n".join(f"  {heading:<9} {words}" for heading, words in rows), sys.stderr)
-        print(unified_diff(path, text, best.edits), end="", flush=True)
+        edits = best.edits
+        if best.module:
+            path, (_, text, edits) = os.path.relpath(best.module.path), best.module
+        print(unified_diff(path, text, edits), end="", flush=True)
         return
     print_result(found.result)
     if found.result.verdict == "equivalent":

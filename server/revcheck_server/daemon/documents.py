@@ -90,6 +90,8 @@ class Document:
         self.head = CommittedVersion(path)
         self.touched: int | None = None
         """The row of the last edit."""
+        self.proved_rows: Sequence[str] | None = None
+        """The last version that was proved, which a repair restores first."""
         self.solver: RunningCheck | None = None
         self._jobs: dict[str, asyncio.Task[None]] = {}
         self.turns, self.parse_turns, self.lint_turns = Turns(), Turns(), Turns()

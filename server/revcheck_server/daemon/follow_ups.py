@@ -33,6 +33,8 @@ def publish_with_sequel(
 ) -> None:
     circuit, rows = prepared.circuit, prepared.rows
     if document.uri is not None and circuit is not None:
+        if report.state == "equivalent":
+            document.proved_rows = rows
         if max(len(rows), len(circuit.gates), len(circuit.lines)) <= INLINE_LINT_SIZE:
             report = _with_lints(report, *_lint(report, circuit, rows))
         else:
@@ -107,7 +109,14 @@ async def repair(dispatcher: Dispatcher, document: Document) -> None:
             arguments = (report.pairing, rows, PORT_SEARCH_SECONDS)
             if hint := await dispatcher.scheduler.run(rank, limits, lints.relabelling, *arguments):
                 dispatcher.publish(document, document.report.with_problems(hint))
-        search = (report.pairing, rows, limits.seconds, touched, report.outcome.witness)
+        search = (
+            report.pairing,
+            rows,
+            limits.seconds,
+            touched,
+            report.outcome.witness,
+            document.proved_rows,
+        )
         findings = await dispatcher.scheduler.run(rank, limits, tasks.find_fixes, *search)
     except Exception as error:  # Whatever it is, a request may be waiting for the search to end.
         if not isinstance(error, WorkerError):

@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 import asyncio
+import os
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
 from lsprotocol import types
 
-from revcheck.base.problems import Problem
+from revcheck.base.problems import Edit, Problem
+from revcheck.formats.saving import ROW_END
+from revcheck.formats.text import split_rows
 from revcheck.ide.lints.declaring import declarations
+from revcheck.repairs.diagnosis import Fix
 from revcheck_server.daemon.documents import Document, Snapshot
 from revcheck_server.daemon.reports import DIFFERENCES, without_repair
 from revcheck_server.lsp.features.places import source_of
 from revcheck_server.lsp.publishing import diagnostic
 from revcheck_server.lsp.server import Server
-from revcheck_server.lsp.uris import file_path
+from revcheck_server.lsp.uris import file_path, uri_of
 
 CHECK_AGAIN = "revcheck.server.checkAgain"
 CHECK_ON_DISK = "revcheck.server.checkOnDisk"
@@ -43,7 +48,7 @@ def register(server: Server) -> None:
             return []
         # The repair may have moved the difference away from the row that was asked about.
         about_difference = _is_about_difference(asked, params)
-        actions = _quick_fixes(server, snapshot, params, about_difference)
+        actions = await _quick_fixes(server, snapshot, params, about_difference)
         for provider in server.action_providers:
             actions += await provider(snapshot, params)
         return [each for each in actions if not only or (each.kind or "").startswith(tuple(only))]
@@ -86,7 +91,10 @@ def register(server: Server) -> None:
             server.tell(f"nothing was repaired: {why}")
             return {"applied": False}
         best = report.repairs[0]
-        applied = await server.apply_edits(snapshot, best.edits, best.title)
+        if (edited := await _edited(server, snapshot, best)) is None:
+            server.tell(f"nothing was repaired: save the module, then {best.title}")
+            return {"applied": False}
+        applied = await server.apply_edits(*edited, best.title)
         return {"applied": applied, "title": best.title}
 
 
@@ -118,7 +126,22 @@ def is_asked_about(problem: Problem, params: types.CodeActionParams) -> bool:
     return params.range.start.line <= problem.line - 1 <= params.range.end.line
 
 
-def _quick_fixes(
+async def _edited(
+    server: Server, snapshot: Snapshot, fix: Fix
+) -> tuple[Snapshot, Sequence[Edit]] | None:
+    """The file that a repair edits, and how. None if that is a module with unsaved changes."""
+    if fix.module is None:
+        return snapshot, fix.edits
+    path, text, edits = fix.module
+    rows, real = split_rows(text), os.path.realpath(path)
+    uri = next((uri for uri, each in server.daemon.open.items() if each.real == real), None)
+    if opened := uri and await server.snapshot(uri):
+        return (opened, edits) if list(opened.rows) == rows else None
+    ending = found[0] if (found := ROW_END.search(text)) else "\n"
+    return snapshot._replace(uri=uri_of(path), version=None, rows=rows, row_end=ending), edits  # type: ignore[arg-type]
+
+
+async def _quick_fixes(
     server: Server, snapshot: Snapshot, params: types.CodeActionParams, about_difference: bool
 ) -> list[types.CodeAction]:
     report = snapshot.report
@@ -126,14 +149,15 @@ def _quick_fixes(
     asked = [problem for problem in own if is_asked_about(problem, params)]
     differences = [problem for problem in own if problem.code in DIFFERENCES]
     offers = [
-        (fix.title[:1].upper() + fix.title[1:], fix.edits, differences, at == 0)
+        (fix.title[:1].upper() + fix.title[1:], edited, differences, at == 0)
         for at, fix in enumerate(report.repairs)
         if about_difference or params.range.start.line <= fix.row <= params.range.end.line
+        if (edited := await _edited(server, snapshot, fix))
     ]
     offers += [
         (
             problem.fix.title,
-            problem.fix.edits,
+            (snapshot, problem.fix.edits),
             [problem],
             not offers and problem.severity == "error",
         )
@@ -142,7 +166,7 @@ def _quick_fixes(
     ]
     source = source_of(snapshot)
     offers += [
-        (fix.title, fix.edits, [problem], False)
+        (fix.title, (snapshot, fix.edits), [problem], False)
         for problem in asked[:MOST_DECLARED]
         for fix in declarations(source, problem)
     ]
@@ -152,7 +176,7 @@ def _quick_fixes(
             QUICK_FIX,
             [diagnostic(server, snapshot.uri, snapshot.rows, each, report) for each in problems],
             is_preferred=preferred,
-            edit=server.workspace_edit(snapshot, edits),
+            edit=server.workspace_edit(*edited),
         )
-        for title, edits, problems, preferred in offers
+        for title, edited, problems, preferred in offers
     ]

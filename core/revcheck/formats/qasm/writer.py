@@ -144,6 +144,7 @@ WRITER = Writer(
     keeps_layout=True,
     negations=(),
     terminator=";",
+    inverse_call="inv @ {}",
     inner_comment=r"(?s)//[^\n]*|/\*.*?\*/",
     spells=lambda gate: True,
 )

@@ -57,5 +57,15 @@ def write(circuit: Circuit, comments: Iterable[str], among: Comments | None, com
     return "\n".join([*rows, "BEGIN", *body, "END", ""])
 
 
-TFC = Writer(partial(write, commas=True), lambda gate, each: gate_text(gate, each.lines, True))
-QC = Writer(partial(write, commas=False), lambda gate, each: gate_text(gate, each.lines, False))
+TFC = Writer(
+    partial(write, commas=True),
+    lambda gate, each: gate_text(gate, each.lines, True),
+    negations=("{}'",),
+    inverse_call="{}*",
+)
+QC = Writer(
+    partial(write, commas=False),
+    lambda gate, each: gate_text(gate, each.lines, False),
+    negations=("{}'",),
+    inverse_call="{}*",
+)

@@ -14,7 +14,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations, permutations, product
+from itertools import combinations, islice, permutations, product
 
 from revcheck.base.budget import Budget, Spent
 from revcheck.engines import decide
@@ -26,7 +26,7 @@ from revcheck.engines.quantum.refutation import Input, Observer
 from revcheck.miter.question import Question, Side
 from revcheck.model.gates import Gate, gate, line_of
 from revcheck.model.kinds import DIAGONAL_KINDS, ROTATION_KINDS
-from revcheck.repairs.changes import Change, Splice, applied, insertion, removal, replacement
+from revcheck.repairs.changes import Change, Splice, applied, insertion, moved, removal, replacement
 from revcheck.repairs.quantum import meet_in_the_middle
 from revcheck.repairs.quantum.meet_in_the_middle import Shape
 from revcheck.repairs.variants import exchanged
@@ -42,23 +42,7 @@ _COMMON: tuple[Shape, ...] = (
 )
 
 
-def candidates(question: Question, witness: Input, budget: Budget) -> Iterator[Change]:
-    """Changes to the question's gates under which it holds."""
-    search = _FaultSearch(question, witness, budget)
-    with suppress(Spent, TooFine):
-        for proposals in search.sources():
-            found = 0
-            for change in proposals:
-                if search.holds(tapped := search.with_taps(change)):
-                    yield tapped
-                    search.budget = search.budget.at_most(0.5)
-                    if (found := found + 1) == _MOST_FOUND:
-                        break
-            if found:
-                return
-
-
-class _FaultSearch:
+class FaultSearch:
     def __init__(self, question: Question, witness: Input, budget: Budget) -> None:
         self._question, self.budget = question, budget
         self._taps = question.contract.taps if question.contract else ()
@@ -69,6 +53,29 @@ class _FaultSearch:
         used = Counter((g.kind, g.angle) for side in question.sides for g in side.gates if g.angle)
         angled = [(kind, sign * a) for (kind, a), _ in used.most_common(24) for sign in (1, -1)]
         self._shapes = list(dict.fromkeys([*_COMMON, *angled]))
+
+    def candidates(self, budget: Budget) -> Iterator[Change]:
+        """Changes to the question's gates under which it holds."""
+        whole, self.budget = self.budget, budget
+        found: list[Change] = []
+        with suppress(Spent, TooFine):
+            for proposals in self.sources():
+                for change in proposals:
+                    if self.holds(tapped := self.with_taps(change)):
+                        found.append(tapped)
+                        self.budget = self.budget.at_most(0.5)
+                        if len(found) == _MOST_FOUND:
+                            break
+                if found:
+                    break
+        self.budget = whole
+        return iter(found)
+
+    def sieve(self, changes: Sequence[Change]) -> list[Change]:
+        """Those with which the question holds."""
+        with suppress(TooFine):
+            return list(islice(filter(self.holds, changes), 2 * _MOST_FOUND))
+        return []
 
     def sources(self) -> Iterator[Iterator[Change]]:
         if isinstance(self._question.reference, Side):
@@ -93,9 +100,9 @@ class _FaultSearch:
 
     def holds(self, change: Change) -> bool:
         self.budget.check()
-        question, ((start, stop, new),) = self._question, change
+        question = self._question
         circuit = replace(question.circuit, gates=applied(question.circuit.gates, change))
-        taps = tuple(tap + (len(new) - stop + start) * (tap >= stop) for tap in self._taps)
+        taps = tuple(moved(tap, change) for tap in self._taps)
         contract = question.contract and replace(question.contract, taps=taps)
         changed = replace(question, circuit=circuit, contract=contract)
         if any(Observer(part).glance(self._inputs[:6]) for part in parts(changed)):
