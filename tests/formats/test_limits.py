@@ -50,8 +50,8 @@ CASES = {
     "nested.real": (lambda: definitions(66, 1), "64 levels"),
     "modules.real": (lambda: ".module m\n" * 5000, "64 levels"),
     "expression.real": (lambda: real_text("a", "", "# @ensures " + "(" * 5000), "64 levels"),
-    "rows.pla": (lambda: ".i 1\n.o 1\n" + "1 1\n" * 1_000_001, "1,000,000 table rows"),
-    "rows.spec": (lambda: real_text(names(64)), "1,000,000 table rows"),
+    "rows.pla": (lambda: ".i 1\n.o 1\n" + "1 1\n" * (2**22 + 1), "4,194,304 table rows"),
+    "rows.spec": (lambda: real_text(names(64)), "4,194,304 table rows"),
 }
 
 

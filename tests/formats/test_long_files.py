@@ -6,9 +6,13 @@ import pytest
 
 import revcheck
 from revcheck.base import limits
+from revcheck.base.budget import Budget
+from revcheck.base.tuning import Tuning
+from revcheck.checking.pipeline import prepare, solve
 from revcheck.formats import collecting, long_text
 from revcheck.formats.text import rows_of, split_rows
 from revcheck.model.gates import is_packed
+from tests.circuits import real_text
 
 REAL = """.variables a b c d
 .define two x y
@@ -74,3 +78,19 @@ def test_rows_of_a_long_text(end, monkeypatch):
 def test_however_a_long_text_was_saved(encoding, end):
     rows = ["#" * 2**20, "t1 é", ""]
     assert list(rows_of(end.join(rows).encode(encoding))) == rows
+
+
+@pytest.mark.parametrize(
+    "middle", [["t1 x3", "t1 x3"], ["t1 x3"], ["t9 x0 x1 x2 x3 x4 x5 x6 x7 x8"]]
+)
+def test_a_long_near_copy_is_compared_where_it_differs(middle, monkeypatch):
+    monkeypatch.setattr(limits, "TUPLE_GATES", 1000)
+    rng, names = random.Random(3), [f"x{line}" for line in range(40)]
+    rows = ["t3 " + " ".join(rng.sample(names, 3)) for _ in range(50)] * 200
+    edited = [*["t1 x1"] * 2, *rows[:5000], *middle, *rows[5000:], *["t1 x2"] * 2]
+    old, new = (revcheck.parse(real_text(" ".join(names), ";".join(r))) for r in (rows, edited))
+    budget = Budget.of(60, tuning=Tuning(windows_from_gates=0))
+    result = solve(prepare(new, old), budget)
+    assert (result.verdict, result.proof) == (
+        ("equivalent", "window") if len(middle) == 2 else ("different", None)
+    )

@@ -10,9 +10,10 @@ import pytest
 
 from revcheck.base import limits, wire
 from revcheck.base.problems import InputError
+from revcheck.base.sequences import common_ends
 from revcheck.model import packed as packing
 from revcheck.model.circuit import plain_circuit
-from revcheck.model.gates import Gate, gate, inverted, kinds_in, moved_gates
+from revcheck.model.gates import Gate, angles_in, gate, inverted, kinds_in, moved_gates
 from revcheck.model.packed import PackedGates, arrays_of, joined, packed, stored
 from revcheck.model.validation import validated
 
@@ -91,3 +92,17 @@ def test_packed_gates_are_validated():
     assert validated(circuit).gates is circuit.gates
     with pytest.raises(InputError, match=r"gates\[60\].*the lines are 0 to 3"):
         validated(replace(circuit, gates=circuit.gates + (Gate("x", (), (4,)),)))  # noqa: RUF005
+
+
+def test_common_ends(monkeypatch):
+    monkeypatch.setattr(packing, "_AT_ONCE", 2)
+    rng = random.Random(7)
+    for seed in range(60):
+        old = some_gates(seed % 3) * 2
+        at, made = rng.randrange(120), some_gates(seed + 9, rng.randrange(2))
+        turned = (old[at]._replace(angle=3),) if old[at].angle else made
+        new = old[:at] + turned + old[at + rng.randrange(2) :]
+        both = packed(old + new)
+        for a, b in ((packed(old), packed(new)), (both[:120], both[120:])):
+            assert (common_ends(a, b), a == b) == (common_ends(old, new), old == new)
+            assert {*map(repr, angles_in(b[at:]))} - {"0"} == {repr(g[3]) for g in new[at:]} - {"0"}

@@ -7,7 +7,7 @@ STEPS = 2_000_000
 """Of a compiled contract, and the rounds of loops that are worked through one by one."""
 LINES = 100_000
 NESTING = 64
-TABLE_ROWS = 1_000_000
+TABLE_ROWS = 2**22
 
 TUPLE_GATES = 200_000
 """No refusal: longer sequences of gates are packed into arrays."""

@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 # A step is a gate, a line or a part of a cube, simulated on Python's integers.
 SECONDS_PER_STEP, SECONDS_PER_STEP_AND_PATTERN = 3e-7, 1e-10
+# Looking an input up in a long table, and adding a step to a hashed graph.
+SECONDS_PER_LOOKUP, SECONDS_PER_HASHED_STEP = 3e-7, 5e-6
 # The compiled kernel: getting it, its gain on a gate, and handing it a line and taking it back.
 SECONDS_TO_LOAD_KERNEL, SECONDS_TO_COMPILE_KERNEL, SECONDS_SAVED_PER_PATTERN = 0.2, 1.5, 3e-11
 SECONDS_PER_ROW, SECONDS_PER_ROW_AND_PATTERN = 5e-7, 6e-10
@@ -35,6 +37,7 @@ class Tuning(NamedTuple):
     no_worker_seconds: float = 0.5  # Work this short is not worth splitting among workers.
     threads_seconds: float = 20.0  # Compiled work this short runs on threads, not on workers.
     cubes_after_seconds: float = 10.0  # With workers to spare, the race gives way to cubes.
+    windows_from_gates: int = 100_000  # Beyond, a near copy is compared only where it differs.
     narrow_inputs: int = 14  # Up to here, integers are as fast as numpy.
     cache_bytes: int = 4 << 20  # For numpy's registers. With fewer, its call overhead dominates.
     fingerprint_bits: int = 60  # Of an XOR-AND hash. A collision only costs time.

@@ -101,7 +101,7 @@ class IncrementalProver:
         position = edit.doubts[0].window.start if edit else None
         found = found or across(self._versions.get("different")) or self._sample(question, edit)
         if not found and (copy := windows.reference_as_version(question)):
-            exact = not any(type(each.angle) is float for each in copy.circuit.gates)
+            exact = not windows.has_float_angle(copy.circuit.gates)
             found = across(Version(copy, proved("window", WINDOW)) if exact else None)
         holding = [(old, change) for old, change in doubted if old.outcome.verdict == "equivalent"]
         for _, change in holding:

@@ -149,8 +149,8 @@ class Lowering:
             return self._expanded[key]
         if use.name in self._open:
             raise ContractError(use.start, use.end, f"{quoted(use.name)} is defined by itself")
-        if len(self._expanded) > limits.TABLE_ROWS:
-            raise TooLarge(f"over the limit of {limits.TABLE_ROWS:,} calls")
+        if len(self._expanded) > limits.STEPS:
+            raise TooLarge(f"over the limit of {limits.STEPS:,} calls")
         checkpoint()
         note, definition = self._lets[use.name]
         arguments = dict(zip(definition.parameters or (), values, strict=True))

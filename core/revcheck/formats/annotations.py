@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import compress, count
 
 from revcheck.formats.scanning import Log, Word, blanked
 from revcheck.model.annotations import CONTRACT
@@ -160,8 +161,8 @@ def row_prose(rows: Sequence[str]) -> Iterator[tuple[int, str | None]]:
 
 
 def warn_in_table(rows: Sequence[str], log: Log) -> None:
-    for row, text in enumerate(rows):
-        for claim in claims(text, row) if has_at_sign(text) else ():
+    for row in compress(count(), map(has_at_sign, rows)):
+        for claim in claims(rows[row], row):
             log.warn(claim, "ignored-text", IN_TABLE)
 
 

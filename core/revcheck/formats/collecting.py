@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain, repeat
-from typing import TYPE_CHECKING
+from itertools import chain, filterfalse, repeat
+from typing import TYPE_CHECKING, Any
 
 from revcheck.base import limits
 from revcheck.base.pacing import checkpoint
@@ -17,8 +17,9 @@ if TYPE_CHECKING:
     from revcheck.model.packed import GateBuilder
 
 _ROWS_AT_ONCE = 4096
-_Part = tuple[Call | Sequence[Gate], int]
-"""A call and its row, or gates on the rows from this one on."""
+_Part = tuple[Call | Sequence[Any], int]
+"""A call and its row, or gates or their entries on the rows from this one on."""
+_Known = Callable[[Sequence[str]], list[Gate | None]]
 
 
 class Collector:
@@ -29,13 +30,14 @@ class Collector:
         self._size = 0
         self._parts: list[_Part] = []
         self._has_calls = False
+        self._entries: dict[str, int] = {}
         self._packed: tuple[GateBuilder, array[int]] | None = None
 
     def __len__(self) -> int:
         return self._size
 
     def other_rows(
-        self, rows: Sequence[str], first: int, known: Callable[[Sequence[str]], list[Gate | None]]
+        self, rows: Sequence[str], first: int, known: _Known
     ) -> Iterator[tuple[int, str]]:
         """Adds the `known` gates from row `first` on, and stops at each row that has none.
 
@@ -45,11 +47,11 @@ class Collector:
             if start > first:
                 checkpoint(self._doing, start, len(rows))
             texts = rows[start : start + _ROWS_AT_ONCE]
-            gates, done = [*known(texts), None], 0
+            gates, done = [*self._looked_up(texts, known), None], 0
             while done < len(texts):
                 stop = min(gates.index(None, done), done + limits.GATES - self._size)
                 if stop > done:
-                    self._parts.append((gates[done:stop], start + done))  # type: ignore[arg-type]
+                    self._parts.append((gates[done:stop], start + done))
                     self._size += stop - done
                 if stop < len(texts):
                     if not stop % 128:
@@ -58,6 +60,20 @@ class Collector:
                 done = stop + 1
             if self._size > limits.TUPLE_GATES and not self._has_calls:
                 self._pack()
+
+    def _looked_up(self, texts: Sequence[str], known: _Known) -> list[Any]:
+        """Once packing has begun, a row that was seen before costs a single look-up."""
+        if self._packed is None:
+            return known(texts)
+        entries = self._entries
+        if None in (found := [*map(entries.get, texts)]):
+            if len(entries) > limits.TUPLE_GATES:
+                entries.clear()
+            new = [*dict.fromkeys(filterfalse(entries.__contains__, texts))]
+            made = zip(new, known(new), strict=True)
+            entries |= {text: self._packed[0].table.add(each) for text, each in made if each}
+            found = [*map(entries.get, texts)]
+        return found
 
     def add(self, step: Gate | Call, row: int) -> None:
         if isinstance(step, Call):
@@ -76,7 +92,7 @@ class Collector:
         all_gates, all_rows = [*zip(*self._expanded(), strict=True)] or ((), ())
         return tuple(chain.from_iterable(all_gates)), tuple(chain.from_iterable(all_rows))
 
-    def _expanded(self) -> Iterator[tuple[Sequence[Gate], Iterable[int]]]:
+    def _expanded(self) -> Iterator[tuple[Sequence[Any], Iterable[int]]]:
         parts, self._parts = self._parts, []
         for number, (part, row) in enumerate(parts):
             if isinstance(part, Call):
@@ -94,6 +110,9 @@ class Collector:
 
             self._packed = GateBuilder(), array("I")
         for gates, rows in self._expanded():
-            self._packed[0].extend(gates)
+            if gates and isinstance(gates[0], int):
+                self._packed[0].order.fromlist(gates)  # type: ignore[arg-type]
+            else:
+                self._packed[0].extend(gates)
             self._packed[1].extend(rows)
         return self._packed

@@ -59,15 +59,31 @@ class Miter(NamedTuple):
         goals = [goal if at in kept else FALSE for at, goal in enumerate(self.goals)]
         return _cone(self.variables, self.fanins, self.xors, goals)
 
-    def supports(self) -> list[int]:
-        """For each node, the variables in its cone: bit `v` stands for variable `v`."""
-        masks = [0, *(1 << variable for variable in range(self.variables))]
+    def supports(self, most: int) -> list[tuple[int, ...] | None]:
+        """For each node, the variables in its cone, or None if they are more than `most`."""
+        found: list[tuple[int, ...] | None] = [(), *((each,) for each in range(self.variables))]
+        for fanins in self.fanins[len(found) :]:
+            whole: tuple[int, ...] | None = ()
+            for literal in fanins:
+                if (part := found[literal >> 1]) is None or not whole:
+                    whole = part
+                elif part is not whole and len(both := {*whole, *part}) > len(whole):
+                    whole = part if len(both) == len(part) else tuple(both)
+                if whole is None or len(whole) > most:
+                    whole = None
+                    break
+            found.append(whole)
+        return found
+
+    def support_sizes(self) -> list[int]:
+        """For each node, how many variables are in its cone. Past 4,096, some count as one."""
+        masks = [0, *(1 << variable % 4096 for variable in range(self.variables))]
         for fanins in self.fanins[len(masks) :]:
             mask = 0
             for literal in fanins:
                 mask |= masks[literal >> 1]
             masks.append(mask)
-        return masks
+        return [mask.bit_count() for mask in masks]
 
     def fanouts(self) -> list[int]:
         """For each node, how many nodes and goals read it."""

@@ -107,8 +107,7 @@ class Question:
             if isinstance(table, Lookup) and not isinstance(table.cover, Cover):
                 steps += len(table.cover.gates) + len(table.sources)
             elif isinstance(table, Lookup) and isinstance(table.cover, Cover):
-                inputs, outputs, cubes, *_ = table.cover
-                steps += len(cubes) * (2 + (inputs + outputs) // 4)
+                steps += table.cover.steps
         return steps + (self.contract.size if self.contract else 0)
 
     @property

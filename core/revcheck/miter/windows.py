@@ -7,7 +7,7 @@ the circuit. Unequal runs prove nothing, but they say where to look for a counte
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import reduce
 from operator import or_, xor
@@ -20,7 +20,7 @@ from revcheck.base.sequences import agreeing, common_ends
 from revcheck.miter.cancelling import cancel
 from revcheck.miter.evaluation import inputs_reaching
 from revcheck.miter.question import Question, Side
-from revcheck.model.gates import Gate, Gates, line_of, moved_gates
+from revcheck.model.gates import Gates, angles_in, kinds_in, line_of, moved_gates
 from revcheck.model.kinds import BOOLEAN_KINDS, CLASSICAL_KINDS
 from revcheck.simulate.boolean import Lines
 from revcheck.simulate.patterns import Patterns
@@ -94,7 +94,7 @@ def compare_versions(old: Question, new: Question, boolean: bool = False) -> Ver
     before, after = old.circuit.gates, new.circuit.gates
     windows = find_windows(before, after)
     was_boolean = boolean or old.circuit.kinds <= BOOLEAN_KINDS
-    if was_boolean and all(_kinds(after[w.start : w.stop]) <= BOOLEAN_KINDS for w in windows):
+    if was_boolean and all(kinds_in(after[w.start : w.stop]) <= BOOLEAN_KINDS for w in windows):
         return VersionDiff(
             before, after, len(windows), _doubts(before, after, windows, False), True
         )
@@ -104,7 +104,7 @@ def compare_versions(old: Question, new: Question, boolean: bool = False) -> Ver
     if old.is_measured or new.is_measured:
         return None
     # A float angle compares equal to the exact one, and a tap must not meet a quantum value.
-    if any(type(each.angle) is float for each in before + after):
+    if has_float_angle(before) or has_float_angle(after):
         return None
     if new.contract and new.contract.taps:
         return None
@@ -159,7 +159,15 @@ def _wiring(side: Side) -> Side:
 def _same_gates(old: Gates, new: Gates) -> bool:
     if old is new:
         return True
-    return old == new and [type(each[3]) for each in old] == [type(each[3]) for each in new]
+    if old != new:
+        return False
+    if not has_float_angle(old) and not has_float_angle(new):
+        return True
+    return all(type(a[3]) is type(b[3]) for a, b in zip(old, new, strict=True))
+
+
+def has_float_angle(gates: Gates) -> bool:
+    return float in map(type, angles_in(gates))
 
 
 def find_windows(old: Gates, new: Gates) -> list[Window]:
@@ -210,7 +218,7 @@ def _compare(old: Gates, new: Gates, four_valued: bool) -> tuple[bool, dict[int,
     With `four_valued`, lines may enter as v or v+, and both runs must meet a control that is not
     Boolean on the same values.
     """
-    if len(old) + len(new) > MAX_GATES or not (kinds := _kinds(old + new)) <= CLASSICAL_KINDS:
+    if len(old) + len(new) > MAX_GATES or not (kinds := kinds_in(old + new)) <= CLASSICAL_KINDS:
         return False, None
     lines, old, new = _compacted(old, new)
     if len(lines) > 12 and kinds <= BOOLEAN_KINDS and not four_valued:
@@ -270,7 +278,3 @@ def _compacted(old: Gates, new: Gates) -> tuple[list[int], Gates, Gates]:
     lines = sorted({line for each in {*old, *new} for line in each.lines})
     moved = moved_gates(old + new, {line: place for place, line in enumerate(lines)})
     return lines, moved[: len(old)], moved[len(old) :]
-
-
-def _kinds(gates: Sequence[Gate]) -> set[str]:
-    return {each.kind for each in gates}

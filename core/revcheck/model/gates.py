@@ -81,6 +81,13 @@ def kinds_in(gates: Sequence[Gate]) -> frozenset[str]:
     return gates.kinds if is_packed(gates) else frozenset({each[0] for each in gates})
 
 
+def angles_in(gates: Sequence[Gate]) -> Iterable[Fraction | float]:
+    """All but 0 at least once. A float stays apart from the exact angle that it equals."""
+    if is_packed(gates):
+        return gates.angles
+    return {id(each[3]): each[3] for each in gates}.values()
+
+
 def distinct_gates(gates: Sequence[Gate]) -> Iterable[Gate]:
     """Each gate at least once, in any order. Packed gates are seldom repeated."""
     return gates.distinct() if is_packed(gates) else gates

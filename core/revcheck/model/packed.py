@@ -8,6 +8,7 @@ where it is repeated, and 21 where it is new. Short sequences stay tuples, which
 from __future__ import annotations
 
 from array import array
+from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from functools import cached_property
 from itertools import chain, compress, count, islice, repeat
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 KIND_NAMES = tuple(KINDS)
 KIND_CODES = {name: code for code, name in enumerate(KIND_NAMES)}
 _TARGETS = [kind.targets for kind in KINDS.values()]
+_ANGLED = [kind.angled for kind in KINDS.values()]
 
 SHARED_GATES = 1 << 17
 """A table of up to so many entries keeps them as `Gate`s too, at about 200 bytes each."""
@@ -76,8 +78,35 @@ class GateTable:
         code = self.kinds[entry]
         lines = tuple(self.operands[self.offsets[entry] : self.offsets[entry + 1]])
         split = -_TARGETS[code]
-        angle = self.angles[entry] if entry < len(self.angles) else 0
-        return tuple.__new__(Gate, (KIND_NAMES[code], lines[:split], lines[split:], angle))
+        fields = (KIND_NAMES[code], lines[:split], lines[split:], self.angle(entry))
+        return tuple.__new__(Gate, fields)
+
+    def equal_entries(self, mine: Any, other: GateTable, theirs: Any) -> Any:
+        """For two arrays of entries, where they are equal gates."""
+        import numpy as np
+
+        (kinds, offsets, lines), (their_kinds, their_offsets, their_lines) = self.views, other.views
+        a, b = offsets[mine].astype(np.int64), their_offsets[theirs].astype(np.int64)
+        sizes = offsets[mine + 1] - a
+        equal = (kinds[mine] == their_kinds[theirs]) & (sizes == their_offsets[theirs + 1] - b)
+        for step in range(sizes.max(initial=0)):
+            at = np.flatnonzero(equal & (sizes > step))
+            equal[at] = lines[a[at] + step] == their_lines[b[at] + step]
+        angled = np.flatnonzero(equal & np.array(_ANGLED)[kinds[mine]])
+        pairs = zip(mine[angled].tolist(), theirs[angled].tolist(), strict=True)
+        equal[angled] = [self.angle(a) == other.angle(b) for a, b in pairs]
+        return equal
+
+    @property
+    def views(self) -> tuple[Any, Any, Any]:
+        """`kinds`, `offsets` and `operands` for numpy. No entry can be added while one lives."""
+        import numpy as np
+
+        kinds, offsets = np.frombuffer(self.kinds, np.uint8), np.frombuffer(self.offsets, np.uint32)
+        return kinds, offsets, np.frombuffer(self.operands, np.int32)
+
+    def angle(self, entry: int) -> Any:
+        return self.angles[entry] if entry < len(self.angles) else 0
 
     def gates(self, entries: Sequence[int]) -> Iterator[Gate]:
         if len(self._gates) < len(self) <= min(SHARED_GATES, 64 * len(entries)):
@@ -122,8 +151,25 @@ class PackedGates(Sequence[Gate]):
             return NotImplemented
         if len(self) != len(other):
             return False
-        shared = isinstance(other, PackedGates) and self.table is other.table
-        return (shared and self.order == other.order) or all(map(eq, self, other))  # type: ignore[union-attr]
+        if isinstance(other, PackedGates):
+            return self is other or self.common_prefix(other) == len(self)
+        return all(map(eq, self, other))
+
+    def common_prefix(self, other: PackedGates) -> int:
+        """How many gates are equal. Each pair of entries is compared about once."""
+        import numpy as np
+
+        most, partners = min(len(self), len(other)), np.full(len(self.table), -1, np.int32)
+        if self.table is other.table:
+            partners[:] = np.arange(len(partners))
+        mine, theirs = (np.frombuffer(each.order, np.int32)[:most] for each in (self, other))
+        for start in range(0, most, 4 * _AT_ONCE):
+            a, b = mine[start : start + 4 * _AT_ONCE], theirs[start : start + 4 * _AT_ONCE]
+            places = np.flatnonzero(partners[a] != b)
+            for at in places[~self.table.equal_entries(a[places], other.table, b[places])]:
+                return start + int(at)
+            partners[a] = b
+        return most
 
     def __hash__(self) -> int:
         return self._hash
@@ -174,6 +220,14 @@ class PackedGates(Sequence[Gate]):
         if len(self.entries) < len(codes):
             codes = bytearray(map(codes.__getitem__, self.entries))
         return frozenset(name for name, code in KIND_CODES.items() if code in codes)
+
+    @cached_property
+    def angles(self) -> tuple[Any, ...]:
+        """Each of them at least once. Some may be equal."""
+        angles, entries = self.table.angles, self.entries
+        if len(entries) < len(self.table):
+            angles = [*map(angles.__getitem__, entries[: bisect_left(entries, len(angles))])]
+        return tuple(dict(zip(map(id, angles), angles, strict=True)).values())
 
     def positions_of(self, kinds: Set[str]) -> NDArray[Any]:
         import numpy as np
@@ -323,13 +377,7 @@ def arrays_of(gates: Sequence[Gate]) -> GateArrays:
     import numpy as np
 
     table = (whole := packed(gates)).table
-    return GateArrays(
-        np.frombuffer(whole.order, np.uint32),
-        np.frombuffer(table.kinds, np.uint8),
-        np.frombuffer(table.offsets, np.uint32),
-        np.frombuffer(table.operands, np.int32),
-        table.angles,
-    )
+    return GateArrays(np.frombuffer(whole.order, np.uint32), *table.views, table.angles)
 
 
 def _copied(code: str, buffer: Any) -> array[int]:

@@ -4,11 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, cast
 
 from revcheck.base.bits import B
+from revcheck.base.pacing import paced
 from revcheck.base.problems import Problem
 from revcheck.model.circuit import Ports
+
+LOOKED_UP = 4000
+"""From so many rows without a `-`, looking inputs up repays importing numpy."""
 
 
 class Cover(NamedTuple):
@@ -30,16 +34,36 @@ class Cover(NamedTuple):
     def has_dont_cares(self) -> bool:
         return self.unlisted == "-" or any("-" in outputs for _, outputs in self.cubes)
 
+    @property
+    def steps(self) -> int:
+        """The work of trying every cube, in units of a gate."""
+        return len(self.cubes) * (2 + (self.inputs + self.outputs) // 4)
+
+    @property
+    def listed_share(self) -> float:
+        """About what part of the cubes `evaluate` looks up, and need not try on integers."""
+        if len(self.cubes) < LOOKED_UP or not self.inputs or not self.outputs:
+            return 0
+        sample = self.cubes[:: max(1, len(self.cubes) // 500)]
+        share = sum("-" not in cube for cube, _ in sample) / len(sample)
+        return share if share * len(self.cubes) >= LOOKED_UP else 0
+
     def evaluate(self, inputs: Sequence[B], ones: B) -> tuple[list[B], list[B]]:
         """For each output, its value and where that value is specified."""
         zero = ones ^ ones
-        planes = {symbol: [zero] * self.outputs for symbol in "10-"}
+        planes: dict[str, list[Any]] = {symbol: [zero] * self.outputs for symbol in "10-"}
+        cubes = self.cubes
+        if isinstance(ones, int) and self.listed_share:
+            from revcheck.model.minterms import minterms_of
+
+            listed = minterms_of(cubes, self.inputs, self.outputs, self.exclusive)
+            planes, cubes = listed.planes(cast("list[int]", inputs), ones), listed.others
         heard = "1-" if self.unlisted == "0" else "10-"
         literals = [{"0": value ^ ones, "1": value} for value in inputs]
         # Sorted cubes share their first literals; products[k] is the AND of the first k.
         products = [ones]
         previous = ""
-        for cube, outputs in sorted(self.cubes):
+        for cube, outputs in paced(sorted(cubes)):
             shared = len(previous)
             while not cube.startswith(previous[:shared]):
                 shared -= 1

@@ -193,9 +193,12 @@ def _actions(table: GateTable) -> tuple[Any, int]:
     if table not in _tables:
         plain = bytes(_ACTIONS.get(name, OTHER) for name in KIND_NAMES)
         actions = table.kinds.translate(plain.ljust(256))
-        for entry, angle in enumerate(table.angles):
-            if angle:
-                actions[entry] = _SIGNS.get((KIND_NAMES[table.kinds[entry]], angle), OTHER)
+        known: dict[tuple[int, int], int] = {}  # By identity: a Fraction is slow to hash.
+        for entry, (code, angle) in enumerate(zip(table.kinds, table.angles, strict=False)):
+            if plain[code] == NOTHING:
+                if (key := (code, id(angle))) not in known:
+                    known[key] = _SIGNS.get((KIND_NAMES[code], angle), OTHER if angle else NOTHING)
+                actions[entry] = known[key]
         operands = np.frombuffer(table.operands, np.int32)
         lines = 1 + int(max(operands.max(initial=-1), ~operands.min(initial=0)))
         _tables[table] = np.frombuffer(actions, np.uint8), lines

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import zip_longest
 from typing import TYPE_CHECKING
 
-from revcheck.model.gates import Gate, distinct_gates
+from revcheck.model.gates import Gate, angles_in, kinds_in
 from revcheck.model.kinds import MEASURING_KINDS, MONOMIAL_KINDS
 from revcheck.simulate.boolean import compiled_rest, run
 from revcheck.simulate.outcomes import Drawing
@@ -27,9 +27,8 @@ Phase = list[int]
 
 def is_followed(gates: Sequence[Gate]) -> bool:
     """Whether `SignedLines` takes these gates."""
-    return all(
-        kind in MONOMIAL_KINDS and not isinstance(angle, float) and _is_binary(angle)
-        for kind, angle in {(gate[0], gate[3]) for gate in set(distinct_gates(gates))}
+    return kinds_in(gates) <= MONOMIAL_KINDS and all(
+        not isinstance(angle, float) and _is_binary(angle) for angle in angles_in(gates)
     )
 
 

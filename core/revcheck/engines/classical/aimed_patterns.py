@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from revcheck.miter.evaluation import contract_patterns, inputs_reaching
 from revcheck.miter.question import Question, Side, sourced
-from revcheck.model.gates import inverted, line_of
+from revcheck.model.gates import distinct_gates, inverted, line_of
 from revcheck.simulate.boolean import Lines, within
 from revcheck.simulate.patterns import Patterns, random_patterns, uniform_patterns
 
@@ -34,9 +34,9 @@ def aimed_patterns(question: Question) -> Patterns:
 
 
 def _rarely_firing(side: Side, variables: int) -> list[int]:
-    wide = [at for at, each in enumerate(side.gates) if len(each[1]) >= WIDE_GATE]
-    if not wide:
+    if all(len(each[1]) < WIDE_GATE for each in distinct_gates(side.gates)):
         return []
+    wide = [at for at, each in enumerate(side.gates) if len(each[1]) >= WIDE_GATE]
     patterns = random_patterns(variables, 256)
     lines = Lines(sourced(side.sources, patterns.signals, patterns.ones), patterns.ones, side.kinds)
     rare = [

@@ -20,8 +20,8 @@ from revcheck.miter.question import Question
 from revcheck.simulate.patterns import Patterns
 
 MAX_DEGREE = 6
-MAX_BLOCK = 1 << 18
-"""Patterns in one pass over the gates."""
+MAX_BLOCK, MAX_BITS = 1 << 18, 1 << 29
+"""Patterns in one pass over the gates, and those times the inputs."""
 
 
 class _TooHigh(Exception):
@@ -69,7 +69,8 @@ def prove(
             goals = [values[goal >> 1] for goal in miter.goals]
     except _TooHigh:
         return None
-    for block in light_patterns(count, max(goal.bound for goal in goals)):
+    size = min(MAX_BLOCK, MAX_BITS // max(count, 1))
+    for block in light_patterns(count, max(goal.bound for goal in goals), size):
         budget.check()
         if found := try_patterns(question, block):
             return found

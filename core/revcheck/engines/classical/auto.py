@@ -5,7 +5,7 @@ from __future__ import annotations
 from revcheck.base.budget import Budget
 from revcheck.engines.classical import sim
 from revcheck.engines.classical.guard import classical_engine
-from revcheck.miter.outcomes import Outcome
+from revcheck.miter.outcomes import Outcome, proved
 from revcheck.miter.question import Question
 
 
@@ -19,9 +19,20 @@ def run_classical(question: Question, budget: Budget) -> Outcome:
     trimmed = trim(question)
     if sim.is_quick(trimmed.question, budget):
         return trimmed.conclude(sim.try_every_input(trimmed.question, budget))
+    if question.gate_count > budget.tuning.windows_from_gates and _differs_in_windows(question):
+        return proved("window", "window")
     from revcheck.engines.classical import portfolio
 
     # A few gates less are not worth cutting into an addition that both sides end with.
     if 2 * trimmed.question.gate_count > question.gate_count:
         return portfolio.run(question, budget)
     return trimmed.conclude(portfolio.run(trimmed.question, budget))
+
+
+def _differs_in_windows(question: Question) -> bool:
+    """Whether the circuit is its reference, but for short runs of gates that are proved equal."""
+    from revcheck.miter.windows import compare_versions, reference_as_version
+
+    copy = reference_as_version(question) if question.is_boolean else None
+    change = None if copy is None else compare_versions(copy, question)
+    return change is not None and not change.doubts

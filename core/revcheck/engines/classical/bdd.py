@@ -76,9 +76,9 @@ def variable_orders(miter: Miter) -> list[list[int]]:
     depths = [0] * (miter.variables + 1)
     for node in miter.inner:
         depths.append(1 + max(depths[literal >> 1] for literal in miter.fanins[node]))
-    supports, fanouts = miter.supports(), miter.fanouts()
+    sizes, fanouts = miter.support_sizes(), miter.fanouts()
     roots = [goal >> 1 for goal in miter.goals]
-    roots.sort(key=lambda node: (supports[node].bit_count(), depths[node]))
+    roots.sort(key=lambda node: (sizes[node], depths[node]))
 
     # Small cones first pairs the bits of an adder's operands. With the high bits on top, each
     # carry adds a few nodes above the previous one instead of copying it.

@@ -8,7 +8,6 @@ from functools import cache, partial
 from heapq import heappop, heappush
 from math import inf
 
-from revcheck.base.bits import set_bits
 from revcheck.base.budget import Budget, Spent
 from revcheck.engines.classical.fraig import Sweep
 from revcheck.miter.graph import Miter
@@ -89,15 +88,14 @@ def _controls(miter: Miter) -> list[int]:
 
     That is where a control input shows, whether it enables gates or selects among results.
     """
-    supports = miter.supports()
+    supports = miter.supports(DECODER_INPUTS)
     ranks: dict[int, list[int]] = {}
     for at in miter.open:
-        met = 0
+        met = set[int]()
         for rank, node in _read_near(miter, miter.goals[at] >> 1):
-            if supports[node].bit_count() <= DECODER_INPUTS:
-                for variable in set_bits(supports[node] & ~met):
-                    ranks.setdefault(variable, []).append(rank)
-                met |= supports[node]
+            for variable in sorted(set(supports[node] or ()) - met):
+                ranks.setdefault(variable, []).append(rank)
+                met.add(variable)
     controls = [variable for variable in ranks if 3 * len(ranks[variable]) >= len(miter.open)]
     return sorted(controls, key=lambda variable: -sum(1 / rank for rank in ranks[variable]))[:3]
 

@@ -9,7 +9,7 @@ from math import inf
 from typing import NamedTuple
 
 from revcheck.base import tuning
-from revcheck.base.bits import all_patterns, set_bits
+from revcheck.base.bits import all_patterns
 from revcheck.base.budget import OUT_OF_TIME, Budget
 from revcheck.base.race import Race
 from revcheck.engines.classical.findings import Finding, proving
@@ -19,13 +19,15 @@ from revcheck.simulate.patterns import Patterns
 
 _KERNEL = "revcheck.engines.classical.array_kernel:search"
 _COMPILED = "revcheck.engines.classical.compiled_search:search"
+MOST_INPUTS = 56
+"""No cluster tries so many, so cones with more are not told apart."""
 HOPELESS = 4
 """A group is not begun if its estimate is this many times the time that is left."""
 
 
 class Group(NamedTuple):
     places: list[int]
-    support: int
+    support: frozenset[int]
 
     def seconds(self, edges: float) -> float:
         plain, fast = self.with_numpy(edges), self.when_compiled(edges)
@@ -39,28 +41,31 @@ class Group(NamedTuple):
         return self._at(tuning.SECONDS_PER_COMPILED_EDGE_AND_PATTERN) * edges
 
     def _at(self, per_pattern: float) -> float:
-        return tuning.SECONDS_PER_EDGE + 2.0 ** min(self.support.bit_count(), 200) * per_pattern
+        return tuning.SECONDS_PER_EDGE + 2.0 ** min(len(self.support), 200) * per_pattern
 
 
 def groups(miter: Miter, narrow: int) -> list[Group]:
     """The open goals in groups, the narrowest first."""
-    masks = miter.supports()
-    supports = {at: masks[miter.goals[at] >> 1] for at in miter.open}
+    known = miter.supports(MOST_INPUTS)
+    listed = {at: known[miter.goals[at] >> 1] for at in miter.open}
+    supports = {at: frozenset(each) for at, each in listed.items() if each is not None}
+    wide = [at for at in listed if at not in supports]
     found: list[Group] = []
-    for at in sorted(supports, key=lambda at: -supports[at].bit_count()):
+    for at in sorted(supports, key=lambda at: -len(supports[at])):
         # Looking at the latest groups only keeps this linear.
         for index in range(max(0, len(found) - 64), len(found)):
             places, support = found[index]
             joined = support | supports[at]
-            if joined.bit_count() <= max(narrow, supports[at].bit_count() + 1) or joined == support:
-                if support.bit_count() > max(narrow, supports[at].bit_count() + 4):
+            if len(joined) <= max(narrow, len(supports[at]) + 1) or joined == support:
+                if len(support) > max(narrow, len(supports[at]) + 4):
                     continue
                 places.append(at)
                 found[index] = Group(places, joined)
                 break
         else:
             found.append(Group([at], supports[at]))
-    return sorted(found, key=lambda group: group.support.bit_count())
+    found.sort(key=lambda group: len(group.support))
+    return found + [Group(wide, frozenset(range(miter.variables)))] * bool(wide)
 
 
 def estimated_seconds(miter: Miter, budget: Budget) -> float:
@@ -78,7 +83,10 @@ def solve(miter: Miter, budget: Budget) -> Finding:
         cone = miter.only(group.places)
         seconds = group.seconds(cone.size)
         if seconds > HOPELESS * budget.jobs * budget.remaining:
-            reason = f"an output depends on {group.support.bit_count()} inputs, too many to try all"
+            sizes = cone.support_sizes()
+            least = min(sizes[cone.goals[at] >> 1] for at in group.places)
+            count = len(group.support) if len(group.support) <= MOST_INPUTS else least
+            reason = f"an output depends on {count} inputs, too many to try all"
             break
         found = _solve_group(cone, group, seconds, budget)
         if found.witness is not None:
@@ -91,7 +99,7 @@ def solve(miter: Miter, budget: Budget) -> Finding:
 
 
 def _solve_group(cone: Miter, group: Group, seconds: float, budget: Budget) -> Finding:
-    support = tuple(set_bits(group.support))
+    support = tuple(sorted(group.support))
     if len(support) <= budget.tuning.narrow_inputs or (len(support) <= 20 and seconds < 0.01):
         patterns = dict(zip(support, all_patterns(len(support)), strict=True))
         signals = [patterns.get(variable, 0) for variable in range(cone.variables)]

@@ -11,11 +11,17 @@ from __future__ import annotations
 from revcheck.base import limits
 from revcheck.base.bits import all_ones, all_patterns
 from revcheck.base.budget import OUT_OF_TIME, Budget
-from revcheck.base.tuning import SECONDS_PER_STEP, SECONDS_PER_STEP_AND_PATTERN
+from revcheck.base.tuning import (
+    SECONDS_PER_HASHED_STEP,
+    SECONDS_PER_LOOKUP,
+    SECONDS_PER_STEP,
+    SECONDS_PER_STEP_AND_PATTERN,
+)
 from revcheck.engines.classical.guard import classical_engine
 from revcheck.miter.evaluation import try_patterns
 from revcheck.miter.outcomes import Outcome, proved
-from revcheck.miter.question import Question
+from revcheck.miter.question import Lookup, Question
+from revcheck.model.table import Cover
 from revcheck.simulate.patterns import Patterns, random_patterns
 
 BLOCK_VARIABLES = 16
@@ -33,11 +39,22 @@ def seconds_for(question: Question, patterns: float) -> float:
 def is_quick(question: Question, budget: Budget) -> bool:
     """Whether `try_every_input` is the best that any engine could do."""
     short = estimated_seconds(question) <= budget.tuning.quick_seconds
+    short = short or _is_listed(question)
     if (contract := question.contract) and contract.size > limits.STEPS:  # It has no bits.
         short = (
             2.0 ** min(question.variables, 200) * contract.seconds_per_run < budget.remaining / 2
         )
     return (question.variables <= BLOCK_VARIABLES or short) and budget.uses("integers")
+
+
+def _is_listed(question: Question) -> bool:
+    """Whether looking every input up in a long table is faster than making a graph of the table."""
+    lookups = (each for each in (question.reference, question.care) if isinstance(each, Lookup))
+    covers = [each.cover for each in lookups if isinstance(each.cover, Cover)]
+    if not (spared := sum(cover.listed_share * cover.steps for cover in covers)):
+        return False
+    each = SECONDS_PER_LOOKUP + (question.steps - spared) * SECONDS_PER_STEP_AND_PATTERN
+    return each * 2.0 ** min(question.variables, 200) <= spared * SECONDS_PER_HASHED_STEP
 
 
 def try_random(question: Question, count: int = 4096) -> Outcome | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Literal
 
 from revcheck.base import limits
@@ -26,6 +26,7 @@ _TYPES: dict[str, tuple[str, Literal["0", "1", "-"]]] = {
 }
 _KNOWN = (".i", ".o", ".ilb", ".ob", ".type", ".p", ".phase", ".model", ".version", ".e", ".end")
 _MULTI_VALUED = (".mv", ".label", ".pair", ".symbolic", ".symbolic-output", ".kiss")
+_BITS = ("0", "1")
 _SEPARATORS = re.compile(r"[\s|\ufeff\x1a]+")
 _FOREIGN = re.compile(r"[^\s|\ufeff\x1a01234~-]")
 _SYNONYMS = str.maketrans("234", "-~1")
@@ -62,6 +63,9 @@ def _sort_rows(rows: Sequence[str], log: Log) -> tuple[dict[str, list[Word]], li
     labels: list[Word] = []
     wanted = 0
     for row, text in enumerate(paced(rows, f"reading {log.path}", 4096)):
+        if not wanted and given and text[:1] in _BITS:
+            data.append(row)
+            continue
         start = blanked(text).lstrip()[:1]
         if start not in "#." and 0 < len(labels) <= wanted and _goes_on(text):
             labels += _without_backslash(split_words(text, row))
@@ -171,7 +175,21 @@ def _cubes(
     if len(data) > limits.TABLE_ROWS:
         log.past_limit(Word("", data[limits.TABLE_ROWS], 0), limits.TABLE_ROWS, "table rows")
         return [], []
-    for row in paced(data, f"reading {log.path}", 4096):
+
+    def other_rows() -> Iterator[int]:
+        """Takes stretches of rows that are nothing but one plain cube each."""
+        plain = re.compile(rf"(?:[01-]{{{inputs}}}[ \t]+[01~-]{{{outputs}}}[ \t]*\n)*+")
+        for at in paced(range(0, len(data), 512), f"reading {log.path}", 8):
+            some = data[at : at + 512]
+            text = "\n".join([*map(rows.__getitem__, some), ""])
+            if pending or not plain.fullmatch(text):
+                yield from some
+            else:
+                words = iter(text.split())
+                cubes.extend(zip(words, words, strict=True))
+                starts.extend(some)
+
+    for row in other_rows():
         text = rows[row].partition("#")[0]
         if foreign := _FOREIGN.search(text):
             at = Word(foreign.group(), row, foreign.start())
@@ -218,6 +236,8 @@ def _check_conflicts(
     # Rows of plain minterms overlap only where they are equal, which spares the quadratic search.
     groups: dict[str, list[int]] = {}
     minterms = not any("-" in cube for cube, _ in cubes)
+    if minterms and len(dict(cubes)) == len(cubes):
+        return
     for number, (cube, _) in enumerate(cubes):
         groups.setdefault(cube if minterms else "", []).append(number)
     for members in (group for group in groups.values() if len(group) > 1):

@@ -20,6 +20,9 @@ def parse(rows: Sequence[str], path: str) -> Table:
     entries: list[Word] = []
     last = Word("", 0, 0)
     for row, text in enumerate(paced(rows, f"reading {path}", 4096)):
+        if text and not text.strip("01-") and len(entries) <= limits.TABLE_ROWS:
+            entries.append(last := Word(text, row, 0))
+            continue
         words = split_words(text, row)
         if not words:
             continue
