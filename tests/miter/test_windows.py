@@ -177,7 +177,7 @@ HEADER = ".outputs x y z; .garbage -11"
         ".outputs x z y; .garbage -11",
         ".outputs y x z; .garbage 1-1",
         f"{HEADER}; .inputs b a c",
-        f"{HEADER}; # @requires a == 1",
+        f"{HEADER}; # @requires a or b",
     ],
 )
 def test_any_other_wiring_voids_the_verdict(header):

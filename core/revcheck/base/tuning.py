@@ -12,7 +12,7 @@ SECONDS_PER_STEP, SECONDS_PER_STEP_AND_PATTERN = 3e-7, 1e-10
 # Looking an input up in a long table, and adding a step to a hashed graph.
 SECONDS_PER_LOOKUP, SECONDS_PER_HASHED_STEP = 3e-7, 5e-6
 # The compiled kernel: getting it, its gain on a gate, and handing it a line and taking it back.
-SECONDS_TO_LOAD_KERNEL, SECONDS_TO_COMPILE_KERNEL, SECONDS_SAVED_PER_PATTERN = 0.2, 1.5, 3e-11
+SECONDS_TO_LOAD_KERNEL, SECONDS_TO_COMPILE_KERNEL, SECONDS_SAVED_PER_PATTERN = 0.15, 4.0, 3e-11
 SECONDS_PER_ROW, SECONDS_PER_ROW_AND_PATTERN = 5e-7, 6e-10
 SECONDS_PER_COMPILED_EDGE_AND_PATTERN = 6e-13
 # An edge of a miter, simulated with numpy.

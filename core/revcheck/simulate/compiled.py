@@ -82,7 +82,9 @@ def seconds_to_load(saving: float) -> float:
         return 0
     cost = tuning.SECONDS_TO_LOAD_KERNEL
     if saving + _forgone > cost and not _is_kept():
+        # Compiling serves every later check too, but must not use up the time of this one.
         cost = tuning.SECONDS_TO_COMPILE_KERNEL
+        cost = cost / 8 if current().remaining > 3 * cost else cost
     return max(0.0, cost - _forgone)
 
 
