@@ -90,7 +90,9 @@ def test_unknown_names_the_outputs_that_were_proved():
 def test_auto_keeps_what_hashing_proved_when_it_is_stopped():
     pairing = prepare(multiplier(16, commuted=True), multiplier(16))
     steps = []
-    budget = Budget.of(120)._replace(report=steps.append, cancelled=lambda: len(steps) > 2)
+    budget = Budget.of(120)._replace(
+        report=steps.append, cancelled=lambda: "case splits and local cuts" in steps
+    )
     result = solve(pairing, budget)
     assert result.reason == "out of time (sim: no difference on random inputs; sweep: out of time)"
     assert {"a0", "b15", "c0"} <= set(result.proved) and "p31" not in result.proved
