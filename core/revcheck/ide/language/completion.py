@@ -12,6 +12,8 @@ from revcheck.base.problems import counted
 from revcheck.formats import format_of
 from revcheck.formats.annotations import find_annotation
 from revcheck.formats.grammar import Section, ending
+from revcheck.contracts.functions import FUNCTIONS
+from revcheck.ide.language.in_contracts import Cursor, cursor_at, definition_text
 from revcheck.ide.language.occurrences import without_negation
 from revcheck.ide.language.renaming import contract_name
 from revcheck.ide.language.structure import SourceFile
@@ -22,7 +24,7 @@ from revcheck.project.contract_files import EXTENSION
 
 MOST = 200
 
-Kind = Literal["keyword", "gate", "line", "bus", "file", "folder"]
+Kind = Literal["keyword", "gate", "line", "bus", "file", "folder", "function", "constant"]
 
 
 class Choice(NamedTuple):
@@ -106,14 +108,32 @@ def _in_comment(source: SourceFile, row: int, before: str) -> tuple[str, Iterato
             Choice(f"@{name}", "keyword", text) for name, text in ANNOTATIONS.items()
         )
     note = find_annotation(before, row, 0, source.comment)
-    if note is None or note.name not in ANNOTATIONS:
-        return "", iter(())
-    if note.name == "reference":
+    if note is not None and note.name == "reference":
         folder, _, typed = before[note.column :].rpartition("/")
         return typed, _files(circuit.path, folder)
-    typed = ending(r"[\w.']", before)
-    is_old = before.removesuffix(typed).rstrip().endswith("old(")
-    return typed, _contract_names(circuit, "requires" if is_old else note.name)
+    if note is not None and note.name == "compare":
+        words = ("from-zero", "partial", "tolerance=")
+        return ending(r"[\w-]", before), (Choice(word, "keyword") for word in words)
+    cursor = cursor_at(source, row, len(before))
+    return ending(r"[\w.']", before), _in_contract(cursor) if cursor else iter(())
+
+
+def _in_contract(cursor: Cursor) -> Iterator[Choice]:
+    if (parameters := cursor.parameters) is None:
+        return
+    yield from (Choice(name, "line", "parameter") for name in parameters)
+    kind = {"let": "ensures", "phase": "requires"}.get(cursor.note.name, cursor.note.name)
+    # The buses of a wide circuit come before its many single lines.
+    ports = [*_contract_names(cursor.circuit, "requires" if cursor.in_old else kind)]
+    yield from ports if len(ports) < MOST // 2 else (each for each in ports if each.kind == "bus")
+    is_list = kind in ("clean", "ancilla")
+    for name, (note, is_function) in cursor.lets.items():
+        if note != cursor.note and not (is_list and is_function):
+            yield Choice(name, "function" if is_function else "constant", definition_text(note))
+    for name, function in () if is_list else FUNCTIONS.items():
+        if name != "old" or not (cursor.in_old or kind == "requires"):
+            yield Choice(name, "function", f"{function.usage}: {function.meaning}")
+    yield from () if len(ports) < MOST // 2 else (each for each in ports if each.kind != "bus")
 
 
 def _files(path: str, folder: str) -> Iterator[Choice]:

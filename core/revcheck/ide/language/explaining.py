@@ -11,6 +11,7 @@ from typing import NamedTuple
 from revcheck.base.problems import counted
 from revcheck.formats.scanning import Word
 from revcheck.ide.language.describing import Quote, describe_costs, describe_gate, describe_line
+from revcheck.ide.language.in_contracts import explained
 from revcheck.ide.language.occurrences import line_at
 from revcheck.ide.language.structure import SourceFile
 from revcheck.model.annotations import ANNOTATIONS
@@ -55,6 +56,8 @@ def explain(
     circuit = source.parsed
     if not isinstance(circuit, Circuit):
         return None
+    if named := explained(source, row, column, evidence.trace if evidence else None, quote):
+        return Explanation(*named)
     gates = gates_on(circuit, row, row)
     end = source.code_end(row)
     found = line_at(source, row, column)

@@ -11,6 +11,8 @@ from revcheck_server.lsp.server import Server
 _KINDS = {
     "keyword": types.CompletionItemKind.Keyword,
     "gate": types.CompletionItemKind.Function,
+    "function": types.CompletionItemKind.Function,
+    "constant": types.CompletionItemKind.Constant,
     "line": types.CompletionItemKind.Variable,
     "bus": types.CompletionItemKind.Struct,
     "file": types.CompletionItemKind.File,
