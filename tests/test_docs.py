@@ -2,7 +2,8 @@
 
 In a `console` block, each `$ revcheck …` must print what follows it, apart from times and spacing.
 `...` stands for any text, `$ cat FILE` shows a file, and `$ cat > FILE <<'EOF'` writes one. A
-page's blocks share one folder, with a copy of `examples/`. A `pycon` block is a doctest.
+page's blocks share one folder, with a copy of `examples/`. Its `pycon` blocks are one doctest,
+and the `test_` functions of a `python` block are called.
 """
 
 import doctest
@@ -53,9 +54,13 @@ def test_examples(page, tmp_path, monkeypatch):
             pattern = ".*".join(re.escape(part.strip()) for part in plain(shown).split("..."))
             output = printed(command)
             assert re.fullmatch(pattern, plain(output)), f"$ {command}\n{output}"
-    for block in blocks(page, "pycon"):
-        examples = doctest.DocTestParser().get_doctest(block, {}, page.name, None, 0)
-        assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples).failed
+    session = "\n".join(blocks(page, "pycon"))
+    examples = doctest.DocTestParser().get_doctest(session, {}, page.name, None, 0)
+    assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples).failed
+    for block in (each for each in blocks(page, "python") if "def test_" in each):
+        exec(block, names := {})
+        for test in (value for name, value in names.items() if name.startswith("test_")):
+            test()
     for block in blocks(page, "toml"):
         parse_project(block, "revcheck.toml")
 

@@ -146,8 +146,10 @@ def assumptions(pairing: Pairing) -> Iterator[str]:
         yield note
     if files := pairing.options.contract.files:
         yield f"with the contract in {', '.join(files)}"
-    if named := [on_one_row(note.text) for note in circuit.annotations if note.name == "ancilla"]:
-        yield f"ancillas, which start and end at 0: {'; '.join(named)[:200]}"
+    for side, whose in ((circuit, ""), (pairing.reference, "in the reference, ")):
+        notes = side.annotations if isinstance(side, Circuit) else ()
+        if named := [on_one_row(note.text) for note in notes if note.name == "ancilla"]:
+            yield f"{whose}ancillas, which start and end at 0: {'; '.join(named)[:200]}"
     if required := [on_one_row(n.text) for n in circuit.annotations if n.name == "requires"]:
         yield f"only for the inputs that @requires allows: {'; '.join(required)[:200]}"
     if pairing.options.from_zero:
@@ -167,8 +169,12 @@ def assumptions(pairing: Pairing) -> Iterator[str]:
     sees_garbage = not question.is_classical and not question.partial and question.care is None
     if circuit.is_netlist or (sees_garbage and isinstance(question.reference, Side)):
         return
-    side, reads = question.circuit, question.contract.reads if question.contract else ()
-    seen = {*side.outputs, *side.zeros, *reads, *set(side.bits).difference(circuit.ports.kept)}
+    wired, reads = question.circuit, question.contract.reads if question.contract else ()
+    if question.contract and question.contract.is_light:
+        from revcheck.miter.formulas.bit_blasting import compiled
+
+        reads = compiled(question.contract).lines  # `b & 1` names a bus, and reads one line.
+    seen = {*wired.outputs, *wired.zeros, *reads, *set(wired.bits).difference(circuit.ports.kept)}
     if unseen := set(range(len(circuit.lines))) - seen:
         unseen &= {line for gate in distinct_gates(circuit.gates) for line in gate.targets}
     if unseen:

@@ -3,6 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import revcheck
+from revcheck.contracts.functions import FUNCTIONS
 from revcheck.formats.saving import apply_edits
 from revcheck.ide.language.completion import MOST, complete
 from revcheck.ide.language.explaining import explain
@@ -18,7 +19,7 @@ PIECES = st.sampled_from(
         *(".variables a b c", ".inputs a b", ".begin", ".end", ".define", ".module", "m", "BEGIN"),
         *(".enddefine", ".v a b", "END", "T2 a b", "t1", "-a", "#", "# @assert", "# @clean a", '"'),
         *("(", ",", " ", "\t", "\n", "\n", "\n", "\ufeff", ".inputbus", "é𝛑", "# @reference"),
-        *("gate g", "qreg q[2];", "{", "}", "ctrl @", "q[", "/*", ";"),
+        *("gate g", "qreg q[2];", "{", "}", "ctrl @", "q[", "/*", ";", "# @let f =", "f"),
     ]
 )
 DAMAGED = st.lists(PIECES, max_size=25).map(" ".join)
@@ -104,8 +105,14 @@ def test_no_text_upsets_a_feature(text, path):
             ],
         ),
         ("# plain |", []),
-        ("# @ensures f == old(|", ["x", "x0", "x1"]),
-        ("# @ensures |", ["f", "old(x)", "old(x0)", "old(x1)"]),
+        ("# @ensures f == old(|", ["x", "x0", "x1", *[*FUNCTIONS][1:]]),
+        ("# @ensures |", ["f", "old(x)", "old(x0)", "old(x1)", *FUNCTIONS]),
+        (
+            "# @let p = 3; # @let f(u, v) = |",
+            ["u", "v", "f", "old(x)", "old(x0)", "old(x1)", "p", *FUNCTIONS],
+        ),
+        ("# @let |", []),
+        ("# @ensures (old(x) + old(1 +; #  |", ["x", "x0", "x1", *[*FUNCTIONS][1:]]),
         (".begin; # @clean |", ["a0", "a1", "c", "x", "x0", "x1", "a"]),
     ],
 )
@@ -162,3 +169,17 @@ def test_outline_and_folds():
     )
     assert gates.children[0].name == "Carries ripple up the a lines."
     assert sorted(folds(adder)) == [(0, 1, True), (10, 32, False), (11, 21, False), (22, 31, False)]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("# @ensures pop|count(f)", "The number of ones"),
+        ("# @let p = 2**8 - 5; # @ensures f < |p", "It is 251"),
+        ("# @let S = [1,; # 2]; # @ensures (f ==; # S|[0])", "S = [1, 2], on line 6. A table of 2"),
+        ("# @let g(v) = v; # @ensures g|(f)", "g(v) = v"),
+        ("# @ensures f == old(1 + x|)", "2 bits, read at the start. From the lowest bit: a0 a1"),
+    ],
+)
+def test_hover_in_a_contract(text, words):
+    assert words in " ".join(explain(*at_cursor(HEADER + text), None, str).paragraphs)

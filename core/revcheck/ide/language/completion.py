@@ -9,10 +9,10 @@ from itertools import islice
 from typing import Literal, NamedTuple
 
 from revcheck.base.problems import counted
+from revcheck.contracts.functions import FUNCTIONS
 from revcheck.formats import format_of
 from revcheck.formats.annotations import find_annotation
 from revcheck.formats.grammar import Section, ending
-from revcheck.contracts.functions import FUNCTIONS
 from revcheck.ide.language.in_contracts import Cursor, cursor_at, definition_text
 from revcheck.ide.language.occurrences import without_negation
 from revcheck.ide.language.renaming import contract_name

@@ -86,7 +86,9 @@ def explained(
         return None
     text = source.rows[row]
     start = cursor.note.column if cursor.note.row == row else len(text) - len(text.lstrip("#/ \t"))
-    names = (n for n in CONTRACT_NAME.finditer(text, start) if n[1] and n.start() <= column <= n.end())
+    names = (
+        n for n in CONTRACT_NAME.finditer(text, start) if n[1] and n.start() <= column <= n.end()
+    )
     if (found := next(names, None)) is None or found[1] in (cursor.parameters or ()):
         return None
     word, lets = Word(found[1], row, found.start()), cursor.lets
@@ -98,7 +100,9 @@ def explained(
         return word, [f"{quote(definition_text(note))}, on {place}.", *value]
     if is_called and (function := FUNCTIONS.get(word.text)):
         return word, [f"{quote(function.usage)}: {function.meaning}"]
-    paragraphs = [] if word.text in cursor.circuit.lines else _value(cursor, word.text, trace, quote)
+    paragraphs = (
+        [] if word.text in cursor.circuit.lines else _value(cursor, word.text, trace, quote)
+    )
     return (word, paragraphs) if paragraphs else None
 
 
