@@ -62,9 +62,16 @@ SKIPPED = Answer("skipped")
 
 
 def run_revcheck(
-    circuit: Path, reference: Path, cap: float, *options: object, times: int = 3
+    circuit: Path, reference: Path | None, cap: float, *options: object, times: int = 3
 ) -> Answer:
-    command = [REVCHECK, "check", circuit, reference, "--json", "--no-cache", *options]
+    command = [
+        REVCHECK,
+        "check",
+        *filter(None, (circuit, reference)),
+        "--json",
+        "--no-cache",
+        *options,
+    ]
     done = best_of(times, command, cap, MEMORY_MB)
     if done.status is None:
         return _answer(done, {})

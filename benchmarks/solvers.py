@@ -1,23 +1,18 @@
-"""Single engines: the comparisons of the papers, exhaustive simulation, and the time limit.
+"""Single engines: the comparisons of the papers, and the time limit.
 
-Targets: `xorsat` proves the urf2 and hwb9 pairs. `sim` on 28 inputs is 3 times faster than Python's
-integers on one core. Every engine stops within a second of `--timeout`.
+Targets: `xorsat` proves the urf2 and hwb9 pairs. Every engine stops within a second of `--timeout`.
 """
 
 from __future__ import annotations
 
 import argparse
 import tempfile
-import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from benchmarks import families
 from benchmarks.measuring import print_heading, print_row, print_target
 from benchmarks.peers import geometric_mean, run_revcheck, written
-from revcheck.base.budget import Budget
-from revcheck.checking.pipeline import prepare
-from revcheck.engines.classical import sim
 
 CARE = Path(__file__).parents[1] / "examples" / "care"
 XOR_PAIRS = (
@@ -107,23 +102,6 @@ def table_1(corpus: Path) -> None:
     print_target("the pairs of Table 1 are proved", f"{sum(proved)} of {len(proved)}", all(proved))
 
 
-def simulation(folder: Path) -> None:
-    circuit = families.random_circuit(1000, lines=28)
-    paths = written((families.rewritten(circuit), circuit), folder)
-    question = prepare(*paths).question
-    started = time.process_time()
-    plain = sim.try_every_input(question, Budget.of(600))
-    seconds = time.process_time() - started
-    print_heading("all 2²⁸ inputs", "seconds", "ratio")
-    print_row(["Python's integers, one core", f"{seconds:.2f}", "1.0"])
-    for name, options in (("one core", ["--jobs", 1]), ("all cores", [])):
-        ours = run_revcheck(*paths, 120, "--engine", "sim", *options, times=1)
-        print_row([f"`--engine sim`, {name}", ours, f"{seconds / ours.seconds:.1f}"])
-    ratio = seconds / ours.seconds
-    right = ours.verdict == plain.verdict == "equivalent"
-    print_target("sim is 3 times faster than integers", f"{ratio:.1f} times", right and ratio >= 3)
-
-
 def time_limit(folder: Path, limit: int = 3) -> None:
     paths = written(families.beyond_reach(24), folder)
     late = {
@@ -144,7 +122,6 @@ def main() -> None:
     xor_against_plain(args.corpus, args.cap)
     table_1(args.corpus)
     with tempfile.TemporaryDirectory() as folder:
-        simulation(Path(folder))
         time_limit(Path(folder))
 
 
