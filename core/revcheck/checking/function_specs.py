@@ -9,6 +9,7 @@ from __future__ import annotations
 import inspect
 import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from revcheck.base.bits import transposed
@@ -165,12 +166,13 @@ class Function:
 
     def tabulated(self) -> Pairing:
         sources = self.plain.question.circuit.sources
-        bits = {
-            sources[line]: f'old("{name}") >> {place} & 1'
-            for name, bus in self._inputs.items()
-            for place, line in enumerate(bus)
-            if sources[line] >= 0
-        }
+        bits, parts = list[int](), []
+        for name, bus in self._inputs.items():
+            for is_free, run in groupby(enumerate(bus), lambda each: sources[each[1]] >= 0):
+                if is_free and (found := [*run]):
+                    part = f"old({_spelled(name)}) >> {found[0][0]} & {(1 << len(found)) - 1:#x}"
+                    parts.append(f"({part}) << {len(bits)}")
+                    bits += [sources[line] for _, line in found]
         if len(bits) > MOST_BITS:
             message = (
                 f"a function of {len(bits):,} bits cannot be run on all its inputs; "
@@ -178,14 +180,14 @@ class Function:
             )
             raise TooWide(self, self._refusal(message).problems[0])
         tables: dict[str, list[int | None]] = {}
-        for index, inputs in paced(self._allowed([*bits])):
+        for index, inputs in paced(self._allowed(bits)):
             for name, value in self._results(inputs).items():
                 if name not in tables:
                     tables[name] = [None] * (1 << len(bits))
                 tables[name][index] = value
         if not tables:
             raise self._refusal("it gives no output on any input, so there is nothing to prove")
-        index_text = " + ".join(f"(({bit}) << {at})" for at, bit in enumerate(bits.values())) or "0"
+        index_text = " | ".join(parts) or "0"
         notes = []
         for name, table in tables.items():
             text = f'{_spelled(name)} == "∗values"[{index_text}]'

@@ -30,6 +30,8 @@ class Terms:
                 return operands[op != "or"]
             if first == (0, 0):
                 return operands[0 if op == "and" else -1]
+        if op in ("<<", ">>") and self.bounds[operands[1]] == (0, 0):
+            return operands[0]
         low, high = bounds_of(term, [self.bounds[at] for at in operands])
         if low == high and op != "constant":
             return self._numbers.setdefault(term, self.constant(low))
