@@ -16,6 +16,8 @@ from revcheck.miter.question import Question, Side
 from revcheck.miter.windows import VersionDiff
 
 UNCHANGED, WINDOW = "unchanged", "window"
+_MOST_GROWTH = 1.001
+"""Of a tolerance, through all the edits that are only equal within rounding."""
 
 
 class Version(NamedTuple):
@@ -42,6 +44,27 @@ def lasting(outcome: Outcome) -> Outcome:
 
 def _across_windows(outcome: Outcome) -> Outcome:
     return outcome._replace(engine=WINDOW, proof=outcome.proof and "window")
+
+
+def _with_rounding(
+    outcome: Outcome, question: Question, change: VersionDiff
+) -> tuple[Outcome, VersionDiff] | None:
+    """The outcome with the tolerance that the edit leaves, and the doubts that stay."""
+    tolerance = outcome.tolerance
+    if windows.has_floats(question):
+        tolerance = tolerance or question.tolerance
+    elif tolerance is not None:
+        return None  # It may be decided exactly now, and otherwise.
+    if change.doubts and not question.is_classical and (small := change.questions()):
+        from revcheck.checking.quantum_windows import distance
+
+        gaps = [gap for gap in map(distance, small) if gap is not None]
+        grown = (tolerance or 0) + sum(gaps)
+        if len(gaps) == len(small) and grown <= _MOST_GROWTH * question.tolerance:
+            tolerance, change = tolerance and grown, change._replace(doubts=())
+            if any(gaps) and tolerance is None:
+                return None
+    return outcome._replace(tolerance=tolerance), change
 
 
 class IncrementalProver:
@@ -86,7 +109,13 @@ class IncrementalProver:
 
         def across(old: Version | None) -> Attempt | None:
             change = old and windows.compare_versions(old.question, question, old.boolean)
-            if not old or not change or (change.windows and old.outcome.tolerance is not None):
+            if not old or not change:
+                return None
+            if change.windows and not change.boolean:
+                if not (rounded := _with_rounding(old.outcome, question, change)):
+                    return None
+                old, change = old._replace(outcome=rounded[0]), rounded[1]
+            elif change.windows and old.outcome.tolerance is not None:
                 return None
             if change.doubts:
                 doubted.append((old, change))
@@ -101,8 +130,8 @@ class IncrementalProver:
         position = edit.doubts[0].window.start if edit else None
         found = found or across(self._versions.get("different")) or self._sample(question, edit)
         if not found and (copy := windows.reference_as_version(question)):
-            exact = not windows.has_float_angle(copy.circuit.gates)
-            found = across(Version(copy, proved("window", WINDOW)) if exact else None)
+            tolerance = copy.tolerance if windows.has_floats(copy) else None
+            found = across(Version(copy, proved("window", WINDOW)._replace(tolerance=tolerance)))
         holding = [(old, change) for old, change in doubted if old.outcome.verdict == "equivalent"]
         for _, change in holding:
             found = found or self._aim(question, change)

@@ -44,6 +44,9 @@ class Format(NamedTuple):
 
     With it, an edit is parsed by itself (see `reparse`); without it, the file is read whole.
     """
+    patcher_at: str = ""
+    """In place of `end_row`: a function of a `Revision`, the last circuit and a reader of include
+    files, which gives a `Splice` or None. Its circuits have the directive `header`."""
     include: str = ""
     """A regular expression for the words with which a file reads others."""
     includer_at: str = ""
@@ -112,6 +115,7 @@ _TABLE = (
         "revcheck.formats.qasm.grammar:QASM",
         languages=("openqasm", "qasm"),
         comment="//",
+        patcher_at="revcheck.formats.qasm.edits:patch",
         include=r"""include\s*["'](?!(?:stdgates|qelib1)\.inc["'])""",
         includer_at="revcheck.formats.qasm.reader:Reader",
         statements_at="revcheck.formats.qasm.reader:gate_spans",

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import reduce
-from operator import or_, xor
+from operator import itemgetter, or_, xor
 from random import Random
 from typing import NamedTuple
 
@@ -21,7 +21,7 @@ from revcheck.miter.cancelling import cancel
 from revcheck.miter.evaluation import inputs_reaching
 from revcheck.miter.question import Question, Side
 from revcheck.model.gates import Gates, angles_in, kinds_in, line_of, moved_gates
-from revcheck.model.kinds import BOOLEAN_KINDS, CLASSICAL_KINDS
+from revcheck.model.kinds import BOOLEAN_KINDS, CLASSICAL_KINDS, ROTATION_KINDS
 from revcheck.simulate.boolean import Lines
 from revcheck.simulate.patterns import Patterns
 
@@ -103,9 +103,7 @@ def compare_versions(old: Question, new: Question, boolean: bool = False) -> Ver
         return VersionDiff(before, after, 0, (), False) if _same_gates(before, after) else None
     if old.is_measured or new.is_measured:
         return None
-    # A float angle compares equal to the exact one, and a tap must not meet a quantum value.
-    if has_float_angle(before) or has_float_angle(after):
-        return None
+    # A tap must not meet a quantum value.
     if new.contract and new.contract.taps:
         return None
     # Garbage is compared in a quantum circuit but not in a classical one, and V gates make either.
@@ -163,7 +161,12 @@ def _same_gates(old: Gates, new: Gates) -> bool:
         return False
     if not has_float_angle(old) and not has_float_angle(new):
         return True
-    return all(type(a[3]) is type(b[3]) for a, b in zip(old, new, strict=True))
+    return [*map(type, map(itemgetter(3), old))] == [*map(type, map(itemgetter(3), new))]
+
+
+def has_floats(question: Question) -> bool:
+    turning = (side for side in question.sides if not side.kinds.isdisjoint(ROTATION_KINDS))
+    return any(has_float_angle(side.gates) for side in turning)
 
 
 def has_float_angle(gates: Gates) -> bool:
@@ -276,5 +279,9 @@ def _runs(old: Gates, new: Gates, window: Window) -> tuple[Gates, Gates]:
 def _compacted(old: Gates, new: Gates) -> tuple[list[int], Gates, Gates]:
     """The lines that two runs touch, and the runs on those lines alone."""
     lines = sorted({line for each in {*old, *new} for line in each.lines})
-    moved = moved_gates(old + new, {line: place for place, line in enumerate(lines)})
+    places = {line: place for place, line in enumerate(lines)}
+    if has_float_angle(old + new):  # Sharing equal gates would take it for the exact angle.
+        moved: Gates = tuple(each.moved(places) for each in old + new)
+    else:
+        moved = moved_gates(old + new, places)
     return lines, moved[: len(old)], moved[len(old) :]

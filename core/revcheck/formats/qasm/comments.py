@@ -47,13 +47,15 @@ class Scan(NamedTuple):
     """Comments such as `// i 1 0`, which have a row to themselves."""
     prose: list[Word]
     """The other comments, with their signs."""
+    block_ends: list[int]
+    """The last row of each `/* */`."""
 
 
 def scan(rows: Sequence[str], log: Log) -> Scan:
     """Warns of what looks like an annotation and is none."""
     text = "\n".join(rows)
     seen = as_seen(text)
-    found = Scan("", [], [], [])
+    found = Scan("", [], [], [], [])
     parts, done, row, row_start = [], 0, 0, 0
     for start, stop in _asides(seen):
         if breaks := seen.count("\n", done, start):
@@ -65,6 +67,7 @@ def scan(rows: Sequence[str], log: Log) -> Scan:
             _block_comment(aside, found, log)
             if breaks := aside.text.count("\n"):
                 row, row_start = row + breaks, seen.rindex("\n", start, stop) + 1
+            found.block_ends.append(row)
         else:
             blank = " " * (stop - start)
             _rest_of_row(aside, seen[start:stop], rows, found, log)

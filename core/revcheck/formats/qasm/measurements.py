@@ -41,6 +41,8 @@ class Settled(NamedTuple):
     results: tuple[tuple[str, int], ...] = ()
     dynamic: bool = False
     """Both as in `Layout`."""
+    is_static: bool = True
+    """Whether it measures only at its end, and resets only at its start."""
 
 
 def settle(stream: Stream, qubits: int, names: Sequence[str], helpers: set[int]) -> Settled:
@@ -77,6 +79,7 @@ def settle(stream: Stream, qubits: int, names: Sequence[str], helpers: set[int])
         bits=tuple(names[bit - FIRST_BIT] for bit in bits),
         results=tuple(results),
         dynamic=dynamic,
+        is_static=False,
     )
 
 

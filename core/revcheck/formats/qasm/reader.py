@@ -38,6 +38,8 @@ _REFUSED = re.compile(r"(while|switch|defcal|cal|defcalgrammar|extern|opaque)\b"
 _DEFINITION = re.compile(r"(?:gate|def)\b")
 _PACE = 512
 """Rows between two looks at the clock."""
+_SAFE_DRIFT = 1e-9
+"""A fifth of the least that gets a warning."""
 _MOST_KNOWN = 1 << 18
 _NOTHING = Effect()
 
@@ -85,6 +87,10 @@ class File:
         self._open: list[str] = []
         """The include files that are being read."""
         self._layouts = self.scan.layouts
+        self._is_header = False
+        """Whether the last statement bears on the meaning of later calls, or has several."""
+        self.last_other = -1
+        """The last row of a statement that was run and is no gate call."""
 
     @cached_property
     def settled(self) -> Settled:
@@ -103,6 +109,7 @@ class File:
         settled = self.settled
         if rows := [stream.rows[at] for at in stream.events if stream.gates[at].kind == MEASURE]:
             self._directives["garbage"] = rows[0]
+        self._mark_editable(settled)
         ports = read_ports(self._layouts, qubits, settled, self._directives, self.log)
         annotations = program.annotations.finish(program.names, qubits)
         return Circuit(
@@ -118,6 +125,15 @@ class File:
             tuple(settled.calls),
             program.library.angles.drift.rounding,
         )
+
+    def _mark_editable(self, settled: Settled) -> None:
+        """See `edits`."""
+        stream = self.program.stream
+        known = (self._directives.get(name, 0) for name in ("header", "begin", "variables"))
+        self._directives["header"] = max(*known, *self.scan.block_ends)
+        if settled.is_static and self.program.library.angles.drift.reading < _SAFE_DRIFT:
+            resets = (stream.rows[at] for at in stream.events if stream.gates[at].kind != MEASURE)
+            self._directives["resets"] = max(resets, default=0)
 
     def read(self, found: Scan) -> None:
         """Takes runs of plain rows at once, and all that is between them by statements."""
@@ -183,8 +199,11 @@ class File:
         registers = self.program.registers
         declared = (len(registers.lines), len(registers.bit_names) - len(self.program.helpers))
         is_declaring = not self.program.stream.gates
+        self._is_header = last_row > statement.row
         if not self.attempt(statement, closed, notes):
             return False
+        if self._is_header:
+            self._directives["header"] = last_row
         if self._layouts and _DEFINITION.match(statement.text):
             inside = [each for each in self._layouts if statement.row < each.row < last_row]
             for comment in inside:
@@ -246,6 +265,8 @@ class File:
             raise Refusal(REFUSED[found[1]], found[1])
         if effect := self._plain.effect(text):
             program.apply(effect, program.row)
+        elif text and not (notes and text.startswith("if")) and self._plain.run(text):
+            self._is_header |= text.startswith(("qreg", "qubit"))
         elif found := _VERSION.fullmatch(text):
             if found[1] not in ("2", "3"):
                 raise Refusal("the versions that can be read are 2 and 3", found[1])
@@ -254,15 +275,20 @@ class File:
                 program.evaluator.has_integers = self._version == 3
                 self._directives[f"version {found[1]}"] = statement.row
                 self._forget()
+            self._is_header = True
         elif found := _INCLUDE.fullmatch(text):
             if found[1] not in _BUILT_IN:
                 self._include(found[1])
-        elif text and ((notes and text.startswith("if")) or not self._plain.run(text)):
+            self._is_header = True
+        elif text:
             if _DEFINITION.match(text):
                 self._forget()
             for node in syntax_tree(statement, self._version):
                 program.run(node, notes)
                 notes = ()
+            self._is_header = True
+        if text and not effect:
+            self.last_other = program.row
         program.reach(notes)
 
     def _forget(self) -> None:
