@@ -120,6 +120,8 @@ class IncrementalProver:
             if change.doubts:
                 doubted.append((old, change))
                 return None
+            if change.windows and any(old.outcome.outcomes[:1]):
+                return None  # Its measurements have moved.
             latest = old is next(reversed(self._versions.values()), None)
             engine = UNCHANGED if latest and not change.windows else WINDOW
             outcome = _across_windows(old.outcome) if change.windows else old.outcome
@@ -143,7 +145,7 @@ class IncrementalProver:
         return Attempt(None, position)
 
     def _sample(self, question: Question, edit: VersionDiff | None) -> Attempt | None:
-        if question.steps > MAX_STEPS or not question.is_classical:
+        if question.steps > MAX_STEPS or not question.is_classical or question.is_measured:
             return None
         if not self._samples or not windows.same_frame(self._samples.question, question):
             self._samples = KeptSamples(question, self._known)
@@ -152,7 +154,7 @@ class IncrementalProver:
         return outcome and Attempt(outcome)
 
     def _aim(self, question: Question, change: VersionDiff) -> Attempt | None:
-        if question.steps > MAX_STEPS or not question.is_classical:
+        if question.steps > MAX_STEPS or not question.is_classical or question.is_measured:
             return None
         likely = windows.likely_inputs(question, change)
         outcome = KeptSamples(question, likely).decide(question, ()) if likely else None

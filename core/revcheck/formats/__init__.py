@@ -129,6 +129,7 @@ _TABLE = (
         "circuit",
         "revcheck.formats.kickmix.reader:parse",
         "revcheck.formats.kickmix.writer:WRITER",
+        "revcheck.formats.kickmix.grammar:KICKMIX",
         languages=("kickmix", "kmx"),
         libraries=("kickmix",),
         lowest_first=True,

@@ -80,6 +80,17 @@ class Phrase(NamedTuple):
     """How many of the last operands it changes."""
 
 
+class Symbol(NamedTuple):
+    name: str
+    kind: Literal["group", "line", "bus", "definition", "section", "annotation"]
+    first: int
+    last: int
+    detail: str = ""
+    word: Word | None = None
+    """Where the name stands, if it is one word."""
+    children: Sequence[Symbol] = ()
+
+
 class Blank(NamedTuple):
     """The place of the cursor, for completion."""
 
@@ -88,6 +99,9 @@ class Blank(NamedTuple):
     wants: Literal["directive or gate", "gate", "line"] | None = None
     used: Sequence[Word] = ()
     """The operands before it."""
+    fitting: str = ".*"
+    """A pattern for the lines that can stand there."""
+    keywords: Sequence[str] = ()
 
 
 class Grammar(NamedTuple):
@@ -124,6 +138,11 @@ class Grammar(NamedTuple):
     """Adds the line that this word names: a free input or, if told so, a constant 0 and garbage."""
     phrases_across: Callable[[Sequence[str], int], Iterable[Phrase]] | None = None
     """Where a statement may span rows: in place of `phrases`, the whole of those on this row."""
+    symbols: Callable[[Circuit, Sequence[str]], Iterable[Symbol]] | None = None
+    """For a format without a header: its outline, in place of the lines and the body."""
+    naming: Callable[[Sequence[str], Word, str], list[Edit] | None] | None = None
+    """Where words are numbers, which stay: the edits that give one a name, and None for a word
+    that is a name. Raises `ValueError` with a message for the user."""
 
 
 def ending(characters: str, text: str) -> str:

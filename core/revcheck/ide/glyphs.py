@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Container
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -16,7 +17,7 @@ class Glyph(NamedTuple):
     """What a gate puts on one line."""
 
     shape: str
-    """`control`, `negative`, `plus`, `cross`, `both` (a control and a target) or `box`."""
+    """`control`, `negative`, `plus`, `cross`, `both` (control and target), `outcome` or `box`."""
     text: str = ""
     angle: str = ""
 
@@ -24,14 +25,25 @@ class Glyph(NamedTuple):
 _SHAPES = {"⊕": Glyph("plus"), "×": Glyph("cross")}
 
 
-def glyphs(gate: Gate) -> dict[int, Glyph]:
+def glyphs(gate: Gate, bits: Container[int] = ()) -> dict[int, Glyph]:
+    """`bits` are the classical lines."""
     drawn = {c if c >= 0 else ~c: Glyph("control" if c >= 0 else "negative") for c in gate.controls}
     name = symbol(gate)
+    if is_negation(gate, bits):
+        return drawn | {gate.targets[0]: Glyph("box", "-1")}
+    if gate.kind == "hmr":
+        return drawn | {gate.targets[0]: Glyph("box", name), gate.targets[1]: Glyph("outcome")}
     if gate.kind in PERES_KINDS:
         first, second = gate.targets
         return drawn | {first: Glyph("both", angle=name), second: Glyph("plus")}
     angle = angle_text(gate.angle) if gate.angle and name == KINDS[gate.kind].symbol else ""
     return drawn | dict.fromkeys(gate.targets, _SHAPES.get(name, Glyph("box", name, angle)))
+
+
+def is_negation(gate: Gate, bits: Container[int]) -> bool:
+    """Whether it negates the sign whatever its target's qubit is."""
+    kind, _, targets, angle = gate
+    return (kind, angle) == ("rz", 2) or ((kind, angle) == ("phase", 1) and targets[0] in bits)
 
 
 def symbol(gate: Gate) -> str:

@@ -7,9 +7,9 @@ the circuit. Unequal runs prove nothing, but they say where to look for a counte
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
 from operator import itemgetter, or_, xor
 from random import Random
 from typing import NamedTuple
@@ -21,7 +21,7 @@ from revcheck.miter.cancelling import cancel
 from revcheck.miter.evaluation import inputs_reaching
 from revcheck.miter.question import Question, Side
 from revcheck.model.gates import Gates, angles_in, kinds_in, line_of, moved_gates
-from revcheck.model.kinds import BOOLEAN_KINDS, CLASSICAL_KINDS, ROTATION_KINDS
+from revcheck.model.kinds import BOOLEAN_KINDS, CLASSICAL_KINDS, MONOMIAL_KINDS, ROTATION_KINDS
 from revcheck.simulate.boolean import Lines
 from revcheck.simulate.patterns import Patterns
 
@@ -34,6 +34,8 @@ MAX_GATES = 4096
 MAX_VARIABLES = 20
 MAX_WORK = 1 << 28
 """Gates times patterns, for one window: a few tens of milliseconds."""
+
+Compare = Callable[["Gates", "Gates"], tuple[bool, dict[int, int] | None]]
 
 
 class Window(NamedTuple):
@@ -96,13 +98,13 @@ def compare_versions(old: Question, new: Question, boolean: bool = False) -> Ver
     was_boolean = boolean or old.circuit.kinds <= BOOLEAN_KINDS
     if was_boolean and all(kinds_in(after[w.start : w.stop]) <= BOOLEAN_KINDS for w in windows):
         return VersionDiff(
-            before, after, len(windows), _doubts(before, after, windows, False), True
+            before, after, len(windows), _doubts(before, after, windows, _compare), True
         )
 
     if not windows:
         return VersionDiff(before, after, 0, (), False) if _same_gates(before, after) else None
     if old.is_measured or new.is_measured:
-        return None
+        return _measured(old, new, windows)
     # A tap must not meet a quantum value.
     if new.contract and new.contract.taps:
         return None
@@ -113,8 +115,36 @@ def compare_versions(old: Question, new: Question, boolean: bool = False) -> Ver
     unitary = whole or not any(classical)
     if not unitary and not all(classical):
         return None
-    doubts = _doubts(before, after, windows, not unitary and not was_boolean)
+    compare = partial(_compare, four_valued=not unitary and not was_boolean)
+    doubts = _doubts(before, after, windows, compare)
     return VersionDiff(before, after, len(windows), doubts, False, unitary)
+
+
+def _measured(old: Question, new: Question, windows: list[Window]) -> VersionDiff | None:
+    if new.deferred or has_floats(old) or has_floats(new):
+        return None
+    kinds = old.circuit.kinds | new.circuit.kinds
+    if not kinds <= MONOMIAL_KINDS and (new.contract and new.contract.taps):
+        return None
+    # Where phases are compared, so is garbage. A Boolean question knows neither.
+    for each in (old, new):
+        if not each.is_measured and (new.circuit.garbage or not each.is_boolean):
+            return None
+    before, after = old.circuit.gates, new.circuit.gates
+    doubts = _doubts(before, after, windows, _compare_measured)
+    return VersionDiff(before, after, len(windows), doubts, False, False)
+
+
+def _compare_measured(old: Gates, new: Gates) -> tuple[bool, dict[int, int] | None]:
+    from revcheck.miter.measured_windows import runs_agree
+
+    if len(old) + len(new) > MAX_GATES:
+        return False, None
+    if kinds_in(old + new) <= BOOLEAN_KINDS:
+        return _compare(old, new)
+    lines, old, new = _compacted(old, new)
+    most = min(MAX_VARIABLES, (MAX_WORK // (len(old) + len(new))).bit_length() - 1)
+    return runs_agree(old, new, len(lines), most), None
 
 
 def reference_as_version(question: Question) -> Question | None:
@@ -204,18 +234,20 @@ def _up_to_anchor(old: Gates, new: Gates, rest: Window) -> Window:
     return rest
 
 
-def _doubts(old: Gates, new: Gates, windows: list[Window], four_valued: bool) -> tuple[Doubt, ...]:
+def _doubts(old: Gates, new: Gates, windows: list[Window], compare: Compare) -> tuple[Doubt, ...]:
     doubts: list[Doubt] = []
     for window in windows:
         if doubts and window.start - doubts[-1].window.stop <= NEARBY:
             window = doubts.pop().window.through(window)
-        equal, values = _compare(*_runs(old, new, window), four_valued)
+        equal, values = compare(*_runs(old, new, window))
         if not equal:
             doubts.append(Doubt(window, values))
     return tuple(doubts)
 
 
-def _compare(old: Gates, new: Gates, four_valued: bool) -> tuple[bool, dict[int, int] | None]:
+def _compare(
+    old: Gates, new: Gates, four_valued: bool = False
+) -> tuple[bool, dict[int, int] | None]:
     """Whether two runs were proved equal and, if they were found to differ, where.
 
     With `four_valued`, lines may enter as v or v+, and both runs must meet a control that is not

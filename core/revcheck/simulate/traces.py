@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Container, Iterable, Sequence
+from fractions import Fraction
+from math import hypot
 from typing import NamedTuple
 
-from revcheck.model.gates import Gate, line_of
-from revcheck.model.kinds import CLASSICAL_KINDS
+from revcheck.model.gates import Gate, kinds_in, line_of
+from revcheck.model.kinds import CLASSICAL_KINDS, IRREVERSIBLE_KINDS
 from revcheck.simulate import state_vectors
 from revcheck.simulate.boolean import Lines
 from revcheck.simulate.checkpoints import Checkpoints
+from revcheck.simulate.measured import SignedLines, angle_at, is_followed, measurements
 from revcheck.simulate.state_vectors import Simulator, basis_state
 
 Value = int | str
@@ -20,6 +23,8 @@ SUPERPOSED = state_vectors.SUPERPOSED
 UNKNOWN = "?"
 """The state had too many terms to follow."""
 
+_SIGNS: dict[Fraction | float, str] = {0: "+1", 0.5: "+i", 1: "-1", 1.5: "-i"}
+_IMPOSSIBLE = 1e-7
 _STRIDE = 256
 _WORK = 400_000
 """Gates times terms: about what can be followed before an editor seems to hang."""
@@ -29,6 +34,7 @@ class Step(NamedTuple):
     fires: bool | None
     """None where a control has no Boolean value."""
     changes: dict[int, Value]
+    """The sign is the line after the last."""
 
 
 class Term(NamedTuple):
@@ -47,11 +53,22 @@ class _Amplitudes(NamedTuple):
 
     amplitudes: dict[int, complex] | None
     limit: int
+    ones: Container[int] = ()
+    """The measurements that give 1 if they can. The others give 0 if they can."""
+    position: int = 0
 
     def after(self, gates: Sequence[Gate]) -> _Amplitudes:
-        if self.amplitudes is None:
-            return self
-        return self._replace(amplitudes=Simulator(self.limit).run(gates, self.amplitudes))
+        state, run, done = self.amplitudes, Simulator(self.limit).run, 0
+        for at in (*measurements(gates), len(gates)):
+            state = state and run(gates[done:at], state)
+            if state and at < len(gates):
+                one = self.position + at in self.ones
+                tries = (run(gates[at : at + 1], state, [0] * bit) for bit in (one, not one))
+                sizes = ((each, hypot(*map(abs, each.values()))) for each in tries if each)
+                state, size = next(each for each in sizes if each[1] > _IMPOSSIBLE)
+                state = {basis: value / size for basis, value in state.items()}
+            done = at + 1
+        return self._replace(amplitudes=state, position=self.position + len(gates))
 
     def value(self, line: int) -> Value:
         return (
@@ -62,7 +79,9 @@ class _Amplitudes(NamedTuple):
 class Trace:
     """`start` has a bit for each line. The gates at the positions `skipped` do nothing.
 
-    A quantum state is followed up to `terms` amplitudes; by default, as far as is quick.
+    A quantum state is followed up to `terms` amplitudes; by default, as far as is quick. The
+    measurements at the positions `outcomes` give 1. With them, or if it is `signed`, a circuit
+    without superpositions has a sign in place of a state.
     """
 
     def __init__(
@@ -71,23 +90,43 @@ class Trace:
         start: Sequence[int],
         skipped: Collection[int] = (),
         terms: int | None = None,
+        outcomes: Iterable[int] = (),
+        signed: bool = False,
     ) -> None:
         self.start = tuple(start)
         self._gates, self._skipped = gates, sorted(skipped)
         acting = [gate for at, gate in enumerate(gates) if at not in skipped] if skipped else gates
-        kinds, stride = {gate[0] for gate in gates}, max(_STRIDE, len(start))
-        self._states: Checkpoints[Lines[int]] | Checkpoints[_Amplitudes]
-        lines = Lines(start, 1, kinds)
+        kinds, stride = kinds_in(gates), max(_STRIDE, len(start), len(gates) >> 8)
+        ones = {self._acting(at): 1 for at in outcomes if at not in skipped}
+        self._states: Checkpoints[Lines[int]] | Checkpoints[SignedLines] | Checkpoints[_Amplitudes]
+        lines, self.signed = Lines(start, 1, kinds), False
         if kinds <= CLASSICAL_KINDS and not (lines.low and lines.after(acting).undefined):
             self._states = Checkpoints(acting, lines, stride)
+        elif (signed or not kinds.isdisjoint(IRREVERSIBLE_KINDS)) and is_followed(gates):
+            self._states = Checkpoints(acting, SignedLines(start, 1, ones), stride)
+            self.signed = True
         else:
             terms = terms or min(4096, max(4, _WORK // (len(gates) + 1)))
             self._states = Checkpoints(
-                acting, _Amplitudes({basis_state(start): 1 + 0j}, terms), stride
+                acting, _Amplitudes({basis_state(start): 1 + 0j}, terms, ones), stride
             )
 
-    def _state(self, position: int) -> Lines[int] | _Amplitudes:
-        return self._states.at(position - bisect_left(self._skipped, position))
+    def _acting(self, position: int) -> int:
+        return position - bisect_left(self._skipped, position)
+
+    def _state(self, position: int) -> Lines[int] | SignedLines | _Amplitudes:
+        return self._states.at(self._acting(position))
+
+    def phase(self, position: int) -> Fraction:
+        """In units of π, within [0, 2). It is 0 unless the trace is `signed`."""
+        state = self._state(position)
+        return angle_at(state.phase if isinstance(state, SignedLines) else [0], 0)
+
+    def sign(self, position: int) -> str:
+        """`+1`, `-1`, or another factor."""
+        angle = self.phase(position)
+        exact = str(angle) if angle.denominator < 10_000 else f"{float(angle):.6g}"
+        return _SIGNS.get(angle, f"exp({exact} πi)")
 
     def values(self, position: int, lines: Iterable[int]) -> list[Value]:
         """After `position` gates."""
@@ -117,8 +156,11 @@ class Trace:
             gate = self._gates[position]
             lines = gate.lines
             before = dict(zip(lines, self.values(position, lines), strict=True))
+            sign = self.signed and self.sign(position)
             after = zip(lines, self.values(position + 1, lines), strict=True)
             changes = {line: value for line, value in after if value != before[line]}
+            if sign and (later := self.sign(position + 1)) != sign:
+                changes[len(self.start)] = later
             steps.append(Step(position not in skipped and _fires(gate, before), changes))
         return steps
 

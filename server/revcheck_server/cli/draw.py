@@ -14,9 +14,10 @@ from revcheck.formats.text import refuse
 from revcheck.ide.drawing import svg
 from revcheck.ide.drawing.figure import Figure
 from revcheck.ide.drawing.text import in_ascii, pages
+from revcheck.ide.tracing import has_sign
 from revcheck.simulate.traces import Trace
 from revcheck_server.cli import arguments
-from revcheck_server.cli.inputs import add_inputs, read_inputs
+from revcheck_server.cli.inputs import add_inputs, read_inputs, read_outcomes
 from revcheck_server.cli.terminal import HOLDS, say
 
 
@@ -54,7 +55,10 @@ def run(args: argparse.Namespace) -> int:
     if args.gates and not gates:
         size = counted(len(circuit.gates), "gate")
         raise refuse(circuit.path, f"--gates selects nothing; the circuit has {size}")
-    figure = Figure(circuit.gates, Trace(circuit.gates, start) if args.values else None)
+    trace, ones = None, read_outcomes(args, circuit)
+    if args.values or args.outcomes:
+        trace = Trace(circuit.gates, start, outcomes=ones, signed=has_sign(circuit))
+    figure = Figure(circuit.gates, trace, bits=frozenset(circuit.ports.bits))
 
     kind = args.format or ("svg" if extension == ".svg" else "text")
     if kind == "svg":

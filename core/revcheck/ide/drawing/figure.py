@@ -9,7 +9,9 @@ from typing import NamedTuple
 from revcheck.model.buses import is_anonymous
 from revcheck.model.circuit import Circuit
 from revcheck.model.gates import Gate
-from revcheck.simulate.traces import Trace
+from revcheck.simulate.traces import Trace, Value
+
+SIGN = "sign"
 
 
 class Figure(NamedTuple):
@@ -19,6 +21,18 @@ class Figure(NamedTuple):
     """By position: `suspect`, `added` or `removed`."""
     checks: frozenset[int] = frozenset()
     """For each assertion that fails, the number of gates before it."""
+    bits: frozenset[int] = frozenset()
+    """The classical lines."""
+
+    @property
+    def signed(self) -> bool:
+        """Whether the sign has a wire, below the lines."""
+        return self.trace is not None and self.trace.signed
+
+    def values(self, position: int) -> list[Value]:
+        """Of each wire. It needs a trace."""
+        assert self.trace is not None
+        return [*self.trace.at(position), *[self.trace.sign(position)] * self.signed]
 
 
 def input_caption(circuit: Circuit, line: int) -> str:
@@ -34,7 +48,8 @@ def margins(circuit: Circuit, figure: Figure, gates: range) -> tuple[list[str], 
     inputs = [input_caption(circuit, line) for line in lines]
     outputs = list(circuit.ports.outputs if gates.stop == len(figure.gates) else circuit.lines)
     if figure.trace is not None:
-        first, last = figure.trace.at(gates.start), figure.trace.at(gates.stop)
+        inputs, outputs = inputs + [SIGN] * figure.signed, outputs + [SIGN] * figure.signed
+        first, last = figure.values(gates.start), figure.values(gates.stop)
         outputs = [f"{caption} = {last[line]}" for line, caption in enumerate(outputs)]
     inputs = [c if first[line] is None else f"{c} = {first[line]}" for line, c in enumerate(inputs)]
     return list(map(_legible, inputs)), list(map(_legible, outputs))

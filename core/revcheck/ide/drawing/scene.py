@@ -9,9 +9,10 @@ from typing import NamedTuple
 from revcheck.base.problems import Problem, errors
 from revcheck.checking.location import suspect_row
 from revcheck.checking.pairing import Pairing
-from revcheck.ide.drawing.figure import Figure
+from revcheck.ide.drawing.figure import SIGN, Figure
 from revcheck.ide.drawing.trials import WRONG, Trial, try_input
 from revcheck.ide.language.explaining import gates_on
+from revcheck.ide.tracing import has_sign, measured_on, trace_of
 from revcheck.model.assignments import input_numbers, output_numbers, start_of
 from revcheck.model.circuit import Annotation, Circuit
 from revcheck.model.gates import Gate
@@ -68,18 +69,25 @@ class Scene(NamedTuple):
 
 
 def build_scene(checked: Checked, ones: Collection[str] | None, fix: Fix | None) -> Scene:
-    circuit = checked.circuit
+    scene = _scene(checked, ones, fix)
+    bits = frozenset(checked.circuit.ports.bits)
+    return scene._replace(figure=scene.figure._replace(bits=bits))
+
+
+def _scene(checked: Checked, ones: Collection[str] | None, fix: Fix | None) -> Scene:
+    circuit, found = checked.circuit, checked.counterexample
+    drawn = found.outcomes if found else ()
     # With a row unread, values would be those of another circuit than the one that was meant.
     start = None if errors(circuit.problems) else checked.start(ones)
     if fix is not None:
         gates, rows, marks = _merged(circuit, fix)
         skipped = {position for position, mark in marks.items() if mark == "removed"}
-        trace = None if start is None else Trace(gates, start, skipped)
+        outcomes, signed = measured_on(gates, rows, drawn), has_sign(circuit)
+        trace = None if start is None else Trace(gates, start, skipped, None, outcomes, signed)
         summary = [("preview", fix.title), *_plain_summary(circuit, trace, len(gates))]
         return Scene(circuit, checked.constants, Figure(gates, trace, marks), rows, {}, summary)
 
-    trace = None if start is None else Trace(circuit.gates, start)
-    found, problems, trial = checked.counterexample, checked.problems, None
+    problems, trial = checked.problems, None
     if ones is not None and start is not None and checked.pairing is not None:
         if start == checked.start():
             trial = WRONG
@@ -91,6 +99,7 @@ def build_scene(checked: Checked, ones: Collection[str] | None, fix: Fix | None)
             problems = [*known, *(each for each in own if not known or each.code not in _BLAMING)]
     elif start != checked.start():
         found = None
+    trace = None if start is None else trace_of(circuit, start, found.outcomes if found else ())
     if found is None:
         summary = _plain_summary(circuit, trace, len(circuit.gates))
         figure = Figure(circuit.gates, trace)
@@ -147,7 +156,8 @@ def _plain_summary(circuit: Circuit, trace: Trace | None, length: int) -> list[t
         return []
     outputs = output_numbers(circuit, trace.at(length), circuit.ports.kept)
     inputs = input_numbers(circuit, trace.start)
-    return [("input", assignments(inputs)), ("output", assignments(outputs)), *_state_rows(trace)]
+    rows = [("input", assignments(inputs)), ("output", assignments(outputs))]
+    return [*rows, *[(SIGN, trace.sign(length))] * trace.signed, *_state_rows(trace)]
 
 
 def _state_rows(trace: Trace | None) -> list[tuple[str, str]]:

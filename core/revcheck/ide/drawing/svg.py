@@ -10,7 +10,6 @@ from importlib import resources
 from revcheck.ide.drawing.figure import Figure, margins
 from revcheck.ide.glyphs import Glyph, glyphs
 from revcheck.model.circuit import Circuit
-from revcheck.model.gates import Gate
 from revcheck.simulate.traces import SUPERPOSED, Step, Value
 
 ACROSS, DOWN = 30, 32
@@ -18,6 +17,7 @@ ACROSS, DOWN = 30, 32
 
 _CHARACTER = 7.3
 _PAD = 12
+_LOOKS = {None: "", 0: "", 1: " one", "+1": "", "-1": " one"}
 _NAMESPACE = 'xmlns="http://www.w3.org/2000/svg"'
 _THEME = """
 svg { --paper: #fff; --ink: #1f2328; --faint: #656d76; --one: #0969da; --wrong: #cf222e;
@@ -34,13 +34,13 @@ def tile(figure: Figure, gates: range, lines: range) -> str:
 
 def document(circuit: Circuit, figure: Figure, gates: range) -> str:
     """A whole file, with captions and colours of its own."""
-    lines = range(len(circuit.lines))
     inputs, outputs = margins(circuit, figure, gates)
+    lines = range(len(inputs))
     left = _PAD + round(_CHARACTER * max(map(len, inputs), default=0)) + 6
     right = left + max(len(gates), 1) * ACROSS
     width = right + 6 + round(_CHARACTER * max(map(len, outputs), default=0)) + _PAD
     height = len(lines) * DOWN + 2 * _PAD
-    kept = set(circuit.ports.kept)
+    kept = {*circuit.ports.kept, len(circuit.lines)}
     captions = []
     for line in lines:
         y = _PAD + _y(line, lines)
@@ -62,12 +62,12 @@ def _body(figure: Figure, gates: range, lines: range) -> str:
     start: Sequence[Value | None] = [None] * lines.stop
     steps = [Step(None, {})] * len(gates)
     if figure.trace is not None:
-        start, steps = figure.trace.at(gates.start), figure.trace.steps(gates)
-    parts = [_wires(start, steps, lines)]
+        start, steps = figure.values(gates.start), figure.trace.steps(gates)
+    parts = [_wires(start, steps, lines, figure.bits)]
     for column, (position, step) in enumerate(zip(gates, steps, strict=True)):
         mark = figure.marks.get(position)
         x = column * ACROSS + ACROSS // 2
-        parts.append(_gate(figure.gates[position], position, mark, step, x, lines))
+        parts.append(_gate(figure, position, mark, step, x, lines))
     for position in sorted(figure.checks):
         if gates.start <= position <= gates.stop:
             x = min(max((position - gates.start) * ACROSS, 2), max(len(gates), 1) * ACROSS - 2)
@@ -80,10 +80,12 @@ def _y(line: int, lines: range) -> int:
 
 
 def _look(value: Value | None) -> str:
-    return "" if value in (None, 0) else " one" if value == 1 else " between"
+    return _LOOKS.get(value, " between")
 
 
-def _wires(start: Sequence[Value | None], steps: Sequence[Step], lines: range) -> str:
+def _wires(
+    start: Sequence[Value | None], steps: Sequence[Step], lines: range, classical: frozenset[int]
+) -> str:
     """One path for each look, and the new value wherever one changes."""
     paths: dict[str, list[str]] = defaultdict(list)
     runs = {line: (0, start[line]) for line in lines}
@@ -91,7 +93,8 @@ def _wires(start: Sequence[Value | None], steps: Sequence[Step], lines: range) -
 
     def end_run(line: int, x: int) -> None:
         since, value = runs[line]
-        paths[_look(value)].append(f"M{since} {_y(line, lines)}H{x}")
+        heights = (-2, 2) if line in classical else (0,)
+        paths[_look(value)] += [f"M{since} {_y(line, lines) + down}H{x}" for down in heights]
 
     for column, step in enumerate(steps):
         x = column * ACROSS + ACROSS // 2
@@ -109,8 +112,8 @@ def _wires(start: Sequence[Value | None], steps: Sequence[Step], lines: range) -
     return "".join((*drawn, *bits))
 
 
-def _gate(gate: Gate, position: int, mark: str | None, step: Step, x: int, lines: range) -> str:
-    drawn = glyphs(gate)
+def _gate(figure: Figure, position: int, mark: str | None, step: Step, x: int, lines: range) -> str:
+    drawn = glyphs(figure.gates[position], figure.bits)
     if not drawn:
         return ""
     # A connector that leaves the window ends just outside it.
@@ -119,8 +122,13 @@ def _gate(gate: Gate, position: int, mark: str | None, step: Step, x: int, lines
     if mark:
         size = f'width="{ACROSS - 2}" height="{len(lines) * DOWN}" rx="4"'
         parts.append(f'<rect class="band" x="{x - ACROSS // 2 + 1}" {size}/>')
-    if top < bottom:
-        parts.append(f'<path d="M{x} {_y(top, lines)}V{_y(bottom, lines)}"/>')
+    lowest = max(drawn.keys() - figure.bits, default=-1) if max(drawn) in figure.bits else bottom
+    lowest = min(max(lowest, top), bottom)
+    if top < lowest:
+        parts.append(f'<path d="M{x} {_y(top, lines)}V{_y(lowest, lines)}"/>')
+    if lowest < bottom:
+        pair = (f"M{x + side} {_y(lowest, lines)}V{_y(bottom, lines)}" for side in (-1.5, 1.5))
+        parts.append(f'<path class="classical" d="{"".join(pair)}"/>')
     parts += [_glyph(glyph, x, _y(line, lines)) for line, glyph in drawn.items() if line in lines]
     look = " ".join(filter(None, ("gate", "idle" * (step.fires is False), mark)))
     return f'<g class="{look}" data-gate="{position}">{"".join(parts)}</g>' if parts else ""
@@ -141,6 +149,8 @@ def _glyph(glyph: Glyph, x: int, y: int) -> str:
             return plus
         case "cross":
             return f'<path d="M{x - 5} {y - 5}l10 10m0 -10l-10 10"/>'
+        case "outcome":
+            return f'<path class="solid" d="M{x - 5} {y - 9}h10l-5 8z"/>'
         case "both":
             return plus + dot + _text(x + 11, y + 11, "angle", glyph.angle)
     if not glyph.angle:

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from revcheck.base.budget import Budget, Spent
 from revcheck.checking.pairing import Pairing
 from revcheck.checking.replay import Shown, replay
-from revcheck.miter.evaluation import evaluate, expected_values
+from revcheck.miter.evaluation import contract_patterns, evaluate, expected_values
 from revcheck.miter.formulas.truths import truths
 from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Question
@@ -60,6 +60,7 @@ def try_input(pairing: Pairing, start: Sequence[int]) -> tuple[Trial, Shown | No
 
 def _measuring(pairing: Pairing, witness: tuple[int, ...]) -> tuple[Trial, Shown | None]:
     """With every outcome 0, and then with random ones or with those that these show to matter."""
+    from revcheck.engines.measured.judging import is_required
     from revcheck.engines.measured.sampling import telling_outcomes
     from revcheck.simulate.measured import is_followed, measurements
 
@@ -75,9 +76,13 @@ def _measuring(pairing: Pairing, witness: tuple[int, ...]) -> tuple[Trial, Shown
             choices = [tuple(at for at in places if draw() < 0.5) for _ in range(_DRAWS)]
     except Spent:
         return _TOO_LARGE, None
+    # A sign is told from a global one by another input.
+    others = contract_patterns(question)
+    base = others.at(0) if question.contract and others.width else (0,) * len(witness)
+    bases = (base,) * is_required(question, base)
     for ones in dict.fromkeys(((), *choices)):
         outcome = Outcome("different", "sim", witness, quantum=True, outcomes=(ones, *none[1:]))
-        if shown := replay(pairing, outcome):
+        if shown := replay(pairing, outcome._replace(states=bases)):
             return WRONG, shown
     return _SAMPLED, None
 

@@ -6,7 +6,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from typing import Any
 
-from revcheck.ide.drawing.figure import input_caption
+from revcheck.ide.drawing.figure import SIGN, input_caption
 from revcheck.ide.drawing.scene import Scene
 from revcheck.ide.drawing.svg import ACROSS, DOWN, tile
 from revcheck.ide.language.describing import describe_gate
@@ -22,16 +22,19 @@ def window(
 ) -> dict[str, Any]:
     circuit, figure = scene.circuit, scene.figure
     gates = _clipped(gate_span, len(figure.gates), _MOST_GATES)
-    lines = _clipped(line_span, len(circuit.lines), _MOST_LINES)
+    lines = _clipped(line_span, len(circuit.lines) + figure.signed, _MOST_LINES)
     start = figure.trace.start if figure.trace else None
     captions = [input_caption(circuit, line) for line in range(len(circuit.lines))]
     marked = min(figure.marks, default=None)
     cursor = None if row is None else (bisect_left(scene.rows, row), bisect_right(scene.rows, row))
     return {
         "gateCount": len(figure.gates),
-        "lineCount": len(circuit.lines),
+        "lineCount": len(circuit.lines) + figure.signed,
         "pitch": [ACROSS, DOWN],
-        "captions": [max(map(len, side), default=0) for side in (captions, circuit.ports.outputs)],
+        "captions": [
+            max([len(SIGN) * figure.signed, *map(len, side)])
+            for side in (captions, circuit.ports.outputs)
+        ],
         "gates": [gates.start, gates.stop],
         "lines": [lines.start, lines.stop],
         "svg": tile(figure, gates, lines),
@@ -61,13 +64,29 @@ def _place(scene: Scene, first: int, stop: int) -> dict[str, Any] | None:
 
 def _column(scene: Scene, position: int) -> dict[str, Any]:
     gate, mark = scene.figure.gates[position], scene.figure.marks.get(position)
-    description = describe_gate(gate, scene.circuit.lines) + (f" ({mark})" if mark else "")
+    description = describe_gate(gate, scene.circuit.lines, bits=scene.figure.bits) + (
+        f" ({mark})" if mark else ""
+    )
     return {"row": scene.rows[position], "line": gate.targets[-1], "description": description}
 
 
 def _ports(scene: Scene, lines: range, captions: Sequence[str]) -> list[dict[str, Any]]:
     circuit, trace = scene.circuit, scene.figure.trace
     starts = trace.start if trace else scene.constants
+    sign = []
+    if trace and len(circuit.lines) in lines:
+        lines, ending = lines[:-1], trace.sign(len(scene.figure.gates))
+        names = dict.fromkeys(("name", "input", "output"), SIGN)
+        sign = [
+            {
+                **names,
+                "constant": True,
+                "garbage": False,
+                "start": "+1",
+                "end": ending,
+                "expected": None,
+            }
+        ]
     ends = trace.values(len(scene.figure.gates), lines) if trace else [None] * len(lines)
     return [
         {
@@ -81,7 +100,7 @@ def _ports(scene: Scene, lines: range, captions: Sequence[str]) -> list[dict[str
             "expected": _text(scene.expected.get(circuit.lines[line])),
         }
         for line, end in zip(lines, ends, strict=True)
-    ]
+    ] + sign
 
 
 def _text(value: int | str | None) -> str | None:

@@ -58,11 +58,13 @@ def _context(source: SourceFile, row: int, before: str) -> tuple[str, Iterator[C
     if source.comment in before:
         return _in_comment(source, row, before)
     text = source.rows[row] if row < len(source.rows) else ""
-    typed, wants, operands = source.grammar.blank(text, len(before))
+    typed, wants, operands, fitting, keywords = source.grammar.blank(text, len(before))
+    if keywords:
+        return typed, (Choice(word, "keyword") for word in keywords)
     if wants == "line":
         block = source.circuit.blocks_at(row)[-1]
         used = {without_negation(word, block).text for word in operands}
-        lines = _lines(source, block).items()
+        lines = (each for each in _lines(source, block).items() if re.fullmatch(fitting, each[0]))
         return typed, (Choice(name, "line", detail) for name, detail in lines if name not in used)
     return typed, (_gates if wants == "gate" else _row_starts)(source, row) if wants else iter(())
 

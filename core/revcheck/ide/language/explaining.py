@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from revcheck.base.problems import counted
+from revcheck.base.problems import counted, listed
 from revcheck.formats.scanning import Word
 from revcheck.ide.language.describing import Quote, describe_costs, describe_gate, describe_line
 from revcheck.ide.language.in_contracts import explained
@@ -69,12 +69,20 @@ def explain(
     if word and word.text in circuit.lines:
         about, lines = word, [circuit.lines.index(word.text)]
         paragraphs.append(describe_line(circuit, lines[0], quote) + ".")
+    elif word and (members := dict(circuit.ports.input_buses).get(word.text)):
+        names = quote(listed([circuit.lines[line] for line in members]))
+        about, lines = word, [*members]
+        paragraphs.append(f"Register {quote(word.text)}, least significant first: {names}.")
+    elif not gates and (head := source.words(row)[:1]) and column <= end and source.grammar.symbols:
+        paragraphs += filter(None, [source.grammar.gates.get(head[0].text)])
     if gates and column <= end:
-        used = circuit.gates[gates.start : gates.stop]
+        used, bits = circuit.gates[gates.start : gates.stop], circuit.ports.bits
         what = (
-            counted(len(used), "gate") if used[1:] else describe_gate(used[0], circuit.lines, quote)
+            counted(len(used), "gate")
+            if used[1:]
+            else describe_gate(used[0], circuit.lines, quote, bits)
         )
-        paragraphs[:0] = [what + ".", describe_costs(circuit_costs(used, len(circuit.lines)))]
+        paragraphs[:0] = [what + ".", describe_costs(circuit_costs(used, len(circuit.lines), bits))]
         lines = sorted({line for gate in set(used) for line in gate.lines})
     if evidence and lines:
         paragraphs.append(_values(circuit, evidence, gates, lines, quote))
@@ -103,6 +111,9 @@ def _values(
         f"{quote(circuit.lines[line])} = {old}" + f" → {new}" * (new != old)
         for line, old, new in zip(shown, before, after, strict=True)
     ]
+    if evidence.trace.signed:
+        was, now = map(evidence.trace.sign, (gates.start, gates.stop))
+        values.insert(0, f"sign = {was}" + f" → {now}" * (now != was))
     inputs = _short(assignments(evidence.counterexample.numbers["inputs"]))
     more = ", …" * (len(lines) > len(shown))
     return f"Under the counterexample {quote(inputs)}: {', '.join(values)}{more}."
@@ -113,7 +124,8 @@ def hints(source: SourceFile, evidence: Evidence, first: int, last: int) -> Iter
     circuit, numbers = source.parsed, evidence.counterexample.numbers
     if not isinstance(circuit, Circuit):
         return
-    texts = {circuit.directives.get("begin", -1): assignments(numbers["inputs"])}
+    top = circuit.directives.get("variables", -1) if source.grammar.symbols else -1
+    texts = {circuit.directives.get("begin", top): assignments(numbers["inputs"])}
     for row, group in groupby(gates_on(circuit, first, last), circuit.rows.__getitem__):
         positions = list(group)
         lines = sorted({line for at in positions for line in circuit.gates[at].targets})
@@ -123,6 +135,11 @@ def hints(source: SourceFile, evidence: Evidence, first: int, last: int) -> Iter
             f"{circuit.lines[line]}: {old} → {new}"
             for line, old, new in zip(lines, before, after, strict=True)
             if old != new
+        )
+        was, now = map(evidence.trace.sign, (positions[0], positions[-1] + 1))
+        drawn = ["outcome 1"] * (row + 1 in evidence.counterexample.outcomes)
+        texts[row] = "  ".join(
+            filter(None, [*drawn, texts[row], f"sign: {was} → {now}" * (was != now)])
         )
     if numbers.get("expected"):
         ending = f"{assignments(numbers['actual'])}, expected {assignments(numbers['expected'])}"

@@ -2,30 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from itertools import groupby
-from typing import Literal, NamedTuple
+from collections.abc import Iterator
+from itertools import groupby, islice
+from typing import NamedTuple
 
 from revcheck.base.problems import counted
 from revcheck.formats.annotations import as_written, find_annotation
-from revcheck.formats.grammar import Section
-from revcheck.formats.scanning import Word
+from revcheck.formats.grammar import Section, Symbol
 from revcheck.ide.language.structure import SourceFile
 from revcheck.model.circuit import Circuit
 
 _MOST = 1000
 """Nobody reads a longer list of lines or sections."""
-
-
-class Symbol(NamedTuple):
-    name: str
-    kind: Literal["group", "line", "bus", "definition", "section", "annotation"]
-    first: int
-    last: int
-    detail: str = ""
-    word: Word | None = None
-    """Where the name stands, if it is one word."""
-    children: Sequence[Symbol] = ()
 
 
 class Fold(NamedTuple):
@@ -36,13 +24,22 @@ class Fold(NamedTuple):
 
 def outline(source: SourceFile) -> list[Symbol]:
     top, parsed = source.circuit, source.parsed
-    symbols = _header(source, top)
+    own = source.grammar.symbols
+    symbols = (
+        [*own(parsed, source.rows)] if own and isinstance(parsed, Circuit) else _header(source, top)
+    )
     if isinstance(parsed, Circuit):
         notes = [
             Symbol(f"@{note.name}", "annotation", note.row, note.row, note.text)
             for note in as_written(parsed.annotations)[:_MOST]
         ]
-        if (body := _body(source, parsed)) is not None:
+        if own:
+            notes += (
+                islice(_sections(source, range(parsed.rows[0], parsed.rows[-1] + 1)), _MOST)
+                if parsed.rows
+                else ()
+            )
+        elif (body := _body(source, parsed)) is not None:
             inside = [note for note in notes if note.first in body]
             children = _nested(list(_sections(source, body))[:_MOST], inside)
             detail = counted(len(parsed.gates), "gate")

@@ -52,7 +52,13 @@ def rename(
     if name != old and name in line.block.lines:
         raise RenameError(f"there is already a line {quoted(name)}")
     found = occurrences(source, line)
-    attempts = [[_edit(source, each, name) for each in found]]
+    try:
+        named = grammar.naming(source.rows, line.word, name) if grammar.naming else None
+    except ValueError as error:
+        raise RenameError(str(error)) from None
+    if named is not None:
+        found = [each for each in found if each.role in ("contract", "label")]
+    attempts = [(named or []) + [_edit(source, each, name) for each in found]]
     if labels := _labels(source):
         attempts.append([_edit(source, o, name) for o in found if o.role != "label"] + labels)
     text = "\n".join(source.rows)

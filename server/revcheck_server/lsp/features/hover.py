@@ -8,7 +8,7 @@ import re
 from lsprotocol import types
 
 from revcheck.ide.language.explaining import Evidence, explain, hints
-from revcheck.simulate.traces import Trace
+from revcheck.ide.tracing import trace_of
 from revcheck_server.daemon.documents import Snapshot
 from revcheck_server.lsp.features.places import checked_of, cursor_at, source_of, word_range
 from revcheck_server.lsp.server import Server
@@ -34,7 +34,10 @@ class _LatestEvidence:
             return None
         circuit, found, latest = checked.circuit, checked.counterexample, self._latest
         if latest is None or latest[0] is not circuit or latest[1].counterexample is not found:
-            latest = self._latest = (circuit, Evidence(found, Trace(circuit.gates, start)))
+            latest = self._latest = (
+                circuit,
+                Evidence(found, trace_of(circuit, start, found.outcomes)),
+            )
         return latest[1]
 
 
