@@ -43,6 +43,7 @@ Code = Literal[
     "unpaired",
     "unreadable",
     "unsatisfiable",
+    "weaker-check",
     "yosys",
     "wrong-sign",
 ]

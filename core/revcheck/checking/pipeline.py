@@ -280,19 +280,17 @@ def _with_port_search(pairing: Pairing, result: Result, budget: Budget) -> Resul
     """After a difference, looks for another port order, which `match="search"` accepts."""
     if not any(problem.code == "not-equivalent" for problem in result.problems):
         return result
-    from revcheck.checking import port_search
+    from revcheck.checking import near_misses
 
-    started = time.perf_counter()
-    if pairing.options.match != "search":
-        hint = port_search.order_hint(pairing, min(port_search.HINT_SECONDS, budget.remaining))
-        return result if hint is None else replace(result, problems=(*result.problems, hint))
-    found = port_search.search(pairing, budget)
-    if found is None:
-        note = "no other order of the ports was found" + " in time" * budget.spent
-        return replace(result, notes=(*result.notes, note))
-    proved = conclude(*found, result.seconds + time.perf_counter() - started)
-    note = f"matched by search: {port_search.describe(pairing, found[0])}"
-    return _with_dirty_lines(found[0], replace(proved, notes=(*proved.notes, note)), budget)
+    started, notes = time.perf_counter(), result.notes
+    if pairing.options.match == "search":
+        found, note = near_misses.search(pairing, budget)
+        if found is not None:
+            proved = conclude(*found, result.seconds + time.perf_counter() - started)
+            return _with_dirty_lines(found[0], replace(proved, notes=(*proved.notes, note)), budget)
+        notes += (note,)
+    hint = near_misses.hint(pairing, budget.at_most(near_misses.HINT_SECONDS))
+    return replace(result, notes=notes, problems=result.problems + ((hint,) if hint else ()))
 
 
 def conclude(

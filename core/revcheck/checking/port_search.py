@@ -27,8 +27,6 @@ from revcheck.miter.question import Question, Side
 from revcheck.model.circuit import directive_problem
 from revcheck.simulate.patterns import uniform_patterns
 
-HINT_SECONDS = 2.0
-
 _SAMPLES = 512
 _NARROW = 16
 _BRIEF_STEPS = 200
@@ -66,12 +64,6 @@ def describe(before: Pairing, after: Pairing) -> str:
             pairs = (f"{after.circuit.lines[line]}={labels[place]}" for line, place in moved)
             parts.append(f"{side} {' '.join(pairs)}")
     return ", ".join(parts)
-
-
-def order_hint(pairing: Pairing, seconds: float = HINT_SECONDS) -> Problem | None:
-    """After a difference: a warning, if the two sides are equal in another port order."""
-    found = search(pairing, Budget.of(seconds), brief=True)
-    return None if found is None else order_problem(pairing, found[0])
 
 
 def order_problem(before: Pairing, after: Pairing) -> Problem:

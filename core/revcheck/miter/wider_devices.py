@@ -6,6 +6,8 @@ made here is only a wiring: surplus qubits start at 0, and the check demands tha
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from revcheck.formats import format_of
 from revcheck.model.circuit import Circuit, Layout, Ports
 from revcheck.model.gates import distinct_gates
@@ -22,11 +24,11 @@ def leaves_constants_open(side: Circuit | Table) -> bool:
     return isinstance(side, Circuit) and kind.strict_surplus and not kind.strict_sign
 
 
-def idle_lines(circuit: Circuit) -> set[int]:
-    """The lines without a gate or a measurement."""
+def idle_lines(circuit: Circuit, measured_too: bool = False) -> set[int]:
+    """The lines without a gate and, unless `measured_too`, without a measurement."""
     ports = circuit.ports
     used = {line for gate in distinct_gates(circuit.gates) for line in gate.lines}
-    if ports.layout and ports.layout.measured:
+    if ports.layout and ports.layout.measured and not measured_too:
         used.update(ports.kept)
     return set(range(len(circuit.lines))) - used
 
@@ -60,4 +62,22 @@ def fitted(side: Circuit | Table, other: Circuit | Table) -> Ports:
             ports.outputs[line] if line in measured else inputs[line] for line in range(len(order))
         ),
         layout=Layout(order, tuple(dict.fromkeys([*measured, *order])), True, bool(measured)),
+    )
+
+
+def with_layout(circuit: Circuit, starts: Sequence[int], ends: Sequence[int]) -> Ports:
+    """Its ports, had it the comments `// i` and `// o` with all its qubits in these orders."""
+    ports, old = circuit.ports, circuit.ports.layout
+    measured = ports.ordered_kept if old and old.measured else ()
+    inputs, outputs = (dict(zip(each, circuit.lines, strict=True)) for each in (starts, ends))
+    outputs |= {line: ports.outputs[line] for line in measured}
+    every = range(len(circuit.lines))
+    return ports._replace(
+        inputs=tuple(inputs[line] for line in every),
+        outputs=tuple(outputs[line] for line in every),
+        constants=None if is_mapped(ports) else ports.constants,
+        garbage=ports.garbage if measured or not is_mapped(ports) else None,
+        layout=Layout(
+            tuple(starts), tuple(dict.fromkeys([*measured, *ends])), True, bool(measured)
+        ),
     )

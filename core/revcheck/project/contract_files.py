@@ -54,9 +54,12 @@ def with_own_file(
 
     Raises `InputError`.
     """
+    project = find_project(os.path.dirname(circuit.path), exists)
+    if project and (how := project.compare_for(circuit.path)):
+        note = Annotation("compare", how, 0, 0, 0, path=project.path)
+        known = known._replace(given=tuple(dict.fromkeys((*known.given, note))))
     if known.files:
         return _with_files(known, known.files, read)
-    project = find_project(os.path.dirname(circuit.path), exists)
     ruled = project.contract_for(circuit.path) if project else None
     path = ruled or os.path.splitext(circuit.path)[0] + EXTENSION
     if not ruled and not exists(path):

@@ -13,7 +13,10 @@ from revcheck.formats.text import read_text, split_rows
 
 FILE_NAME = "revcheck.toml"
 
-_KEYS = {"": ("exclude", "rule", "limits"), "rule": ("circuits", "reference", "contract")}
+_KEYS = {
+    "": ("exclude", "rule", "limits"),
+    "rule": ("circuits", "reference", "contract", "compare"),
+}
 _LIMITS = ("timeout", "memory", "jobs")
 _WILDCARDS = {"**/": "((?:[^/]+/)*)", "**": "(.*)", "*": "([^/]*)", "?": "([^/])"}
 _WILDCARD = r"\*\*/|\*\*|\*|\?"
@@ -24,6 +27,8 @@ class Rule(NamedTuple):
     circuits: str
     reference: str = ""
     contract: str = ""
+    compare: str = ""
+    """As after `@compare`."""
 
 
 class Project(NamedTuple):
@@ -47,6 +52,11 @@ class Project(NamedTuple):
 
     def contract_for(self, path: str) -> str | None:
         return self._ruled(path, "contract")
+
+    def compare_for(self, path: str) -> str | None:
+        rules = (rule for rule in self.rules if rule.compare)
+        relative = self._relative(path)
+        return next((r.compare for r in rules if _glob(r.circuits).fullmatch(relative)), None)
 
     def _ruled(self, path: str, key: str) -> str | None:
         relative = self._relative(path)
@@ -131,8 +141,9 @@ class _Reader:
     def _rule(self, table: dict[str, Any], start: int) -> Rule:
         known = self._check_keys(table, _KEYS["rule"], start)
         rule = Rule(*(table.get(key, "") for key in Rule._fields))
+        more = {"contract", "compare"}
         for key, value in rule._asdict().items():
-            is_optional = key == "contract" or (key == "reference" and "contract" in table)
+            is_optional = key in more or (key == "reference" and not more.isdisjoint(table))
             if (not isinstance(value, str) or not value) and (key in table or not is_optional):
                 if known:
                     other = ' or contract = "…"' * (key == "reference" and key not in table)

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 from revcheck.base.problems import InputError, Problem, errors
 from revcheck.checking.contract_sources import with_ancilla_file, with_contract_file
+from revcheck.checking.near_misses import HINT_SECONDS
 from revcheck.checking.pairing import Options
-from revcheck.checking.port_search import HINT_SECONDS
 from revcheck.checking.wiring import pair
 from revcheck.formats import load_with_rows
 from revcheck.ide.lints import lint, relabelling, with_fixes

@@ -22,7 +22,7 @@ from revcheck.model.annotations import has_contract
 from revcheck.model.circuit import Circuit, Ports, directive_problem
 from revcheck.model.result import Result
 from revcheck.model.table import Table
-from revcheck.project.contract_files import Outside
+from revcheck.project.contract_files import Outside, outside
 from revcheck.project.references import Found, find_reference, load_reference
 from revcheck.project.settings import FILE_NAME, Project, find_project, parse_project
 from revcheck_server.daemon.documents import Document
@@ -92,7 +92,10 @@ def _paired(
     path, name = circuit.path, None
     try:
         files = (reading.exists, reading.text)
-        circuit, options = with_contract_file(circuit, Options(contract=settings.contract), *files)
+        how = outside({"compare": [settings.compare.strip()]}, label="<the setting revcheck.{}>")
+        given = settings.contract.given + how.given * bool(settings.compare.strip())
+        options = Options(contract=settings.contract._replace(given=given))
+        circuit, options = with_contract_file(circuit, options, *files)
         if found := find_reference(circuit, reading.exists):
             name = os.path.normpath(found.path)
             reading.exists(found.path)  # A link back to the circuit is refused without a read.

@@ -35,6 +35,8 @@ class Settings:
     compare_with_head: bool = True
     closed_files: str = "changed"
     inlay_hints: bool = True
+    compare: str = ""
+    """As after `@compare`, for every circuit."""
     contract: Outside = _NO_CONTRACT
     """What the command line adds to each contract. No editor sets it."""
 
@@ -69,4 +71,6 @@ def _wanted(name: str, value: Any) -> str | None:
         low, high = _RANGES[name]
         fits = type(value) in (int, float) and low <= value <= high
         return None if fits else f"a number from {low:g} to {high:,.0f}"
+    if name == "compare":
+        return None if isinstance(value, str) else 'text such as "from-zero"'
     return None if isinstance(value, bool) else "true or false"

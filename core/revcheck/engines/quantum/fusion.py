@@ -83,6 +83,15 @@ def fused(side: Side) -> Fused:
         ends = [moved[wire] for wire in ends]
 
 
+def conjugated(gates: Fused) -> Fused:
+    units = [Unit(wires, matrix.conj(), strength) for wires, matrix, strength in gates.units]
+    return gates._replace(units=units, tails=gates.tails.conj())
+
+
+def transposed(units: list[Unit]) -> list[Unit]:
+    return [Unit(wires, matrix.T, strength) for wires, matrix, strength in reversed(units)]
+
+
 def _factors(rows: Vector) -> tuple[Vector, Vector, Any]:
     """The nearest a⊗b to each realigned matrix, and the Frobenius norm of what that leaves."""
     weights = (abs(rows) ** 2).sum(axis=2)

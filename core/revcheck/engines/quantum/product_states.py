@@ -19,9 +19,9 @@ from revcheck.engines.quantum.joint_tensors import connected
 from revcheck.simulate.dense import Vector
 from revcheck.simulate.state_vectors import NEGLIGIBLE, State
 
-_WIDEST, _WHOLE = 12, 8
+_WIDEST = 14
 _MOST_TERMS = 1 << 12
-_BASIS = np.eye(2, dtype=complex)
+BASIS = np.eye(2, dtype=complex)
 
 
 class Cluster(NamedTuple):
@@ -30,28 +30,30 @@ class Cluster(NamedTuple):
     vector: Vector
 
 
-def run(gates: Fused, ones: set[int], most: float, budget: Budget) -> tuple[list[Cluster], float]:
-    """The state by line, from the wires in `ones` at 1, and its error. Raises `Spent`.
+def run(
+    gates: Fused, start: Sequence[Vector], most: float, budget: Budget, whole: int = 8
+) -> tuple[list[Cluster], float]:
+    """The state by line, from a state for each wire, and its error. Raises `Spent`.
 
-    A qubit leaves its cluster if that moves the state by no more than `most`.
+    A qubit leaves its cluster if that moves the state by no more than `most`. If no more than
+    `whole` qubits interact, none does.
     """
-    clusters = [Cluster((wire,), _BASIS[int(wire in ones)]) for wire in range(len(gates.ends))]
+    clusters = [Cluster((wire,), state) for wire, state in enumerate(start)]
     error = gates.error
-    is_narrow = len({wire for unit in gates.units for wire in unit.wires}) <= _WHOLE
+    is_narrow = len({wire for unit in gates.units for wire in unit.wires}) <= whole
     tails = [((wire,), tail, 0.0) for wire, tail in enumerate(gates.tails)]
     for count, (wires, matrix, _) in enumerate((*gates.units, *tails)):
         if not count % 256:
             budget.check()
-        whole = _joined([clusters[wire] for wire in wires])
-        order = wires + tuple([wire for wire in whole.wires if wire not in wires])
-        vector = matrix.dot(_in_order(whole, order).reshape(len(matrix), -1)).ravel()
-        whole = Cluster(order, vector)
+        own = _joined([clusters[wire] for wire in wires])
+        order = wires + tuple([wire for wire in own.wires if wire not in wires])
+        own = Cluster(order, matrix.dot(_in_order(own, order).reshape(len(matrix), -1)).ravel())
         for wire in () if is_narrow or len(wires) < 2 else wires:
-            if len(whole.wires) > 1 and (split := _split(whole, wire, most)):
-                clusters[wire], whole, lost = split
+            if len(own.wires) > 1 and (split := _split(own, wire, most)):
+                clusters[wire], own, lost = split
                 error += lost
-        for wire in whole.wires:
-            clusters[wire] = whole
+        for wire in own.wires:
+            clusters[wire] = own
     lines = {wire: line for line, wire in enumerate(gates.ends)}
     distinct = {id(each): each for each in clusters}.values()
     return [Cluster(tuple(lines[w] for w in wires), vector) for wires, vector in distinct], error
@@ -71,6 +73,13 @@ def _in_order(cluster: Cluster, wires: tuple[int, ...]) -> Vector:
         return cluster.vector
     axes = [cluster.wires.index(wire) for wire in wires]
     return cluster.vector.reshape((2,) * len(wires)).transpose(axes).ravel()
+
+
+def density(cluster: Cluster, wire: int) -> list[list[complex]]:
+    rows = (
+        cluster.vector.reshape(1 << cluster.wires.index(wire), 2, -1).swapaxes(0, 1).reshape(2, -1)
+    )
+    return list(rows.dot(rows.conj().T).tolist())
 
 
 def _split(cluster: Cluster, wire: int, most: float) -> tuple[Cluster, Cluster, float] | None:

@@ -208,8 +208,10 @@ class Observer:
 
         ends, self._lost = [], 0.0
         for side, gates in zip(self._sides, self._fused, strict=True):
-            ones = {at for at, source in enumerate(side.sources) if source >= 0 and witness[source]}
-            clusters, error = product_states.run(gates, ones, self.part.tolerance / 8, self._budget)
+            start = [product_states.BASIS[int(at >= 0 and witness[at])] for at in side.sources]
+            clusters, error = product_states.run(
+                gates, start, self.part.tolerance / 8, self._budget
+            )
             lines = dict(zip(side.outputs, self._sides[0].outputs, strict=True))
             ends.append([c._replace(wires=tuple(lines[at] for at in c.wires)) for c in clusters])
             self._lost += error

@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from revcheck.base.budget import Budget, Spent
-from revcheck.engines.quantum.fusion import Fused, Unit, fused
+from revcheck.engines.quantum.fusion import Unit, conjugated, fused, transposed
 from revcheck.engines.quantum.joint_tensors import (
     JointTensor,
     beside,
@@ -87,9 +87,7 @@ class Contraction:
         """Raises `Spent` for a gate that is too wide."""
         self._part, self._budget, self.sides = part, budget, aligned(part)
         self._work = _WORK / 30 if brief else _WORK
-        mine, theirs = map(fused, self.sides)
-        units = [Unit(wires, matrix.conj(), strength) for wires, matrix, strength in theirs.units]
-        self.fused = (mine, Fused(units, theirs.tails.conj(), theirs.ends, theirs.error))
+        self.fused = (fused(self.sides[0]), conjugated(fused(self.sides[1])))
 
     def from_outputs(self, most: float) -> Zipper:
         """Its units are numbered from the last."""
@@ -99,9 +97,9 @@ class Contraction:
             JointTensor(((a,), (b,)), mine.tails[a].T.dot(theirs.tails[b]))
             for a, b in ((mine.ends[line], theirs.ends[place]) for line, place in lines)
         )
-        units = [[Unit(w, m.T, s) for w, m, s in reversed(side.units)] for side in self.fused]
-        zipper = Zipper(units, blocks, most, self._budget)
-        zipper.close()
+        units = [transposed(side.units) for side in self.fused]
+        zipper = Zipper(units, len(mine.ends), most, self._budget)
+        zipper.pair_up(blocks)
         return zipper
 
     def from_inputs(self, units: Sequence[Sequence[Unit]], most: float) -> Zipper:
@@ -110,7 +108,9 @@ class Contraction:
             np.argsort(np.maximum(side.sources, -1), kind="stable").tolist() for side in self.sides
         )
         blocks = (JointTensor(((a,), (b,)), _IDENTITY) for a, b in zip(*orders, strict=True))
-        return Zipper(units, blocks, most, self._budget)
+        zipper = Zipper(units, len(self.sides[0].sources), most, self._budget)
+        zipper.pair_up(blocks)
+        return zipper
 
     def whole_from_inputs(self, most: float) -> tuple[list[JointTensor], float] | None:
         """The circuit times the reference's inverse, as blocks between their lines; its error."""
@@ -119,7 +119,6 @@ class Contraction:
         ]
         units = [side.units + more for side, more in zip(self.fused, tails, strict=True)]
         zipper = self.from_inputs(units, most)
-        zipper.close()
         if not self.finish(zipper):
             return None
         mine, theirs = ({wire: line for line, wire in enumerate(side.ends)} for side in self.fused)
@@ -143,18 +142,11 @@ class Contraction:
             [side.units[~number] for number in reversed(late.left(at))]
             for at, side in enumerate(self.fused)
         ]
-        early = self.from_inputs(left, most)
-        sources = list(self.sides[1].sources)
-        freed: set[int] = set()
-        if any(left) and self._budget.uses("both ends"):
-            early.close()
-            freed = {
-                wire for wire, count in enumerate(early.taken[1]) if count and sources[wire] < 0
-            }
-            if freed and len(sources) <= self._budget.tuning.widest_tensor + _WIDER:
-                early, freed = self.from_inputs(left, most), set()
-            else:
-                late.leave_out(early.taken)
+        early, sources = self.from_inputs(left, most), self.sides[1].sources
+        freed = {wire for wire, count in enumerate(early.taken[1]) if count and sources[wire] < 0}
+        if freed and len(sources) <= self._budget.tuning.widest_tensor + _WIDER:
+            early, freed = self.from_inputs(([], []), most), set()
+        late.leave_out(early.taken)
         if not self.finish(late):
             return None
         blocks = _met(late.blocks, early.blocks, self._budget.tuning.widest_tensor + _WIDER)

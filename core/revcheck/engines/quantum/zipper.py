@@ -11,7 +11,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from copy import copy
 from functools import reduce
+
+import numpy as np
 
 from revcheck.base.budget import Budget
 from revcheck.engines.quantum.fusion import Unit
@@ -22,35 +25,43 @@ Place = tuple[int, int]
 
 _TRIALS, _LONG_ATTEMPT, _NARROW = 24, 5, 3
 _ROUNDING_PER_UNIT = 2e-15
+_UNPAIRED = JointTensor(((), ()), np.ones((1, 1), dtype=complex))
 
 
 class Zipper:
     def __init__(
-        self,
-        units: Sequence[Sequence[Unit]],
-        blocks: Iterable[JointTensor],
-        most: float,
-        budget: Budget,
+        self, units: Sequence[Sequence[Unit]], width: int, most: float, budget: Budget
     ) -> None:
-        """`blocks` pair up all the wires. One split may leave out `most`."""
+        """One split may leave out `most`. Nothing is taken until `pair_up`."""
         self._units, self._most, self._budget = units, most, budget
-        starts = list(blocks)
-        self._queues: list[list[list[int]]] = [[[] for _ in starts] for _ in units]
+        self._queues: list[list[list[int]]] = [[[] for _ in range(width)] for _ in units]
         for queues, side in zip(self._queues, units, strict=True):
             for number, unit in enumerate(side):
                 for wire in unit.wires:
                     queues[wire].append(number)
             for queue in queues:
                 queue.append(-1)
-        self.taken = [[0] * len(starts), [0] * len(starts)]
+        self.taken = [[0] * width, [0] * width]
         """For each side and wire, how many of its queue."""
-        self._blocks = [list(starts), list(starts)]
+        self._blocks = [[_UNPAIRED] * width, [_UNPAIRED] * width]
         self._joints = 0
         """The number of wires less the number of blocks."""
         self.error = 0.0
         self._touched: set[Place] = set()
         self._trials = 0
-        self._place(starts)
+
+    def copy(self) -> Zipper:
+        twin = copy(self)
+        twin.taken, twin._blocks = [*map(list, self.taken)], [*map(list, self._blocks)]
+        return twin
+
+    def partners(self, wire: int) -> tuple[int, ...]:
+        """The first side's wires in the block of this wire of the second."""
+        return self._blocks[1][wire].legs[0]
+
+    def is_stuck(self, side: int) -> bool:
+        """Whether a unit is left that waits for nothing."""
+        return any(self._ready(side, wire) >= 0 for wire in range(len(self.taken[side])))
 
     @property
     def blocks(self) -> list[JointTensor]:
@@ -67,8 +78,12 @@ class Zipper:
             for queue, count in zip(queues, side, strict=True):
                 del queue[-1 - count : -1]
 
-    def close(self) -> None:
-        """Takes all that attempts can. Units with a counterpart on the other side come first."""
+    def pair_up(self, blocks: Iterable[JointTensor]) -> None:
+        """Starts wires off with these blocks, and takes all that attempts can on the wires so far.
+
+        Units with a counterpart on the other side come first.
+        """
+        self._place(blocks)
         fresh = [(side, wire) for side in (0, 1) for wire in range(len(self.taken[0]))]
         lone: set[Place] = set()
         failed: set[Place] = set()
@@ -144,7 +159,8 @@ class Zipper:
             while number >= 0:
                 first = min([queues[w][taken[w]] for w in self._units[side][number].wires])
                 if first == number:
-                    ranks[side, number] = min(steps, ranks.get((side, number), 1))
+                    if self._is_ready(side, number):
+                        ranks[side, number] = min(steps, ranks.get((side, number), 1))
                     break
                 number, steps = first, 1
 
@@ -196,7 +212,7 @@ class Zipper:
         number = queues[wire][taken[wire]]
         if number >= 0:
             for other in self._units[side][number].wires:
-                if queues[other][taken[other]] != number:
+                if queues[other][taken[other]] != number or self._blocks[side][other] is _UNPAIRED:
                     return -1
         return number
 

@@ -7,19 +7,16 @@ from dataclasses import replace
 
 from revcheck.base.budget import Budget
 from revcheck.base.problems import InputError, Problem, QuickFix
+from revcheck.checking.near_misses import hint
 from revcheck.checking.pairing import Pairing
-from revcheck.checking.port_search import order_problem, search
 from revcheck.checking.wiring import pair
 from revcheck.formats import format_of
 from revcheck.miter.matching import Pairs
 
 
 def relabelling(pairing: Pairing, rows: Sequence[str], seconds: float) -> Problem | None:
-    """A warning, if the two sides differ but are proved equal in another port order."""
-    found = search(pairing, Budget.of(seconds), brief=True)
-    if found is None:
-        return None
-    return replace(order_problem(pairing, found[0]), fix=relabel(found[0], rows))
+    """A warning, if the two sides differ but are proved equal in another port order or sense."""
+    return hint(pairing, Budget.of(seconds), lambda other: relabel(other, rows))
 
 
 def relabel(pairing: Pairing, rows: Sequence[str]) -> QuickFix | None:
