@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from revcheck.base.tuning import DEFAULT, Tuning
 
@@ -22,6 +22,13 @@ class Spent(Exception):
 
     def __str__(self) -> str:
         return OUT_OF_TIME
+
+
+class Memory(Protocol):
+    """Keeps the outcomes of side questions, such as lemmas, from one check to the next."""
+
+    def recall(self, question: Any) -> Any: ...
+    def keep(self, question: Any, outcome: Any) -> None: ...
 
 
 class Budget(NamedTuple):
@@ -42,6 +49,7 @@ class Budget(NamedTuple):
     report: Callable[[str], None] = lambda message: None
     """Takes a few words on what is being tried, for a progress display."""
     tuning: Tuning = DEFAULT
+    memory: Memory | None = None
 
     @staticmethod
     def of(
@@ -68,6 +76,10 @@ class Budget(NamedTuple):
 
     def uses(self, shortcut: str) -> bool:
         return shortcut not in self.tuning.without
+
+    def without(self, *shortcuts: str) -> Budget:
+        more = self.tuning._replace(without=(*self.tuning.without, *shortcuts))
+        return self._replace(tuning=more)
 
     def at_most(self, seconds: float) -> Budget:
         return self._replace(deadline=min(self.deadline, time.monotonic() + seconds))

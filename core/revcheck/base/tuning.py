@@ -29,13 +29,17 @@ class Tuning(NamedTuple):
     """It is part of a `Budget`, and travels with each task."""
 
     without: tuple[str, ...] = ()
-    """Shortcuts to leave out, so that what comes after them can be tested. See `Budget.uses`."""
+    """Shortcuts to leave out, so that what comes after them can be tested. See `Budget.uses`.
+    Without "samples", the inputs have been sampled already."""
 
     instant_seconds: float = 0.05  # A simulation this short is not worth shortening.
     quick_seconds: float = 0.2  # Up to here, integers finish before numpy is imported.
     no_race_seconds: float = 0.1  # An enumeration this short is not worth a race.
     no_worker_seconds: float = 0.5  # Work this short is not worth splitting among workers.
     threads_seconds: float = 20.0  # Compiled work this short runs on threads, not on workers.
+    no_worker_gates: int = 4000  # Nor are lemmas with so few gates in all.
+    block_bits: int = 12  # Narrower words are not searched for blocks.
+    most_whole_gates: int = 500_000  # Beyond this, where blocks fail, no other engine is tried.
     cubes_after_seconds: float = 10.0  # With workers to spare, the race gives way to cubes.
     windows_from_gates: int = 100_000  # Beyond, a near copy is compared only where it differs.
     narrow_inputs: int = 14  # Up to here, integers are as fast as numpy.

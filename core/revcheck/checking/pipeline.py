@@ -29,7 +29,7 @@ from revcheck.miter.matching import MATCH_MODES
 from revcheck.miter.outcomes import Outcome
 from revcheck.model.advice import undecided, unfinished
 from revcheck.model.circuit import Circuit
-from revcheck.model.result import PortReport, Result
+from revcheck.model.result import BlockReport, PortReport, Result
 from revcheck.model.table import Table
 from revcheck.project.contract_files import Outside
 from revcheck.project.references import find_reference, load_reference
@@ -301,7 +301,22 @@ def conclude(
     A difference is marked on `row` if the caller knows better than a guess.
     """
     circuit, reference = pairing.circuit, pairing.reference
-    shown = None
+    shown, blocks, marked = None, tuple[BlockReport, ...](), None
+    if outcome.blocks or outcome.suspect:
+        from revcheck.checking import block_reports
+
+        blocks, marked = (
+            block_reports.reports(pairing, outcome),
+            block_reports.suspect_row(pairing, outcome),
+        )
+        row = marked if row is None else row
+        if finding := block_reports.finding(pairing, outcome, blocks):
+            said = f"{finding}: {outcome.reason}"
+            outcome = (
+                outcome._replace(reason=said)
+                if outcome.reason
+                else outcome._replace(notes=(finding,))
+            )
     if outcome.verdict == "different":
         from revcheck.checking.replay import replay
 
@@ -316,7 +331,7 @@ def conclude(
     found, problems = shown or (None, ())
     if outcome.verdict == "unknown":
         named = (note.row for note in circuit.annotations if not note.path)
-        row = next(named, circuit.directives.get("variables", 0))
+        row = next(named, circuit.directives.get("variables", 0)) if marked is None else marked
         problems = (undecided(circuit.path, row, outcome.reason, pairing.options.engine),)
 
     outputs = pairing.question.circuit.outputs
@@ -342,6 +357,7 @@ def conclude(
         notes=tuple(notes),
         cached=cached,
         proof=outcome.proof,
+        blocks=blocks,
     )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from revcheck.base import native
@@ -26,6 +27,7 @@ ENGINES = {
     "sat": Engine("revcheck.engines.classical.sat:run", "pysat"),
     "sweep": Engine("revcheck.engines.classical.sweep:run", "pysat"),
     "bdd": Engine("revcheck.engines.classical.bdd:run", "oxidd"),
+    "blocks": Engine("revcheck.engines.blocks.proving:run"),
     "qmdd": Engine("revcheck.engines.qmdd:run", "mqt.core"),
 }
 
@@ -39,17 +41,54 @@ def unavailable(engine: str) -> str:
 def decide(question: Question, engine: str, budget: Budget) -> Outcome:
     if why := unavailable(engine):
         return Outcome("unknown", engine, reason=why)
-    run: Callable[[Question, Budget], Outcome] = resolve(ENGINES[engine].run)
     try:
         with within(budget):
-            if question.deferred:
-                from revcheck.engines.measured import distributions
+            if not question.definitions:
+                return _given_definitions(question, engine, budget)
+            from revcheck.engines.side_proofs import with_definitions
 
-                return distributions.decide(question, run, budget)
-            if question.is_measured:
-                from revcheck.engines.measured import deciding
-
-                return deciding.decide(question, engine, run, budget)
-            return run(question, budget)
+            own = partial(_given_definitions, question, engine, budget)
+            return with_definitions(question, "auto" if engine == "blocks" else engine, own, budget)
     except Spent as error:
         return Outcome("unknown", engine, reason=str(error))
+
+
+def _given_definitions(question: Question, engine: str, budget: Budget) -> Outcome:
+    if engine == "blocks" or (engine == "auto" and _has_blocks(question, budget)):
+        return _by_blocks(question, engine == "auto", budget)
+    return _whole(question, engine, budget)
+
+
+def _whole(question: Question, engine: str, budget: Budget) -> Outcome:
+    run: Callable[[Question, Budget], Outcome] = resolve(ENGINES[engine].run)
+    if question.deferred:
+        from revcheck.engines.measured import distributions
+
+        return distributions.decide(question, run, budget)
+    if question.is_measured:
+        from revcheck.engines.measured import deciding
+
+        return deciding.decide(question, engine, run, budget)
+    return run(question, budget)
+
+
+def _has_blocks(question: Question, budget: Budget) -> bool:
+    """Whether it has wide words, and enough gates to multiply them."""
+    width = min(max(map(len, side.words), default=0) for side in question.sides)
+    if width < budget.tuning.block_bits or question.variables <= 2 * budget.tuning.block_bits:
+        return False
+    gates, contract, fewest = question.gate_count, question.contract, 4 * width**2
+    if question.reference is None and contract is not None:
+        nonlinear = any(contract.terms[at].op in ("*", "**", "pow") for at in contract.needed)
+        fewest = width**2 // 2 if nonlinear else 200 * width
+    return gates >= fewest and budget.uses("blocks")
+
+
+def _by_blocks(question: Question, or_else: bool, budget: Budget) -> Outcome:
+    outcome: Outcome = resolve(ENGINES["blocks"].run)(question, budget)
+    if outcome.verdict != "unknown" or not or_else:
+        return outcome
+    if outcome.blocks and (budget.spent or question.gate_count > budget.tuning.most_whole_gates):
+        return outcome
+    whole = _whole(question, "auto", budget)
+    return outcome if whole.verdict == "unknown" and outcome.blocks else whole

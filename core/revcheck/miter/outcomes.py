@@ -5,6 +5,7 @@ The code behind each method says why it is sound.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 Method = Literal[
@@ -17,12 +18,31 @@ Method = Literal[
     "bdd",
     "polynomials",  # Two words have one polynomial.
     "sums",  # Two words are sums of the same terms.
+    "blocks",  # Proved lemmas about blocks compose to the same polynomials.
     "path-sum",
     "window",  # What changed since a proved version is equal to what it replaced.
     "tensors",  # Floating point, as are the next two.
     "state-vectors",
     "matrix-diagrams",
 ]
+
+
+class BlockProof(NamedTuple):
+    """A lemma, at its first call."""
+
+    side: int
+    start: int
+    stop: int
+    calls: int
+    requires: str
+    claim: str
+    """In the contract language, as is `requires`, with `{0}`, `{1}`… for the names of `words`."""
+    words: tuple[Sequence[int], ...]
+    verdict: str
+    engine: str
+    seconds: float
+    definition: tuple[int, ...] = ()
+    """For a definition's own contract, as in `Outcome`. Its text is then not given."""
 
 
 class Outcome(NamedTuple):
@@ -46,6 +66,12 @@ class Outcome(NamedTuple):
     """If `witness` is no input but a start state of a reduced quantum miter: after which stage."""
     outcomes: tuple[tuple[int, ...], ...] = ()
     """For `different`, for each side: the positions of the measurements that gave 1."""
+    blocks: tuple[BlockProof, ...] = ()
+    """The lemmas that were tried."""
+    suspect: tuple[int, ...] = ()
+    """The side and the position where a block leaves its siblings, or where none was found."""
+    definition: tuple[int, ...] = ()
+    """If it is about a definition: its place in `Question.definitions`, and so on inwards."""
     proof: Method | None = None
     """For `equivalent`, which does not count without it. See `proved`."""
 

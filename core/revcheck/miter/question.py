@@ -75,6 +75,24 @@ class Lookup(NamedTuple):
     """The column of each compared output."""
 
 
+class Call(NamedTuple):
+    """`gates[start:stop]` are a definition's, with `lines` for its parameters."""
+
+    start: int
+    stop: int
+    lines: tuple[int, ...]
+    controls: tuple[int, ...] = ()
+
+
+class Definition(NamedTuple):
+    """A definition with a contract of its own, which is proved once."""
+
+    question: Question
+    """Line `i` is parameter `i`."""
+    calls: tuple[Call, ...]
+    """Those that run forwards, and stand in no other such definition."""
+
+
 @dataclass(frozen=True)
 class Question:
     variables: int
@@ -90,6 +108,8 @@ class Question:
     """For quantum circuits: the distance between the operators up to which they count as equal."""
     deferred: bool = False
     """Whether it is about a dynamic circuit, whose outcomes count by their probabilities."""
+    definitions: tuple[Definition, ...] = ()
+    """Of `circuit`. The question holds only if theirs do."""
 
     @property
     def sides(self) -> tuple[Side, ...]:

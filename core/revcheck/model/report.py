@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from math import log2
 from typing import TYPE_CHECKING
 
 from revcheck.base.problems import counted
@@ -9,7 +10,7 @@ from revcheck.model.advice import advised
 from revcheck.model.wording import difference_rows, duration, printable
 
 if TYPE_CHECKING:
-    from revcheck.model.result import PortReport, Result
+    from revcheck.model.result import Failures, PortReport, Result
 
 SHOWN_IN_SUMMARY = ("not-equivalent", "unknown")
 
@@ -65,7 +66,34 @@ def detail_rows(result: Result, hint: str = "") -> list[tuple[str, str]]:
         distance = result.counterexample and result.counterexample.distance
         size = f"at least {distance:.2g} apart; " if distance else ""
         rows.append(("numeric", f"{size}the tolerance is {result.tolerance:g} (--tolerance)"))
+    if result.failures:
+        rows.append(("fails on", _failures(result.failures)))
     return rows + [("note", note) for note in result.notes]
+
+
+def _failures(failures: Failures) -> str:
+    count, of, _, interval = failures
+    if interval is not None:
+        rate = f"between {interval[0]:.3g} and {interval[1]:.3g}"
+        return f"{count:,} of {of:,} samples: a rate {rate}, with 95% confidence"
+    both = (f"{each:,}" if each < 1 << 64 else f"about 2^{log2(each):.1f}" for each in (count, of))
+    return "{} of {} inputs".format(*both)
+
+
+def explanation(result: Result) -> str:
+    """The steps of the proof, for `--explain`."""
+    rows = [f"  {'method':<9} {result.proof}"] if result.proof else []
+    for block in result.blocks:
+        how = f"{block.engine}, {duration(block.seconds) if block.seconds else 'from the cache'}"
+        status = {"equivalent": "proved", "different": "false", "unknown": "not decided"}[
+            block.verdict
+        ]
+        rows.append(
+            f"  {'block':<9} {block.name}, {counted(block.calls, 'call')}: {status} ({how})"
+        )
+        rows += [f"{'':12}@requires {block.requires}"] * bool(block.requires)
+        rows.append(f"{'':12}@ensures {block.claim}")
+    return printable("\n".join(rows))
 
 
 def _ports(ports: PortReport) -> str:

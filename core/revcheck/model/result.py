@@ -48,6 +48,34 @@ class PortReport(NamedTuple):
     outputs: dict[str, str]
 
 
+class BlockReport(NamedTuple):
+    """A lemma, or a definition's own contract."""
+
+    name: str
+    claim: str
+    """In the contract language, with the names of its first call."""
+    calls: int
+    engine: str
+    seconds: float
+    """0 if it came from the cache."""
+    requires: str
+    verdict: str
+    file: str
+    line: int
+    """Of its definition, or else of its first call; from 1."""
+
+
+class Failures(NamedTuple):
+    """On how many of the inputs that `@requires` allows a circuit is wrong."""
+
+    count: int  # type: ignore[assignment]
+    of: int
+    exact: bool
+    """If not, both numbers are of samples."""
+    interval: tuple[float, float] | None = None
+    """For samples: 95% bounds of the rate."""
+
+
 @dataclass(frozen=True)
 class Result:
     verdict: Verdict
@@ -69,6 +97,9 @@ class Result:
     cached: bool = False
     proof: str | None = None
     """For `equivalent`: the method that proved it."""
+    blocks: tuple[BlockReport, ...] = ()
+    failures: Failures | None = None
+    """Only if they were counted."""
 
     def __bool__(self) -> bool:
         """True only for `equivalent`, so that `assert check(a, b)` means what it says."""
@@ -96,6 +127,8 @@ class Result:
             "counterexample": found and dict(vars(found)),
             "problems": [problem_json(problem) for problem in self.problems],
             "ports": self.ports and self.ports._asdict(),
+            "blocks": [block._asdict() for block in self.blocks],
+            "failures": self.failures and self.failures._asdict(),
         }
 
 

@@ -6,7 +6,8 @@ It is a binary fraction of π, with an integer for each digit, and so it is exac
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import zip_longest
 from typing import TYPE_CHECKING
 
@@ -56,10 +57,16 @@ class SignedLines:
         return self.high[line]
 
     def run(self, gates: Sequence[Gate]) -> None:
+        held = (self.high, self.ones, self.phase, self._outcomes)
+        done, rest = compiled_rest(gates, *held, self.position)
+        deque(self.steps(rest, self.position + done), 0)
+        self.position += len(gates)
+
+    def steps(self, gates: Iterable[Gate], first: int) -> Iterator[Gate]:
+        """Yields each gate once it has acted. `first` is the position of the first."""
         state, ones, phase, outcomes = self.high, self.ones, self.phase, self._outcomes
         draw = Drawing(outcomes if isinstance(outcomes, int) else 0, ones)
-        done, rest = compiled_rest(gates, state, ones, phase, outcomes, self.position)
-        for position, gate in enumerate(rest, self.position + done):
+        for position, gate in enumerate(gates, first):
             kind, controls, targets, angle = gate
             fires = ones
             for control in controls:
@@ -87,7 +94,7 @@ class SignedLines:
                 state[target] |= fires
             else:
                 run((gate,), state, ones)
-        self.position += len(gates)
+            yield gate
 
 
 def add_angle(phase: Phase, angle: Fraction | float, where: int) -> None:

@@ -13,9 +13,8 @@ from revcheck.base.problems import InputError
 from revcheck.base.race import call, name_of
 from revcheck.checking.pairing import Options
 from revcheck.checking.pipeline import conclude, followed_up, invalid
-from revcheck.engines import decide
+from revcheck.engines.side_proofs import timed
 from revcheck.miter.outcomes import Outcome
-from revcheck.miter.question import Question
 from revcheck.model.advice import unfinished
 from revcheck.model.result import Result
 from revcheck_server.batch.request import check_file, pairing_for
@@ -93,16 +92,11 @@ def _start_remote(path: str, batch: Batch) -> _Job:
     def finish(answer: tuple[Outcome, float]) -> Result:
         return followed_up(pairing, conclude(pairing, *answer), Budget.of(batch.seconds))
 
-    future = _submit(batch, timed_decision, (pairing.question, batch.options.engine))
+    future = _submit(batch, timed, (pairing.question, batch.options.engine))
     # The part of a lost worker is begun again, with its whole time.
     return _Job(
         path, future, time.monotonic() + 2 * batch.seconds + 10 * batch.grace_seconds, finish
     )
-
-
-def timed_decision(question: Question, engine: str, budget: Budget) -> tuple[Outcome, float]:
-    started = time.perf_counter()
-    return decide(question, engine, budget), time.perf_counter() - started
 
 
 def _submit(batch: Batch, task: Callable[..., Any], args: tuple[Any, ...]) -> Future[Any]:

@@ -12,9 +12,10 @@ from revcheck.base.budget import Budget
 from revcheck.checking.pipeline import DEFAULT_SECONDS
 from revcheck.engines import ENGINES
 from revcheck.formats.text import refuse
+from revcheck.model.report import explanation
 from revcheck_server.batch.request import check_file
 from revcheck_server.cli import arguments
-from revcheck_server.cli.terminal import EXIT_STATUS, print_json, print_result
+from revcheck_server.cli.terminal import EXIT_STATUS, print_json, print_result, say
 from revcheck_server.cli.workers import supervised, worker_budget
 
 
@@ -24,6 +25,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--engine", choices=ENGINES, default="auto", help="(default: auto)")
     arguments.add_question(parser)
     arguments.add_limits(parser)
+    parser.add_argument("--count", action="store_true", help="count the inputs on which it fails")
+    parser.add_argument("--explain", action="store_true", help="list the lemmas of the proof")
     parser.add_argument("--cluster", metavar="ADDRESS", help="use the workers of a Dask scheduler")
     parser.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")
     parser.add_argument("--format", choices=("text", "json", "sarif", "junit"), default="text")
@@ -64,6 +67,8 @@ def run(args: argparse.Namespace) -> int:
         print_json(result.to_json())
     elif style == "text":
         print_result(result)
+        if args.explain and (steps := explanation(result)):
+            say(steps)
     else:
         from revcheck_server.cli.folder import write_report
 

@@ -253,7 +253,8 @@ class Check:
         alone = dispatcher.rank(document) == Rank.EDITED or dispatcher.checking == 1
         jobs = max(1, min(limits.jobs, dispatcher.scheduler.spare)) if alone else 1
         seconds = max(0.0, limits.seconds - self._reading_seconds)
-        arguments = (attempt.windows, attempt.carried, seconds, limits.memory_mb, jobs)
+        remembers = self._settings.cache and self._cause is not Cause.AGAIN
+        arguments = (attempt.windows, attempt.carried, seconds, limits.memory_mb, jobs, remembers)
         try:
             return await dispatcher.scheduler.run(
                 lambda: dispatcher.rank(document),

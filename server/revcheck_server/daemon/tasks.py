@@ -12,6 +12,7 @@ from revcheck.checking.pairing import Pairing
 from revcheck.engines import decide
 from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Question
+from revcheck_server.runtime.cache import Lemmas
 from revcheck_server.runtime.pool import WorkerPool
 from revcheck_server.runtime.worker import report
 
@@ -31,11 +32,14 @@ def solve(
     seconds: float,
     memory_mb: int,
     jobs: int,
+    cached: bool = False,
 ) -> tuple[Outcome, float]:
     """The outcome and the time taken. With several jobs, this worker has workers of its own."""
     started = time.perf_counter()
     pool = WorkerPool(jobs, memory_mb) if jobs > 1 else None
-    budget = Budget.of(seconds, pool, jobs)._replace(report=report)
+    budget = Budget.of(seconds, pool, jobs)._replace(
+        report=report, memory=Lemmas() if cached else None
+    )
     try:
         brief = budget.at_most(seconds * WINDOW_SHARE)
         if carried is None or not all(_holds_exactly(window, brief) for window in windows):

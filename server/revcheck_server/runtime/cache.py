@@ -15,8 +15,12 @@ from revcheck.checking.pairing import Pairing
 from revcheck.checking.pipeline import conclude
 from revcheck.engines import decide
 from revcheck.miter.outcomes import Outcome
+from revcheck.miter.question import Question
 from revcheck.model.result import Result
 from revcheck_server.runtime.fingerprint import fingerprint
+
+_OUTCOME_BYTES = 1 << 18
+"""Enough for the claims of a few hundred lemmas."""
 
 
 def solve_cached(pairing: Pairing, budget: Budget) -> Result:
@@ -27,11 +31,25 @@ def solve_cached(pairing: Pairing, budget: Budget) -> Result:
         result = conclude(pairing, outcome, time.perf_counter() - started, cached=True)
         if result.verdict == outcome.verdict:
             return result
-    outcome = decide(pairing.question, pairing.options.engine, budget)
+    outcome = decide(pairing.question, pairing.options.engine, budget._replace(memory=Lemmas()))
     result = conclude(pairing, outcome, time.perf_counter() - started)
     if result.verdict == outcome.verdict:
         store(key, outcome)
     return result
+
+
+class Lemmas:
+    """The outcomes of the side questions that a proof is made of, by their content."""
+
+    def recall(self, question: Question) -> Outcome | None:
+        return fetch(self._key(question))
+
+    def keep(self, question: Question, outcome: Outcome) -> None:
+        store(self._key(question), outcome)
+
+    def _key(self, question: Question) -> str | None:
+        code = fingerprint(_recall)
+        return code and sha256(wire.flattened((code, "lemma", question))).hexdigest()
 
 
 def key_of(pairing: Pairing) -> str | None:
@@ -49,7 +67,7 @@ def key_of(pairing: Pairing) -> str | None:
 def fetch(key: str | None) -> Outcome | None:
     """A stored `different` is only a claim until its witness has been replayed."""
     try:
-        outcome = wire.loads(disk_cache.read(key)) if key else None
+        outcome = wire.loads(disk_cache.read(key, _OUTCOME_BYTES)) if key else None
     except ValueError:
         return None
     return outcome if isinstance(outcome, Outcome) else None
@@ -58,7 +76,7 @@ def fetch(key: str | None) -> Outcome | None:
 def store(key: str | None, outcome: Outcome) -> None:
     # After an upgrade in the meantime, a new worker has run other code than the key names.
     if key and outcome.verdict != "unknown" and fingerprint(_recall):
-        disk_cache.write(key, wire.dumps(outcome))
+        disk_cache.write(key, wire.dumps(outcome), _OUTCOME_BYTES)
 
 
 def _recall(key: str, compute: Callable[[], bytes]) -> bytes:

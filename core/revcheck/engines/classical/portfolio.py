@@ -33,6 +33,8 @@ SHRINK_PER_HASH = 50
 
 
 def run(question: Question, budget: Budget) -> Outcome:
+    if not budget.uses("samples") and (found := word_order.decide(question, budget)):
+        return found
     budget.report("simulating")
     found = sim.try_random(question) if budget.uses("random") else None
     return found or _decide(question, budget, may_simplify=True)
@@ -46,10 +48,8 @@ def _decide(question: Question, budget: Budget, may_simplify: bool) -> Outcome:
         return found
     if found := algebraic_degree.prove(question, None, _hashing_seconds(question), budget):
         return found
-    if word_order.applies(question) and budget.uses("word order") and native.loads("oxidd"):
-        budget.report("decision diagrams")
-        if found := word_order.decide(question, budget):
-            return found
+    if budget.uses("samples") and (found := word_order.decide(question, budget)):
+        return found
     budget.report("hashing")
     started = time.monotonic()
     miter = hashed(question, budget)

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
+from revcheck.base import native
 from revcheck.base.budget import Budget
 from revcheck.miter.evaluation import Values, compare, expected_values
 from revcheck.miter.outcomes import Outcome, proved
@@ -147,11 +148,18 @@ class Diagrams:
 
 
 def applies(question: Question) -> bool:
-    return question.is_boolean and any(len(word) > _NARROW for word in words_of(question))
+    return (
+        question.is_boolean
+        and any(len(word) > _NARROW for word in words_of(question))
+        and native.loads("oxidd")
+    )
 
 
 def decide(question: Question, budget: Budget) -> Outcome | None:
-    """None if the diagrams grow too large. May raise `Spent`."""
+    """None without wide words, or if the diagrams grow too large. May raise `Spent`."""
+    if not applies(question) or not budget.uses("word order"):
+        return None
+    budget.report("decision diagrams")
     try:
         diagrams = Diagrams(question, budget)
         witness = next(filter(None, map(diagrams.witness, diagrams.failures())), None)

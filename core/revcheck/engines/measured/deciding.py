@@ -29,7 +29,12 @@ def decide(question: Question, engine: str, solve: Solve, budget: Budget) -> Out
     question = with_garbage(question)
     try:
         allowed = sampling.allowed_inputs(question, solve, budget)
-        return refuted(question, allowed, budget) or _decide(question, allowed, solve, budget)
+        if budget.uses("random") and budget.uses("samples"):
+            if found := refuted(question, allowed, budget):
+                return found
+            if all(side.strict_sign for side in question.sides):
+                budget = budget.without("samples")
+        return _decide(question, allowed, solve, budget)
     except Spent as error:
         return Outcome("unknown", engine, reason=str(error))
     except MemoryError:
@@ -38,7 +43,7 @@ def decide(question: Question, engine: str, solve: Solve, budget: Budget) -> Out
 
 def refuted(question: Question, allowed: Patterns, budget: Budget) -> Outcome | None:
     """A counterexample among these inputs, which satisfy `@requires`."""
-    if not budget.uses("random") or not all(is_followed(side.gates) for side in question.sides):
+    if not all(is_followed(side.gates) for side in question.sides):
         return None
     budget.report("simulating")
     if not (wrong := sampling.failing(question, allowed, 0, budget)):

@@ -18,17 +18,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from revcheck.base.anf import FALSE, TRUE, Anf, Monomial, times, variable
 from revcheck.base.budget import Budget
 from revcheck.miter.question import ONE, ZERO, Side
 from revcheck.model.gates import Gate, gate, line_of, toffoli
 from revcheck.model.kinds import DIAGONAL_KINDS, IRREVERSIBLE_KINDS, MEASURING_KINDS
 
-Monomial = frozenset[int]
-"""A factor from 0 up is the outcome at that position, and `~line` is a line that never changes."""
-Polynomial = frozenset[Monomial]
-_NONE: Monomial = frozenset()
-_FALSE: Polynomial = frozenset()
-_TRUE: Polynomial = frozenset({_NONE})
 _MOST_TERMS = 512
 """Of a bit's polynomial, if it has products. A larger one is computed onto a line."""
 
@@ -68,28 +63,19 @@ def deferred(side: Side, read: Iterable[int], budget: Budget) -> Deferred:
     return builder.finish(read)
 
 
-def _times(first: Polynomial, second: Polynomial) -> Polynomial:
-    if first == _TRUE or second == _TRUE:
-        return second if first == _TRUE else first
-    product: set[Monomial] = set()
-    for a in first:
-        for b in second:
-            product ^= {a | b}
-    return frozenset(product)
-
-
 class _Builder:
     def __init__(self, side: Side) -> None:
         self.gates: list[Gate] = []
         self._width = len(side.sources)
-        constants = {ZERO: _FALSE, ONE: _TRUE}
-        self.bits = {line: constants.get(side.sources[line], _atom(~line)) for line in side.bits}
-        """The value of each classical bit. Its own line keeps what it started as."""
+        constants = {ZERO: FALSE, ONE: TRUE}
+        self.bits = {line: constants.get(side.sources[line], variable(~line)) for line in side.bits}
+        """The value of each classical bit. Its own line keeps what it started as. A variable from 0
+        up is the outcome at that position, and `~line` is a line that never changes."""
         self.zero = {line for line, source in enumerate(side.sources) if source == ZERO}
         """Qubits that are known to be 0."""
         self._material: dict[int, int] = {}
         self._coefficients: dict[Monomial, int] = {}
-        self._computed: dict[Polynomial, int] = {}
+        self._computed: dict[Anf, int] = {}
 
     def apply(self, position: int, each: Gate) -> None:
         kind, controls, targets, angle = each
@@ -103,8 +89,8 @@ class _Builder:
             self._measure(position, targets, self._with(qubits, condition))
         elif targets[0] in self.bits and kind in ("x", "store0", "store1"):
             condition, old = self._with(qubits, condition), self.bits[targets[0]]
-            change = {"x": _TRUE, "store0": old, "store1": old ^ _TRUE}[kind]
-            self._store(targets[0], old ^ _times(condition, change))
+            change = {"x": TRUE, "store0": old, "store1": old ^ TRUE}[kind]
+            self._store(targets[0], old ^ times(condition, change))
         elif kind in DIAGONAL_KINDS or self.bits.keys().isdisjoint(targets):
             lines = [self._line_of(self.bits[at]) if at in self.bits else at for at in targets]
             self.gates.append(gate(kind, (*qubits, *self._controls(condition)), lines, angle))
@@ -112,23 +98,23 @@ class _Builder:
         else:
             raise ValueError(f"a {kind} gate cannot act on a classical bit")
 
-    def _split(self, controls: Sequence[int]) -> tuple[list[int], Polynomial]:
-        qubits, condition = [], _TRUE
+    def _split(self, controls: Sequence[int]) -> tuple[list[int], Anf]:
+        qubits, condition = [], TRUE
         for control in controls:
             if (bit := self.bits.get(line_of(control))) is None:
                 qubits.append(control)
             else:
-                condition = self._small(_times(condition, bit if control >= 0 else bit ^ _TRUE))
+                condition = self._small(times(condition, bit if control >= 0 else bit ^ TRUE))
         return qubits, condition
 
-    def _with(self, qubits: list[int], condition: Polynomial) -> Polynomial:
+    def _with(self, qubits: list[int], condition: Anf) -> Anf:
         """The condition and these controls, whose present value is copied."""
         if not qubits:
             return condition
         self.gates.append(toffoli(qubits, line := self._fresh()))
-        return _times(condition, _atom(~line))
+        return times(condition, variable(~line))
 
-    def _add_sign(self, condition: Polynomial, qubits: list[int]) -> None:
+    def _add_sign(self, condition: Anf, qubits: list[int]) -> None:
         if not self.zero.isdisjoint(qubits):
             return
         for term in condition:
@@ -137,9 +123,9 @@ class _Builder:
             else:
                 self.gates += signed(qubits)
 
-    def _measure(self, position: int, targets: Sequence[int], condition: Polynomial) -> None:
-        qubit, drawn = targets[0], _times(condition, _atom(position))
-        if qubit not in self.zero and condition == _TRUE:
+    def _measure(self, position: int, targets: Sequence[int], condition: Anf) -> None:
+        qubit, drawn = targets[0], times(condition, variable(position))
+        if qubit not in self.zero and condition == TRUE:
             self.gates.append(Gate("swap", (), (qubit, self._coefficient(frozenset((position,))))))
             self.zero.add(qubit)
         elif qubit not in self.zero:
@@ -148,22 +134,22 @@ class _Builder:
             self.gates += [toffoli((*controls, qubit), line), toffoli((line,), qubit)]
         for bit in targets[1:]:
             old = self.bits[bit]
-            self._store(bit, old ^ _times(condition, old) ^ drawn)
+            self._store(bit, old ^ times(condition, old) ^ drawn)
 
-    def _store(self, bit: int, value: Polynomial) -> None:
+    def _store(self, bit: int, value: Anf) -> None:
         self.bits[bit] = self._small(value)
 
-    def _small(self, value: Polynomial) -> Polynomial:
+    def _small(self, value: Anf) -> Anf:
         if len(value) > _MOST_TERMS and any(len(term) > 1 for term in value):
-            return _atom(~self._line_of(value))
+            return variable(~self._line_of(value))
         return value
 
-    def _controls(self, condition: Polynomial) -> list[int]:
+    def _controls(self, condition: Anf) -> list[int]:
         if len(condition) == 1:
             return [self._factor(factor) for term in condition for factor in term]
         return [self._line_of(condition)]
 
-    def _line_of(self, value: Polynomial) -> int:
+    def _line_of(self, value: Anf) -> int:
         """A line that holds the value, whose outcomes are material from now on."""
         if value not in self._computed:
             line = self._computed[value] = self._fresh()
@@ -187,7 +173,7 @@ class _Builder:
     def finish(self, read: Iterable[int]) -> Deferred:
         ends = {}
         for bit in sorted(self.bits.keys() & set(read)):
-            if self.bits[bit] != _atom(~bit):
+            if self.bits[bit] != variable(~bit):
                 self.gates.append(toffoli((self._line_of(self.bits[bit]),), copy := self._fresh()))
                 ends[bit] = copy
         # Only now is it known which outcomes are material. Their terms join the coefficients.
@@ -203,11 +189,7 @@ class _Builder:
         return Deferred(tuple(self.gates), self._width, self._material, self._coefficients)
 
 
-def _atom(factor: int) -> Polynomial:
-    return frozenset({frozenset((factor,))})
-
-
-def _in_order(value: Polynomial) -> list[Monomial]:
+def _in_order(value: Anf) -> list[Monomial]:
     return sorted(value, key=sorted)
 
 

@@ -25,7 +25,9 @@ _SAMPLES, _DRAWS, _PREFIXES, _MOST_NEEDED = 1024, 63, 511, 4
 def allowed_inputs(question: Question, solve: Solve, budget: Budget) -> Patterns:
     """Inputs that `@requires` allows, with the least first. Raises `Spent` if none is found."""
     variables, contract = question.variables, question.contract
-    aimed = contract_patterns(question)
+    aimed = (
+        contract_patterns(question) if budget.uses("samples") else contract_patterns(question, 1)
+    )
     if contract is None or contract.requires is None:
         return (
             Patterns([0] * variables, 1).joined(aimed).joined(random_patterns(variables, _SAMPLES))

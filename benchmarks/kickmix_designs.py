@@ -1,0 +1,208 @@
+"""Arithmetic from kickmix's builder, with its contract on top.
+
+`python -m benchmarks.kickmix_designs FOLDER NAME...` writes NAME.kmx. A name is a design and a
+width, such as `halving-64`. `-flat` drops the tags, `-tight` leaves the adders few ancillas, and
+`-rare` adds a fault on one input in 2^48.
+"""
+
+from __future__ import annotations
+
+import random
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+import kickmix
+
+PRIMES = {
+    8: 241,
+    16: 65519,
+    32: 2**31 + 11,
+    64: 2**64 - 59,
+    128: 2**127 + 2**64 + 2**32 + 2**16 + 2**12 + 2**6 + 2**4 + 2**3 + 1,
+    256: 2**256 - 2**32 - 977,
+}
+"""Odd is all that the designs need."""
+
+
+class Design:
+    """Each method that returns annotations is a design."""
+
+    def __init__(self, width: int, flags: list[str], modulus: int | None = None) -> None:
+        self.b, self.n, self.p = kickmix.CircuitBuilder(), width, modulus or PRIMES.get(width, 0)
+        self.flags, self.random = flags, random.Random(width)
+        self.x = self.b.create_quantum_register(width, "x")
+
+    def register(self, name: str, width: int = 0):
+        made = self.b.create_quantum_register(width or self.n, name)
+        if "tight" in self.flags and name == "z":
+            self.b.set_max_qubits(self.b.num_allocated_qubits + self.n // 4 + 12)
+        return made
+
+    def slip(self, word, target) -> None:
+        if "rare" in self.flags:
+            value = self.random.getrandbits(min(self.n - 1, 48))
+            self.b.flip_if_equal(word[:48], value, target=target)
+
+    def add_mod(self, x, z, control=True) -> None:
+        """`x` is a register or a number."""
+        b = self.b
+        with b.mark("add_mod"):
+            top = b.alloc_qubits(1)
+            wide = kickmix.array([*z, *top])
+            self.add_shorter(x, wide, control)
+            b.isub(self.p, target=wide)
+            b.iadd(self.p, target=z, control=top[0])
+            b.flip_if_less_than(z, x, target=top[0], control=control)
+            b.x(top[0])
+            b.free(top)
+
+    def add_shorter(self, x, target, control) -> None:
+        if isinstance(x, int):
+            self.b.iadd(x, target=target, control=control)
+            return
+        zeros = self.b.alloc_qubits(len(target) - len(x))
+        self.b.iadd(kickmix.array([*x, *zeros]), target=target, control=control)
+        self.b.free(zeros)
+
+    def double_mod(self, z) -> None:
+        b = self.b
+        with b.mark("double_mod"):
+            top = b.alloc_qubits(1)
+            wide = kickmix.array([*z, *top])
+            b.left_rotate(wide, 1)
+            b.isub(self.p, target=wide)
+            b.iadd(self.p, target=z, control=top[0])
+            b.cx(z[0], top[0])
+            b.x(top[0])
+            b.free(top)
+
+    def halve_mod(self, z) -> None:
+        b = self.b
+        with b.mark("halve_mod"):
+            top = b.alloc_qubits(1)
+            wide = kickmix.array([*z, *top])
+            b.x(top[0])
+            b.cx(z[0], top[0])
+            b.isub(self.p, target=z, control=top[0])
+            b.iadd(self.p, target=wide)
+            b.right_rotate(wide, 1)
+            b.free(top)
+
+    def multiply(self, x, y, z) -> None:
+        for at in reversed(range(self.n)):
+            self.double_mod(z)
+            self.add_mod(x, z, y[at])
+            if at == self.n // 2:
+                self.slip(z if "inner" in self.flags else x, y[at])
+
+    def product(self, value: str = "x * y") -> list[str]:
+        return ["@requires x < p and y < p and z == 0", f"@ensures z == {value} % p", "@clean x y"]
+
+    def horner(self) -> list[str]:
+        self.multiply(self.x, self.register("y"), self.register("z"))
+        return self.product()
+
+    def rising(self) -> list[str]:
+        """From the lowest bit, with x doubled in place and halved back."""
+        y, z = self.register("y"), self.register("z")
+        for bit in y:
+            self.add_mod(self.x, z, bit)
+            self.double_mod(self.x)
+        for _ in y:
+            self.halve_mod(self.x)
+        return self.product()
+
+    def halving(self) -> list[str]:
+        y, z = self.register("y"), self.register("z")
+        for bit in y:
+            self.add_mod(self.x, z, bit)
+            self.halve_mod(z)
+        return self.product(f"x * y * pow(2, -{self.n}, p)")
+
+    def montgomery(self) -> list[str]:
+        """Without a reduction in the loop. The quotient and the last comparison stay in `m`."""
+        b, n = self.b, self.n
+        y, m, z = self.register("y"), self.register("m", n + 1), self.register("z", n + 2)
+        for bit, quotient in zip(y, m, strict=False):
+            self.add_shorter(self.x, z, bit)
+            b.cx(z[0], quotient)
+            b.iadd(self.p, target=z, control=quotient)
+            b.right_rotate(z, 1)
+        b.isub(self.p, target=z)
+        b.cx(z[n + 1], m[n])
+        b.iadd(self.p, target=z, control=m[n])
+        return [*self.product(f"x * y * pow(2, -{n}, p)"), "@requires m == 0"]
+
+    def square(self) -> list[str]:
+        z, copy = self.register("z"), self.b.alloc_qubits(1)
+        for at in reversed(range(self.n)):
+            self.double_mod(z)
+            self.b.cx(self.x[at], copy[0])
+            self.add_mod(self.x, z, copy[0])
+            self.b.cx(self.x[at], copy[0])
+        return ["@requires x < p and z == 0", "@ensures z == x * x % p", "@clean x"]
+
+    def scaled(self, factor: int, x, z) -> None:
+        for at, bit in enumerate(x):
+            self.add_mod((factor << at) % self.p, z, bit)
+
+    def shor(self) -> list[str]:
+        factor = self.random.randrange(self.p)
+        self.scaled(factor, self.x, self.register("z"))
+        return ["@requires z < p", f"@ensures z == (old(z) + {factor} * x) % p", "@clean x"]
+
+    def inplace(self) -> list[str]:
+        """Shor's multiplication of x itself, by way of ancillas."""
+        z, factor = self.b.alloc_qubits(self.n), 2 ** (3 * self.n // 2 + 1) % self.p
+        self.scaled(factor, self.x, z)
+        for own, other in zip(self.x, z, strict=True):
+            self.b.swap(own, other)
+        self.scaled(-pow(factor, -1, self.p), self.x, z)
+        return ["@requires x < p", f"@ensures x == old(x) * {factor} % p"]
+
+    def formula(self) -> list[str]:
+        """The new x of a sum of two points, from the slope y, and the new y before its offset."""
+        y, z, w = self.register("y"), self.register("z"), self.register("w")
+        copy, other = self.b.alloc_qubits(self.n), self.random.randrange(self.p)
+        for own, spare in zip(y, copy, strict=True):
+            self.b.cx(own, spare)
+        self.multiply(y, copy, z)
+        for own, spare in zip(y, copy, strict=True):
+            self.b.cx(own, spare)
+        self.add_mod(self.x, z)
+        self.add_mod(other, z)
+        self.multiply(z, y, w)
+        return [
+            "@requires x < p and y < p and z == 0 and w == 0",
+            f"@ensures z == (y * y + x + {other}) % p and w == y * (y * y + x + {other}) % p",
+            "@clean x y",
+        ]
+
+    def schoolbook(self) -> list[str]:
+        y, z = self.register("y"), self.register("z", 2 * self.n)
+        for at, bit in enumerate(y):
+            self.add_shorter(self.x, z[at : at + self.n + 1], bit)
+        return ["@requires z == 0", "@ensures z == x * y", "@clean x y"]
+
+    def modadd(self) -> list[str]:
+        self.add_mod(self.x, z := self.register("z"))
+        self.slip(self.x, z[0])
+        return ["@requires x < p and z < p", "@ensures z == (old(z) + x) % p", "@clean x"]
+
+
+def write(folder: Path, name: str, modulus: int | None = None) -> Path:
+    kind, width, *flags = name.split("-")
+    design, path = Design(int(width), flags, modulus), folder / f"{name}.kmx"
+    build: Callable[[], list[str]] = getattr(design, kind)
+    notes = [f"@let p = {design.p}", *build()]
+    design.b.finish_circuit().to_file(path, format="kmx")
+    rows = path.read_text().splitlines()
+    rows = [row for row in rows if "flat" not in flags or "INFO_TAG" not in row]
+    path.write_text("\n".join([*(f"# {note}" for note in notes), *rows, ""]))
+    return path
+
+
+if __name__ == "__main__":
+    for each in sys.argv[2:]:
+        write(Path(sys.argv[1]), each)

@@ -1,0 +1,259 @@
+"""Takes a circuit from its start to its end, by gates where they are easy and else by lemmas."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, groupby
+from typing import NamedTuple, get_args
+
+from revcheck.base.anf import Anf
+from revcheck.engines.blocks.guessing import BINARY, MODULAR, NARROWED, USELESS, Guess, Ranges, Scan
+from revcheck.engines.blocks.lemmas import Lemma, Lines
+from revcheck.engines.blocks.shapes import Outlines, Shape, Shapes
+from revcheck.engines.blocks.state import State
+from revcheck.engines.blocks.summaries import Summary
+from revcheck.engines.blocks.values import Atom, Stuck
+from revcheck.miter.question import Definition, Side
+from revcheck.model.gates import Gate, distinct_gates, line_of
+from revcheck.model.kinds import IRREVERSIBLE_KINDS
+
+_LAYER, _MOST_STARTS, _MOST_RETREATS = 3, 4, 4
+_GLUE_PER_LINE = 400
+"""A table of 256 entries takes half as many gates for each line that it is written to."""
+
+
+class Block(NamedTuple):
+    shape: Shape
+    lemma: Lemma
+
+
+class Start(NamedTuple):
+    state: State
+    loaded: set[int]
+    """Lines that the block must read, if this is where it begins."""
+
+
+class Call(NamedTuple):
+    block: Block
+    start: int
+    lines: Sequence[int]
+    values: Sequence[Anf]
+    """What those lines held before it."""
+
+    @property
+    def stop(self) -> int:
+        return self.start + len(self.block.shape.outline)
+
+
+@dataclass
+class Library:
+    """What the walks of one question share."""
+
+    moduli: set[int]
+    """Those that are no powers of two, from the contract and from earlier guesses."""
+    plain: bool
+    """Whether the contract rules out that there are others."""
+    lemmas: dict[Shape, list[Lemma]] = field(default_factory=dict)
+    outlines: Outlines = field(default_factory=Outlines)
+    refuted: set[Block] = field(default_factory=set)
+
+
+class Walk:
+    def __init__(
+        self,
+        side: Side,
+        state: State,
+        library: Library,
+        live: Collection[int],
+        definitions: Sequence[Definition],
+    ) -> None:
+        """`live` has the lines that do not end as constants."""
+        self._side, self._library, self._live = side, library, set(live)
+        self._shapes = Shapes(side.gates)
+        in_words = {line for word in side.words for line in word}
+        self._bits = {at for at in side.bits if side.sources[at] < 0} - in_words
+        if len(self._bits) < len(side.bits):
+            stores = (g for g in distinct_gates(side.gates) if g.kind in IRREVERSIBLE_KINDS)
+            self._bits |= {gate.targets[-1] for gate in stores}.intersection(side.bits)
+        self._live.update(*_pair(state, distinct_gates(side.gates)))
+        self._buses = state.registers
+        self._summaries = {
+            call.start: (summary, call)
+            for question, calls in definitions
+            for summary in [Summary(question, len(call.lines)) for call in calls[:1]]
+            for call in calls
+        }
+        self.state = state
+        self.calls: list[Call] = []
+
+    def run(self) -> None:
+        """Raises `Stuck`, with `state` at the furthest place that was reached."""
+        before, retreats, end = self.state, 0, len(self._side.gates)
+        last: Call | None = None
+        while self.state.position < end:
+            self.state.algebra.budget.check()
+            self.state.algebra.budget.report(
+                f"composing blocks, {100 * self.state.position // end}%"
+            )
+            found = self._glued() or self._guessed(self._starts(), 0)
+            if found is None and last and retreats < _MOST_RETREATS:
+                # The last block may have been cut in the middle of a larger one.
+                retreats += 1
+                if (found := self._guessed([Start(before, set())], last.stop)) is not None:
+                    self.calls.pop()
+            if found is None:
+                raise Stuck("no block with a linear function begins here")
+            before, last = found
+            self.state = before.copy()
+            if last is not None:
+                self.state.apply(last.block.lemma, last.lines, last.stop - last.start)
+                self.calls.append(last)
+
+    def _glued(self) -> tuple[State, Call | None] | None:
+        """Runs gates up to a known block or to the end."""
+        state, gates = self.state.copy(), self._side.gates
+        for gate in gates[state.position : state.position + _GLUE_PER_LINE * len(state.lines)]:
+            summary, span = self._summaries.get(state.position, (None, None))
+            if summary and span and (later := summary.after(state, span)):
+                return later, None
+            if call := self._known(state):
+                return state, call
+            if not state.run(gate):
+                return None
+        return (state, None) if state.position == len(gates) else None
+
+    def _starts(self) -> list[Start]:
+        """Where a new block may begin, the likeliest first."""
+        gates = self._side.gates
+        for own in self._buses:
+            if isinstance(self.state.word(own), Atom):
+                self.state.name_register(own)
+        *_, rest = self.state, *self._steps(self.state, loading=False)
+        loads = self._steps(rest, loading=True)
+        starts = []
+        for state in (*loads[2:][-1:], *loads[:2]):
+            _pair(state, gates[rest.position : state.position])
+            lines = (at for at, bit in enumerate(rest.lines) if bit != state.lines[at])
+            starts.append(Start(state, {at for at in lines if state.constant(at) is None}))
+        plain, state = {rest.position: rest, self.state.position: self.state}, self.state.copy()
+        for _, group in groupby(gates[state.position :], _outline):
+            if len(plain) >= _MOST_STARTS or not all(map(state.run, layer := list(group))):
+                break
+            if len(layer) >= _LAYER and state.position > rest.position and layer[0].kind != "reset":
+                _pair(state, layer)
+                plain[state.position] = state.copy()
+        return [*starts, *(Start(state, set()) for state in plain.values())]
+
+    def _steps(self, start: State, loading: bool) -> list[State]:
+        """The states after the next gates that load ancillas, or else that unload them.
+
+        An operand or a control may be loaded before a block and unloaded after it. Leaving that out
+        lets blocks with different constants or controls share their lemma.
+        """
+        state, found = start.copy(), list[State]()
+        for gate in self._side.gates[start.position :]:
+            line, sign = gate.targets[0], state.sign
+            old, was = state.lines[line], state.constant(line)
+            if gate.kind == "swap" or not state.run(gate):
+                break
+            if state.lines[line] == old and gate.kind != "x":
+                if state.sign != sign and not loading and not state.sign:
+                    found[2:] = [state.copy()]
+            elif (
+                state.lines[line] != old and (was if loading else state.constant(line)) is not None
+            ):
+                if was is None or state.constant(line) is None:
+                    found[2:] = [state.copy()]
+            else:
+                break
+        return found
+
+    def _known(self, state: State) -> Call | None:
+        library = self._library
+        for shape, lines in self._shapes.among(library.outlines, state.position):
+            for lemma in library.lemmas.get(shape, ()):
+                block = Block(shape, lemma)
+                if block not in library.refuted and state.admits(lemma, lines):
+                    return Call(block, state.position, lines, [state.lines[at] for at in lines])
+        return None
+
+    def _guessed(self, starts: list[Start], beyond: int) -> tuple[State, Call] | None:
+        """The best guess that ends after `beyond`."""
+        library, best = self._library, None
+        for best in self._guesses(starts, beyond):
+            if best[0] <= (BINARY if library.plain else MODULAR):
+                break
+        if best is None:
+            return None
+        shape, lemma = best[2].block
+        library.lemmas.setdefault(shape, []).insert(0, lemma)
+        library.outlines.add(shape)
+        library.moduli |= {
+            modulus for modulus in [lemma.function.modulus] if modulus.bit_count() > 1
+        }
+        return best[1:]
+
+    def _guesses(self, starts: list[Start], beyond: int) -> Iterator[tuple[int, State, Call]]:
+        """Each is better than the one before."""
+        rank, moduli = USELESS, self._library.moduli
+        for state, loaded in starts:
+            ways, tried = list(get_args(Ranges)), set[object]()
+            while ways:
+                scan = Scan(self._side, state, ways.pop(0), moduli, self._live, self._bits)
+                if scan.setting in tried:
+                    continue
+                tried.add(scan.setting)
+                scan.rank = rank
+                for guess in scan.guesses(loaded, beyond):
+                    read = {*guess.controls, *chain(*guess.words)}.difference(guess.result)
+                    if loaded <= read and (call := self._call(state, guess)):
+                        rank = scan.rank = guess.rank
+                        yield rank, state, call
+                if scan.fresh and rank > NARROWED:
+                    state.name_register(scan.fresh[0])
+                    self._live.update(scan.fresh[0])
+                    ways = list(get_args(Ranges))
+
+    def _call(self, state: State, guess: Guess) -> Call | None:
+        shape, lines = self._shapes.at(state.position, guess.stop)
+        block = Block(shape, guess.lemma(self._side, state.position, lines, self._bits))
+        if block in self._library.refuted or not state.admits(block.lemma, lines):
+            return None
+        return Call(block, state.position, lines, [state.lines[at] for at in lines])
+
+
+def _pair(state: State, gates: Iterable[Gate]) -> list[Lines]:
+    """Names the ancillas that these gates copy or swap with a register, each with one bit of it."""
+    homes = {line: (n, at) for n, own in enumerate(state.registers) for at, line in enumerate(own)}
+    registers = state.registers
+    gates = {gate for gate in gates if gate[0] in ("x", "swap")}
+    written = Counter(chain.from_iterable(gate[2] for gate in gates))
+    read = Counter(map(line_of, chain.from_iterable(gate[1] for gate in gates)))
+    ways: dict[tuple[int, str], dict[int, set[int]]] = {}
+    for kind, controls, targets, _ in gates:
+        target = targets[0]
+        if kind == "swap":
+            pairs = [(a, b, kind) for a, b in (targets, targets[::-1])]
+        elif target in homes:
+            pairs = [(target, line_of(at), "out") for at in controls if written[target] == 1]
+        else:
+            pairs = [(at, target, "in") for at in controls if read[at] == 1 and not written[at]]
+        for own, other, way in pairs:
+            if own in homes and other not in homes:
+                ways.setdefault((homes[own][0], way), {}).setdefault(homes[own][1], set()).add(
+                    other
+                )
+    found = []
+    for (number, _), by_place in ways.items():
+        common = set.intersection(*by_place.values())
+        lines = tuple(line for at in sorted(by_place) for line in by_place[at] - common)
+        if len(set(lines)) == len(lines) == len(by_place) == len(registers[number]):
+            state.name_register(lines)
+            found.append(lines)
+    return found
+
+
+def _outline(gate: Gate) -> tuple[str, int]:
+    return gate.kind, len(gate.controls)
