@@ -11,7 +11,8 @@ import revcheck
 from revcheck.base import limits
 from revcheck.base.problems import errors
 from revcheck.formats import format_of
-from revcheck.formats.kickmix import assembly, binary, columns, reader
+from revcheck.formats.kickmix import assembly, binary, columns, edits, reader
+from revcheck.formats.reparse import Reparser
 from revcheck.model.circuit import plain_circuit
 from revcheck.model.gates import gate, is_packed
 from revcheck.model.kinds import MEASURING_KINDS
@@ -243,3 +244,26 @@ def test_a_large_file_is_scanned_as_a_small_one_is_read(tmp_path, monkeypatch, w
             scanned = read(text) if way == "rows" else revcheck.load(path)
         assert is_packed(scanned.gates) and replace(scanned, rows=tuple(scanned.rows)) == whole
         assert scanned.calls == whole.calls
+
+
+def test_an_edit_is_read_by_itself_as_the_whole_file_is(monkeypatch):
+    spliced, patch = [], edits.patch
+    monkeypatch.setattr(edits, "patch", lambda *args: spliced.append(patch(*args)) or spliced[-1])
+    for rng in map(random.Random, range(EXAMPLES // 12)):
+        rows = [random_row(rng, 5, 12) for _ in range(24)]
+        for at in sorted(rng.sample(range(24), 3), reverse=True):
+            rows[at : at + 3] = ['INFO_TAG "@enter:f"', *rows[at : at + 3], 'INFO_TAG "@exit:f"']
+        rows.insert(rng.randrange(24), "# @assert (a or")
+        rows, reparser = [*HEADER * rng.randrange(2), *rows], Reparser("a.kmx", str)
+        for _ in range(20):
+            at, new = rng.randrange(len(rows)), [random_row(rng, 6, 13), "CX q0", "# c)"]
+            edited = [
+                *rows[:at],
+                *rng.sample(new, rng.randrange(2)),
+                *rows[at + rng.randrange(2) :],
+            ]
+            got, whole = reparser.parse(edited), read(*edited)
+            assert (got.problems, got.calls) == (whole.problems, whole.calls), edited
+            assert replace(got, directives={}) == replace(whole, directives={}), edited
+            rows = rows if len(whole.problems) > (not whole.ports.input_buses) else edited
+    assert sum(map(bool, spliced)) > len(spliced) / 5

@@ -133,6 +133,7 @@ _TABLE = (
         languages=("kickmix", "kmx"),
         libraries=("kickmix",),
         lowest_first=True,
+        patcher_at="revcheck.formats.kickmix.edits:patch",
         bulk_at="revcheck.formats.kickmix.reader:parse_bytes",
         strict_surplus=True,
         strict_sign=True,

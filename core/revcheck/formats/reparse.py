@@ -51,6 +51,8 @@ class Splice(NamedTuple):
     """Less that of the old rows."""
     problems: tuple[Problem, ...]
     """Of the whole file."""
+    all_calls: tuple[BlockCall, ...] | None = None
+    """Those of the whole file too, in a format where an edit can lie within a call."""
 
 
 class Reparser:
@@ -108,7 +110,7 @@ class Reparser:
         _, _, first, old_stop, stop = patch.edit
         start, after = bisect_left(old.rows, first), bisect_left(old.rows, old_stop)
         more_gates, more_rows = len(patch.gates) - (after - start), stop - old_stop
-        calls = (
+        calls = patch.all_calls or (
             *old.calls[: _calls_before(old.calls, first)],
             *moved_calls(patch.calls, start, 0),
             *moved_calls(old.calls[_calls_before(old.calls, old_stop) :], more_gates, more_rows),

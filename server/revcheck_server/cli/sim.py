@@ -53,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
         report["outcomes"] = [circuit.rows[at] + 1 for at in ones]
     if trace.signed or has_sign(circuit):
         phase = trace.phase(len(circuit.gates))
-        report |= {"sign": {0: 1, 1: -1}.get(phase), "phase": str(phase)}
+        report |= {"sign": {"0": 1, "1": -1}.get(str(phase)), "phase": str(phase)}
     if trace.signed and "outcomes" in report:
         report["varying"] = _varying(circuit, start)
     if terms := trace.final_terms():

@@ -51,9 +51,9 @@ _PI = Fraction(1)
 class Assembler:
     def __init__(self, log: Log) -> None:
         self.log, self.registers = log, Registers(log)
-        self.table, self.order, self._rows = GateTable(), array("I"), array("I")
+        self.table, self.order, self.rows = GateTable(), array("I"), array("I")
         self.stack: Stack = ()
-        self._lines: dict[int, int] = {}
+        self.operands: dict[int, int] = {}
         """The operands, numbered as they appear. `circuit` puts them in order."""
         self._known: dict[Stack, Known] = {}
         self._size = 0
@@ -62,7 +62,7 @@ class Assembler:
 
     def feed(self, keys: Iterable[Key], first_row: int, read: Read[Key]) -> None:
         """`read` gives the instruction of a key on a row, and whether it may be remembered."""
-        known, add_gate, add_row = self._under(self.stack), self.order.append, self._rows.append
+        known, add_gate, add_row = self._under(self.stack), self.order.append, self.rows.append
         for row, key in enumerate(keys, first_row):
             found = known.get(key)
             if type(found) is int:
@@ -78,10 +78,10 @@ class Assembler:
 
     def extend(self, entries: bytes, rows: bytes) -> None:
         self.order.frombytes(entries)
-        self._rows.frombytes(rows)
+        self.rows.frombytes(rows)
 
     def name(self, operands: Iterable[int]) -> list[int]:
-        lines = self._lines
+        lines = self.operands
         return [lines.setdefault(each, len(lines)) for each in operands]
 
     def note(self, step: Instruction, stack: Stack, row: int, position: int) -> None:
@@ -158,7 +158,7 @@ class Assembler:
 
     def _add(self, made: Gate, row: int) -> None:
         self.order.append(self.table.add(made))
-        self._rows.append(row)
+        self.rows.append(row)
 
     def _tag(self, text: str, stack: Stack, row: int, position: int) -> None:
         if text.startswith(ENTER):
@@ -186,26 +186,26 @@ class Assembler:
             self._calls[number] = call._replace(stop=len(self.order))
             message = f"no tag {quoted(EXIT + call.block.name)} follows; is the file complete?"
             log.warn(Word("", call.row, 0), "missing-end", message)
-        held = sorted((each for each in self._lines if ~each >= _HELD), reverse=True)
-        operands = in_order(self._lines.keys() - held)
+        held = sorted((each for each in self.operands if ~each >= _HELD), reverse=True)
+        operands = in_order(self.operands.keys() - held)
         names = (*map(spelled, operands), *(f"if{~each - _HELD}" for each in held))
         if not names and not log.has_errors:
             log.error(top, f"no qubit is named; start with a row such as '{APPEND} q0 r0'")
         if len(self.order) > limits.GATES:
-            log.past_limit(Word("", self._rows[limits.GATES], 0), limits.GATES, "gates")
+            log.past_limit(Word("", self.rows[limits.GATES], 0), limits.GATES, "gates")
         if len(names) > limits.LINES:
             log.past_limit(top, limits.LINES, "qubits and bits")
         index = {each: line for line, each in enumerate((*operands, *held))}
-        lines = [*map(index.__getitem__, self._lines)]
+        lines = [*map(index.__getitem__, self.operands)]
         gates = from_table((relined or _relined)(self.table, lines), self.order) if lines else ()
         return Circuit(
             names,
             gates,
             self.registers.ports(operands, names),
             log.path,
-            self._rows if is_packed(gates) else tuple(self._rows[: len(gates)]),
-            {"variables": self.registers.first_row or 0},
-            tuple(n._replace(position=bisect_right(self._rows, n.row)) for n in annotations),
+            self.rows if is_packed(gates) else tuple(self.rows[: len(gates)]),
+            dict.fromkeys(("variables", "header"), self.registers.first_row or 0),
+            tuple(n._replace(position=bisect_right(self.rows, n.row)) for n in annotations),
             problems=log.problems,
             calls=tuple(
                 call._replace(controls=tuple(sorted(lines[each] for each in call.controls)))

@@ -103,9 +103,9 @@ def _symbols(circuit: Circuit, rows: Sequence[str]) -> Iterator[Symbol]:
         last = next((at for at in range(after, len(rows)) if end in rows[at]), len(rows) - 1)
         levels[call.depth + 1 :] = [[]]
         detail = counted(call.stop - call.start, "gate")
-        name = call.block.name.strip() or "(no name)"
+        title = call.block.name.strip() or "(no name)"
         levels[call.depth].append(
-            Symbol(name, "definition", call.row, last, detail, None, levels[-1])
+            Symbol(title, "definition", call.row, last, detail, None, levels[-1])
         )
     yield from levels[0]
 

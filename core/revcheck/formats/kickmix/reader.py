@@ -21,7 +21,7 @@ _PIECE_END = re.compile(rb"(?:\n|\r(?!\n))")
 
 
 def parse(rows: Sequence[str], path: str) -> Circuit:
-    text = _Text(path)
+    text = Text(path)
     text.log.rows = rows
     if len(rows) <= SCANNED_ROWS:
         text.assembler.feed(rows, 0, text.read)
@@ -39,7 +39,7 @@ def parse_bytes(data: bytes, path: str) -> Circuit:
     """Holds only a few rows at a time, as a row takes many times the room of its gate."""
     if len(data) <= SCANNED_ROWS * _ROW_BYTES or b"\0" in data[:4]:
         return parse(split_rows(decode(data)[0]), path)
-    text = _Text(path)
+    text = Text(path)
 
     def pieces() -> Iterator[bytes]:
         start = len(BOM_UTF8) * data.startswith(BOM_UTF8)
@@ -54,7 +54,9 @@ def parse_bytes(data: bytes, path: str) -> Circuit:
     return text.scanned(pieces(), lambda _, row: _decoded(row))
 
 
-class _Text:
+class Text:
+    """One file, or a part of one, while it is read."""
+
     def __init__(self, path: str) -> None:
         self.log, self.notes, self.row = Log(path), list[Annotation](), 0
         self.assembler = Assembler(self.log)

@@ -74,7 +74,7 @@ def _column(
     middle = (width - 1) // 2
     rows = []
     for line, values in enumerate(zip(before, after, strict=True)):
-        arriving, leaving = (_WIRES.get(value, "┄") for value in values)  # type: ignore[arg-type]
+        arriving, leaving = (_WIRES.get(value, "┄") for value in values)
         if line in bits:
             arriving, leaving = (each.replace("─", "═") for each in (arriving, leaving))
         crossing = (

@@ -6,7 +6,8 @@ import asyncio
 
 from lsprotocol import types
 
-from revcheck.ide.language.outline import Symbol, folds, outline
+from revcheck.formats.grammar import Symbol
+from revcheck.ide.language.outline import folds, outline
 from revcheck_server.daemon.documents import Snapshot
 from revcheck_server.lsp.features.places import source_of, word_range
 from revcheck_server.lsp.server import Server
