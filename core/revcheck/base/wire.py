@@ -18,7 +18,7 @@ from revcheck.base.lazy import resolve
 
 _ATOMS = frozenset({type(None), bool, int, float, str, bytes})
 _COLLECTIONS: dict[str, Any] = {kind.__name__: kind for kind in (list, set, frozenset)}
-_BIG_INTEGER, _FRACTION, _COMPLEX = 1, 2, 3
+_BIG_INTEGER, _FRACTION, _COMPLEX, _SYMBOLIC = 1, 2, 3, 4
 
 
 def dumps(value: object) -> bytes:
@@ -104,6 +104,8 @@ def _encode_number(value: Any) -> object:
         return msgpack.ExtType(_COMPLEX, flattened((value.real, value.imag)))
     if kind.__module__ == "fractions":
         return msgpack.ExtType(_FRACTION, flattened((value.numerator, value.denominator)))
+    if hasattr(kind, "_parts"):
+        return msgpack.ExtType(_SYMBOLIC, flattened(value._parts()))
     raise TypeError(f"a {kind.__module__}.{kind.__qualname__} cannot be sent to another process")
 
 
@@ -166,4 +168,6 @@ def _decode_number(code: int, data: bytes) -> object:
         from fractions import Fraction
 
         return Fraction(*loads(data))
+    if code == _SYMBOLIC:
+        return resolve("revcheck.model.symbols:Symbolic")(*loads(data))
     raise ValueError(f"unknown extension {code}")

@@ -31,6 +31,12 @@ def replay(pairing: Pairing, outcome: Outcome, row: int | None = None) -> Shown 
     question, witness = pairing.question, outcome.witness
     if witness is None or len(witness) != question.variables or not set(witness) <= {0, 1}:
         return None
+    if question.is_symbolic:
+        from revcheck.checking import symbolic_replay
+
+        there = symbolic_replay.at_its_angles(pairing, outcome)
+        shown = there and replay(there, outcome, row)
+        return shown and Shown(*symbolic_replay.with_angles(*shown, outcome))
     if question.deferred:
         from revcheck.checking.dynamic import unitary_pairing
 

@@ -11,6 +11,7 @@ from revcheck.checking.pipeline import Given, contracted_circuit, given
 from revcheck.model.assignments import output_numbers, read_assignments, start_of
 from revcheck.model.circuit import Circuit
 from revcheck.model.figures import circuit_figures
+from revcheck.model.symbols import require_values
 from revcheck.simulate.traces import UNKNOWN, Trace
 
 MOST_AMPLITUDES = 1 << 16
@@ -42,7 +43,7 @@ def simulate(circuit: Given, inputs: Mapping[str, int] | None = None, /, **buses
 
     Raises `InputError` for a bad circuit, and `ValueError` for a bad input or too large a state.
     """
-    found = as_circuit(circuit)
+    require_values(found := as_circuit(circuit))
     words = [f"{name}={operator.index(n):#x}" for name, n in {**(inputs or {}), **buses}.items()]
     start = start_of(found.ports.starts, read_assignments(found, words))
     trace = Trace(found.gates, start, terms=MOST_AMPLITUDES)

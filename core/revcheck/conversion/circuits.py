@@ -22,6 +22,7 @@ from revcheck.model.annotations import CLAIMS, CONTRACT, problem_on
 from revcheck.model.circuit import Annotation, Circuit
 from revcheck.model.gates import kinds_in
 from revcheck.model.kinds import BOOLEAN_KINDS
+from revcheck.model.symbols import require_values
 
 WRITTEN_BY = "# Written by revcheck convert, for "
 """The start of a contract file that may be replaced."""
@@ -47,6 +48,8 @@ def convert(circuit: Circuit, path: str, rows: Sequence[str] = ()) -> Conversion
         raise refuse(path, f"the output must be one of {known}")
     if errors(circuit.problems):
         raise InputError(*circuit.problems)
+    if not writer.keeps_symbols:
+        require_values(circuit, f"{target.extension} has no input angles")
     if any(note.name == "ancilla" for note in circuit.annotations):
         (circuit,) = with_ancillas([circuit])
     spelled = spellable(circuit, target, writer)

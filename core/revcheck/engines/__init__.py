@@ -54,6 +54,10 @@ def decide(question: Question, engine: str, budget: Budget) -> Outcome:
 
 
 def _given_definitions(question: Question, engine: str, budget: Budget) -> Outcome:
+    if question.is_symbolic:
+        from revcheck.engines.symbolic import deciding
+
+        return deciding.decide(question, lambda one, b: _given_definitions(one, engine, b), budget)
     if engine == "blocks" or (engine == "auto" and _has_blocks(question, budget)):
         return _by_blocks(question, engine == "auto", budget)
     return _whole(question, engine, budget)

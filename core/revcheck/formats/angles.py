@@ -6,11 +6,16 @@ import math
 import re
 from collections.abc import Callable
 from fractions import Fraction
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from revcheck.base.problems import Code, Severity, quoted
 from revcheck.formats.arithmetic import PI, Real
 from revcheck.formats.drift import NO_DRIFT, Drift
+
+if TYPE_CHECKING:
+    from typing import TypeGuard
+
+    from revcheck.model.symbols import Symbolic
 
 Angle = Fraction | float
 
@@ -69,7 +74,12 @@ def _literal(text: str) -> Real:
 
 def reduced(angle: Fraction) -> Fraction:
     """Without the whole periods of a large angle, which would crowd out its digits in a float."""
-    return angle if _is_within(angle, PERIOD) else 2 - (2 - angle) % PERIOD
+    return angle if is_symbolic(angle) or _is_within(angle, PERIOD) else 2 - (2 - angle) % PERIOD
+
+
+def is_symbolic(angle: Angle) -> TypeGuard[Symbolic]:
+    """Spares most circuits the import of `model.symbols`."""
+    return hasattr(angle, "terms")
 
 
 def _is_within(number: Fraction, bound: int) -> bool:
@@ -111,6 +121,11 @@ class AngleReader:
 
     def read(self, radians: Real, written: str = "") -> HeldAngle:
         """Raises `Imprecise`."""
+        if radians.terms:
+            from revcheck.model.symbols import Symbolic
+
+            constant, drift = self.read(radians._replace(terms=()))
+            return HeldAngle(Symbolic(constant, radians.terms), drift)
         if radians.error > MOST_ERROR:
             raise Imprecise
         is_exact = not (radians.plain or radians.error or (radians.rounded and radians.pis))
@@ -212,6 +227,10 @@ def _digits(number: float) -> int:
 
 
 def angle_text(angle: Angle, times: str = "*") -> str:
+    if is_symbolic(angle):
+        parts = [_term_text(name, power, factor) for (name, power), factor in angle.terms]
+        parts += [angle_text(angle.constant, times)] if angle.constant else []
+        return " + ".join(parts).replace("+ -", "- ")
     if isinstance(angle, float):
         return repr(angle * math.pi)
     top, bottom = angle.as_integer_ratio()
@@ -219,3 +238,12 @@ def angle_text(angle: Angle, times: str = "*") -> str:
         return "0"
     factor = "" if abs(top) == 1 else f"{abs(top)}{times}"
     return f"{'-' if top < 0 else ''}{factor}pi{f'/{bottom}' if bottom > 1 else ''}"
+
+
+def _term_text(name: str, power: int, factor: Fraction) -> str:
+    top, bottom = abs(factor).as_integer_ratio()
+    if bottom > 10**6 and float(factor) == factor:
+        text = f"{abs(float(factor))!r}*{name}"
+    else:
+        text = f"{top}*" * (top > 1) + name + f"/{bottom}" * (bottom > 1)
+    return "-" * (factor < 0) + text + ("*pi" if power > 0 else "/pi") * abs(power)

@@ -8,7 +8,10 @@ from contextlib import suppress
 from fractions import Fraction
 from functools import cache, lru_cache
 from itertools import product
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from revcheck.model.symbols import Terms
 
 MAX_BITS = 4096
 """Of a numerator or denominator. A Fourier transform on that many qubits still fits."""
@@ -25,6 +28,14 @@ _LEAST = math.ulp(0.0)
 """Added to a bound, so that it cannot underflow to "exact"."""
 
 
+class NotLinear(ArithmeticError):
+    def __str__(self) -> str:
+        return (
+            "an input can only stand in a gate's angle, in sums and times constants; "
+            "give it a value with const, or make this whole expression an input"
+        )
+
+
 class Real(NamedTuple):
     """The number `plain + pis·π`. Raises `ArithmeticError` where an operation has no result."""
 
@@ -38,6 +49,8 @@ class Real(NamedTuple):
     """What a program gets that computes the expression in double precision."""
     slack: float = 0.0
     """To first order, how far the rounding of its long decimals may have moved it."""
+    terms: Terms = ()
+    """The multiples of a circuit's parameters that are added to it."""
 
     @staticmethod
     @lru_cache(maxsize=4096)
@@ -79,10 +92,22 @@ class Real(NamedTuple):
             raise OverflowError
         return self
 
+    def constant(self) -> Real:
+        if self.terms:
+            raise NotLinear
+        return self
+
     def negated(self) -> Real:
+        if self.terms:
+            return self.times(Real.of(-1))
         return Real(-self.plain, -self.pis, self.rounded, self.error, -self.double, self.slack)
 
     def plus(self, other: Real) -> Real:
+        if self.terms or other.terms:
+            from revcheck.model.symbols import collected
+
+            total = self._replace(terms=()).plus(other._replace(terms=()))
+            return total._replace(terms=collected((*self.terms, *other.terms)))
         return Real(
             self.plain + other.plain,
             self.pis + other.pis,
@@ -93,6 +118,9 @@ class Real(NamedTuple):
         ).checked()
 
     def times(self, other: Real) -> Real:
+        if self.terms or other.terms:
+            linear, factor = (self, other.constant()) if self.terms else (other, self)
+            return linear._replace(terms=()).times(factor)._replace(terms=linear._scaled_by(factor))
         error, double = 0.0, self.double * other.double
         if self.error or other.error:
             error = self.error * (abs(other.value) + other.error) + other.error * abs(self.value)
@@ -105,7 +133,28 @@ class Real(NamedTuple):
         rounded = self.rounded or other.rounded
         return Real(self.plain * other.plain, pis, rounded, error, double, slack).checked()
 
+    def _scaled_by(self, factor: Real, sign: int = 1) -> Terms:
+        """The terms times or over the factor. A rounded one is the double that it stands for."""
+        from revcheck.model.symbols import collected
+
+        parts = [(power, part) for power, part in enumerate((factor.plain, factor.pis)) if part]
+        if factor.rounded or factor.error:
+            parts = [(power, Fraction(float(part))) for power, part in parts]
+        if sign < 0 and len(parts) > 1:
+            raise NotLinear
+        terms = collected(
+            ((name, own + sign * power), k * part**sign)
+            for (name, own), k in self.terms
+            for power, part in parts
+        )
+        if any(abs(power) > 8 or Real.of(k).double == math.inf for (_, power), k in terms):
+            raise OverflowError
+        return terms
+
     def over(self, other: Real) -> Real:
+        if self.terms or other.terms:
+            quotient = self._replace(terms=()).over(other.constant())
+            return quotient._replace(terms=self._scaled_by(other, -1))
         rounded = self.rounded or other.rounded
         if not other.pis:
             result = Real(self.plain / other.plain, self.pis and self.pis / other.plain, rounded)
@@ -123,6 +172,8 @@ class Real(NamedTuple):
         return result._replace(error=error, double=double, slack=slack).checked()
 
     def power(self, other: Real) -> Real:
+        if self.terms or other.terms:
+            raise NotLinear
         if other.plain.as_integer_ratio() == (1, 2) and not (other.pis or other.error):
             return self.through(math.sqrt)
         if self.pis or self.error or other.pis or other.error or other.plain.denominator != 1:
@@ -136,7 +187,7 @@ class Real(NamedTuple):
 
     def through(self, function: Callable[[float], float]) -> Real:
         """One of `FUNCTIONS` of this number."""
-        argument = self
+        argument = self.constant()
         if function in _PERIODIC:
             if self.error > 0.1:
                 raise OverflowError

@@ -39,6 +39,8 @@ class Writer(NamedTuple):
     """Whether the format can say a gate at all. If not, `file` and `gate` must not get it."""
     inverse_call: str = ""
     """How a definition's name is marked to run it backwards, if it can be."""
+    keeps_symbols: bool = False
+    """Whether an angle may depend on an input."""
 
 
 def body_rows(

@@ -7,6 +7,7 @@ from collections.abc import Container
 from fractions import Fraction
 from typing import NamedTuple
 
+from revcheck.formats import angles
 from revcheck.model.gates import Gate
 from revcheck.model.kinds import KINDS, PERES_KINDS
 
@@ -53,6 +54,8 @@ def symbol(gate: Gate) -> str:
 
 def angle_text(angle: Fraction | float) -> str:
     """An angle given in units of π."""
+    if angles.is_symbolic(angle):
+        return angles.angle_text(angle)
     if isinstance(angle, float):
         return f"{angle * math.pi:.3g}"
     top, bottom = angle.numerator, angle.denominator

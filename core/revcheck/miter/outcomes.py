@@ -6,7 +6,12 @@ The code behind each method says why it is sound.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+    from revcheck.model.symbols import Symbol
 
 Method = Literal[
     "exhaustive",  # Every input was simulated, or every input of each output's cone.
@@ -72,6 +77,8 @@ class Outcome(NamedTuple):
     """The side and the position where a block leaves its siblings, or where none was found."""
     definition: tuple[int, ...] = ()
     """If it is about a definition: its place in `Question.definitions`, and so on inwards."""
+    angles: tuple[tuple[Symbol, Fraction | float], ...] = ()
+    """For `different`: the value of each parameter, in units of π."""
     proof: Method | None = None
     """For `equivalent`, which does not count without it. See `proved`."""
 

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from revcheck.base.bits import B
 from revcheck.base.limits import TOLERANCE
 from revcheck.model.gates import Gates, kinds_in
-from revcheck.model.kinds import BOOLEAN_KINDS, CLASSICAL_KINDS, IRREVERSIBLE_KINDS
+from revcheck.model.kinds import BOOLEAN_KINDS, CLASSICAL_KINDS, IRREVERSIBLE_KINDS, ROTATION_KINDS
 from revcheck.model.table import Cover
 
 if TYPE_CHECKING:
@@ -143,6 +143,15 @@ class Question:
             or (side.strict_sign and not side.kinds <= BOOLEAN_KINDS)
             for side in self.sides
         )
+
+    @property
+    def is_symbolic(self) -> bool:
+        """Whether an angle depends on a parameter, which only `engines.symbolic` takes."""
+        if all(side.kinds.isdisjoint(ROTATION_KINDS) for side in self.sides):
+            return False
+        from revcheck.model.symbols import symbols_in
+
+        return any(symbols_in(side.gates) for side in self.sides)
 
     @property
     def is_boolean(self) -> bool:

@@ -20,7 +20,7 @@ from revcheck.base.sequences import agreeing, common_ends
 from revcheck.miter.cancelling import cancel
 from revcheck.miter.evaluation import inputs_reaching
 from revcheck.miter.question import Question, Side
-from revcheck.model.gates import Gates, angles_in, kinds_in, line_of, moved_gates
+from revcheck.model.gates import Gates, angles_in, is_packed, kinds_in, line_of, moved_gates
 from revcheck.model.kinds import BOOLEAN_KINDS, CLASSICAL_KINDS, MONOMIAL_KINDS, ROTATION_KINDS
 from revcheck.simulate.boolean import Lines
 from revcheck.simulate.patterns import Patterns
@@ -200,7 +200,7 @@ def has_floats(question: Question) -> bool:
 
 
 def has_float_angle(gates: Gates) -> bool:
-    return float in map(type, angles_in(gates))
+    return float in map(type, angles_in(gates) if is_packed(gates) else map(itemgetter(3), gates))
 
 
 def find_windows(old: Gates, new: Gates) -> list[Window]:

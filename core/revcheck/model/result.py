@@ -33,6 +33,8 @@ class Counterexample:
     """The lines of text (from 1) of the circuit's measurements that gave 1. The others gave 0."""
     distance: float | None = None
     """For a numerical difference: the two sides are at least this far apart."""
+    angles: dict[str, float] = field(default_factory=dict)
+    """The value of each parameter, in radians."""
 
     @property
     def wrong(self) -> tuple[str, ...]:

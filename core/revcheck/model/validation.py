@@ -90,7 +90,7 @@ def _gate(given: Any, width: int) -> Gate:
         raise ValueError(f"the lines are 0 to {width - 1}, and only a control can be negative (~c)")
     if len(set(lines)) < len(lines):
         raise ValueError("a line is used twice")
-    if type(angle) not in (int, Fraction) and isinstance(angle, Real):
+    if type(angle) is not int and not isinstance(angle, Fraction) and isinstance(angle, Real):
         exact = isinstance(angle, Rational)
         angle = Fraction(int(angle.numerator), int(angle.denominator)) if exact else float(angle)
     if not isinstance(angle, Real) or (isinstance(angle, float) and not math.isfinite(angle)):

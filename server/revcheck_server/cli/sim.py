@@ -12,6 +12,7 @@ from revcheck.model.assignments import input_numbers, output_numbers
 from revcheck.model.circuit import Circuit
 from revcheck.model.gates import kinds_in
 from revcheck.model.kinds import MEASURING_KINDS
+from revcheck.model.symbols import require_values
 from revcheck.model.wording import assignments
 from revcheck.simulate.measured import SignedLines
 from revcheck.simulate.traces import UNKNOWN, Term, Trace
@@ -37,6 +38,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     circuit, start = read_inputs(args)
+    require_values(circuit)
     ones = read_outcomes(args, circuit)
     trace = Trace(circuit.gates, start, (), args.terms, ones, has_sign(circuit))
     end, ports = trace.at(len(circuit.gates)), circuit.ports

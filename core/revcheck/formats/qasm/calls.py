@@ -182,7 +182,7 @@ class GateDefinitions:
         return Callee(callee.definition, callee.doubts, outer + inner, variadic)
 
     def _power(self, callee: Callee, exponent: Real) -> Callee:
-        definition, doubts = callee.definition, callee.doubts
+        definition, doubts, exponent = callee.definition, callee.doubts, exponent.constant()
         if doubts.drift:
             doubts = doubts._replace(drift=doubts.drift.times(exponent.value))
         if not exponent.pis and exponent.plain.denominator == 1:
@@ -194,7 +194,7 @@ class GateDefinitions:
         gates = root(definition.gates[0], exponent.plain, not exponent.error) if single else None
         if gates is None:
             raise Refusal(
-                "a fractional power is supported for x, sx, phase gates and rotations only"
+                "a fractional power is supported for x, sx, phase gates and constant rotations only"
             )
         doubts = doubts._replace(drift=doubts.drift.plus(Drift(exponent.error * math.tau)))
         if doubts.drift.reading > MOST_ERROR and any(

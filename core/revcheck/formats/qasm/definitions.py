@@ -22,7 +22,7 @@ _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: 
 _GLUED = re.compile(r"[0-9.][ainof]|\)\s*\(|[0-9.]\s*\(")
 """What Python would print a warning about."""
 _NOT_GATES = frozenset({"gphase", "measure", "reset", "delay"})
-_SIGNS = re.compile(r"[-+*/(),.\sA-Za-z0-9_π]{0,400}")
+_SIGNS = re.compile(r"[-+*/(),.\s\w]{0,400}")
 
 
 def plain_definition(text: str) -> Any | None:
@@ -84,8 +84,8 @@ def _expression(node: ast.expr, source: bytes) -> Any:
         case ast.Constant(value) if type(value) is float:
             digits = source[node.col_offset : node.end_col_offset]
             return _node("FloatLiteral", text=digits.decode())
-        case ast.Name(name):
-            return _node("Identifier", name=name)
+        case ast.Name():  # Python has normalised its letters.
+            return _node("Identifier", name=source[node.col_offset : node.end_col_offset].decode())
         case ast.UnaryOp(op, operand) if type(op) in _OPERATORS:
             sign = SimpleNamespace(name=_OPERATORS[type(op)])
             return _node("UnaryExpression", op=sign, expression=_expression(operand, source))

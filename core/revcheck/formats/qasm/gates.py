@@ -6,7 +6,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
-from revcheck.formats.angles import Angle, as_float, reduced
+from revcheck.formats.angles import Angle, as_float, is_symbolic, reduced
 from revcheck.model.gates import Gate, gate
 from revcheck.model.kinds import ROTATION_KINDS
 
@@ -33,18 +33,18 @@ def _cnot(control: int, target: int) -> Gate:
 
 
 def _phase(angle: Angle) -> list[Gate]:
-    return [_one("phase", angle)] if angle % 2 else []
+    return [_one("phase", angle)] if is_symbolic(angle) or angle % 2 else []
 
 
 def global_phase(angle: Angle) -> list[Gate]:
     """Two rotations of any one line that leave only a phase, which a control makes relative."""
-    return [_one("rz", -2 * angle), _one("phase", 2 * angle)] if angle % 2 else []
+    return [_one("rz", -2 * angle), _one("phase", 2 * angle)] if _phase(angle) else []
 
 
 def _u(theta: Angle, phi: Angle, lam: Angle) -> list[Gate]:
     if theta == 0:
         return _phase(phi + lam)
-    if abs(phi) == _HALF and lam == -phi:
+    if phi in (_HALF, -_HALF) and lam == -phi:
         return [_one("rx", theta if phi < 0 else -theta)]
     if theta in (_HALF, 1):
         return [*_phase(lam + 1), _one("x" if theta == 1 else "h"), *_phase(phi)]
@@ -123,6 +123,8 @@ STANDARD = {
 def root(whole: Gate, exponent: Fraction, is_exact: bool = True) -> list[Gate] | None:
     """A gate's principal power, for the gates whose powers are rotations."""
     kind, controls, targets, angle = whole
+    if is_symbolic(angle):
+        return None
 
     def scaled(angle: Angle) -> Angle:
         product = reduced(Fraction(angle) * exponent)

@@ -55,7 +55,7 @@ _ON_INTEGERS = ("%", "<<", ">>")
 
 
 def whole(number: Real) -> int:
-    if number.pis or number.plain.denominator != 1:
+    if number.constant().pis or number.plain.denominator != 1:
         raise Refusal(f"a whole number is needed here, not {number.value:g}")
     if number.error > 1e-9:
         raise Refusal("this whole number cannot be computed exactly")
@@ -147,7 +147,7 @@ class Evaluator:
         widths = [each.width for each in (left, right) if not each.is_integer]
         width = None if None in widths else max(filter(None, widths), default=None)
         kinds = tuple("int" if each.is_integer else each.kind for each in (left, right))
-        if "angle" not in kinds:
+        if "angle" not in kinds or real.terms:
             return _float(real, width)
         match operator, kinds:
             case "/", ("angle", "angle"):
@@ -214,7 +214,7 @@ def _remainder_message(a: int, b: int, use: Use) -> str:
 
 
 def _truncated(real: Real) -> int:
-    if not real.pis and real.plain.denominator == 1:
+    if not real.constant().pis and real.plain.denominator == 1:
         return whole(real)
     if not real.pis and not real.error:
         return math.trunc(real.plain)
@@ -241,7 +241,7 @@ def _float(real: Real, width: int | None) -> Number:
         return Number(real)
     if width not in _PACKED:
         raise Refusal(f"float[{width}] is not supported; use a width of 16, 32 or 64")
-    code = "<" + _PACKED[width]
+    code, real = "<" + _PACKED[width], real.constant()
     low, high = (struct.pack(code, real.value + sign * real.error) for sign in (-1, 1))
     if struct.unpack(code, low) != struct.unpack(code, high):
         raise Refusal(f"this number cannot be computed well enough to round it to float[{width}]")
@@ -250,6 +250,7 @@ def _float(real: Real, width: int | None) -> Number:
 
 def _angle(real: Real, width: int | None) -> Number:
     """Within [0, 2π). With a width, the nearest multiple of 2π/2^width, and of two the even one."""
+    real = real.constant()
     if width is None:
         return Number(real.plus(PI.times(Real.of(-2 * (real.in_pis // 2)))), "angle")
     steps = real.times(Real.of(1 << width - 1)).in_pis

@@ -29,6 +29,7 @@ _REGISTER = re.compile(rf"([qc]reg)\s+({_NAME})\s*{_SIZE}")
 _DECLARATION = re.compile(rf"(qubit|bit)\s*{_SIZE}\s*({_NAME})")
 _ARROW = re.compile(rf"measure\s+({_OPERAND})\s*->\s*({_OPERAND})")
 _ASSIGNMENT = re.compile(rf"({_OPERAND})\s*=\s*measure\s+({_OPERAND})")
+_INPUT = re.compile(r"input\s+(?:float|angle)\s*(?:\[\s*[0-9]+\s*\]\s*|\s)([^\W\d]\w*)")
 _RESET = re.compile(rf"reset\s+({_OPERAND})")
 _IF = re.compile(
     rf"if\s*\(\s*({_OPERAND})\s*(?:==\s*([0-9]{{1,400}}|true)\s*)?\)\s*"
@@ -82,6 +83,8 @@ class PlainStatements:
             registers.declare(found[1] == "qreg", found[2], int(found[3]))
         elif found := _DECLARATION.fullmatch(text):
             registers.declare(found[1] == "qubit", found[3], int(found[2]))
+        elif found := _INPUT.fullmatch(text):
+            program.declare_input(found[1])
         elif found := _IF.fullmatch(text):
             return self._branch(*found.groups(""))
         else:

@@ -9,6 +9,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -16,6 +17,7 @@ from revcheck.base import limits
 from revcheck.base.pacing import checkpoint
 from revcheck.base.problems import counted, quoted
 from revcheck.formats.angles import Remark
+from revcheck.formats.arithmetic import Real
 from revcheck.formats.definitions import MOST_CALLS, Call
 from revcheck.formats.drift import NO_DRIFT
 from revcheck.formats.qasm.annotations import Annotations, in_block, split_at
@@ -122,6 +124,11 @@ class Program:
         for line, bit in zip(members_of(qubits), members_of(bits), strict=True):
             self.stream.add_event(MEASURE, self.stream.condition, (line, FIRST_BIT + bit), self.row)
 
+    def declare_input(self, name: str) -> None:
+        if name in self.names:
+            raise Refusal(f"{quoted(name)} is declared twice", name)
+        self.names[name] = Number(Real.of(0)._replace(terms=(((name, 0), Fraction(1)),)))
+
     def reset(self, qubits: Operand) -> None:
         for line in members_of(qubits):
             self.stream.add_event("reset", self.stream.condition, (line,), self.row)
@@ -209,9 +216,11 @@ class Program:
         is_input = kind == "IODeclaration" and node.io_identifier.name == "input"
         if kind_of(node.type) in ("StretchType", "DurationType"):
             return
+        if is_input and kind_of(node.type) not in ("FloatType", "AngleType"):
+            raise Refusal("only a float or an angle can be an input; use const", name)
         if is_input:
-            raise Refusal("an input has no value, so the circuit cannot be checked; use const")
-        if kind_of(node.type) == "BitType" and kind != "ConstantDeclaration":
+            self.declare_input(name)
+        elif kind_of(node.type) == "BitType" and kind != "ConstantDeclaration":
             if self._running:
                 raise Refusal(REFUSED["ReturnStatement"])
             self.registers.declare(False, name, self._size(node.type.size))

@@ -11,6 +11,7 @@ from revcheck.base import limits
 from revcheck.base.pacing import checkpoint
 from revcheck.base.problems import Code, InputError, Severity, errors, quoted
 from revcheck.formats.angles import Imprecise
+from revcheck.formats.arithmetic import NotLinear
 from revcheck.formats.qasm.annotations import Annotations, split_at
 from revcheck.formats.qasm.comments import Note, Scan, scan
 from revcheck.formats.qasm.measurements import Settled, settle
@@ -248,7 +249,7 @@ class File:
                 self.log.unknown(at, str(refusal), refusal.choices)
             else:
                 self.log.error(at, str(refusal))
-        except Imprecise as error:
+        except (Imprecise, NotLinear) as error:
             self.log.error(statement.word(), str(error))
         except ArithmeticError:
             self.log.error(statement.word(), "a number here is undefined or too large")
@@ -266,7 +267,7 @@ class File:
         if effect := self._plain.effect(text):
             program.apply(effect, program.row)
         elif text and not (notes and text.startswith("if")) and self._plain.run(text):
-            self._is_header |= text.startswith(("qreg", "qubit"))
+            self._is_header |= text.startswith(("qreg", "qubit", "input"))
         elif found := _VERSION.fullmatch(text):
             if found[1] not in ("2", "3"):
                 raise Refusal("the versions that can be read are 2 and 3", found[1])

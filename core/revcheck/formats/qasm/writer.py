@@ -11,6 +11,7 @@ from revcheck.formats.writing import Comments, Writer, body_rows
 from revcheck.model.circuit import Circuit
 from revcheck.model.gates import Gate, as_toffolis, line_of
 from revcheck.model.kinds import IRREVERSIBLE_KINDS, PERES_KINDS, ROTATION_KINDS
+from revcheck.model.symbols import symbols_in
 
 _NAMES = {"v": "sx", "v+": "sxdg", "phase": "p"}
 _PHASES: dict[Angle, str] = {1: "z", 0.5: "s", 1.5: "sdg", 0.25: "t", 1.75: "tdg"}
@@ -119,6 +120,7 @@ def write(circuit: Circuit, comments: Iterable[str] = (), among: Comments | None
         for name, lines in (("i", ports.ordered_free), ("o", ports.ordered_kept)):
             rows.append(" ".join(("//", name, *map(str, lines))))
     rows += ["OPENQASM 3.0;", 'include "stdgates.inc";']
+    rows += [f"input float[64] {name};" for name in symbols_in(circuit.gates)]
     rows += declarations("qubit", (name for line, name in enumerate(names) if line not in bits))
     measured = (
         ports.ordered_kept
@@ -142,6 +144,7 @@ WRITER = Writer(
     _gate,
     names_of,
     keeps_layout=True,
+    keeps_symbols=True,
     negations=(),
     terminator=";",
     inverse_call="inv @ {}",

@@ -1,0 +1,1 @@
+"""Circuits whose angles depend on parameters."""
