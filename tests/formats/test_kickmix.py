@@ -150,7 +150,10 @@ def meaning(circuit):
 def test_a_binary_file_reads_like_its_text(tmp_path):
     for seed in range(EXAMPLES):
         text = random_text(random.Random(seed), 30, 30) + '\nINFO_TAG "@enter:é"\nX q0\n'
-        assert meaning(revcheck.load(binary_of(text, tmp_path))) == meaning(read(text)), text
+        path = binary_of(text, tmp_path)
+        assert meaning(revcheck.load(path)) == meaning(read(text)), text
+        form, data = format_of("a.kmb").text_form, path.read_bytes()
+        assert km.Circuit(form.of(data)) == km.Circuit(text) and form.data(form.of(data)) == data
 
 
 def test_a_damaged_binary_file_is_refused_or_read_as_kickmix_reads_it(tmp_path):

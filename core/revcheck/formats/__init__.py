@@ -17,7 +17,7 @@ from revcheck.model.table import Table
 
 if TYPE_CHECKING:
     from revcheck.formats.grammar import Grammar
-    from revcheck.formats.writing import Writer
+    from revcheck.formats.writing import TextForm, Writer
 
 Content = Literal["circuit", "table", "netlist"]
 Parser = Callable[[Sequence[str]], Circuit | Table]
@@ -38,6 +38,8 @@ class Format(NamedTuple):
     """What editors call it, for a buffer whose name has no extension."""
     binary: bool = False
     """Such a file has no rows, and no editor buffer stands for it."""
+    text_form_at: str = ""
+    """A `TextForm`, for a binary format. Without one, `fix` cannot write its files."""
     comment: str = "#"
     end_row: str = ""
     """The row that ends a body in which each row means the same wherever it stands.
@@ -70,6 +72,10 @@ class Format(NamedTuple):
     @property
     def writer(self) -> Writer | None:
         return resolve(self.writer_at) if self.writer_at else None
+
+    @property
+    def text_form(self) -> TextForm | None:
+        return resolve(self.text_form_at) if self.text_form_at else None
 
     @property
     def grammar(self) -> Grammar:
@@ -142,7 +148,8 @@ _TABLE = (
         ".kmb",
         "circuit",
         "revcheck.formats.kickmix.binary:parse",
-        "revcheck.formats.kickmix.binary:WRITER",
+        "revcheck.formats.kickmix.binary_writer:WRITER",
+        text_form_at="revcheck.formats.kickmix.binary_writer:TEXT_FORM",
         binary=True,
         strict_surplus=True,
         strict_sign=True,
@@ -221,7 +228,9 @@ def parser(path: str, read: Callable[[str], str] = read_text) -> Parser:
     """For the successive versions of one file. `read` gives the text of those that it includes."""
 
     def whole(rows: Sequence[str]) -> Circuit | Table:
-        if (known := require_format(path)).binary:
+        if form := (known := require_format(path)).text_form:
+            return form.parse(rows, path)
+        if known.binary:
             raise refuse(path, f"a {known.extension} file is not text; convert it first")
         parsed: Circuit | Table = resolve(known.reader_at)(rows, path)
         return parsed

@@ -43,6 +43,14 @@ class Writer(NamedTuple):
     """Whether an angle may depend on an input."""
 
 
+class TextForm(NamedTuple):
+    """A binary format's content as text, in which repairs edit it. Both ways lose nothing."""
+
+    of: Callable[[bytes], str]
+    data: Callable[[str], bytes]
+    parse: Callable[[Sequence[str], str], Circuit]
+
+
 def body_rows(
     gates: Sequence[Gate],
     text_of: Callable[[Gate], Row],

@@ -7,9 +7,9 @@ import os
 import sys
 
 from revcheck.base.pacing import reading
-from revcheck.base.problems import InputError
+from revcheck.base.problems import InputError, errors
 from revcheck.checking.pipeline import invalid, loaded_circuit
-from revcheck.formats import format_of, parse, require_format
+from revcheck.formats import format_of, load, parse, require_format
 from revcheck.formats.saving import apply_edits, same_file, write_atomically
 from revcheck.formats.text import decode, read_bytes, refuse
 from revcheck.repairs.api import DEFAULT_SECONDS, Repair, repair_text
@@ -57,8 +57,10 @@ def run(args: argparse.Namespace) -> int:
             options = arguments.options(args)
             known = require_format(args.circuit)
             data = read_bytes(args.circuit)
-            text = decode(data)[0]
             with reading(budget):
+                if known.text_form and (failed := errors(load(args.circuit).problems)):
+                    raise InputError(*failed)
+                text = known.text_form.of(data) if known.text_form else decode(data)[0]
                 circuit = loaded_circuit(parse(text, args.circuit))
             if not known.writer_at:
                 raise refuse(
@@ -102,7 +104,9 @@ def _save(args: argparse.Namespace, found: Repair, data: bytes) -> bool:
     if module and found.text is None:
         path = os.path.relpath(module.path)
         raise refuse(args.output, f"the fault is in a module; mend it with --output {path}")
-    mended = data if found.text is None else decode(data)[1].encode(found.text)
+    form = format_of(args.circuit).text_form
+    encode = form.data if form else decode(data)[1].encode
+    mended = data if found.text is None else encode(found.text)
     return _write(args, found.result.reference, data, mended)
 
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import NamedTuple
 
+MAGIC = bytes.fromhex("d750c7d5c329d326e3cc9f6834f2b8bf")
+"""How a binary file begins."""
 MAX_ID = 2**29
 HALF_TURN = 2**127
 """Kickmix keeps an angle as a whole number of these parts of π."""

@@ -10,7 +10,7 @@ from revcheck.base import limits
 from revcheck.base.pacing import checkpoint
 from revcheck.formats.annotations import continued, may_go_on, read_annotation
 from revcheck.formats.kickmix.assembly import SCANNED_ROWS, Assembler
-from revcheck.formats.kickmix.instructions import Instruction
+from revcheck.formats.kickmix.instructions import MAGIC, Instruction
 from revcheck.formats.kickmix.syntax import instruction
 from revcheck.formats.scanning import Log, Word
 from revcheck.formats.text import decode, split_rows
@@ -37,6 +37,9 @@ def parse(rows: Sequence[str], path: str) -> Circuit:
 
 def parse_bytes(data: bytes, path: str) -> Circuit:
     """Holds only a few rows at a time, as a row takes many times the room of its gate."""
+    if data.startswith(MAGIC):
+        (log := Log(path)).error(Word("", 0, 0), "this is a binary kickmix file; name it .kmb")
+        return Assembler(log).circuit()
     if len(data) <= SCANNED_ROWS * _ROW_BYTES or b"\0" in data[:4]:
         return parse(split_rows(decode(data)[0]), path)
     text = Text(path)
