@@ -40,6 +40,7 @@ class Tuning(NamedTuple):
     no_worker_gates: int = 4000  # Nor are lemmas with so few gates in all.
     block_bits: int = 12  # Narrower words are not searched for blocks.
     most_whole_gates: int = 500_000  # Beyond this, where blocks fail, no other engine is tried.
+    most_samples: int = 1 << 20  # For a count that cannot be exact.
     cubes_after_seconds: float = 10.0  # With workers to spare, the race gives way to cubes.
     windows_from_gates: int = 100_000  # Beyond, a near copy is compared only where it differs.
     narrow_inputs: int = 14  # Up to here, integers are as fast as numpy.

@@ -25,16 +25,17 @@ def suspect_row(pairing: Pairing, outcome: Outcome) -> int | None:
 
 def finding(pairing: Pairing, outcome: Outcome, blocks: Sequence[BlockReport]) -> str:
     """Which block failed or could not be found, in words; or nothing."""
-    for block in blocks:
-        if block.verdict != "equivalent" and outcome.suspect:
-            status = "is false" if block.verdict == "different" else "is not proved"
-            return f"the claim of {block.name}, {block.claim}, {status}"
     if not outcome.suspect:
         return ""
     circuit, position = _place(pairing, *outcome.suspect)
+    place = f"{circuit.path}:{_row(circuit, position) + 1}"
+    for block in blocks:
+        if block.verdict != "equivalent":
+            status = "is false" if block.verdict == "different" else "is not proved"
+            return f"at {place}, the claim of {block.name}, {block.claim}, {status}"
     around = [call for call in circuit.calls if call.start <= position < call.stop]
     name = f", in {around[0].block.name}" if around else ""
-    return f"the blocks end at {circuit.path}:{_row(circuit, position) + 1}{name}"
+    return f"the proof by blocks is stuck at {place}{name}"
 
 
 def _place(pairing: Pairing, side: int, position: int) -> tuple[Circuit, int]:

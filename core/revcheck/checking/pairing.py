@@ -32,6 +32,8 @@ class Options(NamedTuple):
     tolerance: float | None = None
     """For quantum circuits. None allows for the rounding of their decimals."""
     contract: Outside = Outside()
+    counting: bool = False
+    """Whether to count the inputs on which the circuit fails."""
 
 
 class Pairing(NamedTuple):

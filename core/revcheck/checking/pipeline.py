@@ -66,6 +66,7 @@ def check(
     phase: str | int | None = None,
     let: Texts | Mapping[str, object] = None,
     contract: str | os.PathLike[str] | None = None,
+    count: bool = False,
     timeout: float = DEFAULT_SECONDS,
     executor: Executor | None = None,
     jobs: int | None = 1,
@@ -75,6 +76,7 @@ def check(
     Without `reference`, the circuit's annotations, `revcheck.toml` or a table beside it name one.
     `requires`, `ensures`, `clean`, `ancillas`, `phase` and `let` are annotations without their
     names, each one text or several, and `contract` is a file of annotations.
+    With `count`, the result says on how many inputs the circuit fails.
     Up to `jobs` tasks run at once, on worker processes or on `executor`. None is one for each core.
     """
     budget = checked_budget(timeout, executor, jobs)
@@ -92,7 +94,7 @@ def check(
                 stated,
             )
             circuit, reference = given_pair(circuit, reference)
-            pairing = prepare(circuit, reference, options)
+            pairing = prepare(circuit, reference, options._replace(counting=count))
     except InputError as error:
         if (function := getattr(error, "function", None)) is None:
             return invalid(error, circuit, reference)
@@ -256,17 +258,33 @@ def contracted_circuit(source: Source, contract: Outside | None = None) -> Circu
 def solve(pairing: Pairing, budget: Budget) -> Result:
     """Decides the pairing as it is matched. `followed_up` can add to that."""
     started = time.perf_counter()
-    outcome = decide(pairing.question, pairing.options.engine, budget)
+    outcome = decide(pairing.question, pairing.options.engine, for_deciding(pairing, budget))
     return conclude(pairing, outcome, time.perf_counter() - started)
+
+
+def for_deciding(pairing: Pairing, budget: Budget) -> Budget:
+    """Some time is kept for a count, whose samples say something of an undecided circuit too."""
+    return budget.at_most(0.8 * budget.remaining) if pairing.options.counting else budget
 
 
 def followed_up(pairing: Pairing, result: Result, budget: Budget) -> Result:
     """The result, with what a second look finds after a proof or after a difference."""
     try:
         with within(budget):
+            result = _with_count(pairing, result, budget) if pairing.options.counting else result
             return _with_port_search(pairing, _with_dirty_lines(pairing, result, budget), budget)
     except Spent:
         return result
+
+
+def _with_count(pairing: Pairing, result: Result, budget: Budget) -> Result:
+    from revcheck.engines.counting import count
+
+    failures = count(pairing.question, result.verdict == "equivalent", budget)
+    if failures is None:
+        note = "failures were not counted: that takes more time, or gates that keep basis states"
+        return replace(result, notes=(*result.notes, note))
+    return replace(result, failures=failures)
 
 
 def _with_dirty_lines(pairing: Pairing, result: Result, budget: Budget) -> Result:

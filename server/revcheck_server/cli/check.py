@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from revcheck.base.budget import Budget
+from revcheck.checking.pairing import Options
 from revcheck.checking.pipeline import DEFAULT_SECONDS
 from revcheck.engines import ENGINES
 from revcheck.formats.text import refuse
@@ -55,12 +56,10 @@ def run(args: argparse.Namespace) -> int:
 
             assert budget.executor is not None
             workers = (budget.executor, budget.jobs, bool(args.cluster))
-            batch = Batch(
-                args.against, arguments.options(args, args.engine), cache, args.timeout, *workers
-            )
+            batch = Batch(args.against, _options(args), cache, args.timeout, *workers)
             return check_folder(folder, batch, style)
         with supervised(args, budget) as budget:
-            asked = args.circuit, args.reference, args.against, arguments.options(args, args.engine)
+            asked = args.circuit, args.reference, args.against, _options(args)
             result = check_file(*asked, cache, budget)
 
     if style == "json":
@@ -74,6 +73,10 @@ def run(args: argparse.Namespace) -> int:
 
         write_report([result], Counter([result.verdict]), style)
     return EXIT_STATUS[result.verdict]
+
+
+def _options(args: argparse.Namespace) -> Options:
+    return arguments.options(args, args.engine)._replace(counting=args.count)
 
 
 @contextmanager

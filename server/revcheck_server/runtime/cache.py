@@ -12,7 +12,7 @@ from hashlib import sha256
 from revcheck.base import disk_cache, wire
 from revcheck.base.budget import Budget
 from revcheck.checking.pairing import Pairing
-from revcheck.checking.pipeline import conclude
+from revcheck.checking.pipeline import conclude, for_deciding
 from revcheck.engines import decide
 from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Question
@@ -31,7 +31,11 @@ def solve_cached(pairing: Pairing, budget: Budget) -> Result:
         result = conclude(pairing, outcome, time.perf_counter() - started, cached=True)
         if result.verdict == outcome.verdict:
             return result
-    outcome = decide(pairing.question, pairing.options.engine, budget._replace(memory=Lemmas()))
+    outcome = decide(
+        pairing.question,
+        pairing.options.engine,
+        for_deciding(pairing, budget)._replace(memory=Lemmas()),
+    )
     result = conclude(pairing, outcome, time.perf_counter() - started)
     if result.verdict == outcome.verdict:
         store(key, outcome)

@@ -152,14 +152,11 @@ class Scan:
             if (moving and home in operands) or first + length <= beyond:
                 continue
             # No block ends halfway through flipping the lines of a word.
-            if changed and kind == "x" and len(controls) < 2 and first + length < len(gates):
-                kind, others, (line, *_), _ = gates[first + length]
-                same = (kind, len(others), homes.get(line)) == (
-                    "x",
-                    len(controls),
-                    homes.get(targets[0], -1),
-                )
-                if same and line not in layer:
+            if kind == "x" and len(controls) < 2 and moving and homes.get(targets[0]) == home:
+                following = gates[min(first + length, len(gates) - 1)]
+                alike = (following.kind, len(following.controls)) == (kind, len(controls))
+                line = following.targets[0]
+                if alike and homes.get(line) == home and line not in layer:
                     continue
             yield from self._ending(changed, home, high, first + length)
 
@@ -192,7 +189,8 @@ class Scan:
 
     def _fits(self, home: int, strays: Lines, high: Sequence[int], stop: int) -> Iterator[Guess]:
         key, first = (home, len(self._touched)), self._state.position
-        if len(span := self._span(home)) < _SHORTEST:
+        # Gates that only copy or move a word are taken one by one.
+        if not _SHORTEST <= len(span := self._span(home)) < (stop - first) / 2:
             return
         # As it is, with a carry on top, and moved by one line either way: result, cleared, garbage.
         ways: list[tuple[Lines, Lines, Lines]] = [(span, (), strays)]

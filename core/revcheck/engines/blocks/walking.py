@@ -20,7 +20,7 @@ from revcheck.model.gates import Gate, distinct_gates, line_of
 from revcheck.model.kinds import IRREVERSIBLE_KINDS
 
 _LAYER, _MOST_STARTS, _MOST_RETREATS = 3, 4, 4
-_GLUE_PER_LINE = 400
+_GLUED_TERMS, _GLUE_PER_LINE = 6, 400
 """A table of 256 entries takes half as many gates for each line that it is written to."""
 
 
@@ -122,6 +122,11 @@ class Walk:
                 return state, call
             if not state.run(gate):
                 return None
+            # Ancillas may hold a table. A word that is scrambled further would be lost.
+            for line in gate.targets:
+                is_ancilla = not self.state.lines[line] and line not in self._live
+                if len(state.lines[line]) > _GLUED_TERMS and not is_ancilla:
+                    return None
         return (state, None) if state.position == len(gates) else None
 
     def _starts(self) -> list[Start]:
@@ -156,7 +161,11 @@ class Walk:
         for gate in self._side.gates[start.position :]:
             line, sign = gate.targets[0], state.sign
             old, was = state.lines[line], state.constant(line)
-            if gate.kind == "swap" or not state.run(gate):
+            if (
+                gate.kind == "swap"
+                or (found and loading and line in self._live)
+                or not state.run(gate)
+            ):
                 break
             if state.lines[line] == old and gate.kind != "x":
                 if state.sign != sign and not loading and not state.sign:

@@ -48,7 +48,9 @@ def _decide(question: Question, budget: Budget, may_simplify: bool) -> Outcome:
         return found
     if found := algebraic_degree.prove(question, None, _hashing_seconds(question), budget):
         return found
-    if budget.uses("samples") and (found := word_order.decide(question, budget)):
+    # Two circuits often share much, which hashing finds sooner.
+    alone = question.reference is None and budget.uses("samples")
+    if alone and (found := word_order.decide(question, budget)):
         return found
     budget.report("hashing")
     started = time.monotonic()

@@ -12,7 +12,7 @@ from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
 from revcheck.base import native
-from revcheck.base.budget import Budget
+from revcheck.base.budget import Budget, Spent
 from revcheck.miter.evaluation import Values, compare, expected_values
 from revcheck.miter.outcomes import Outcome, proved
 from revcheck.miter.question import Question, Side, sourced
@@ -23,8 +23,7 @@ if TYPE_CHECKING:
     from oxidd.bcdd import BCDDFunction
 
 T = TypeVar("T")
-NODES = 1 << 22
-_NODES_PER_VARIABLE, _NARROW, _CHUNK = 400, 12, 128
+_MOST_NODES, _NODES_PER_VARIABLE, _NARROW, _CHUNK = 1 << 22, 400, 12, 32
 
 
 class TooWide(Exception):
@@ -93,12 +92,13 @@ def _met_heights(
 class Diagrams:
     """Raises `TooWide` or `Spent`."""
 
-    def __init__(self, question: Question, budget: Budget, nodes: int = NODES) -> None:
+    def __init__(self, question: Question, budget: Budget) -> None:
         from oxidd.bcdd import BCDDManager
 
         self._question, self._budget = question, budget
         self.order, selectors = word_order(question)
         self._most = len(self.order) * max(_NODES_PER_VARIABLE, 8 << min(selectors, _NARROW))
+        nodes = min(_MOST_NODES, 16 * self._most)
         self.manager = BCDDManager(nodes, nodes // 4, 1)
         self.manager.add_vars(len(self.order))
         levels = {variable: level for level, variable in enumerate(self.order)}
@@ -118,7 +118,7 @@ class Diagrams:
         for count, start in enumerate(range(0, len(side.gates), _CHUNK)):
             gates = side.gates[start : start + _CHUNK]
             state = self.within(partial(self._after, gates, state))
-            looks = count < 32 or not count % 8
+            looks = count < 16 or not count % 32
             if looks and state[gates[-1].targets[0]].node_count() > self._most:
                 raise TooWide
         return Values(state)
@@ -156,13 +156,13 @@ def applies(question: Question) -> bool:
 
 
 def decide(question: Question, budget: Budget) -> Outcome | None:
-    """None without wide words, or if the diagrams grow too large. May raise `Spent`."""
+    """None without wide words, or if the diagrams grow too large."""
     if not applies(question) or not budget.uses("word order"):
         return None
     budget.report("decision diagrams")
     try:
-        diagrams = Diagrams(question, budget)
+        diagrams = Diagrams(question, budget.at_most(budget.remaining / 2))
         witness = next(filter(None, map(diagrams.witness, diagrams.failures())), None)
-    except TooWide:
+    except (TooWide, Spent):
         return None
     return proved("bdd", "bdd") if witness is None else Outcome("different", "bdd", witness)
