@@ -307,7 +307,7 @@ def test_a_file_that_is_too_large_to_hand_over_is_checked_from_disk(editor):
         (editor.folder / "generated.kmx").write_text(head + f"# {'-' * 1000}\n" * 54_000)
 
     generate("X q1")
-    editor.open("generated.kmx")
+    editor.page.get_by_role("treeitem", name="generated.kmx").dblclick()
     expect(editor.status).to_contain_text("Contract violated")
     editor.picture("generated")
     generate("CX q0 q1")

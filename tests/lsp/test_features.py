@@ -129,6 +129,36 @@ def test_the_lens_of_a_contract(opened, ask, claim, title):
     )
 
 
+def test_each_block_has_a_lens_with_its_claim_that_follows_an_edit(session, opened, ask, tmp_path):
+    pytest.importorskip("kickmix")
+    from benchmarks import kickmix_designs as designs
+
+    def lemmas():
+        assert session.settle(path)["state"] == "equivalent"
+        found = ask("codeLens", path)[2:]
+        return [(each["range"]["start"]["line"], each["command"]["title"]) for each in found]
+
+    path = opened(designs.write(tmp_path, "horner-16").read_text(), "horner-16.kmx")
+    before = lemmas()
+    assert {title.partition(" == ")[0] for _, title in before} == {"✓ z"}, before
+    first, last = before[0][0], before[-1][0]
+    assert first + 2 < last
+    session.edit(path, first + 2, 0, first + 2, 0, "X q0\n" * 2)
+    assert lemmas()[-1] == (last + 2, before[-1][1])
+
+
+def test_a_contract_file_has_its_repairs_at_the_circuits_error(session, opened, tmp_path):
+    (tmp_path / "c.contract").write_text("@ensures b == old(a) ^ old(b)\n@clean a\n")
+    path = opened(real_text("a b", "t2 b a"), "c.real")
+    error, *_ = session.problems(path)
+    query = {"range": error["range"], "context": {"diagnostics": [error]}}
+    best, *_ = session.request(
+        "textDocument/codeAction", textDocument={"uri": uri_of(path)}, **query
+    )
+    session.apply(path, best["edit"])
+    assert session.settle(path)["state"] == "equivalent"
+
+
 def test_the_lens_takes_a_change_since_the_last_commit_for_no_fault():
     assert verdict_title(Report("different", reference=HEAD)) == "Changed since HEAD"
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from revcheck.checking.kept_samples import KNOWN_INPUTS, MAX_STEPS, Input, KeptSamples
 from revcheck.miter import windows
-from revcheck.miter.outcomes import Outcome, proved
+from revcheck.miter.outcomes import Method, Outcome, proved
 from revcheck.miter.question import Question, Side
 from revcheck.miter.windows import VersionDiff
 
@@ -42,8 +42,22 @@ def lasting(outcome: Outcome) -> Outcome:
     return outcome._replace(engine=WINDOW) if outcome.engine == UNCHANGED else outcome
 
 
-def _across_windows(outcome: Outcome) -> Outcome:
-    return outcome._replace(engine=WINDOW, proof=outcome.proof and "window")
+def _across_windows(outcome: Outcome, change: VersionDiff) -> Outcome:
+    """A lemma moves with its gates, unless the edit reaches over one of its ends."""
+    edits = windows.find_windows(change.old, change.new) if outcome.blocks else []
+
+    def moved(at: int) -> int | None:
+        if any(each.old_start < at < each.old_stop for each in edits):
+            return None
+        return at + next((w.stop - w.old_stop for w in reversed(edits) if w.old_stop <= at), 0)
+
+    blocks = []
+    for each in outcome.blocks:
+        start, stop = (each.start, each.stop) if each.side else map(moved, (each.start, each.stop))
+        if start is not None and stop is not None:
+            blocks.append(each._replace(start=start, stop=stop))
+    proof: Method | None = outcome.proof and "window"
+    return outcome._replace(engine=WINDOW, proof=proof, blocks=tuple(blocks), suspect=())
 
 
 def _with_rounding(
@@ -124,7 +138,7 @@ class IncrementalProver:
                 return None  # Its measurements have moved.
             latest = old is next(reversed(self._versions.values()), None)
             engine = UNCHANGED if latest and not change.windows else WINDOW
-            outcome = _across_windows(old.outcome) if change.windows else old.outcome
+            outcome = _across_windows(old.outcome, change) if change.windows else old.outcome
             return Attempt(outcome._replace(engine=engine), boolean=change.boolean)
 
         found = across(self._versions.get("equivalent"))
@@ -141,7 +155,7 @@ class IncrementalProver:
             return found._replace(position=position)
         for old, change in holding:
             if smaller := change.questions():
-                return Attempt(None, position, smaller, _across_windows(old.outcome))
+                return Attempt(None, position, smaller, _across_windows(old.outcome, change))
         return Attempt(None, position)
 
     def _sample(self, question: Question, edit: VersionDiff | None) -> Attempt | None:

@@ -12,6 +12,7 @@ from revcheck.checking.pipeline import invalid, loaded_circuit
 from revcheck.formats import format_of, load, parse, require_format
 from revcheck.formats.saving import apply_edits, same_file, write_atomically
 from revcheck.formats.text import decode, read_bytes, refuse
+from revcheck.model.advice import MORE_TIME
 from revcheck.repairs.api import DEFAULT_SECONDS, Repair, repair_text
 from revcheck.repairs.libraries import LIBRARIES
 from revcheck.repairs.search import METHODS
@@ -145,5 +146,7 @@ def _print(args: argparse.Namespace, found: Repair, text: str, written: bool) ->
         say("nothing to fix" + f"; copied to {args.output}" * written)
     elif found.status is not None:
         say(f"  {'no fix':<9} {found.reason}")
+        if found.status == "timeout":
+            say(f"  {'try':<9} {MORE_TIME}")
         if found.suspects:
             say(f"  {'suspects':<9} {', '.join(f'{path}:{row + 1}' for row in found.suspects)}")

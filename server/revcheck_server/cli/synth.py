@@ -10,12 +10,14 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from revcheck.base.budget import OUT_OF_TIME
 from revcheck.base.pacing import Unread, reading
 from revcheck.base.problems import InputError, counted
 from revcheck.base.workers import cores
 from revcheck.formats import NATIVE, format_of, load
 from revcheck.formats.saving import write_atomically
 from revcheck.formats.text import refuse
+from revcheck.model.advice import MORE_TIME
 from revcheck.synthesis import COSTS, DEFAULT_SECONDS, METHODS
 from revcheck.synthesis.flow import Lines, Synthesis, build_file
 from revcheck_server.cli import arguments
@@ -67,6 +69,8 @@ def run(args: argparse.Namespace) -> int:
         say(_summary(result, written, args.spec))
     elif result.verdict == "unknown":
         say(f"{args.spec}: no proved circuit, so nothing was written: {result.reason}", sys.stderr)
+        if OUT_OF_TIME in result.reason:
+            say(f"try: {MORE_TIME}", sys.stderr)
     return EXIT_STATUS[result.verdict]
 
 

@@ -24,7 +24,7 @@ from revcheck_server.runtime.pool import WorkerError
 
 INLINE_LINT_SIZE = 400
 """Up to this many rows and gates, lints take about a millisecond and go out with the verdict."""
-PORT_SEARCH_SECONDS = 1.0
+PORT_SEARCH_SECONDS = 2.0
 CHEAPER_SECONDS = 4.0
 
 

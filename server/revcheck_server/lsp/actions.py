@@ -28,6 +28,7 @@ CANCEL = "revcheck.server.cancel"
 REPAIR = "revcheck.server.repair"
 
 QUICK_FIX = types.CodeActionKind.QuickFix
+_NEAR_MISSES = ("port-order", "weaker-check")
 MOST_DECLARED = 20
 REPAIR_PATIENCE = 5.0
 """Seconds for which a user who asks for a difference's quick fixes waits for the search."""
@@ -99,8 +100,13 @@ def register(server: Server) -> None:
 
 
 def _is_about_difference(snapshot: Snapshot, params: types.CodeActionParams) -> bool:
-    own = (problem for problem in snapshot.report.problems if problem.file == snapshot.path)
-    return any(problem.code in DIFFERENCES and is_asked_about(problem, params) for problem in own)
+    """One that lies in a contract file is known only by the client's mark of it."""
+    marked = {each.code for each in params.context.diagnostics}
+    return any(
+        is_asked_about(problem, params) if problem.file == snapshot.path else problem.code in marked
+        for problem in snapshot.report.problems
+        if problem.code in DIFFERENCES
+    )
 
 
 async def _with_repairs(
@@ -148,6 +154,8 @@ async def _quick_fixes(
     own = [problem for problem in report.problems if problem.file == snapshot.path]
     asked = [problem for problem in own if is_asked_about(problem, params)]
     differences = [problem for problem in own if problem.code in DIFFERENCES]
+    # Another layout or a weaker check ends the difference too, and is marked on another row.
+    asked += [p for p in own if about_difference and p.code in _NEAR_MISSES and p not in asked]
     offers = [
         (fix.title[:1].upper() + fix.title[1:], edited, differences, at == 0)
         for at, fix in enumerate(report.repairs)

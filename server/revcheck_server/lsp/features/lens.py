@@ -1,4 +1,4 @@
-"""The code lens above the gates: verdict, engine, time and costs."""
+"""The code lenses: verdict, engine, time and costs above the gates, and each block's claim."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from lsprotocol import types
 from revcheck.base.problems import counted, errors
 from revcheck.formats import format_of
 from revcheck.ide.language.describing import describe_costs
+from revcheck.ide.language.lemmas import lemma_titles
 from revcheck.model.circuit import Circuit
 from revcheck.model.costs import circuit_costs
 from revcheck.model.wording import duration
@@ -68,7 +69,13 @@ def register(server: Server) -> None:
             size = counted(costs.gates, "gate")
             commands.append(types.Command(f"{size} · {describe_costs(costs)}", ""))
         row = circuit.directives.get("begin", circuit.rows[0] if circuit.rows else 0)
-        place = types.Range(types.Position(row, 0), types.Position(row, 0))
-        return [types.CodeLens(place, command) for command in commands]
+        placed = [(row, command) for command in commands]
+        result = snapshot.report.result
+        titles = lemma_titles(result.blocks if result is not None else (), snapshot.path)
+        placed += [(at, types.Command(title, "")) for at, title in titles]
+        return [
+            types.CodeLens(types.Range(types.Position(at, 0), types.Position(at, 0)), command)
+            for at, command in placed
+        ]
 
     server.lens_providers.append(lenses)
