@@ -33,7 +33,15 @@ def test_a_small_check_starts_no_worker_and_imports_nothing_heavy():
     command = [sys.executable, "-c", script, "check", str(EXAMPLES / "adder.real")]
     output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert "is equivalent to" in output
-    assert not {"numpy", "pygls", "subprocess", "concurrent.futures"} & set(output.split())
+    heavy = {"numpy", "llvmlite", "pygls", "subprocess", "concurrent.futures", "shutil"}
+    heavy |= {"revcheck.model.packed", "revcheck.simulate.compiled"}
+    heavy |= {"inspect"} if sys.version_info < (3, 12) else set()
+    assert not heavy & set(output.split())
+
+
+def test_dataclasses_still_find_what_was_put_off():
+    script = "import revcheck_server, dataclasses as d; print(d.make_dataclass('A', 'x').__doc__)"
+    assert subprocess.check_output([sys.executable, "-c", script]).startswith(b"A(x")
 
 
 def test_the_second_check_comes_from_the_cache_unless_it_is_off():

@@ -67,7 +67,6 @@ def test_progress_shows_on_a_terminal_and_is_wiped(files, monkeypatch, is_termin
     screen.isatty = lambda: is_terminal
     monkeypatch.setattr(sys, "stderr", screen)
     monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
-    monkeypatch.setattr(progress, "_columns", lambda: 80)
     assert main(["stats", "long.real"]) == 0
     rows = [row for row in screen.getvalue().split("\r") if row]
     if is_terminal:

@@ -95,6 +95,8 @@ class Definition(NamedTuple):
 
 @dataclass(frozen=True)
 class Question:
+    """Whether some input makes one of the checks fail."""
+
     variables: int
     """The number of free inputs, in the reference's order."""
     circuit: Side

@@ -134,8 +134,10 @@ class BlockCall(NamedTuple):
     """How many calls it stands in."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Circuit:
+    """Named lines, and the gates on them in the order in which they act."""
+
     lines: tuple[str, ...]
     gates: Gates
     """With definitions and modules expanded. Many gates are packed, and read like a tuple."""

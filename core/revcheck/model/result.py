@@ -80,6 +80,8 @@ class Failures(NamedTuple):
 
 @dataclass(frozen=True)
 class Result:
+    """The verdict of a check, and what it rests on."""
+
     verdict: Verdict
     engine: str | None = None
     seconds: float = 0.0

@@ -89,7 +89,7 @@ class Cover(NamedTuple):
         return on, cares
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Table:
     """A `.pla` or `.spec` file. Only a `.spec` file has constants and garbage."""
 

@@ -17,8 +17,9 @@ from revcheck.base.bits import B
 from revcheck.model.gates import Gate, as_toffolis, line_of
 from revcheck.model.kinds import BOOLEAN_KINDS, CLASSICAL_KINDS
 
-LONG_RUN, _WORTH_ASKING = 256, 40_000_000
-"""Fewer gates, or less work than a millisecond's, are never offered to the compiled kernel."""
+LONG_RUN, _WORTH_ASKING = 256, 10**9
+"""The compiled kernel is offered no fewer gates, and none before some 30 ms of `_work` are done."""
+_work = 0
 
 
 def quarter_value(high: Sequence[int], low: Sequence[int], line: int) -> int | str:
@@ -121,7 +122,9 @@ def compiled_rest(
     gates: Sequence[Gate], state: list[int], ones: int, *signed: Any
 ) -> tuple[int, Iterable[Gate]]:
     """Offers the gates to `compiled.run`. Returns how many it took, and the others."""
-    if len(gates) * (10_000 + ones.bit_length()) < _WORTH_ASKING:
+    global _work
+    _work += len(gates) * (10_000 + ones.bit_length())
+    if len(gates) <= LONG_RUN or _work < _WORTH_ASKING:
         return 0, gates
     from revcheck.base.pacing import paced
     from revcheck.simulate import compiled

@@ -68,6 +68,8 @@ def _run(words: list[str], args: argparse.Namespace, may_fork: bool) -> int:
         overview.print_help(sys.stderr)
         return BAD_INPUT
 
+    if may_fork and name not in ("watch", "serve"):
+        gc.set_threshold(50_000)  # Gates and nodes come by the million, and form no cycles.
     command = import_module(f"{__name__}.{name}")
     if may_fork:
         gc.freeze()  # The process is ours, and searching its modules for garbage slows its exit.

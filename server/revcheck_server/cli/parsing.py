@@ -7,13 +7,16 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from revcheck_server.cli.terminal import printable
+from revcheck_server.cli.terminal import columns, printable
 
 _OPERAND = "\0"
 """Marks a word that is no option, whatever it looks like. No command line can hold one."""
 
 
 class Parser(argparse.ArgumentParser):
+    def __init__(self, *given: Any, **settings: Any) -> None:
+        super().__init__(*given, **{"formatter_class": _formatter, **settings})
+
     def read(self, words: Sequence[str]) -> argparse.Namespace:
         """Options and operands in any order. After `--`, every word is an operand.
 
@@ -21,7 +24,9 @@ class Parser(argparse.ArgumentParser):
         """
         end = words.index("--") if "--" in words else len(words)
         marked = [*words[:end], *(_OPERAND + word for word in words[end + 1 :])]
-        args = self.parse_intermixed_args(marked)
+        args, rest = self.parse_known_args(marked)
+        if rest:  # This is the slower way, as it spells out the usage beforehand.
+            args = self.parse_intermixed_args(marked)
         return argparse.Namespace(**{name: _unmarked(value) for name, value in vars(args).items()})
 
     def error(self, message: str) -> NoReturn:
@@ -30,6 +35,11 @@ class Parser(argparse.ArgumentParser):
     def _print_message(self, message: str, file: Any = None) -> None:
         """argparse's own hides a failure to write, so that a lost `--help` would succeed."""
         print(message, end="", file=file or sys.stderr, flush=True)
+
+
+def _formatter(prog: str) -> argparse.HelpFormatter:
+    """argparse makes one for each argument, and would import `shutil` for the width."""
+    return argparse.HelpFormatter(prog, width=columns(sys.stdout) - 2)
 
 
 def _unmarked(value: object) -> object:

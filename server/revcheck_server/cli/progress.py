@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import sys
 import time
 from collections.abc import Callable
@@ -10,7 +9,7 @@ from contextlib import suppress
 
 from revcheck.base.budget import UNLIMITED
 from revcheck.base.pacing import within
-from revcheck_server.cli.terminal import before_printing, printable
+from revcheck_server.cli.terminal import before_printing, columns, printable
 
 QUIET_SECONDS, _REDRAW_SECONDS = 1.0, 0.1
 
@@ -40,17 +39,13 @@ class Progress:
 
     def _write(self, text: str) -> None:
         with suppress(OSError, ValueError):
-            room = _columns() - 1
+            room = columns(sys.stderr) - 1
             text = " ".join(printable(text).split("\n"))
             text = (
                 text if len(text) <= room else f"{text[: room // 2 - 3]}...{text[-(room // 2) :]}"
             )
             print(f"\r{text:<{self._width}}\r", end="", file=sys.stderr, flush=True)
             self._width = len(text)
-
-
-def _columns() -> int:
-    return os.get_terminal_size(sys.stderr.fileno()).columns or 80
 
 
 def with_progress(command: Callable[[], int]) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Callable, Iterable
 from typing import TextIO
@@ -20,6 +21,15 @@ EXIT_STATUS = {
 }
 before_printing: list[Callable[[], None]] = []
 """What takes a row of progress off the terminal."""
+
+
+def columns(stream: TextIO) -> int:
+    if (given := os.environ.get("COLUMNS", "")).isdecimal() and int(given):
+        return int(given)
+    try:
+        return os.get_terminal_size(stream.fileno()).columns or 80
+    except (AttributeError, OSError, ValueError):
+        return 80
 
 
 def say(text: str, file: TextIO | None = None) -> None:

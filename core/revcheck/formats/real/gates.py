@@ -39,14 +39,8 @@ class Token(NamedTuple):
     kind: str
     operands: int | None
     angle: Fraction | float
-
-    @property
-    def targets(self) -> int:
-        return KINDS[self.kind].targets if self.kind in KINDS else 1
-
-    @property
-    def fewest(self) -> int:
-        return 3 if self.kind in PERES_KINDS else self.targets
+    targets: int
+    fewest: int
 
 
 @lru_cache(maxsize=1024)
@@ -76,7 +70,9 @@ def read_token(text: str) -> Token | str | None:
         digits = divisor.partition("e")[0].replace(".", "").strip("+-0")
         if number.denominator.bit_count() > 1 and len(digits) > 6:
             angle = as_float(angle)
-    return Token(_KINDS[name], int(count) if count else None, angle)
+    targets = KINDS[kind].targets if (kind := _KINDS[name]) in KINDS else 1
+    fewest = 3 if kind in PERES_KINDS else targets
+    return Token(kind, int(count) if count else None, angle, targets, fewest)
 
 
 class RealScope:
