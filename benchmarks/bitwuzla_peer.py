@@ -1,6 +1,6 @@
 """Gives Bitwuzla a kickmix circuit for modular arithmetic, with each gate as terms of one bit.
 
-`python -m benchmarks.bitwuzla_peer FILE P TARGET OPERATOR A B` exits with 0 if, for A and B below P,
+`python -m benchmarks.bitwuzla_peer FILE P TARGET OPERATOR A B` exits with 0 if, for A, B < P,
 TARGET ends as `(A OPERATOR B) % P`, every other qubit as it began, and the sign as +1.
 """
 
