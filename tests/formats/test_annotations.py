@@ -82,12 +82,14 @@ def test_a_label_may_hold_a_comment_sign():
 
 
 def test_a_module_file_says_what_it_loses(tmp_path):
-    (tmp_path / "inner.real").write_text(".variables x\n.begin\nt1 x\n.end\n# @ensures 0\n")
+    (tmp_path / "inner.real").write_text(".variables x\n.begin\nt1 x\n.end\n# @reference r.pla\n")
     (tmp_path / "outer.real").write_text('.variables x\n.module i "inner.real"\n.begin\ni x\n')
     (tmp_path / "top.real").write_text('.variables a\n.module o "outer.real"\n.begin\no a\n.end\n')
     claim, cut = revcheck.load(tmp_path / "top.real").problems
     assert (claim.line, claim.code, cut.line, cut.code) == (2, "ignored-text", 2, "missing-end")
-    assert "'inner.real' has one on line 5" in claim.message and "'outer.real'" in cut.message
+    assert (
+        "'inner.real' has '@reference' on line 5" in claim.message and "'outer.real'" in cut.message
+    )
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from revcheck.base.sequences import common_prefix
 from revcheck.checking.pairing import Pairing
+from revcheck.formats.annotations import on_one_row
 from revcheck.miter.outcomes import BlockProof, Outcome
 from revcheck.model.buses import find_buses
 from revcheck.model.circuit import BlockCall, Circuit
@@ -25,6 +26,8 @@ def suspect_row(pairing: Pairing, outcome: Outcome) -> int | None:
 
 def finding(pairing: Pairing, outcome: Outcome, blocks: Sequence[BlockReport]) -> str:
     """Which block failed or could not be found, in words; or nothing."""
+    if outcome.definition and outcome.verdict == "unknown":
+        return f"the contract of {pairing.definition(outcome.definition).name} is not proved"
     if not outcome.suspect:
         return ""
     circuit, position = _place(pairing, *outcome.suspect)
@@ -49,7 +52,20 @@ def _row(circuit: Circuit, position: int) -> int:
     return circuit.rows[min(position, len(circuit.rows) - 1)] if circuit.rows else 0
 
 
+def _of_definition(own: Pairing, proof: BlockProof) -> BlockReport:
+    texts: dict[str, list[str]] = {"requires": [], "ensures": [], "clean": [], "ancilla": []}
+    for note in own.circuit.annotations:
+        texts.get(note.name, []).append(on_one_row(note.text + "\n"))
+    listed = [f"@{kind} {text}" for kind in ("clean", "ancilla") for text in texts[kind]]
+    claim, requires = "; ".join([*texts["ensures"], *listed]), "; ".join(texts["requires"])
+    timing, row = (proof.calls, proof.engine, round(proof.seconds, 6)), own.circuit.directives
+    place = (own.circuit.path, row["variables"] + 1)
+    return BlockReport(own.name, claim or "1", *timing, requires, proof.verdict, *place)
+
+
 def _report(pairing: Pairing, proof: BlockProof) -> BlockReport:
+    if proof.definition:
+        return _of_definition(pairing.definition(proof.definition), proof)
     (circuit, start), (_, stop) = (
         _place(pairing, proof.side, at) for at in (proof.start, proof.stop)
     )

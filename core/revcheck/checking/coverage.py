@@ -11,8 +11,8 @@ from revcheck.base.problems import InputError, Problem, listed
 from revcheck.formats.annotations import on_one_row
 from revcheck.miter.question import ONE, ZERO, Lookup, Question, Side
 from revcheck.miter.wider_devices import idle_lines, leaves_constants_open
-from revcheck.model.annotations import CLAIMS, problem_on
-from revcheck.model.circuit import Circuit, directive_problem
+from revcheck.model.annotations import CLAIMS, definitions_with_contracts, problem_on
+from revcheck.model.circuit import Annotation, Circuit, directive_problem
 from revcheck.model.gates import distinct_gates
 from revcheck.model.table import Table
 
@@ -84,8 +84,8 @@ def require_an_entry(
 
 def reference_contract(circuit: Circuit, reference: Circuit | Table | None) -> tuple[Problem, ...]:
     """Only a reference's gates count. Raises `InputError` if it has a contract and nothing else."""
-    own = {(note.name, note.text) for note in circuit.annotations}
-    notes = reference.annotations if isinstance(reference, Circuit) else ()
+    own = {(note.name, note.text) for note in _with_inner(circuit)} if reference else set()
+    notes = _with_inner(reference) if isinstance(reference, Circuit) else []
     claims = [n for n in notes if n.name in ("requires", "phase", *CLAIMS) and not n.path]
     unused = [note for note in claims if (note.name, note.text) not in own]
     if not isinstance(reference, Circuit) or not unused:
@@ -102,6 +102,11 @@ def reference_contract(circuit: Circuit, reference: Circuit | Table | None) -> t
         "check the reference itself, or copy the contract into this file"
     )
     return (directive_problem(circuit, "variables", "warning", "ignored-text", message),)
+
+
+def _with_inner(circuit: Circuit) -> list[Annotation]:
+    blocks = (each for each in definitions_with_contracts(circuit) if each.path == circuit.path)
+    return [*circuit.annotations, *(note for block in blocks for note in block.annotations)]
 
 
 def idle_claims(circuit: Circuit, question: Question) -> Iterator[Problem]:
@@ -142,6 +147,8 @@ def assumptions(pairing: Pairing) -> Iterator[str]:
     """The notes of a proof: what it took for granted, and which changed lines it did not see."""
     circuit, question = pairing.circuit, pairing.question
     starts = pairing.matching.unfixed.constants
+    if names := [*dict.fromkeys(each.name for each in pairing.definitions)]:
+        yield f"these definitions keep their own contracts: {listed(names)}"
     if note := pairing.options.contract.spec_note:
         yield note
     if files := pairing.options.contract.files:

@@ -18,7 +18,7 @@ from revcheck.base.pacing import paced
 from revcheck.base.problems import InputError, Problem, counted, listed, nearest, quoted
 from revcheck.checking.pairing import Options, Pairing
 from revcheck.checking.wiring import pair
-from revcheck.contracts.syntax import KEYWORDS
+from revcheck.contracts.syntax import spelled
 from revcheck.formats import format_of
 from revcheck.miter.evaluation import contract_patterns
 from revcheck.miter.formulas.integers import columns
@@ -170,7 +170,7 @@ class Function:
         for name, bus in self._inputs.items():
             for is_free, run in groupby(enumerate(bus), lambda each: sources[each[1]] >= 0):
                 if is_free and (found := [*run]):
-                    part = f"old({_spelled(name)}) >> {found[0][0]} & {(1 << len(found)) - 1:#x}"
+                    part = f"old({spelled(name)}) >> {found[0][0]} & {(1 << len(found)) - 1:#x}"
                     parts.append(f"({part}) << {len(bits)}")
                     bits += [sources[line] for _, line in found]
         if len(bits) > MOST_BITS:
@@ -190,7 +190,7 @@ class Function:
         index_text = " | ".join(parts) or "0"
         notes = []
         for name, table in tables.items():
-            text = f'{_spelled(name)} == "∗values"[{index_text}]'
+            text = f'{spelled(name)} == "∗values"[{index_text}]'
             values = [("∗values", tuple(value or 0 for value in table))]
             if None in table:
                 text = f'{text} if "∗cares"[{index_text}] else 1'
@@ -252,15 +252,11 @@ class Function:
         given = {n: sum(start[at] << k for k, at in enumerate(bus)) for n, bus in inputs.items()}
         return self._paired(
             [
-                (kind, f"{_spelled(name)} == {value:#x}", ())
+                (kind, f"{spelled(name)} == {value:#x}", ())
                 for kind, numbers in (("requires", given), ("ensures", wanted))
                 for name, value in numbers.items()
             ]
         )
-
-
-def _spelled(name: str) -> str:
-    return name if name.isidentifier() and name not in KEYWORDS else f'"{name}"'
 
 
 def _buses(

@@ -81,6 +81,11 @@ def _with_rounding(
     return outcome._replace(tolerance=tolerance), change
 
 
+def _sampled(question: Question, outcome: Outcome | None) -> Attempt | None:
+    """Samples say nothing of the definitions' own contracts."""
+    return None if not outcome or (outcome.proof and question.definitions) else Attempt(outcome)
+
+
 class IncrementalProver:
     def __init__(self) -> None:
         self._versions: dict[str, Version] = {}
@@ -98,7 +103,7 @@ class IncrementalProver:
             return
         self._versions.pop(outcome.verdict, None)
         self._versions[outcome.verdict] = Version(question, outcome, boolean)
-        if (witness := outcome.witness) is not None:
+        if (witness := outcome.witness) is not None and not outcome.definition:
             others = (each for each in self._known if each != witness)
             self._known = [witness, *others][:KNOWN_INPUTS]
             if self._samples and not self._samples.covers(witness):
@@ -165,11 +170,11 @@ class IncrementalProver:
             self._samples = KeptSamples(question, self._known)
         outcome = edit and self._samples.refute_edit(edit, self._known)
         outcome = outcome or self._samples.decide(question, self._known)
-        return outcome and Attempt(outcome)
+        return _sampled(question, outcome)
 
     def _aim(self, question: Question, change: VersionDiff) -> Attempt | None:
         if question.steps > MAX_STEPS or not question.is_classical or question.is_measured:
             return None
         likely = windows.likely_inputs(question, change)
         outcome = KeptSamples(question, likely).decide(question, ()) if likely else None
-        return outcome and Attempt(outcome)
+        return _sampled(question, outcome)

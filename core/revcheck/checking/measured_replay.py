@@ -58,6 +58,7 @@ def states(pairing: Pairing, witness: Sequence[int], seen: Seen) -> dict[int, Se
     found: dict[int, Sequence[int]] = {}
     if positions := sorted(
         {note.position for note in circuit.annotations if note.name == "assert"}
+        | {each.position for each in pairing.inner}
     ):
         lines = SignedLines(start, 1, dict.fromkeys(ones, 1))
         for position in positions:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 from revcheck.base.problems import Problem
 from revcheck.formats import extensions
@@ -13,6 +14,9 @@ from revcheck.model.table import Table
 from revcheck.project.contract_files import Outside
 
 UNPAIRED_NETLIST = "nothing to check against; name a reference after this file"
+if TYPE_CHECKING:
+    from revcheck.contracts.names import Local
+
 UNPAIRED = (
     "nothing to check against; add a comment such as "
     f"'# @reference spec{extensions('table')[0]}' "
@@ -45,3 +49,13 @@ class Pairing(NamedTuple):
     question: Question
     problems: tuple[Problem, ...]
     """Warnings about the files and their ports."""
+    definitions: tuple[Pairing, ...] = ()
+    """One for each of `question.definitions`."""
+    inner: tuple[Local, ...] = ()
+    """What their calls must see to. These are the last claims of the contract."""
+    name: str = ""
+    """If it is that of a definition."""
+
+    def definition(self, places: Sequence[int]) -> Pairing:
+        """The one that `Outcome.definition` means."""
+        return self.definitions[places[0]].definition(places[1:]) if places else self

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from revcheck.base.problems import Code, Problem, listed
+from revcheck.base.problems import Code, Problem, listed, quoted
 from revcheck.checking.location import suspect_row
 from revcheck.checking.pairing import Pairing
 from revcheck.miter.evaluation import Values, compare, expected_values, values_of
@@ -14,10 +14,13 @@ from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import sourced
 from revcheck.model.annotations import problem_on
 from revcheck.model.buses import as_numbers
-from revcheck.model.circuit import Annotation, Circuit
+from revcheck.model.circuit import Circuit
 from revcheck.model.result import Counterexample
 from revcheck.model.wording import assignments, difference_message
 from revcheck.simulate.boolean import quarter_value
+
+if TYPE_CHECKING:
+    from revcheck.contracts.violations import Violation
 
 
 class Shown(NamedTuple):
@@ -28,6 +31,8 @@ class Shown(NamedTuple):
 
 def replay(pairing: Pairing, outcome: Outcome, row: int | None = None) -> Shown | None:
     """What the outcome's witness shows, or None if it shows nothing wrong."""
+    if outcome.definition:
+        return _in_definition(pairing.definition(outcome.definition), outcome)
     question, witness = pairing.question, outcome.witness
     if witness is None or len(witness) != question.variables or not set(witness) <= {0, 1}:
         return None
@@ -51,6 +56,14 @@ def replay(pairing: Pairing, outcome: Outcome, row: int | None = None) -> Shown 
         if not outcome.quantum:
             return shown
     return shown or _quantum(pairing, outcome, row)
+
+
+def _in_definition(pairing: Pairing, outcome: Outcome) -> Shown | None:
+    if (shown := replay(pairing, outcome._replace(definition=()))) is None:
+        return None
+    (found, problems), where = shown, f"in {quoted(pairing.name)}"
+    found = replace(found, definition=pairing.name, explanation=f"{where}, {found.explanation}")
+    return Shown(found, tuple(replace(p, message=f"{where}, {p.message}") for p in problems))
 
 
 def _classical(
@@ -185,24 +198,35 @@ def _violated(
 
     circuit = pairing.circuit
     start = sourced(pairing.question.circuit.sources[: len(circuit.lines)], witness, 1)
-    violations = find_violations(circuit, start, known)
+    violations = find_violations(circuit, start, known, pairing.inner)
     if not violations:
         return None
     # An assertion speaks of the lines on the way, and not of how they end.
-    first, finals = violations[0], [each for each in violations if each.note.name != "assert"]
+    first, finals = (
+        violations[0],
+        [v for v in violations if v.note.name != "assert" and not v.local],
+    )
     expected = {line: bit for each in finals for line, bit in each.expected.items()}
     actual = {line: bit for each in finals for line, bit in each.actual.items()}
     found = counterexample(pairing, witness, expected, actual)
     inputs = assignments(found.numbers["inputs"])
-    problems = tuple(
-        _on_annotation(circuit, each.note, f"{inputs}: {each.message}") for each in violations
-    )
-    return Shown(replace(found, explanation=first.message), problems)
+    problems = tuple(_problem(circuit, each, inputs) for each in violations)
+    return Shown(replace(found, explanation=_cause(first)), problems)
 
 
-def _on_annotation(circuit: Circuit, note: Annotation, message: str) -> Problem:
-    code: Code = "dirty-ancilla" if note.name == "clean" else "contract-violated"
-    return problem_on(circuit, note, "error", code, message)
+def _cause(violation: Violation) -> str:
+    if (local := violation.local) is None:
+        return violation.message
+    return f"a call does not give {quoted(local.origin[0])} what it requires: {violation.message}"
+
+
+def _problem(circuit: Circuit, violation: Violation, inputs: str) -> Problem:
+    code: Code = "dirty-ancilla" if violation.note.name == "clean" else "contract-violated"
+    message = f"{inputs}: {_cause(violation)}"
+    if violation.local:
+        _, path, row = violation.local.origin
+        return Problem(path, row + 1, 1, "error", code, message)
+    return problem_on(circuit, violation.note, "error", code, message)
 
 
 def counterexample(

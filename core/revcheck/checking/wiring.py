@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -13,13 +14,20 @@ from revcheck.contracts import annotated, unknown_annotations
 from revcheck.formats import format_of
 from revcheck.miter.matching import Matching, all_zero, match
 from revcheck.miter.question import Lookup, Question, Side, sources_of
-from revcheck.model.annotations import CONTRACT, has_ancillas, has_contract
+from revcheck.model.annotations import (
+    CONTRACT,
+    definitions_with_contracts,
+    has_ancillas,
+    has_contract,
+)
 from revcheck.model.buses import find_buses
 from revcheck.model.circuit import Circuit, directive_problem
 from revcheck.model.table import Cover, Table
 
 if TYPE_CHECKING:
+    from revcheck.checking.definitions import Definitions
     from revcheck.checking.side_questions import Decider
+    from revcheck.contracts.names import Local
 
 
 def pair(
@@ -69,10 +77,16 @@ def pair(
             question = replace(question, deferred=True)
         if not options.partial and care is None:
             question = _with_surplus(circuit, reference, matching, question)
-        if any(note.name in CONTRACT for note in circuit.annotations):
-            question, matching = _with_contract(circuit, question, matching, options)
+        called = _definitions(circuit, options, solver)
+        inner, problems = (
+            called.inner if called else (),
+            problems + (called.problems if called else ()),
+        )
+        if inner or any(note.name in CONTRACT for note in circuit.annotations):
+            question, matching = _with_contract(circuit, question, matching, options, inner)
             coverage.require_an_input(circuit, question, solver)
             problems += tuple(coverage.idle_claims(circuit, question))
+        question = called.added_to(question) if called else question
         if special:
             question = netlists.as_function(question, circuit, reference)
         counting = netlists.about_the_function(question, reference) if special else question
@@ -80,7 +94,17 @@ def pair(
     except InputError as error:
         raise InputError(*problems, *error.problems) from None
     problems = tuple(dict.fromkeys(problems + matching.problems))
-    return Pairing(circuit, reference, options, matching, question, problems)
+    own = called.pairings if called else ()
+    return Pairing(circuit, reference, options, matching, question, problems, own, inner)
+
+
+def _definitions(circuit: Circuit, options: Options, solver: Decider | None) -> Definitions | None:
+    if not definitions_with_contracts(circuit):
+        return None
+    from revcheck.checking.definitions import definitions_of
+
+    own = Options(options.engine, tolerance=options.tolerance)
+    return definitions_of(circuit, lambda body: pair(body, None, own, solver=solver))
 
 
 def with_ancillas(
@@ -103,17 +127,21 @@ def with_ancillas(
 
 
 def _with_contract(
-    circuit: Circuit, question: Question, matching: Matching, options: Options
+    circuit: Circuit,
+    question: Question,
+    matching: Matching,
+    options: Options,
+    inner: Sequence[Local],
 ) -> tuple[Question, Matching]:
     from revcheck.contracts.compiler import contract_for, fixed_variables
 
-    side, contract = contract_for(circuit, question.circuit)
+    side, contract = contract_for(circuit, question.circuit, inner=inner)
     # A search for the order of the ports needs all of them.
     if options.match != "search" and (bits := fixed_variables(contract)):
         from revcheck.checking.fixed_inputs import with_constants
 
         question, matching = with_constants(question, matching, bits)
-        side, contract = contract_for(circuit, question.circuit)
+        side, contract = contract_for(circuit, question.circuit, inner=inner)
     says_something = contract.claims or (contract.requires, contract.phase) != (None, None)
     return replace(question, circuit=side, contract=contract if says_something else None), matching
 

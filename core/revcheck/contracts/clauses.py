@@ -22,7 +22,7 @@ from revcheck.contracts.syntax import (
 from revcheck.miter.formulas.builder import Terms
 from revcheck.miter.formulas.terms import TooLarge
 from revcheck.model.annotations import CONTRACT, place_in, problem_on
-from revcheck.model.circuit import Annotation, Circuit
+from revcheck.model.circuit import Annotation, Circuit, Ports
 from revcheck.model.gates import line_of
 
 
@@ -107,10 +107,12 @@ class ClauseReader:
 
     def local_clauses(self, inner: Sequence[Local]) -> list[Clause]:
         """Raises `InputError`."""
-        readers, found, terms = {tuple[Annotation, ...](): self}, [], self.terms
+        readers: dict[tuple[Annotation, ...], ClauseReader] = {}
+        found, terms = [], self.terms
+        nameless = Circuit((), (), Ports((), ()), self._circuit.path)
         for each in paced(inner):
             if each.lets not in readers:
-                readers[each.lets] = ClauseReader(self._circuit, (*self._notes, *each.lets), terms)
+                readers[each.lets] = ClauseReader(nameless, each.lets, terms)
             reader, scope = readers[each.lets], each.scope
             with reader.reporting(each.note):
                 clause = reader._clause(each.note, Context(scope, dict(each.note.values), {}))

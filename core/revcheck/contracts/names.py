@@ -79,7 +79,9 @@ class Local(NamedTuple):
     controls: tuple[int, ...] = ()
     """It is claimed only where all of these hold at `position`."""
     lets: tuple[Annotation, ...] = ()
-    """The definition's `@let`, which it sees beside the circuit's."""
+    """All that it sees."""
+    origin: tuple[str, str, int] = ("", "", 0)
+    """The definition's name, and the file and the row of the call."""
 
     @property
     def scope(self) -> Scope:

@@ -101,6 +101,11 @@ def parse_definition(text: str) -> Definition:
     return _Parser(text, 0).definition()
 
 
+def spelled(name: str) -> str:
+    """In quotes, if a contract needs them."""
+    return name if name.isidentifier() and name not in KEYWORDS else f'"{name}"'
+
+
 def name_spans(text: str) -> list[tuple[int, int]]:
     """Where the items of a list of buses are. Spaces or commas separate them."""
     spans = [found.span() for found in _ITEM.finditer(text) if found[1]]

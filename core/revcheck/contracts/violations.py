@@ -23,6 +23,7 @@ class Violation(NamedTuple):
     expected: dict[int, int]
     """By line, where the annotation dictates the value of a bus."""
     actual: dict[int, int]
+    local: Local | None = None
 
 
 def find_violations(
@@ -48,15 +49,16 @@ def find_violations(
     own = len(clauses)
     clauses += reader.local_clauses(inner)
     run = _Run(reader, states)
-    violations: dict[tuple[str, int, int], Violation] = {}
+    violations: dict[object, Violation] = {}
     for place, clause in enumerate(clauses):
         # Of a loop's rounds, the first that fails is the one to look at.
-        at = (clause.note.path, clause.note.row, clause.note.column)
+        local = inner[place - own] if place >= own else None
+        at = local.origin if local else (clause.note.path, clause.note.row, clause.note.column)
         if at in violations or run.value(clause.term) or not run.knows(clause.term):
             continue
-        if clause.note.name == "requires" and place < own:
+        if clause.note.name == "requires" and not local:
             return []
-        violations[at] = _violation(clause, run)
+        violations[at] = _violation(clause, run)._replace(local=local)
     return list(violations.values())
 
 

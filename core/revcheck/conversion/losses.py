@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from revcheck.base.problems import Problem
+from revcheck.base.problems import Problem, listed
 from revcheck.formats import format_of, writer_for
-from revcheck.model.annotations import CLAIMS
+from revcheck.model.annotations import CLAIMS, definitions_with_contracts
 from revcheck.model.buses import find_buses
 from revcheck.model.circuit import Circuit, Ports, directive_problem
 from revcheck.model.gates import distinct_gates, kinds_in
@@ -22,6 +22,9 @@ def losses_of(
         *_of_ports(circuit, fitted, back, places, lacks),
         *_of_gates(circuit, fitted, back, lacks),
     ]
+    if names := sorted({block.name for block in definitions_with_contracts(circuit)}):
+        message = f"definitions are expanded, so their contracts are not kept: {listed(names)}"
+        found.append(("variables", message))
     if spelled is not circuit:
         message = "they are written as the Toffoli gates and phases that they make"
         found.append(("begin", f"{lacks} superpositions, so {message}, up to a global phase"))

@@ -6,11 +6,14 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import compress, count
 
+from revcheck.base.problems import Problem
 from revcheck.formats.scanning import Log, Word, blanked
 from revcheck.model.annotations import CONTRACT
-from revcheck.model.circuit import Annotation
+from revcheck.model.circuit import Annotation, BlockCall
 
-IN_DEFINITION = "annotations in a definition are ignored"
+IN_DEFINITION = (
+    "this is ignored: a definition has only its contract checked, and only if it is called"
+)
 IN_TABLE = "annotations in a table are ignored; put this one in the circuit"
 NOT_FIRST = (
     "this is ignored: an annotation must begin its comment; "
@@ -158,6 +161,18 @@ def row_prose(rows: Sequence[str]) -> Iterator[tuple[int, str | None]]:
         at_top = at_top and not as_seen(code).strip()
         if comment.strip() and not find_annotation(text, row, 0):
             yield row, comment if at_top else None
+
+
+def with_definitions_called(
+    problems: tuple[Problem, ...], calls: Sequence[BlockCall]
+) -> tuple[Problem, ...]:
+    """Without `IN_DEFINITION` on the annotations that turn out to have an effect."""
+    if not any(problem.message == IN_DEFINITION for problem in problems):
+        return problems
+    blocks = {id(call.block): call.block for call in calls if call.block.annotations}.values()
+    notes = ((block.path, note) for block in blocks for note in block.annotations)
+    used = {(path, n.row + 1) for path, n in notes if n.name not in ("reference", "compare")}
+    return tuple(p for p in problems if p.message != IN_DEFINITION or (p.file, p.line) not in used)
 
 
 def warn_in_table(rows: Sequence[str], log: Log) -> None:

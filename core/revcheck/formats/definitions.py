@@ -10,7 +10,7 @@ from typing import NamedTuple
 from revcheck.base import limits
 from revcheck.base.pacing import checkpoint, paced
 from revcheck.formats.scanning import GateSpan
-from revcheck.model.circuit import Annotation, Block, BlockCall
+from revcheck.model.circuit import Annotation, Block, BlockCall, Ports
 from revcheck.model.gates import Gate, Gates, is_packed
 
 MOST_CALLS = 1_000_000
@@ -96,9 +96,12 @@ class Body:
     def note(self, annotation: Annotation) -> None:
         self.annotations.append(annotation._replace(position=self._size))
 
-    def definition(self, name: str, path: str, row: int, parameters: Iterable[str]) -> Definition:
+    def definition(
+        self, name: str, path: str, row: int, parameters: Iterable[str], ports: Ports | None = None
+    ) -> Definition:
         names = tuple(parameters)
-        block = Block(name, path, row, names, tuple(self.annotations), tuple(self._statements))
+        notes, statements = tuple(self.annotations), tuple(self._statements)
+        block = Block(name, path, row, names, notes, statements, ports if notes else None)
         return Definition(len(names), self.steps, block)
 
 
@@ -146,6 +149,18 @@ def _block_calls(call: Call, start: int, row: int, depth: int, every: bool) -> I
                 inner, start, row if step.row is None else step.row, depth, every
             )
         start += step.definition.size if isinstance(step, Call) else 1
+
+
+def blocks_of(definition: Definition) -> Iterator[Block]:
+    """Its own block and those that it calls in its file, on the way to annotations."""
+    seen, waiting = {definition}, [definition]
+    while waiting:
+        each = waiting.pop()
+        if each.block and definition.block and each.block.path == definition.block.path:
+            yield each.block
+        called = {step.definition for step in each.steps if isinstance(step, Call)} - seen
+        seen |= called
+        waiting += (inner for inner in called if inner.annotated_calls)
 
 
 def repeated(definition: Definition, times: int) -> Definition:

@@ -153,6 +153,7 @@ def reference_as_version(question: Question) -> Question | None:
     if (
         not isinstance(reference, Side)
         or question.contract
+        or question.definitions
         or reference.zeros
         or question.is_measured
     ):

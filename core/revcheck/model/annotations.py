@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from revcheck.base.problems import Code, Problem, Severity
-from revcheck.model.circuit import Annotation, Circuit
+from revcheck.model.circuit import Annotation, Block, Circuit
 
 CLAIMS = ("ensures", "assert", "clean")
 CONTRACT = ("requires", *CLAIMS, "ancilla", "phase", "let")
@@ -22,7 +22,19 @@ ANNOTATIONS = {
 
 def has_contract(circuit: Circuit) -> bool:
     """Whether the circuit claims anything, so that it can be checked without a reference."""
-    return any(note.name in (*CLAIMS, "ancilla", "phase") for note in circuit.annotations)
+    own = any(note.name in (*CLAIMS, "ancilla", "phase") for note in circuit.annotations)
+    return own or bool(definitions_with_contracts(circuit))
+
+
+def has_own_contract(block: Block) -> bool:
+    """A misspelt annotation counts, so that it is reported."""
+    return any(note.name not in ("let", "reference", "compare") for note in block.annotations)
+
+
+def definitions_with_contracts(circuit: Circuit) -> list[Block]:
+    """Those that it calls, each at least once."""
+    blocks = {id(call.block): call.block for call in circuit.calls if call.block.annotations}
+    return [block for block in blocks.values() if block.parameters and has_own_contract(block)]
 
 
 def has_ancillas(circuit: Circuit) -> bool:

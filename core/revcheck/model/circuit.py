@@ -114,6 +114,8 @@ class Block(NamedTuple):
     """Their positions count its own gates, with its calls expanded."""
     statements: tuple[tuple[int, int], ...] = ()
     """For each statement of a definition's body, its row and the number of its gates."""
+    ports: Ports | None = None
+    """Of a module with a contract, which goes by their labels and constants."""
 
 
 class BlockCall(NamedTuple):

@@ -35,6 +35,8 @@ class Counterexample:
     """For a numerical difference: the two sides are at least this far apart."""
     angles: dict[str, float] = field(default_factory=dict)
     """The value of each parameter, in radians."""
+    definition: str = ""
+    """If a definition breaks its own contract: its name. The lines are then its parameters."""
 
     @property
     def wrong(self) -> tuple[str, ...]:

@@ -26,7 +26,7 @@ def with_separate_taps(pairing: Pairing) -> Pairing:
         if note.name == "assert":
             gates.insert(notes[-1].position, _STAND_IN)
             stand_ins.add(notes[-1].position)
-    padded = replace(circuit, gates=tuple(gates), rows=(), annotations=tuple(notes))
+    padded = replace(circuit, gates=tuple(gates), rows=(), annotations=tuple(notes), calls=())
     question = pair(padded, pairing.reference, pairing.options, pairing.matching).question
     assert question.contract is not None
     old_taps = set(question.contract.taps)

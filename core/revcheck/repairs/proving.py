@@ -177,7 +177,9 @@ class RepairProver:
             outcome = self._attempt(_Proved(rank, change, draft, changed))
             if outcome and outcome.verdict == "equivalent":
                 return None
-            if outcome and outcome.verdict == "different":
+            if outcome and outcome.verdict == "different" and outcome.definition:
+                obstacle = "it breaks the contract of a definition"
+            elif outcome and outcome.verdict == "different":
                 refutation = outcome
             elif outcome:
                 obstacle = f"its proof did not finish: {outcome.reason}"

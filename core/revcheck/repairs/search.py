@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from revcheck.base.budget import UNLIMITED, Budget, Spent
+from revcheck.base.problems import quoted
 from revcheck.checking.location import suspect_row
 from revcheck.checking.pairing import Pairing
 from revcheck.checking.replay import replay
@@ -70,6 +71,12 @@ def search(
     `witness` is a failing input, if one is known. `compare_lists` allows the short cut of
     `alignment`. Raises `InputError` if `pidd` is asked for a circuit that it cannot take.
     """
+    if pairing.question.definitions:
+        # A definition's counterexample is no input of the circuit, which may show the fault too.
+        plain = replace(pairing.question, definitions=())
+        if (witness := decide(plain, "auto", budget).witness) is None:
+            return _in_definition(pairing, budget)
+        pairing = pairing._replace(question=plain)
     pairing = with_separate_taps(pairing)
     prover = RepairProver(pairing, rows, budget, touched)
     if method == "pidd":
@@ -95,6 +102,19 @@ def search(
     if found.fixes and found.fixes[0].row in restored.rows:
         return replace(found, fixes=(*found.fixes[: MOST_FIXES - 1], *undoing.fixes))
     return replace(undoing, fixes=(*undoing.fixes, *found.fixes)[:MOST_FIXES])
+
+
+def _in_definition(pairing: Pairing, budget: Budget) -> Diagnosis:
+    """For a fault that only a definition's own contract shows."""
+    outcome = decide(pairing.question, "auto", budget)
+    if outcome.verdict != "different" or not outcome.definition:
+        status: Status = "timeout" if budget.spent else "not-found"
+        return Diagnosis(status, reason="the circuit is not known to be wrong")
+    own = pairing.definition(outcome.definition)
+    reason = f"only the contract of {quoted(own.name)} is violated"
+    if fixes := search(own, (), budget, witness=outcome.witness).fixes:
+        reason += f"; it would hold if, among its gates, you {fixes[0].title}"
+    return Diagnosis("not-found", reason=reason)
 
 
 def _unaided(

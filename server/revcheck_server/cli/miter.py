@@ -14,6 +14,7 @@ from revcheck.formats.saving import same_file, write_atomically
 from revcheck.formats.text import refuse
 from revcheck.miter import export
 from revcheck.miter.question import Question
+from revcheck.model.circuit import directive_problem
 from revcheck.model.kinds import CLASSICAL_KINDS
 from revcheck_server.cli import arguments
 from revcheck_server.cli.terminal import HOLDS, print_problems, printable, say
@@ -97,6 +98,12 @@ def _pairing(args: argparse.Namespace) -> Pairing:
         if file is not None and quantum and not pairing.question.is_measured:
             kinds = ", ".join(sorted(quantum))
             raise refuse(file.path, f"a miter is classical, and this has quantum gates: {kinds}")
+    if pairing.definitions:
+        message = (
+            "the miter leaves out the definitions' own contracts; 'revcheck check' proves them"
+        )
+        problem = directive_problem(pairing.circuit, "variables", "warning", "not-kept", message)
+        pairing = pairing._replace(problems=(*pairing.problems, problem))
     if args.match == "search":
         from revcheck.checking.port_search import search
 

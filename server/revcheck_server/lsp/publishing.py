@@ -142,7 +142,8 @@ def _from_contract_files(server: Server, uri: str, document: Document) -> list[t
         return []
     found, row = [], pairing.circuit.directives.get("variables", 0)
     for each in report.problems:
-        if each.file in pairing.options.contract.files:
+        in_module = each.file in pairing.circuit.includes and each.code in DIFFERENCES
+        if in_module or each.file in pairing.options.contract.files:
             message = f"{os.path.basename(each.file)}, line {each.line}: {each.message}"
             here = Problem(document.path, row + 1, 1, each.severity, each.code, message)
             found.append(shown := diagnostic(server, uri, _rows(document), here, report))

@@ -11,6 +11,7 @@ from revcheck.base import limits
 from revcheck.base.pacing import checkpoint
 from revcheck.base.problems import Code, InputError, Severity, errors, quoted
 from revcheck.formats.angles import Imprecise
+from revcheck.formats.annotations import with_definitions_called
 from revcheck.formats.arithmetic import NotLinear
 from revcheck.formats.qasm.annotations import Annotations, split_at
 from revcheck.formats.qasm.comments import Note, Scan, scan
@@ -122,7 +123,7 @@ class File:
             self._directives,
             tuple(note._replace(position=settled.moved(note.position)) for note in annotations),
             tuple(dict.fromkeys(self._includes)),
-            self.log.problems,
+            with_definitions_called(self.log.problems, settled.calls),
             tuple(settled.calls),
             program.library.angles.drift.rounding,
         )

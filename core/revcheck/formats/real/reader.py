@@ -20,14 +20,16 @@ from revcheck.formats.annotations import (
     has_at_sign,
     read_annotation,
     sign_of,
+    with_definitions_called,
 )
 from revcheck.formats.collecting import Collector
-from revcheck.formats.definitions import MOST_CALLS, Body, Call, Definition, add_calls
+from revcheck.formats.definitions import MOST_CALLS, Body, Call, Definition, add_calls, blocks_of
 from revcheck.formats.real import header
 from revcheck.formats.real.gates import RealScope
 from revcheck.formats.real.header import Header
 from revcheck.formats.scanning import Log, Word, line_index, split_words
 from revcheck.formats.text import read_text, split_rows
+from revcheck.model.annotations import CONTRACT
 from revcheck.model.circuit import Annotation, BlockCall, Circuit
 from revcheck.model.gates import Gate, Gates, as_toffolis
 
@@ -113,9 +115,17 @@ class _Modules:
         warnings = self.warnings[path] = dict(file.module_warnings)
         name = quoted(os.path.basename(path))
         marked = (row for row, text in enumerate(rows) if has_at_sign(text))
-        if claim := next((each for row in marked for each in claims(rows[row], row)), None):
-            where = f"{name} has one on line {claim.row + 1}; check that file by itself"
-            warnings["ignored-text"] = f"annotations in a module are ignored: {where}"
+        used = {
+            note.row
+            for block in blocks_of(definition)
+            for note in block.annotations
+            if note.name in CONTRACT
+        }
+        if claim := next(
+            (c for row in marked if row not in used for c in claims(rows[row], row)), None
+        ):
+            where = f"{name} has {quoted(claim.text)} on line {claim.row + 1}"
+            warnings["ignored-text"] = f"{where}, which is ignored here; check that file by itself"
         if file.lacks_end:
             warnings["missing-end"] = f"{name} has no .end; is the file complete?"
         wrong = errors(file.log.problems)
@@ -160,16 +170,16 @@ class _File:
             directives,
             tuple(self._annotations),
             tuple(self._modules.found),
-            self.log.problems,
+            with_definitions_called(self.log.problems, self._calls),
             tuple(self._calls),
         )
 
     def module(self, outer: dict[str, Definition], name: Word, depth: int) -> Definition:
         body = Body()
         head, definitions, start = self._header(outer, depth, body)
-        lines, _ = head.finish(start)
+        lines, ports = head.finish(start)
         self._steps(body, RealScope(head.index, definitions), start, ".end", required=depth > 0)
-        return body.definition(name.text, self.log.path, name.row, lines)
+        return body.definition(name.text, self.log.path, name.row, lines, ports)
 
     def _words(self, body: Body | None) -> list[Word] | None:
         """The next row that has words, noting annotations on the way: in `body`, if any."""

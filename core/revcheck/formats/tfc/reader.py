@@ -12,7 +12,12 @@ from collections.abc import Sequence
 from revcheck.base import limits
 from revcheck.base.pacing import checkpoint
 from revcheck.base.problems import counted, quoted
-from revcheck.formats.annotations import IN_DEFINITION, read_annotation, sign_of
+from revcheck.formats.annotations import (
+    IN_DEFINITION,
+    read_annotation,
+    sign_of,
+    with_definitions_called,
+)
 from revcheck.formats.collecting import Collector
 from revcheck.formats.definitions import MOST_CALLS, Body, Call, Definition, add_calls
 from revcheck.formats.drift import NO_DRIFT, Drift
@@ -78,7 +83,7 @@ class _File:
             rows,
             self._directives,
             tuple(self._annotations),
-            problems=self._log.problems,
+            problems=with_definitions_called(self._log.problems, self._calls),
             calls=tuple(self._calls),
             rounding=self._scope.rounding,
         )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 from revcheck.base.problems import InputError, counted, listed
@@ -17,9 +18,10 @@ from revcheck.contracts.syntax import Node
 from revcheck.formats.annotations import CONTRACT_NAME, find_annotation, on_one_row
 from revcheck.formats.scanning import Word
 from revcheck.ide.language.describing import Quote
+from revcheck.ide.language.occurrences import annotations_in
 from revcheck.ide.language.structure import SourceFile
 from revcheck.model.annotations import CONTRACT
-from revcheck.model.circuit import Annotation, Circuit
+from revcheck.model.circuit import Annotation, Circuit, plain_circuit
 from revcheck.model.wording import number
 from revcheck.simulate.traces import Trace
 
@@ -62,14 +64,19 @@ def cursor_at(source: SourceFile, row: int, column: int) -> Cursor | None:
     if not isinstance(circuit, Circuit) or row >= len(source.rows):
         return None
     typed = source.rows[row][:column]
-    notes = (n for n in circuit.annotations if n.row <= row <= n.row + n.text.count("\n"))
-    note = next(notes, None) or find_annotation(source.rows[row], row, 0, source.comment)
+    block = source.circuit.blocks_at(row)[-1]
+    own = circuit.annotations if block.name is None else annotations_in(source, block)
+    here = (n for n in own if n.row <= row <= n.row + n.text.count("\n"))
+    note = next(here, None) or find_annotation(source.rows[row], row, 0, source.comment)
     if note is None or note.name not in CONTRACT or (note.row == row and column < note.column):
         return None
     earlier = note.text.split("\n")[: row - note.row]
     last = typed.lstrip().lstrip(source.comment) if earlier else typed[note.column :]
     with suppress(InputError):
         circuit, _ = with_contract_file(circuit, Options())
+    if block.name is not None:
+        notes = (*own, *(each for each in circuit.annotations if each.name == "let"))
+        circuit = replace(plain_circuit([*block.lines], ()), path=circuit.path, annotations=notes)
     return None if "#" in last else Cursor(circuit, note, "\n".join([*earlier, last]))
 
 
@@ -91,6 +98,7 @@ def explained(
     )
     if (found := next(names, None)) is None or found[1] in (cursor.parameters or ()):
         return None
+    trace = trace if cursor.circuit.gates is getattr(source.parsed, "gates", None) else None
     word, lets = Word(found[1], row, found.start()), cursor.lets
     is_called = text[found.end() :].lstrip().startswith("(")
     if word.text in lets and lets[word.text][1] == is_called:

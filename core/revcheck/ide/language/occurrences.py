@@ -13,7 +13,7 @@ from revcheck.contracts.syntax import (
     parse_definition,
     parse_expression,
 )
-from revcheck.formats.annotations import as_written
+from revcheck.formats.annotations import as_written, continued
 from revcheck.formats.grammar import Section
 from revcheck.formats.scanning import Word
 from revcheck.ide.language.structure import SourceFile
@@ -92,7 +92,13 @@ def _in_row(source: SourceFile, block: Section, row: int) -> Iterator[Occurrence
 
 def _in_contracts(source: SourceFile, block: Section, rows: range) -> Iterator[Occurrence]:
     circuit = source.parsed
-    if block.name is not None or not isinstance(circuit, Circuit):
+    if not isinstance(circuit, Circuit):
+        return
+    if block.name is not None:
+        words = (word for note in annotations_in(source, block) for _, word in _names(note))
+        yield from (
+            Occurrence(w, "contract") for w in words if w.text in block.lines and w.row in rows
+        )
         return
     written = as_written(circuit.annotations)
     notes = [n for n in written if n.name in CONTRACT and _reaches(n, rows)]
@@ -112,6 +118,14 @@ def _in_contracts(source: SourceFile, block: Section, rows: range) -> Iterator[O
                 yield Occurrence(word, "contract")
             elif side not in circuit.directives or not source.grammar.set_directive:
                 yield Occurrence(word, "label")
+
+
+def annotations_in(source: SourceFile, block: Section) -> list[Annotation]:
+    """A definition's contract, whether or not anything calls it."""
+    own = set(block.own_rows())
+    found = source.grammar.annotations(source.rows[block.first : block.last + 1])
+    notes = (note._replace(row=note.row + block.first) for note in found if note.name in CONTRACT)
+    return [continued(note, source.rows, source.comment) for note in notes if note.row in own]
 
 
 def _reaches(note: Annotation, rows: range) -> bool:

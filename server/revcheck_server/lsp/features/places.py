@@ -43,7 +43,7 @@ def checked_of(snapshot: Snapshot) -> Checked | None:
         return None
     report = snapshot.report
     found = None if report.result is None else report.result.counterexample
-    prepared = bool(report.outcome and report.outcome.prepared)
+    prepared = bool(report.outcome and (report.outcome.prepared or report.outcome.definition))
     suspect = _suspect(snapshot.parsed, report)
     return Checked(snapshot.parsed, report.pairing, found, report.problems, prepared, suspect)
 
