@@ -292,3 +292,16 @@ def test_a_buffer_that_grows_past_the_size_limit(live, write, monkeypatch):
     assert marks(live.substitute(path, "é", "éx")) == [(1, "error", "limit")]
     assert live.substitute(path, "éx", "é").state == "equivalent"
     assert marks(live.substitute(path, ".begin", ".begin ")) == [(1, "error", "limit")]
+
+
+def test_a_contract_file_is_followed(live, write):
+    live.open(path := write("c.real", CNOT))
+    assert live.settle(path).state == "unpaired"
+    for text, state in (
+        ("@clean a", "equivalent"),
+        ("@clean b", "different"),
+        ("clean", "invalid"),
+    ):
+        write("c.contract", text)
+        live.substitute(path, ".begin", ".begin ")
+        assert live.settle(path).state == state

@@ -1,8 +1,11 @@
 """Cirq's circuits, judged by Cirq's own matrices."""
 
+import math
+
 import pytest
 
 import revcheck
+from revcheck.model.symbols import with_values
 from tests.engines.quantum.matrices import proportional, unitary
 
 cirq = pytest.importorskip("cirq")
@@ -72,3 +75,20 @@ def test_a_condition_holds_if_any_bit_of_its_key_is_one():
 def test_what_cannot_be_converted(operation, words):
     (problem,) = revcheck.check(cirq.Circuit(operation), ensures="1").problems
     assert words in problem.message
+
+
+def test_symbols_hold_for_all_values():
+    t = pytest.importorskip("sympy").Symbol("t")
+    circuit = cirq.Circuit(
+        cirq.rx(2 * t + 1).on(Q[0]), cirq.CNOT(*Q[:2]) ** t, cirq.ZZ(*Q[:2]) ** t
+    )
+    circuit.append((cirq.Y(Q[0]) ** (t / 3)).controlled_by(Q[1]))
+    gates = with_values(
+        revcheck.as_circuit(circuit).gates, {("t", 0): 0.3 / math.pi, ("t", 1): 0.3}
+    )
+    assert proportional(
+        unitary(gates, 2), cirq.resolve_parameters(circuit, {t: 0.3}).unitary(Q[1::-1])
+    )
+    turned = cirq.Circuit(cirq.H(Q[0]), cirq.rz(t).on(Q[0]), cirq.H(Q[0]))
+    assert revcheck.check(turned, cirq.Circuit(cirq.rx(t).on(Q[0])))
+    assert "not linear" in str(revcheck.check(cirq.Circuit(cirq.X(Q[0]) ** (t * t)), turned))

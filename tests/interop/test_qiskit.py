@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 
 import revcheck
+from revcheck.model.symbols import with_values
 from tests.engines.quantum.matrices import proportional, unitary
 
 qiskit = pytest.importorskip("qiskit")
 from qiskit import AncillaRegister, QuantumCircuit, QuantumRegister, transpile  # noqa: E402
-from qiskit.circuit import Gate, library  # noqa: E402
+from qiskit.circuit import Gate, Parameter, library  # noqa: E402
 from qiskit.quantum_info import Operator, random_clifford, random_unitary  # noqa: E402
 from qiskit.transpiler import CouplingMap  # noqa: E402
 
@@ -139,3 +140,20 @@ def test_a_repair_names_its_instruction():
     del faulty.data[1]
     found = revcheck.repair(faulty, ensures="b == (a + old(b)) % 4", clean="a")
     assert revcheck.check(found.circuit, ensures="b == (a + old(b)) % 4")
+
+
+def test_parameters_hold_for_all_values():
+    theta, phi = Parameter("θ"), Parameter("phi")
+    circuit = QuantumCircuit(3)
+    circuit.u(theta / 3 + 0.2, np.pi * phi, 0.7 * phi - theta, 0)
+    circuit.append(library.XXPlusYYGate(theta, phi).control(1, annotated=True), [0, 1, 2])
+    values = {("θ", 0): 0.4 / np.pi, ("phi", 0): -1.3 / np.pi, ("phi", 1): -1.3}
+    found = unitary(with_values(revcheck.as_circuit(circuit).gates, values), 3)
+    assert proportional(found, Operator(circuit.assign_parameters({theta: 0.4, phi: -1.3})).data)
+    ansatz = library.efficient_su2(3, reps=1)
+    assert revcheck.check(on_device(ansatz), ansatz)
+    other = ansatz.assign_parameters({ansatz.parameters[1]: 2 * ansatz.parameters[1]})
+    assert revcheck.check(other, ansatz).counterexample.angles["θ[1]"]
+    for curved in (theta * phi, theta.sin(), abs(theta), 1 / theta, theta.sign()):
+        (wrong := QuantumCircuit(1)).rz(curved, 0)
+        assert "not linear" in str(revcheck.check(wrong, wrong))

@@ -22,9 +22,12 @@ from revcheck.interop.programs import (
     assembled,
     distinct,
     half_turns,
+    linear_angle,
+    not_linear,
 )
 from revcheck.model.circuit import Annotation, Circuit
 from revcheck.model.gates import Gate, gate, line_of, toffoli
+from revcheck.model.symbols import Symbolic
 
 _POWERS = {
     "x": (cirq.XPowGate, cirq.CXPowGate, cirq.CCXPowGate),
@@ -42,7 +45,7 @@ _CHECKED_QUBITS = 6
 
 class _Unitary(NamedTuple):
     gates: list[Gate]
-    phase: float = 0.0
+    phase: Angle = 0.0
     """Global, in units of π. It matters under a control."""
 
 
@@ -163,20 +166,22 @@ class _Program:
             return found
         parts = _parts(operation)
         inner = [self._exactly(part.untagged) for part in parts]
-        phase = sum(each.phase for each in inner) + _lost_phase(operation, parts) / math.pi
+        phase: Angle = _lost_phase(operation, parts) / math.pi
+        for each in inner:
+            phase = each.phase + phase
         return _Unitary([one for each in inner for one in each.gates], phase)
 
 
 def _under(whole: _Unitary, controls: Sequence[int]) -> list[Gate]:
     gates = [gate(g.kind, (*controls, *g.controls), g.targets, g.angle) for g in whole.gates]
-    if abs(math.remainder(whole.phase, 2)) < 1e-14:
+    if not isinstance(whole.phase, Symbolic) and abs(math.remainder(whole.phase, 2)) < 1e-14:
         return gates
     *others, last = controls
     flips = [toffoli((), line_of(last))] * (last < 0)
     return [
         *gates,
         *flips,
-        gate("phase", others, (line_of(last),), half_turns(whole.phase)),
+        gate("phase", others, (line_of(last),), _rounded(whole.phase)),
         *flips,
     ]
 
@@ -188,6 +193,7 @@ def _parts(operation: Any) -> list[Any]:
         operation, parts = matrix, cirq.decompose_once(matrix, None)
     if parts is None:
         hint = "it is neither a measurement nor made of gates"
+        hint = "give its symbols values" if cirq.is_parameterized(operation) else hint
         raise Unsupported(f"{str(operation)[:80]} cannot be checked: {hint}")
     if isinstance(operation.gate, cirq.MatrixGate):
         _lost_phase(operation, parts)
@@ -197,6 +203,8 @@ def _parts(operation: Any) -> list[Any]:
 def _lost_phase(operation: Any, parts: list[Any]) -> float:
     """Cirq's decompositions may lose a global phase. Raises `Unsupported` if they lose more."""
     qubits, circuit = operation.qubits, cirq.Circuit(parts)
+    if cirq.is_parameterized(operation):
+        raise Unsupported(f"{operation} has a symbol, and is under a control; give it a value")
     if len(qubits) > _CHECKED_QUBITS or not circuit.all_qubits() <= set(qubits):
         return 0.0
     wanted, found = cirq.unitary(operation), circuit.unitary(qubits, qubits)
@@ -210,13 +218,10 @@ def _lost_phase(operation: Any, parts: list[Any]) -> float:
 
 def _unitary(kind: Any) -> _Unitary | None:
     """On lines from 0."""
-    if cirq.is_parameterized(kind):
-        names = ", ".join(sorted(cirq.parameter_names(kind)))
-        raise Unsupported(f"{kind} has the symbol {names}; give it a value with resolve_parameters")
     width = cirq.num_qubits(kind)
     axis = next((axis for axis, kinds in _POWERS.items() if isinstance(kind, kinds)), None)
     if axis is not None:
-        return _power(axis, width, float(kind.exponent), float(kind.global_shift))
+        return _power(axis, width, _turns(kind.exponent), float(kind.global_shift))
     if isinstance(kind, cirq.IdentityGate | cirq.WaitGate):
         return _Unitary([])
     for known, name in ((cirq.H, "h"), (cirq.SWAP, "swap"), (cirq.ISWAP, "iswap")):
@@ -230,12 +235,27 @@ def _unitary(kind: Any) -> _Unitary | None:
     return _from_matrix(matrix) if width else _Unitary([], cmath.phase(matrix[0][0]) / math.pi)
 
 
-def _power(axis: str, width: int, exponent: float, shift: float) -> _Unitary:
+def _turns(exponent: Any) -> Angle:
+    """A power's exponent, which may be linear in symbols."""
+    if not (symbols := getattr(exponent, "free_symbols", None)):
+        return float(exponent)
+    try:
+        factors = {each.name: math.pi * float(exponent.diff(each)) for each in symbols}
+        return linear_angle(math.pi * float(exponent.subs(dict.fromkeys(symbols, 0))), factors)
+    except TypeError:  # A slope is no constant.
+        raise not_linear(exponent) from None
+
+
+def _rounded(turns: Angle) -> Angle:
+    return turns if isinstance(turns, Symbolic) else half_turns(float(turns))
+
+
+def _power(axis: str, width: int, exponent: Angle, shift: float) -> _Unitary:
     """A power of X, Y or Z on the last line, under the others."""
-    turns, target = half_turns(exponent), (width - 1,)
+    turns, target = _rounded(exponent), (width - 1,)
     if axis == "z" and (width > 1 or shift != -0.5):
         inner = _Unitary([Gate("phase", (), target, turns)])
-    elif name := _NAMED.get((axis, turns % 2)):
+    elif not isinstance(turns, Symbolic) and (name := _NAMED.get((axis, turns % 2))):
         inner = _Unitary([Gate(name, (), target)])
     else:
         inner = _Unitary([Gate(f"r{axis}", (), target, turns)], exponent / 2)

@@ -39,7 +39,7 @@ def convert(source: Any, other: Any) -> Circuit:
     places = (("i", qubits.starts), ("o", qubits.ends))
     layout = [f"// {side} {' '.join(map(str, lines))}" for side, lines in places if lines]
     try:
-        if source.num_parameters or source.has_control_flow_op() or source.num_vars:
+        if source.has_control_flow_op() or source.num_vars:
             raise _NeedsText
         bits = _names(source.clbits, source.cregs, "bit")
         circuit = assembled(_stream(source, path), path, qubits.labels, bits, layout)

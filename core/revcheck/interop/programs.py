@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
 
@@ -15,6 +15,7 @@ from revcheck.formats.qasm.stream import Stream
 from revcheck.formats.scanning import Log, Word
 from revcheck.model.circuit import Circuit
 from revcheck.model.packed import stored
+from revcheck.model.symbols import linear
 
 MOST_ERROR = 1e-10
 """Between a matrix and the gates that a library gives for it."""
@@ -40,6 +41,22 @@ def angle_of(radians: float) -> Angle:
 def half_turns(number: float) -> Angle:
     simple = simple_fraction(number) if number else Fraction(0)
     return as_float(number) if simple is None else reduced(simple)
+
+
+def linear_angle(constant: float, factors: Mapping[str, float]) -> Angle:
+    """All in radians: a constant plus multiples of named parameters."""
+    terms = []
+    for name, factor in factors.items():
+        plain, pis = simple_fraction(factor), simple_fraction(factor / math.pi)
+        is_pi = plain is None and pis is not None
+        terms.append(((name, int(is_pi)), (pis if is_pi else plain) or Fraction(factor)))
+    return linear(angle_of(constant), terms)
+
+
+def not_linear(angle: object) -> Unsupported:
+    return Unsupported(
+        f"the angle {str(angle)[:80]} is not linear in its parameters; give them values"
+    )
 
 
 def assembled(

@@ -13,8 +13,9 @@ from qiskit.quantum_info import Clifford, Operator
 
 from revcheck.base import limits
 from revcheck.base.pacing import checkpoint
+from revcheck.formats.angles import Angle
 from revcheck.formats.qasm.gates import STANDARD, global_phase
-from revcheck.interop.programs import MOST_ERROR, Unsupported, angle_of
+from revcheck.interop.programs import MOST_ERROR, Unsupported, angle_of, linear_angle, not_linear
 from revcheck.model.gates import Gate, gate, inverted
 
 _RENAMED = {"c3sx": "c3sqrtx", "rcccx": "rc3x"}
@@ -26,9 +27,19 @@ class NotUnitary(Exception):
     """An operation measures or resets."""
 
 
+def _angle(value: Any) -> Angle:
+    if not (parameters := getattr(value, "parameters", None)):
+        return angle_of(float(value))
+    try:
+        factors = {each.name: float(value.gradient(each)) for each in parameters}
+        return linear_angle(float(value.bind(dict.fromkeys(parameters, 0))), factors)
+    except (TypeError, ArithmeticError, RuntimeError):  # A slope is no constant.
+        raise not_linear(value) from None
+
+
 def standard_gates(name: str, params: Sequence[Any], lines: Sequence[int]) -> list[Gate] | None:
     """None for the few that have only a definition."""
-    angles = [angle_of(float(each)) for each in params]
+    angles = [_angle(each) for each in params]
     if name == "global_phase":
         return global_phase(angles[0])
     if (known := STANDARD.get(_RENAMED.get(name, name))) is None:
@@ -78,7 +89,7 @@ class Operations:
 
     def _circuit(self, circuit: Any) -> list[Gate]:
         lines = {qubit: line for line, qubit in enumerate(circuit.qubits)}
-        gates = global_phase(angle_of(float(circuit.global_phase)))
+        gates = global_phase(_angle(circuit.global_phase))
         for each in circuit.data:
             gates += self.placed(each, [lines[qubit] for qubit in each.qubits])
             _require_room(len(gates))
