@@ -84,7 +84,7 @@ def test_a_terminal_shows_progress(spec):
 def test_a_circuit_that_fails_its_proof_is_not_returned(monkeypatch):
     honest = writer_for()
     faulty = honest._replace(file=lambda *args: honest.file(*args).replace(".end", "t1 in0\n.end"))
-    monkeypatch.setattr(flow, "writer_for", lambda: faulty)
+    monkeypatch.setattr("revcheck.formats.real.writer.WRITER", faulty)
     result = synthesize(pla(3, 3, THREE_17.__getitem__), method="one-pass")
     assert (result.verdict, result.circuit, result.text) == ("unknown", None, "")
 

@@ -113,3 +113,25 @@ def test_a_save_brings_a_cheaper_circuit_unless_that_is_turned_off(session, tmp_
     session.apply(path, action["edit"])
     session.settle(path, "equivalent")
     session.wait(lambda: not session.problems(path))
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("own.real", "# mine\n# @ensures c == old(c) ^ a & b\n.variables a b c\n.begin\n.end\n"),
+        ("own.qasm", "qubit[2] a; // mine\n// @ensures a == (old(a) + 1) % 4"),
+        ("wider.qasm", "qubit[4] a; // mine\n// @ensures a == (old(a) + 1) % 16\n"),
+    ],
+)
+def test_a_contract_fills_its_file_in(session, tmp_path, name, text):
+    head = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n' * name.endswith("qasm")
+    (path := tmp_path / name).write_text(head + text)
+    session.open(path, language=path.suffix[1:])
+    session.settle(path, "different")
+    (offer,) = offers(session, path)
+    assert offer["title"] == "Synthesise the gates from the contract"
+    assert execute(session, offer["command"]) == {"uri": uri_of(path)}
+    session.apply(path, edit := session.sent("workspace/applyEdit")[-1]["edit"])
+    session.settle(path, "equivalent")
+    after = str(edit)
+    assert ("mine" in after) == ("@ancilla" in after) == name.startswith("wider")

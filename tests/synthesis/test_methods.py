@@ -13,7 +13,6 @@ from benchmarks import literal
 from revcheck.base.bits import set_bits
 from revcheck.base.budget import Budget
 from revcheck.base.tuning import Tuning
-from revcheck.model.costs import circuit_costs
 from revcheck.model.gates import toffoli
 from revcheck.synthesis import COSTS, flow, synthesize
 from revcheck.synthesis.cascade import Cascade
@@ -23,6 +22,7 @@ from revcheck.synthesis.factoring import factorings
 from revcheck.synthesis.function import evenly
 from revcheck.synthesis.offers import table_facts
 from revcheck.synthesis.peephole import polished
+from revcheck.synthesis.results import Request
 from tests import circuits
 from tests.naive import all_inputs, simulate
 from tests.processes import Wired
@@ -148,7 +148,7 @@ def test_a_wide_circuit_that_is_not_proved_is_built_again_without_borrowing():
     rows = ("1" * 8 + "-" * k + "11" + "-" * (16 - k) + " 1" for k in range(0, 18, 2))
     table = revcheck.parse("\n".join([".i 26", ".o 1", ".type esop", *rows]), "wide.pla")
     hurried = Budget.of(60, tuning=Tuning(draft_proof_share=0))
-    again = flow.build_file(table, "wide.real", "auto", None, "t-depth", hurried)
+    again = flow.build_file(table, Request("wide.real"), hurried)
     assert again and revcheck.check(again.circuit, table)
     assert proved(table).t_depth < again.t_depth
 
@@ -165,7 +165,7 @@ def test_a_hopeless_method_does_not_hold_up_the_race():
 
     budget = Budget.of(10**6, Stuck(), 2, Tuning(long_shot_seconds=0.01))
     table = pla(7, 7, lambda x: x * 5 % 128)
-    assert flow.build_file(table, "x.real", "auto", None, "t-depth", budget)
+    assert flow.build_file(table, Request("x.real"), budget)
     assert [future.cancelled() for future in stuck] == [True]
 
 
@@ -204,7 +204,7 @@ def test_the_peephole_keeps_the_function_and_never_costs_more(circuit, cost):
     gates = polished(design, width, cost, Budget.of(60)).gates
     for bits in all_inputs(circuit):
         assert simulate(gates, bits) == simulate(circuit.gates, bits)
-    before, after = (ranking(circuit_costs(each, width), cost) for each in (circuit.gates, gates))
+    before, after = (ranking(each, width, cost) for each in (circuit.gates, gates))
     assert after[0] <= before[0]
 
 

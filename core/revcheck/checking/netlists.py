@@ -8,15 +8,18 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from revcheck.base.problems import InputError, listed
 from revcheck.checking.pairing import Options, Pairing
 from revcheck.formats import format_of
-from revcheck.miter.matching import Matching, match
+from revcheck.miter.matching import Matching, has_suspect_mask, match, named_outputs
 from revcheck.miter.question import Lookup, Question, Side
 from revcheck.model.circuit import Bus, Circuit, Ports
-from revcheck.model.netlist import Logic, Netlist, table_netlist
+from revcheck.model.gates import kinds_in
+from revcheck.model.kinds import BOOLEAN_KINDS
+from revcheck.model.netlist import Logic, Netlist, circuit_netlist, table_netlist
 from revcheck.model.oracles import as_oracle, registers
 from revcheck.model.table import Table
 
@@ -32,36 +35,51 @@ def paired(
     return reference, _with_twins(circuit, matching)
 
 
+def function_netlist(side: Circuit | Table) -> Netlist:
+    """A circuit's gates must be Boolean."""
+    if isinstance(side, Table):
+        return table_netlist(side)
+    if isinstance(side, Netlist):
+        return side
+    ports = side.ports
+    return circuit_netlist(
+        side, named_outputs(ports) if has_suspect_mask(ports) else ports.ordered_kept
+    )
+
+
 def _as_meant(circuit: Circuit, reference: Circuit | Table, options: Options) -> Circuit | Table:
     """The reference as an oracle, if the circuit is one."""
-    mine, theirs, mode = circuit.ports, reference.ports, options.match
-    is_plain = isinstance(reference, Netlist) and not reference.is_oracle
+    mine, theirs, source = circuit.ports, reference.ports, reference
     ports = len(theirs.free) + len(theirs.kept)
-    if circuit.is_netlist or len(mine.free) < ports:
+    is_oracle = isinstance(reference, Netlist) and reference.is_oracle
+    if circuit.is_netlist or is_oracle or len(mine.free) < ports:
         return reference
-    # A table as wide as the circuit has the circuit's constants among its columns.
-    if not is_plain and (isinstance(reference, Circuit) or len(theirs.inputs) == len(mine.inputs)):
+    if isinstance(source, Table) and options.unlisted_dont_care:
+        source = replace(source, cover=source.cover._replace(unlisted="-"))
+    is_circuit = isinstance(source, Circuit) and not source.is_netlist
+    bare = replace(source, gates=()) if isinstance(source, Circuit) and is_circuit else source
+    is_named = options.match != "order" and _named_inputs(
+        mine, as_oracle(function_netlist(bare)).ports
+    )
+    if not is_named and (is_circuit or len(mine.free) > ports):
         return reference
-    source = reference
-    if isinstance(source, Table):
-        unlisted = "-" if options.unlisted_dont_care else source.cover.unlisted
-        source = table_netlist(replace(source, cover=source.cover._replace(unlisted=unlisted)))
-    assert isinstance(source, Netlist)
-    oracle = as_oracle(source)
-    if mode != "order" and _named_inputs(mine, oracle.ports):
-        return oracle
-    try:
-        match(circuit, reference, mode)
-    except InputError:
-        return oracle if len(mine.free) == ports else reference
-    return reference
+    if isinstance(source, Circuit) and not kinds_in(source.gates) <= BOOLEAN_KINDS:
+        return reference
+    # A reference as wide as the circuit may lend it its constants.
+    widths = {len(each.inputs) - len(each.bits) for each in (mine, theirs)}
+    if not is_named or (len(widths) == 1 and not isinstance(source, Netlist)):
+        with suppress(InputError):
+            match(circuit, reference, options.match)
+            return reference
+    return as_oracle(function_netlist(source))
 
 
 def _matched(circuit: Circuit, reference: Circuit | Table, options: Options) -> Matching:
     """`match`, where `a[3]`, `a3` and bit 3 of the bus `a` are one port."""
     mine, theirs, mode = circuit.ports, reference.ports, options.match
     is_netlist = isinstance(reference, Netlist) or circuit.is_netlist
-    if mode != "order" and (is_netlist or format_of(circuit.path).strict_sign):
+    is_kickmix = format_of(circuit.path).strict_sign
+    if mode != "order" and (is_netlist or (isinstance(reference, Table) and is_kickmix)):
         inputs = _named_inputs(mine, theirs)
         outputs = _named(
             _keys(mine.outputs, mine.output_buses, mine.kept),

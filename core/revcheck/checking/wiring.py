@@ -147,10 +147,10 @@ def _with_contract(
 
 
 def _may_be_netlist(circuit: Circuit, reference: Circuit | Table) -> bool:
-    """Whether a side is one, or a table meets an oracle or a circuit that names only buses."""
+    """Whether a side is one, the circuit may be an oracle, or kickmix's buses meet a table."""
+    is_wider = len(circuit.ports.free) >= len(reference.ports.free) + len(reference.ports.kept)
     if isinstance(reference, Circuit):
-        return circuit.is_netlist or reference.is_netlist
-    is_wider = len(circuit.ports.free) > len(reference.ports.free)
+        return circuit.is_netlist or reference.is_netlist or is_wider
     return circuit.is_netlist or is_wider or format_of(circuit.path).strict_sign
 
 

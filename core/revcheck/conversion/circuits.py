@@ -24,7 +24,7 @@ from revcheck.model.gates import kinds_in
 from revcheck.model.kinds import BOOLEAN_KINDS
 from revcheck.model.symbols import require_values
 
-WRITTEN_BY = "# Written by revcheck convert, for "
+WRITTEN_BY = "# Written by revcheck, for "
 """The start of a contract file that may be replaced."""
 
 

@@ -12,8 +12,8 @@ from itertools import count
 from typing import NamedTuple
 
 from revcheck.base.bits import B
-from revcheck.model.circuit import Circuit, Ports
-from revcheck.model.gates import Gate, toffoli
+from revcheck.model.circuit import Bus, Circuit, Ports
+from revcheck.model.gates import Gate, as_toffolis, toffoli
 from revcheck.model.packed import stored
 from revcheck.model.table import Table
 
@@ -225,3 +225,29 @@ def table_netlist(table: Table) -> Netlist:
         doubts.append(network.disjoin(doubt, unlisted) if cover.unlisted == "-" else doubt)
     netlist = network.netlist(table.ports, values, doubts)
     return replace(netlist, path=table.path, directives=table.directives, problems=table.problems)
+
+
+def circuit_netlist(circuit: Circuit, outputs: Sequence[int]) -> Netlist:
+    """These outputs as a function of the free inputs."""
+    ports, inputs = circuit.ports, circuit.ports.ordered_free
+
+    def buses(declared: Iterable[Bus], lines: Sequence[int]) -> tuple[Bus, ...]:
+        places = {line: place for place, line in enumerate(lines)}
+        whole = (bus for bus in declared if places.keys() >= set(bus.lines))
+        return tuple(Bus(name, tuple(places[at] for at in own)) for name, own in whole)
+
+    own = Ports(
+        tuple(ports.inputs[line] for line in inputs),
+        tuple(ports.outputs[line] for line in outputs),
+        input_buses=buses(ports.input_buses, inputs),
+        output_buses=buses(ports.output_buses, outputs),
+    )
+    network = Network(len(inputs))
+    state = [start or FALSE for start in ports.starts]
+    for line, literal in zip(inputs, network.inputs, strict=True):
+        state[line] = literal
+    for _, controls, (target,), _ in (part for each in circuit.gates for part in as_toffolis(each)):
+        product = network.conjoin(*[state[c] if c >= 0 else state[~c] ^ 1 for c in controls])
+        state[target] = network.xor(state[target], product)
+    netlist = network.netlist(own, [state[line] for line in outputs])
+    return replace(netlist, path=circuit.path, directives=circuit.directives)

@@ -1,4 +1,4 @@
-"""From a table or a circuit to a proved circuit. `flow` is the way in and `methods` the table."""
+"""From a spec to a proved circuit. `flow` is the way in and `methods` the table."""
 
 from __future__ import annotations
 
@@ -10,15 +10,16 @@ from revcheck.base.problems import InputError
 from revcheck.checking.pipeline import Source, checked_budget, given, loaded
 from revcheck.formats import NATIVE
 from revcheck.synthesis.design import COSTS
-from revcheck.synthesis.flow import Lines, Synthesis, build_file
+from revcheck.synthesis.flow import XAG, build_file
 from revcheck.synthesis.methods import RUNS
+from revcheck.synthesis.results import ORACLES, UNCOMPUTING, Lines, Request, Synthesis, as_spec
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 __all__ = ["COSTS", "DEFAULT_SECONDS", "METHODS", "Synthesis", "synthesize"]
 
-METHODS = ("auto", *RUNS)
+METHODS = ("auto", *RUNS, XAG)
 DEFAULT_SECONDS = 60.0
 
 
@@ -32,13 +33,23 @@ def synthesize(
     executor: Executor | None = None,
     jobs: int | None = 1,
     output: str | os.PathLike[str] | None = None,
+    oracle: str | bool | None = None,
+    uncompute: str | None = None,
 ) -> Synthesis:
-    """Builds a circuit for a table or a circuit, and proves it. Bad input gives `invalid`.
+    """Builds a circuit for a table, netlist, circuit or contract, and proves it.
 
     `lines` is a limit, or "min". Nothing is written: `output` only says where the text will be
-    saved, so that its `@reference` is right. By default that is the spec's folder.
+    saved, which gives its format and its `@reference`. By default that is the spec's folder.
+    `oracle` is True or "xor", or "fresh" if the outputs start at 0, and `uncompute` is "measure"
+    or "gates". Bad input gives `invalid`.
     """
-    for name, value, choices in (("method", method, METHODS), ("cost", cost, COSTS)):
+    kind = ORACLES[0] if oracle is True else oracle or None
+    for name, value, choices in (
+        ("method", method, METHODS),
+        ("cost", cost, COSTS),
+        ("oracle", kind or ORACLES[0], ORACLES),
+        ("uncompute", uncompute or UNCOMPUTING[0], UNCOMPUTING),
+    ):
         if value not in choices:
             raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
     if lines not in (None, "min") and not isinstance(lines, int):
@@ -46,9 +57,10 @@ def synthesize(
     budget = checked_budget(timeout, executor, jobs)
     try:
         with reading(budget):
-            source = loaded(given(spec))
+            source = as_spec(loaded(given(spec)))
         beside = os.path.splitext(source.path)[0] + f"_synth{NATIVE.extension}"
-        return build_file(source, os.fspath(output or beside), method, lines, cost, budget)
+        request = Request(os.fspath(output or beside), method, lines, cost, kind, uncompute)
+        return build_file(source, request, budget)
     except Unread as error:
         return Synthesis("unknown", reason=error.reason)
     except InputError as error:

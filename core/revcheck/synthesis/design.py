@@ -6,10 +6,15 @@ from collections.abc import Iterable
 from math import inf
 from typing import NamedTuple
 
-from revcheck.model.costs import Costs, toffoli_costs
+from revcheck.model.costs import circuit_costs, toffoli_count
 from revcheck.model.gates import Gate, Gates
 
-COSTS = {"t-depth": "T-depth", "quantum-cost": "quantum cost", "gates": "gates"}
+COSTS = {
+    "t-depth": "T-depth",
+    "quantum-cost": "quantum cost",
+    "gates": "gates",
+    "toffoli": "Toffoli count",
+}
 """What can be minimised, with its name in prose."""
 
 MOST_GATES = 1_000_000
@@ -33,8 +38,11 @@ class Design(NamedTuple):
     """The line of each output. All others are garbage."""
 
 
-def ranking(costs: Costs, cost: str) -> tuple[int, int]:
+def ranking(gates: Gates | list[Gate], width: int, cost: str) -> tuple[int, int]:
     """The figure to minimise, and the one that breaks its ties."""
+    costs = circuit_costs(gates, width)
+    if cost == "toffoli":
+        return int(toffoli_count(gates)), costs.gates
     if cost == "t-depth":
         return costs.t_depth, costs.quantum_cost
     if cost == "gates":
@@ -46,7 +54,8 @@ class Prices(list[int]):
     """By its number of controls, what a Toffoli gate costs, as one number that can be summed."""
 
     def __init__(self, cost: str, width: int, reach: float = inf) -> None:
-        ranks = (ranking(toffoli_costs(min(c, width - 1), width), cost) for c in range(width + 2))
+        shapes = (Gate("x", (0,) * min(c, width - 1), (0,)) for c in range(width + 2))
+        ranks = (ranking([shape], width, cost) for shape in shapes)
         super().__init__(first * _PRIMARY + min(second, _PRIMARY - 1) for first, second in ranks)
         self.width = width
         self.reach = reach

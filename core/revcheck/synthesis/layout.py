@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from revcheck.base.assignment import exchanges
 from revcheck.model.circuit import Bus, Circuit, Ports
-from revcheck.model.costs import circuit_costs
 from revcheck.model.gates import Gate, line_of, moved_gates, toffoli
 from revcheck.synthesis.design import Design, ranking
 from revcheck.synthesis.peephole import live, without_nots
@@ -54,7 +53,7 @@ def trimmed(design: Design, inputs: int, cost: str) -> Design:
     widest = max((len(gate.controls) for gate in design.gates), default=0)
     widths = range(len(used), max(len(used), min(design.width, 2 * widest - 1)) + 1)
     wide = [gate for gate in design.gates if 2 * len(gate.controls) - 1 > len(used)]
-    width = min(widths, key=lambda width: ranking(circuit_costs(wide, width), cost)[0])
+    width = min(widths, key=lambda width: ranking(wide, width, cost)[0])
     lines = {line: place for place, line in enumerate(sorted(used))}
     return Design(
         moved_gates(design.gates, lines), width, tuple(lines[at] for at in design.outputs)
@@ -94,7 +93,7 @@ def new_circuit(
         ports.inputs[place] if line in sources else ports.outputs[place] * (line in results)
         for place, line in enumerate(order)
     ]
-    return Circuit(_names(wishes, constants), moved_gates(gates, places), ports)
+    return Circuit(line_names(wishes, constants), moved_gates(gates, places), ports)
 
 
 def _swaps(lines: Sequence[int], wanted: Sequence[int]) -> Iterator[Gate]:
@@ -125,15 +124,16 @@ def _buses(buses: Iterable[Bus], lines: Mapping[int, int]) -> tuple[Bus, ...]:
     return tuple(Bus(name, tuple(lines[port] for port in ports)) for name, ports in whole)
 
 
-def _names(wishes: Sequence[str], constants: Sequence[int | None]) -> tuple[str, ...]:
+def line_names(wishes: Sequence[str], constants: Sequence[int | None]) -> tuple[str, ...]:
     """Each line is named after its label if that is a plain name, and inputs choose first."""
     names: dict[int, str] = {}
-    taken = set(wishes)
+    taken, given, numbers = set(wishes), set[str](), {"x": count(), "c": count()}
     for line in sorted(range(len(wishes)), key=lambda line: constants[line] is not None):
         name = wishes[line]
-        if not _PLAIN_NAME.fullmatch(name) or name in names.values():
+        if not _PLAIN_NAME.fullmatch(name) or name in given:
             stem = "x" if constants[line] is None else "c"
-            name = next(each for n in count() if (each := f"{stem}{n}") not in taken)
+            name = next(each for n in numbers[stem] if (each := f"{stem}{n}") not in taken)
             taken.add(name)
         names[line] = name
+        given.add(name)
     return tuple(names[line] for line in range(len(wishes)))

@@ -14,7 +14,6 @@ from revcheck.base.budget import OUT_OF_TIME, Budget, Spent
 from revcheck.base.lazy import resolve
 from revcheck.base.race import Race
 from revcheck.miter.question import Lookup, Side
-from revcheck.model.costs import circuit_costs
 from revcheck.model.gates import as_toffolis
 from revcheck.model.kinds import BOOLEAN_KINDS
 from revcheck.synthesis.design import COSTS, Design, GaveUp, Prices, ranking
@@ -142,7 +141,7 @@ def race_methods(
 
 def _status(running: list[str], entries: list[Entry], cost: str) -> str:
     designs = (entry.design for entry in entries if entry.design)
-    figures = [ranking(circuit_costs(each.gates, each.width), cost)[0] for each in designs]
+    figures = [ranking(each.gates, each.width, cost)[0] for each in designs]
     best = [f"best so far: {COSTS[cost]} {min(figures):,}"] if figures else []
     return "; ".join(["trying " + ", ".join(running)] * bool(running) + best)
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from revcheck.base.budget import OUT_OF_TIME, Budget
 from revcheck.base.problems import Edit, InputError, counted, errors
-from revcheck.checking.pipeline import solve
+from revcheck.checking.pipeline import prepare, solve
 from revcheck.checking.wiring import pair
-from revcheck.formats import NATIVE, format_of, parser, writer_for
+from revcheck.formats import NATIVE, Format, format_of, parser, writer_for
 from revcheck.formats.saving import apply_edits
 from revcheck.formats.text import has_only_directives, read_text, refuse, split_rows
 from revcheck.miter.dead_gates import without_dead_gates
@@ -27,6 +27,7 @@ from revcheck.synthesis.flow import SEARCH_SHARE, SURVEY_SHARE, build_file, func
 from revcheck.synthesis.function import wired
 from revcheck.synthesis.layout import Frame, fitted
 from revcheck.synthesis.methods import race_methods, survey
+from revcheck.synthesis.results import Request, as_spec, is_contract
 
 Modules = Mapping[str, str] | None
 """The texts of included files that count in place of the disk, by absolute path."""
@@ -72,7 +73,7 @@ def table_facts(table: Table, seconds: float) -> Facts:
 
 def new_file(spec: Circuit | Table, path: str, seconds: float) -> Offer:
     try:
-        result = build_file(spec, path, "auto", None, _COST, Budget.of(seconds))
+        result = build_file(spec, Request(path), Budget.of(seconds))
     except InputError as error:
         return _refusal(error)
     if result.circuit is None:
@@ -103,6 +104,44 @@ def missing_gates(
     except InputError as error:
         return _refusal(error)
     return Offer(reason=f"no circuit was found and proved in time; {MORE_TIME}")
+
+
+def gates_for_contract(text: str, path: str, seconds: float) -> Offer:
+    """Gates for a circuit that has a contract and none. Ancillas may need a new header."""
+    budget, known, rows = Budget.of(seconds), format_of(path), split_rows(text)
+    comments = [row[row.index(known.comment) :] for row in rows if known.comment in row]
+    try:
+        circuit = parser(path)(rows)
+        if not isinstance(circuit, Circuit) or not is_contract(spec := as_spec(circuit)):
+            return Offer(reason="this takes a circuit that has a contract and no gates")
+        request = Request(path, cost="toffoli", rows=comments)
+        result = build_file(spec, request, budget.at_most(0.7 * seconds))
+        if (made := result.circuit) is None:
+            return _not_built(result.reason)
+        size = f"{counted(len(made.gates), 'gate')} on {counted(result.lines or 0, 'line')}"
+        title = f"Synthesise {size} (Toffoli count {result.toffoli_count:,})"
+        last = (len(rows) - 1, len(rows[-1]))
+        if made.lines == circuit.lines:
+            block = "".join(f"\n{writer_for(path).gate(gate, circuit)}" for gate in made.gates)
+            edits: tuple[Edit, ...] = (Edit(*last, *last, block[not rows[-1] :] + "\n"),)
+            edits = _replacing_gates(text, circuit, made.gates) if known.end_row else edits
+            after = apply_edits(text, edits)
+            if solve(prepare(parser(path)(split_rows(after))), budget).verdict == "equivalent":
+                return Offer(title, edits, after)
+    except InputError as error:
+        return _refusal(error)
+    if circuit.includes or not _declares_only(rows, known):
+        return Offer(reason="a new header would lose the definitions; use 'revcheck synth'")
+    return Offer(title + ", with a new header", (Edit(0, 0, *last, result.text),), result.text)
+
+
+def _declares_only(rows: Sequence[str], known: Format) -> bool:
+    """Whether a file without gates defines none either."""
+    code = [row.partition(known.comment)[0].split() for row in rows]
+    if known is NATIVE:
+        return has_only_directives(rows)
+    ends = sum(words[:1] == [known.end_row] for words in code)
+    return ends < 2 and not any("{" in word for words in code for word in words)
 
 
 def cheaper_circuit(
@@ -175,7 +214,7 @@ def _drafts(
     designs = (fitted(entry.design, frame) for entry in entries if entry.design)
     drafts = (without_dead_gates(gates, frame.constants) for gates in designs)
     priced = [(circuit_costs(gates, width), gates) for gates in drafts]
-    return sorted(priced, key=lambda draft: ranking(draft[0], _COST))
+    return sorted(priced, key=lambda draft: ranking(draft[1], width, _COST))
 
 
 def _with_new_header(
@@ -183,12 +222,12 @@ def _with_new_header(
 ) -> Offer:
     """Replaces every directive, and keeps the comments and annotations."""
     search = budget.at_most(0.85 * budget.remaining)
-    result = build_file(reference, circuit.path, "auto", None, _COST, search)
+    result = build_file(reference, Request(circuit.path), search)
     if result.circuit is None:
         return _not_built(result.reason)
     rows = split_rows(text)
     comments = [row[row.index("#") :] for row in rows if "#" in row]
-    body = [row for row in split_rows(result.text) if not row.startswith("#")]
+    body = [row for row in split_rows(result.text) if not row.startswith(("# S", "# @ref"))]
     edits = (Edit(0, 0, len(rows) - 1, len(rows[-1]), "\n".join(comments + body)),)
     after = apply_edits(text, edits)
     if not _holds(_parsed(after, circuit.path), reference, budget):

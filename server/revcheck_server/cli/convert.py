@@ -7,7 +7,7 @@ import os
 
 from revcheck.base.problems import counted
 from revcheck.checking.pipeline import contracted_circuit
-from revcheck.conversion.circuits import WRITTEN_BY, Conversion, convert
+from revcheck.conversion.circuits import WRITTEN_BY, convert
 from revcheck.formats import extensions, load_with_rows
 from revcheck.formats.annotations import with_values
 from revcheck.formats.saving import same_file, write_atomically
@@ -34,7 +34,7 @@ def run(args: argparse.Namespace) -> int:
         raise refuse(args.output, "this is the file to convert; choose another name")
     beside = os.path.splitext(args.output)[0] + EXTENSION
     converted = convert(circuit, args.output, rows)
-    write_contract = _needs_contract(beside, converted, circuit, args.output)
+    write_contract = needs_contract(beside, converted.contract, circuit, args.output)
     write_atomically(args.output, converted.data)
     if write_contract:
         write_atomically(beside, converted.contract.encode())
@@ -49,14 +49,15 @@ def run(args: argparse.Namespace) -> int:
     return HOLDS
 
 
-def _needs_contract(path: str, converted: Conversion, circuit: Circuit, output: str) -> bool:
+def needs_contract(path: str, text: str, circuit: Circuit | None, output: str) -> bool:
     """Whether to write it. One that somebody else wrote is never replaced."""
-    if not converted.contract:
+    if not text:
         return False
     if not os.path.lexists(path) or read_text(path).startswith(WRITTEN_BY):
         return True
-    rows = {" ".join(row.split()) for row in converted.contract.splitlines() if row[0] == "@"}
-    notes = (with_values(note) for note in circuit.annotations if same_file(note.path, path))
+    rows = {" ".join(row.split()) for row in text.splitlines() if row[0] == "@"}
+    own = circuit.annotations if circuit else ()
+    notes = (with_values(note) for note in own if same_file(note.path, path))
     if rows <= {" ".join(f"@{note.name} {note.text}".split()) for note in notes}:
         return False
     message = f"{os.path.basename(output)} needs this name for its contract; choose another name"

@@ -14,29 +14,59 @@ from revcheck.base.budget import OUT_OF_TIME
 from revcheck.base.pacing import Unread, reading
 from revcheck.base.problems import InputError, counted
 from revcheck.base.workers import cores
-from revcheck.formats import NATIVE, format_of, load
-from revcheck.formats.saving import write_atomically
+from revcheck.formats import extensions, load_with_rows
+from revcheck.formats.saving import same_file, write_atomically
 from revcheck.formats.text import refuse
 from revcheck.model.advice import MORE_TIME
+from revcheck.model.circuit import Circuit
+from revcheck.project.contract_files import EXTENSION
 from revcheck.synthesis import COSTS, DEFAULT_SECONDS, METHODS
-from revcheck.synthesis.flow import Lines, Synthesis, build_file
+from revcheck.synthesis.flow import build_file
+from revcheck.synthesis.results import (
+    ORACLES,
+    UNCOMPUTING,
+    Lines,
+    Request,
+    Synthesis,
+    as_spec,
+    is_contract,
+)
 from revcheck_server.cli import arguments
+from revcheck_server.cli.convert import needs_contract
 from revcheck_server.cli.terminal import EXIT_STATUS, print_json, print_problems, say
 from revcheck_server.cli.workers import supervised, worker_budget
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("spec", metavar="SPEC", help="a table, or a circuit to build anew")
-    written = f"the {NATIVE.extension} file to write"
-    parser.add_argument("--output", metavar="FILE", required=True, help=written)
+    parser.add_argument(
+        "spec",
+        metavar="SPEC",
+        help="a table, a netlist, a circuit, or a circuit's ports and contract",
+    )
+    written = "the file to write: " + ", ".join(extensions("circuit", writable=True))
+    parser.add_argument("--output", "-o", metavar="FILE", required=True, help=written)
+    parser.add_argument(
+        "--oracle",
+        nargs="?",
+        choices=ORACLES,
+        const=ORACLES[0],
+        help="keep the inputs, clear all ancillas, and XOR the result onto lines of its own; "
+        "with 'fresh', those start at 0",
+    )
+    parser.add_argument(
+        "--uncompute",
+        choices=UNCOMPUTING,
+        help="how an ancilla is cleared (default: by measurement in kickmix, else by gates)",
+    )
     parser.add_argument("--method", choices=METHODS, default="auto")
     parser.add_argument(
         "--lines",
         type=_lines,
         metavar="min|N",
-        help="the most lines (default: inputs plus outputs; none extra for a reversible function)",
+        help="the most lines (default: inputs plus outputs; any number for an oracle)",
     )
     parser.add_argument("--cost", choices=COSTS, default="t-depth", help="what to minimise")
+    arguments.add_contract(parser)
     arguments.add_limits(parser)
     parser.set_defaults(timeout=DEFAULT_SECONDS, jobs=cores(), memory=arguments.MEMORY_MB)
     arguments.add_json(parser)
@@ -50,12 +80,19 @@ def run(args: argparse.Namespace) -> int:
             _progress(args.timeout) as report,
         ):
             with reading(budget._replace(report=report)):
-                spec = load(args.spec)
-            _check_output(args.output)
+                parsed, rows = load_with_rows(args.spec)
+                spec = as_spec(parsed, arguments.contract(args))
+            _check_output(args.output, args.spec)
             budget = budget._replace(report=report)
-            result = build_file(spec, args.output, args.method, args.lines, args.cost, budget)
+            how = (args.method, args.lines, args.cost, args.oracle, args.uncompute)
+            result = build_file(spec, Request(args.output, *how, rows * is_contract(spec)), budget)
         if result.verdict == "equivalent":
-            write_atomically(args.output, result.text.encode())
+            beside = os.path.splitext(args.output)[0] + EXTENSION
+            own = spec if isinstance(spec, Circuit) else None
+            with_contract = needs_contract(beside, result.contract, own, args.output)
+            write_atomically(args.output, result.data)
+            if with_contract:
+                write_atomically(beside, result.contract.encode())
     except Unread as error:
         result = Synthesis("unknown", reason=error.reason)
     except InputError as error:
@@ -66,7 +103,8 @@ def run(args: argparse.Namespace) -> int:
         return EXIT_STATUS[result.verdict]
     print_problems(result.problems)
     if written:
-        say(_summary(result, written, args.spec))
+        claim = "to keep the contract of" if is_contract(spec) else "equivalent to"
+        say(_summary(result, written, f"{claim} {args.spec}"))
     elif result.verdict == "unknown":
         say(f"{args.spec}: no proved circuit, so nothing was written: {result.reason}", sys.stderr)
         if OUT_OF_TIME in result.reason:
@@ -104,22 +142,22 @@ def _lines(text: str) -> Lines:
     return "min" if text == "min" else arguments.positive(text)
 
 
-def _check_output(path: str) -> None:
+def _check_output(path: str, spec: str) -> None:
     """Refuses before the search what would otherwise fail after it."""
-    if format_of(path) is not NATIVE:
-        others = "'revcheck convert' writes the others"
-        raise refuse(path, f"the output must be a {NATIVE.extension} file; {others}")
+    if same_file(path, spec):
+        raise refuse(path, "this is the spec itself; name another file for the output")
     if not os.path.isdir(os.path.dirname(path) or "."):
         raise refuse(path, "cannot write the file: its folder does not exist")
     if os.path.isdir(path):
         raise refuse(path, "cannot write here: not a regular file")
 
 
-def _summary(result: Synthesis, output: str, spec: str) -> str:
+def _summary(result: Synthesis, output: str, claim: str) -> str:
     least = f" (minimum {result.min_lines})" if result.min_lines else ""
     return (
-        f"wrote {output}, proved equivalent to {spec} ({result.method}, {result.seconds:.1f} s)\n"
+        f"wrote {output}, proved {claim} ({result.method}, {result.seconds:.1f} s)\n"
         f"  {counted(result.lines or 0, 'line')}{least}, {counted(result.gates or 0, 'gate')}\n"
         f"  T-depth {result.t_depth:,}, T-count {result.t_count:,}, "
-        f"quantum cost {result.quantum_cost:,}"
+        f"quantum cost {result.quantum_cost:,}\n"
+        f"  Toffoli count {result.toffoli_count:,}, Toffoli depth {result.toffoli_depth:,}"
     )

@@ -86,6 +86,12 @@ def missing_gates(*arguments: Any) -> Offer:
     return offers.missing_gates(*arguments)
 
 
+def gates_for_contract(*arguments: Any) -> Offer:
+    from revcheck.synthesis import offers
+
+    return offers.gates_for_contract(*arguments)
+
+
 def cheaper_circuit(*arguments: Any) -> Offer:
     from revcheck.synthesis import offers
 

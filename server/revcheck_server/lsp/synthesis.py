@@ -98,9 +98,10 @@ class _Synthesis:
         self, snapshot: Snapshot, params: types.CodeActionParams
     ) -> list[types.CodeAction]:
         report, reference = snapshot.report, _reference_to_build(snapshot)
-        if reference is None or report.state == "equivalent" or not self._server.takes_edits:
+        source = "the contract" if _has_only_a_contract(snapshot) else reference
+        if source is None or report.state == "equivalent" or not self._server.takes_edits:
             return []
-        title = f"Synthesise the gates from {os.path.basename(reference)}"
+        title = f"Synthesise the gates from {os.path.basename(source)}"
         wrong = [each for each in errors(report.problems) if each.file == snapshot.path]
         found = [diagnostic(self._server, snapshot.uri, snapshot.rows, p, report) for p in wrong]
         command = types.Command(title, SYNTHESIZE, arguments=[snapshot.uri])
@@ -119,15 +120,20 @@ class _Synthesis:
             raise _Refused("open a table, or a circuit without gates")
         if isinstance(snapshot.parsed, Table):
             return await self._new_file(snapshot, snapshot.parsed)
-        if (path := _reference_to_build(snapshot)) is None:
-            raise _Refused("this takes a table, or a circuit that has a reference and no gates")
+        path = _reference_to_build(snapshot)
+        if path is None and not _has_only_a_contract(snapshot):
+            wanted = "a circuit that has a reference or a contract, and no gates"
+            raise _Refused(f"this takes a table, or {wanted}")
         if not self._server.takes_edits:
             raise _Refused(f"{NO_EDITS}; 'revcheck synth' writes a new file")
-        reference = await asyncio.to_thread(Reading(self._daemon.sources).load, path)
-        text = "\n".join(snapshot.rows)
-        modules = self._daemon.sources.texts(snapshot.parsed.includes)
-        arguments = (text, snapshot.path, reference, self._daemon.limits().seconds, modules)
-        offer = await self._offer(snapshot, tasks.missing_gates, *arguments)
+        file, seconds = ("\n".join(snapshot.rows), snapshot.path), self._daemon.limits().seconds
+        if path is None:
+            offer = await self._offer(snapshot, tasks.gates_for_contract, *file, seconds)
+        else:
+            reference = await asyncio.to_thread(Reading(self._daemon.sources).load, path)
+            modules = self._daemon.sources.texts(snapshot.parsed.includes)
+            arguments = (*file, reference, seconds, modules)
+            offer = await self._offer(snapshot, tasks.missing_gates, *arguments)
         if offer is None:
             return None
         document = self._daemon.open.get(uri)
@@ -189,3 +195,12 @@ def _reference_to_build(snapshot: Snapshot) -> str | None:
     empty = isinstance(parsed, Circuit) and not parsed.gates and has_only_directives(rows)
     reference = snapshot.report.reference
     return reference if empty and reference != HEAD else None
+
+
+def _has_only_a_contract(snapshot: Snapshot) -> bool:
+    """Without a reference, only a contract can be what an empty circuit fails."""
+    parsed, report = snapshot.parsed, snapshot.report
+    empty = isinstance(parsed, Circuit) and not parsed.gates and not errors(parsed.problems)
+    return (
+        empty and report.reference is None and report.state in ("different", "checking", "unknown")
+    )
