@@ -7,7 +7,7 @@ import pytest
 
 import revcheck as library
 from revcheck.formats import writer_for
-from revcheck.synthesis import flow, synthesize
+from revcheck.synthesis import synthesize
 from tests.circuits import real_text
 from tests.commands import COMMAND, EXAMPLES, revcheck, revcheck_json
 from tests.synthesis.specs import THREE_17, pla, pla_text
