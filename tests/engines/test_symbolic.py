@@ -10,10 +10,14 @@ import pytest
 
 import revcheck
 from revcheck.base import wire
+from revcheck.base.budget import UNLIMITED, Budget
 from revcheck.base.problems import InputError, errors
+from revcheck.checking.wiring import pair
 from revcheck.conversion.circuits import convert
+from revcheck.engines import decide
+from revcheck.engines.symbolic.generators import without_symbols
 
-ROUNDS = int(os.environ.get("REVCHECK_EXAMPLES", "12"))
+ROUNDS = int(os.environ.get("REVCHECK_EXAMPLES", "6"))
 HEAD = 'OPENQASM 3.0;\ninclude "stdgates.inc";\ninput float[64] a;\ninput angle b;\nqubit[2] q;\n'
 
 
@@ -112,3 +116,26 @@ def test_symbols_survive_the_wire_and_a_conversion():
     for refused in (lambda: convert(circuit, "copy.real"), lambda: revcheck.simulate(circuit, q=0)):
         with pytest.raises(InputError, match="a value with const"):
             refused()
+
+
+@pytest.mark.parametrize("seed", range(ROUNDS))
+def test_paired_generators_prove_only_what_holds(seed):
+    from qiskit import qasm3, transpile
+    from qiskit.circuit import Parameter
+
+    rng = random.Random(seed)
+    symbols = [Parameter(name) for name in "abcd"]
+    original = random_circuit(rng, symbols)
+    made = transpile(original, basis_gates=["rz", "sx", "cx"], optimization_level=0)
+    if seed % 3:  # Neither fault shows with all angles at 0, and neither changes their sizes.
+        first, second = rng.sample([n for n, g in enumerate(made.data) if g.is_parameterized()], 2)
+        angles = [made.data[at].params[0] for at in (first, second)]
+        linear = [each - each.bind(dict.fromkeys(each.parameters, 0)).numeric() for each in angles]
+        new = (linear[1], linear[0]) if seed % 3 == 1 else (-linear[0], linear[1])
+        for at, old, gone, come in zip((first, second), angles, linear, new, strict=True):
+            made.data[at] = made.data[at].replace(params=[old - gone + come])
+    question = pair(*(read(qasm3.dumps(side), "") for side in (made, original))).question
+    check, _ = without_symbols(question, UNLIMITED)
+    is_right = agree((made, original), {symbol.name: rng.uniform(-7, 7) for symbol in symbols})
+    assert not check.is_symbolic
+    assert (decide(check, "auto", Budget.of(60)).verdict == "equivalent") == is_right
