@@ -1,3 +1,4 @@
+import random
 import subprocess
 import sys
 from fractions import Fraction
@@ -6,6 +7,8 @@ import numpy as np
 import pytest
 
 import revcheck
+from revcheck.base.budget import UNLIMITED, Spent
+from revcheck.base.pacing import within
 from revcheck.base.problems import errors
 from revcheck.formats.qasm.gates import STANDARD
 from revcheck.model.gates import gate, toffoli
@@ -111,3 +114,58 @@ def test_what_compilers_write_needs_no_heavy_import():
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     )
     assert done.stdout.split() == ["equivalent", "set()"]
+
+
+def test_the_shortcut_for_standard_gates_changes_nothing(monkeypatch):
+    rng, rows = random.Random(0), ["barrier q[0], q[1], q[2];"]
+    for name in rng.choices(["rz", "u3", "u2", "cp", "cu", "rzz", "ccx", "swap", "r"], k=300):
+        standard = STANDARD[name]
+        number = rng.choice(
+            [rng.uniform(-14, 14), rng.randint(-40, 40) * np.pi / rng.randint(1, 40)]
+        )
+        forms = [f"{number:.{rng.randint(1, 17)}f}", f"{number / 1e5:.9e}", "pi/2", "0", "0.5"]
+        forms += [f"pi*{number / np.pi:.{rng.choice([2, 10])}f}", "-pi/2", "1.0009765625"]
+        angles = ", ".join(rng.choices(forms, k=standard.angles))
+        lines = rng.sample(range(3), standard.width + standard.controls)
+        rows.append(f"{name}({angles}) {','.join(f'q[{line}]' for line in lines)};")
+    quick = read("\n".join(rows))
+    monkeypatch.setattr("revcheck.formats.qasm.plain.PlainStatements.standard", lambda *_: None)
+    slow = read("\n".join(rows))
+    assert (repr(quick.gates), quick.problems) == (repr(slow.gates), slow.problems)
+    assert quick.rounding == pytest.approx(slow.rounding)
+
+
+def test_the_rounding_of_long_decimals_adds_up():
+    text = "gate g(t) a { rz(t/2) a; }\nfor int i in [0:3] g(0.1234567) q[0];\nrx(pi*0.12345678) q;"
+    assert read(text + "ry(0.25) q;").rounding == pytest.approx(4 * 2.5e-8 + 3 * np.pi * 5e-9)
+
+
+def test_a_subroutine_takes_qubits_and_numbers():
+    text = "def f(qubit[2] a, int n, qubit b) { for int i in [0:1] { if (i != n) cx a[i], b; } }"
+    circuit = read(
+        f"{text}\nf(q[1:2], 0, q[0]);\nstretch s;\ndelay[s] q;\nf(q[{{2, 0}}], 1, q[1]);"
+    )
+    assert (circuit.problems, circuit.gates) == ((), (toffoli([2], 0), toffoli([2], 1)))
+    first = circuit.calls[0]
+    assert (first.block.parameters, first.lines) == (("a[0]", "a[1]", "b"), (1, 2, 0))
+
+
+def test_an_include_file_stands_beside_the_circuit(tmp_path):
+    (tmp_path / "lib").mkdir()
+    (tmp_path / "lib" / "mine.inc").write_text('include "more.inc";\ngate f a, b { g b, a; }')
+    (more := tmp_path / "lib" / "more.inc").write_text("gate g a, b { cx a, b; }")
+    (path := tmp_path / "top.qasm").write_text(HEAD + 'include "lib/mine.inc";\nf q[0], q[2];')
+    circuit = revcheck.load(path)
+    assert (circuit.gates, circuit.rows) == ((toffoli([2], 0),), (5,))
+    assert circuit.includes == (str(more.with_name("mine.inc")), str(more))
+    for text, words in (("\nhh q;", "line 2: 'hh' is not"), ('include "mine.inc";', "itself")):
+        more.write_text(text)
+        problem = revcheck.load(path).problems[0]
+        assert problem.line == 5 and "'more.inc'" in problem.message and words in problem.message
+
+
+def test_reading_stops_on_the_budget():
+    for text in ("h q[0];\n" * 4000, "for int i in [0:999999] { x q[0]; }"):
+        budget = UNLIMITED._replace(cancelled=iter([False] * 16 + [True]).__next__)
+        with pytest.raises(Spent), within(budget):
+            read(text * 3)

@@ -34,7 +34,7 @@ _SIMPLE = re.compile(
     rf"(?P<pi>(?(factor)\s*\*\s*)(?:pi|π)(?:\s*\*\s*(?P<after>-?{_NUMBER}))?)?"
     rf"(?:\s*/\s*(?P<divisor>{_NUMBER})(?:\s*\*\*\s*(?P<power>[0-9]{{1,4}}))?)?"
 )
-_DECIMAL = re.compile(r"\s*-?([0-9]{1,2})\.([0-9]{1,30})(?:[eE](-[0-9]{1,2}))?\s*")
+_DECIMAL = re.compile(r"\s*(pi\*)?(-?([0-9]{1,2})\.([0-9]{1,30})(?:[eE](-[0-9]{1,2}))?)\s*")
 
 
 class Imprecise(ArithmeticError):
@@ -108,16 +108,20 @@ class AngleReader:
         """Of all the gates that were `applied`."""
 
     def read_decimal(self, text: str) -> HeldAngle | None:
-        """What `read` gives for an ordinary decimal, without fractions. None for any other text."""
-        found = _DECIMAL.fullmatch(text)
-        if found is None or not 0 < abs(radians := float(text)) <= PERIOD * math.pi:
+        """What `read` gives for `0.3` or `pi*0.1234567`. None where that takes fractions."""
+        if (found := _DECIMAL.fullmatch(text)) is None:
             return None
-        if simple_fraction(radians / math.pi, _digits(radians)) is not None:
+        times_pi, written, whole, fraction, exponent = found.groups()
+        number, places = float(written), len(fraction) - int(exponent or 0)
+        is_long = len((whole + fraction).strip("0")) > 6 and int(whole + fraction) % 5**places > 0
+        unit = math.pi if times_pi else 1.0
+        turns = number * unit / math.pi
+        if not 0 < abs(turns) < PERIOD or (times_pi and not is_long):
             return None
-        angle, digits = as_float(radians / math.pi), found[1] + found[2]
-        places = len(found[2]) - int(found[3] or 0)
-        is_long = len(digits.strip("0")) > 6 and int(digits) % 5**places
-        return HeldAngle(angle, Drift(math.ulp(angle) * math.pi, 0.5 / 10**places * bool(is_long)))
+        if simple_fraction(turns, _digits(number)) is not None:
+            return None
+        angle = number if times_pi else turns
+        return HeldAngle(angle, Drift(math.ulp(angle) * math.pi, unit * is_long / 2 / 10**places))
 
     def read(self, radians: Real, written: str = "") -> HeldAngle:
         """Raises `Imprecise`."""

@@ -42,11 +42,12 @@ def global_phase(angle: Angle) -> list[Gate]:
 
 
 def _u(theta: Angle, phi: Angle, lam: Angle) -> list[Gate]:
+    # A float is none of these values, and comparing it with a fraction is slow.
     if theta == 0:
         return _phase(phi + lam)
-    if phi in (_HALF, -_HALF) and lam == -phi:
+    if not isinstance(phi, float) and phi in (_HALF, -_HALF) and lam == -phi:
         return [_one("rx", theta if phi < 0 else -theta)]
-    if theta in (_HALF, 1):
+    if not isinstance(theta, float) and theta in (_HALF, 1):
         return [*_phase(lam + 1), _one("x" if theta == 1 else "h"), *_phase(phi)]
     return [*_phase(lam), _one("ry", theta), *_phase(phi)]
 

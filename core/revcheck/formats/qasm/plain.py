@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import re
-from functools import reduce
+from typing import Any
 
-from revcheck.formats.angles import read_simple
+from revcheck.formats.angles import HeldAngle, read_simple
 from revcheck.formats.arithmetic import Real
-from revcheck.formats.drift import Drift
+from revcheck.formats.drift import NO_DRIFT
 from revcheck.formats.qasm.calls import CallHead
 from revcheck.formats.qasm.gates import STANDARD
 from revcheck.formats.qasm.program import Program
 from revcheck.formats.qasm.registers import Operand, members_of
 from revcheck.formats.qasm.stream import Effect
+from revcheck.model.gates import Gate
 
 _NAME = r"[A-Za-z_][A-Za-z0-9_]*"
 _SIZE = r"\[\s*([0-9]{1,18})\s*\]"
@@ -25,6 +26,7 @@ _CALL = re.compile(
     rf"(?!{_KEYWORD})((?:(?:ctrl|negctrl|inv)\s*(?:\([0-9]{{1,6}}\)\s*)?@\s*)*)({_NAME})\b\s*"
     rf"(?:\(([^;@]*)\)\s*)?({_OPERAND}(?:\s*,\s*{_OPERAND})*)"
 )
+_STANDARD_CALL = re.compile(r"(\w+)(?:\(([^()]*)\) ?| )([^;]+);")
 _REGISTER = re.compile(rf"([qc]reg)\s+({_NAME})\s*{_SIZE}")
 _DECLARATION = re.compile(rf"(qubit|bit)\s*{_SIZE}\s*({_NAME})")
 _ARROW = re.compile(rf"measure\s+({_OPERAND})\s*->\s*({_OPERAND})")
@@ -47,7 +49,9 @@ class PlainStatements:
         self._program = program
         self._effects: dict[str, Effect] = {}
         self._heads: dict[tuple[str, ...], CallHead | None] = {}
-        self._operands: dict[str, list[Operand]] = {}
+        self._library = program.library
+        self._lines: dict[str, int] = {}
+        self._angles: dict[str, HeldAngle] = {}
 
     def forget(self) -> None:
         self._effects.clear()
@@ -60,9 +64,7 @@ class PlainStatements:
             modifiers, name, arguments, qubits = found.groups("")
             if len(self._effects) > _MOST_KNOWN:
                 self.forget()
-                self._operands.clear()
-            if arguments and not modifiers:
-                effect = self._rotation(name, arguments, qubits)
+            effect = self.standard(text + ";")
             if effect is None and (head := self._head(modifiers, name, arguments)):
                 operands = self._qubits(qubits)
                 effect = Effect() if name == "barrier" else self._program.effect(head, operands)
@@ -108,24 +110,46 @@ class PlainStatements:
         return True
 
     def _qubits(self, text: str) -> list[Operand]:
-        if (operands := self._operands.get(text)) is None:
-            operands = self._operands[text] = [*map(self._program.registers.plain, text.split(","))]
+        parts = text.split(",")
+        operands = [*map(self._program.registers.plain, parts)]
+        for part, operand in zip(parts, operands, strict=True):
+            if isinstance(operand, int):
+                self._lines[part.strip()] = self._lines[" " + part.strip()] = operand
         return operands
 
-    def _rotation(self, name: str, arguments: str, qubits: str) -> Effect | None:
-        """A standard gate on single qubits with ordinary decimals, which need no fractions."""
-        library, standard = self._program.library, STANDARD.get(name)
-        if standard is None or standard.controls is None or name in library:
+    def standard(self, code: str) -> Effect | None:
+        """A shortcut for a standard gate with simple angles, on qubits that were named before.
+
+        `code` ends with its `;`. None for anything else, and for what may be wrong.
+        """
+        found = _STANDARD_CALL.fullmatch(code)
+        standard = found and STANDARD.get(found[1])
+        if not found or not standard or standard.controls is None or found[1] in self._library:
             return None
-        held = [*filter(None, map(library.angles.read_decimal, arguments.split(",")))]
-        if not len(held) == standard.angles == arguments.count(",") + 1:
+        lines: Any = [*map(self._lines.get, found[3].split(","))]
+        split = standard.controls
+        if None in lines or not len(lines) == len(set(lines)) == split + standard.width:
             return None
-        lines = [each for each in self._qubits(qubits) if isinstance(each, int)]
-        if not len(set(lines)) == standard.controls + standard.width == qubits.count(",") + 1:
+        angles, drift = [], NO_DRIFT
+        for text in found[2].split(",") if found[2] else ():
+            if (held := self._angles.get(text) or self._angle(text)) is None:
+                return None
+            angles.append(held[0])
+            drift = drift.plus(held[1]) if held[1] else drift
+        if len(angles) != standard.angles:
             return None
-        controls, lines = lines[: standard.controls], lines[standard.controls :]
-        gates = [gate.moved(lines, controls) for gate in standard.body(*[a for a, _ in held])]
-        return Effect(gates, reduce(Drift.plus, [drift for _, drift in held]))
+        body, controls, own = standard.body(*angles), tuple(sorted(lines[:split])), lines[split:]
+        if standard.width > 1:
+            return Effect([each.moved(own, controls) for each in body], drift)
+        return Effect([Gate(each[0], controls, (own[0],), each[3]) for each in body], drift)
+
+    def _angle(self, text: str) -> HeldAngle | None:
+        held = self._library.angles.read_decimal(text)
+        if held is None and not _QUOTIENT.fullmatch(text) and (number := read_simple(text)):
+            if len(self._angles) > _MOST_KNOWN:
+                self._angles.clear()
+            held = self._angles[text] = self._library.angles.read(number)
+        return held
 
     def _head(self, modifiers: str, name: str, arguments: str) -> CallHead | None:
         key = (modifiers, name, arguments)

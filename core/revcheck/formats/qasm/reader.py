@@ -38,6 +38,7 @@ _INCLUDE = re.compile(r"""include\s*["']([^"']*)["']""")
 _BUILT_IN = ("stdgates.inc", "qelib1.inc")
 _REFUSED = re.compile(r"(while|switch|defcal|cal|defcalgrammar|extern|opaque)\b")
 _DEFINITION = re.compile(r"(?:gate|def)\b")
+_CODE = re.compile(r"\S")
 _PACE = 512
 """Rows between two looks at the clock."""
 _SAFE_DRIFT = 1e-9
@@ -84,7 +85,8 @@ class File:
         self._known: dict[str, Effect] = {}
         """The rows of code so far that are one plain gate call each, or nothing."""
         self._directives: dict[str, int] = {}
-        self._statement = Statement("", 0, 0, 0)
+        self._statement: Statement | tuple[str, int] = ("", 0)
+        """Or the code of a plain row and its number, which are quicker to note."""
         self._includes: list[str] = []
         self._open: list[str] = []
         """The include files that are being read."""
@@ -151,7 +153,7 @@ class File:
                     taken.append(notes.pop())
                 if not self._read_statement(statement, closed, taken, end[0]):
                     return
-                if not rows[end[0]][end[1] :].strip():
+                if not _CODE.search(rows[end[0]], end[1]):
                     row = end[0] + 1
                     offset += sum(map(len, rows[stop:row])) + row - stop
                     break
@@ -169,7 +171,7 @@ class File:
                 if effect is None or len(gates) + len(effect[0]) > limits.GATES:
                     return row
                 if effect[1] is not _NOTHING[1]:
-                    self._statement = _on_row(rows[row], row)
+                    self._statement = (rows[row], row)
                     angles.applied(effect[1])
                 if len(effect[0]) == 1 and not effect[2]:
                     add_gate(effect[0][0])
@@ -182,11 +184,13 @@ class File:
         """None for a row that is more or less than one plain call, or is wrong."""
         effect: Effect | None = _NOTHING
         if code := text.strip():
-            if code[-1] != ";" or not self.program.registers.lines or _REFUSED.match(code):
+            if code[-1] != ";" or not self.program.registers.lines:
                 return None
-            self._statement = _on_row(text, row)
+            self._statement = (text, row)
             try:
-                effect = self._plain.effect(self._statement.text)
+                effect = self._plain.standard(code)
+                if effect is None and not _REFUSED.match(code):
+                    effect = self._plain.effect(code[:-1].rstrip())
             except (Refusal, PastLimit, ArithmeticError, RecursionError):
                 return None
         if effect is not None:
@@ -220,7 +224,13 @@ class File:
         return not self.log.full
 
     def _remark(self, severity: Severity, code: Code, message: str) -> None:
-        self.log.once(self._statement.word(), severity, code, message)
+        self.log.once(self._word(), severity, code, message)
+
+    def _word(self) -> Word:
+        if isinstance(self._statement, Statement):
+            return self._statement.word()
+        text, row = self._statement
+        return Word(text.strip()[:-1].rstrip(), row, len(text) - len(text.lstrip()))
 
     def attempt(self, statement: Statement, closed: bool, notes: Sequence[Note] = ()) -> bool:
         """Reads a statement or logs why not. Returns whether reading should go on.
@@ -310,7 +320,7 @@ class File:
         except InputError as error:
             cause = error.problems[0].message
             raise Refusal(f"cannot include {quoted(name)} from beside this file: {cause}") from None
-        outer, at = self.log, self._statement.word()
+        outer, at = self.log, self._word()
         log = self.log = Log(path)
         self._open.append(path)
         try:
@@ -326,12 +336,6 @@ class File:
         for problem in errors(log.problems)[:1] or log.problems:
             message = f"in {quoted(name)}, line {problem.line}: {problem.message[-400:]}"
             outer.once(at, problem.severity, problem.code, message)
-
-
-def _on_row(text: str, row: int) -> Statement:
-    """The statement of a row that has one, with its `;`."""
-    code = text.strip()
-    return Statement(code[:-1].rstrip(), row, text.index(code[0]), len(code))
 
 
 def _stored(settled: Settled) -> Gates:
