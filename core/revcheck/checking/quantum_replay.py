@@ -78,6 +78,8 @@ def _in_the_miter(part: Question, stage: int, states: Sequence[Input]) -> Differ
 def values(found: Difference, width: int) -> LineValues:
     """The compared outputs, with the garbage lines that differ."""
     part, actual, expected = found.part, found.actual, found.expected
+    if actual is None and found.outcome is not None and isinstance(part.reference, Lookup):
+        actual = {found.outcome: 1}
     if actual is None or (found.other is None and (found.distance or 1) < _SMALL):
         return LineValues({}, {})
     mask = measured_mask(part, found.witness)
@@ -113,6 +115,10 @@ def explanation(
         angle = "" if found.gap is None else f" of {spoken(found.gap)}"
         return f"a relative phase{angle} between this input and {other}"
     actual, expected, part = found.actual, found.expected, found.part
+    if actual is None and found.outcome is not None and found.distance is not None:
+        mask = measured_mask(part, found.witness)
+        result = _named(found.outcome & mask, mask, names)
+        return f"the probability of the result {result} is off by {found.distance**2:.3g} or more"
     if actual is None:
         return _UNEQUAL
     if found.outcome is not None:
@@ -166,3 +172,12 @@ def result_of(found: Difference) -> tuple[int, Input]:
     side = found.part.circuit
     assert found.outcome is not None
     return len(side.gates), tuple(found.outcome >> line & 1 for line in range(len(side.sources)))
+
+
+def how_often(found: Difference) -> str:
+    """For a claim that only some measurements break."""
+    if found.distance is None or found.distance > 0.999:
+        return ""
+    if found.distance < _SMALL:
+        return f", with an amplitude of only {found.distance:.2g}, as if an angle were slightly off"
+    return f"; a wrong result has a probability of at least {found.distance**2:.2g}"

@@ -141,7 +141,8 @@ def _quantum(pairing: Pairing, outcome: Outcome, row: int | None) -> Shown | Non
             shown.append(dirty_ancillas(pairing, seen.witness, number, dirty, row))
             continue
         if seen.part.reference is None:
-            shown.append(_violated(pairing, seen.witness, dict([quantum_replay.result_of(seen)])))
+            known = dict([quantum_replay.result_of(seen)])
+            shown.append(_violated(pairing, seen.witness, known, quantum_replay.how_often(seen)))
             continue
         values = quantum_replay.values(seen, len(lines))
         found = counterexample(pairing, seen.witness, *values)
@@ -192,7 +193,10 @@ def _difference(pairing: Pairing, found: Counterexample, row: int | None) -> Pro
 
 
 def _violated(
-    pairing: Pairing, witness: Sequence[int], known: Mapping[int, Sequence[int]] | None = None
+    pairing: Pairing,
+    witness: Sequence[int],
+    known: Mapping[int, Sequence[int]] | None = None,
+    odds: str = "",
 ) -> Shown | None:
     from revcheck.contracts.violations import find_violations
 
@@ -210,8 +214,8 @@ def _violated(
     actual = {line: bit for each in finals for line, bit in each.actual.items()}
     found = counterexample(pairing, witness, expected, actual)
     inputs = assignments(found.numbers["inputs"])
-    problems = tuple(_problem(circuit, each, inputs) for each in violations)
-    return Shown(replace(found, explanation=_cause(first)), problems)
+    problems = tuple(_problem(circuit, each, inputs, odds) for each in violations)
+    return Shown(replace(found, explanation=_cause(first) + odds), problems)
 
 
 def _cause(violation: Violation) -> str:
@@ -220,9 +224,9 @@ def _cause(violation: Violation) -> str:
     return f"a call does not give {quoted(local.origin[0])} what it requires: {violation.message}"
 
 
-def _problem(circuit: Circuit, violation: Violation, inputs: str) -> Problem:
+def _problem(circuit: Circuit, violation: Violation, inputs: str, odds: str) -> Problem:
     code: Code = "dirty-ancilla" if violation.note.name == "clean" else "contract-violated"
-    message = f"{inputs}: {_cause(violation)}"
+    message = f"{inputs}: {_cause(violation)}{odds}"
     if violation.local:
         _, path, row = violation.local.origin
         return Problem(path, row + 1, 1, "error", code, message)

@@ -33,6 +33,9 @@ def angle_of(radians: float) -> Angle:
     """A simple multiple of π to within a double's last digits is that multiple exactly."""
     if not math.isfinite(radians):
         raise Unsupported(f"an angle is {radians}")
+    turns = radians / math.pi
+    if abs(radians) > 1e3 and math.frexp(turns)[0] * 256 % 1 == 0 and turns * math.pi == radians:
+        return reduced(Fraction(turns))  # As in a Fourier multiplier, which writes 2π·2^k.
     if abs(radians) > 1e3:  # Dividing by π would lose its digits.
         radians = 2 * math.atan2(math.sin(radians / 2), math.cos(radians / 2))
     return half_turns(radians / math.pi)

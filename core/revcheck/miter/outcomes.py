@@ -25,6 +25,7 @@ Method = Literal[
     "sums",  # Two words are sums of the same terms.
     "blocks",  # Proved lemmas about blocks compose to the same polynomials.
     "path-sum",
+    "phase-words",  # Arithmetic in the Fourier basis, read as adders that were then proved.
     "window",  # What changed since a proved version is equal to what it replaced.
     "tensors",  # Floating point, as are the next two.
     "state-vectors",

@@ -13,7 +13,7 @@ from contextlib import suppress
 
 from revcheck.base.budget import Budget, Spent
 from revcheck.base.limits import TOLERANCE
-from revcheck.engines.quantum import numeric, parts, witnesses
+from revcheck.engines.quantum import fourier, fourier_checks, numeric, parts, witnesses
 from revcheck.engines.quantum.exact import exactly
 from revcheck.engines.quantum.operations import TooFine
 from revcheck.engines.quantum.refutation import Observer
@@ -76,7 +76,12 @@ def decide(part: Question, budget: Budget) -> Outcome:
         return measurements.decide(part, budget)
     if contracted:
         return _nearly(part, contracted, budget)
+    is_mixed = sum(fourier.has_transform([side]) for side in part.sides) == 1
+    if is_mixed and (outcome := fourier_checks.decide(part, budget)):
+        return outcome
     miter, outcome = exactly(part, budget)
+    if outcome is None and not is_mixed and (outcome := fourier_checks.decide(part, budget)):
+        return outcome
     # An exact method says that there is a difference, but not that it is beyond a tolerance.
     is_loose = miter.dial.is_loose and not (outcome and outcome.verdict == "equivalent")
     is_zipped = is_loose or (outcome is None and numeric.is_for_tensors(miter, budget))

@@ -10,7 +10,7 @@ from __future__ import annotations
 import cmath
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from itertools import count
@@ -52,6 +52,14 @@ def by_products(miter: QuantumMiter, allowance: Allowance, values: Sequence[int]
     return _Builder(miter, allowance).amplitude(values)
 
 
+def marked_paths(miter: QuantumMiter, allowance: Allowance, values: Mapping[int, int]) -> PathSum:
+    """All paths from the start states, with these variables fixed. No path need come back.
+
+    Variable `~w` is no part of the circuit, and marks the final value of wire `w` with a sign.
+    """
+    return _Builder(miter, allowance).marked(values)
+
+
 def returning(total: PathSum, miter: QuantumMiter) -> ReturnPhase | None:
     if (finer := total.dial.pi // miter.dial.pi) > 1:
         total.allowance.steps /= 8  # What parities leave is seldom worth many case splits.
@@ -82,20 +90,28 @@ class _Builder:
         self._named: dict[frozenset[Monomial], Boolean] = {}
 
     def amplitude(self, values: Sequence[int] | None) -> PathSum:
+        for first, last in zip(*self._run(dict(enumerate(values or ()))), strict=True):
+            if first != last:
+                self._require_zero(first ^ last)
+        return self._sum
+
+    def marked(self, values: Mapping[int, int]) -> PathSum:
+        for wire, last in enumerate(self._run(values)[1]):
+            self._sum.add(self._miter.dial.pi, last, frozenset((~wire,)))
+        return self._sum
+
+    def _run(self, values: Mapping[int, int]) -> tuple[list[Boolean], list[Boolean]]:
         def start(source: int) -> Boolean:
-            if source >= 0 and values is None:
+            if source >= 0 and source not in values:
                 return {frozenset((source,))}
-            return {EMPTY} if source >= 0 and values and values[source] else set()
+            return {EMPTY} if values.get(source) else set()
 
         starts = [start(source) for source in self._miter.sources]
         wires = list(starts)
         self._sum.allowance.spend(3 * len(self._miter.ops))
         for op in self._miter.ops:
             self._apply(op, wires)
-        for first, last in zip(starts, wires, strict=True):
-            if first != last:
-                self._require_zero(first ^ last)
-        return self._sum
+        return starts, wires
 
     def _apply(self, op: Op, wires: list[Boolean]) -> None:
         total, pi = self._sum, self._miter.dial.pi

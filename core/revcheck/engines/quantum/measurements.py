@@ -13,7 +13,7 @@ from dataclasses import replace
 
 from revcheck.base.budget import Budget, Spent
 from revcheck.engines.classical.auto import run_classical
-from revcheck.engines.quantum import numeric
+from revcheck.engines.quantum import fourier_checks, numeric
 from revcheck.engines.quantum.amplitudes import signs
 from revcheck.engines.quantum.cancelling import cancel
 from revcheck.engines.quantum.exact import exactly
@@ -44,6 +44,8 @@ def decide(part: Question, budget: Budget) -> Outcome:
     is_pair = part.partial and isinstance(part.reference, Side)
     if is_pair and numeric.starts_with_tensors(part) and (found := numeric.measured(part, budget)):
         return found
+    if not is_pair and (found := fourier_checks.decide(part, budget)):
+        return found
     small, exact = _observable(part, budget) if part.partial else (part, True)
     outcome = None
     if isinstance(part.reference, Side) and not (part.partial and small.is_boolean):
@@ -51,6 +53,8 @@ def decide(part: Question, budget: Budget) -> Outcome:
         outcome = holds_as_unitary(part, brief)
         if outcome is None and part.partial:
             outcome = holds_as_unitary(small, brief)
+    if outcome is None and is_pair and (found := fourier_checks.decide(part, budget)):
+        return found
     if outcome is None and part.partial and (boolean := _as_boolean(small, budget)):
         outcome = run_classical(boolean, budget)
         if outcome.witness is not None:

@@ -98,6 +98,18 @@ class PathSum:
         for rest, angle in self._take(variable):
             self.add(angle, value, rest)
 
+    def settle(self, variable: int, value: int) -> None:
+        """Sums out a variable whose terms only demand one `value`, which is then like an input."""
+        self._take(variable)
+        self.summed.remove(value)
+        self.roots -= 2
+        self._dirty.update(*self.uses[value])
+
+    def changed(self) -> set[int]:
+        """The variables whose terms have changed since the last call."""
+        found, self._dirty = self._dirty, set()
+        return found
+
     def reduce(self) -> None:
         """Applies the rules until none is left that the allowance can pay for."""
         waiting: list[tuple[float, int]] = []
@@ -105,16 +117,16 @@ class PathSum:
             if self._dirty:
                 fresh, self._dirty = sorted(self._dirty & self.summed), set()
                 for variable in fresh:
-                    if (cost := self._step(variable, 0)) is not None:
+                    if (cost := self.step(variable, 0)) is not None:
                         heapq.heappush(waiting, (cost, variable))
                 continue
             promised, variable = heapq.heappop(waiting)
             if promised > self.allowance.steps / 4:
                 return
-            if (cost := self._step(variable, promised)) is not None:
+            if (cost := self.step(variable, promised)) is not None:
                 heapq.heappush(waiting, (cost, variable))
 
-    def _step(self, variable: int, most: float) -> float | None:
+    def step(self, variable: int, most: float) -> float | None:
         """Removes a variable if that costs at most `most`. Otherwise returns the cost, if any."""
         if variable not in self.summed or self.vanishes is not None:
             return None

@@ -5,6 +5,7 @@ tried in turn, since each reaches circuits that the others cannot:
 
 - `terms` and `arrays` follow the state in floating point, in plain Python and with numpy.
 - `clusters` follows it as a product of small entangled groups of qubits.
+- `outcomes` follows arithmetic in the Fourier basis to one or two of its results.
 - `field` follows it in a finite field, where no angle is too small to see.
 - `paths` sums over the paths that lead back to the input, and never builds the state.
 """
@@ -125,6 +126,8 @@ class Observer:
         if self._width <= _CHEAP_WIDTH or self._gates > _LONG:
             runs.append(partial(self.simulate, run=partial(self._arrays, terms=1 << _CHEAP_WIDTH)))
         ways: list[Way] = [] if self.part.partial else [self._by_paths, self._in_field]
+        if self._width > _CHEAP_WIDTH and (found := self.by_outcomes(inputs())):
+            return found
         for run in runs:
             with suppress(Spent):
                 if found := run(inputs()):
@@ -143,6 +146,41 @@ class Observer:
         found = self._compare(inputs, self._clustered)
         is_schematic = found and found.expected is _REFERENCE_AXIS
         return found._replace(actual=None, expected=None) if found and is_schematic else found
+
+    def by_outcomes(self, inputs: Iterable[Input]) -> Difference | None:
+        """Looks for a result that can occur where another is certain. Exact angles may be tiny."""
+        from revcheck.engines.quantum.fourier import Paths, has_transform
+
+        if not has_transform(self._sides):
+            return None
+        part = self.part
+        with suppress(Spent, TooFine):
+            sides = [Paths(side, part.tolerance, self._budget) for side in self._sides]
+            is_exact = part.tolerance <= TOLERANCE and all(side.is_exact for side in sides)
+            error = sum(side.error for side in sides)
+            for witness in self._counting(inputs):
+                actual, *rest = (side.outcomes(witness) for side in sides)
+                for key, size in self._wrong_outcomes(witness, actual, *rest):
+                    if is_exact or size - error > part.tolerance:
+                        return Difference(part, witness, None, None, None, None, key, size - error)
+        return None
+
+    def _wrong_outcomes(
+        self, witness: Input, actual: State, expected: State | None = None
+    ) -> Iterator[tuple[int, float]]:
+        if expected is None:
+            terms = actual.items()
+            yield from (t for t in terms if self._worst_outcome(witness, {t[0]: 1}, None)[0])
+            return
+        if self._places is not None:
+            expected = {gathered(key, self._places): size for key, size in expected.items()}
+        mask = measured_mask(self.part, witness) if self.part.partial else -1
+        for certain, other in ((expected, actual), (actual, expected)):
+            if len(certain) == 1:
+                for key, size in other.items():
+                    if (key ^ min(certain)) & mask:
+                        yield (key if other is actual else min(certain)), size
+                return
 
     def simulate(
         self, inputs: Iterable[Input], run: Callable[[Side, int], State | None]

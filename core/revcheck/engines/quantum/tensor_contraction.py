@@ -33,7 +33,7 @@ from revcheck.engines.quantum.refutation import Estimate, Input
 from revcheck.engines.quantum.zipper import Zipper
 from revcheck.miter.question import Question
 
-_FINEST_SPLIT, _COARSEST_SPLIT = 1e-12, 1e-4
+_FINEST_SPLIT, _USUAL_SPLIT = 1e-12, 1e-4
 _WIDER = 3
 """How much wider than in an attempt a block may get in the end."""
 _WORK = 4e8
@@ -70,12 +70,13 @@ def bounds(part: Question, budget: Budget, brief: bool = False) -> Bounds | None
         contraction = Contraction(part, budget, brief)
     except Spent:
         return None
-    first = max(part.tolerance / 4, _FINEST_SPLIT)
+    coarse = max(part.tolerance / 4, _USUAL_SPLIT)
+    first = min(max(part.tolerance / 4, _FINEST_SPLIT), _USUAL_SPLIT)
     found = contraction.bounds(first)
     if estimate(found, part.tolerance):
         return found
     if found is None:
-        return contraction.bounds(_COARSEST_SPLIT) if first < _COARSEST_SPLIT else None
+        return contraction.bounds(coarse) if first < coarse else None
     finer = contraction.bounds(_FINEST_SPLIT) if first > _FINEST_SPLIT else None
     return finer if finer and finer.upper - finer.lower < found.upper - found.lower else found
 

@@ -47,7 +47,10 @@ class _Equation(NamedTuple):
 
 
 def solve(task: SolverTask, budget: Budget) -> Finding:
-    question, patterns = task.question, task.patterns
+    return examine(task.question, task.patterns, budget)
+
+
+def examine(question: Question, patterns: Patterns, budget: Budget) -> Finding:
     graph = Graph(question.variables, budget)
     holding: set[int] = set()
     for equations in _equations(question, graph):
