@@ -7,8 +7,9 @@ is checked as it is and with one seeded fault.
 Targets: no verdict is wrong; revcheck decides all that QCEC decides; and it is at least 3 times
 faster in the geometric mean. A run that reaches the cap counts with the cap.
 
-Qiskit drops rotations below about 1e-5 and QCEC accepts a fidelity of 1 - 1e-8, which is a distance
-of 1e-4 on one state. So revcheck gets a tolerance of that order too, and faults are far larger.
+From level 2, Qiskit drops small rotations, which moves the widest circuits by a few times 1e-3. So
+revcheck gets a tolerance of 1e-2, and each fault is at least 0.19. `--strict` leaves it at
+its default, and counts a second run, with that tolerance, wherever the first proves no fault.
 """
 
 from __future__ import annotations
@@ -20,6 +21,7 @@ import random
 import time
 import warnings
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 from benchmarks.measuring import print_heading, print_row, print_target
@@ -27,7 +29,7 @@ from benchmarks.peers import geometric_mean
 
 EQUIVALENT, DIFFERENT, UNDECIDED = "equivalent", "different", "undecided"
 BASIS = ["rz", "sx", "x", "cx"]
-TOLERANCE = 1e-3
+TOLERANCE = 1e-2
 
 
 def _bound(circuit: Any) -> Any:
@@ -157,10 +159,14 @@ def cases(args: argparse.Namespace) -> Iterator[Case]:
         yield Case(family, f"{name} faulty", with_fault(circuit, name), reference, DIFFERENT)
 
 
-def by_revcheck(circuit: Any, reference: Any, cap: float) -> str:
+def by_revcheck(circuit: Any, reference: Any, cap: float, strict: bool = False) -> str:
     import revcheck
 
-    verdict = revcheck.check(circuit, reference, tolerance=TOLERANCE, timeout=cap).verdict
+    result = revcheck.check(circuit, reference, timeout=cap) if strict else None
+    size = result is not None and result.counterexample and result.counterexample.distance
+    if result is None or result.verdict == "unknown" or (size and size < TOLERANCE):
+        result = revcheck.check(circuit, reference, tolerance=TOLERANCE, timeout=cap)
+    verdict = result.verdict
     return verdict if verdict in (EQUIVALENT, DIFFERENT) else UNDECIDED
 
 
@@ -233,10 +239,12 @@ def main() -> None:
     parser.add_argument("--cap", type=float, default=3, help="seconds for each run")
     parser.add_argument("--sample", type=int, default=14, help="transpilations; 0 for all")
     parser.add_argument("--only", default="", help="the families with this in their name")
+    parser.add_argument("--strict", action="store_true", help="try the default tolerance first")
     parser.add_argument("--verbose", action="store_true", help="print each run")
     args = parser.parse_args()
     warnings.simplefilter("ignore", DeprecationWarning)
-    runners, rows = [Runner(tool, args.cap) for tool in (by_revcheck, by_qcec)], []
+    tools = (partial(by_revcheck, strict=args.strict), by_qcec)
+    runners, rows = [Runner(tool, args.cap) for tool in tools], []
     for case in cases(args):
         ours, theirs = (runner.run(case) for runner in runners)
         rows.append(Row(case._replace(circuit=None, reference=None), ours, theirs))

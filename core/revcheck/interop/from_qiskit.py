@@ -11,7 +11,7 @@ from qiskit.circuit import AncillaQubit
 from qiskit.exceptions import QiskitError
 
 from revcheck.base.pacing import paced
-from revcheck.base.problems import errors
+from revcheck.base.problems import Problem, errors, listed
 from revcheck.formats import object_path, parse
 from revcheck.formats.qasm.stream import FIRST_BIT, MEASURE, Stream
 from revcheck.interop.programs import Unsupported, assembled, distinct
@@ -42,7 +42,16 @@ def convert(source: Any, other: Any) -> Circuit:
         if source.has_control_flow_op() or source.num_vars:
             raise _NeedsText
         bits = _names(source.clbits, source.cregs, "bit")
-        circuit = assembled(_stream(source, path), path, qubits.labels, bits, layout)
+        is_source = other is not None and other.layout is not None and not layout
+        operations = Operations(source.num_qubits * is_source)
+        circuit = assembled(_stream(source, path, operations), path, qubits.labels, bits, layout)
+        if operations.defined:
+            names = listed(sorted(operations.defined))
+            message = (
+                f"wide gates were taken by Qiskit's definitions, which were not checked: {names}"
+            )
+            note = Problem(path, 1, 1, "information", "ambiguous-gate", message)
+            circuit = replace(circuit, problems=(*circuit.problems, note))
     except _NeedsText:
         circuit = _through_text(source, path, qubits.labels, layout)
     if layout:
@@ -71,8 +80,8 @@ def _qubits(source: Any) -> _Qubits:
     return _Qubits(labels, logical, ancillas, starts, ends)
 
 
-def _stream(source: Any, path: str) -> Stream:
-    stream, operations = Stream(), Operations()
+def _stream(source: Any, path: str, operations: Operations) -> Stream:
+    stream = Stream()
     known: dict[tuple[Any, ...], list[Gate]] = {}
     gates, add_row = stream.gates, stream.rows.append
 

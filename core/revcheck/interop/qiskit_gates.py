@@ -51,8 +51,22 @@ def standard_gates(name: str, params: Sequence[Any], lines: Sequence[int]) -> li
 class Operations:
     """Each method gives gates on lines from 0, or raises `Unsupported` or `NotUnitary`."""
 
-    def __init__(self) -> None:
+    def __init__(self, compiled_width: int = 0) -> None:
+        """`compiled_width` is that of the circuit, if it is compared with its transpilation."""
         self._known: dict[int, tuple[Any, list[Gate]]] = {}
+        self._compiled_width = compiled_width
+        self.defined: set[str] = set()
+        """The names of the controlled gates that were taken by their definitions."""
+
+    def _is_synthesised(self, operation: Any) -> bool:
+        """Whether it is too wide for a matrix, and a transpiler wrote out its definition.
+
+        With a qubit to spare, a transpiler makes a NOT of Toffoli gates instead.
+        """
+        width, is_not = operation.num_qubits, operation.base_gate.name == "x"
+        if width <= _CHECKED_QUBITS or operation.base_gate.num_qubits != 1:
+            return False
+        return width == self._compiled_width if is_not else self._compiled_width > 0
 
     def placed(self, instruction: Any, lines: Sequence[int]) -> list[Gate]:
         if instruction.is_standard_gate():
@@ -81,7 +95,9 @@ class Operations:
         # The base of a controlled U lacks the phase that `cu` has as its fourth angle.
         if isinstance(operation, ControlledGate) and operation.base_gate.name != "u":
             count, base = operation.num_ctrl_qubits, operation.base_gate
-            if base.num_qubits and count + base.num_qubits == width:
+            if self._is_synthesised(operation):
+                self.defined.add(operation.name)
+            elif base.num_qubits and count + base.num_qubits == width:
                 return _controlled(self._whole(base), base.num_qubits, count, operation.ctrl_state)
         if isinstance(operation, PermutationGate):
             return _permutation([int(line) for line in operation.pattern])

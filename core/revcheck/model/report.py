@@ -12,7 +12,7 @@ from revcheck.model.wording import difference_rows, duration, printable
 if TYPE_CHECKING:
     from revcheck.model.result import Failures, PortReport, Result
 
-SHOWN_IN_SUMMARY = ("not-equivalent", "unknown")
+SHOWN_IN_SUMMARY = ("not-equivalent", "unknown", "rounded-angle")
 
 _AGAINST_REFERENCE = {
     "equivalent": "is equivalent to",
