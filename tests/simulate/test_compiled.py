@@ -129,7 +129,7 @@ def test_a_broken_numba_leaves_the_plain_twin():
         import sys
         from revcheck.model.gates import toffoli
         from revcheck.simulate import boolean, compiled
-        compiled._forgone = 60
+        compiled._forgone, boolean._work = 60, 10**9
         sys.modules["llvmlite"] = None
         boolean.run((toffoli([], 0),) * 5001, state := [0], 2**9000 - 1)
         assert state == [2**9000 - 1] and compiled.kernel.cache_info().currsize

@@ -193,12 +193,18 @@ class PackedGates(Sequence[Gate]):
     def _buffers(self) -> tuple[Any, ...]:
         """What `wire` sends and hashes. The machines of a cluster share their byte order."""
         table = self.table
-        arrays = (self.order, table.kinds, table.offsets, table.operands)
-        return (*map(bytes, arrays), tuple(table.angles))
+        # By identity, since a float angle compares equal to the exact one.
+        angles = dict(zip(map(id, table.angles), table.angles, strict=True))
+        places = dict(zip(angles, count(), strict=False))
+        chosen = array("I", map(places.__getitem__, map(id, table.angles)))
+        arrays = (self.order, table.kinds, table.offsets, table.operands, chosen)
+        return (*map(bytes, arrays), tuple(angles.values()))
 
     @staticmethod
     def _from_buffers(order: bytes, *table: Any) -> PackedGates:
-        return PackedGates(GateTable.of_buffers(*table), order)
+        *arrays, chosen, angles = table
+        each = map(angles.__getitem__, _copied("I", chosen))
+        return PackedGates(GateTable.of_buffers(*arrays, angles=each), order)  # type: ignore[misc]
 
     @cached_property
     def entries(self) -> Sequence[int]:

@@ -10,6 +10,7 @@ from fractions import Fraction
 from numbers import Integral, Rational, Real
 from typing import Any
 
+from revcheck.base.pacing import paced
 from revcheck.base.problems import InputError, Problem, counted, errors
 from revcheck.model.circuit import Circuit, Ports
 from revcheck.model.gates import Gate, Gates, gate, is_packed, line_of
@@ -56,7 +57,7 @@ def _circuit(circuit: Circuit) -> Circuit:
 def _gates(given: Iterable[Gate], width: int, bits: set[int]) -> Gates:
     if is_packed(given):
         with suppress(ValueError):  # The rest finds its place.
-            for each in given.distinct():
+            for each in paced(given.distinct()):
                 _check_bits(_gate(each, width), bits)
             return given
     gates = tuple(given)
