@@ -8,10 +8,11 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
+from io import BytesIO
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from revcheck.base.lazy import resolve
-from revcheck.formats.text import decode, read_bytes, read_text, refuse, rows_of, split_rows
+from revcheck.formats.text import decode, opened, read_bytes, read_text, refuse, rows_of, split_rows
 from revcheck.model.circuit import Circuit
 from revcheck.model.table import Table
 
@@ -56,7 +57,7 @@ class Format(NamedTuple):
     statements_at: str = ""
     """Where gates need not have a row each: a function of rows and path that yields `GateSpan`s."""
     bulk_at: str = ""
-    """A function of a text file's bytes and its path, which needs less memory than its rows."""
+    """A function of an open text file and its path, which needs less memory than its rows."""
     bodies_at: str = ""
     """With `statements_at`: a function of rows and their circuit that gives `BodyText`s. Without
     it, no statement of a definition or a loop is repaired."""
@@ -140,7 +141,7 @@ _TABLE = (
         libraries=("kickmix",),
         lowest_first=True,
         patcher_at="revcheck.formats.kickmix.edits:patch",
-        bulk_at="revcheck.formats.kickmix.reader:parse_bytes",
+        bulk_at="revcheck.formats.kickmix.reader:parse_file",
         strict_surplus=True,
         strict_sign=True,
     ),
@@ -257,7 +258,8 @@ def load(path: str | os.PathLike[str]) -> Circuit | Table:
 def load_with(path: str, read: Callable[[str], bytes]) -> Circuit | Table:
     """As `load_with_rows`, for who needs no rows."""
     if bulk := require_format(path).bulk_at:
-        parsed: Circuit | Table = resolve(bulk)(read(path), path)
+        with opened(path) if read is read_bytes else BytesIO(read(path)) as file:
+            parsed: Circuit | Table = resolve(bulk)(file, path)
         return parsed
     if format_of(path).end_row:
         return parser(path, lambda name: decode(read(name))[0])(rows_of(read(path)))

@@ -5,8 +5,9 @@ from __future__ import annotations
 import codecs
 import os
 import stat
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import BinaryIO, NamedTuple
 
 from revcheck.base import limits
 from revcheck.base.problems import Code, InputError, Problem
@@ -54,18 +55,28 @@ def decode(data: bytes) -> tuple[str, Encoding]:
         return body.decode("latin-1"), Encoding("latin-1", mark)
 
 
-def read_bytes(path: str) -> bytes:
+@contextmanager
+def opened(path: str) -> Iterator[BinaryIO]:
+    """Raises `InputError`, also if reading fails later."""
+    file = None
     try:
         status = os.stat(path)
         if not stat.S_ISREG(status.st_mode):
             raise refuse(path, "not a regular file")
         require_size(path, status.st_size)
         with open(path, "rb") as file:
-            return file.read()
+            yield file
     except FileNotFoundError:
         raise refuse(path, "no such file") from None
     except (OSError, ValueError) as error:
+        if file and not isinstance(error, OSError):
+            raise
         raise refuse(path, f"cannot read the file: {getattr(error, 'strerror', error)}") from None
+
+
+def read_bytes(path: str) -> bytes:
+    with opened(path) as file:
+        return file.read()
 
 
 def read_text(path: str) -> str:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-import re
 from codecs import BOM_UTF8
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from os import SEEK_END
+from typing import BinaryIO
 
 from revcheck.base import limits
 from revcheck.base.pacing import checkpoint
@@ -17,7 +18,6 @@ from revcheck.formats.text import decode, split_rows
 from revcheck.model.circuit import Annotation, Circuit
 
 _PIECE_ROWS, _ROW_BYTES = 1 << 15, 12
-_PIECE_END = re.compile(rb"(?:\n|\r(?!\n))")
 
 
 def parse(rows: Sequence[str], path: str) -> Circuit:
@@ -35,24 +35,30 @@ def parse(rows: Sequence[str], path: str) -> Circuit:
     return text.scanned(pieces(), lambda row, _: rows[row])
 
 
-def parse_bytes(data: bytes, path: str) -> Circuit:
+def parse_file(file: BinaryIO, path: str) -> Circuit:
     """Holds only a few rows at a time, as a row takes many times the room of its gate."""
-    if data.startswith(MAGIC):
+    size = file.seek(0, SEEK_END)
+    file.seek(0)
+    head = file.read(len(MAGIC))
+    if head == MAGIC:
         (log := Log(path)).error(Word("", 0, 0), "this is a binary kickmix file; name it .kmb")
         return Assembler(log).circuit()
-    if len(data) <= SCANNED_ROWS * _ROW_BYTES or b"\0" in data[:4]:
-        return parse(split_rows(decode(data)[0]), path)
+    if size <= SCANNED_ROWS * _ROW_BYTES or b"\0" in head[:4]:
+        return parse(split_rows(decode(head + file.read())[0]), path)
     text = Text(path)
 
     def pieces() -> Iterator[bytes]:
-        start = len(BOM_UTF8) * data.startswith(BOM_UTF8)
-        while start < len(data):
-            checkpoint(f"reading {path}", start, len(data))
-            end = _PIECE_END.search(data, start + _PIECE_ROWS * _ROW_BYTES)
-            piece = data[start : (start := end.end() if end else len(data))]
+        rest, more = head.removeprefix(BOM_UTF8), True
+        while more:
+            checkpoint(f"reading {path}", file.tell(), size)
+            piece = rest + (block := file.read(max(_PIECE_ROWS * _ROW_BYTES, len(rest))))
+            # A carriage return at the very end may be the first half of a row end.
+            stop = 1 + max(piece.rfind(b"\n"), piece.rfind(b"\r", 0, -1))
+            piece, rest = (piece[:stop], piece[stop:]) if (more := bool(block)) else (piece, b"")
             if b"\r" in piece:
                 piece = piece.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-            yield piece if piece.endswith(b"\n") else piece + b"\n"
+            if piece:
+                yield piece if piece.endswith(b"\n") else piece + b"\n"
 
     return text.scanned(pieces(), lambda _, row: _decoded(row))
 
