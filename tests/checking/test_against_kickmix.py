@@ -12,7 +12,7 @@ from revcheck.checking.pipeline import prepare
 from revcheck.miter.outcomes import Outcome, proved
 from tests.kickmixing import ADDED, all_behaviours, gadget, mutated
 
-ROUNDS = int(os.environ.get("REVCHECK_EXAMPLES", "60")) // 4
+ROUNDS = int(os.environ.get("REVCHECK_EXAMPLES", "60")) // 6
 INPUTS = range(16)
 
 

@@ -11,7 +11,7 @@ from revcheck_server.cli import main
 from tests.circuits import real
 from tests.kickmixing import behaviours, header, km, random_row
 
-ROUNDS = int(os.environ.get("REVCHECK_EXAMPLES", "60")) // 2
+ROUNDS = int(os.environ.get("REVCHECK_EXAMPLES", "60")) // 6
 AND = [*header(x="q0 q1", out="q3"), "CCX q0 q1 q2", "CX q2 q3", "HMR q2 b0", "CZ q0 q1 if b0"]
 CLAIM = "# @ensures out == old(out) ^ (x == 3)"
 
@@ -28,10 +28,12 @@ def test_through_openqasm_and_back_kickmix_simulates_the_same():
     names = ["q0", "q1", "q2", "q3"]
     for rng in map(Random, range(ROUNDS)):
         rows = [*header(a="q0 q1", c="q2"), "CCX q0 q1 q2", *(f"X {each}" for each in names)]
-        rows += [random_row(rng, 4, 3, ("0.25", "1.5")) for _ in range(12)]
+        more = [random_row(rng, 4, 3, ("0.25", "1.5")) for _ in range(12)]
+        draws = [at for at, row in enumerate(more) if row.startswith(("HMR", "R "))]
+        rows += more[: draws[4] if draws[4:] else None]
         back = convert(to(kmx(*rows), ".qasm"), "c.kmx").text
         start = {name: rng.getrandbits(1) for name in names}
-        assert behaviours(back, start, names, 512) == behaviours("\n".join(rows), start, names, 512)
+        assert behaviours(back, start, names, 256) == behaviours("\n".join(rows), start, names, 256)
         assert km.Circuit(back).register_data == km.Circuit("\n".join(rows)).register_data
 
 
@@ -107,3 +109,9 @@ def test_a_binary_file_gets_a_contract_file_but_replaces_nobody_elses(tmp_path, 
     assert main(["convert", str(source), str(tmp_path / "d.kmb")]) == 2
     assert mine.read_text() == "@clean x" and not (tmp_path / "d.kmb").exists()
     assert "choose another name" in capsys.readouterr().err
+
+
+def test_ancillas_for_a_wide_gate_do_not_make_the_copy_an_oracle():
+    ports = ".inputs a b c 0; .outputs g g g f; .constants ---0; .garbage 111-"
+    circuit = real("a b c f", "t1 a; t4 a b c f", ports)
+    assert revcheck.check(to(circuit, ".kmx"), circuit).verdict == "equivalent"

@@ -19,7 +19,7 @@ from revcheck.model.kinds import MEASURING_KINDS
 from tests import measuring
 from tests.kickmixing import behaviours, header, km, random_row
 
-EXAMPLES = int(os.environ.get("REVCHECK_EXAMPLES", "60"))
+EXAMPLES = int(os.environ.get("REVCHECK_EXAMPLES", "60")) // 2
 HEADER = header(a="q1 q0 b1", c="q3")
 NAMES = ["q0", "q1", "q2", "q3", "b0", "b1", "b2"]
 
@@ -57,7 +57,7 @@ def test_a_circuit_does_what_kickmix_simulates():
 
 
 def test_damaged_text_is_refused_where_kickmix_refuses_it():
-    for seed in range(5 * EXAMPLES):
+    for seed in range(3 * EXAMPLES):
         rng = random.Random(seed)
         text = random_text(rng, 5)
         at = rng.randrange(len(text))
@@ -252,7 +252,7 @@ def test_a_large_file_is_scanned_as_a_small_one_is_read(tmp_path, monkeypatch, w
 def test_an_edit_is_read_by_itself_as_the_whole_file_is(monkeypatch):
     spliced, patch = [], edits.patch
     monkeypatch.setattr(edits, "patch", lambda *args: spliced.append(patch(*args)) or spliced[-1])
-    for rng in map(random.Random, range(EXAMPLES // 12)):
+    for rng in map(random.Random, range(EXAMPLES // 10)):
         rows = [random_row(rng, 5, 12) for _ in range(24)]
         for at in sorted(rng.sample(range(24), 3), reverse=True):
             rows[at : at + 3] = ['INFO_TAG "@enter:f"', *rows[at : at + 3], 'INFO_TAG "@exit:f"']

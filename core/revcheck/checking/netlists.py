@@ -66,8 +66,9 @@ def _as_meant(circuit: Circuit, reference: Circuit | Table, options: Options) ->
     if isinstance(source, Circuit) and not kinds_in(source.gates) <= BOOLEAN_KINDS:
         return reference
     # A reference as wide as the circuit may lend it its constants.
-    widths = {len(each.inputs) - len(each.bits) for each in (mine, theirs)}
-    if not is_named or (len(widths) == 1 and not isinstance(source, Netlist)):
+    widths = [len(each.inputs) - len(each.bits) for each in (mine, theirs)]
+    is_as_wide = widths[1] in (widths[0], widths[0] - len(mine.ancillas))
+    if not is_named or (is_as_wide and not isinstance(source, Netlist)):
         with suppress(InputError):
             match(circuit, reference, options.match)
             return reference

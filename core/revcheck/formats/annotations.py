@@ -157,6 +157,8 @@ def row_annotations(rows: Sequence[str]) -> Iterator[Annotation]:
 def row_prose(rows: Sequence[str]) -> Iterator[tuple[int, str | None]]:
     at_top = True
     for row, text in enumerate(rows):
+        if not at_top and "#" not in text:
+            continue
         code, _, comment = text.partition("#")
         at_top = at_top and not as_seen(code).strip()
         if comment.strip() and not find_annotation(text, row, 0):

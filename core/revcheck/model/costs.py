@@ -78,8 +78,10 @@ def gate_counts(gates: Iterable[Gate]) -> Iterable[tuple[Gate, int]]:
     """Each gate with how often it occurs. That of packed gates may come in several parts."""
     if not is_packed(gates):
         return Counter(gates).items()
-    counts = Counter(gates.order)
-    return zip(gates.table.gates([*counts]), counts.values(), strict=True)
+    import numpy as np
+
+    counts = np.bincount(gates.order)
+    return zip(gates.distinct(), counts[counts > 0].tolist(), strict=True)
 
 
 def circuit_costs(gates: Iterable[Gate], width: int, bits: Collection[int] = ()) -> Costs:

@@ -29,9 +29,9 @@ from revcheck.formats.kickmix.instructions import (
 from revcheck.formats.kickmix.registers import Registers, in_order
 from revcheck.formats.scanning import Log, Word
 from revcheck.model.circuit import Annotation, Block, BlockCall, Circuit
-from revcheck.model.gates import Gate, gate, is_packed
+from revcheck.model.gates import Gate, is_packed
 from revcheck.model.kinds import KINDS
-from revcheck.model.packed import GateTable, from_table
+from revcheck.model.packed import GateTable, from_table, stored
 
 Key = TypeVar("Key", bound=Hashable)
 Stack = tuple[int, ...]
@@ -54,7 +54,7 @@ class Assembler:
         self.table, self.order, self.rows = GateTable(), array("I"), array("I")
         self.stack: Stack = ()
         self.operands: dict[int, int] = {}
-        """The operands, numbered as they appear. `circuit` puts them in order."""
+        """The operands, numbered as they appear. `circuit` orders them, and the controls."""
         self._known: dict[Stack, Known] = {}
         self._size = 0
         self._calls: list[BlockCall] = []
@@ -140,13 +140,13 @@ class Assembler:
                 return stack
             else:
                 kind, conditions = "store0", stack
-        lines = self.name((*dict.fromkeys(conditions), *operands))
+        lines = self.name((*dict.fromkeys(conditions), *operands) if conditions else operands)
         if not lines:
             self._add(Gate("rz", (), (*self.name([0]),), Fraction(2)), row)
         else:
             split = -KINDS[kind].targets
             angle = _PI if kind == "phase" and name != "Z_POW" else angle
-            self._add(gate(kind, lines[:split], lines[split:], angle), row)
+            self._add(Gate(kind, tuple(lines[:split]), tuple(lines[split:]), angle), row)
         return stack
 
     def _hold(self, bit: int, depth: int, row: int) -> int:
@@ -180,6 +180,7 @@ class Assembler:
         annotations: Sequence[Annotation] = (),
         relined: Callable[[GateTable, list[int]], GateTable] | None = None,
     ) -> Circuit:
+        """`relined` moves a whole table at once, which repays for a long file."""
         log, top = self.log, Word("", 0, 0)
         for number in self._open:
             call = self._calls[number]
@@ -197,13 +198,17 @@ class Assembler:
             log.past_limit(top, limits.LINES, "qubits and bits")
         index = {each: line for line, each in enumerate((*operands, *held))}
         lines = [*map(index.__getitem__, self.operands)]
-        gates = from_table((relined or _relined)(self.table, lines), self.order) if lines else ()
+        if relined and lines:
+            gates = from_table(relined(self.table, lines), self.order)
+        else:
+            distinct = [each.moved(lines) for each in self.table.gates(range(len(self.table)))]
+            gates = stored(tuple(map(distinct.__getitem__, self.order)))
         return Circuit(
             names,
             gates,
             self.registers.ports(operands, names),
             log.path,
-            self.rows if is_packed(gates) else tuple(self.rows[: len(gates)]),
+            self.rows if is_packed(gates) else tuple(self.rows),
             dict.fromkeys(("variables", "header"), self.registers.first_row or 0),
             tuple(n._replace(position=bisect_right(self.rows, n.row)) for n in annotations),
             problems=log.problems,
@@ -212,12 +217,3 @@ class Assembler:
                 for call in self._calls
             ),
         )
-
-
-def _relined(table: GateTable, lines: Sequence[int]) -> GateTable:
-    if lines == [*range(len(lines))]:
-        return table
-    moved = GateTable()
-    for each in table.gates(range(len(table))):
-        moved.add(each.moved(lines))
-    return moved

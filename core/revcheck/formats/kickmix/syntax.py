@@ -29,6 +29,13 @@ _PLAIN = re.compile(
     r"(?: b(\d{1,8}))?(?: if b(\d{1,8}))?\s*",
     re.ASCII,
 )
+_MEMBER = re.compile(APPEND + r" q([0-9]{1,8}) r([0-9]{1,8})")
+_SHAPES = {
+    name: (known.operands.count("q"), "b" in known.operands)
+    for name, known in OPERATIONS.items()
+    if known.kind and "e" not in known.operands
+}
+"""Of the gates that `_PLAIN` can read: how many qubits, and whether a bit."""
 _WANTED = {
     "q": ("q", "a qubit, such as q0"),
     "b": ("b", "a bit, such as b0"),
@@ -55,13 +62,16 @@ def words(text: str, row: int) -> list[Word]:
 
 def instruction(text: str, row: int, log: Log) -> Instruction | None:
     """None for a row without one, or with an error."""
-    if (plain := _PLAIN.fullmatch(text)) and (known := OPERATIONS.get(plain[1])) and known.kind:
-        name, *qubits, bit, condition = plain.groups()
-        operands = [int(each) for each in qubits if each]
-        shape = "q" * len(set(operands)) + ("b" if bit else "")
-        operands += [~int(bit)] if bit else []
-        if shape == known.operands and len(shape) == len(operands):
-            return Instruction(name, tuple(operands), ~int(condition) if condition else None)
+    if plain := _PLAIN.fullmatch(text):
+        name, a, b, c, bit, condition = plain.groups()
+        operands: tuple[int, ...] = (
+            (int(a), int(b), int(c)) if c else (int(a), int(b)) if b else (int(a),) if a else ()
+        )
+        if _SHAPES.get(name) == (len(operands), bool(bit)) and len({*operands}) == len(operands):
+            operands += (~int(bit),) if bit else ()
+            return Instruction(name, operands, ~int(condition) if condition else None)
+    elif member := _MEMBER.fullmatch(text):
+        return Instruction(APPEND, (int(member[1]),), register=int(member[2]))
     try:
         return _Row(found, log).read() if (found := words(text, row)) else None
     except _Fault:
