@@ -61,6 +61,8 @@ class Format(NamedTuple):
     bodies_at: str = ""
     """With `statements_at`: a function of rows and their circuit that gives `BodyText`s. Without
     it, no statement of a definition or a loop is repaired."""
+    slips_at: str = ""
+    """Where rows that are no gates change many: a function of rows that yields their slips."""
     strict_surplus: bool = False
     """Whether lines that the reference lacks must end at 0, as the format cannot mark garbage."""
     strict_sign: bool = False
@@ -138,6 +140,7 @@ _TABLE = (
         "revcheck.formats.kickmix.writer:WRITER",
         "revcheck.formats.kickmix.grammar:KICKMIX",
         languages=("kickmix", "kmx"),
+        slips_at="revcheck.formats.kickmix.slips:condition_slips",
         libraries=("kickmix",),
         lowest_first=True,
         patcher_at="revcheck.formats.kickmix.edits:patch",

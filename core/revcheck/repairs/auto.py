@@ -22,9 +22,8 @@ from revcheck.repairs.changes import Change, is_interchange, removal
 from revcheck.repairs.fault_simulation import Probe
 from revcheck.repairs.libraries import GateLibrary, library_of
 from revcheck.repairs.proving import Proposal, RepairProver
-from revcheck.repairs.samples import near_misses, sample_of, scattered
+from revcheck.repairs.samples import around, near_misses, sample_of, scattered
 from revcheck.repairs.structured import FIRST_STEPS, StructuredSearch, has_structure
-from revcheck.simulate.patterns import Patterns, neighbours
 
 Stage = Callable[[Probe], Iterable[Sequence[Change | Proposal]]]
 
@@ -75,7 +74,7 @@ class GuidedSearch:
         probe, question = self._probe, self._probe.question
         self._witness = self._witness or witness
         if question.variables > probe.budget.tuning.exhaustive_variables:
-            more = neighbours(witness).joined(Patterns(witness, 1))
+            more = around(witness)
             loose = probe.after(change).on(sample_of(question, more)).failing
             more = more.joined(scattered(witness, loose))
             # Among many constants, most states have no input that reaches them.

@@ -100,6 +100,9 @@ def mistake(old: Gate, new: Gate, lines: Sequence[str]) -> str:
         return "wrong operand" if old.kind == new.kind else "wrong call"
     if old.kind != new.kind:
         return "wrong kind of gate"
+    if old.kind == "phase" and old.angle == new.angle and len(old.lines) > 1:
+        # A phase has no target to speak of.
+        old, new = (Gate("phase", (*each.controls, *each.targets), ()) for each in (old, new))
     if old.angle != new.angle:
         return "wrong angle" if old[:3] == new[:3] else "wrong gate"
     if old.targets != new.targets:

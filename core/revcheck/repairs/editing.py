@@ -129,6 +129,9 @@ def _insertions(source: CircuitText, position: int, written: list[str]) -> list[
         places.insert(0, source.touched)
     if between := [row + 1 for row in asserts if first - 1 <= row < last]:
         places += [first, *between]
+    # Other rows than gates may stand there, such as the end of a condition.
+    others = (row + 1 for row in range(first, last) if source.code_on(row).end_column)
+    places += islice(others, 4 if source.circuit.ports.bits else 0)
     text = "".join(f"{indent}{row}\n" for row in written)
     end = (len(rows) - 1, len(rows[-1]))
     edits += [

@@ -17,6 +17,7 @@ from functools import cache, reduce
 from itertools import chain
 from operator import or_
 from random import Random
+from typing import Self
 
 from revcheck.base.bits import B, set_bits
 from revcheck.base.budget import Budget
@@ -44,7 +45,7 @@ class Probe:
         self._failing: int | None = None
         self._narrowed: dict[tuple[int, int], Probe] = {}
 
-    def on(self, sample: Patterns) -> Probe:
+    def on(self, sample: Patterns) -> Self:
         other = copy(self)
         other.sample, other._failing, other._narrowed = sample, None, {}
         return other
@@ -198,7 +199,7 @@ class Probe:
             for splice in change:
                 splices[splice[0]].append((lane * size, splice))
         ones, narrow = (1 << size * len(changes)) - 1, self.sample.ones
-        tile = _tiler(size, len(changes))
+        tile = tiler(size, len(changes))
         state = list(map(tile, before))
         for position in sorted(splices):
             self.run(gates[done:position], state, ones)
@@ -213,7 +214,7 @@ class Probe:
         return self.wrong(state, [*map(tile, self.sample.signals)], ones)
 
 
-def _tiler(size: int, lanes: int) -> Callable[[int], int]:
+def tiler(size: int, lanes: int) -> Callable[[int], int]:
     """Copies a value into every lane."""
     repeated = ((1 << size * lanes) - 1) // ((1 << size) - 1)
     if size <= 64:

@@ -19,7 +19,7 @@ from revcheck.repairs.describing import listed, mistake, on_one_row
 from revcheck.repairs.diagnosis import Fix
 from revcheck.repairs.differences import Hunk, hunks_between, itemised
 from revcheck.repairs.editing import edited_rows, removed
-from revcheck.repairs.proving import RepairProver
+from revcheck.repairs.proving import RepairProver, same_ports
 from revcheck.repairs.ranking import Rank
 from revcheck.repairs.statements import CircuitText
 
@@ -80,7 +80,7 @@ def restore(prover: RepairProver, history: History) -> Restoration | None:
         if prover.prove_text(_described(prover, undos), Rank(1), history.proved):
             assert prover.circuit is not None
             rows = range(undos[0].row, undos[-1].row + 2)
-            return Restoration(rows, small and prover.circuit.ports == source.circuit.ports)
+            return Restoration(rows, small and same_ports(prover.circuit, source.circuit))
     return None
 
 

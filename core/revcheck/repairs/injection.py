@@ -54,18 +54,18 @@ def single_faults(probe: Probe, library: GateLibrary) -> list[Change]:
 
 def common_faults(probe: Probe, library: GateLibrary) -> list[Change]:
     """All of `single_faults` but those with a trial for each gate and each line."""
-    own = [(at, gate._replace(controls=())) for at, gate in _editable(probe)]
-    found = _wrong_gates(probe, library, own)
+    own = [(at, gate._replace(controls=())) for at, gate in editable(probe)]
+    found = wrong_gates(probe, library, own)
     found += probe.sieve(list(_slips(probe, library)))
     for batch in batches(_line_sites(probe, library)):
-        found += _missing_gates(probe, library, batch)
+        found += missing_gates(probe, library, batch)
     return found
 
 
 def wrong_targets(probe: Probe, library: GateLibrary) -> list[Change]:
     """Toffoli gates that flip the wrong line."""
-    moved = [at for at in _always_firing(probe) if probe.gates[at].kind == "x"]
-    return _wrong_gates(probe, library, flips_instead(probe, moved))
+    moved = [at for at in always_firing(probe) if probe.gates[at].kind == "x"]
+    return wrong_gates(probe, library, flips_instead(probe, moved))
 
 
 def two_target_faults(probe: Probe, library: GateLibrary) -> list[Change]:
@@ -74,13 +74,13 @@ def two_target_faults(probe: Probe, library: GateLibrary) -> list[Change]:
         return []
     moves = (
         replacement(at, other)
-        for at in _always_firing(probe)
+        for at in always_firing(probe)
         if probe.gates[at].kind != "x" and library.has(probe.gates[at])
         for other in retargeted(probe.gates[at], range(probe.lines))
     )
     found = [change for batch in batches(moves) for change in probe.sieve(batch)]
     for batch in batches(_pair_sites(probe, library)):
-        found += _missing_gates(probe, library, batch)
+        found += missing_gates(probe, library, batch)
     return found
 
 
@@ -90,11 +90,11 @@ PARTS = (common_faults, wrong_targets, two_target_faults)
 
 def replacements(probe: Probe, library: GateLibrary) -> Iterator[list[Change]]:
     """Any gate in the place of any other. That is a trial for each gate and each action."""
-    positions = [at for at, _ in _editable(probe)]
-    yield _wrong_gates(probe, library, flips_instead(probe, positions))
+    positions = [at for at, _ in editable(probe)]
+    yield wrong_gates(probe, library, flips_instead(probe, positions))
     actions = (action for action in actions_on(range(probe.lines), library) if action.kind != "x")
     for batch in batches((at, action) for action in actions for at in positions):
-        yield _wrong_gates(probe, library, batch)
+        yield wrong_gates(probe, library, batch)
 
 
 def sites(probe: Probe, library: GateLibrary) -> Iterator[Site]:
@@ -151,19 +151,19 @@ def _places(values: list[int], wanted: int) -> Iterator[int]:
         yield place
 
 
-def _editable(probe: Probe) -> Iterator[tuple[int, Gate]]:
+def editable(probe: Probe) -> Iterator[tuple[int, Gate]]:
     return (item for item in enumerate(probe.gates) if item[0] not in probe.taps)
 
 
-def _always_firing(probe: Probe) -> list[int]:
+def always_firing(probe: Probe) -> list[int]:
     """The gates that fire on each of some failing inputs, as one with a wrong target must."""
     probe = probe.narrowed(64)
     ones = probe.sample.ones
-    states = probe.states(at for at, _ in _editable(probe))
+    states = probe.states(at for at, _ in editable(probe))
     return [at for at, state in states if within(ones, probe.gates[at].controls, state) == ones]
 
 
-def _missing_gates(probe: Probe, library: GateLibrary, left: list[Site]) -> list[Change]:
+def missing_gates(probe: Probe, library: GateLibrary, left: list[Site]) -> list[Change]:
     def tried(on: Probe) -> Iterator[tuple[Site, int]]:
         changes = [insertion(site.first, site.action) for site in left]
         pairs = zip(left, on.failing_with(changes), strict=True)
@@ -227,7 +227,7 @@ class _SiteFollower:
         return new
 
 
-def _wrong_gates(probe: Probe, library: GateLibrary, left: list[tuple[int, Gate]]) -> list[Change]:
+def wrong_gates(probe: Probe, library: GateLibrary, left: list[tuple[int, Gate]]) -> list[Change]:
     """Solves for the controls of an action in the place of the gate at its position."""
 
     def tried(on: Probe) -> Iterator[tuple[int, Gate, int, int]]:
@@ -270,7 +270,7 @@ def _slips(probe: Probe, library: GateLibrary) -> Iterator[Change]:
             differs, state[plane] = differs | state[plane] ^ value, value
         return differs == on
 
-    for at, state in probe.states(position for position, _ in _editable(probe)):
+    for at, state in probe.states(position for position, _ in editable(probe)):
         gate, pair = gates[at], gates[at : at + 2]
         swappable = at + 1 not in probe.taps and not commute(gate, pair[-1])
         if swappable and acts(pair, pair[::-1], state):

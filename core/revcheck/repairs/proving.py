@@ -253,8 +253,8 @@ class RepairProver:
             changed = self.parsed(self.source.rows, lambda p: texts.get(p) or read_text(p))
         with suppress(InputError):
             changed = with_ancillas(changed, self.pairing.reference, self.pairing.options)[0]
-        same_ports = any_ports or (changed.lines, changed.ports) == (circuit.lines, circuit.ports)
-        return changed if same_ports and _claims(changed) >= _claims(circuit) else None
+        is_same = any_ports or same_ports(changed, circuit)
+        return changed if is_same and _claims(changed) >= _claims(circuit) else None
 
     @cached_property
     def _modules_are_current(self) -> bool:
@@ -278,6 +278,17 @@ class RepairProver:
                 # A gate that the format lacks is written as several.
                 is_same = len(changed.gates) == moved(len(circuit.gates), change) and change
                 yield replace(draft, change=change if is_same else self.change_to(changed)), changed
+
+
+def same_ports(one: Circuit, other: Circuit) -> bool:
+    """Where nothing declares the ancillas and bits, one comes and goes with its rows."""
+    if one.lines == other.lines:
+        return one.ports == other.ports
+    a, b = (
+        ([c.lines[at] for at in c.ports.free], [c.lines[at] for at in c.ports.kept])
+        for c in (one, other)
+    )
+    return a == b
 
 
 def _claims(circuit: Circuit) -> set[tuple[str, str]]:

@@ -6,9 +6,10 @@ A *sample* is a `Patterns` whose signals are the variables, then the planes of `
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 from random import Random
 
-from revcheck.base.bits import B
+from revcheck.base.bits import B, set_bits
 from revcheck.base.budget import Budget
 from revcheck.miter.evaluation import Values, expected_values, inputs_reaching
 from revcheck.miter.question import Question, sourced
@@ -48,6 +49,37 @@ def first_inputs(count: int, budget: Budget) -> Patterns:
         return value
 
     return Patterns([variable() for _ in range(count)], 1024 + 6 * 128)
+
+
+def related_words(question: Question) -> Patterns:
+    """Inputs whose buses are equal or opposite over long runs of bits, so that carries go far."""
+    random, width, sources = Random(0), 512, question.circuit.sources
+    signals = [random.getrandbits(width) for _ in range(question.variables)]
+    words = [[sources[line] for line in word] for word in question.circuit.words]
+    for first, second in pairwise(words):
+        gaps = random.getrandbits(width)
+        for a, b in zip(first, second, strict=False):
+            # The upper patterns have longer runs.
+            turns = sum(_sparse(random, width // 4, 2 * n + 3) << n * width // 4 for n in range(4))
+            if min(a, b) >= 0:
+                signals[b] = signals[a] ^ gaps ^ turns
+    return Patterns(signals, width) if words[1:] else Patterns([0] * question.variables, 0)
+
+
+def allowed(question: Question, inputs: Patterns) -> Patterns:
+    """Those that satisfy `@requires`."""
+    if (contract := question.contract and question.contract.precondition()) is None:
+        return inputs
+    from revcheck.miter.formulas.truths import truths
+
+    lines = [0] * len(question.circuit.sources)
+    kept = set_bits(truths(contract, inputs.signals, lines, inputs.ones).required)
+    return inputs.picked(kept) if kept else Patterns([0] * question.variables, 0)
+
+
+def around(witness: Sequence[int]) -> Patterns:
+    """A witness's neighbours, and then the witness."""
+    return neighbours(witness).joined(Patterns(witness, 1))
 
 
 def near_misses(question: Question, witness: Sequence[int], position: int) -> Patterns:

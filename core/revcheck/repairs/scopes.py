@@ -103,11 +103,12 @@ def scopes_of(source: CircuitText, bodies: Sequence[BodyText]) -> Iterator[Scope
     for call in circuit.calls:
         if call.block.parameters and call.block.statements and call.stop > call.start:
             calls[call.block[:3]].append(call)
-    spans = {(body.name, body.header.row): body.statements for body in bodies}
+    files = {circuit.path: (source, _by_head(bodies))}
     for (name, path, row), same in calls.items():
-        own = source
-        if path != circuit.path:
+        if path not in files:
             own = CircuitText(replace(circuit, path=path), split_rows(read_text(path)))
+            files[path] = own, _by_head(bodies_of(own))
+        own, spans = files[path]
         block = same[0].block
         places = spans.get((name, row)) or [own.code_on(row) for row, _ in block.statements]
         if all(len(call.block.statements) == len(places) for call in same):
@@ -123,6 +124,10 @@ def scopes_of(source: CircuitText, bodies: Sequence[BodyText]) -> Iterator[Scope
     places = list(source.statements(0, len(circuit.gates)))
     whole = Instance([0, *(each.stop for each in places)], range(len(circuit.lines)))
     yield _scope(source, "", circuit.lines, places, [whole], called)
+
+
+def _by_head(bodies: Sequence[BodyText]) -> dict[tuple[str, int], Sequence[GateSpan]]:
+    return {(body.name, body.header.row): body.statements for body in bodies}
 
 
 def _instance(call: BlockCall) -> Instance:

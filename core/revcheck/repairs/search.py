@@ -123,6 +123,8 @@ def _unaided(
     pairing, budget = prover.pairing, prover.budget
     allowed = None if library is None else LIBRARIES[library]
     question = pairing.question
+    if question.is_measured:
+        return _measured(prover, allowed, witness, compare_lists)
     if not question.is_classical or _is_quantum(question, question.reference):
         return _quantum(prover, allowed, witness, compare_lists)
 
@@ -156,6 +158,27 @@ def _is_quantum(question: Question, side: Side | Lookup | None) -> bool:
         return False
     inputs = first_inputs(question.variables, UNLIMITED)
     return bool(values_of(side, inputs.signals, inputs.ones).undefined)
+
+
+def _measured(
+    prover: RepairProver, library: GateLibrary | None, witness: tuple[int, ...], compare_lists: bool
+) -> Diagnosis:
+    from revcheck.repairs.measured import search as measured
+
+    # Proofs take seconds here, and samples refute what is wrong at once.
+    budget = prover.budget
+    prover.budget = budget._replace(
+        tuning=budget.tuning._replace(short_proof_seconds=budget.remaining)
+    )
+    copied = alignment.copied(prover, library) if compare_lists else ()
+    if len(copied) == 1 or is_interchange(prover.pairing.question.circuit.gates, copied):
+        _prove_all(prover, [copied])
+    if not prover.fixes and not measured.search(prover, witness, library):
+        return _quantum(prover, library, witness, compare_lists)
+    if not prover.fixes:
+        _prove_all(prover, [copied])
+    reason = "no repair was found for one gate, measurement, reset or sign correction"
+    return _findings(prover, _if_finished(prover, "not-found", reason), None, ())
 
 
 def _quantum(
@@ -205,7 +228,7 @@ def _quantum(
     if not prover.fixes:
         _prove_all(prover, [copied])
     found = _if_finished(prover, "not-found", "no repair of a quantum gate was found")
-    if not prover.fixes:
+    if not prover.fixes and not question.is_measured:
         for batch in double_faults.candidates(question, witness, prover.budget):
             _prove_all(prover, (c for c in batch if _is_allowed(prover, c, library)))
             if prover.fixes:

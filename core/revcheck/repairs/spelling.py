@@ -37,8 +37,29 @@ def spelled(source: CircuitText, splice: Splice) -> list[str]:
     start, stop, new = splice
     old = _statement_at(source, start) if len(new) == stop - start == 1 else None
     models = list(_neighbours(source, start))
-    texts = {gate: _like(source, gate, old, models) for gate in set(new)}
+    implied = _implied_conditions(source, start) if stop > start else set()
+    texts = {
+        gate: _like(
+            source,
+            gate._replace(controls=tuple(c for c in gate.controls if c not in implied)),
+            old,
+            models,
+        )
+        for gate in set(new)
+    }
     return [row for gate in new for row in texts[gate].split("\n")]
+
+
+def _implied_conditions(source: CircuitText, position: int) -> set[int]:
+    """The bits that control a gate although its statement does not name them."""
+    circuit = source.circuit
+    bits = set(circuit.ports.bits).intersection(circuit.gates[position].controls)
+    code = source.code(source.statement(position)) if bits else ""
+    return {
+        bit
+        for bit in bits
+        if not re.search(rf"\b{re.escape(circuit.lines[bit].partition('[')[0])}\b", code)
+    }
 
 
 def _like(source: CircuitText, gate: Gate, old: _Spelled | None, models: list[_Spelled]) -> str:
@@ -46,7 +67,7 @@ def _like(source: CircuitText, gate: Gate, old: _Spelled | None, models: list[_S
         return gate.kind.format(*(source.circuit.lines[line] for line in gate.targets))
     text = source.writer.gate(gate, source.circuit)
     plain = _taken_apart(source, gate, text)
-    if plain is None or not models:
+    if plain is None or not models or not set(gate.lines).isdisjoint(source.circuit.ports.bits):
         return text
 
     # Modifiers that say which operands are negative also fix their order.
@@ -110,7 +131,8 @@ def _neighbours(source: CircuitText, position: int) -> Iterator[_Spelled]:
 
 def _statement_at(source: CircuitText, position: int) -> _Spelled | None:
     statement = source.statement(position)
-    if statement.span != (position, position + 1):
+    bits, lines = source.circuit.ports.bits, source.circuit.gates[position].lines
+    if statement.span != (position, position + 1) or any(line in bits for line in lines):
         return None
     return _taken_apart(source, source.circuit.gates[position], source.code(statement))
 

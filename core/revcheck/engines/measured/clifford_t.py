@@ -48,7 +48,7 @@ class _Form(NamedTuple):
 
 def without_superpositions(gates: Sequence[Gate], budget: Budget) -> tuple[Gate, ...]:
     """The same circuit up to a global phase. What is in no such block stays."""
-    return tuple(each for block in _blocks(gates, budget) for each in block.gates)
+    return tuple(each for block in blocks(gates, budget) for each in block.gates)
 
 
 def blockwise(gates: Sequence[Gate], budget: Budget) -> list[int]:
@@ -56,10 +56,10 @@ def blockwise(gates: Sequence[Gate], budget: Budget) -> list[int]:
 
     Gates that share a line keep their order, so it is the same circuit.
     """
-    return [at for block in _blocks(gates, budget) for at in block.members]
+    return [at for block in blocks(gates, budget) for at in block.members]
 
 
-def _blocks(gates: Sequence[Gate], budget: Budget) -> Iterator[_Block]:
+def blocks(gates: Sequence[Gate], budget: Budget) -> Iterator[_Block]:
     """Each after all that it depends on. A gate that is in none is a block by itself."""
     graph, done = _Graph(tuple(gates)), bytearray(len(gates))
     waiting: dict[int, _Block] = {}

@@ -25,11 +25,12 @@ from revcheck.engines.quantum.parts import parts
 from revcheck.engines.quantum.refutation import Input, Observer
 from revcheck.miter.question import Question, Side
 from revcheck.model.gates import Gate, gate, line_of
-from revcheck.model.kinds import DIAGONAL_KINDS, ROTATION_KINDS
+from revcheck.model.kinds import DIAGONAL_KINDS, IRREVERSIBLE_KINDS, ROTATION_KINDS
 from revcheck.repairs.changes import Change, Splice, applied, insertion, moved, removal, replacement
 from revcheck.repairs.quantum import meet_in_the_middle
 from revcheck.repairs.quantum.meet_in_the_middle import Shape
 from revcheck.repairs.variants import exchanged
+from revcheck.simulate.measured import is_followed
 
 _MOST_FOUND = 3
 _MOST_LEFT = 6
@@ -78,7 +79,7 @@ class FaultSearch:
         return []
 
     def sources(self) -> Iterator[Iterator[Change]]:
-        if isinstance(self._question.reference, Side):
+        if isinstance(self._question.reference, Side) and not self._question.is_measured:
             part = parts(self._question)[0]
             yield _from_the_miter(part)
             for _ in range(_MEETINGS):
@@ -105,7 +106,12 @@ class FaultSearch:
         taps = tuple(moved(tap, change) for tap in self._taps)
         contract = question.contract and replace(question.contract, taps=taps)
         changed = replace(question, circuit=circuit, contract=contract)
-        if any(Observer(part).glance(self._inputs[:6]) for part in parts(changed)):
+        if question.is_measured:
+            from revcheck.engines.measured.clifford_t import without_superpositions
+
+            if not is_followed(without_superpositions(circuit.gates, self.budget)):
+                return False
+        elif any(Observer(part).glance(self._inputs[:6]) for part in parts(changed)):
             return False
         outcome = decide(changed, "auto", self.budget.at_most(self.budget.remaining / 2))
         if outcome.witness is not None and not outcome.prepared:
@@ -115,6 +121,8 @@ class FaultSearch:
     def _replacements(self) -> Iterator[Change]:
         for position, old in enumerate(self._gates):
             variants = []
+            if old.kind in IRREVERSIBLE_KINDS:
+                continue
             if len(old.targets) == 1:
                 variants += [old._replace(kind=kind, angle=angle) for kind, angle in self._shapes]
             spare = [line for line in range(self._width) if line not in old.lines]

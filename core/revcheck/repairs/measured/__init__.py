@@ -1,0 +1,1 @@
+"""Repairs of circuits that measure."""

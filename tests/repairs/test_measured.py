@@ -1,0 +1,140 @@
+"""Repairs of circuits that measure, with kickmix's simulator as the judge."""
+
+import os
+from itertools import product
+from random import Random
+
+import pytest
+
+import revcheck
+from benchmarks.measured_repair import FAULTS, seeded
+from revcheck.checking.pipeline import prepare
+from revcheck.formats.saving import apply_edits
+from revcheck.formats.text import split_rows
+from revcheck.repairs.search import search
+from tests.repairs.budgets import patient
+
+ROUNDS = int(os.environ.get("REVCHECK_EXAMPLES", "24"))
+KMX = """# @ensures r1 == (old(r0) + old(r1)) % 8
+# @clean r0
+APPEND_TO_REGISTER q0 r0
+APPEND_TO_REGISTER q1 r0
+APPEND_TO_REGISTER q2 r0
+APPEND_TO_REGISTER q3 r1
+APPEND_TO_REGISTER q4 r1
+APPEND_TO_REGISTER q5 r1
+CCX q0 q3 q6
+CX q6 q1
+CX q6 q4
+CCX q1 q4 q7
+CX q6 q7
+CX q7 q5
+CX q2 q5
+HMR q7 b1
+PUSH_CONDITION if b1
+CZ q1 q4
+Z q6
+POP_CONDITION
+CX q6 q1
+CX q1 q4
+HMR q6 b0
+CZ q0 q3 if b0
+CX q0 q3
+"""
+QASM = """OPENQASM 2.0;
+include "qelib1.inc";
+// @requires c == 0
+// @ensures b == (old(a) + old(b)) % 4
+// @clean a c
+// @phase 0
+qreg a[2];
+qreg b[2];
+qreg c[1];
+creg m[1];
+gate land p,q,r { h r; t r; cx p,r; cx q,r; cx r,p; cx r,q; tdg p; tdg q; t r;
+  cx r,p; cx r,q; h r; s r; }
+land a[0],b[0],c[0];
+cx c[0],b[1];
+cx a[1],b[1];
+h c[0];
+measure c[0] -> m[0];
+if (m==1) cz a[0], b[0];
+reset c[0];
+cx a[0],b[0];
+"""
+
+
+def fixes(text, path="x.kmx"):
+    pairing = prepare(revcheck.parse(text, path), None)
+    return search(pairing, split_rows(text), patient()).fixes
+
+
+@pytest.mark.parametrize(
+    ("right", "was", "slip", "message"),
+    [
+        (KMX, "CZ q0 q3 if b0\n", "", "missing `CZ q0 q3 if b0` here"),
+        (KMX, "q3 if b0", "q3 if b1", "wrong control b1: `CZ q0 q3 if b1` should be"),
+        (KMX, "q3 if b0", "q3", "missing control b0: `CZ q0 q3` should be `CZ q0 q3 if b0`"),
+        (KMX, "CZ q1 q4", "CZ q1 q5", "wrong control q5: `CZ q1 q5` should be `CZ q1 q4`"),
+        (KMX, "CX q1 q4\n", "CX q1 q4\nZ q2 if b1\n", "extra gate `Z q2 if b1`"),
+        (KMX, "HMR q6 b0", "R q6", "wrong kind of gate: `R q6` should be `HMR q6 b0`"),
+        (KMX, "HMR q6 b0\n", "", "missing `HMR q6 b0` here"),
+        (KMX, "CX q2 q5\n", "CX q2 q5\nR q1\n", "extra gate `R q1`"),
+        (KMX, "POP_CONDITION\n", "", "missing `POP_CONDITION` here"),
+        (KMX, "PUSH_CONDITION if b1\n", "", "missing `PUSH_CONDITION if b1` here"),
+        (KMX, "TION if b1", "TION if b0", "wrong condition: `PUSH_CONDITION if b0` should be"),
+        (KMX, "CX q7 q5", "CX q7 q9", "wrong target: `CX q7 q9` should be `CX q7 q5`"),
+        (QASM, "cz a[0], b[0]", "cz a[1], b[0]", "wrong control a[1]"),
+        (QASM, "cx a[1],b[1]", "cx a[0],b[1]", "wrong control a[0]"),
+        (QASM, "reset c[0];\n", "", "missing `reset c[0]` here"),
+        (QASM, "h c[0];\n", "", "missing `h c[0]` here"),
+        (QASM, "tdg q", "t q", "wrong angle: `t q` should be `tdg q`"),
+    ],
+    ids=lambda value: value[:20].strip(),
+)
+def test_the_slip_is_undone(right, was, slip, message):
+    text, path = right.replace(was, slip), "x.kmx" if right is KMX else "x.qasm"
+    best = fixes(text, path)[0]
+    assert best.message[: len(message)] == message
+    assert sorted(apply_edits(text, best.edits).split("\n")) == sorted(right.split("\n"))
+
+
+def test_a_lost_correction_in_openqasm():
+    text = QASM.replace("if (m==1) cz a[0], b[0];\n", "")
+    assert fixes(text, "x.qasm")[0].title.startswith("insert 'if (m==1) cz a[0], b[0]'")
+
+
+def test_against_a_reference_with_another_global_sign():
+    reference = revcheck.parse(KMX.partition("@clean r0\n")[2] + "NEG\n", "y.kmx")
+    text = KMX.partition("@clean r0\n")[2].replace("CX q2 q5", "CX q1 q5")
+    pairing = prepare(revcheck.parse(text, "x.kmx"), reference)
+    found = search(pairing, split_rows(text), patient(), compare_lists=False)
+    assert found.fixes[0].title == "change 'CX q1 q5' to 'CX q2 q5' on line 13"
+
+
+def adds(text):
+    kickmix = pytest.importorskip("kickmix")
+    circuit, pairs = kickmix.Circuit(text), [*product(range(8), repeat=2)] * 16
+    simulator = kickmix.Simulator(batch_size=len(pairs), seed=1)
+    simulator.use_same_registers_as(circuit)
+    simulator.clear_for_shot()
+    for shot, pair in enumerate(pairs):
+        for register, value in enumerate(pair):
+            simulator.write_within_shot(register, shot, value)
+    simulator.do(circuit)
+    read = simulator.read_within_shot
+    return not simulator.read_phase_flipped_across_shots(out=int) and all(
+        (read(0, shot, out=int), read(1, shot, out=int)) == (a, (a + b) % 8)
+        for shot, (a, b) in enumerate(pairs)
+    )
+
+
+def test_seeded_faults_are_repaired():
+    head, body = KMX.split("@clean r0\n")
+    wrong = 0
+    for seed in range(ROUNDS):
+        text = f"{head}@clean r0\n{seeded(body, FAULTS[seed % len(FAULTS)], Random(seed))}"
+        if not adds(text):
+            found, wrong = fixes(text), wrong + 1
+            assert found and all(adds(apply_edits(text, fix.edits)) for fix in found), seed
+    assert wrong > ROUNDS // 2
