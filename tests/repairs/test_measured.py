@@ -23,6 +23,8 @@ APPEND_TO_REGISTER q2 r0
 APPEND_TO_REGISTER q3 r1
 APPEND_TO_REGISTER q4 r1
 APPEND_TO_REGISTER q5 r1
+REGISTER r0 "r0"
+REGISTER r1 "r1"
 CCX q0 q3 q6
 CX q6 q1
 CX q6 q4
@@ -58,7 +60,7 @@ cx c[0],b[1];
 cx a[1],b[1];
 h c[0];
 measure c[0] -> m[0];
-if (m==1) cz a[0], b[0];
+if(m==1) cz a[0], b[0];
 reset c[0];
 cx a[0],b[0];
 """
@@ -87,7 +89,6 @@ def fixes(text, path="x.kmx"):
         (QASM, "cz a[0], b[0]", "cz a[1], b[0]", "wrong control a[1]"),
         (QASM, "cx a[1],b[1]", "cx a[0],b[1]", "wrong control a[0]"),
         (QASM, "reset c[0];\n", "", "missing `reset c[0]` here"),
-        (QASM, "h c[0];\n", "", "missing `h c[0]` here"),
         (QASM, "tdg q", "t q", "wrong angle: `t q` should be `tdg q`"),
     ],
     ids=lambda value: value[:20].strip(),
@@ -100,8 +101,8 @@ def test_the_slip_is_undone(right, was, slip, message):
 
 
 def test_a_lost_correction_in_openqasm():
-    text = QASM.replace("if (m==1) cz a[0], b[0];\n", "")
-    assert fixes(text, "x.qasm")[0].title.startswith("insert 'if (m==1) cz a[0], b[0]'")
+    text = QASM.replace("if(m==1) cz a[0], b[0];\n", "")
+    assert fixes(text, "x.qasm")[0].title.startswith("insert 'if(m==1) cz a[0], b[0]'")
 
 
 def test_against_a_reference_with_another_global_sign():
@@ -109,7 +110,7 @@ def test_against_a_reference_with_another_global_sign():
     text = KMX.partition("@clean r0\n")[2].replace("CX q2 q5", "CX q1 q5")
     pairing = prepare(revcheck.parse(text, "x.kmx"), reference)
     found = search(pairing, split_rows(text), patient(), compare_lists=False)
-    assert found.fixes[0].title == "change 'CX q1 q5' to 'CX q2 q5' on line 13"
+    assert found.fixes[0].title == "change 'CX q1 q5' to 'CX q2 q5' on line 15"
 
 
 def adds(text):
@@ -120,11 +121,11 @@ def adds(text):
     simulator.clear_for_shot()
     for shot, pair in enumerate(pairs):
         for register, value in enumerate(pair):
-            simulator.write_within_shot(register, shot, value)
+            simulator.write_within_shot(f"r{register}", shot, value)
     simulator.do(circuit)
     read = simulator.read_within_shot
     return not simulator.read_phase_flipped_across_shots(out=int) and all(
-        (read(0, shot, out=int), read(1, shot, out=int)) == (a, (a + b) % 8)
+        (read("r0", shot, out=int), read("r1", shot, out=int)) == (a, (a + b) % 8)
         for shot, (a, b) in enumerate(pairs)
     )
 

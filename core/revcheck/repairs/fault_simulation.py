@@ -117,6 +117,31 @@ class Probe:
     def passing(self) -> int:
         return self.failing ^ self.sample.ones
 
+    def horizons(self) -> list[int]:
+        """For each line, the last position from which it reaches all of some wrong outputs.
+
+        A change to one line behind its horizon cannot be the repair. In a wide circuit that leaves
+        few changes to try.
+        """
+        end, question = len(self.gates), self.question
+        if question.contract or not question.reference or end <= self.budget.tuning.small_gates:
+            return [end] * self._width
+        failures = zip(question.circuit.outputs, self.failures(), strict=False)
+        wrong = [line for line, mask in failures if mask]
+        wrong = wrong[:: 1 + len(wrong) // 32]
+        reach, every = [0] * self._width, (1 << len(wrong)) - 1
+        for bit, line in enumerate(wrong):
+            reach[line] |= 1 << bit
+        horizons = [end if each == every else -1 for each in reach]
+        for position in reversed(range(end)):
+            gate = self.gates[position]
+            if reached := reduce(or_, map(reach.__getitem__, gate.targets)):
+                for line in gate.lines:
+                    reach[line] |= reached
+                    if reach[line] == every and horizons[line] < 0:
+                        horizons[line] = position
+        return horizons
+
     def states(self, positions: Iterable[int]) -> Iterator[tuple[int, list[int]]]:
         """The state before each of these ascending positions. The list is reused."""
         state, done, ones = self.start(), 0, self.sample.ones
@@ -178,18 +203,18 @@ class Probe:
             for at in block:
                 yield at, [line for line in trials[at] if next(digits) == "0"]
 
-    def rounds(self, passing: bool) -> Iterator[Probe]:
-        """Ever larger parts of the sample. Most wrong changes fall in the first, which is cheap."""
+    def rounds(self, passing: bool, left: Callable[[], int]) -> Iterator[Probe]:
+        """Ever larger parts of the sample, while many changes are `left`. Most wrong ones fall in
+        the first, which is cheap."""
         for size in (2, 16, 128):
-            if self.sample.width > 8 * size:
+            if self.sample.width > 8 * size and left() * self.sample.width > LANE_BITS:
                 yield self.narrowed(size, size if passing and size > 2 else 0)
 
     def sieve(self, changes: Sequence[Change]) -> list[Change]:
         """The changes with which the whole sample passes."""
         left = list(changes)
-        for probe in chain(self.rounds(passing=True) if left else (), [self]):
-            if probe is self or len(left) * self.sample.width > LANE_BITS:
-                left = [c for c, bad in zip(left, probe.failing_with(left), strict=True) if not bad]
+        for probe in chain(self.rounds(True, lambda: len(left)), [self]):
+            left = [c for c, bad in zip(left, probe.failing_with(left), strict=True) if not bad]
         return left
 
     def _lanes(self, changes: list[Change], done: int, before: list[int]) -> list[int]:
@@ -218,7 +243,7 @@ def tiler(size: int, lanes: int) -> Callable[[int], int]:
     """Copies a value into every lane."""
     repeated = ((1 << size * lanes) - 1) // ((1 << size) - 1)
     if size <= 64:
-        return repeated.__mul__
+        return cache(repeated.__mul__)
 
     @cache
     def tile(value: int) -> int:

@@ -54,10 +54,16 @@ def single_faults(probe: Probe, library: GateLibrary) -> list[Change]:
 
 def common_faults(probe: Probe, library: GateLibrary) -> list[Change]:
     """All of `single_faults` but those with a trial for each gate and each line."""
-    own = [(at, gate._replace(controls=())) for at, gate in editable(probe)]
+    horizons = probe.horizons()
+    own = [
+        (at, gate._replace(controls=()))
+        for at, gate in editable(probe)
+        if len(gate.targets) > 1 or at < horizons[gate.targets[0]]
+    ]
     found = wrong_gates(probe, library, own)
     found += probe.sieve(list(_slips(probe, library)))
-    for batch in batches(_line_sites(probe, library)):
+    near = (s for s in _line_sites(probe, library) if s.first <= horizons[s.action.targets[0]])
+    for batch in batches(near):
         found += missing_gates(probe, library, batch)
     return found
 
@@ -169,9 +175,8 @@ def missing_gates(probe: Probe, library: GateLibrary, left: list[Site]) -> list[
         pairs = zip(left, on.failing_with(changes), strict=True)
         return ((site, off) for site, off in pairs if not off & on.failing)
 
-    for part in probe.rounds(passing=False):
-        if len(left) * probe.sample.width > LANE_BITS:
-            left = [site for site, _ in tried(part)]
+    for part in probe.rounds(False, lambda: len(left)):
+        left = [site for site, _ in tried(part)]
     starting = defaultdict(list)
     for site, off in tried(probe):
         starting[site.first].append(_SiteFollower(site, off))
@@ -238,9 +243,8 @@ def wrong_gates(probe: Probe, library: GateLibrary, left: list[tuple[int, Gate]]
             if not idle[at] & off:
                 yield at, action, idle[at], off
 
-    for part in probe.rounds(passing=True):
-        if len(left) * probe.sample.width > LANE_BITS:
-            left = [trial[:2] for trial in tried(part)]
+    for part in probe.rounds(True, lambda: len(left)):
+        left = [trial[:2] for trial in tried(part)]
     trials = sorted(tried(probe))
     found = []
     for (at, action, on, off), (_, state) in zip(

@@ -52,7 +52,7 @@ def single_faults(
     ahead, behind = probe.start(), _backward(probe)
     found: list[Change] = []
     missing: list[Gate] = []
-    previous = -2
+    previous, known = -2, set[int]()
     probe.know_failing(reduce(or_, map(xor, ahead, behind)))
     # Two gates have at most this many targets.
     near = 2 if library.kinds | {gate[0] for gate in gates} == {"x"} else 4
@@ -64,7 +64,12 @@ def single_faults(
                 continue
         probe.budget.check()
         # A gate that commutes with its neighbour is the same repair on either side of it.
-        if not (missing and previous == position - 1 and commute(missing[0], gates[previous])):
+        if previous < position - 1 or (
+            not commute(missing[0], gates[previous])
+            if missing
+            else _may_help(gates[previous], ahead, behind, differing, known)
+        ):
+            known = set(differing)
             missing = _between(ahead, behind, differing, ones, library)
             found += [insertion(position, gate) for gate in missing]
         previous = position
@@ -72,12 +77,14 @@ def single_faults(
             break
         gate = gates[position]
         if len(differing.difference(gate.targets)) <= near // 2:
-            after = behind.copy()
-            run((gate,), after, ones)
-            lines = {line for line in (*differing, *gate.targets) if ahead[line] != after[line]}
+            before = [behind[line] for line in gate.targets]
+            run((gate,), behind, ones)
+            lines = {line for line in (*differing, *gate.targets) if ahead[line] != behind[line]}
             if not lines:
                 found.append(removal(position))
-            right = _between(ahead, after, lines, ones, library, gate.controls)
+            right = _between(ahead, behind, lines, ones, library, gate.controls)
+            for line, value in zip(gate.targets, before, strict=True):
+                behind[line] = value
             found += [replacement(position, other) for other in right]
         pair = gates[position : position + 2]
         if differing <= {*gate.targets, *pair[-1].targets} and not commute(gate, pair[-1]):
@@ -86,6 +93,16 @@ def single_faults(
             if state == behind:
                 found.append(interchange(gates, position, position + 1))
     return found
+
+
+def _may_help(
+    last: Gate, ahead: list[int], behind: list[int], differing: set[int], known: set[int]
+) -> bool:
+    """Whether a gate may fit after `last`, if none did before it, where `known` lines differed."""
+    if differing != known or not differing.isdisjoint(last.lines):
+        return True
+    on = reduce(or_, (ahead[line] ^ behind[line] for line in differing), 0)
+    return any(ahead[line] & on in (0, on) for line in last.targets)
 
 
 def valleys(probe: Probe, count: int, width: int) -> list[int]:
@@ -180,9 +197,9 @@ def _between(
     for action in library.actions(*sorted(lines)):
         if action.kind not in BOOLEAN_KINDS:
             continue
-        acted = before.copy()
-        run((action,), acted, ones)
-        off = reduce(or_, (acted[line] ^ after[line] for line in lines))
+        acted = [before[line] for line in action.targets]
+        run((action._replace(targets=(0, 1)[: len(acted)]),), acted, ones)
+        off = reduce(or_, map(xor, acted, (after[line] for line in action.targets)))
         if not on & off:
             found += controlled(action, before, range(len(before)), on, off, library, old)
     return found

@@ -83,7 +83,7 @@ class RepairProver:
             at = bisect_left(circuit.rows, touched)
             self.touched = self.with_taps(at) - 0.5 * (touched not in circuit.rows[at : at + 1])
         gates = pairing.question.circuit.gates
-        self.ranking = Ranking(gates, len(circuit.lines), self.touched, self.in_call)
+        self.ranking = Ranking(gates, circuit, self.touched, self.in_call)
 
     @property
     def fixes(self) -> list[Fix]:
@@ -282,13 +282,15 @@ class RepairProver:
 
 def same_ports(one: Circuit, other: Circuit) -> bool:
     """Where nothing declares the ancillas and bits, one comes and goes with its rows."""
-    if one.lines == other.lines:
-        return one.ports == other.ports
-    a, b = (
-        ([c.lines[at] for at in c.ports.free], [c.lines[at] for at in c.ports.kept])
-        for c in (one, other)
-    )
-    return a == b
+
+    def declared(circuit: Circuit) -> tuple[object, ...]:
+        ports, lines = circuit.ports, circuit.lines
+        free = [(lines[at], ports.inputs[at]) for at in ports.ordered_free]
+        kept = [(lines[at], ports.outputs[at]) for at in ports.ordered_kept]
+        ones = [line for line, value in zip(lines, ports.starts, strict=True) if value]
+        return free, kept, ones, ports.input_buses, ports.output_buses
+
+    return (one.lines, one.ports) == (other.lines, other.ports) or declared(one) == declared(other)
 
 
 def _claims(circuit: Circuit) -> set[tuple[str, str]]:

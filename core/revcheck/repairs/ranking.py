@@ -8,8 +8,9 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 from revcheck.miter.commutation import commute
+from revcheck.model.circuit import Circuit
 from revcheck.model.costs import gate_costs
-from revcheck.model.gates import Gate, Gates, distinct_gates
+from revcheck.model.gates import Gate, Gates, distinct_gates, line_of
 from revcheck.model.kinds import IRREVERSIBLE_KINDS
 from revcheck.repairs.changes import Change, Splice, applied, is_interchange
 
@@ -36,10 +37,18 @@ class Ranking:
     whether a position is inside a call, which a change there has to write out."""
 
     def __init__(
-        self, gates: Gates, width: int, touched: float | None, in_call: Callable[[int], bool]
+        self, gates: Gates, circuit: Circuit, touched: float | None, in_call: Callable[[int], bool]
     ) -> None:
         self._gates, self._touched, self._in_call = gates, touched, in_call
-        self._cost = cache(lambda gate: gate_costs(gate, width).quantum_cost)
+        width, bits = len(circuit.lines), set(circuit.ports.bits)
+
+        @cache
+        def cost(gate: Gate) -> int:
+            """A classical condition is free."""
+            controls = tuple(each for each in gate.controls if line_of(each) not in bits)
+            return gate_costs(gate._replace(controls=controls), width).quantum_cost
+
+        self._cost = cost
 
     @cached_property
     def _own(self) -> tuple[set[Gate], set[tuple[object, ...]]]:

@@ -17,6 +17,11 @@ from revcheck.model.kinds import BOOLEAN_KINDS
 from revcheck.simulate.boolean import run
 from revcheck.simulate.patterns import Patterns, every_pattern, neighbours
 
+MOST_NEIGHBOURS = 1024
+"""One for each variable would make a sample's size the square of their number."""
+WIDE = 4096
+"""Past so many variables, fewer random inputs are drawn."""
+
 
 def sample_of(question: Question, inputs: Patterns) -> Patterns:
     high, low, cares, undefined, _ = expected_values(question, inputs.signals, inputs.ones)
@@ -39,16 +44,16 @@ def first_inputs(count: int, budget: Budget) -> Patterns:
         return every_pattern(count)
     if not budget.uses("random"):
         return Patterns([0] * count, 1)
-    random = Random(0)
+    random, size = Random(0), 128 if count <= WIDE else 16
 
     def variable() -> int:
-        value = random.getrandbits(1024)
+        value = random.getrandbits(8 * size)
         for halvings in (2, 3, 5):
-            for flip in (0, (1 << 128) - 1):
-                value = value << 128 | _sparse(random, 128, halvings) ^ flip
+            for flip in (0, (1 << size) - 1):
+                value = value << size | _sparse(random, size, halvings) ^ flip
         return value
 
-    return Patterns([variable() for _ in range(count)], 1024 + 6 * 128)
+    return Patterns([variable() for _ in range(count)], 14 * size)
 
 
 def related_words(question: Question) -> Patterns:
@@ -79,7 +84,14 @@ def allowed(question: Question, inputs: Patterns) -> Patterns:
 
 def around(witness: Sequence[int]) -> Patterns:
     """A witness's neighbours, and then the witness."""
-    return neighbours(witness).joined(Patterns(witness, 1))
+    return _flipped(witness).joined(Patterns(witness, 1))
+
+
+def _flipped(bits: Sequence[int]) -> Patterns:
+    """Bit `i` is flipped in pattern `i % MOST_NEIGHBOURS`."""
+    width = min(len(bits), MOST_NEIGHBOURS)
+    ones = (1 << width) - 1
+    return Patterns([ones * bit ^ 1 << at % width for at, bit in enumerate(bits)], width)
 
 
 def near_misses(question: Question, witness: Sequence[int], position: int) -> Patterns:
@@ -90,7 +102,7 @@ def near_misses(question: Question, witness: Sequence[int], position: int) -> Pa
     """
     state = sourced(question.circuit.sources, witness, 1)
     run(question.circuit.gates[:position], state, 1)
-    return inputs_reaching(question.circuit, position, neighbours(state), question.variables)
+    return inputs_reaching(question.circuit, position, _flipped(state), question.variables)
 
 
 def scattered(witness: Sequence[int], loose: int) -> Patterns:
@@ -104,7 +116,7 @@ def scattered(witness: Sequence[int], loose: int) -> Patterns:
     for variable, bit in enumerate(witness):
         flips = _sparse(random, 32, 3)
         for halvings in (1, 2, 4):
-            flips = flips << 32 | _sparse(random, 32, halvings) * (loose >> variable & 1)
+            flips = flips << 32 | _sparse(random, 32, halvings) * (loose >> variable % MOST_NEIGHBOURS & 1)
         inputs.append(flips ^ ((1 << 128) - 1) * bit)
     return Patterns(inputs, 128)
 

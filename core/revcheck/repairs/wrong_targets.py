@@ -32,19 +32,26 @@ def _reaching(probe: Probe, positions: list[int]) -> dict[int, list[int]]:
     lines = list(range(probe.lines))
     if probe.question.contract:
         return dict.fromkeys(positions, lines)
-    wrong = sum(1 << check for check, mask in enumerate(probe.failures()) if mask)
-    reach = [0] * probe.lines
-    for check, line in enumerate(probe.question.circuit.outputs):
-        reach[line] |= 1 << check
-    wanted, trials = set(positions), {}
+    outputs = probe.question.circuit.outputs
+    failing = [line for line, mask in zip(outputs, probe.failures(), strict=False) if mask]
+    # The lowest bit stands for any output, and the others for some wrong ones.
+    reach, wrong = [0] * probe.lines, 0
+    for line in (*outputs, *probe.question.circuit.zeros):
+        reach[line] = 1
+    for bit, line in enumerate(failing[:: 1 + len(failing) // 256], 1):
+        reach[line] |= 1 << bit
+        wrong |= 1 << bit
+    wanted, trials, reaching = set(positions), {}, set(failing)
     for at in reversed(range(min(positions), len(probe.gates))):
         gate = probe.gates[at]
         reached = reduce(or_, (reach[line] for line in gate.targets))
         if at in wanted:
             probe.budget.check()
             need = wrong & ~reached
-            pairs = zip(lines, reach, strict=True)
-            trials[at] = [line for line, some in pairs if some and some & need == need]
+            among = sorted(reaching) if need else lines
+            trials[at] = [line for line in among if reach[line] and reach[line] & need == need]
+        if reached > 1:
+            reaching.update(gate.lines)
         for line in gate.lines:
             reach[line] |= reached
     return trials

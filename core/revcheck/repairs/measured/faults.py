@@ -21,14 +21,15 @@ MOST_STALE = 8
 
 
 def common(probe: MeasuredProbe, library: GateLibrary) -> list[Change]:
-    """Missing and extra gates and corrections, and those with wrong controls or conditions."""
+    """Missing and extra gates and corrections, and those with wrong controls or conditions; and
+    a measurement or a reset that is missing, on the wrong line, or in the other's place."""
     editable = list(injection.editable(probe))
     own = [(at, each._replace(controls=())) for at, each in editable if each.kind in library.kinds]
     found = injection.wrong_gates(probe, library, own)
     found += probe.sieve([removal(at) for at, each in editable if each.kind not in library.kinds])
     for batch in batches(_sites(probe)):
         found += injection.missing_gates(probe, library, batch)
-    return found
+    return found + [each for batch in batches(_measurements(probe)) for each in probe.sieve(batch)]
 
 
 def misplaced(probe: MeasuredProbe, library: GateLibrary) -> list[Change]:
@@ -44,11 +45,6 @@ def misplaced(probe: MeasuredProbe, library: GateLibrary) -> list[Change]:
     changes = chain(_slips(probe), moves)
     found = [change for batch in batches(changes) for change in probe.sieve(batch)]
     return found + injection.two_target_faults(probe, library)
-
-
-def measurements(probe: MeasuredProbe, library: GateLibrary) -> list[Change]:
-    """A measurement or a reset that is missing or on the wrong line, and one for the other."""
-    return [change for batch in batches(_measurements(probe)) for change in probe.sieve(batch)]
 
 
 def _sites(probe: MeasuredProbe) -> Iterator[Site]:
