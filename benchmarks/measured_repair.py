@@ -18,7 +18,7 @@ from tempfile import TemporaryDirectory
 import revcheck
 from benchmarks.measuring import print_heading, print_row, print_target
 
-TARGET, BUSY_FACTOR = 0.95, 3
+TARGET, BUSY_FACTOR = 0.95, 8
 P = "(2**256 - 2**32 - 977)"
 FAULTS = (
     "missing row",

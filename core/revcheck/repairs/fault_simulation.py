@@ -11,7 +11,7 @@ not tracked here: that can only let more changes pass.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from copy import copy
 from functools import cache, reduce
 from itertools import chain
@@ -203,18 +203,18 @@ class Probe:
             for at in block:
                 yield at, [line for line in trials[at] if next(digits) == "0"]
 
-    def rounds(self, passing: bool, left: Callable[[], int]) -> Iterator[Probe]:
+    def rounds(self, passing: bool, left: Sized) -> Iterator[Probe]:
         """Ever larger parts of the sample, while many changes are `left`. Most wrong ones fall in
         the first, which is cheap."""
         for size in (2, 16, 128):
-            if self.sample.width > 8 * size and left() * self.sample.width > LANE_BITS:
+            if self.sample.width > 8 * size and len(left) * self.sample.width > LANE_BITS:
                 yield self.narrowed(size, size if passing and size > 2 else 0)
 
     def sieve(self, changes: Sequence[Change]) -> list[Change]:
         """The changes with which the whole sample passes."""
         left = list(changes)
-        for probe in chain(self.rounds(True, lambda: len(left)), [self]):
-            left = [c for c, bad in zip(left, probe.failing_with(left), strict=True) if not bad]
+        for probe in chain(self.rounds(True, left), [self]):
+            left[:] = [c for c, bad in zip(left, probe.failing_with(left), strict=True) if not bad]
         return left
 
     def _lanes(self, changes: list[Change], done: int, before: list[int]) -> list[int]:

@@ -20,7 +20,7 @@ from revcheck.miter.commutation import commute
 from revcheck.model.gates import Gate, inverted, line_of
 from revcheck.repairs.changes import Change, insertion, interchange, removal, replacement
 from revcheck.repairs.controls import controlled, literals
-from revcheck.repairs.fault_simulation import LANE_BITS, Probe
+from revcheck.repairs.fault_simulation import Probe
 from revcheck.repairs.libraries import GateLibrary
 from revcheck.repairs.variants import actions_on, recast, retargeted
 from revcheck.repairs.wrong_targets import flips_instead
@@ -175,8 +175,8 @@ def missing_gates(probe: Probe, library: GateLibrary, left: list[Site]) -> list[
         pairs = zip(left, on.failing_with(changes), strict=True)
         return ((site, off) for site, off in pairs if not off & on.failing)
 
-    for part in probe.rounds(False, lambda: len(left)):
-        left = [site for site, _ in tried(part)]
+    for part in probe.rounds(False, left):
+        left[:] = [site for site, _ in tried(part)]
     starting = defaultdict(list)
     for site, off in tried(probe):
         starting[site.first].append(_SiteFollower(site, off))
@@ -243,8 +243,8 @@ def wrong_gates(probe: Probe, library: GateLibrary, left: list[tuple[int, Gate]]
             if not idle[at] & off:
                 yield at, action, idle[at], off
 
-    for part in probe.rounds(True, lambda: len(left)):
-        left = [trial[:2] for trial in tried(part)]
+    for part in probe.rounds(True, left):
+        left[:] = [trial[:2] for trial in tried(part)]
     trials = sorted(tried(probe))
     found = []
     for (at, action, on, off), (_, state) in zip(

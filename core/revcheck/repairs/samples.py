@@ -15,7 +15,7 @@ from revcheck.miter.evaluation import Values, expected_values, inputs_reaching
 from revcheck.miter.question import Question, sourced
 from revcheck.model.kinds import BOOLEAN_KINDS
 from revcheck.simulate.boolean import run
-from revcheck.simulate.patterns import Patterns, every_pattern, neighbours
+from revcheck.simulate.patterns import Patterns, every_pattern
 
 MOST_NEIGHBOURS = 1024
 """One for each variable would make a sample's size the square of their number."""
@@ -116,7 +116,9 @@ def scattered(witness: Sequence[int], loose: int) -> Patterns:
     for variable, bit in enumerate(witness):
         flips = _sparse(random, 32, 3)
         for halvings in (1, 2, 4):
-            flips = flips << 32 | _sparse(random, 32, halvings) * (loose >> variable % MOST_NEIGHBOURS & 1)
+            flips = flips << 32 | _sparse(random, 32, halvings) * (
+                loose >> variable % MOST_NEIGHBOURS & 1
+            )
         inputs.append(flips ^ ((1 << 128) - 1) * bit)
     return Patterns(inputs, 128)
 

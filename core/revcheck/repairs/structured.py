@@ -266,6 +266,7 @@ class StructuredSearch:
             gates = tuple(
                 with_lines(g, moves) for g in self._gates[slice(*instance.span(at, at + 1))]
             )
+            gates = gates if all(len({*g.lines}) == len(g.lines) for g in gates) else ()
         if len(self._placed) > BATCH_STEPS // 8:
             self._placed.clear()
         self._placed[key] = gates

@@ -109,6 +109,7 @@ class MeasuredProbe(Probe):
         return gap
 
     def wrong(self, state: list[Any], signals: Sequence[Any], ones: Any) -> list[Any]:
+        """The last check is that of the sign."""
         question, circuit = self.question, self.circuit
         first = question.variables + OUTCOMES + 1 + circuit.digits
         middle = first + len(question.circuit.outputs) * (question.reference is not None)
@@ -120,8 +121,9 @@ class MeasuredProbe(Probe):
             question, inputs, Values(state[: circuit.sign]), expected, ones, self.budget
         )
         if rules_of(question).outcomes:
-            return [*found.failures, state[circuit.dirty], *self.phase_gap(state, signals, ones)]
-        return found.failures
+            gap = self.phase_gap(state, signals, ones)
+            return [*found.failures, state[circuit.dirty], *reversed(gap)]
+        return [*found.failures, 0]
 
     def _lanes(self, changes: list[Change], done: int, before: list[int]) -> list[int]:
         """A measurement cannot be undone, so a lane leaves out the gates that it replaces."""

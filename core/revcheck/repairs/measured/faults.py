@@ -11,20 +11,45 @@ from revcheck.model.gates import Gate, gate, toffoli
 from revcheck.model.kinds import MEASURING_KINDS
 from revcheck.repairs import injection
 from revcheck.repairs.changes import Change, insertion, interchange, removal, replacement
+from revcheck.repairs.controls import controlled
 from revcheck.repairs.injection import Site, batches
 from revcheck.repairs.libraries import GateLibrary
 from revcheck.repairs.measured.fault_simulation import MeasuredProbe
+from revcheck.simulate.boolean import within
 
 NEAR = 6
 """A measurement's qubit and bit are mostly used within so many gates of it."""
 MOST_STALE = 8
 
 
+def corrections(probe: MeasuredProbe, library: GateLibrary) -> list[Change]:
+    """Where only the sign is wrong, it shows where a missing, extra or miswired correction must
+    fire. No gate reads the sign, so nothing has to be tried."""
+    *others, wrong = probe.failures()
+    if any(others) or not wrong:
+        return []
+    flip, ones, gates = toffoli((), probe.circuit.sign), probe.sample.ones, probe.gates
+    found = injection.missing_gates(probe, library, [Site(flip, 0, len(gates))])
+    places = (at for at, each in injection.editable(probe) if each[::2] == flip[::2])
+    for at, state in probe.states(places):
+        old = gates[at].controls
+        if on := wrong ^ within(ones, old, state):
+            right = controlled(flip, state, range(probe.lines), on, on ^ ones, library, old)
+            found += [replacement(at, each) for each in right]
+        else:
+            found.append(removal(at))
+    return found
+
+
 def common(probe: MeasuredProbe, library: GateLibrary) -> list[Change]:
-    """Missing and extra gates and corrections, and those with wrong controls or conditions; and
+    """Missing and extra gates, and those with wrong controls or conditions; and
     a measurement or a reset that is missing, on the wrong line, or in the other's place."""
-    editable = list(injection.editable(probe))
-    own = [(at, each._replace(controls=())) for at, each in editable if each.kind in library.kinds]
+    editable, sign = list(injection.editable(probe)), probe.circuit.sign
+    own = [
+        (at, each._replace(controls=()))
+        for at, each in editable
+        if each.kind in library.kinds and each.targets != (sign,)
+    ]
     found = injection.wrong_gates(probe, library, own)
     found += probe.sieve([removal(at) for at, each in editable if each.kind not in library.kinds])
     for batch in batches(_sites(probe)):
@@ -52,7 +77,6 @@ def _sites(probe: MeasuredProbe) -> Iterator[Site]:
     for position, each in enumerate(probe.gates):
         for line in each.lines[: -1 if each.kind == "x" else None]:
             readers[line].append(position)
-    yield Site(toffoli((), probe.circuit.sign), 0, len(probe.gates))
     for line in range(probe.lines):
         first, action = 0, toffoli((), line)
         for last in (*readers[line], len(probe.gates)):

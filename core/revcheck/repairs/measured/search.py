@@ -26,7 +26,7 @@ from revcheck.simulate.patterns import Patterns
 MOST_CONTROLS = 4
 """A sign correction has up to three qubits and a bit."""
 MOST_ROW_SLIPS = 64
-_STAGES = (faults.common, faults.misplaced)
+_STAGES = (faults.corrections, faults.common, faults.misplaced)
 
 
 def search(prover: RepairProver, witness: Sequence[int], library: GateLibrary | None) -> bool:

@@ -8,10 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 from revcheck.base.budget import Budget
 from revcheck.engines.measured.clifford_t import blocks
+from revcheck.miter.commutation import commute
 from revcheck.model.gates import Gate, Gates, as_toffolis, distinct_gates, gate, line_of, toffoli
 from revcheck.model.kinds import DIAGONAL_KINDS, PERES_KINDS
 from revcheck.repairs.changes import Change, Splice
@@ -19,6 +21,7 @@ from revcheck.simulate.measured import add_angle, is_followed
 
 OUTCOMES = 251
 """Measurements take turns among so many planes of outcomes. One that a repair adds has its own."""
+_LONGEST_BRACKET = 1000
 
 
 class StandIn(NamedTuple):
@@ -74,7 +77,11 @@ class StandIn(NamedTuple):
             gates = tuple(filter(None, (self._own(each, bits) for each in new)))
             if len(gates) < len(new):
                 return ()
-            at = self.origins[start][0] if stop > start else self._behind(start, gates[0])
+            at = (
+                self.origins[start][0]
+                if stop > start
+                else self._behind(self._unconditioned(start, new[0], bits), gates[0])
+            )
             splices.append(Splice(at, at + stop - start, gates))
         return tuple(sorted(splices, key=lambda splice: splice[:2]))
 
@@ -88,6 +95,17 @@ class StandIn(NamedTuple):
             return None
         rest = (control for control in controls if control != positive[-1])
         return gate("phase", rest, positive[-1:], angle if kind == "phase" else Fraction(1))
+
+    def _unconditioned(self, position: int, new: Gate, bits: Sequence[int]) -> int:
+        """Gates under one condition may stand in a bracket, so a new gate moves past them."""
+        for before, after in pairwise(
+            self.gates[max(0, position - 1) : position + _LONGEST_BRACKET]
+        ):
+            shared = {*before.controls} & {*after.controls} - {*new.controls}
+            if not position or shared.isdisjoint(bits) or not commute(new, after):
+                break
+            position += 1
+        return position
 
     def _behind(self, position: int, new: Gate) -> int:
         """Blocks have changed the order, so it goes behind the last gate that it must follow."""
