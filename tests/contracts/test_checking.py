@@ -1,6 +1,10 @@
 import pytest
 
 import revcheck
+from revcheck.base.budget import UNLIMITED
+from revcheck.checking.wiring import pair
+from revcheck.engines.classical import algebraic_degree
+from revcheck.miter.building import hashed
 from tests.circuits import real
 
 LINES = "a0 a1 b0 b1 c"
@@ -91,6 +95,7 @@ def test_a_precondition_that_nothing_satisfies_is_an_error(requires):
         ("# @ensures exec(a)", 12, "not a function"),
         ("# @ensures a < 9 ** 9 ** 9", 12, "limit of 100,000 bits"),
         ("# @ensures a << 10 ** 30", 12, "limit of 100,000 bits"),
+        ("# @ensures pow(a, 2**9999, 7**9999)", 12, "limit of about 8,192 bits"),
         ("# @clean c cc", 12, "did you mean 'c'?"),
     ],
 )
@@ -120,3 +125,23 @@ def test_declared_buses_and_names_that_python_reserves():
     header = ".inputbus in q p; .outputbus is p q; # @ensures is == old(in)"
     assert revcheck.check(real("p q", "f2 p q", header)).verdict == "equivalent"
     assert revcheck.check(real("p q", "", header)).verdict == "different"
+
+
+def test_a_decimal_may_have_many_digits():
+    assert check("", f"# @ensures 1{'0' * 9000} + b == 10**9000 + old(b)")
+
+
+@pytest.mark.parametrize("lost", [None, 7])
+def test_a_product_in_a_binary_field_is_decided_by_its_degree(lost):
+    """Modulo x**24 + 1, the product is a cyclic convolution."""
+    gates = [f"t3 x{i} y{j} z{(i + j) % 24}" for i in range(24) for j in range(24)]
+    lines = " ".join(f"{bus}{at}" for bus in "xyz" for at in range(24))
+    kept = "; ".join(each for at, each in enumerate(gates) if at != lost)
+    for claim in (
+        "z == old(z) ^ gf_mul(x, y, 2**24 + 1)",
+        "not z ^ old(z) ^ gf_mul(x, y, 2**24 + 1)",
+    ):
+        question = pair(real(lines, kept, f"# @ensures {claim}"), None).question
+        for miter in (None, hashed(question, UNLIMITED)):
+            outcome = algebraic_degree.prove(question, miter, 100, UNLIMITED)
+            assert outcome.verdict == ("different" if lost else "equivalent")

@@ -7,6 +7,8 @@ STEPS = 2_000_000
 """Of a compiled contract, and the rounds of loops that are worked through one by one."""
 LINES = 100_000
 NESTING = 64
+POWER_BITS = 8192
+"""Of the exponent and the modulus of a contract's `pow`."""
 TABLE_ROWS = 2**22
 
 TUPLE_GATES = 200_000

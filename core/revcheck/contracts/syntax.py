@@ -116,6 +116,13 @@ def name_spans(text: str) -> list[tuple[int, int]]:
     return spans
 
 
+def _integer(text: str) -> int:
+    """Python itself refuses a decimal of more than some thousand digits."""
+    if len(text) <= 4000 or len(text) > limits.LINES or not text.isdigit():
+        return int(text, 10 if text.isdigit() else 0)
+    return _integer(text[:-4000]) * 10**4000 + int(text[-4000:])
+
+
 class _Parser:
     def __init__(self, text: str, end: int) -> None:
         self._tokens = []
@@ -256,7 +263,7 @@ class _Parser:
             )
         if kind == "number":
             try:
-                return Node("number", start, end, value=int(text, 10 if text.isdigit() else 0))
+                return Node("number", start, end, value=_integer(text))
             except ValueError:
                 raise ContractError(start, end, f"{quoted(text)} is not a whole number") from None
         if not self._takes("("):

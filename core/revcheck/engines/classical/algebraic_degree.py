@@ -13,7 +13,7 @@ from math import comb
 from revcheck.base import tuning
 from revcheck.base.budget import Budget
 from revcheck.engines.classical import sim
-from revcheck.miter.evaluation import evaluate, try_patterns
+from revcheck.miter.evaluation import evaluate, try_patterns, values_of
 from revcheck.miter.graph import Miter, simulate
 from revcheck.miter.outcomes import Outcome, proved
 from revcheck.miter.question import Question
@@ -47,6 +47,61 @@ class _Degree:
         return self if self.bound >= other.bound else other
 
 
+class _Weights:
+    """Unless it is constant, a signal is 1 on some input with at most `one` ones, and 0 on some
+    with at most `zero`. Both are at most its degree, but may be far less: an equation of words is
+    a long product, and is 0 wherever one of its factors is."""
+
+    __slots__ = ("degree", "one", "zero")
+
+    def __init__(self, degree: float, one: float, zero: float) -> None:
+        self.degree, self.one, self.zero = degree, one, zero
+
+    def __and__(self, other: _Weights) -> _Weights:
+        if _TRUE in (self, other):
+            return other if self is _TRUE else self
+        degree = self.degree + other.degree
+        return _Weights(degree, degree, max(self.zero, other.zero))
+
+    def __or__(self, other: _Weights) -> _Weights:
+        degree = self.degree + other.degree
+        return _Weights(degree, max(self.one, other.one), degree)
+
+    def __xor__(self, other: _Weights) -> _Weights:
+        if _TRUE in (self, other):
+            rest = other if self is _TRUE else self
+            return _Weights(rest.degree, rest.zero, rest.one)
+        return _of_degree(max(self.degree, other.degree))
+
+
+def _of_degree(degree: float) -> _Weights:
+    """As a float, which grows to infinity and not without end."""
+    return _Weights(float(degree), degree, degree)
+
+
+_TRUE = _of_degree(0)
+
+
+def _weight(question: Question, miter: Miter | None, limit: int, budget: Budget) -> float:
+    """A check that fails does so on an input with so many ones. May raise `_TooHigh`."""
+    ones, inputs = _Degree(0, limit), [_Degree(1, limit)] * question.variables
+    if question.contract is None and miter is not None:
+        values = simulate(miter, [_Degree(0, limit), *inputs], ones)
+        return max(values[goal >> 1].bound for goal in miter.goals)
+    if question.contract is None:
+        failures, undefined = evaluate(question, inputs, ones)
+        return max(goal.bound for goal in (*failures, undefined))
+    variables = [_of_degree(1)] * question.variables
+    if miter is not None:
+        nodes = simulate(miter, [_of_degree(0), *variables], _TRUE)
+        return max(
+            nodes[goal >> 1].zero if goal & 1 else nodes[goal >> 1].one for goal in miter.goals
+        )
+    values_of(question.circuit, inputs, ones)  # This gives up early on most circuits.
+    checks, unsure = evaluate(question, variables, _TRUE, budget)
+    return max(goal.one for goal in (*checks, unsure))
+
+
 def prove(
     question: Question, miter: Miter | None, seconds: float, budget: Budget
 ) -> Outcome | None:
@@ -60,17 +115,12 @@ def prove(
     while limit < min(MAX_DEGREE, count) and _fits(question, limit + 1, seconds):
         limit += 1
     try:
-        ones, inputs = _Degree(0, limit), [_Degree(1, limit)] * count
-        if miter is None:
-            failures, undefined = evaluate(question, inputs, ones)
-            goals = [*failures, undefined]
-        else:
-            values = simulate(miter, [_Degree(0, limit), *inputs], ones)
-            goals = [values[goal >> 1] for goal in miter.goals]
+        if (weight := _weight(question, miter, limit, budget)) > limit:
+            return None
     except _TooHigh:
         return None
     size = min(MAX_BLOCK, MAX_BITS // max(count, 1))
-    for block in light_patterns(count, max(goal.bound for goal in goals), size):
+    for block in light_patterns(count, int(weight), size):
         budget.check()
         if found := try_patterns(question, block):
             return found

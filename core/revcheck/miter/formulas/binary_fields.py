@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from revcheck.base.pacing import checkpoint
+
 
 def reduced(x: int, polynomial: int) -> int:
     size = polynomial.bit_length()
@@ -35,6 +37,7 @@ def is_irreducible(polynomial: int) -> bool:
     """Ben-Or's test: `x**(2**k) - x` has every irreducible factor whose degree divides k."""
     power = 2
     for _ in range((polynomial.bit_length() - 1) // 2):
+        checkpoint()
         power = reduced(int("0".join(f"{power:b}"), 2), polynomial)
         if not gf_inv(power ^ 2, polynomial):
             return False

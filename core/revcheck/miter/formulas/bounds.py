@@ -36,6 +36,10 @@ def bounds_of(term: Term, operands: Sequence[Bounds]) -> Bounds:
         allow(operands[1][1])
     elif term.op == "**":
         allow((max(map(abs, operands[0])).bit_length() - 1) * operands[1][1])
+    elif term.op == "pow":
+        _, exponent, modulus = (bits_for(*each) for each in operands)
+        if exponent * modulus**2 > limits.POWER_BITS**3:  # Nothing could interrupt it.
+            raise TooLarge(f"pow is over the limit of about {limits.POWER_BITS:,} bits")
     if term.op in LEAVES:
         return _of_leaf(term)
     found: tuple[int, ...]
