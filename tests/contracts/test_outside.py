@@ -134,6 +134,8 @@ def test_flags_repeat_and_errors_point_at_them(here, capsys):
         "--ensures",
         2,
     )
+    main(["check", "add.real", *flags, "--ensures", "b < 3", "--format", "sarif"])
+    assert '"uri": "add.real"' in capsys.readouterr().out
     (here / "add.real").write_text(FAULTY)
     assert run(capsys, "fix", "add.real", *flags, "--output", "add.real")[0] == 0
     assert run(capsys, "check", "add.real", *flags)[0] == 0

@@ -83,7 +83,10 @@ def _has_blocks(question: Question, budget: Budget) -> bool:
         return False
     gates, contract, fewest = question.gate_count, question.contract, 4 * width**2
     if question.reference is None and contract is not None:
-        nonlinear = any(contract.terms[at].op in ("*", "**", "pow") for at in contract.needed)
+        ops = {contract.terms[at].op for at in contract.needed}
+        if not ops.isdisjoint(("gf_mul", "gf_inv")):  # No block's claim is about a binary field.
+            return False
+        nonlinear = not ops.isdisjoint(("*", "**", "pow"))
         fewest = width**2 // 2 if nonlinear else 200 * width
     return gates >= fewest and budget.uses("blocks")
 

@@ -49,7 +49,7 @@ def write_sarif(results: Iterable[Result], counts: Counter[str], out: TextIO) ->
     def findings() -> Iterable[dict[str, Any]]:
         for result in results:
             codes.update(problem.code for problem in result.problems)
-            yield from map(_sarif_result, result.problems)
+            yield from (_sarif_result(_in_a_file(each, result)) for each in result.problems)
 
     out.write('{"$schema": "https://json.schemastore.org/sarif-2.1.0.json", "version": "2.1.0", ')
     out.write('"runs": [{"columnKind": "unicodeCodePoints", "results": ')
@@ -59,6 +59,14 @@ def write_sarif(results: Iterable[Result], counts: Counter[str], out: TextIO) ->
     invocation = {"executionSuccessful": any(counts[verdict] for verdict in VERDICTS)}
     rest = json.dumps({"tool": {"driver": driver}, "invocations": [invocation]})
     out.write(f", {rest[1:]}]}}\n")
+
+
+def _in_a_file(problem: Problem, result: Result) -> Problem:
+    """A report's reader cannot open a flag, so its problem moves to the circuit."""
+    if not problem.file.startswith("--") or problem.file == result.file or not result.file:
+        return problem
+    message = f"{problem.file}: {problem.message}"
+    return Problem(result.file, 1, 1, problem.severity, problem.code, message)
 
 
 def _sarif_result(problem: Problem) -> dict[str, Any]:

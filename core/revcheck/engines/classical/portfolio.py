@@ -90,7 +90,8 @@ def _decide(question: Question, budget: Budget, may_simplify: bool) -> Outcome:
 
 
 def _hashing_seconds(question: Question) -> float:
-    return 0.01 + 20 * sim.seconds_for(question, 1)
+    """A contract shares no structure with its circuit, so hashing seldom ends its check."""
+    return 0.01 + (100 if question.contract else 20) * sim.seconds_for(question, 1)
 
 
 def _much_shorter(question: Question, budget: Budget) -> Simplified | None:
