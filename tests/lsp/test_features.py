@@ -147,6 +147,15 @@ def test_each_block_has_a_lens_with_its_claim_that_follows_an_edit(session, open
     assert lemmas()[-1] == (last + 2, before[-1][1])
 
 
+@pytest.mark.parametrize("gate,sign", [("t2 a b", "✓"), ("t1 b", "✗")])
+def test_a_definition_has_a_lens_with_its_own_contract(opened, ask, draw, gate, sign):
+    header = f".define copy a b; # @ensures b == old(a) ^ old(b); {gate}; .enddefine"
+    path = opened(real_text("a b", "t1 a; copy b a", header))
+    (lens,) = (each for each in ask("codeLens", path) if each["range"]["start"]["line"] == 1)
+    assert lens["command"]["title"].startswith(f"{sign} b == old(a) ^ old(b) (1 call, ")
+    assert [port["expected"] for port in draw(path)["ports"]] == [None, None]
+
+
 def test_a_contract_file_has_its_repairs_at_the_circuits_error(session, opened, tmp_path):
     (tmp_path / "c.contract").write_text("@ensures b == old(a) ^ old(b)\n@clean a\n")
     path = opened(real_text("a b", "t2 b a"), "c.real")

@@ -109,7 +109,8 @@ def _scene(checked: Checked, ones: Collection[str] | None, fix: Fix | None) -> S
     said = {text for _, text in broken}
     values = [row for row in difference_rows(found) if row[1] not in said]
     summary = [*values, *claims, *_state_rows(trace)]
-    expected = {name: found.expected[name] for name in found.wrong}
+    # A definition's parameters may have the names of lines.
+    expected = {} if found.definition else {name: found.expected[name] for name in found.wrong}
     checks = frozenset(note.position for note, _ in broken if note.name == "assert")
     marks = _suspects(circuit, problems) or _fallback(checked, found, checks)
     figure = Figure(circuit.gates, trace, marks, checks)
@@ -142,10 +143,14 @@ def _suspects(circuit: Circuit, problems: Iterable[Problem]) -> dict[int, str]:
 def _fallback(checked: Checked, found: Counterexample, checks: Collection[int]) -> dict[int, str]:
     """Where the error is not on a gate, as with a contract."""
     circuit, position = checked.circuit, checked.suspect
-    if position is None and checks:
+    if position is None and found.definition:
+        calls = (call.start for call in circuit.calls if call.block.name == found.definition)
+        position = next(calls, None)
+    elif position is None and checks:
         position = max(min(checks) - 1, 0)
-    elif position is None and checked.pairing and found.wrong:
-        row = suspect_row(checked.pairing, found)
+    elif position is None and checked.pairing:
+        own = (each.line - 1 for each in errors(checked.problems) if each.file == circuit.path)
+        row = suspect_row(checked.pairing, found) if found.wrong else next(own, -1)
         position = next(iter(gates_on(circuit, row, row)), None)
     last = len(circuit.gates) - 1
     return {} if position is None or last < 0 else {min(position, last): "suspect"}
