@@ -3,7 +3,7 @@
 import * as path from "node:path";
 import * as vscode from "vscode";
 import { DiagramPanel } from "./diagram";
-import { EXTENSIONS, isServed } from "./server";
+import { EXTENSIONS, isCircuit, isServed } from "./server";
 
 /**
  * The active circuit, or that of the active diagram. While a panel or the walkthrough has the
@@ -33,5 +33,5 @@ export function withheldFile(): vscode.Uri | undefined {
   const name = input.uri.toString();
   const known = vscode.workspace.textDocuments.some((each) => each.uri.toString() === name);
   const extension = path.extname(input.uri.path).slice(1).toLowerCase();
-  return !known && EXTENSIONS.includes(extension) ? input.uri : undefined;
+  return !known && EXTENSIONS.includes(extension) && isCircuit(input.uri) ? input.uri : undefined;
 }

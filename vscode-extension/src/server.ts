@@ -50,6 +50,8 @@ export function plain(message: string): string {
 export class Server implements vscode.Disposable {
   readonly log = vscode.window.createOutputChannel("revcheck", { log: true });
   phase: "starting" | "running" | "stopped" = "stopped";
+  /** Whether it has ever been asked to start. */
+  isWanted = false;
 
   private readonly installer: Installer;
   private readonly statuses = new Map<string, Status>();
@@ -151,6 +153,7 @@ export class Server implements vscode.Disposable {
 
   /** Stops the server and runs `task`. Tasks take turns, so there are never two servers. */
   private enqueue(task: () => Promise<void>): Promise<void> {
+    this.isWanted = true;
     this.queue = this.queue.then(async () => {
       await this.stop();
       this.enter("starting");
