@@ -9,6 +9,7 @@ from itertools import combinations, count
 import pytest
 
 import revcheck
+from revcheck.checking.incremental import Attempt, IncrementalProver
 from revcheck_server.daemon import checking, head, sources, tasks
 from tests.circuits import real_text
 from tests.daemon.live import Live
@@ -169,6 +170,7 @@ def test_a_proof_whose_reference_changed_meanwhile_is_not_shown(live, write, mon
         return solve(*arguments)
 
     monkeypatch.setattr(tasks, "solve", overtaken)
+    monkeypatch.setattr(IncrementalProver, "attempt", lambda self, question: Attempt())
     states = states_of(live)
     live.open(path)
     assert live.settle(path).state == "different" and "equivalent" not in states
