@@ -206,3 +206,26 @@ def test_a_bit_that_is_never_written_is_0():
     for lost, verdict in (([], "different"), (["reset q[0]"], "equivalent")):
         whole = circuit([*steps[:2], *lost, steps[2]], 1)
         assert revcheck.check(circuit(steps[:2], 1), whole).verdict == verdict
+
+
+def test_an_assertion_sees_the_state_within_the_pattern():
+    text = HEAD + "qubit q; bit c; reset q; h q;\n{}\nc = measure q;\n{}\nreset q;\n{}\n"
+    places = ([""] * at + ["// @assert q == 0"] + [""] * (2 - at) for at in range(3))
+    verdicts = [revcheck.check(revcheck.parse(text.format(*p), "a.qasm")).verdict for p in places]
+    assert [each == "equivalent" for each in verdicts] == [False, False, True]
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ('bit[2] d = "10"; c = d;', 2),
+        ("c[1] = !c[0]; c[0] = c[0] ^ c[1];", 1),
+        ("c = ~c; c[0] = !c[0];", 3),
+        ("if (c[0]) { c[0] = 0; c[1] = 1; } else { c[1] = 0; }", 2),
+        ("if (c == 0) c = 3; else if (c == 1) c = 0; else c = 2;", 0),
+    ],
+)
+def test_bits_can_be_assigned(text, value):
+    head = f"{HEAD}// @ensures c == {value}\nqubit q; bit[2] c; reset q; c[1] = measure q; x q;"
+    side = revcheck.parse(f"{head} c[0] = measure q; x q; {text}", "a.qasm")
+    assert revcheck.check(side).verdict == "equivalent"

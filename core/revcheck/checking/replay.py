@@ -147,11 +147,13 @@ def _quantum(pairing: Pairing, outcome: Outcome, row: int | None) -> Shown | Non
         values = quantum_replay.values(seen, len(lines))
         found = counterexample(pairing, seen.witness, *values)
         other = counterexample(pairing, seen.witness if seen.other is None else seen.other, {}, {})
-        words = assignments(other.numbers["inputs"])
+        words, ports = assignments(other.numbers["inputs"]), pairing.circuit.ports
+        # The results of a dynamic circuit go by their bits, whichever line has them.
+        names = ports.outputs if ports.layout and ports.layout.results else lines
         found = replace(
             found,
             states=() if seen.other is None else (found.inputs, other.inputs),
-            explanation=quantum_replay.explanation(seen, values, lines, words, outcome.prepared),
+            explanation=quantum_replay.explanation(seen, values, names, words, outcome.prepared),
             superposed=bool(outcome.prepared),
             distance=seen.distance if outcome.tolerance else None,
         )

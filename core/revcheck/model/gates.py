@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from operator import itemgetter
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from revcheck.model.kinds import KINDS
@@ -78,7 +79,7 @@ def is_packed(gates: object) -> TypeGuard[PackedGates]:
 
 
 def kinds_in(gates: Sequence[Gate]) -> frozenset[str]:
-    return gates.kinds if is_packed(gates) else frozenset({each[0] for each in gates})
+    return gates.kinds if is_packed(gates) else frozenset(map(itemgetter(0), gates))
 
 
 def angles_in(gates: Sequence[Gate]) -> Iterable[Fraction | float]:

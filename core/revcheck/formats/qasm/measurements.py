@@ -136,6 +136,8 @@ def _uncompute(stream: Stream, changes: Changes) -> bool:
         if at is None or at in changes or gates[at][:3] != wanted:
             return False
         first, last = sorted((at, measure))
+        if bisect_left(stream.watched, first + 1) < bisect_left(stream.watched, last + 1):
+            return False
         between = (writes.get(line_of(control), ()) for control in controls)
         return all(bisect_left(each, first + 1) == bisect_left(each, last) for each in between)
 

@@ -93,6 +93,8 @@ class Program:
     def reach(self, notes: Sequence[Note]) -> None:
         if not notes:
             return
+        if any(each.note.name == "assert" for each in notes):
+            self.stream.watched.append(len(self.stream.gates))
         if self._running:
             _, start, found = self._running[-1]
             found += (in_block(note, len(self.stream.gates) - start, self.names) for note in notes)

@@ -46,6 +46,8 @@ class Stream:
         """The positions of measurements, resets and gates that write a bit."""
         self.borrowing: set[int] = set()
         """The positions of the gates of global phases."""
+        self.watched: list[int] = []
+        """The positions at which an `@assert` looks at the state."""
         self.written: set[int] = set()
         """The lines of the bits that may be other than 0 by now."""
 
