@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import revcheck
+from revcheck.conversion.circuits import convert
 
 ROUNDS = int(os.environ.get("REVCHECK_EXAMPLES", "16"))
 HEAD = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
@@ -229,3 +230,12 @@ def test_bits_can_be_assigned(text, value):
     head = f"{HEAD}// @ensures c == {value}\nqubit q; bit[2] c; reset q; c[1] = measure q; x q;"
     side = revcheck.parse(f"{head} c[0] = measure q; x q; {text}", "a.qasm")
     assert revcheck.check(side).verdict == "equivalent"
+
+
+@pytest.mark.parametrize("seed", range(ROUNDS // 2))
+def test_a_converted_dynamic_circuit_reads_as_it_did(seed):
+    rng = random.Random(seed)
+    steps = ["sx q[0]", "measure q[0] -> c[0]", "sx q[0]", *(random_step(rng) for _ in range(5))]
+    original = circuit(steps + ["measure q[1] -> c[1]"] * (seed % 2), 2)
+    copy = revcheck.parse(convert(original, "copy.qasm").data.decode(), "copy.qasm")
+    assert revcheck.check(copy, original).verdict == "equivalent"

@@ -72,7 +72,7 @@ def assembled(
     """`labels` are the names of the logical qubits, and `layout` has layout comments."""
     if not labels:
         raise Unsupported("this circuit has no qubits").at(path, 0)
-    settled = settle(stream, len(labels), bits, set())
+    settled = settle(stream, len(labels), bits)
     ports = read_ports([Word(text, 0, 0) for text in layout], tuple(labels), settled, {}, Log(path))
     return Circuit(
         (*labels, *settled.bits), stored(settled.gates), ports, path, tuple(settled.rows)

@@ -13,7 +13,7 @@ from typing import Any
 from revcheck.base import limits
 from revcheck.formats.qasm.numbers import Evaluator, Names
 from revcheck.formats.qasm.registers import Registers, members_of
-from revcheck.formats.qasm.stream import FIRST_BIT, Cube, Stream
+from revcheck.formats.qasm.stream import FIRST_BIT, HELPERS, Cube, Stream
 from revcheck.formats.qasm.syntax import PastLimit, Refusal, kind_of, name_of
 
 _COMPARISONS = {
@@ -44,7 +44,7 @@ class Conditions:
         self._stream, self._registers, self._evaluator = stream, registers, evaluator
         self.row = 0
         """Where the gates that compute a helper stand."""
-        self.helpers: set[int] = set()
+        self._helpers = len(members_of(registers.bits.get(HELPERS, ())))
 
     def truth(self, value: Value) -> Cube:
         if isinstance(value, int):
@@ -145,8 +145,8 @@ class Conditions:
         if len(names) >= limits.LINES:
             raise PastLimit(limits.LINES, "bits")
         line = FIRST_BIT + len(names)
-        names.append(f"if.{len(self.helpers)}")
-        self.helpers.add(line)
+        names.append(f"{HELPERS}[{self._helpers}]")
+        self._helpers += 1
         for cube in cubes:
             self._stream.add_event("x", cube, (line,), self.row)
         return line

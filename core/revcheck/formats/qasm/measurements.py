@@ -19,7 +19,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from revcheck.base.pacing import paced
-from revcheck.formats.qasm.stream import FIRST_BIT, MEASURE, Stream
+from revcheck.formats.qasm.stream import FIRST_BIT, HELPERS, MEASURE, Stream
 from revcheck.model.circuit import BlockCall
 from revcheck.model.gates import Gate, line_of
 
@@ -45,8 +45,8 @@ class Settled(NamedTuple):
     """Whether it measures only at its end, and resets only at its start."""
 
 
-def settle(stream: Stream, qubits: int, names: Sequence[str], helpers: set[int]) -> Settled:
-    """`names` are those of all bits, and `helpers` the lines of those that the file lacks."""
+def settle(stream: Stream, qubits: int, names: Sequence[str]) -> Settled:
+    """`names` are those of all bits."""
     gates = stream.gates
     if not stream.events:
         return Settled(gates, stream.rows, stream.calls)
@@ -72,7 +72,8 @@ def settle(stream: Stream, qubits: int, names: Sequence[str], helpers: set[int])
         call._replace(controls=tuple(lines[c] if c >= 0 else ~lines[~c] for c in call.controls))
         for call in settled.calls
     ]
-    results = [(names[bit - FIRST_BIT], ending[bit]) for bit in sorted(ending.keys() - helpers)]
+    named = ((names[bit - FIRST_BIT], ending[bit]) for bit in sorted(ending))
+    results = [each for each in named if not each[0].startswith(f"{HELPERS}[")]
     return settled._replace(
         gates=[moved[id(each)] for each in settled.gates],
         calls=calls,

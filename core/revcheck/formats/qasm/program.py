@@ -86,10 +86,6 @@ class Program:
 
         return Conditions(self.stream, self.registers, self.evaluator)
 
-    @property
-    def helpers(self) -> set[int]:
-        return self.conditions.helpers if "conditions" in vars(self) else set()
-
     def reach(self, notes: Sequence[Note]) -> None:
         if not notes:
             return

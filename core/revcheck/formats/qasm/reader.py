@@ -100,7 +100,7 @@ class File:
     def settled(self) -> Settled:
         """For when all statements are read."""
         program, registers = self.program, self.program.registers
-        return settle(program.stream, len(registers.lines), registers.bit_names, program.helpers)
+        return settle(program.stream, len(registers.lines), registers.bit_names)
 
     def circuit(self) -> Circuit:
         program, stream = self.program, self.program.stream
@@ -203,7 +203,7 @@ class File:
         self, statement: Statement, closed: bool, notes: Sequence[Note], last_row: int
     ) -> bool:
         registers = self.program.registers
-        declared = (len(registers.lines), len(registers.bit_names) - len(self.program.helpers))
+        declared = (len(registers.lines), len(registers.bit_names))
         is_declaring = not self.program.stream.gates
         self._is_header = last_row > statement.row
         if not self.attempt(statement, closed, notes):

@@ -18,6 +18,9 @@ FIRST_BIT = limits.LINES
 MEASURE = "measure"
 """Until then, the kind of a measurement in the Z basis. Its targets are a qubit and a bit."""
 
+HELPERS = "_if"
+"""The register of the bits that hold conditions. They are no results, even if it is declared."""
+
 Cube = tuple[int, ...] | None
 """A conjunction of bits, written as controls are; None if it is false."""
 

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import partial
 from itertools import groupby
 
 from revcheck.formats.angles import Angle, angle_text
 from revcheck.formats.qasm.naming import declarations, names_of, scratch_bits
+from revcheck.formats.qasm.stream import MEASURE
 from revcheck.formats.writing import Comments, Writer, body_rows
 from revcheck.model.circuit import Circuit
-from revcheck.model.gates import Gate, as_toffolis, line_of
+from revcheck.model.gates import Gate, as_toffolis, line_of, toffoli
 from revcheck.model.kinds import IRREVERSIBLE_KINDS, PERES_KINDS, ROTATION_KINDS
 from revcheck.model.symbols import symbols_in
 
@@ -23,6 +25,7 @@ _IN_BOTH = frozenset(
 _IN_VERSION_2 = _IN_BOTH | {"sxdg", "csx"}
 _CLASSICAL = {
     "hmr": "h {0};\n{1} = measure {0};\nreset {0};",
+    MEASURE: "{1} = measure {0};",
     "reset": "reset {0};",
     "x": "{0} = !{0};",
     "store0": "{0} = 0;",
@@ -129,9 +132,34 @@ def write(circuit: Circuit, comments: Iterable[str] = (), among: Comments | None
     )
     results = [ports.outputs[line] for line in measured]
     rows += declarations("bit", [*results, *(names[bit] for bit in sorted(bits))])
-    rows += body_rows(circuit.gates, lambda gate: statement_text(gate, names, bits), among, "//")
+    text_of = partial(statement_text, names=names, bits=bits)
+    body = body_rows(circuit.gates, text_of, among, "//")
+    is_dynamic = ports.layout is not None and ports.layout.dynamic
+    rows += _with_plain_measurements(body, circuit, text_of) if is_dynamic else body
     rows += [f"{ports.outputs[line]} = measure {names[line]};" for line in measured]
     return "\n".join([*rows, ""])
+
+
+def _with_plain_measurements(
+    rows: Sequence[str], circuit: Circuit, text_of: Callable[[Gate], str]
+) -> list[str]:
+    """Leaves out the gates that reading has put around a measurement: see `measurements`."""
+    measuring = {text_of(gate): gate for gate in circuit.gates if gate.kind == "hmr"}
+    found: list[str] = []
+    skipped = -1
+    for at, row in enumerate(rows):
+        if row not in measuring:
+            found += [row] * (at != skipped)
+            continue
+        _, controls, (qubit, bit), _ = measuring[row]
+        hadamard = text_of(Gate("h", controls, (qubit,)))
+        found[-1:] = [] if found[-1:] == [hadamard] else [*found[-1:], hadamard]
+        found.append(text_of(Gate(MEASURE, controls, (qubit, bit))))
+        if text_of(toffoli((*controls, bit), qubit)) in rows[at + 1 : at + 2]:
+            skipped = at + 1
+        else:
+            found.append(text_of(Gate("reset", controls, (qubit,))))
+    return found
 
 
 def _gate(gate: Gate, circuit: Circuit) -> str:
