@@ -36,7 +36,7 @@ class Design:
     def register(self, name: str, width: int = 0):
         made = self.b.create_quantum_register(width or self.n, name)
         if "tight" in self.flags and name == "z":
-            self.b.set_max_qubits(self.b.num_allocated_qubits + self.n // 4 + 12)
+            self.b.set_max_qubits(self.b.num_allocated_qubits + self.n + 4)
         return made
 
     def slip(self, word, target) -> None:

@@ -41,6 +41,7 @@ class Tuning(NamedTuple):
     block_bits: int = 12  # Narrower words are not searched for blocks.
     most_whole_gates: int = 500_000  # Beyond this, where blocks fail, no other engine is tried.
     most_samples: int = 1 << 20  # For a count that cannot be exact.
+    before_blocks_seconds: float = 20.0  # For the other engines, on two circuits with no contract.
     cubes_after_seconds: float = 10.0  # With workers to spare, the race gives way to cubes.
     windows_from_gates: int = 100_000  # Beyond, a near copy is compared only where it differs.
     narrow_inputs: int = 14  # Up to here, integers are as fast as numpy.

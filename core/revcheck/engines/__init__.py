@@ -81,21 +81,30 @@ def _has_blocks(question: Question, budget: Budget) -> bool:
     width = min(max(map(len, side.words), default=0) for side in question.sides)
     if width < budget.tuning.block_bits or question.variables <= 2 * budget.tuning.block_bits:
         return False
-    gates, contract, fewest = question.gate_count, question.contract, 4 * width**2
-    if question.reference is None and contract is not None:
-        ops = {contract.terms[at].op for at in contract.needed}
-        if not ops.isdisjoint(("gf_mul", "gf_inv")):  # No block's claim is about a binary field.
+    # A netlist has a line for each gate, and no word that is worked on in place.
+    taps = len(question.contract.taps) if question.contract else 0
+    if any(len(side.gates) < 8 * (len(side.sources) - taps) for side in question.sides):
+        return False
+    fewest = 4 * width**2
+    if question.reference is None and (contract := question.contract) is not None:
+        used = {contract.terms[at].op for at in contract.needed}
+        if used.isdisjoint(("*", "**", "pow", "%")):
             return False
-        nonlinear = not ops.isdisjoint(("*", "**", "pow"))
-        fewest = width**2 // 2 if nonlinear else 200 * width
-    return gates >= fewest and budget.uses("blocks")
+        fewest = 200 * width if used.isdisjoint(("*", "**", "pow")) else width**2 // 2
+    return question.gate_count >= fewest and budget.uses("blocks")
 
 
 def _by_blocks(question: Question, or_else: bool, budget: Budget) -> Outcome:
+    is_long = question.gate_count > budget.tuning.most_whole_gates
+    if or_else and question.reference and not question.contract and not is_long:
+        # Most such pairs are two versions of one circuit, which share nearly everything.
+        turn = min(budget.tuning.before_blocks_seconds, budget.remaining / 4)
+        if (first := _whole(question, "auto", budget.at_most(turn))).verdict != "unknown":
+            return first
     outcome: Outcome = resolve(ENGINES["blocks"].run)(question, budget)
     if outcome.verdict != "unknown" or not or_else:
         return outcome
-    if outcome.blocks and (budget.spent or question.gate_count > budget.tuning.most_whole_gates):
+    if outcome.blocks and (budget.spent or is_long):
         return outcome
     whole = _whole(question, "auto", budget)
     return outcome if whole.verdict == "unknown" and outcome.blocks else whole

@@ -28,7 +28,7 @@ Ranges = Literal["moduli", "widths", "own"]
 MODULAR, MOVED, ONE_GARBAGE, TWO_GARBAGE, BINARY, NARROWED, UNLIKELY, IDLE, USELESS = range(9)
 """The ranks of guesses. The steps of a modular block are binary blocks, but they lose its range."""
 _SAMPLES, _BASES, _MOST_CONTROLS, _MOST_GARBAGE = 128, 5, 6, 2
-_GATES_PER_LINE, _FEWEST_GATES, _SHORTEST, _MOST_EXPERIMENTS = 90, 6, 3, 40
+_GATES_PER_LINE, _FEWEST_GATES, _SHORTEST, _MOST_EXPERIMENTS, _MOST_FITS = 90, 6, 3, 40, 200
 
 
 class Guess(NamedTuple):
@@ -115,7 +115,7 @@ class Scan:
         """Scans from one state that agree in this find the same."""
         self.rank = USELESS
         """Only better guesses are made."""
-        self._touched: set[int] = set()
+        self._touched, self._fitted = set[int](), 0
         self._experiments: dict[tuple[int | None, int], list[Experiment]] = {}
         self.fresh: list[Lines] = []
         """Ancillas that were seen to take a copy of a register."""
@@ -158,6 +158,8 @@ class Scan:
                 line = following.targets[0]
                 if alike and homes.get(line) == home and line not in layer:
                     continue
+            if self._fitted > _MOST_FITS + len(touched):
+                return
             yield from self._ending(changed, home, high, first + length)
 
     def _ending(
@@ -203,6 +205,7 @@ class Scan:
         if key not in self._experiments and len(self._experiments) < _MOST_EXPERIMENTS:
             self._experiments[key] = [*self._designed(home, span, high, stop)]
         for experiment in self._experiments.get(key, ()):
+            self._fitted += 1
             experiment.lines.run(self._side.gates[first + experiment.lines.position : stop])
             for result, cleared, garbage in ways:
                 if any(high[line] for line in cleared) or not (function := experiment.fit(result)):

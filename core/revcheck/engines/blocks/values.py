@@ -139,7 +139,7 @@ class Algebra:
         mixed = [bit for bit, own in zip(bits, plain, strict=True) if own is None and bit]
         counts = Counter(each for bit in mixed for each in frozenset().union(*bit))
         for selector, count in counts.most_common(1) if splits else ():
-            if count > 1:
+            if count > 1 and 2 * count > len(mixed):
                 cases = (tuple(restricted(bit, selector, to) for bit in bits) for to in (0, 1))
                 return max(self._highest(case, splits - 1) for case in cases)
         highest, place = 0, len(bits)

@@ -7,23 +7,24 @@ it. That takes no hashing and no worker, so it is tried first. A multiplier outg
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
 from revcheck.base import native
 from revcheck.base.budget import Budget, Spent
 from revcheck.miter.evaluation import Values, compare, expected_values
+from revcheck.miter.formulas.terms import COMPARISONS, LEAVES, Term
 from revcheck.miter.outcomes import Outcome, proved
 from revcheck.miter.question import Question, Side, sourced
-from revcheck.model.gates import Gate, line_of
+from revcheck.model.gates import line_of
 from revcheck.simulate.boolean import run
 
 if TYPE_CHECKING:
     from oxidd.bcdd import BCDDFunction
 
 T = TypeVar("T")
-_MOST_NODES, _NODES_PER_VARIABLE, _NARROW, _CHUNK = 1 << 22, 400, 12, 32
+_MOST_NODES, _NODES_PER_VARIABLE, _NARROW, _CHUNK = 1 << 23, 100, 12, 8
 
 
 class TooWide(Exception):
@@ -98,8 +99,8 @@ class Diagrams:
         self._question, self._budget = question, budget
         self.order, selectors = word_order(question)
         self._most = len(self.order) * max(_NODES_PER_VARIABLE, 8 << min(selectors, _NARROW))
-        nodes = min(_MOST_NODES, 16 * self._most)
-        self.manager = BCDDManager(nodes, nodes // 4, 1)
+        self._nodes = nodes = min(_MOST_NODES, 100 * self._most)
+        self.manager = BCDDManager(nodes, nodes // 8, 1)
         self.manager.add_vars(len(self.order))
         levels = {variable: level for level, variable in enumerate(self.order)}
         self.inputs = [self.manager.var(levels[at]) for at in range(question.variables)]
@@ -115,30 +116,29 @@ class Diagrams:
 
     def _values(self, side: Side) -> Values[BCDDFunction]:
         state = sourced(side.sources, self.inputs, self.ones)
-        for count, start in enumerate(range(0, len(side.gates), _CHUNK)):
-            gates = side.gates[start : start + _CHUNK]
-            state = self.within(partial(self._after, gates, state))
-            looks = count < 16 or not count % 32
-            if looks and state[gates[-1].targets[0]].node_count() > self._most:
-                raise TooWide
+        made = self.manager.approx_num_inner_nodes
+        looked = made()
+        for start in range(0, len(side.gates), _CHUNK):
+            self.within(partial(run, gates := side.gates[start : start + _CHUNK], state, self.ones))
+            # One operation on large diagrams cannot be interrupted, so none may grow large.
+            if abs(made() - looked) > self._most // 2:
+                looked = made()
+                if any(state[gate.targets[0]].node_count() > self._most for gate in gates):
+                    raise TooWide
         return Values(state)
-
-    def _after(self, gates: Sequence[Gate], state: list[BCDDFunction]) -> list[BCDDFunction]:
-        run(gates, state := state.copy(), self.ones)
-        return state
 
     def within(self, work: Callable[[], T]) -> T:
         from oxidd.util import DDMemoryError
 
-        for _ in range(2):
-            self._budget.check()
-            try:
-                return work()
-            except DDMemoryError:
-                pass
-            if self.manager.gc() < self.manager.num_inner_nodes():
-                break
-        raise TooWide
+        self._budget.check()
+        if self.manager.approx_num_inner_nodes() > self._nodes // 2:
+            self.manager.gc()
+            if self.manager.num_inner_nodes() > self._nodes // 3:
+                raise TooWide
+        try:
+            return work()
+        except DDMemoryError:
+            raise TooWide from None
 
     def witness(self, diagram: BCDDFunction) -> tuple[int, ...] | None:
         if (cube := diagram.pick_cube()) is None:
@@ -148,6 +148,12 @@ class Diagrams:
 
 
 def applies(question: Question) -> bool:
+    if (contract := question.contract) is not None:
+        terms = contract.terms
+        for op, operands, _ in map(terms.__getitem__, contract.needed):
+            is_scaling = op == "*" and any(_is_small(terms[at]) for at in operands)
+            if op in ("*", "**", "pow", "gf_mul", "gf_inv") and not is_scaling:
+                return False
     return (
         question.is_boolean
         and any(len(word) > _NARROW for word in words_of(question))
@@ -155,9 +161,15 @@ def applies(question: Question) -> bool:
     )
 
 
+def _is_small(term: Term) -> bool:
+    return term.op in ("constant", "bit", "not", *COMPARISONS) or (
+        term.op in (*LEAVES, "slice") and len(term.data) <= _NARROW
+    )
+
+
 def decide(question: Question, budget: Budget) -> Outcome | None:
     """None without wide words, or if the diagrams grow too large."""
-    if not applies(question) or not budget.uses("word order"):
+    if question.variables <= 2 * _NARROW or not applies(question) or not budget.uses("word order"):
         return None
     budget.report("decision diagrams")
     try:
