@@ -168,7 +168,8 @@ def test_a_repair_never_takes_an_assertion_out_of_its_loop(tmp_path, mark):
     path = tmp_path / "loop.qasm"
     path.write_text(f"{HEAD}for int i in [0:1] {{\n{CX}\n{mark}@assert q == old(q)\n}}\n")
     repair = revcheck.repair(path)
-    assert repair.result.verdict == "different" and not repair.fixes
+    assert repair.result.verdict == "different"
+    assert repair.text == path.read_text().replace(CX + "\n", "")
 
 
 def test_a_loop_with_too_many_assertions_is_refused():

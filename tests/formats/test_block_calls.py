@@ -5,6 +5,7 @@ from random import Random
 import pytest
 
 from revcheck import load, parse
+from revcheck.base import wire
 from revcheck.formats.reparse import Reparser
 from revcheck.formats.text import read_text
 
@@ -100,3 +101,9 @@ def test_after_edits(text, path):
         stop = min(len(rows) - 1, at + random.randrange(3))
         rows = [*rows[:at], *random.choices(choices, k=random.randrange(4)), *rows[stop:]]
         assert reparser.parse(rows).calls == parse("\n".join(rows), path).calls
+
+
+def test_a_block_travels_once():
+    circuit = parse(QC.replace("^2", "^500"), "c.qc")
+    data = wire.dumps(circuit)
+    assert wire.loads(data).calls == circuit.calls and data.count(b"inner") == 1

@@ -11,6 +11,8 @@ from benchmarks.measured_repair import FAULTS, seeded
 from revcheck.checking.pipeline import prepare
 from revcheck.formats.saving import apply_edits
 from revcheck.formats.text import split_rows
+from revcheck.repairs import siblings
+from revcheck.repairs.changes import applied
 from revcheck.repairs.search import search
 from tests.repairs.budgets import patient
 
@@ -139,3 +141,16 @@ def test_seeded_faults_are_repaired():
             found, wrong = fixes(text), wrong + 1
             assert found and all(adds(apply_edits(text, fix.edits)) for fix in found), seed
     assert wrong > ROUNDS // 2
+
+
+@pytest.mark.parametrize("slip", ["", "CX q{a} q{c}\n", "CCX q{a} q{b} q{c}\nX q{a}\n"])
+def test_a_block_is_made_like_its_siblings(slip):
+    block = "CX q{b} q{a}\nCCX q{a} q{b} q{c}\nCX q{c} q{b}\nCZ q{c} q{a}\nCX q{a} q{c}\n"
+    block = f'INFO_TAG "@enter:f"\n{block}INFO_TAG "@exit:f"\n'
+    lines = [dict(zip("abc", Random(at).sample(range(9), 3), strict=True)) for at in range(6)]
+    right = [block.format(**each) for each in lines]
+    odd = block.replace("CCX q{a} q{b} q{c}\n", slip).format(**lines[3])
+    circuit = revcheck.parse("".join([*right[:3], odd, *right[4:]]), "x.kmx")
+    ((call, models),) = siblings.odd_blocks(circuit, patient())
+    change = siblings.copied_from(circuit.gates, call, models[0])
+    assert applied(circuit.gates, change) == revcheck.parse("".join(right), "x.kmx").gates

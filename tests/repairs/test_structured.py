@@ -163,3 +163,13 @@ def test_a_module_is_mended_in_its_own_file(tmp_path, capsys):
     assert main([*command, "--output", str(module)]) == 0
     assert "+t2 z y" in capsys.readouterr().out
     assert (module.read_bytes(), circuit.read_text()) == (right.encode(), text)
+
+
+def test_a_fault_that_only_the_contract_of_a_definition_shows():
+    right = (
+        "# @clean a\n.variables a b c\n.define copy x y z\n# @ensures z == old(z) ^ (x & y)\n"
+        "t3 x y z\nt1 x\nt1 x\n.enddefine\n.begin\ncopy a b c\ncopy a c b\n.end\n"
+    )
+    text = right.replace("t3 x y z", "t2 x z")
+    found = search(prepare(revcheck.parse(text), None), split_rows(text), patient())
+    assert apply_edits(text, found.fixes[0].edits) == right

@@ -82,6 +82,11 @@ def _encode_items(items: tuple[Any, ...]) -> object:
         return {
             "flat": (_tag(kind), [*distinct.values()], [*map(places.__getitem__, map(id, items))])
         }
+    if items and all(hasattr(item, "_shares_first") for item in items):
+        firsts = {id(item[0]): item[0] for item in items}
+        places = dict(zip(firsts, range(len(firsts)), strict=True))
+        rests = [(places[id(item[0])], *item[1:]) for item in items]
+        return {"shared": (_tag(type(items[0])), [*map(_encode, firsts.values())], rests)}
     return [*map(_encode, items)]
 
 
@@ -128,6 +133,9 @@ def _decode(entry: dict[str, Any]) -> object:
     if tag == "flat":
         distinct = [*map(tuple.__new__, repeat(_record(contents[0])), contents[1])]
         return tuple(map(distinct.__getitem__, contents[2]))
+    if tag == "shared":
+        kind, firsts = _record(contents[0]), contents[1]
+        return tuple(kind(firsts[place], *rest) for place, *rest in contents[2])
     if tag == "packed":
         return _record(contents[0])._from_buffers(*contents[1:])
     if tag == "array":

@@ -135,6 +135,9 @@ class BlockCall(NamedTuple):
     depth: int = 0
     """How many calls it stands in."""
 
+    def _shares_first(self) -> None:
+        """Tells `wire` to send each block once, and that the other fields are plain values."""
+
 
 @dataclass(frozen=True, repr=False)
 class Circuit:

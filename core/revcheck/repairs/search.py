@@ -16,7 +16,7 @@ from revcheck.miter.evaluation import values_of
 from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Lookup, Question, Side
 from revcheck.model.kinds import BOOLEAN_KINDS
-from revcheck.repairs import alignment
+from revcheck.repairs import alignment, siblings
 from revcheck.repairs.assertions import with_separate_taps
 from revcheck.repairs.auto import GuidedSearch
 from revcheck.repairs.changes import Change, is_interchange
@@ -26,12 +26,14 @@ from revcheck.repairs.injection import batches
 from revcheck.repairs.libraries import LIBRARIES, GateLibrary, library_of
 from revcheck.repairs.proving import MOST_FIXES, Proposal, RepairProver
 from revcheck.repairs.samples import first_inputs
-from revcheck.repairs.structured import StructuredSearch, has_structure
+from revcheck.repairs.structured import StructuredSearch, has_structure, in_call
 
 METHODS = ("auto", "pidd")
 MOST_SUSPECTS = 5
 MOST_CANDIDATES = 32
 """Quantum candidates come likeliest first, and are ranked so many at a time."""
+MOST_MEASURED = 500_000
+"""The gates of a circuit that measures in which faults are still injected."""
 QUANTUM_STEPS = 2000
 """The slips of statements that are tried at a time, in gates: see `structured`."""
 
@@ -75,7 +77,7 @@ def search(
         # A definition's counterexample is no input of the circuit, which may show the fault too.
         plain = replace(pairing.question, definitions=())
         if (witness := decide(plain, "auto", budget).witness) is None:
-            return _in_definition(pairing, budget)
+            return _in_definition(RepairProver(pairing, rows, budget, touched), history)
         pairing = pairing._replace(question=plain)
     pairing = with_separate_taps(pairing)
     prover = RepairProver(pairing, rows, budget, touched)
@@ -104,17 +106,25 @@ def search(
     return replace(undoing, fixes=(*undoing.fixes, *found.fixes)[:MOST_FIXES])
 
 
-def _in_definition(pairing: Pairing, budget: Budget) -> Diagnosis:
-    """For a fault that only a definition's own contract shows."""
+def _in_definition(prover: RepairProver, history: History | None) -> Diagnosis:
+    """For a fault that only a definition's own contract shows. Its gates are repaired by
+    themselves, which says where to look among its statements."""
+    pairing, budget = prover.pairing, prover.budget
     outcome = decide(pairing.question, "auto", budget)
     if outcome.verdict != "different" or not outcome.definition:
         status: Status = "timeout" if budget.spent else "not-found"
         return Diagnosis(status, reason="the circuit is not known to be wrong")
     own = pairing.definition(outcome.definition)
-    reason = f"only the contract of {quoted(own.name)} is violated"
-    if fixes := search(own, (), budget, witness=outcome.witness).fixes:
-        reason += f"; it would hold if, among its gates, you {fixes[0].title}"
-    return Diagnosis("not-found", reason=reason)
+    if not (history and prover.source and restore(prover, history)) and has_structure(prover.source):
+        found = search(own, (), budget.at_most(budget.remaining / 2), witness=outcome.witness)
+        call = next(each for each in pairing.circuit.calls if each.block.name == own.name)
+        library = library_of(pairing.circuit.gates)._replace(negative=True)
+        with suppress(Spent):
+            structure = StructuredSearch(prover, library, False, False)
+            placed = (prover.tapped(in_call(fix.change, call)) for fix in found.fixes)
+            _prove_all(prover, structure.lifted(placed, list))
+    reason = f"no repair was found for the contract of {quoted(own.name)}"
+    return _findings(prover, _if_finished(prover, "not-found", reason), None, ())
 
 
 def _unaided(
@@ -123,6 +133,10 @@ def _unaided(
     pairing, budget = prover.pairing, prover.budget
     allowed = None if library is None else LIBRARIES[library]
     question = pairing.question
+    odd = _like_siblings(prover, allowed) if compare_lists else []
+    if prover.fixes or (question.is_measured and len(question.circuit.gates) > MOST_MEASURED):
+        reason = "among so many gates, only a tagged block that differs from its siblings is repaired"
+        return _findings(prover, _if_finished(prover, "not-found", reason), None, odd)
     if question.is_measured:
         return _measured(prover, allowed, witness, compare_lists)
     if not question.is_classical or _is_quantum(question, question.reference):
@@ -150,6 +164,22 @@ def _unaided(
     return _findings(
         prover, ("none" if exhaustive else "not-found", reason), witness, auto.suspects
     )
+
+
+def _like_siblings(prover: RepairProver, library: GateLibrary | None) -> list[int]:
+    """Returns where the odd blocks begin."""
+    circuit, starts = prover.pairing.circuit, []
+    with suppress(Spent):
+        long = len(circuit.gates) > prover.budget.tuning.small_gates
+        for odd, models in siblings.odd_blocks(circuit, prover.budget) if long else ():
+            starts.append(prover.with_taps(odd.start))
+            changes = (prover.tapped(siblings.copied_from(circuit.gates, odd, m)) for m in models)
+            for change in sorted(changes, key=len):
+                if not prover.fixes and _is_allowed(prover, change, library):
+                    _prove_all(prover, [change])
+            if prover.fixes:
+                break
+    return starts
 
 
 def _is_quantum(question: Question, side: Side | Lookup | None) -> bool:

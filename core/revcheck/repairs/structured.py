@@ -17,7 +17,7 @@ from itertools import chain
 from revcheck.base.sequences import common_prefix
 from revcheck.formats.scanning import GateSpan
 from revcheck.formats.text import read_text
-from revcheck.model.circuit import Circuit
+from revcheck.model.circuit import BlockCall, Circuit
 from revcheck.model.gates import Gate, Gates, distinct_gates, gate, inverted
 from revcheck.model.kinds import CLASSICAL_KINDS, IRREVERSIBLE_KINDS
 from revcheck.repairs import parameters
@@ -70,6 +70,13 @@ def has_structure(source: CircuitText | None) -> bool:
         call.block.parameters or call.block.name == "for" for call in source.circuit.calls
     )
     return is_called or any(source.calls()) or bool(uncalled_definitions(source))
+
+
+def in_call(change: Change, call: BlockCall) -> Change:
+    """A change to a definition's own gates, on the circuit's gates of one call."""
+    borders = range(call.start, call.stop + 1)[:: -1 if call.inverted else 1]
+    instance = Instance(borders, call.lines, call.controls, call.inverted)
+    return tuple(sorted(Splice(*instance.span(a, b), instance.placed(new)) for a, b, new in change))
 
 
 class StructuredSearch:
