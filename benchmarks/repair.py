@@ -1,8 +1,9 @@
 """How long a repair takes.
 
-Targets: a repair of urf3_155 or urf4_187 takes at most 3 times as long as checking it, in under
-300 MB; the time grows linearly from 1,000 to 100,000 gates; and each faulty circuit that others
-wrote gets a repair or a true explanation. The experiment of Tague et al. is repeated as well.
+Targets: a repair of urf3_155 or urf4_187 takes at most 3 times as long as checking it, in under 300
+MB; the time grows linearly from 1,000 to 100,000 gates, as do time and memory from 10,000 to
+100,000 lines; and each faulty circuit that others wrote gets a repair or a true explanation. The
+experiment of Tague et al. is repeated as well.
 """
 
 from __future__ import annotations
@@ -32,6 +33,7 @@ from revcheck.repairs.libraries import LIBRARIES
 
 RATIO, MEGABYTES, EXPONENT = 3, 300, 1.1
 SIZES = (1_000, 3_000, 10_000, 30_000, 100_000)
+WIDTHS = (10_000, 30_000, 100_000)
 ERRONEOUS = {
     "3_17_13": "real/3_17_13.real",
     "hwb8_114": "real/hwb8_114.real",
@@ -126,6 +128,32 @@ def growth(folder: Path) -> None:
     print_target("linear growth", f"exponent {exponent:.2f}", exponent <= EXPONENT)
 
 
+def many_lines(folder: Path) -> None:
+    """Whole commands. The reference has its first layer reversed, so no gate list is copied."""
+    print_heading("lines", "garbage", "fix s", "MB")
+    exponents = []
+    for garbage in (False, True):
+        runs = []
+        for width in WIDTHS:
+            first = [toffoli((line,), line + 1) for line in range(0, width - 1, 2)]
+            second = [toffoli((line, line + 1), line + 2) for line in range(0, width - 2, 3)]
+            right = plain_circuit([f"x{line}" for line in range(width)], first[::-1] + second)
+            mask = (True, *[False] * (width - 1)) if garbage else None
+            right = replace(right, ports=right.ports._replace(garbage=mask))
+            del second[len(second) // 2]
+            paths = folder / "faulty.real", folder / "right.real"
+            for path, gates in zip(paths, (first + second, right.gates), strict=True):
+                path.write_text(writer.write(replace(right, gates=tuple(gates))))
+            runs.append(done := run([REVCHECK, "fix", *paths, "--jobs", 1, "--timeout", 200], 220))
+            if done.status != 0:
+                raise SystemExit(f"the circuit of {width:,} lines was not repaired")
+            print_row((f"{width:,}", garbage, f"{done.seconds:.1f}", f"{done.megabytes:.0f}"))
+        ratios = runs[-1].seconds / runs[0].seconds, runs[-1].megabytes / runs[0].megabytes
+        exponents += [log(ratio) / log(WIDTHS[-1] / WIDTHS[0]) for ratio in ratios]
+    worst = max(exponents)
+    print_target("time and memory linear in the lines", f"exponent {worst:.2f}", worst <= EXPONENT)
+
+
 def _by_naive(circuit: Circuit, right: Circuit, library: list[Gate]) -> bool:
     return naive_repair(circuit.gates, right.gates, library, len(circuit.lines)) is not None
 
@@ -189,7 +217,7 @@ def erroneous(corpus: Path) -> None:
 
 
 def main() -> None:
-    parts = ("check", "growth", "experiment", "erroneous")
+    parts = ("check", "growth", "lines", "experiment", "erroneous")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
@@ -198,6 +226,7 @@ def main() -> None:
         steps = {
             "check": lambda: against_a_check(args.corpus, Path(name)),
             "growth": lambda: growth(Path(name)),
+            "lines": lambda: many_lines(Path(name)),
             "experiment": experiment,
             "erroneous": lambda: erroneous(args.corpus),
         }

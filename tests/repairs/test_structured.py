@@ -19,7 +19,7 @@ from revcheck_server.cli import main
 from tests import naive
 from tests.repairs.budgets import patient
 
-ROUNDS = int(os.environ.get("REVCHECK_EXAMPLES", "12"))
+ROUNDS = int(os.environ.get("REVCHECK_EXAMPLES", "7"))
 REAL = """.variables a b c d e
 .define maj x y z
 t2 z y

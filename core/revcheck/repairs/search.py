@@ -115,7 +115,9 @@ def _in_definition(prover: RepairProver, history: History | None) -> Diagnosis:
         status: Status = "timeout" if budget.spent else "not-found"
         return Diagnosis(status, reason="the circuit is not known to be wrong")
     own = pairing.definition(outcome.definition)
-    if not (history and prover.source and restore(prover, history)) and has_structure(prover.source):
+    if not (history and prover.source and restore(prover, history)) and has_structure(
+        prover.source
+    ):
         found = search(own, (), budget.at_most(budget.remaining / 2), witness=outcome.witness)
         call = next(each for each in pairing.circuit.calls if each.block.name == own.name)
         library = library_of(pairing.circuit.gates)._replace(negative=True)
@@ -135,7 +137,9 @@ def _unaided(
     question = pairing.question
     odd = _like_siblings(prover, allowed) if compare_lists else []
     if prover.fixes or (question.is_measured and len(question.circuit.gates) > MOST_MEASURED):
-        reason = "among so many gates, only a tagged block that differs from its siblings is repaired"
+        reason = (
+            "among so many gates, only a tagged block that differs from its siblings is repaired"
+        )
         return _findings(prover, _if_finished(prover, "not-found", reason), None, odd)
     if question.is_measured:
         return _measured(prover, allowed, witness, compare_lists)
