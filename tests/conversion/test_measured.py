@@ -115,3 +115,8 @@ def test_ancillas_for_a_wide_gate_do_not_make_the_copy_an_oracle():
     ports = ".inputs a b c 0; .outputs g g g f; .constants ---0; .garbage 111-"
     circuit = real("a b c f", "t1 a; t4 a b c f", ports)
     assert revcheck.check(to(circuit, ".kmx"), circuit).verdict == "equivalent"
+
+
+def test_v_gates_that_make_a_toffoli_gate_become_one():
+    copy = to(real("a b c", "v b c; t2 a b; v+ b c; t2 a b; v a c"), ".kmx")
+    assert revcheck.check(copy, real("a b c", "t3 a b c")).verdict == "equivalent"

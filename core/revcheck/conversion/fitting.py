@@ -13,7 +13,7 @@ from revcheck.formats.writing import Writer
 from revcheck.miter.cancelling import rewiring
 from revcheck.miter.matching import compared_outputs, has_suspect_mask
 from revcheck.model.circuit import Bus, Circuit, Ports
-from revcheck.model.gates import Gate, distinct_gates
+from revcheck.model.gates import Gate, distinct_gates, kinds_in
 from revcheck.model.kinds import DIAGONAL_KINDS, IRREVERSIBLE_KINDS, KINDS, MEASURING_KINDS
 
 _UNFIT = re.compile(r"""[\s,;()#"\ufeff\x1a]|^-|'$""")
@@ -27,8 +27,12 @@ def spellable(circuit: Circuit, target: Format, writer: Writer) -> Circuit:
         return circuit
     if not any(gate.kind in IRREVERSIBLE_KINDS for gate in lacking):
         from revcheck.engines.measured.clifford_t import without_superpositions
+        from revcheck.engines.measured.lowering import monomial
 
-        gates = tuple(_without_idle(without_superpositions(circuit.gates, current()), circuit))
+        fewer = without_superpositions(circuit.gates, current())
+        if kinds_in(fewer).isdisjoint(IRREVERSIBLE_KINDS):
+            fewer = monomial(fewer, len(circuit.lines), False, current()) or fewer
+        gates = tuple(_without_idle(fewer, circuit))
         if not (lacking := {gate for gate in gates if not writer.spells(gate)}):
             return replace(circuit, gates=gates, rows=(), calls=())
     at, gate = next((at, gate) for at, gate in enumerate(circuit.gates) if gate in lacking)
@@ -36,7 +40,7 @@ def spellable(circuit: Circuit, target: Format, writer: Writer) -> Circuit:
     others = [name for name, known in FORMATS.items() if known.writer and known.writer.spells(gate)]
     cause = "it holds only reversible gates"
     if gate.kind not in IRREVERSIBLE_KINDS:
-        cause = "it holds no superposition, and this one is no part of a Toffoli gate"
+        cause = "it holds no superposition, and not all of these were found to make Toffoli gates"
     message = (
         f"{target.extension} has no {kind.titles or kind.symbol} gate: {cause}; "
         f"convert to one of {', '.join(others)}"

@@ -71,7 +71,7 @@ def as_boolean(
     rules, variables = rules_of(question), question.variables
     builders = []
     for number, (side, own) in enumerate(zip(question.sides, sides, strict=True)):
-        if (gates := _monomial(own, side.strict_sign, budget)) is None:
+        if (gates := monomial(own.gates, own.width, side.strict_sign, budget)) is None:
             return None
         builder = _SideBuilder(side, own._replace(gates=gates), base, variables)
         builder.build(rules.outcomes, rules.bind(number), () if number else results(question))
@@ -119,27 +119,29 @@ def as_boolean(
     return Lowered(boolean, sides, any(builder.harmless for builder in builders))
 
 
-def _monomial(side: Deferred, strict: bool, budget: Budget) -> tuple[Gate, ...] | None:
+def monomial(
+    whole: tuple[Gate, ...], width: int, strict: bool, budget: Budget
+) -> tuple[Gate, ...] | None:
     """The same unitary up to a global phase, without a Hadamard gate, if lifting gets that far."""
-    if is_followed(side.gates):
-        return side.gates
+    if is_followed(whole):
+        return whole
     from revcheck.engines.measured.clifford_t import without_superpositions
     from revcheck.engines.quantum.lifting import lifted
     from revcheck.engines.quantum.operations import Dial, TooFine, as_gates, lower
     from revcheck.miter.cancelling import rewiring
 
     try:
-        dial, wires = Dial(side.gates), list(range(side.width))
+        dial, wires = Dial(whole), list(range(width))
     except TooFine:
         return None
     if dial.has_floats or strict:
         return None
     budget.report("lifting gates")
-    if is_followed(fewer := without_superpositions(side.gates, budget)):
+    if is_followed(fewer := without_superpositions(whole, budget)):
         return fewer
     dial = Dial(fewer)
     gates = as_gates(lifted(lower(fewer, wires, dial), dial, budget), dial)
-    return (*gates, *rewiring(range(side.width), wires)) if is_followed(gates) else None
+    return (*gates, *rewiring(range(width), wires)) if is_followed(gates) else None
 
 
 class _SideBuilder:
