@@ -17,6 +17,8 @@ from revcheck.miter.graph import FALSE, Graph, Miter
 
 MAX_FACTORS = 128
 """Products of products are flattened up to this size, which keeps a long chain of ANDs linear."""
+MAX_TERM_BITS = 2**31
+"""Where sums are long, each node keeps its atoms as a mask, until those could take this much."""
 
 
 class HashedGraph(Graph):
@@ -27,6 +29,7 @@ class HashedGraph(Graph):
         self._sums = {fingerprint: 2 * node for node, fingerprint in enumerate(self._prints)}
         self._products: dict[tuple[int, ...], int] = {}
         self._factors: dict[int, tuple[int, ...]] = {}
+        self._terms, self._atoms, self._expanded = [0], 0, 0
 
     def fork(self, budget: Budget = UNLIMITED) -> HashedGraph:
         """A graph with these nodes, which grows apart from this one."""
@@ -64,6 +67,13 @@ class HashedGraph(Graph):
 
     def _is_sum(self, total: int, a: int, b: int) -> bool:
         """Replaces the newest term by its fanins until nothing is left, or an atom is."""
+        size, masks = len(self.xors), self._terms
+        is_dear = self._expanded > 4 * size + 10_000 or self._atoms
+        if is_dear and size * (self.variables + len(self._products)) < MAX_TERM_BITS:
+            for fanins, is_xor in zip(self.fanins[len(masks) :], self.xors[len(masks) :], strict=True):
+                masks.append(masks[fanins[0] >> 1] ^ masks[fanins[1] >> 1] if is_xor else 1 << self._atoms)
+                self._atoms += not is_xor
+            return masks[total >> 1] == masks[a >> 1] ^ masks[b >> 1]
         terms = {a, b} ^ {total}
         newest = sorted([-a, -b, -total])
         while terms:
@@ -72,6 +82,7 @@ class HashedGraph(Graph):
             if not self.xors[term >> 1]:
                 return False
             self._step()
+            self._expanded += 1
             terms.remove(term)
             for fanin in self.fanins[term >> 1]:
                 if fanin in terms:
