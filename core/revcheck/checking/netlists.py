@@ -153,8 +153,12 @@ def as_function(
         return replace(question, partial=True)
     if not isinstance(reference, Netlist) or not isinstance(side, Side):
         return question
-    # It has no blocks to prove one by one.
-    question = replace(question, reference=replace(side, words=()))
+    # It has no blocks to prove one by one, so its words do not count.
+    question = replace(
+        question,
+        circuit=replace(question.circuit, is_netlist=circuit.is_netlist),
+        reference=replace(side, words=(), is_netlist=True),
+    )
     function = Lookup(Logic(side.gates, reference.twins), side.sources, side.outputs)
     if not question.is_classical and not question.is_measured:
         return replace(question, reference=function)

@@ -70,8 +70,12 @@ class HashedGraph(Graph):
         size, masks = len(self.xors), self._terms
         is_dear = self._expanded > 4 * size + 10_000 or self._atoms
         if is_dear and size * (self.variables + len(self._products)) < MAX_TERM_BITS:
-            for fanins, is_xor in zip(self.fanins[len(masks) :], self.xors[len(masks) :], strict=True):
-                masks.append(masks[fanins[0] >> 1] ^ masks[fanins[1] >> 1] if is_xor else 1 << self._atoms)
+            for fanins, is_xor in zip(
+                self.fanins[len(masks) :], self.xors[len(masks) :], strict=True
+            ):
+                masks.append(
+                    masks[fanins[0] >> 1] ^ masks[fanins[1] >> 1] if is_xor else 1 << self._atoms
+                )
                 self._atoms += not is_xor
             return masks[total >> 1] == masks[a >> 1] ^ masks[b >> 1]
         terms = {a, b} ^ {total}

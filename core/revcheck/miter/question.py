@@ -59,6 +59,8 @@ class Side:
     `@phase`, the sign must be +1."""
     words: tuple[tuple[int, ...], ...] = field(default=(), compare=False)
     """The lines of each bus, least significant first. They only guide the engines' guesses."""
+    is_netlist: bool = False
+    """A hint for the choice of methods."""
 
     @cached_property
     def kinds(self) -> frozenset[str]:

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 
 from revcheck.base import native
 from revcheck.base.budget import OUT_OF_TIME, Budget, Spent
@@ -19,6 +20,7 @@ from revcheck.engines.classical.aimed_patterns import aimed_patterns, signature_
 from revcheck.engines.classical.case_splits import shrink
 from revcheck.engines.classical.cube_and_conquer import spread
 from revcheck.engines.classical.findings import Finding, outcome_of
+from revcheck.engines.classical.fraig import Sweep
 from revcheck.engines.classical.solvers import SOLVERS, SolverTask
 from revcheck.miter.building import hashed
 from revcheck.miter.evaluation import try_patterns
@@ -26,6 +28,7 @@ from revcheck.miter.graph import Miter
 from revcheck.miter.outcomes import Outcome, proved
 from revcheck.miter.question import Lookup, Question
 from revcheck.miter.simplify import Simplified, simplify
+from revcheck.simulate.patterns import Patterns
 
 NO_DIFFERENCE = "no difference on random inputs"
 SHRINK_PER_HASH = 50
@@ -75,6 +78,8 @@ def _decide(question: Question, budget: Budget, may_simplify: bool) -> Outcome:
             if small.decides(miter):
                 return outcome_of(question, "bdd", miter, small)
             miter = miter.only(small.left(miter.open))
+        elif question.sides[-1].is_netlist and _meet(question, miter, patterns, budget):
+            return proved("hashing", "sweep")
         elif budget.uses("case splits"):
             budget.report("case splits and local cuts")
             miter = shrink(miter, patterns, budget, min(patience, budget.remaining / 2))
@@ -87,6 +92,19 @@ def _decide(question: Question, budget: Budget, may_simplify: bool) -> Outcome:
         return outcome_of(question, "auto", miter, Finding(reason=reason))
     task = SolverTask(question, miter, patterns, tuple(miter.open))
     return outcome_of(question, *_solve(task, budget))
+
+
+def _meet(question: Question, miter: Miter, patterns: Patterns, budget: Budget) -> bool:
+    """Whether an oracle and its netlist become one, by a sweep or by resubstitution."""
+    from revcheck.engines.classical import resubstituting
+
+    if not resubstituting.applies(question):
+        return False
+    with suppress(Spent):
+        if not Sweep(miter, patterns, budget).run().open:
+            return True
+        return resubstituting.proves(question, budget.at_most(0.8 * budget.remaining))
+    return False
 
 
 def _hashing_seconds(question: Question) -> float:

@@ -232,7 +232,12 @@ class _SideBuilder:
         starts = [ONE if start >> place & 1 else ZERO for place in reversed(range(digits))]
         side, zeros = self._side, tuple(self._zeros)
         return Side(
-            tuple(gates), (*self.sources, *starts), side.outputs, zeros=zeros, words=side.words
+            tuple(gates),
+            (*self.sources, *starts),
+            side.outputs,
+            zeros=zeros,
+            words=side.words,
+            is_netlist=side.is_netlist,
         )
 
 

@@ -1,5 +1,5 @@
 """Circuits with clean ancillas and few Toffoli gates. `flow` is the way in.
 
-A function becomes an XOR-AND graph (`xag`, `davio`, `definitions`), loses ANDs (`resubstitution`),
-and gets one Toffoli gate for each AND that is left (`compiling`, `pebbling`, `in_place`).
+A function becomes an XOR-AND graph (`from_function`, `from_contract`, `davio`), loses ANDs
+(`miter.resubstitution`), and gets one Toffoli gate for each AND that is left (`updates`).
 """

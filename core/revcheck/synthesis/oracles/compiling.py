@@ -19,8 +19,8 @@ from typing import NamedTuple
 
 from revcheck.base.bits import set_bits
 from revcheck.base.budget import Budget
+from revcheck.miter.xag import Xag, ands_of
 from revcheck.model.gates import Gate, toffoli
-from revcheck.synthesis.oracles.xag import Xag, ands_of
 
 CLEAR = "clear"
 """The kind of a Toffoli gate that leaves its target at 0, and so can be a measurement."""

@@ -11,15 +11,9 @@ from collections.abc import Sequence
 from revcheck.base.budget import Budget, Spent
 from revcheck.miter.graph import FALSE, TRUE, simulate, value_of
 from revcheck.miter.hashing import HashedGraph
-from revcheck.synthesis.oracles.xag import Xag
+from revcheck.miter.xag import Xag, projections
 
 MOST_INPUTS = 16
-
-
-def projections(count: int) -> list[int]:
-    """The truth table of each variable. The first is the least significant in a row's number."""
-    ones = (1 << (1 << count)) - 1
-    return [ones // ((1 << (1 << at)) + 1) << (1 << at) for at in range(count)]
 
 
 def tables_of(xag: Xag, order: Sequence[int]) -> list[int]:

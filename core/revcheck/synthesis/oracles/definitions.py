@@ -7,10 +7,13 @@ from typing import NamedTuple
 
 from revcheck.base.budget import Budget
 from revcheck.miter.formulas import Contract
+from revcheck.miter.formulas.bit_blasting import compiled
 from revcheck.miter.formulas.builder import Terms
 from revcheck.miter.formulas.terms import cone, conjuncts, lines_read
+from revcheck.miter.graph import FALSE, TRUE
+from revcheck.miter.hashing import HashedGraph
+from revcheck.miter.xag import Xag
 from revcheck.synthesis.design import GaveUp
-from revcheck.synthesis.oracles.xag import Xag, of_claims
 
 
 class Assignment(NamedTuple):
@@ -130,4 +133,14 @@ def graph_of(
         for lines, value in assignments
         for place in range(len(lines))
     ]
-    return of_claims(Contract(tuple(terms.terms), requires, tuple(bits)), variables, budget)
+    return _of_claims(Contract(tuple(terms.terms), requires, tuple(bits)), variables, budget)
+
+
+def _of_claims(contract: Contract, variables: int, budget: Budget) -> Xag:
+    """An output for each claim, which must read inputs only."""
+    steps, graph = compiled(contract, budget), HashedGraph(variables, budget)
+    found = [FALSE, TRUE, *(2 * at + 2 for at in steps.variables)]
+    for operator, a, b in steps.steps:
+        pair = found[a], found[b]
+        found.append(graph.conjoin(pair) if operator == "&" else graph.xor(*pair))
+    return graph.finish([found[at] for at in steps.claims])

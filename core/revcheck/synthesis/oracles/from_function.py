@@ -6,16 +6,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from revcheck.conversion.annotations import Translator
-from revcheck.miter.graph import Graph
 from revcheck.miter.question import Side, sources_of
+from revcheck.miter.xag import of_side
 from revcheck.model.buses import find_buses
 from revcheck.model.circuit import Annotation, Bus, Circuit, Ports
 from revcheck.model.netlist import Netlist
 from revcheck.model.oracles import as_oracle
 from revcheck.synthesis.layout import line_names
-from revcheck.synthesis.oracles.scratch import with_scratch
+from revcheck.synthesis.oracles.scratch import moved, with_scratch
 from revcheck.synthesis.oracles.updates import Style, xored
-from revcheck.synthesis.oracles.xag import paired
 
 
 def oracle_for(netlist: Netlist, is_fresh: bool, has_registers: bool, style: Style) -> Circuit:
@@ -26,11 +25,14 @@ def oracle_for(netlist: Netlist, is_fresh: bool, has_registers: bool, style: Sty
     ports, view = netlist.ports, as_oracle(netlist).ports
     order = [at for bus in view.input_buses for at in bus.lines] if has_registers else view.free
     count = len(ports.free)
-    graph = Graph(len(order), style.budget)
-    ends = graph.outputs_of(Side(netlist.gates, sources_of(ports.starts, order[:count]), ()))
-    xag = paired(graph.finish([ends[line] for line in order[count:]]), style.budget)
+    side = Side(netlist.gates, sources_of(ports.starts, ports.free), ())
     outputs = range(count, len(order))
+    xag = of_side(side, ports.kept, len(order), style.budget)
     gates = xored(xag, outputs, style, outputs if is_fresh else ())
+    if tuple(order) != view.free:
+        places = {line: place for place, line in enumerate(order)}
+        lines = [*map(places.__getitem__, view.free), *range(len(order), len(order) + len(gates))]
+        gates = [moved(each, lines) for each in gates]
 
     labels, buses = tuple(view.inputs[at] for at in order), _buses(view.input_buses, order)
     own = Ports(labels, labels, (None,) * len(order), (False,) * len(order), buses, buses)

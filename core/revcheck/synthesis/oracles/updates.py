@@ -18,15 +18,15 @@ from typing import NamedTuple
 from revcheck.base.bits import set_bits, transposed
 from revcheck.base.budget import Budget, Spent
 from revcheck.miter.hashing import HashedGraph
+from revcheck.miter.resubstitution import with_fewer_ands
+from revcheck.miter.xag import Xag, ands_of, by_level, by_output, projections, reordered, support_of
 from revcheck.model.gates import Gate, toffoli
 from revcheck.synthesis.design import GaveUp, mask_of, ranking
 from revcheck.synthesis.oracles import davio
 from revcheck.synthesis.oracles.compiling import CLEAR, Flat, columns_of, flat
 from revcheck.synthesis.oracles.pebbling import pebbled, plans
-from revcheck.synthesis.oracles.resubstitution import with_fewer_ands
-from revcheck.synthesis.oracles.xag import Xag, ands_of, by_level, by_output, reordered, support_of
 
-OPTIMISING_SHARE = 0.4
+OPTIMISING_SHARE = 0.5
 """Of the time that is left."""
 _MOST_REWORKED = 3000
 """The most nodes of a narrow function that are worth optimising."""
@@ -206,7 +206,7 @@ def through_the_inverse(xag: Xag, targets: Sequence[int], allowed: Xag, style: S
             "give the result lines of its own"
         )
     size, places = 1 << len(order), [order.index(line) for line in targets]
-    tables = dict(enumerate(davio.projections(len(order))))
+    tables = dict(enumerate(projections(len(order))))
     tables |= zip(places, davio.tables_of(xag, order), strict=True)
     images, inverse = transposed([*tables.values()], size), dict[int, int]()
     for row in set_bits(davio.tables_of(allowed, order)[0]):

@@ -4,11 +4,15 @@ A node is replaced if it is a sum of other nodes in its window, or such a sum pl
 two sums, and that frees more ANDs than it takes. This finds an XOR that was written with ANDs,
 and takes a majority or a multiplexer down to one AND. (After Testa, Soeken, Riener, Amarù and
 De Micheli, who try single nodes where this takes any sum of them.)
+
+A replacement has the same truth table over the leaves of its window, so every output keeps its
+function.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache, partial
 from itertools import combinations
@@ -18,8 +22,7 @@ from revcheck.base.bits import set_bits
 from revcheck.base.budget import Budget, Spent
 from revcheck.miter.graph import FALSE, TRUE, Graph, variable_literals
 from revcheck.miter.hashing import HashedGraph
-from revcheck.synthesis.oracles.davio import projections
-from revcheck.synthesis.oracles.xag import Xag, ands_of
+from revcheck.miter.xag import Xag, ands_of, projections, support_of
 
 _LEAVES = (4, 6, 4, 8, 6, 8, 5, 8)
 """The size of the windows in each pass."""
@@ -27,25 +30,64 @@ _MOST_INNER, _MOST_DIVISORS, _MOST_READERS = 24, 32, 12
 _LEAST_GAIN = 0.005
 """Two passes in a row that gain less than this share are the last."""
 
+_latest: deque[tuple[Xag, int, Xag]] = deque(maxlen=len(_LEAVES))
+"""Passes and their results. A proof repeats those of synthesis, and a repair those of a check."""
+
 
 def with_fewer_ands(xag: Xag, budget: Budget) -> Xag:
     """When the time is up, it returns what the last whole pass made."""
-    counts = [len(ands_of(xag))]
     with suppress(Spent):
-        for leaves in _LEAVES:
-            budget.report(f"lowering {counts[-1]:,} ANDs")
-            better = _regrouped(_Pass(xag, leaves, budget).improved(), budget)
-            counts.append(min(counts[-1], count := len(ands_of(better))))
-            xag = better if count < counts[-2] else xag
-            if len(counts) > 2 and counts[-3] - counts[-1] <= _LEAST_GAIN * counts[-1]:
-                break
+        for better in improvements(xag, budget):
+            xag = better
     return xag
+
+
+def improvements(whole: Xag, budget: Budget) -> Iterator[Xag]:
+    """Each has fewer ANDs than the one before. Raises `Spent`.
+
+    They do not depend on idle variables, or on the order and the signs of the outputs.
+    """
+    roots = sorted({goal >> 1 for goal in whole.goals if goal >> 1 > whole.variables})
+    xag = whole._replace(goals=tuple(2 * root for root in roots))
+    support = [0, *(at + 1 for at in support_of(xag))]
+    xag = _renumbered(xag, len(support) - 1, {old: new for new, old in enumerate(support)})
+    counts = [len(ands_of(xag))]
+    for leaves in _LEAVES:
+        budget.report(f"lowering {counts[-1]:,} ANDs")
+        better = next(
+            (new for old, size, new in tuple(_latest) if (size, old) == (leaves, xag)), None
+        )
+        if better is None:
+            better = _regrouped(_Pass(xag, leaves, budget).improved(), budget)
+            _latest.append((xag, leaves, better))
+        counts.append(min(counts[-1], len(ands_of(better))))
+        if counts[-1] < counts[-2]:
+            xag = better
+            wide = _renumbered(xag, whole.variables, dict(enumerate(support)))
+            ends = dict(zip(roots, wide.goals, strict=True))
+            goals = (ends.get(goal >> 1, goal & -2) ^ goal & 1 for goal in whole.goals)
+            yield wide._replace(goals=tuple(goals))
+        if len(counts) > 2 and counts[-3] - counts[-1] <= _LEAST_GAIN * counts[-1]:
+            return
+
+
+def _renumbered(xag: Xag, variables: int, nodes: dict[int, int]) -> Xag:
+    """`nodes` has the new number of the constant and of each variable that it reads."""
+    shift = variables - xag.variables
+
+    def moved(literals: Sequence[int]) -> tuple[int, ...]:
+        return tuple([2 * nodes.get(at >> 1, (at >> 1) + shift) | at & 1 for at in literals])
+
+    first = xag.variables + 1
+    fanins = (*[()] * (variables + 1), *map(moved, xag.fanins[first:]))
+    return Xag(variables, fanins, bytes(variables + 1) + xag.xors[first:], moved(xag.goals))
 
 
 def _regrouped(xag: Xag, budget: Budget) -> Xag:
     """ANDs that are terms of just the same sums are added up first, so that each has one reader.
 
-    Each sum has a random key, and an AND has the XOR of the keys of its sums.
+    Each sum has a random key, and an AND has the XOR of the keys of its sums. Hashing
+    confirms the result, so it does not rest on chance.
     """
     draw, keys = partial(Random(0).getrandbits, 96), [0] * len(xag.fanins)
     for goal in xag.goals:
@@ -64,7 +106,10 @@ def _regrouped(xag: Xag, budget: Budget) -> Xag:
             sums[key] = graph.xor(sums.get(key, FALSE), literal)
             literal = sums[key] if key and lasts[key] == node else FALSE
         images.append(literal)
-    return graph.finish([images[goal >> 1] ^ goal & 1 for goal in xag.goals])
+    new = graph.finish([images[goal >> 1] ^ goal & 1 for goal in xag.goals])
+    if len(lasts) == len(ands_of(xag)) and 0 not in lasts:
+        return new
+    return new if graph.copy(new) == graph.copy(xag) else xag
 
 
 class _Pass(Graph):

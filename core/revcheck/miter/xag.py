@@ -8,10 +8,9 @@ from functools import reduce
 
 from revcheck.base.budget import Budget
 from revcheck.formats.netlists import fanins_first
-from revcheck.miter.formulas import Contract
-from revcheck.miter.formulas.bit_blasting import compiled
-from revcheck.miter.graph import FALSE, TRUE, Miter, variable_literals
+from revcheck.miter.graph import Graph, Miter, variable_literals
 from revcheck.miter.hashing import HashedGraph
+from revcheck.miter.question import Side
 
 Xag = Miter
 
@@ -25,7 +24,20 @@ def support_of(xag: Xag) -> list[int]:
     return [at for at, count in enumerate(xag.fanouts()[1 : xag.variables + 1]) if count]
 
 
-def paired(wide: Miter, budget: Budget) -> Xag:
+def projections(count: int) -> list[int]:
+    """The truth table of each variable. The first is the least significant in a row's number."""
+    ones = (1 << (1 << count)) - 1
+    return [ones // ((1 << (1 << at)) + 1) << (1 << at) for at in range(count)]
+
+
+def of_side(side: Side, lines: Sequence[int], variables: int, budget: Budget) -> Xag:
+    """What these lines of a Boolean circuit end as."""
+    graph = Graph(variables, budget)
+    ends = graph.outputs_of(side)
+    return _paired(graph.finish([ends[line] for line in lines]), budget)
+
+
+def _paired(wide: Miter, budget: Budget) -> Xag:
     """Hashes a graph, and splits each wide AND into a chain that begins with the commonest
     literals, so that chains share their beginnings."""
     graph = HashedGraph(wide.variables, budget)
@@ -39,16 +51,6 @@ def paired(wide: Miter, budget: Budget) -> Xag:
         literals = [images[each >> 1] ^ each & 1 for each in order]
         images.append(reduce(lambda a, b: graph.conjoin((a, b)), literals))
     return graph.finish([images[goal >> 1] ^ goal & 1 for goal in wide.goals])
-
-
-def of_claims(contract: Contract, variables: int, budget: Budget) -> Xag:
-    """An output for each claim, which must read inputs only."""
-    steps, graph = compiled(contract, budget), HashedGraph(variables, budget)
-    found = [FALSE, TRUE, *(2 * at + 2 for at in steps.variables)]
-    for operator, a, b in steps.steps:
-        pair = found[a], found[b]
-        found.append(graph.conjoin(pair) if operator == "&" else graph.xor(*pair))
-    return graph.finish([found[at] for at in steps.claims])
 
 
 def reordered(xag: Xag, order: Iterable[int]) -> Xag:
