@@ -17,7 +17,8 @@ from revcheck_server.cli import main
 
 def parse(self, rows):
     held = b"x" * ({mb} << 20)
-    time.sleep(100)
+    while time.process_time() < 100:
+        pass
 
 reader.Reader.parse = parse
 sys.exit(main())

@@ -21,9 +21,18 @@ _POLL_SECONDS = 0.05
 
 
 def watch(
-    args: argparse.Namespace, overdue: float, progress: Progress, ended: LockType, busy: LockType
+    args: argparse.Namespace,
+    deadline: float,
+    grace: float,
+    progress: Progress,
+    ended: LockType,
+    busy: LockType,
 ) -> None:
-    """Until `ended` is released. While `busy` is held, the command cannot begin its own report."""
+    """Until `ended` is released. While `busy` is held, the command cannot begin its own report.
+
+    `grace` is processor time, so that a busy machine does not cost a command its report.
+    """
+    used = time.process_time()
     held_mb = _memory_gauge()
     while not ended.acquire(timeout=_POLL_SECONDS):
         with busy:
@@ -32,7 +41,9 @@ def watch(
             progress.draw()
             if held_mb() > args.memory:
                 _stop(args, progress, f"passed the memory limit of {args.memory:,} MB")
-            if time.monotonic() > overdue:
+            if (late := time.monotonic() - deadline) < 0:
+                used = time.process_time()
+            elif time.process_time() - used > grace or late > 4 * grace:
                 _stop(args, progress, "out of time")
 
 
@@ -53,7 +64,7 @@ def _memory_gauge() -> Callable[[], float]:
 def _stop(args: argparse.Namespace, progress: Progress, reason: str) -> None:
     """The workers follow their parent."""
     try:
-        sys.setswitchinterval(10)  # The command would otherwise go on between these steps.
+        sys.setswitchinterval(1e-5)  # Or each read and write here would wait for the command.
         doing = progress.doing.partition(", ")[0]
         progress.clear()
         from revcheck_server.cli.failures import report_stop

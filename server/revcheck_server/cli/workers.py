@@ -62,8 +62,8 @@ def supervised(
             with suppress(MemoryError):  # The command meets that too, and says so.
                 from revcheck_server.cli import watchdog
 
-                overdue = budget.deadline + grace + args.timeout / 50
-                watchdog.watch(args, overdue, progress, ended, busy)
+                extra = grace + args.timeout / 50
+                watchdog.watch(args, budget.deadline, extra, progress, ended, busy)
 
     ended.acquire()
     if _owns_process:

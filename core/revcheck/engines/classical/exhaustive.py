@@ -53,7 +53,7 @@ def groups(miter: Miter, narrow: int) -> list[Group]:
     found: list[Group] = []
     for at in sorted(supports, key=lambda at: -len(supports[at])):
         # Looking at the latest groups only keeps this linear.
-        for index in range(max(0, len(found) - 64), len(found)):
+        for index in range(max(0, len(found) - (64 if len(supports) < 4096 else 2)), len(found)):
             places, support = found[index]
             joined = support | supports[at]
             if len(joined) <= max(narrow, len(supports[at]) + 1) or joined == support:
