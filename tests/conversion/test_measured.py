@@ -120,3 +120,9 @@ def test_ancillas_for_a_wide_gate_do_not_make_the_copy_an_oracle():
 def test_v_gates_that_make_a_toffoli_gate_become_one():
     copy = to(real("a b c", "v b c; t2 a b; v+ b c; t2 a b; v a c"), ".kmx")
     assert revcheck.check(copy, real("a b c", "t3 a b c")).verdict == "equivalent"
+
+
+def test_idle_ancillas_and_bits_do_not_cost_a_register_its_name():
+    copy = to(circuit := kmx(*header(a="q1 q3"), "X q1 if b2"), ".qasm")
+    assert {"a[0]", "a[1]"} <= set(copy.lines)
+    assert revcheck.check(copy, circuit).verdict == "equivalent"

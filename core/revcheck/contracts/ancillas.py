@@ -45,7 +45,7 @@ def with_ancillas(sides: Sequence[Circuit], shared: Sequence[Annotation] = ()) -
                     raise failures[0]
     for reader in readers:
         reader.require_no_problem()
-    return [*map(_without_ports, sides, lines)]
+    return [*map(without_ports, sides, lines)]
 
 
 def _starting_at_zero(
@@ -59,7 +59,7 @@ def _starting_at_zero(
     return lines
 
 
-def _without_ports(circuit: Circuit, lines: Sequence[int]) -> Circuit:
+def without_ports(circuit: Circuit, lines: Sequence[int]) -> Circuit:
     ports, named = circuit.ports, set(lines)
     if named <= set(ports.ancillas):
         return circuit

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from revcheck.base.problems import InputError, Problem, errors
-from revcheck.contracts.ancillas import with_ancillas
+from revcheck.contracts.ancillas import with_ancillas, without_ports
 from revcheck.conversion.annotations import Translator, unreadable
 from revcheck.conversion.fitting import named, on_one_register, spellable, unmapped
 from revcheck.conversion.losses import losses_of
@@ -111,7 +111,8 @@ def _tried(circuit: Circuit, writer: Writer, path: str) -> tuple[Any, Circuit, d
 def _is_crossed(back: Circuit, circuit: Circuit, places: Mapping[int, int]) -> bool:
     """Whether a check against the original would pair ports that merely share a name."""
     with suppress(InputError):
-        found = match(back, circuit)
+        ancillas = [places[line] for line in circuit.ports.ancillas if line in places]
+        found = match(without_ports(back, ancillas), circuit)
         return any(places.get(old) != new for new, old in (*found.inputs, *found.outputs))
     return False
 

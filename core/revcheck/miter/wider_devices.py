@@ -47,7 +47,9 @@ def fitted(side: Circuit | Table, other: Circuit | Table) -> Ports:
     places = logical = named if len(named) == width else qubits[:width]
     idle = idle_lines(side)
     busy = [line for line in qubits if line not in idle]
-    spare = idle_lines(other) if isinstance(other, Circuit) else set()
+    unused = idle_lines(other) if isinstance(other, Circuit) else set()
+    ranked = sorted(set(range(len(theirs.inputs))).difference(theirs.ancillas, theirs.bits))
+    spare = {rank for rank, line in enumerate(ranked) if line in unused}
     if len(busy) + len(spare) == width and not set(places).issuperset(busy):
         # The busy qubits are as many as the other side's, so they are those, moved along.
         rest, idlers = iter(busy), iter(sorted(idle.intersection(qubits)))
