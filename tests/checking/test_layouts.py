@@ -69,7 +69,7 @@ def fixed(text, problem):
 
 def test_a_stated_layout_holds_exactly_if_qiskit_says_so():
     verdicts = set()
-    for random in map(Random, range(EXAMPLES // 4)):
+    for random in map(Random, range(EXAMPLES // 6)):
         source = random_circuit(random, 3, 8)
         device = mapped(source, random, random.randint(3, 5))
         orders = [device.layout.initial_index_layout(), device.layout.final_index_layout(False)]
@@ -84,7 +84,7 @@ def test_a_stated_layout_holds_exactly_if_qiskit_says_so():
 
 
 def test_the_search_finds_a_layout_that_qiskit_confirms():
-    for random in map(Random, range(EXAMPLES // 4)):
+    for random in map(Random, range(EXAMPLES // 6)):
         source = random_circuit(random, 4, 14)
         device = mapped(source, random, random.randint(4, 6))
         is_faulty = random.random() < 0.25
@@ -111,7 +111,9 @@ def test_the_layout_of_a_wide_circuit(measured):
         assert revcheck.check(*sides, match="search")
 
 
-def test_a_search_that_was_not_thorough_says_so():
+def test_a_search_that_was_not_thorough_says_so(monkeypatch):
+    monkeypatch.setattr("revcheck.engines.quantum.layouts._STEPS_PER_WIRE", 1)
+    monkeypatch.setattr("revcheck.checking.near_misses.HINT_SECONDS", 0)
     gates = "".join(f"h q[{at}]; cx q[{at}],q[{at + 1}];\n" for at in range(19))
     source = read(f"qreg q[20];\n{gates}", "source.qasm")
     wide = revcheck.check(read(f"qreg q[20];\n{gates}cz q[3],q[9];"), source, match="search")

@@ -49,10 +49,18 @@ def observe(question: Question, outcome: Outcome) -> list[Difference]:
     found = []
     for part in parts.parts(question):
         if not outcome.prepared:
-            found.append(Observer(part).search(lambda: inputs))
+            found.append(_on_inputs(part, inputs, outcome.engine))
         elif not part.partial and part.contract is None:
             found.append(_in_the_miter(part, outcome.prepared, inputs))
     return [each for each in found if each is not None]
+
+
+def _on_inputs(part: Question, inputs: Sequence[Input], engine: str) -> Difference | None:
+    observer = Observer(part)
+    with suppress(Spent):
+        if engine == "zip" and not part.partial and (found := observer.in_clusters(inputs)):
+            return found
+    return observer.search(lambda: inputs)
 
 
 def _in_the_miter(part: Question, stage: int, states: Sequence[Input]) -> Difference | None:

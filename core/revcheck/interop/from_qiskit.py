@@ -47,9 +47,7 @@ def convert(source: Any, other: Any) -> Circuit:
         circuit = assembled(_stream(source, path, operations), path, qubits.labels, bits, layout)
         if operations.defined:
             names = listed(sorted(operations.defined))
-            message = (
-                f"wide gates were taken by Qiskit's definitions, which were not checked: {names}"
-            )
+            message = f"controlled gates were taken as Qiskit defines them: {names}"
             note = Problem(path, 1, 1, "information", "ambiguous-gate", message)
             circuit = replace(circuit, problems=(*circuit.problems, note))
     except _NeedsText:

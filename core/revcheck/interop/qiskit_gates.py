@@ -59,12 +59,12 @@ class Operations:
         """The names of the controlled gates that were taken by their definitions."""
 
     def _is_synthesised(self, operation: Any) -> bool:
-        """Whether it is too wide for a matrix, and a transpiler wrote out its definition.
+        """Whether it is wide or composite, and a transpiler wrote out its definition.
 
         With a qubit to spare, a transpiler makes a NOT of Toffoli gates instead.
         """
         width, is_not = operation.num_qubits, operation.base_gate.name == "x"
-        if width <= _CHECKED_QUBITS or operation.base_gate.num_qubits != 1:
+        if width <= _CHECKED_QUBITS and operation.base_gate.num_qubits <= 1:
             return False
         return width == self._compiled_width if is_not else self._compiled_width > 0
 

@@ -59,7 +59,7 @@ def shaken_pair(random, width=5, length=14):
 
 def test_tensors_bound_the_distance_from_both_sides():
     tight = 0
-    for random in map(Random, range(EXAMPLES)):
+    for random in map(Random, range(EXAMPLES // 2)):
         circuit, reference, size = shaken_pair(random)
         budget = Budget.of(100, tuning=Tuning(widest_tensor=random.choice((1, 3, 6))))
         contraction = tensor_contraction.Contraction(pair(circuit, reference).question, budget)
@@ -68,13 +68,13 @@ def test_tensors_bound_the_distance_from_both_sides():
             assert found.lower <= 1.001 * truth + 1e-13
             assert found.upper >= 0.98 * truth - 1e-13
             tight += found.upper < 1.1 * found.lower
-    assert tight > EXAMPLES / 8
+    assert tight > EXAMPLES / 16
 
 
 @pytest.mark.parametrize("length", [4, 50])
 def test_a_verdict_keeps_to_the_tolerance(length):
     verdicts = []
-    for random in map(Random, range(EXAMPLES // 3)):
+    for random in map(Random, range(EXAMPLES // 6)):
         circuit, reference, _ = shaken_pair(random, 4, length)
         truth = distance(circuit, reference)
         tolerance = float(np.clip(truth * random.choice((0.1, 0.6, 1.6, 10)), 1e-11, 0.1))

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 
 from revcheck.base.budget import Budget, Spent
 from revcheck.base.limits import TOLERANCE
@@ -62,7 +63,12 @@ def decide(part: Question, budget: Budget) -> Outcome:
     is_unitary = not part.partial and part.contract is None
     contracted = None
     if is_unitary and numeric.starts_with_tensors(part):
-        contracted = numeric.by_contraction(part, budget, brief=True)
+        # Finding a fault's place takes longer than showing that there is one.
+        simulated = cache(lambda: witnesses.in_clusters(part, (), budget))
+        stop = simulated if budget.uses("glance") else bool
+        contracted = numeric.by_contraction(part, budget, True, stop)
+        if simulated.cache_info().currsize and (outcome := simulated()):
+            return outcome
         if contracted and contracted.verdict != "unknown":
             return _shown(part, contracted, budget)
     budget.report("simulating")

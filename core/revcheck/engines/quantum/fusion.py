@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import cmath
 import math
+from collections import deque
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -24,6 +25,7 @@ from revcheck.simulate.state_vectors import COMPLEX, Entries
 WIDEST_GATE = 9
 
 _IDENTITY, _NOT = (1, 0, 0, 1), (0, 1, 1, 0)
+_MOST_KEPT = 100_000
 _LOCAL = 1e-13
 _ROUNDING_PER_GATE = 4e-16
 _FLIP = [0, 2, 1, 3]
@@ -55,8 +57,21 @@ class Fused(NamedTuple):
     """A bound on the distance to the gates' operator."""
 
 
+_recent: deque[tuple[Side, Fused]] = deque(maxlen=2)
+
+
 def fused(side: Side) -> Fused:
-    """Raises `Spent` for a gate on more than `WIDEST_GATE` lines."""
+    """Raises `Spent` for a gate on more than `WIDEST_GATE` lines. A check asks several times."""
+    for old, found in tuple(_recent):
+        if old.gates is side.gates and old.sources == side.sources:
+            return found
+    found = _fused(side)
+    if len(side.gates) <= _MOST_KEPT:
+        _recent.append((side, found))
+    return found
+
+
+def _fused(side: Side) -> Fused:
     width = len(side.sources)
     ends, error = list(range(width)), _ROUNDING_PER_GATE * len(side.gates)
     steps: Iterable[Step] = _steps(side, ends)

@@ -68,6 +68,26 @@ def pieces(block: JointTensor, most: float) -> tuple[list[JointTensor], float]:
     return [*found, block], error
 
 
+def pair_apart(matrix: Vector) -> tuple[Vector, Vector, bool, float] | None:
+    """`pieces` for two wires that come apart up to rounding, which is most of the work.
+
+    Returns the matrices of the first row's wire and of the second's, whether their columns' wires
+    are exchanged, and the error.
+    """
+    for is_crossed in (False, True):
+        rows = matrix.take(_realigned(2, 0, int(is_crossed)))
+        others = rows[0]
+        if (norm := np.vdot(others, others).real) < 1:
+            norm = np.vdot(others := rows[1], others).real
+        if norm > 0.9:
+            others = others * math.sqrt(2 / norm)
+            own = rows.dot(others.conj()) * 0.5
+            left = rows - own[:, None] * others
+            if (error := math.sqrt(np.vdot(left, left).real)) <= _NEGLIGIBLE:
+                return own.reshape(2, 2), others.reshape(2, 2), is_crossed, error
+    return None
+
+
 def _likely_pairs(block: JointTensor, most: float) -> list[tuple[int, int]]:
     """Where X and Z on a row's wire change only one column's wire of a random product state."""
     rows, columns = block.legs

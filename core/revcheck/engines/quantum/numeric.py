@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import cmath
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -59,7 +60,9 @@ def is_for_tensors(miter: QuantumMiter, budget: Budget) -> bool:
     return not is_narrow and miter.dial.is_coarse(miter.ops)
 
 
-def by_contraction(part: Question, budget: Budget, brief: bool = False) -> Outcome | None:
+def by_contraction(
+    part: Question, budget: Budget, brief: bool = False, stop: Callable[[], object] = bool
+) -> Outcome | None:
     """Contracts both circuits into small tensors. None if a tensor outgrows that.
 
     A difference goes to `witnesses.after_contraction`. The verdict is `unknown` if the circuits
@@ -69,7 +72,7 @@ def by_contraction(part: Question, budget: Budget, brief: bool = False) -> Outco
 
     budget.report("zipping")
     with suppress(Spent):
-        found = bounds(part, _for_tensors(part, budget), brief)
+        found = bounds(part, _for_tensors(part, budget), brief, stop)
         if settled := estimate(found, part.tolerance):
             return _outcome("zip", settled, part.tolerance)
         if found and found.upper < _CLOSE:

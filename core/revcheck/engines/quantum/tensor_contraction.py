@@ -13,7 +13,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -36,7 +36,7 @@ from revcheck.miter.question import Question
 _FINEST_SPLIT, _USUAL_SPLIT = 1e-12, 1e-4
 _WIDER = 3
 """How much wider than in an attempt a block may get in the end."""
-_WORK = 4e8
+_WORK, _PATIENCE = 4e8, 3
 _IDENTITY = np.eye(2, dtype=complex)
 
 
@@ -61,10 +61,13 @@ def estimate(found: Bounds | None, tolerance: float) -> Estimate | None:
     )
 
 
-def bounds(part: Question, budget: Budget, brief: bool = False) -> Bounds | None:
+def bounds(
+    part: Question, budget: Budget, brief: bool = False, stop: Callable[[], object] = bool
+) -> Bounds | None:
     """The first that settle the part, or else the tightest. Raises `Spent`.
 
     A split that leaves out little gives tight bounds, and one that leaves out much gets further.
+    `stop` is asked at the first sign of a fault.
     """
     try:
         contraction = Contraction(part, budget, brief)
@@ -72,11 +75,15 @@ def bounds(part: Question, budget: Budget, brief: bool = False) -> Bounds | None
         return None
     coarse = max(part.tolerance / 4, _USUAL_SPLIT)
     first = min(max(part.tolerance / 4, _FINEST_SPLIT), _USUAL_SPLIT)
-    found = contraction.bounds(first)
+    found = contraction.bounds(first, stop)
     if estimate(found, part.tolerance):
         return found
     if found is None:
-        return contraction.bounds(coarse) if first < coarse else None
+        contraction.patience = math.inf
+        found = contraction.bounds(coarse)
+        if found is None or first == coarse or estimate(found, part.tolerance):
+            return found
+        return contraction.bounds(first) or found
     finer = contraction.bounds(_FINEST_SPLIT) if first > _FINEST_SPLIT else None
     return finer if finer and finer.upper - finer.lower < found.upper - found.lower else found
 
@@ -87,10 +94,11 @@ class Contraction:
     def __init__(self, part: Question, budget: Budget, brief: bool = False) -> None:
         """Raises `Spent` for a gate that is too wide."""
         self._part, self._budget, self.sides = part, budget, aligned(part)
+        self.patience: float = _PATIENCE
         self._work = _WORK / 30 if brief else _WORK
         self.fused = (fused(self.sides[0]), conjugated(fused(self.sides[1])))
 
-    def from_outputs(self, most: float) -> Zipper:
+    def from_outputs(self, most: float, stop: Callable[[], object]) -> Zipper:
         """Its units are numbered from the last."""
         (mine, theirs), (circuit, reference) = self.fused, self.sides
         lines = zip(circuit.outputs, reference.outputs, strict=True)
@@ -100,7 +108,8 @@ class Contraction:
         )
         units = [transposed(side.units) for side in self.fused]
         zipper = Zipper(units, len(mine.ends), most, self._budget)
-        zipper.pair_up(blocks)
+        zipper.patience = self.patience
+        zipper.pair_up(blocks, stop)
         return zipper
 
     def from_inputs(self, units: Sequence[Sequence[Unit]], most: float) -> Zipper:
@@ -110,6 +119,7 @@ class Contraction:
         )
         blocks = (JointTensor(((a,), (b,)), _IDENTITY) for a, b in zip(*orders, strict=True))
         zipper = Zipper(units, len(self.sides[0].sources), most, self._budget)
+        zipper.patience = self.patience
         zipper.pair_up(blocks)
         return zipper
 
@@ -137,8 +147,8 @@ class Contraction:
             sum([side.error for side in self.fused] + [each.error for each in zippers])
         )
 
-    def bounds(self, most: float) -> Bounds | None:
-        late = self.from_outputs(most)
+    def bounds(self, most: float, stop: Callable[[], object] = bool) -> Bounds | None:
+        late = self.from_outputs(most, stop)
         left = [
             [side.units[~number] for number in reversed(late.left(at))]
             for at, side in enumerate(self.fused)

@@ -81,15 +81,24 @@ def locate(
 
 def after_contraction(part: Question, suspects: Sequence[Input], budget: Budget) -> Outcome:
     """The suspects are inputs, or states from where the contractions from both ends met."""
-    brief = budget.at_most(min(budget.tuning.witness_seconds, budget.remaining / 2))
-    inputs = [*_distinct(chain(suspects, first_inputs(part.variables, _RANDOM_INPUTS)))]
-    observer = Observer(part, brief)
-    is_short = part.gate_count < _SHORT
-    with suppress(Spent):
-        found = observer.search(lambda: inputs) if is_short else observer.in_clusters(inputs[:5])
-        if found:
+    if part.gate_count < _SHORT:
+        brief = budget.at_most(min(budget.tuning.witness_seconds, budget.remaining / 2))
+        inputs = [*_distinct(chain(suspects, first_inputs(part.variables, _RANDOM_INPUTS)))]
+        if found := Observer(part, brief).search(lambda: inputs):
             return different(found, "zip")
+    elif outcome := in_clusters(part, suspects, budget):
+        return outcome
     return Outcome("different", "zip", suspects[-1], prepared=CONTRACTED)
+
+
+def in_clusters(part: Question, suspects: Sequence[Input], budget: Budget) -> Outcome | None:
+    """Tries a few inputs on the fused gates, random ones first."""
+    brief = budget.at_most(min(budget.tuning.witness_seconds, budget.remaining / 2))
+    inputs = _distinct(chain(suspects, [*first_inputs(part.variables, 4)][::-1]))
+    with suppress(Spent):
+        if found := Observer(part, brief).in_clusters(inputs):
+            return different(found, "zip")
+    return None
 
 
 def _pulled_back(miter: QuantumMiter, values: Input) -> Iterator[Input]:

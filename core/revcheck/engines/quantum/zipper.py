@@ -9,21 +9,22 @@ before it. The order is a heuristic, and no choice of it changes the product.
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from copy import copy
 from functools import reduce
 
 import numpy as np
 
-from revcheck.base.budget import Budget
+from revcheck.base.budget import Budget, Spent
 from revcheck.engines.quantum.fusion import Unit
-from revcheck.engines.quantum.joint_tensors import JointTensor, applied, beside, pieces
+from revcheck.engines.quantum.joint_tensors import JointTensor, applied, beside, pair_apart, pieces
 
 Place = tuple[int, int]
 """A side, with the number of a wire or of a unit."""
 
-_TRIALS, _LONG_ATTEMPT, _NARROW = 24, 5, 3
+_TRIALS, _LONG_ATTEMPT, _NARROW, _GAP = 24, 5, 3, 10
 _ROUNDING_PER_UNIT = 2e-15
 _UNPAIRED = JointTensor(((), ()), np.ones((1, 1), dtype=complex))
 
@@ -49,6 +50,10 @@ class Zipper:
         self.error = 0.0
         self._touched: set[Place] = set()
         self._trials = 0
+        self._narrow = max([_NARROW, *(len(unit.wires) for side in units for unit in side)])
+        self.patience = math.inf
+        """After so many failures, an attempt gets little more than any success has needed."""
+        self._needed = 0
 
     def copy(self) -> Zipper:
         twin = copy(self)
@@ -78,21 +83,32 @@ class Zipper:
             for queue, count in zip(queues, side, strict=True):
                 del queue[-1 - count : -1]
 
-    def pair_up(self, blocks: Iterable[JointTensor]) -> None:
+    def pair_up(self, blocks: Iterable[JointTensor], stop: Callable[[], object] = bool) -> None:
         """Starts wires off with these blocks, and takes all that attempts can on the wires so far.
 
-        Units with a counterpart on the other side come first.
+        Units with a counterpart on the other side come first. `stop` is asked when an attempt
+        first fails, and raises `Spent` if it says so.
         """
         self._place(blocks)
         fresh = [(side, wire) for side in (0, 1) for wire in range(len(self.taken[0]))]
         lone: set[Place] = set()
         failed: set[Place] = set()
         waiting: dict[Place, list[Place]] = defaultdict(list)
+
+        def advanced(places: Collection[Place]) -> None:
+            fresh.extend(places)
+            for again in [a for place in places for a in waiting.pop(place, ())] if failed else ():
+                failed.discard(again)
+                fresh.append((again[0], self._unit(*again).wires[0]))
+
         while fresh or lone:
             if fresh:
                 side, wire = fresh.pop()
                 seed = (side, self._ready(side, wire))
                 if seed[1] < 0 or seed in failed:
+                    continue
+                if wires := self._take_pair(*seed):
+                    advanced(wires)
                     continue
                 if len(self._joined(*seed)) > 1 and not self._has_counterpart(*seed):
                     lone.add(seed)
@@ -103,14 +119,16 @@ class Zipper:
                     return
                 seed = min(lone, key=lambda each: (self._unit(*each).strength, self._lag(each)))
             self._budget.check()
-            self._touched, self._trials = set(), _TRIALS
+            trials = _TRIALS if self.patience > 0 else min(self._needed + 2, _TRIALS)
+            self._touched, self._trials = set(), trials
             if self._attempt(seed, self._joints, 0):
-                fresh += self._touched
-                for again in [each for place in self._touched for each in waiting.pop(place, ())]:
-                    failed.discard(again)
-                    fresh.append((again[0], self._unit(*again).wires[0]))
+                self._needed = max(self._needed, trials - self._trials)
+                advanced(self._touched)
                 continue
+            if not failed and stop():
+                raise Spent
             failed.add(seed)
+            stop, self.patience = bool, self.patience - 1
             for side, wire in self._touched:
                 for place in self._next_wires(side, wire):
                     waiting[place].append(seed)
@@ -127,6 +145,38 @@ class Zipper:
             work -= (sum(map(sum, self.taken)) - before) * (4**width + 2000)
         return True
 
+    def _take_pair(self, side: int, number: int) -> list[Place]:
+        """The commonest attempt, made quickly: a unit on two free wires, and its counterpart."""
+        other, wires = 1 - side, self._units[side][number].wires
+        if len(wires) != 2:
+            return []
+        first, second = self._blocks[side][wires[0]], self._blocks[side][wires[1]]
+        partners = first.legs[other] + second.legs[other]
+        if len(partners) != 2 or first is second or (found := self._ready(other, partners[0])) < 0:
+            return []
+        own, theirs = self._units[side][number].matrix, self._units[other][found]
+        if theirs.wires != partners and theirs.wires != partners[::-1]:
+            return []
+        both = first.matrix[:, None, :, None] * second.matrix[None, :, None, :]
+        if theirs.wires != partners:
+            both = both.swapaxes(2 * other, 2 * other + 1)
+        matrices, legs = (own, theirs.matrix), (wires, theirs.wires)
+        product = matrices[side].dot(both.reshape(4, 4)).dot(matrices[other].T)
+        if (split := pair_apart(product)) is None:
+            return []
+        (a, b), (c, d) = legs[side], legs[other][:: -1 if split[2] else 1]
+        (rows, columns), (mine, others) = self._blocks, self.taken
+        rows[a] = columns[c] = JointTensor(((a,), (c,)), split[0])
+        rows[b] = columns[d] = JointTensor(((b,), (d,)), split[1])
+        mine[a], mine[b], others[c], others[d] = (
+            mine[a] + 1,
+            mine[b] + 1,
+            others[c] + 1,
+            others[d] + 1,
+        )
+        self.error += split[3] + 2 * _ROUNDING_PER_UNIT
+        return [(0, a), (0, b), (1, c), (1, d)]
+
     def _attempt(self, seed: Place, joints: int, depth: int) -> bool:
         """Whether taking `seed`, and more after it, leaves as little entangled as before."""
         self._trials -= 1
@@ -141,9 +191,11 @@ class Zipper:
             return True
         tangled = [(s, wire) for s, wire in self._touched if len(self._blocks[s][wire].matrix) > 2]
         # Optimised gates may overlap without end, so that the blocks never all come apart.
-        widest = max([len(self._blocks[s][wire].legs[0]) for s, wire in tangled])
-        if has_split and depth >= _LONG_ATTEMPT and widest <= _NARROW:
-            return True
+        if has_split and depth >= _LONG_ATTEMPT:
+            block = self._blocks[tangled[0][0]][tangled[0][1]]
+            is_one = all(self._blocks[s][wire] is block for s, wire in tangled)
+            if is_one and len(block.legs[0]) <= self._narrow:
+                return True
         for following in self._candidates(tangled)[:3]:
             if self._trials > 0 and self._attempt(following, joints, depth + 1):
                 return True
@@ -171,24 +223,42 @@ class Zipper:
         return sorted(ranks, key=rank)
 
     def _take(self, side: int, number: int) -> bool:
-        """With every unit that then lies within its block. Returns whether a wire came free."""
+        """With the units that then lie within its block. Returns whether a wire came free.
+
+        One that stands far from those before it may belong to a later gate of the other side. It is
+        taken only if the block does not come apart without it.
+        """
         joined = self._joined(side, number)
-        block = reduce(beside, joined)
-        block = self._multiplied(block, side, number)
-        for side in (0, 1):
-            inside = set(block.legs[side])
-            todo, units = list(inside), self._units[side]
-            while todo:
-                number = self._ready(side, todo.pop())
-                if number >= 0 and inside.issuperset(wires := units[number].wires):
-                    block = self._multiplied(block, side, number)
-                    todo += wires
-            self._touched.update([(side, wire) for wire in inside])
-        found, error = pieces(block, self._most)
+        block = self._multiplied(reduce(beside, joined), side, number)
+        lasts = [math.inf, math.inf]
+        lasts[side] = number
+        while True:
+            for side in (0, 1):
+                while 0 <= (number := self._within(block, side)) <= lasts[side] + _GAP:
+                    block, lasts[side] = self._multiplied(block, side, number), number
+            found, error = pieces(block, self._most)
+            if len(found) > 1 or max(self._within(block, 0), self._within(block, 1)) < 0:
+                break
+            lasts = [math.inf, math.inf]
+        self._touched.update([(side, wire) for side in (0, 1) for wire in block.legs[side]])
         self.error += error
         self._joints += len(joined) - len(found)
         self._place(found)
         return len(found) > 1
+
+    def _within(self, block: JointTensor, side: int) -> int:
+        """The first ready unit on the block's wires alone, or else -1."""
+        legs, units, first = block.legs[side], self._units[side], -1
+        queues, taken = self._queues[side], self.taken[side]
+        for wire in legs:
+            number = queues[wire][taken[wire]]
+            if number >= 0 and (first < 0 or number < first):
+                for other in units[number].wires:
+                    if other not in legs or queues[other][taken[other]] != number:
+                        break
+                else:
+                    first = number
+        return first
 
     def _multiplied(self, block: JointTensor, side: int, number: int) -> JointTensor:
         wires, matrix, _ = self._units[side][number]
