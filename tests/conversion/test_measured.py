@@ -126,3 +126,10 @@ def test_idle_ancillas_and_bits_do_not_cost_a_register_its_name():
     copy = to(circuit := kmx(*header(a="q1 q3"), "X q1 if b2"), ".qasm")
     assert {"a[0]", "a[1]"} <= set(copy.lines)
     assert revcheck.check(copy, circuit).verdict == "equivalent"
+
+
+@pytest.mark.parametrize("extension", [".qasm", ".tfc"])
+def test_a_bit_that_is_never_written_and_ancillas_that_count_from_one(extension):
+    rows = [*header(a="q0", q="q5 q4"), "BIT_INVERT b1 if b0", "X q0 if b1", "CX q0 q2", "CX q0 q2"]
+    rows[2:3] = ["APPEND_TO_REGISTER q0 r1"]
+    assert revcheck.check(to(kmx("# @clean a q", *rows), extension)).verdict == "equivalent"

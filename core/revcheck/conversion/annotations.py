@@ -162,7 +162,8 @@ class Translator:
         for (name, _), run in groupby(keys):
             part = lines[done : (done := done + len([*run]))]
             low = min(within[part[0]][1], within[part[-1]][1])
-            sliced = f"{name}[{low}:{low + len(part)}]" + "[::-1]" * (step < 0)
+            stem = name + "[:]" * _counts_from_one(name, names)
+            sliced = f"{stem}[{low}:{low + len(part)}]" + "[::-1]" * (step < 0)
             yield whole.get(part) or sliced, len(part)
 
     def _index(self, names: Names) -> tuple[dict[Lines, str], dict[int, tuple[str, int]]]:

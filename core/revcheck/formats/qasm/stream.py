@@ -75,6 +75,9 @@ class Stream:
 
     def add_event(self, kind: str, controls: Cube, targets: tuple[int, ...], row: int) -> None:
         """`controls` are all that it has: the condition is not added."""
+        if controls is None and targets[-1] >= FIRST_BIT and targets[-1] not in self.written:
+            # It never runs, but later gates may read its bit, which then needs a line.
+            kind, controls, targets = "store0", (), targets[-1:]
         self.written.update(line for line in targets if line >= FIRST_BIT)
         if controls is not None:
             self.require_room(1)
