@@ -100,6 +100,7 @@ CASES = [
     (REAL, "maj -q r", "maj q r", "wrong call: `maj q r s p` should be `maj -q r s p`", 10),
     (REAL, "maj c d e", "maj c b e", "wrong operand: `maj c b e` should be `maj c d e`", 18),
     (REAL, "maj c d e\n", "", "missing `maj c d e` here", 18),
+    (REAL, "maj c d e", "t3 c d e", "wrong call: `t3 c d e` should be `maj c d e`", 18),
     (REAL, "once e a\n", "", "missing `once e a` here", 19),
     (REAL, "once e a\n", "once e a\nmaj a b c\n", "extra call `maj a b c`", 20),
     (QC, "cnot z x", "cnot y x", "wrong control y: `cnot y x` should be `cnot z x`", 3),

@@ -66,7 +66,6 @@ class Tuning(NamedTuple):
     short_proof_seconds: float = 1.0  # For its first try, where others are waiting.
     alternative_seconds: float = 1.0  # With one repair proved, the wait for others.
     quantum_repair_seconds: float = 10.0  # For trying each small change.
-    quantum_statement_steps: int = 400_000  # In gates, for the slips of definitions and calls.
     before_copying_seconds: float = 2.0  # For one quantum gate, where copying several would do.
 
     long_shot_seconds: float = 1.5  # For a method of synthesis that seldom wins.

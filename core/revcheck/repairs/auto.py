@@ -113,10 +113,12 @@ class GuidedSearch:
         for part in slow:
             yield self._at_once(part, own), True
         if structure:
-            yield (lambda _: iter(lambda: structure.batch(self._probe.sieve), None)), False
+            yield (lambda _: structure.batches(self._sieve, 1 / 3, likely=True)), False
         if len(copied) > 1 and not small:
             yield (lambda _: [[copied]]), False
 
+        if structure and self._prover.fixes:
+            yield (lambda _: structure.batches(self._sieve, 1, likely=False)), False
         if self._prover.fixes and not small:
             return
         if reversible and not small:
@@ -143,10 +145,15 @@ class GuidedSearch:
                 yield partial(injection.replacements, library=widest), True
         self.complete = True
 
+        if structure:
+            yield (lambda _: structure.batches(self._sieve, 1 / 2, likely=False)), False
         if copied:
             yield (lambda _: [[copied]]), False
         for library in dict.fromkeys((own, widest)) if probe.budget.uses("double faults") else ():
             yield partial(self._doubles, library=library), True
+
+    def _sieve(self, changes: Sequence[Change]) -> list[Change]:
+        return self._probe.sieve(changes)
 
     def _at_once(
         self, faults: Callable[[Probe, GateLibrary], list[Change]], library: GateLibrary

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from revcheck.formats.grammar import Section
@@ -13,7 +13,7 @@ from revcheck.repairs.proving import RepairProver
 from revcheck.repairs.scopes import Scope, common_gates, is_template
 from revcheck.repairs.statements import CircuitText
 
-MOST_UNCALLED = 4
+MOST_CALLEES, MOST_UNCALLED = 32, 4
 
 Callees = dict[str, Gates]
 """For the text of a template, its gates: line `i` is its operand `i`."""
@@ -30,9 +30,11 @@ def head_of(text: str) -> str:
 def callees_of(prover: RepairProver, scopes: Sequence[Scope]) -> Callees:
     assert prover.source is not None
     found: Callees = {}
+    counts = Counter(item.kind for scope in scopes for item in scope.items if is_template(item))
+    common = dict(counts.most_common(MOST_CALLEES))
     for scope in scopes:
         for at, item in enumerate(scope.items):
-            if is_template(item) and item.targets and item.kind not in found:
+            if item.kind in common and item.targets and item.kind not in found:
                 gates = common_gates(prover.source.circuit.gates, scope.instances, at, item)
                 if gates and IRREVERSIBLE_KINDS.isdisjoint(each.kind for each in gates):
                     places = {line: place for place, line in enumerate(item.targets)}

@@ -19,7 +19,7 @@ from revcheck.base.lazy import resolve
 from revcheck.formats.definitions import BodyText, Round
 from revcheck.formats.scanning import GateSpan
 from revcheck.formats.text import read_text, split_rows
-from revcheck.model.circuit import BlockCall, Circuit, Ports
+from revcheck.model.circuit import Annotation, BlockCall, Circuit, Ports
 from revcheck.model.gates import Gate, Gates, gate, inverted, line_of
 from revcheck.model.kinds import KINDS
 from revcheck.repairs.statements import CircuitText
@@ -113,7 +113,7 @@ def scopes_of(source: CircuitText, bodies: Sequence[BodyText]) -> Iterator[Scope
         places = spans.get((name, row)) or [own.code_on(row) for row, _ in block.statements]
         if all(len(call.block.statements) == len(places) for call in same):
             instances = [*map(_instance, same)]
-            yield _scope(own, name, block.parameters, places, instances, called)
+            yield _scope(own, name, block.parameters, places, instances, called, block.annotations)
     for body in bodies:
         if body.rounds:
             operands, used = _loop_operands(body.rounds, circuit.lines)
@@ -174,6 +174,7 @@ def _scope(
     places: Sequence[GateSpan],
     instances: Sequence[Instance],
     called: set[tuple[int, int]],
+    notes: Sequence[Annotation] = (),
 ) -> Scope:
     """Statements without gates, such as barriers, are left out."""
     every = range(len(places))
@@ -194,7 +195,6 @@ def _scope(
         items.append(gates[0] if gates else item)
     rows = tuple(span.row for span in spans)
     ends = {"begin": rows[0] - 1, "end": spans[-1].end_row + 1} if name and spans else {}
-    inner = [note for call in circuit.calls for note in call.block.annotations] if name else []
     own = Circuit(
         tuple(lines),
         tuple(items),
@@ -202,7 +202,7 @@ def _scope(
         circuit.path,
         rows,
         {**circuit.directives, **ends},
-        tuple(dict.fromkeys([*circuit.annotations, *inner])),
+        tuple(notes) or circuit.annotations,
     )
     return Scope(name, CircuitText(own, source.rows, source.touched, spans), instances, len(lines))
 

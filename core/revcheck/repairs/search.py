@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain, takewhile
 
 from revcheck.base.budget import UNLIMITED, Budget, Spent
 from revcheck.base.problems import quoted
@@ -164,6 +165,8 @@ def _unaided(
     exhaustive = pairing.question.is_boolean
     if not exhaustive:
         reason += ", among those that keep every control Boolean"
+    if has_structure(prover.source):
+        reason += "; none was found in a definition, a loop or a call"
     reason += "; time ran out on two faults" if budget.spent else "; none was found for two faults"
     return _findings(
         prover, ("none" if exhaustive else "not-found", reason), witness, auto.suspects
@@ -233,18 +236,11 @@ def _quantum(
             prover, [*allowed, *(structure.lifted(allowed, finder.sieve) if structure else ())]
         )
 
-    def statements(steps: float) -> None:
-        while structure and steps > 0 and not prover.satisfied:
-            if (batch := structure.batch(finder.sieve, QUANTUM_STEPS)) is None or prover.is_mended:
-                _prove_all(prover, batch or ())
-                return
-            _prove_all(prover, batch)
-            steps -= QUANTUM_STEPS
-
     copied = alignment.copied(prover, library) if compare_lists else ()
     with suppress(Spent):
         offer([copied] if len(copied) == 1 or is_interchange(gates, copied) else [])
-        statements(QUANTUM_STEPS)
+        if structure and not prover.is_mended and len(gates) <= budget.tuning.small_gates:
+            _prove_all(prover, structure.batch(finder.sieve, QUANTUM_STEPS) or ())
         if not prover.is_mended:
             seconds = prover.budget.remaining / (4 if structure else 2)
             brief = min(seconds, budget.tuning.before_copying_seconds)
@@ -253,14 +249,16 @@ def _quantum(
                 offer(batch)
                 if prover.fixes or prover.budget.spent:
                     break
-        for proposals in structure.with_other_numbers(finder.sieve) if structure else ():
-            if prover.satisfied:
-                break
-            _prove_all(prover, proposals)
-        if not prover.is_mended:
-            statements(budget.tuning.quantum_statement_steps)
-    if not prover.fixes:
-        _prove_all(prover, [copied])
+        if not prover.fixes:
+            _prove_all(prover, [copied])
+        finder.budget = prover.budget.at_most(prover.budget.remaining / 2)
+        if structure and not prover.satisfied:
+            slips = structure.batches(finder.sieve, 1, False, QUANTUM_STEPS)
+            rest = takewhile(lambda _: not prover.is_mended, slips)
+            for proposals in chain(structure.with_other_numbers(finder.sieve), rest):
+                _prove_all(prover, proposals)
+                if prover.satisfied:
+                    break
     found = _if_finished(prover, "not-found", "no repair of a quantum gate was found")
     if not prover.fixes and not question.is_measured:
         for batch in double_faults.candidates(question, witness, prover.budget):

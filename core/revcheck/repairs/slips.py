@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, combinations, permutations
 
 from revcheck.model.gates import Gate, gate
 from revcheck.model.kinds import CLASSICAL_KINDS, KINDS, ROTATION_KINDS
-from revcheck.repairs.callees import Callees, arity, head_of
+from revcheck.repairs.callees import MOST_CALLEES, Callees, arity, head_of
 from revcheck.repairs.changes import Change, insertion, interchange, removal, replacement
 from revcheck.repairs.libraries import GateLibrary
 from revcheck.repairs.scopes import Scope, is_template, with_lines
@@ -41,12 +42,13 @@ class Slips:
         self._own = [at for at, item in enumerate(items) if scope.name or is_template(item)]
         self._calls = [at for at in self._own if is_template(items[at]) and items[at].targets]
         counts = Counter(items[at].kind for at in self._calls)
-        self._common = [text for text, _ in counts.most_common()]
+        self._common = [text for text, _ in counts.most_common(MOST_CALLEES)]
         others = (t for t in callees if not scope.name or head_of(t).lower() != scope.name.lower())
         self._templates = list(dict.fromkeys([*self._common, *others]))
         self._operands = list(
             dict.fromkeys([*(items[at].targets for at in self._calls), *operands])
         )
+        self._places = {t: [at for at in self._calls if items[at].kind == t] for t in self._common}
         self._gaps = range(len(items) + 1)
 
     @property
@@ -87,6 +89,11 @@ class Slips:
                 others += [old._replace(angle=old.angle * k) for k in (-1, 2)]
                 others.append(old._replace(angle=old.angle / 2))
             yield from (replacement(at, new) for new in dict.fromkeys(others) if new != old)
+        for at, old in enumerate(self._items):
+            if not is_template(old) and len(old.lines) <= 4:
+                for text in (text for text in self._templates if arity(text) == len(old.lines)):
+                    for controls in permutations(old.lines[: len(old.controls)]):
+                        yield replacement(at, Gate(text, (), controls + old.targets))
 
     def _rewired(self) -> Iterator[Change]:
         width, library = self._scope.width, self._library
@@ -117,9 +124,8 @@ class Slips:
         yield from self._with_known_operands(self._common)
 
     def _continuations(self, gap: int) -> Iterator[tuple[str, tuple[int, ...]]]:
-        for text in self._common:
-            same = [at for at in self._calls if self._items[at].kind == text]
-            nearest = sorted(sorted(same, key=lambda at: abs(at + 0.5 - gap))[:4])
+        for text, same in self._places.items():
+            nearest = same[max(0, (at := bisect_left(same, gap)) - 3) : at + 3]
             if abs(nearest[0] - gap) <= 8 * NEAR or abs(nearest[-1] - gap) <= 8 * NEAR:
                 near = [self._items[at].targets for at in nearest]
                 for a, b in permutations(near, 2):
@@ -138,9 +144,10 @@ class Slips:
         inverses = (each.inverse() for each in plain if KINDS[each.kind].inverse)
         for new in dict.fromkeys([*plain, *inverses]):
             yield from (insertion(gap, new) for gap in self._gaps)
-        for first, second in combinations(range(len(items)), 2) if len(self._own) <= 200 else ():
-            if second > first + 1 and {first, second} & {*self._own}:
-                yield interchange(items, first, second)
+        own = set(self._own)
+        for at in self._own:
+            others = (o for o in range(len(items)) if o > at + 1 or (o < at - 1 and o not in own))
+            yield from (interchange(items, min(at, o), max(at, o)) for o in others)
         for gap in self._gaps if self._shapes else ():
             yield from (insertion(gap, new) for new in self._gates_on(self._lines_near(gap)))
 

@@ -91,7 +91,7 @@ class StructuredSearch:
         self._scopes = list(scopes_of(self._source, self._bodies))
         self._wanted = on_same_lines(prover.pairing.question) if compare_lists else None
         self._placed: dict[tuple[int, Gate], Gates] = {}
-        self._waiting = self._slips()
+        self._waiting, self._is_likely = self._slips(), True
 
     @cached_property
     def _callees(self) -> Callees:
@@ -107,13 +107,23 @@ class StructuredSearch:
 
     def batch(self, sieve: Sieve, steps: int = BATCH_STEPS) -> list[Proposal] | None:
         """Those that pass of the next slips. None if there are no more."""
-        slips = []
+        slips, was_likely = [], self._is_likely
         for slip, size in self._waiting:
             slips.append(slip)
-            if (steps := steps - size) <= 0:
+            if (steps := steps - size) <= 0 or self._is_likely != was_likely:
                 break
         self._prover.budget.check()
         return self._passing(slips, sieve) if slips else None
+
+    def batches(
+        self, sieve: Sieve, share: float, likely: bool, steps: int = BATCH_STEPS
+    ) -> Iterator[list[Proposal]]:
+        """For at most this share of the time that is left, and perhaps only the `likely` slips."""
+        turn = self._prover.budget.at_most(self._prover.budget.remaining * share)
+        while not turn.spent and (self._is_likely or not (likely or self._prover.is_mended)):
+            if (batch := self.batch(sieve, steps)) is None:
+                return
+            yield batch
 
     def _slips(self) -> Iterator[tuple[Slip, int]]:
         reference, shapes = self._prover.pairing.reference, self._shapes()
@@ -124,11 +134,10 @@ class StructuredSearch:
             for scope in self._scopes
         ]
         for number, tiers in enumerate(zip(*every, strict=True)):
+            self._is_likely = number < LIKELY_TIERS
             for scope, tier in zip(self._scopes, tiers, strict=True):
                 room = TIER_STEPS
                 for change in tier():
-                    if number >= LIKELY_TIERS and self._prover.is_mended:
-                        return
                     size = self._size(scope, change)
                     yield (scope, change), size
                     if (room := room - size) < 0:
@@ -266,7 +275,7 @@ class StructuredSearch:
         elif item.kind in self._callees:
             gates = instance._replace(lines=lines).placed(self._callees[item.kind])
         else:
-            models = chain(range(near, len(scope.items)), range(near))
+            models = chain(range(max(0, near - 1), len(scope.items)), range(near))
             at = next(at for at in models if scope.items[at].kind == item.kind)
             old = (instance.lines[line] for line in scope.items[at].targets)
             moves = dict(zip(old, lines, strict=True))
