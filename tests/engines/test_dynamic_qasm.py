@@ -239,3 +239,12 @@ def test_a_converted_dynamic_circuit_reads_as_it_did(seed):
     original = circuit(steps + ["measure q[1] -> c[1]"] * (seed % 2), 2)
     copy = revcheck.parse(convert(original, "copy.qasm").data.decode(), "copy.qasm")
     assert revcheck.check(copy, original).verdict == "equivalent"
+
+
+def test_a_dynamic_circuit_is_repaired_in_its_own_version(tmp_path):
+    text = "OPENQASM 2.0;\nqreg q[2];\ncreg c[3];\nmeasure q[0] -> c[0];\nmeasure q[1] -> c[1];\n"
+    text += "if(c==2) {} q[0];\nmeasure q[0] -> c[2];\n"
+    for name in "xz":
+        (tmp_path / f"{name}.qasm").write_text(text.format(name))
+    fix, *_ = revcheck.repair(tmp_path / "z.qasm", tmp_path / "x.qasm").fixes
+    assert "'if(c==2) x q[0]'" in fix.title

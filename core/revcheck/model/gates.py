@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from operator import itemgetter
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
@@ -71,6 +71,18 @@ def toffoli(controls: Iterable[int], target: int) -> Gate:
 
 def line_of(control: int) -> int:
     return control if control >= 0 else ~control
+
+
+def respects_bits(gate: Gate, bits: Container[int]) -> bool:
+    """Whether the classical lines stay classical: only `hmr` brings a qubit's value onto one."""
+    kind, controls, targets, _ = gate
+    written = [target in bits for target in targets]
+    is_classical = all(line_of(control) in bits for control in controls)
+    if KINDS[kind].family == "measuring":
+        return is_classical and written == [False, True][: len(targets)]
+    if KINDS[kind].family == "storing" or (kind == "x" and written[0]):
+        return is_classical and written[0]
+    return kind == "phase" or not any(written)
 
 
 def is_packed(gates: object) -> TypeGuard[PackedGates]:

@@ -20,7 +20,7 @@ from revcheck.formats.saving import apply_edits
 from revcheck.formats.text import read_text
 from revcheck.miter.outcomes import Outcome
 from revcheck.model.circuit import Annotation, Circuit
-from revcheck.model.gates import Gates
+from revcheck.model.gates import Gates, respects_bits
 from revcheck.repairs.changes import Change, Splice, applied, joined, moved
 from revcheck.repairs.describing import described
 from revcheck.repairs.diagnosis import Fix
@@ -171,6 +171,9 @@ class RepairProver:
         """Keeps it as a fix if it is right. Returns the outcome that refutes it, if any."""
         rank, change, drafts = proposal
         self._tried.add((change, drafts is None))
+        bits = self.pairing.circuit.ports.bits
+        if bits and not all(respects_bits(g, bits) for splice in change for g in splice.gates):
+            return None
         plain = self.untapped(change)
         refutation = obstacle = draft = None
         for draft, changed in self._versions(plain, drafts):
@@ -283,10 +286,16 @@ class RepairProver:
 def same_ports(one: Circuit, other: Circuit) -> bool:
     """Where nothing declares the ancillas and bits, one comes and goes with its rows."""
 
+    # A pairing may have made all the bits of a dynamic circuit its kept outputs.
+    layouts = (one.ports.layout, other.ports.layout)
+    by_bits = all(each and each.results and (each.dynamic or each.measured) for each in layouts)
+
     def declared(circuit: Circuit) -> tuple[object, ...]:
         ports, lines = circuit.ports, circuit.lines
         free = [(lines[at], ports.inputs[at]) for at in ports.ordered_free]
         kept = [(lines[at], ports.outputs[at]) for at in ports.ordered_kept]
+        if by_bits and ports.layout:
+            kept = [("", name) for name, _ in ports.layout.results]
         ones = [line for line, value in zip(lines, ports.starts, strict=True) if value]
         return free, kept, ones, ports.input_buses, ports.output_buses
 

@@ -101,18 +101,20 @@ def statement_text(
             first, last
         )
     conditions = sorted((each for each in literals if line_of(each) in bits), key=line_of)
-    if len(conditions) == 1 and not modifiers and _is_alone(line_of(conditions[0]), names):
-        test = f"{names[line_of(conditions[0])].partition('[')[0]}=={int(conditions[0] >= 0)}"
+    if not modifiers and (test := _register_test(conditions, names)):
         return "\n".join(f"if({test}) {row}" for row in rows.split("\n"))
     for each in reversed(conditions):
         rows = f"if ({'!' * (each < 0)}{names[line_of(each)]}) {{ {' '.join(rows.splitlines())} }}"
     return rows
 
 
-def _is_alone(bit: int, names: Sequence[str]) -> bool:
-    """Whether it is all of its register that is used. Version 2 can only test a whole one."""
-    stem, _, index = names[bit].partition("[")
-    return index == "0]" and sum(name.startswith(stem + "[") for name in names) == 1
+def _register_test(conditions: Sequence[int], names: Sequence[str]) -> str:
+    """Version 2 can only test a whole register. The bits above these are taken to be 0 so far."""
+    used = [names[line_of(each)] for each in conditions]
+    stem = used[0].partition("[")[0] if used else ""
+    if not used or used != [f"{stem}[{at}]" for at in range(len(used))]:
+        return ""
+    return f"{stem}=={sum((each >= 0) << at for at, each in enumerate(conditions))}"
 
 
 def write(circuit: Circuit, comments: Iterable[str] = (), among: Comments | None = None) -> str:

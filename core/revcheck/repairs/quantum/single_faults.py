@@ -24,7 +24,7 @@ from revcheck.engines.quantum.operations import HADAMARD, PHASE, TooFine, as_gat
 from revcheck.engines.quantum.parts import parts
 from revcheck.engines.quantum.refutation import Input, Observer
 from revcheck.miter.question import Question, Side
-from revcheck.model.gates import Gate, gate, line_of
+from revcheck.model.gates import Gate, gate, line_of, respects_bits
 from revcheck.model.kinds import DIAGONAL_KINDS, IRREVERSIBLE_KINDS, ROTATION_KINDS
 from revcheck.repairs.changes import Change, Splice, applied, insertion, moved, removal, replacement
 from revcheck.repairs.quantum import meet_in_the_middle
@@ -106,7 +106,10 @@ class FaultSearch:
         taps = tuple(moved(tap, change) for tap in self._taps)
         contract = question.contract and replace(question.contract, taps=taps)
         changed = replace(question, circuit=circuit, contract=contract)
-        if question.is_measured:
+        if question.deferred:
+            if not all(respects_bits(gate, circuit.bits) for gate in change[0].gates):
+                return False
+        elif question.is_measured:
             from revcheck.engines.measured.clifford_t import without_superpositions
 
             if not is_followed(without_superpositions(circuit.gates, self.budget)):
