@@ -101,6 +101,11 @@ def _by_blocks(question: Question, or_else: bool, budget: Budget) -> Outcome:
         turn = min(budget.tuning.before_blocks_seconds, budget.remaining / 4)
         if (first := _whole(question, "auto", budget.at_most(turn))).verdict != "unknown":
             return first
+    elif or_else:
+        from revcheck.engines.classical.auto import as_near_copy
+
+        if found := as_near_copy(question, budget):
+            return found
     outcome: Outcome = resolve(ENGINES["blocks"].run)(question, budget)
     if outcome.verdict != "unknown" or not or_else:
         return outcome

@@ -19,8 +19,8 @@ def run_classical(question: Question, budget: Budget) -> Outcome:
     trimmed = trim(question)
     if sim.is_quick(trimmed.question, budget):
         return trimmed.conclude(sim.try_every_input(trimmed.question, budget))
-    if question.gate_count > budget.tuning.windows_from_gates and _differs_in_windows(question):
-        return proved("window", "window")
+    if found := as_near_copy(question, budget):
+        return found
     from revcheck.engines.classical import portfolio
 
     # A few gates less are not worth cutting into an addition that both sides end with.
@@ -29,10 +29,12 @@ def run_classical(question: Question, budget: Budget) -> Outcome:
     return trimmed.conclude(portfolio.run(trimmed.question, budget))
 
 
-def _differs_in_windows(question: Question) -> bool:
-    """Whether the circuit is its reference, but for short runs of gates that are proved equal."""
+def as_near_copy(question: Question, budget: Budget) -> Outcome | None:
+    """A proof, if a long circuit is its reference but for short runs of gates that are equal."""
+    if question.gate_count <= budget.tuning.windows_from_gates:
+        return None
     from revcheck.miter.windows import compare_versions, reference_as_version
 
     copy = reference_as_version(question) if question.is_boolean else None
     change = None if copy is None else compare_versions(copy, question)
-    return change is not None and not change.doubts
+    return None if change is None or change.doubts else proved("window", "window")
