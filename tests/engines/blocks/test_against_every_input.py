@@ -6,18 +6,19 @@ import pytest
 from hypothesis import settings
 
 from revcheck.base.budget import Budget
+from revcheck.base.tuning import Tuning
 from revcheck.checking.pipeline import from_keywords, make_options, prepare, solve
 from revcheck.model.gates import gate, toffoli
 from tests.multipliers import ADDERS, DESIGNS, Multiplier
 
 
-def verdict(made, limit, reference=None, seconds=100):
+def verdict(made, limit, reference=None, **tuning):
     parts = made.contract(limit)
     claims = (None, None) if reference else (parts["ensures"], parts["clean"])
     stated = from_keywords(parts["requires"], *claims, None, None, None, None)
     options = make_options("blocks", "auto", None, False, False, False, None, stated)
     pairing = prepare(made.circuit(), reference and reference.circuit(), options)
-    return solve(pairing, Budget.of(seconds).without("random"))
+    return solve(pairing, Budget.of(140, tuning=Tuning(("random",), **tuning)))
 
 
 def rare_controls(rng, made, but):
@@ -77,12 +78,19 @@ def test_two_designs_are_equal_if_their_polynomials_are():
     assert [verdict(horner, 101, other).verdict for other in others] == ["equivalent", "unknown"]
 
 
-@pytest.mark.parametrize("seed", range(settings().max_examples // 10))
-def test_no_change_gets_a_wrong_verdict(seed):
+def attack(seed):
+    """The right verdict of a changed multiplier, and the one that it gets."""
     rng = random.Random(seed)
-    n = rng.choice((4, 4, 4, 5, 5, 6) if seed % 50 != 49 else (7, 8))
+    n = rng.choice((4, 4, 4, 4, 5, 5, 6) if seed % 50 != 49 else (7, 8))
     p = rng.randrange(2 ** (n - 1) + 1, 2**n, 2)
     made = Multiplier(rng.choice(DESIGNS), rng.choice(ADDERS), n, p)
     limit = spoil(rng, made)
-    right = "equivalent" if made.is_right(limit) else "different"
-    assert verdict(made, limit).verdict in (right, "unknown")
+    # With few samples, faults slip into the guesses, and blocks are cut in the wrong places.
+    got = verdict(made, limit, block_samples=rng.choice((4, 8, 16, 64)), block_scans=5).verdict
+    return "equivalent" if made.is_right(limit) else "different", got
+
+
+@pytest.mark.parametrize("seed", range(settings().max_examples // 4))
+def test_no_change_gets_a_wrong_verdict(seed):
+    right, got = attack(seed)
+    assert got in (right, "unknown")

@@ -26,13 +26,16 @@ class Experiment:
         limits: Sequence[int],
         controls: Lines,
         designed_at: int,
+        samples: int,
     ) -> None:
         """The other lines are as in `start`, which has one pattern."""
         self.words, self.limits, self.controls = tuple(words), tuple(limits), controls
         self.designed_at = designed_at
         draw, count = Random(0).randrange, len(words)
         self._rows = [[int(at == one) for at in range(count)] for one in range(-1, count)]
-        self._rows += [[draw(limit) for limit in limits] for _ in range(_RANDOM_INPUTS)]
+        self._rows += [
+            [draw(limit) for limit in limits] for _ in range(min(samples, _RANDOM_INPUTS))
+        ]
         self._rows += [[limit - 1 for limit in limits]]
         masks = [mask for mask in range(1 << len(controls)) for _ in self._rows]
         ones = (1 << len(masks)) - 1

@@ -27,7 +27,7 @@ Ranges = Literal["moduli", "widths", "own"]
 
 MODULAR, MOVED, ONE_GARBAGE, TWO_GARBAGE, BINARY, NARROWED, UNLIKELY, IDLE, USELESS = range(9)
 """The ranks of guesses. The steps of a modular block are binary blocks, but they lose its range."""
-_SAMPLES, _BASES, _MOST_CONTROLS, _MOST_GARBAGE = 128, 5, 6, 2
+_BASES, _MOST_CONTROLS, _MOST_GARBAGE = 5, 6, 2
 _GATES_PER_LINE, _FEWEST_GATES, _SHORTEST, _MOST_EXPERIMENTS, _MOST_FITS = 90, 6, 3, 40, 200
 
 
@@ -92,11 +92,12 @@ class Scan:
         self._homes = {line: at for at, own in enumerate(state.registers) for line in own}
         starts = map(state.constant, range(len(state.lines)))
         self._constants = {line: start for line, start in enumerate(starts) if start is not None}
-        random, self._ones = Random(1), (1 << _SAMPLES) - 1
+        self._samples = state.algebra.budget.tuning.block_samples
+        random, self._ones = Random(1), (1 << self._samples) - 1
         self._start = [
             self._ones * self._constants[line]
             if line in self._constants
-            else random.getrandbits(_SAMPLES)
+            else random.getrandbits(self._samples)
             for line in range(len(state.lines))
         ]
         self._limits = []
@@ -108,7 +109,7 @@ class Scan:
                 fitting = [each for each in moduli if ranges == "moduli" and high < each <= whole]
                 high = min(fitting, default=whole) - 1
             self._limits.append(high + 1)
-            values = [high, *(random.randint(0, high) for _ in range(_SAMPLES - 1))]
+            values = [high, *(random.randint(0, high) for _ in range(self._samples - 1))]
             for line, plane in zip(own, transposed(values[::-1], len(own)), strict=True):
                 self._start[line] = self._start[line] if line in self._constants else plane
         self.setting = (tuple(self._limits), len(self._constants))
@@ -150,6 +151,8 @@ class Scan:
                 continue
             tidy = length if len(changed) - counts[home] * bool(moving) <= _MOST_GARBAGE else tidy
             if (moving and home in operands) or first + length <= beyond:
+                continue
+            if self.rank <= MOVED and (not moving or len(changed) > counts[home]):
                 continue
             # No block ends halfway through flipping the lines of a word.
             if kind == "x" and len(controls) < 2 and moving and homes.get(targets[0]) == home:
@@ -212,7 +215,7 @@ class Scan:
                     continue
                 if (rank := self._rank(function.modulus, experiment, strays, garbage)) >= self.rank:
                     continue
-                if not experiment.explains(function, result, self._start, high, _SAMPLES - 1):
+                if not experiment.explains(function, result, self._start, high, self._samples - 1):
                     # Some line has begun to matter since the experiment was designed.
                     if experiment.designed_at < stop:
                         del self._experiments[key]
@@ -258,7 +261,9 @@ class Scan:
             taken = {line for word in kept for line in word}
             controls = tuple(line for line in mattering if line not in taken)
             if len(controls) <= _MOST_CONTROLS:
-                yield Experiment(start, kept, [*map(self._limit, kept)], controls, stop)
+                yield Experiment(
+                    start, kept, [*map(self._limit, kept)], controls, stop, self._samples
+                )
 
     def _free_part(self, span: Lines) -> Lines:
         """Without the constants at its ends. Empty if there are others."""

@@ -9,7 +9,16 @@ from itertools import chain, groupby
 from typing import NamedTuple, get_args
 
 from revcheck.base.anf import Anf
-from revcheck.engines.blocks.guessing import BINARY, MODULAR, NARROWED, USELESS, Guess, Ranges, Scan
+from revcheck.engines.blocks.guessing import (
+    BINARY,
+    MODULAR,
+    MOVED,
+    NARROWED,
+    USELESS,
+    Guess,
+    Ranges,
+    Scan,
+)
 from revcheck.engines.blocks.lemmas import Lemma, Lines
 from revcheck.engines.blocks.shapes import Outlines, Shape, Shapes
 from revcheck.engines.blocks.state import State
@@ -191,7 +200,9 @@ class Walk:
     def _guessed(self, starts: list[Start], beyond: int) -> tuple[State, Call] | None:
         """The best guess that ends after `beyond`."""
         library, best = self._library, None
-        for best in self._guesses(starts, beyond):
+        # Most blocks are modular and leave nothing behind, which takes few fits to find.
+        quick = self._guesses(starts, beyond, MOVED, ("moduli",)) if library.moduli else ()
+        for best in chain(quick, self._guesses(starts, beyond, USELESS, get_args(Ranges))):
             if best[0] <= (BINARY if library.plain else MODULAR):
                 break
         if best is None:
@@ -204,17 +215,20 @@ class Walk:
         }
         return best[1:]
 
-    def _guesses(self, starts: list[Start], beyond: int) -> Iterator[tuple[int, State, Call]]:
-        """Each is better than the one before."""
-        rank, moduli = USELESS, self._library.moduli
+    def _guesses(
+        self, starts: list[Start], beyond: int, rank: int, ranges: Sequence[Ranges]
+    ) -> Iterator[tuple[int, State, Call]]:
+        """Each is better than `rank`, and than the one before."""
+        moduli = self._library.moduli
+        scans = self.state.algebra.budget.tuning.block_scans
         for state, loaded in starts:
-            ways, tried = list(get_args(Ranges)), set[object]()
-            while ways:
+            ways, tried = list(ranges), set[object]()
+            while ways and scans:
                 scan = Scan(self._side, state, ways.pop(0), moduli, self._live, self._bits)
                 if scan.setting in tried:
                     continue
                 tried.add(scan.setting)
-                scan.rank = rank
+                scan.rank, scans = rank, scans - 1
                 for guess in scan.guesses(loaded, beyond):
                     read = {*guess.controls, *chain(*guess.words)}.difference(guess.result)
                     if loaded <= read and (call := self._call(state, guess)):
@@ -223,7 +237,7 @@ class Walk:
                 if scan.fresh and rank > NARROWED:
                     state.name_register(scan.fresh[0])
                     self._live.update(scan.fresh[0])
-                    ways = list(get_args(Ranges))
+                    ways = list(ranges)
 
     def _call(self, state: State, guess: Guess) -> Call | None:
         shape, lines = self._shapes.at(state.position, guess.stop)

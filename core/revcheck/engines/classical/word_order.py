@@ -58,7 +58,9 @@ def word_order(question: Question) -> tuple[list[int], int]:
         heights |= {
             at: place + widest * (word in narrow) for place, at in enumerate(word) if at >= 0
         }
-    if loose := set(range(question.variables)) - heights.keys():
+    if len(loose := set(range(question.variables)) - heights.keys()) <= 2:
+        heights |= dict.fromkeys(loose, 2 * widest)
+    else:
         heights |= _met_heights(question.sides, heights, loose)
     order = sorted(heights, key=lambda variable: (-heights[variable], variable))
     return order, sum(height >= widest - 1 + 0.25 for height in heights.values())
