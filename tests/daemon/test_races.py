@@ -13,6 +13,7 @@ from revcheck.checking.incremental import Attempt, IncrementalProver
 from revcheck_server.daemon import checking, head, sources, tasks
 from tests.circuits import real_text
 from tests.daemon.live import Live
+from tests.lsp.session import Session, uri_of
 
 CNOT, OTHER = real_text("a b", "t2 a b"), real_text("a b", "t2 b a")
 REFERS = "# @reference r.real\n"
@@ -236,3 +237,17 @@ def test_a_checkout_while_a_worktrees_branch_is_looked_up(live, write, tmp_path,
     write("tree/c.real", OTHER)
     git("tree", "commit", "-am", "second")
     assert live.settle(path).state == "different"
+
+
+def test_an_include_file_is_followed(write, tmp_path):
+    write("mine.inc", "gate f a, b { cx a, b; }")
+    text = '// @ensures b == old(a ^ b)\ninclude "mine.inc";\nqubit a; qubit b;\nf a, b;'
+    path = write("top.qasm", text)
+    with Session(tmp_path, cache=False) as session:
+        session.open(path, language="openqasm")
+        session.settle(path, "equivalent")
+        changed = write("mine.inc", "gate f a, b { cx b, a; }")
+        session.notify(
+            "workspace/didChangeWatchedFiles", changes=[{"uri": uri_of(changed), "type": 2}]
+        )
+        session.settle(path, "different")

@@ -145,6 +145,15 @@ def test_rename_in_openqasm(marked, changes):
     assert apply_edits(QASM, rename(place[0], line_at(*place), "r", False)) == expected
 
 
+def test_a_subroutine_has_qubits_of_its_own():
+    text = "def f(qubit[2] {0}, int n) {{\n for int i in [0:n] {{ x {0}[i]; }}\n h {0};\n}}\n"
+    text += "qubit[3] {1};\nf({1}[0:1], 1);"
+    file = source(text.format("q", "q"), "c.qasm")
+    for place, names in (((2, 3), "rq"), ((5, 2), "qr")):
+        edits = rename(file, line_at(file, *place), "r", False)
+        assert apply_edits(text.format("q", "q"), edits) == text.format(*names)
+
+
 @pytest.mark.parametrize(("name", "why"), [("a-b", "cannot name"), ("c", "declared twice")])
 def test_rename_in_openqasm_refuses(name, why):
     place = in_qasm("measure |q")

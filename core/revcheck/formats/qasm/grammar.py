@@ -17,6 +17,9 @@ from revcheck.model.circuit import Circuit
 _NAME = re.compile(r"(?<![\w$.])[^\W\d]\w*")
 _NOT_CODE = re.compile(r'"[^"\n]*"?|//.*|/\*(?s:.*?)(?:\*/|\Z)')
 _STATEMENT = re.compile(r"[^;{}]+")
+_DECLARING = re.compile("qreg|qubit|gate|let|def")
+_SUBROUTINE = re.compile(r"(?s)\s*(?:def\s+|(?!if\b))\w+\s*\(.*\)\s*")
+_PARAMETER = re.compile(r"\b(?:qubit|qreg)\b\s*(?:\[[^\]]*\]\s*)?(\w+)")
 _LONGEST_STATEMENT = 1000
 """In rows."""
 _MODIFIERS = ("ctrl", "negctrl", "inv", "pow")
@@ -32,15 +35,20 @@ def _names(text: str, row: int) -> list[Word]:
 
 
 def _phrases(text: str, row: int) -> Iterator[Phrase]:
-    """Names in parentheses and square brackets are numbers, and are left out."""
+    """Names in parentheses and square brackets are numbers, unless a subroutine takes them."""
     text = _code(text)
     for statement in _STATEMENT.finditer(text):
         words, depth, done = [], 0, statement.start()
+        if _SUBROUTINE.fullmatch(statement[0]):
+            depth = -1
         for found in _NAME.finditer(text, *statement.span()):
             between, done = text[done : found.start()], found.end()
             depth += sum(map(between.count, "([")) - sum(map(between.count, ")]"))
             if depth <= 0:
                 words.append(Word(found[0], row, found.start()))
+        if words and words[0].text == "def":
+            qubits = {each.start(1) for each in _PARAMETER.finditer(text, *statement.span())}
+            words[2:] = [word for word in words if word.column in qubits]
         if "@" in statement[0]:
             words = words[
                 sum(word.text in _MODIFIERS for word in words[: statement[0].count("@")]) :
@@ -92,16 +100,26 @@ def _declare(circuit: Circuit, rows: Sequence[str], name: Word, ancilla: bool) -
 
 def _sections(top: Section, rows: Sequence[str], directives: Mapping[str, int]) -> None:
     for row, text in enumerate(rows):
-        # The plain tests are for speed: most rows are gates.
-        if "qreg" not in text and "qubit" not in text and "gate" not in text and "let" not in text:
+        # This test is for speed: most rows are gates.
+        if not _DECLARING.search(text):
             continue
         for head, operands, _ in _phrases_across(rows, row):
             if head.text in ("qreg", "qubit", "let"):
                 top.declare(operands[:1])
-            elif head.text == "gate" and operands and not top.last_block_has(row):
-                last = next((r for r in range(row, len(rows)) if "}" in _code(rows[r])), top.last)
+            elif head.text in ("gate", "def") and operands and not top.last_block_has(row):
+                last = next(_closing_rows(rows, row), top.last)
                 top.blocks.append(Section(operands[0], row, last, row))
                 top.blocks[-1].declare(operands[1:])
+
+
+def _closing_rows(rows: Sequence[str], first: int) -> Iterator[int]:
+    """Those that close every brace since this row."""
+    depth = 0
+    for row in range(first, len(rows)):
+        code = _code(rows[row])
+        depth += code.count("{") - code.count("}")
+        if "}" in code and depth <= 0:
+            yield row
 
 
 def _blank(text: str, column: int) -> Blank:
