@@ -68,3 +68,16 @@ def test_a_statement_of_several_gates_is_one_fault(repaired):
     assert found.fixes[0].title == "remove 'u3(0.3,0.5,0.7) q[1]' on line 5"
     found = repaired("h 0;cx 0,1", "h 0;" + rotation + "cx 0,1")
     assert found.fixes[0].title.count("insert") == 1
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong"),
+    [
+        ("0.3,0.5,0.7", "0.3,0.6,0.7"),
+        ("0.3,0.5,0.7", "1.3,0.5,0.7"),
+        ("pi/2,0,pi/4", "pi/2,0,-pi/2"),
+    ],
+)
+def test_a_missing_rotation_is_folded_into_an_argument(repaired, right, wrong):
+    gates = "h 0;cx 0,1;u3({}) 1;cx 1,2"
+    assert repaired(gates.format(wrong), gates.format(right)).text == qasm(gates.format(right))

@@ -4,6 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from itertools import product
+from math import pi
+
+from revcheck.formats.angles import Angle, angle_text, read_simple
 
 _WHOLE = re.compile(r"(?<![\w.])[0-9]{1,9}(?![\w.])")
 _BOUND = re.compile(r"(?<=[\[:])[^\[\]:]+(?=[:\]])")
@@ -26,6 +30,19 @@ def _plus(text: str, step: int) -> str:
     stem, space, offset = (found[1], found[2], int(found[3] + found[4])) if found else (text, "", 0)
     offset += step
     return stem + (f"{space}{'+-'[offset < 0]}{space}{abs(offset)}" if offset else "")
+
+
+def turned(head: str, angle: Angle) -> Iterator[str]:
+    """With one argument more or less by this angle, which is in units of π."""
+    for argument, change in product(_ARGUMENT.finditer(head), (angle, -angle)):
+        number = read_simple(argument[1])
+        if number is not None and not number.plain and not isinstance(change, float):
+            other = angle_text(1 - (1 - number.pis - change) % 2)
+        elif number is not None:
+            other = f"{float(number.plain) + (float(number.pis) + change) * pi:.12g}"
+        else:
+            other = f"{argument[1]} {'+-'[change < 0]} {angle_text(max(change, -change))}"
+        yield head[: argument.start(1)] + other + head[argument.end(1) :]
 
 
 def other_numbers(head: str) -> Iterator[str]:

@@ -12,7 +12,8 @@ from bisect import bisect_right
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, partial
-from itertools import chain
+from itertools import chain, islice
+from typing import TYPE_CHECKING
 
 from revcheck.base.sequences import common_prefix
 from revcheck.formats.scanning import GateSpan
@@ -20,7 +21,6 @@ from revcheck.formats.text import read_text
 from revcheck.model.circuit import BlockCall, Circuit
 from revcheck.model.gates import Gate, Gates, distinct_gates, gate, inverted
 from revcheck.model.kinds import CLASSICAL_KINDS, IRREVERSIBLE_KINDS
-from revcheck.repairs import parameters
 from revcheck.repairs.alignment import on_same_lines
 from revcheck.repairs.callees import (
     Callees,
@@ -48,6 +48,9 @@ from revcheck.repairs.ranking import edit_size
 from revcheck.repairs.scopes import Instance, Scope, bodies_of, is_template, scopes_of, with_lines
 from revcheck.repairs.slips import LIKELY_TIERS, Slips
 from revcheck.repairs.statements import CircuitText
+
+if TYPE_CHECKING:
+    from fractions import Fraction
 
 Sieve = Callable[[Sequence[Change]], list[Change]]
 """Keeps the changes to the question's gates that may be right."""
@@ -333,7 +336,29 @@ class StructuredSearch:
             if count > MOST_REREAD:
                 return
 
+    def _turned(self) -> Iterator[tuple[GateSpan, str, Fraction | float]]:
+        """The statements with arguments that the best repair adds a rotation to, or near."""
+        from revcheck.formats.angles import is_symbolic
+
+        for start, stop, new in self._prover.fixes[0].change[:1] if self._prover.fixes else ():
+            old = self._gates[start:stop]
+            if len(new) != 1 or not (angle := new[0].angle - sum(each.angle for each in old)):
+                return
+            if is_symbolic(angle):
+                return
+            lines, places = set(new[0].lines), range(len(self._gates))
+            for side in (places[start:], places[:start][::-1]):
+                sharing = (at for at in side if not lines.isdisjoint(self._gates[at].lines))
+                for span in map(self._source.statement, islice(sharing, 1)):
+                    code = self._source.code(span)
+                    if span.stop - span.start > 1 and "{" not in code:
+                        yield span, code[: code.rfind(")") + 1], angle
+
     def _numbers(self) -> Iterator[tuple[GateSpan, str, str, Iterable[str]]]:
+        from revcheck.repairs import parameters
+
+        for span, head, angle in self._turned():
+            yield span, "wrong angle", head, parameters.turned(head, angle)
         for body in self._bodies:
             if body.name == "for":
                 header = self._source.code(body.header)
