@@ -13,7 +13,7 @@ from revcheck.checking.incremental import Attempt, IncrementalProver
 from revcheck_server.daemon import checking, head, sources, tasks
 from tests.circuits import real_text
 from tests.daemon.live import Live
-from tests.lsp.session import Session, uri_of
+from tests.lsp.session import Session
 
 CNOT, OTHER = real_text("a b", "t2 a b"), real_text("a b", "t2 b a")
 REFERS = "# @reference r.real\n"
@@ -246,8 +246,5 @@ def test_an_include_file_is_followed(write, tmp_path):
     with Session(tmp_path, cache=False) as session:
         session.open(path, language="openqasm")
         session.settle(path, "equivalent")
-        changed = write("mine.inc", "gate f a, b { cx b, a; }")
-        session.notify(
-            "workspace/didChangeWatchedFiles", changes=[{"uri": uri_of(changed), "type": 2}]
-        )
+        write("mine.inc", "gate f a, b { cx b, a; }")
         session.settle(path, "different")

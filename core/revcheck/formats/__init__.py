@@ -192,6 +192,8 @@ NATIVE = FORMATS[".real"]
 """What synthesis writes, and how gates are spelled where their own format cannot spell them."""
 AIGER = (FORMATS[".aig"], FORMATS[".aag"])
 """What a miter can be written as."""
+INCLUDED = ".inc"
+"""The usual ending of a file that is only read as a part of another."""
 _UNKNOWN = Format("", None, "")
 
 
