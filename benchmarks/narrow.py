@@ -1,6 +1,6 @@
 """Long circuits on few lines: revcheck beside ABC and MQT QCEC, as whole processes.
 
-Targets: at least 20 times faster than the faster peer in the geometric mean, in under 150 MB.
+Targets: at least 40 times faster than the faster peer in the geometric mean, in under 150 MB.
 A peer that reaches the cap counts with the cap, so the ratio is a lower bound.
 """
 
@@ -47,7 +47,7 @@ def main() -> None:
         gates = " / ".join(f"{len(side.gates):,}" for side in question.sides)
         print_row([" / ".join(names), gates, f"{ours.seconds:.3f}", *peers, f"{ratios[-1]:.0f}"])
     mean = geometric_mean(ratios)
-    print_target("20 times faster than the faster peer", f"{mean:.1f} times", mean >= 20)
+    print_target("40 times faster than the faster peer", f"{mean:.1f} times", mean >= 40)
     print_target("under 150 MB", f"{megabytes:.0f} MB", megabytes < 150)
 
 
