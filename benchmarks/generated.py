@@ -27,7 +27,7 @@ def main() -> None:
     arguments = parser.parse_args()
     sessions.PATIENCE = 2 * arguments.timeout
     text = arguments.circuit.read_bytes()
-    middle = text.index(b"\nCCX ", len(text) // 2) + 1
+    middle = text.index(b"\nCCX ", text.rindex(b"\nCCX ") // 2) + 1
     stop = text.index(b"\n", middle) + 1
     versions = {
         "first": text,
