@@ -64,7 +64,9 @@ def spec_of(name: str, corpus: Path, folder: Path) -> Path:
 
 def published_ands(spec: Path) -> int | str:
     data = spec.read_bytes()
-    return int(data.split()[5]) if spec.suffix == ".aig" else data.count(b"\n11 1\n.") or ""
+    if spec.suffix == ".aig":
+        return int(data.split()[5])
+    return len(re.findall(rb"\.names .*\n11 1\n(?=\.)", data)) or ""
 
 
 def command(*words: object) -> tuple[dict[str, Any], float]:

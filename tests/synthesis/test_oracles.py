@@ -199,3 +199,11 @@ def test_a_written_oracle_is_checked_without_arguments(tmp_path, monkeypatch, ex
         assert main(words) == 0
         result = revcheck.check(f"o{extension}")
         assert (result.verdict, result.reference, result.problems) == ("equivalent", name, ())
+
+
+def test_spare_lines_go_into_fewer_toffoli_gates():
+    rows = "".join(f"{a:05b} {y:05b}\n" for a, y in enumerate(Random(2).choices(range(32), k=32)))
+    made = revcheck.synthesize(
+        revcheck.parse(f".i 5\n.o 5\n{rows}", "t.pla"), cost="toffoli", lines=30
+    )
+    assert made.method == "xag" and made.lines <= 30 and made.toffoli_count <= 26

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import lru_cache
 from math import inf
 from typing import NamedTuple
 
@@ -50,12 +51,17 @@ def ranking(gates: Gates | list[Gate], width: int, cost: str) -> tuple[int, int]
     return costs.quantum_cost, costs.t_depth
 
 
+@lru_cache
+def _ranks(cost: str, width: int) -> list[tuple[int, int]]:
+    shapes = (Gate("x", (0,) * min(c, width - 1), (0,)) for c in range(width + 2))
+    return [ranking([shape], width, cost) for shape in shapes]
+
+
 class Prices(list[int]):
     """By its number of controls, what a Toffoli gate costs, as one number that can be summed."""
 
     def __init__(self, cost: str, width: int, reach: float = inf) -> None:
-        shapes = (Gate("x", (0,) * min(c, width - 1), (0,)) for c in range(width + 2))
-        ranks = (ranking([shape], width, cost) for shape in shapes)
+        ranks = _ranks(cost, width)
         super().__init__(first * _PRIMARY + min(second, _PRIMARY - 1) for first, second in ranks)
         self.width = width
         self.reach = reach

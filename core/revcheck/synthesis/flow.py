@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from revcheck.base.budget import Budget
@@ -50,20 +51,39 @@ def build_file(spec: Circuit | Table, request: Request, budget: Budget) -> Synth
             message = f"the method {request.method} leaves garbage, so it builds no oracle and"
             raise _unusable(spec, "variables", f"{message} keeps no contract; leave it out")
         result = build_oracle(spec, request, budget)
+    elif (request.cost, request.method) == ("toffoli", "auto") and isinstance(request.lines, int):
+        result = _with_garbage(spec, request, budget.at_most(0.7 * budget.remaining))
+        result = _or_an_oracle(result, spec, request, budget)
     else:
         result = _with_garbage(spec, request, budget)
     return replace(result, seconds=time.perf_counter() - started)
 
 
 def _wants_an_oracle(spec: Circuit | Table, request: Request) -> bool:
-    """Unasked, for a netlist and for a format that cannot declare garbage."""
-    inputs, outputs = function_ports(spec)
-    if request.oracle or request.uncompute or request.method == XAG:
+    """Unasked, where the lines leave room for one: for a netlist, and for a format that cannot
+    declare garbage."""
+    inputs, outputs = map(len, function_ports(spec))
+    lines, is_strict = request.lines, format_of(request.path).strict_surplus
+    if request.oracle or request.uncompute or request.method != "auto":
+        return bool(request.oracle or request.uncompute or request.method == XAG)
+    if is_strict and inputs != outputs:
         return True
-    if format_of(request.path).strict_surplus:
-        return request.method == "auto" and (request.lines is None or len(inputs) != len(outputs))
+    is_roomy = isinstance(lines, int) and lines >= inputs + outputs
     is_netlist = isinstance(spec, Circuit) and spec.is_netlist
-    return is_netlist and request.method == "auto" and request.lines is None
+    return (is_strict or is_netlist) and (lines is None or is_roomy)
+
+
+def _or_an_oracle(
+    made: Synthesis, spec: Circuit | Table, request: Request, budget: Budget
+) -> Synthesis:
+    """With lines to spare, an oracle often has far fewer Toffoli gates."""
+    from revcheck.synthesis.oracles.flow import build_oracle
+
+    with suppress(InputError):
+        other = build_oracle(spec, request, budget)
+        if other and (not made or (other.toffoli_count or 0) < (made.toffoli_count or 0)):
+            return replace(other, min_lines=made.min_lines)
+    return made
 
 
 def _with_garbage(spec: Circuit | Table, request: Request, budget: Budget) -> Synthesis:

@@ -30,6 +30,10 @@ OPTIMISING_SHARE = 0.5
 """Of the time that is left."""
 _MOST_REWORKED = 3000
 """The most nodes of a narrow function that are worth optimising."""
+_OVERWRITES = (
+    "two inputs would get the same outputs, which no circuit can do; "
+    "let the result's lines start at 0, with @requires or as constants"
+)
 
 
 class Style(NamedTuple):
@@ -199,6 +203,8 @@ def through_the_inverse(xag: Xag, targets: Sequence[int], allowed: Xag, style: S
     change places. Raises `GaveUp`.
     """
     order = sorted({*support_of(xag), *support_of(allowed), *targets})
+    if len(order) > davio.MOST_INPUTS and set(support_of(xag)).isdisjoint(targets):
+        raise GaveUp(_OVERWRITES)
     if len(order) > davio.MOST_INPUTS:
         raise GaveUp(
             "in place, each bit must be XORed with a function of other bits, or the contract must "
@@ -211,10 +217,7 @@ def through_the_inverse(xag: Xag, targets: Sequence[int], allowed: Xag, style: S
     images, inverse = transposed([*tables.values()], size), dict[int, int]()
     for row in set_bits(davio.tables_of(allowed, order)[0]):
         if inverse.setdefault(images[row], row) != row:
-            raise GaveUp(
-                "two inputs would get the same outputs, which no circuit can do; "
-                "let the result's lines start at 0, with @requires or as constants"
-            )
+            raise GaveUp(_OVERWRITES)
     olds = transposed([inverse.get(row, row) for row in range(size)], len(order))
     copies = {line: xag.variables + at for at, line in enumerate(targets)}
     width, graph = xag.variables + len(copies), HashedGraph(xag.variables + len(copies))
