@@ -6,6 +6,7 @@ from random import Random
 import pytest
 
 import revcheck
+from revcheck.project.folders import circuit_files
 from tests.circuits import real_text
 from tests.daemon.live import Live
 from tests.netlisting import rounds
@@ -90,3 +91,15 @@ def test_a_circuit_is_repaired_from_the_netlist_beside_it(tmp_path):
         assert live.settle(path).state == "different"
         (tmp_path / "m.blif").write_text(AND.replace("10 1", "11 1"))
         assert live.settle(path).state == "equivalent"
+
+
+def test_a_folder_takes_the_netlists_that_a_rule_names(tmp_path):
+    rule = '[[rule]]\ncircuits = "{}"\nreference = "spec.pla"\n'
+    (tmp_path / "spec.pla").write_text(TABLE)
+    (tmp_path / "right.blif").write_text(AND)
+    (tmp_path / "wrong.blif").write_text(AND.replace("10 1", "11 1"))
+    (tmp_path / "revcheck.toml").write_text(rule.format("*"))
+    assert not [*circuit_files(str(tmp_path))]
+    (tmp_path / "revcheck.toml").write_text(rule.format("*.blif"))
+    verdicts = [revcheck.check(path).verdict for path in circuit_files(str(tmp_path))]
+    assert verdicts == ["equivalent", "different"]

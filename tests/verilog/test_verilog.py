@@ -91,6 +91,9 @@ def test_the_daemon_follows_an_included_file_and_yosys_runs_once_for_a_text(tmp_
     with Live() as live:
         live.open(path)
         assert live.settle(path).state == "different"
+        header.write_text("`define OP & & ;\n")
+        places = {(each.file, each.line) for each in live.settle(path).problems}
+        assert (str(tmp_path / "m.v"), 2) in places
         header.write_text("`define OP &\n")
         assert live.settle(path).state == "equivalent"
     monkeypatch.delattr(subprocess, "Popen")

@@ -57,7 +57,8 @@ def _as_meant(circuit: Circuit, reference: Circuit | Table, options: Options) ->
     if isinstance(source, Table) and options.unlisted_dont_care:
         source = replace(source, cover=source.cover._replace(unlisted="-"))
     is_circuit = isinstance(source, Circuit) and not source.is_netlist
-    bare = replace(source, gates=()) if isinstance(source, Circuit) and is_circuit else source
+    # Only the names matter so far.
+    bare = replace(source, gates=()) if isinstance(source, Circuit) else _without_cubes(source)
     is_named = options.match != "order" and _named_inputs(
         mine, as_oracle(function_netlist(bare)).ports
     )
@@ -73,6 +74,10 @@ def _as_meant(circuit: Circuit, reference: Circuit | Table, options: Options) ->
             match(circuit, reference, options.match)
             return reference
     return as_oracle(function_netlist(source))
+
+
+def _without_cubes(table: Table) -> Table:
+    return replace(table, cover=table.cover._replace(cubes=()))
 
 
 def _matched(circuit: Circuit, reference: Circuit | Table, options: Options) -> Matching:

@@ -29,11 +29,13 @@ def circuit_files(root: str) -> Iterator[str]:
     unlisted: list[OSError] = []
     for folder, folders, names in os.walk(root, onerror=unlisted.append):
         paths = [os.path.normpath(os.path.join(folder, name)) for name in sorted(names)]
+        others = [path for path in paths if format_of(path).holds in ("table", "netlist")]
         paths = [path for path in paths if format_of(path).holds == "circuit"]
         inside = [os.path.join(folder, name) for name in sorted(folders)]
         # A wrong revcheck.toml is reported with each file that it governs.
         with suppress(InputError):
             if project := find_project(folder):
+                paths = sorted([*paths, *filter(project.asks_for, others)])
                 paths = [path for path in paths if not project.excludes(path)]
                 inside = [path for path in inside if not project.excludes(path)]
         folders[:] = [os.path.basename(path) for path in inside if not is_foreign(path)]

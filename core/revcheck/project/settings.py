@@ -50,6 +50,13 @@ class Project(NamedTuple):
         """By the first rule that matches. A golden circuit is not paired with itself."""
         return self._ruled(path, "reference")
 
+    def asks_for(self, path: str) -> bool:
+        """Whether a rule spells out this file's extension, and gives it something to meet."""
+        suffix = os.path.splitext(path)[1]
+        rules = tuple(rule for rule in self.rules if rule.circuits.endswith(suffix))
+        own = self._replace(rules=rules)
+        return bool(own.reference_for(path) or own.contract_for(path))
+
     def contract_for(self, path: str) -> str | None:
         return self._ruled(path, "contract")
 
