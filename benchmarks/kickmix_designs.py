@@ -16,13 +16,14 @@ import kickmix
 
 PRIMES = {
     8: 241,
+    12: 4093,
     16: 65519,
     32: 2**31 + 11,
     64: 2**64 - 59,
     128: 2**127 + 2**64 + 2**32 + 2**16 + 2**12 + 2**6 + 2**4 + 2**3 + 1,
     256: 2**256 - 2**32 - 977,
 }
-"""Odd is all that the designs need."""
+"""Only `inverse` needs a prime. For the others, odd is enough."""
 
 
 class Design:
@@ -88,6 +89,10 @@ class Design:
             b.iadd(self.p, target=wide)
             b.right_rotate(wide, 1)
             b.free(top)
+
+    def copy(self, word, target) -> None:
+        for own, other in zip(word, target, strict=True):
+            self.b.cx(own, other)
 
     def multiply(self, x, y, z) -> None:
         for at in reversed(range(self.n)):
@@ -165,11 +170,9 @@ class Design:
         """The new x of a sum of two points, from the slope y, and the new y before its offset."""
         y, z, w = self.register("y"), self.register("z"), self.register("w")
         copy, other = self.b.alloc_qubits(self.n), self.random.randrange(self.p)
-        for own, spare in zip(y, copy, strict=True):
-            self.b.cx(own, spare)
+        self.copy(y, copy)
         self.multiply(y, copy, z)
-        for own, spare in zip(y, copy, strict=True):
-            self.b.cx(own, spare)
+        self.copy(y, copy)
         self.add_mod(self.x, z)
         self.add_mod(other, z)
         self.multiply(z, y, w)
@@ -178,6 +181,20 @@ class Design:
             f"@ensures z == (y * y + x + {other}) % p and w == y * (y * y + x + {other}) % p",
             "@clean x y",
         ]
+
+    def inverse(self) -> list[str]:
+        """x^(p - 2) for a prime p, by squaring and multiplying. The powers stay in registers."""
+        b, power, notes = self.b, self.x, []
+        steps = [square for bit in bin(self.p - 2)[3:] for square in (True, False)[: 1 + int(bit)]]
+        for at, square in enumerate(steps):
+            name = "y" if at == len(steps) - 1 else f"power{at}_"
+            target, copy = self.register(name), b.alloc_qubits(self.n)
+            self.copy(power if square else self.x, copy)
+            self.multiply(power, copy, target)
+            self.copy(power if square else self.x, copy)
+            b.free(copy)
+            power, notes = target, [*notes, f"@requires {name} == 0"]
+        return [*notes, "@requires 0 < x < p", "@ensures x * y % p == 1", "@clean x"]
 
     def schoolbook(self) -> list[str]:
         y, z = self.register("y"), self.register("z", 2 * self.n)

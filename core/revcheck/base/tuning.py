@@ -41,6 +41,7 @@ class Tuning(NamedTuple):
     block_bits: int = 12  # Narrower words are not searched for blocks.
     block_samples: int = 128  # To find where a block ends. With few, guesses are often wrong.
     block_scans: int = 40  # From the starts and on the ranges that one block may have.
+    locating_seconds: float = 5.0  # To find the block of a fault that samples have shown.
     most_whole_gates: int = 500_000  # Beyond this, where blocks fail, no other engine is tried.
     most_samples: int = 1 << 20  # For a count that cannot be exact.
     before_blocks_seconds: float = 20.0  # For the other engines, on two circuits with no contract.

@@ -38,6 +38,8 @@ def finding(pairing: Pairing, outcome: Outcome, blocks: Sequence[BlockReport]) -
             return f"at {place}, the claim of {block.name}, {block.claim}, {status}"
     around = [call for call in circuit.calls if call.start <= position < call.stop]
     name = f", in {around[0].block.name}" if around else ""
+    if outcome.verdict == "different":
+        return f"a block differs from those before it at {place}{name}"
     return f"the proof by blocks is stuck at {place}{name}"
 
 

@@ -60,14 +60,19 @@ class Composition:
         ]
         self.walks: list[Walk] = []
 
+    def walk(self, number: int) -> Walk:
+        """At the start of a side."""
+        side, starts = self._question.sides[number], [*self.inputs, TRUE, FALSE]
+        state = State(self._algebra, [starts[at] for at in side.sources], self._registers(side))
+        definitions = () if number else self._question.definitions
+        return Walk(side, state, self._library, self._live[number], definitions)
+
     def run(self) -> None:
         """Returns only if all checks follow. Raises `Stuck`."""
-        question, starts = self._question, [*self.inputs, TRUE, FALSE]
-        for side, live in zip(question.sides, self._live, strict=True):
-            state = State(self._algebra, [starts[at] for at in side.sources], self._registers(side))
-            definitions = () if self.walks else question.definitions
-            self.walks.append(walk := Walk(side, state, self._library, live, definitions))
-            walk.run()
+        question = self._question
+        for number in range(len(question.sides)):
+            self.walks.append(self.walk(number))
+            self.walks[-1].run()
         mine, *theirs = ends = [walk.state for walk in self.walks]
         for side, state in zip(question.sides, ends, strict=True):
             if not self._agree(state, side.zeros, [FALSE] * len(side.zeros)):

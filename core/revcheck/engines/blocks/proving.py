@@ -7,6 +7,7 @@ on other lines, and the walk has shown that its values are in those ranges.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 from revcheck.base.budget import OUT_OF_TIME, Budget, Spent
 from revcheck.base.problems import counted
@@ -41,7 +42,11 @@ def run(question: Question, budget: Budget) -> Outcome:
     try:
         allowed = allowed_inputs(question, _bit_level, budget)
         found = refuted(question, allowed, budget) if budget.uses("random") else None
-        return found or _by_rounds(question, allowed, budget)
+        return (
+            _located(question, found, allowed, budget)
+            if found
+            else _by_rounds(question, allowed, budget)
+        )
     except Spent as error:
         return Outcome("unknown", ENGINE, reason=str(error))
     except MemoryError:
@@ -58,6 +63,18 @@ def _takes(question: Question) -> bool:
 
 def _bit_level(question: Question, budget: Budget) -> Outcome:
     return timed(question, "auto", budget.without(ENGINE))[0]
+
+
+def _located(question: Question, found: Outcome, allowed: Patterns, budget: Budget) -> Outcome:
+    """A fault that samples show needs no proof, so its block is only looked for briefly."""
+    if question.gate_count > budget.tuning.most_whole_gates:
+        return found
+    brief = budget.at_most(min(budget.tuning.locating_seconds, budget.remaining / 4))
+    with suppress(Spent, Stuck):
+        live = [_live(question.circuit, allowed)]
+        position = Composition(question, library_for(question), live, brief).walk(0).odd_one()
+        return found if position is None else found._replace(suspect=(0, position))
+    return found
 
 
 def _by_rounds(question: Question, allowed: Patterns, budget: Budget) -> Outcome:

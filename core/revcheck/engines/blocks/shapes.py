@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from hashlib import sha256
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
+from revcheck.base.sequences import common_ends
 from revcheck.model.gates import Gates
 from revcheck.model.kinds import KINDS
 from revcheck.model.packed import KIND_CODES, arrays_of
@@ -15,6 +17,7 @@ from revcheck.model.packed import KIND_CODES, arrays_of
 _CONTROL, _NEGATIVE, _TARGET, _SECOND, _UNUSED = range(5)
 _PREFIX = 6
 """No block is shorter."""
+_FEW = 2
 
 
 class Shape(NamedTuple):
@@ -68,6 +71,15 @@ class Shapes:
         for outline in known.get(self._outline[start : start + _PREFIX], ()):
             if self._outline.startswith(outline, start):
                 yield self.at(start, start + len(outline))
+
+    def departure(self, known: Outlines, start: int) -> int | None:
+        """If the gates from `start` have a known outline but for a few, where those begin."""
+        for outline in chain(*known.values()):
+            for size in range(len(outline) - _FEW, len(outline) + _FEW + 1):
+                head, tail = common_ends(outline, self._outline[start : start + size])
+                if head + tail >= len(outline) - _FEW > 4 * _FEW:
+                    return start + head * (head < len(outline))
+        return None
 
 
 class Outlines(dict[bytes, list[bytes]]):

@@ -115,10 +115,32 @@ class Walk:
             if found is None:
                 raise Stuck("no block with a linear function begins here")
             before, last = found
-            self.state = before.copy()
-            if last is not None:
-                self.state.apply(last.block.lemma, last.lines, last.stop - last.start)
-                self.calls.append(last)
+            self._take(before, last)
+
+    def odd_one(self) -> int | None:
+        """Walks up to a block that is nearly one that came twice before. Where do they part?"""
+        common = Outlines()
+        while self.state.position < len(self._side.gates):
+            if (found := self._glued()) is None:
+                for shape, count in Counter(call.block.shape for call in self.calls).items():
+                    if count > 1:
+                        common.add(shape)
+                starts = self._starts()
+                for place in (
+                    self._shapes.departure(common, each.state.position) for each in starts
+                ):
+                    if place is not None:
+                        return place
+                if (found := self._guessed(starts, 0)) is None:
+                    return None
+            self._take(*found)
+        return None
+
+    def _take(self, before: State, call: Call | None) -> None:
+        self.state = before.copy()
+        if call is not None:
+            self.state.apply(call.block.lemma, call.lines, call.stop - call.start)
+            self.calls.append(call)
 
     def _glued(self) -> tuple[State, Call | None] | None:
         """Runs gates up to a known block or to the end."""

@@ -1,0 +1,73 @@
+"""Kickmix's own adders, in files, through the commands."""
+
+import json
+
+import pytest
+
+import revcheck
+from revcheck_server.runtime.cache import solve_cached
+from tests.commands import revcheck as command
+
+designs = pytest.importorskip("benchmarks.kickmix_designs", exc_type=ImportError)
+P = 8191 - 20
+
+
+def written(folder, name):
+    return designs.write(folder, name, P)
+
+
+@pytest.mark.parametrize("name", ["montgomery-13-flat", "inplace-13", "formula-13"])
+def test_designs_with_garbage_or_with_words_on_ancillas_are_proved(tmp_path, name):
+    result = revcheck.check(written(tmp_path, name), engine="blocks")
+    assert (result.verdict, result.proof) == ("equivalent", "blocks")
+
+
+def test_the_proof_is_shown_in_the_names_of_the_file(tmp_path):
+    path = written(tmp_path, "horner-13")
+    shown = command("check", path, "--explain").stdout
+    assert "add_mod, 13 calls: proved" in shown
+    assert f"@ensures z == (old(z) + y[12] * x) % {P}" in shown
+    blocks = json.loads(command("check", path, "--json").stdout)["blocks"]
+    assert {(each["name"], each["calls"]) for each in blocks} == {
+        ("add_mod", 13),
+        ("double_mod", 13),
+    }
+
+
+def test_after_a_change_only_that_block_is_proved_again(tmp_path):
+    path = written(tmp_path, "horner-13")
+
+    def proved_anew():
+        result = solve_cached(
+            revcheck.checking.pipeline.prepare(path), revcheck.base.budget.Budget.of(100)
+        )
+        assert result.verdict == "equivalent"
+        return [block.calls for block in result.blocks if block.seconds]
+
+    assert proved_anew() == [13, 13]
+    rows = path.read_text().splitlines()
+    at = next(at for at in range(len(rows) // 2, len(rows)) if "CCX" in rows[at])
+    path.write_text("\n".join([*rows[:at], rows[at], rows[at], *rows[at:]]))
+    assert proved_anew() == [1]
+
+
+def test_a_fault_that_samples_miss_is_reached_from_its_block(tmp_path):
+    path = designs.write(tmp_path, "horner-32-rare-inner")
+    result = revcheck.check(path)
+    assert (result.verdict, result.engine) == ("different", "blocks")
+    assert any("the claim of double_mod" in note for note in result.notes)
+
+
+def test_a_fault_that_samples_show_is_put_in_its_block(tmp_path):
+    path = written(tmp_path, "horner-13")
+    rows = path.read_text().splitlines()
+    at = next(
+        at
+        for at in range(len(rows) // 2, len(rows))
+        if "CCX" in rows[at] and "CCX" not in rows[at + 1]
+    )
+    path.write_text("\n".join(rows[:at] + rows[at + 1 :]))
+    result = revcheck.check(path)
+    assert result.verdict == "different"
+    (note,) = result.notes
+    assert note.endswith("in add_mod") and abs(int(note.split(":")[-1].split(",")[0]) - at) < 5
