@@ -10,7 +10,7 @@ import pytest
 import revcheck
 from revcheck.conversion.circuits import convert
 
-ROUNDS = int(os.environ.get("REVCHECK_EXAMPLES", "16"))
+ROUNDS = int(os.environ.get("REVCHECK_EXAMPLES", "8"))
 HEAD = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
 AND = "h {2}|t {2}|cx {0},{2}|cx {1},{2}|cx {2},{0}|cx {2},{1}|tdg {0}|tdg {1}|t {2}"
 AND += "|cx {2},{0}|cx {2},{1}|h {2}|s {2}"

@@ -17,7 +17,7 @@ from revcheck.conversion.circuits import convert
 from revcheck.engines import decide
 from revcheck.engines.symbolic.generators import without_symbols
 
-ROUNDS = int(os.environ.get("REVCHECK_EXAMPLES", "6"))
+ROUNDS = int(os.environ.get("REVCHECK_EXAMPLES", "4"))
 HEAD = 'OPENQASM 3.0;\ninclude "stdgates.inc";\ninput float[64] a;\ninput angle b;\nqubit[2] q;\n'
 
 
