@@ -20,3 +20,12 @@ def test_narrow_pairs_get_their_verdicts(corpus):
         result = revcheck.check(corpus / row["circuit"], corpus / row["reference"])
         assert result.verdict == row["verdict"], (row, result.problems)
         assert len(result.ports.inputs) == int(row["free_inputs"])
+
+
+def test_transpiled_twins_agree_to_their_rounding(corpus):
+    twins = sorted((corpus / "qasmbench").glob("*_transpiled.qasm"))
+    assert len(twins) > 20
+    for twin in (each for each in twins if each.stat().st_size < 20_000):
+        result = revcheck.check(twin, twin.with_name(twin.name.replace("_transpiled", "")))
+        assert result.verdict == "equivalent", (twin, result.reason)
+        assert (result.tolerance or 0) < 1e-4

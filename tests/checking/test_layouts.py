@@ -174,6 +174,14 @@ def test_surplus_qubits_on_either_side(gates, verdict, note):
         assert note in " ".join(result.notes)
 
 
+def test_an_ancilla_of_one_side_meets_a_surplus_qubit_of_the_other():
+    helped = read("qreg q[2]; qreg w[1];\n// @ancilla w\nh q[0]; cx q[0],q[1]; cx w[0],q[0];")
+    for ending, verdict in (("", "equivalent"), ("cx q[1],q[2];", "different")):
+        plain = read(f"qreg q[3]; h q[0]; cx q[0],q[1]; {ending}", "source.qasm")
+        assert revcheck.check(helped, plain).verdict == verdict
+        assert revcheck.check(plain, helped).verdict == verdict
+
+
 def test_from_zero_as_a_keyword_a_comment_and_a_rule(tmp_path):
     circuit, reference = tmp_path / "a.qasm", tmp_path / "b.qasm"
     circuit.write_text(HEAD + "qreg q[2]; h q[0]; cx q[0],q[1];")

@@ -117,13 +117,14 @@ def match(
     width = len(circuit.lines) - len(mine.bits) + len(theirs.bits)
     same_width = width == len(theirs.inputs) == len(theirs.outputs)
 
-    if is_mapped(theirs) and len(theirs.free) > len(circuit.lines):
+    logical = len(circuit.lines) - len(mine.ancillas)
+    if is_mapped(theirs) and len(theirs.free) > logical:
         assert isinstance(reference, Circuit)
-        dropped = sorted(set(theirs.ordered_kept[len(circuit.lines) :]) - idle_lines(reference))
-        theirs = _without_surplus(theirs, len(circuit.lines))
+        dropped = sorted(set(theirs.ordered_kept[logical:]) - idle_lines(reference))
+        theirs = _without_surplus(theirs, logical)
         if dropped and reference.ports.layout is not None:
             message = (
-                f"the circuit has only {counted(len(circuit.lines), 'line')}, so "
+                f"the circuit has only {counted(logical, 'line')}, so "
                 f"{_listed(theirs.outputs, dropped)} count as ancillas here, not as outputs"
             )
             problems.append(

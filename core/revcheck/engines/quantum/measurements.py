@@ -36,6 +36,7 @@ from revcheck.miter.question import ZERO, Question, Side
 from revcheck.model.gates import Gate, toffoli
 from revcheck.model.kinds import BOOLEAN_KINDS
 
+_EXACT_SECONDS = 8
 _STEPS = 1e6
 """For the function of one line."""
 
@@ -148,7 +149,9 @@ def holds_as_unitary(part: Question, budget: Budget) -> Outcome | None:
     whole = replace(part, care=None, contract=None, partial=False)
     outcome = None
     with suppress(Spent):
-        miter, outcome = exactly(whole, budget)
-        if outcome is None and numeric.is_for_tensors(miter, budget):
+        miter, outcome = exactly(whole, budget.at_most(min(budget.remaining / 2, _EXACT_SECONDS)))
+        if (outcome is None or outcome.verdict == "unknown") and numeric.is_for_tensors(
+            miter, budget
+        ):
             outcome = numeric.by_contraction(whole, budget)
     return outcome if outcome and outcome.verdict == "equivalent" else None
