@@ -103,6 +103,7 @@ def main() -> None:
     timeout = args.timeout * (BUSY_FACTOR if args.busy else 1)
 
     results = defaultdict(list)
+    print_heading("circuit", "cases", "repaired", "median s", "longest s")
     with TemporaryDirectory() as folder:
         path = Path(folder, "faulty.kmx")
         for name in args.only:
@@ -122,10 +123,10 @@ def main() -> None:
                     if not found.fixes or seconds > args.timeout / 4:
                         said = found.fixes[0].title if found.fixes else found.reason or "undecided"
                         print(f"{seconds:.1f} s: {name}, {fault}: {said}", file=sys.stderr)
-    print_heading("circuit", "cases", "repaired", "median s", "longest s")
-    for name, cases in results.items():
-        repaired, times = zip(*cases, strict=True)
-        print_row((name, len(cases), sum(repaired), f"{median(times):.2f}", f"{max(times):.1f}"))
+            repaired, times = zip(*results[name], strict=True)
+            print_row(
+                (name, len(times), sum(repaired), f"{median(times):.2f}", f"{max(times):.1f}")
+            )
     every = [repaired for cases in results.values() for repaired, _ in cases]
     rate = sum(every) / len(every)
     print_target(

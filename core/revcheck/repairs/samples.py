@@ -57,7 +57,8 @@ def first_inputs(count: int, budget: Budget) -> Patterns:
 
 
 def related_words(question: Question) -> Patterns:
-    """Inputs whose buses are equal or opposite over long runs of bits, so that carries go far."""
+    """Inputs whose buses are equal or opposite over long runs of bits, or are close to 0 or to
+    their top, so that carries go far."""
     random, width, sources = Random(0), 512, question.circuit.sources
     signals = [random.getrandbits(width) for _ in range(question.variables)]
     words = [[sources[line] for line in word] for word in question.circuit.words]
@@ -68,7 +69,14 @@ def related_words(question: Question) -> Patterns:
             turns = sum(_sparse(random, width // 4, 2 * n + 3) << n * width // 4 for n in range(4))
             if min(a, b) >= 0:
                 signals[b] = signals[a] ^ gaps ^ turns
-    return Patterns(signals, width) if words[1:] else Patterns([0] * question.variables, 0)
+    for word in words:
+        level, chosen, even = random.getrandbits(width // 2), random.getrandbits(width // 2), 0
+        for variable in word:
+            even |= chosen & _sparse(random, width // 2, max(1, len(word).bit_length() - 2))
+            if variable >= 0:
+                value = random.getrandbits(width // 2) & ~even | level & even
+                signals[variable] = signals[variable] & (1 << width) - 1 | value << width
+    return Patterns(signals, width + width // 2) if words else Patterns([0] * len(signals), 0)
 
 
 def allowed(question: Question, inputs: Patterns) -> Patterns:
