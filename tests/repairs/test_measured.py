@@ -86,6 +86,8 @@ def fixes(text, path="x.kmx"):
         (KMX, "CX q2 q5\n", "CX q2 q5\nR q1\n", "extra gate `R q1`"),
         (KMX, "POP_CONDITION\n", "", "missing `POP_CONDITION` here"),
         (KMX, "PUSH_CONDITION if b1\n", "", "missing `PUSH_CONDITION if b1` here"),
+        (KMX, "POP_CONDITION\nCX q6 q1", "CX q6 q1\nPOP_CONDITION", "`CX q6 q1` and `POP_"),
+        (KMX, "HMR q7 b1\nPUSH_CONDITION if b1", "PUSH_CONDITION if b1\nHMR q7 b1", "`PUSH_"),
         (KMX, "TION if b1", "TION if b0", "wrong condition: `PUSH_CONDITION if b0` should be"),
         (KMX, "CX q7 q5", "CX q7 q9", "wrong target: `CX q7 q9` should be `CX q7 q5`"),
         (QASM, "cz a[0], b[0]", "cz a[1], b[0]", "wrong control a[1]"),

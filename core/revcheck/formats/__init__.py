@@ -62,7 +62,7 @@ class Format(NamedTuple):
     """With `statements_at`: a function of rows and their circuit that gives `BodyText`s. Without
     it, no statement of a definition or a loop is repaired."""
     slips_at: str = ""
-    """Where rows that are no gates change many: a function of rows that yields their slips."""
+    """Where rows that are no gates change many: a function like `condition_slips` of kickmix."""
     strict_surplus: bool = False
     """Whether lines that the reference lacks must end at 0, as the format cannot mark garbage."""
     strict_sign: bool = False

@@ -12,7 +12,13 @@ Slip = tuple[str, str, Edit]
 _REACH = 16
 
 
-def condition_slips(rows: Sequence[str]) -> Iterator[Slip]:
+def condition_slips(rows: Sequence[str], free: int | None = None) -> Iterator[Slip]:
+    """`free` is the row of a gate that should not be under a condition, if one is known."""
+    if free is not None:
+        for first, mark, name in ((free - 1, free - 1, PUSH), (free, free + 1, POP)):
+            if 0 <= mark < len(rows) and rows[mark].split()[:1] == [name]:
+                yield _interchange(rows, first)
+        return
     words = [text.partition("#")[0].split() for text in rows]
     marks = [(row, each[0]) for row, each in enumerate(words) if each and each[0] in (PUSH, POP)]
     surplus = sum(1 if name == PUSH else -1 for _, name in marks)
@@ -30,6 +36,9 @@ def condition_slips(rows: Sequence[str]) -> Iterator[Slip]:
             for at in range(second - 1, first, -1)[:_REACH]:
                 yield from (_insertion(rows, at, f"{PUSH} if {bit}") for bit in bits if bit)
     pushes = [row for row, name in marks if name == PUSH]
+    for row in (row for row in pushes if row + 1 < len(rows)):
+        if words[row + 1][:3:2] == ["HMR", words[row][2]]:
+            yield _interchange(rows, row)
     for row, bit in unread.items() if len(unread) <= 2 and not surplus else ():
         for at in [push for push in pushes if push > row][:2]:
             old, new = " ".join(words[at]), f"{PUSH} if {bit}"
@@ -55,6 +64,14 @@ def _unread(words: Sequence[list[str]]) -> dict[int, str]:
 
 def _nearest(unread: dict[int, str], row: int) -> list[str]:
     return [unread[at] for at in sorted(at for at in unread if at < row)[-2:]]
+
+
+def _interchange(rows: Sequence[str], row: int) -> Slip:
+    """Of a row and the next."""
+    a, b = (text.partition("#")[0].strip() for text in rows[row : row + 2])
+    edit = Edit(row, 0, row + 1, len(rows[row + 1]), f"{rows[row + 1]}\n{rows[row]}")
+    title = f"interchange '{a}' on line {row + 1} and '{b}' on line {row + 2}"
+    return title, f"`{a}` and `{b}` on line {row + 2} are interchanged", edit
 
 
 def _removal(rows: Sequence[str], row: int) -> Slip:

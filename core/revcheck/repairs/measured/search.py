@@ -58,7 +58,9 @@ def _search(prover: RepairProver, probe: MeasuredProbe, library: GateLibrary) ->
     bits = probe.question.circuit.bits
     for stage in _STAGES:
         before = None
-        while before is not probe and not prover.fixes:
+        probe = probe.on(probe.sample)
+        probe.budget = prover.budget
+        while before is not probe and not prover.satisfied:
             before = probe
             found = {
                 probe.circuit.restored(change, bits): change for change in stage(probe, library)
@@ -68,11 +70,22 @@ def _search(prover: RepairProver, probe: MeasuredProbe, library: GateLibrary) ->
                 if probe is not before and change and probe.failing_with([change])[0]:
                     continue
                 refutation = prover.prove(proposal)
+                if not prover.fixes and (row := _freed_row(prover, proposal.change)) is not None:
+                    _mend_conditions(prover, row)
                 if refutation and refutation.witness is not None and not prover.fixes:
                     more = probe.sample_of(_like(probe, refutation.witness))
                     grown = probe.on(probe.sample.joined(more))
                     probe = grown if not change or grown.failing_with([change])[0] else probe
             probe.budget.check()
+
+
+def _freed_row(prover: RepairProver, change: Change) -> int | None:
+    """That of the gate, if the change takes a condition from one."""
+    circuit, (start, stop, new) = prover.pairing.circuit, prover.untapped(change)[0]
+    if not (new and stop > start and circuit.rows):
+        return None
+    lost = set(circuit.gates[start].lines) - set(new[0].lines)
+    return circuit.rows[start] if not lost.isdisjoint(circuit.ports.bits) else None
 
 
 def _like(probe: MeasuredProbe, witness: Sequence[int]) -> Patterns:
@@ -105,12 +118,15 @@ def _unfinished_measurements(prover: RepairProver) -> Iterator[Change]:
             yield prover.tapped(insertion(at + 2, Gate("reset", first.controls, second.targets)))
 
 
-def _mend_conditions(prover: RepairProver) -> None:
-    """A row that opens or closes a condition is no gate, but changes many."""
+def _mend_conditions(prover: RepairProver, free: int | None = None) -> None:
+    """A row that opens or closes a condition is no gate, but changes many.
+
+    `free` is the row of a gate that seems right but for its condition.
+    """
     source = prover.source
     if source is None or not source.format.slips_at:
         return
-    slips: Iterable[tuple[str, str, Edit]] = resolve(source.format.slips_at)(source.rows)
+    slips: Iterable[tuple[str, str, Edit]] = resolve(source.format.slips_at)(source.rows, free)
     for _, (title, message, edit) in zip(range(MOST_ROW_SLIPS), slips, strict=False):
         prover.budget.check()
         if prover.prove_text(Fix(title, message, edit.row, (), (edit,)), Rank(1)):
