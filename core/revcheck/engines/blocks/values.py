@@ -25,7 +25,7 @@ Polynomial = dict[tuple[int, ...], int]
 Bits = tuple[Anf, ...]
 """Least significant first."""
 
-_MOST_TERMS, _MOST_SPLITS = 400_000, 8
+_MOST_TERMS, _MOST_FACTORS, _MOST_SPLITS = 400_000, 256, 8
 
 
 class Stuck(Exception):
@@ -265,4 +265,6 @@ def _product(first: Polynomial, second: Polynomial) -> Polynomial:
             # A bit is its own square.
             term = tuple(sorted([*a, *[each for each in b if each < 0 or each not in a]]))
             found[term] = found.get(term, 0) + x * y
+    if max(map(len, found), default=0) > _MOST_FACTORS:
+        raise Stuck(f"a polynomial would have a degree over {_MOST_FACTORS}")
     return found
