@@ -90,7 +90,7 @@ def search(pairing: Pairing, budget: Budget, steps: float) -> tuple[Found | None
             if guess in tried:
                 continue
             tried.append(guess)
-            found = proved(pairing, guess.starts, guess.ends, budget)
+            found = checked(pairing, guess.starts, guess.ends, budget)
             if found and found.outcome.verdict == "equivalent":
                 return found, True
             is_open = is_open or found is None or found.outcome.verdict == "unknown"
@@ -99,7 +99,7 @@ def search(pairing: Pairing, budget: Budget, steps: float) -> tuple[Found | None
     return None, finder.is_thorough and not is_open
 
 
-def proved(
+def checked(
     pairing: Pairing, starts: dict[int, int], ends: dict[int, int], budget: Budget
 ) -> Found | None:
     """Checks the pair as if the device's file had the comments that place the source's lines so."""

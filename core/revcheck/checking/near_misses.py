@@ -78,7 +78,7 @@ def _as_layout(before: Pairing, after: Pairing, budget: Budget) -> Found | None:
         {pair[::step][0]: pair[::step][1] for pair in pairs}
         for pairs in (matching.inputs, matching.outputs)
     )
-    found = layout_search.proved(before, starts, ends, budget)
+    found = layout_search.checked(before, starts, ends, budget)
     return found if found and found.outcome.verdict == "equivalent" else None
 
 
