@@ -179,7 +179,8 @@ class _Pass(Graph):
 
         def tabulate(node: int) -> None:
             a, b = fanins[node]
-            x, y = tables[a >> 1] ^ ones * (a & 1), tables[b >> 1] ^ ones * (b & 1)
+            x = tables[a >> 1] ^ ones if a & 1 else tables[a >> 1]
+            y = tables[b >> 1] ^ ones if b & 1 else tables[b >> 1]
             tables[node] = x ^ y if xors[node] else x & y
 
         for node in inner:
@@ -187,11 +188,12 @@ class _Pass(Graph):
         divisors = [node for node in tables if node not in doomed]
         for node in divisors:
             for reader in self._readers[node][-_MOST_READERS:]:
-                if reader not in tables and uses[reader] and len(divisors) < _MOST_DIVISORS:
-                    a, b = fanins[reader]
-                    if (other := (a ^ b) >> 1 ^ node) in tables and other not in doomed:
-                        tabulate(reader)
-                        divisors.append(reader)
+                a, b = fanins[reader]
+                if (other := (a ^ b) >> 1 ^ node) not in tables or reader in tables:
+                    continue
+                if uses[reader] and other not in doomed and len(divisors) < _MOST_DIVISORS:
+                    tabulate(reader)
+                    divisors.append(reader)
         near = [at for at, node in enumerate(divisors, 1) if node in reads] if freed > 1 else []
         found = _solved(tables[root], (ones, *map(tables.__getitem__, divisors)), tuple(near))
         if found is None:

@@ -20,7 +20,6 @@ from revcheck.engines.classical.aimed_patterns import aimed_patterns, signature_
 from revcheck.engines.classical.case_splits import shrink
 from revcheck.engines.classical.cube_and_conquer import spread
 from revcheck.engines.classical.findings import Finding, outcome_of
-from revcheck.engines.classical.fraig import Sweep
 from revcheck.engines.classical.solvers import SOLVERS, SolverTask
 from revcheck.miter.building import hashed
 from revcheck.miter.evaluation import try_patterns
@@ -28,7 +27,6 @@ from revcheck.miter.graph import Miter
 from revcheck.miter.outcomes import Outcome, proved
 from revcheck.miter.question import Lookup, Question
 from revcheck.miter.simplify import Simplified, simplify
-from revcheck.simulate.patterns import Patterns
 
 NO_DIFFERENCE = "no difference on random inputs"
 SHRINK_PER_HASH = 50
@@ -78,12 +76,12 @@ def _decide(question: Question, budget: Budget, may_simplify: bool) -> Outcome:
             if small.decides(miter):
                 return outcome_of(question, "bdd", miter, small)
             miter = miter.only(small.left(miter.open))
-        elif question.sides[-1].is_netlist and _meet(question, miter, patterns, budget):
-            return proved("hashing", "sweep")
         elif budget.uses("case splits"):
             budget.report("case splits and local cuts")
-            miter = shrink(miter, patterns, budget, min(patience, budget.remaining / 2))
-            if not miter.open:
+            is_oracle = question.sides[-1].is_netlist
+            seconds = min(patience / (5 if is_oracle else 1), budget.remaining / 2)
+            miter = shrink(miter, patterns, budget, seconds)
+            if not miter.open or (is_oracle and _resubstitutes(question, budget)):
                 return proved("hashing", "sweep")
         if may_simplify and (shorter := _much_shorter(question, budget)):
             return shorter.conclude(_decide(shorter.question, budget, may_simplify=False))
@@ -94,16 +92,12 @@ def _decide(question: Question, budget: Budget, may_simplify: bool) -> Outcome:
     return outcome_of(question, *_solve(task, budget))
 
 
-def _meet(question: Question, miter: Miter, patterns: Patterns, budget: Budget) -> bool:
-    """Whether an oracle and its netlist become one, by a sweep or by resubstitution."""
+def _resubstitutes(question: Question, budget: Budget) -> bool:
     from revcheck.engines.classical import resubstituting
 
-    if not resubstituting.applies(question):
-        return False
     with suppress(Spent):
-        if not Sweep(miter, patterns, budget).run().open:
-            return True
-        return resubstituting.proves(question, budget.at_most(0.8 * budget.remaining))
+        brief = budget.at_most(0.8 * budget.remaining)
+        return resubstituting.applies(question) and resubstituting.proves(question, brief)
     return False
 
 
