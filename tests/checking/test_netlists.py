@@ -103,3 +103,16 @@ def test_a_folder_takes_the_netlists_that_a_rule_names(tmp_path):
     (tmp_path / "revcheck.toml").write_text(rule.format("*.blif"))
     verdicts = [revcheck.check(path).verdict for path in circuit_files(str(tmp_path))]
     assert verdicts == ["equivalent", "different"]
+
+
+def test_an_open_output_is_wrong_under_a_care_table_and_in_any_port_order():
+    first, second = (f".i 1\n.o 2\n1 {outputs}\n" for outputs in ("-1", "01"))
+    care = revcheck.parse(".i 1\n.o 2\n.type fr\n1 01\n", "c.pla")
+    assert verdict(first, "a.pla", second, "b.pla", care=care) == "different"
+    for other in ("01", "10", "11", "00"):
+        for own in ("-1", "--", "0-"):
+            sides = first.replace("-1", own), "a.pla", second.replace("01", other), "b.pla"
+            assert verdict(*sides, match="search") == "different"
+    assert (
+        verdict(first, "a.pla", second.replace("01", "1-"), "b.pla", match="search") == "equivalent"
+    )

@@ -52,7 +52,7 @@ def _as_meant(circuit: Circuit, reference: Circuit | Table, options: Options) ->
     mine, theirs, source = circuit.ports, reference.ports, reference
     ports = len(theirs.free) + len(theirs.kept)
     is_oracle = isinstance(reference, Netlist) and reference.is_oracle
-    if circuit.is_netlist or is_oracle or len(mine.free) < ports:
+    if circuit.is_netlist or is_oracle or not theirs.kept or len(mine.free) < ports:
         return reference
     if isinstance(source, Table) and options.unlisted_dont_care:
         source = replace(source, cover=source.cover._replace(unlisted="-"))
@@ -145,8 +145,10 @@ def _relabelled(
 def _with_twins(circuit: Circuit, matching: Matching) -> Matching:
     """Where the first side leaves an output open, both of its values must meet the reference."""
     twins = dict(circuit.twins) if isinstance(circuit, Netlist) else {}
-    more = [(twins[line], place) for line, place in matching.outputs if line in twins]
-    return matching._replace(outputs=tuple(dict.fromkeys((*matching.outputs, *more))))
+    owners = {twin: line for line, twin in twins.items()}
+    own = [(owners.get(line, line), place) for line, place in matching.outputs]
+    more = [(twins[line], place) for line, place in own if line in twins]
+    return matching._replace(outputs=tuple(dict.fromkeys((*own, *more))))
 
 
 def as_function(

@@ -249,6 +249,8 @@ def _care(
 
     variables = {pair[end]: variable for variable, pair in enumerate(matching.inputs)}
     columns = dict(way.outputs)
+    twins = () if end else getattr(circuit, "twins", ())
+    columns |= {twin: columns[line] for line, twin in twins if line in columns}
     outputs = tuple(pair for pair in matching.outputs if pair[end] in columns)
     if not outputs:
         raise _unusable(table, "bad-reference", "the care table has none of the compared outputs")
