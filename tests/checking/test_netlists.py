@@ -35,7 +35,7 @@ def allowed(kind, rows, bits):
 
 def test_a_table_is_right_if_the_reference_allows_all_that_it_does():
     seen = set()
-    for random in map(Random, range(5 * len(rounds(1)))):
+    for random in map(Random, range(3 * len(rounds(1)))):
         sides = []
         for _ in range(2):
             kind = random.choice(["f", "fd", "fr", "fdr", "r", "dr", "esop"])

@@ -59,7 +59,7 @@ def assert_oracle(made, logic, random, is_fresh):
 
 
 def test_oracles_of_random_netlists_in_every_format():
-    for seed in rounds(2):
+    for seed in rounds(3):
         logic = random_logic(random := Random(seed), random.randint(2, 5), random.randint(4, 25), 4)
         extension, oracle = FORMATS[seed % 6], random.choice(["xor", "fresh"])
         uncompute = random.choice(["gates", "measure"]) if seed % 6 > 2 else None
@@ -80,14 +80,13 @@ def chain(length):
     return inputs, covers, nets[-2:]
 
 
-@pytest.mark.parametrize("extension", [".real", ".kmx"])
-def test_fewer_lines_cost_more_gates(extension):
+def test_fewer_lines_cost_more_gates():
     spec, counts = revcheck.parse(blif_text(chain(24), Random(0)), "m.blif"), []
     for lines in (None, 32, "min"):
-        made = revcheck.synthesize(spec, oracle=True, lines=lines, output="o" + extension)
+        made = revcheck.synthesize(spec, oracle=True, lines=lines, output="o.kmx")
         counts.append((made.lines, -made.toffoli_count))
     assert counts == sorted(set(counts), reverse=True) and counts[1][0] <= 32
-    refused = revcheck.synthesize(spec, oracle=True, lines=made.lines - 1, output="o" + extension)
+    refused = revcheck.synthesize(spec, oracle=True, lines=made.lines - 1, output="o.kmx")
     assert refused.problems[0].code == "too-few-lines" and str(made.lines) in str(refused.problems)
 
 

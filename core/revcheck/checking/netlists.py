@@ -146,7 +146,10 @@ def _with_twins(circuit: Circuit, matching: Matching) -> Matching:
     """Where the first side leaves an output open, both of its values must meet the reference."""
     twins = dict(circuit.twins) if isinstance(circuit, Netlist) else {}
     owners = {twin: line for line, twin in twins.items()}
-    own = [(owners.get(line, line), place) for line, place in matching.outputs]
+    own = [(line, place) for line, place in matching.outputs if line not in owners]
+    # A search for the order of the ports may have taken a twin for an output.
+    covered = {place for _, place in own}
+    own += [(owners[line], place) for line, place in matching.outputs if place not in covered]
     more = [(twins[line], place) for line, place in own if line in twins]
     return matching._replace(outputs=tuple(dict.fromkeys((*own, *more))))
 
