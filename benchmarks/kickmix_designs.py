@@ -182,6 +182,42 @@ class Design:
             "@clean x y",
         ]
 
+    def controlled(self) -> list[str]:
+        """Each control is an AND, which a measurement clears."""
+        y, z, on = self.register("y"), self.register("z"), self.register("on", 1)
+        for bit in reversed(list(y)):
+            self.double_mod(z)
+            both = self.b.alloc_qubits(1)
+            self.b.init_and(on[0], bit, both[0])
+            self.add_mod(self.x, z, both[0])
+            self.b.del_and(on[0], bit, both[0])
+            self.b.free(both)
+        return [*self.product("(x * y if on else 0)"), "@clean on"]
+
+    def windowed(self) -> list[str]:
+        """Multiplies by a constant, with a table for each four bits of x."""
+        z, factor = self.register("z"), self.random.randrange(self.p)
+        for at in range(0, self.n, 4):
+            table = [(factor * digit << at) % self.p for digit in range(16)]
+            entry = self.b.alloc_qubits(self.n)
+            self.b.init_lookup(table=table, address=self.x[at : at + 4], target=entry)
+            self.add_mod(entry, z)
+            self.b.del_lookup(table=table, address=self.x[at : at + 4], target=entry)
+            self.b.free(entry)
+        return ["@requires z == 0", f"@ensures z == {factor} * x % p", "@clean x"]
+
+    def classical(self) -> list[str]:
+        """One factor is in classical bits."""
+        y, z = self.b.create_classical_register(self.n, "y"), self.register("z")
+        for bit in reversed(list(self.x)):
+            self.double_mod(z)
+            operand = self.b.alloc_qubits(self.n)
+            self.copy(y, operand)
+            self.add_mod(operand, z, bit)
+            self.copy(y, operand)
+            self.b.free(operand)
+        return self.product()
+
     def inverse(self) -> list[str]:
         """x^(p - 2) for a prime p, by squaring and multiplying. The powers stay in registers."""
         b, power, notes = self.b, self.x, []

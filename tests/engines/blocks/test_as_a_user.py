@@ -16,10 +16,17 @@ def written(folder, name):
     return designs.write(folder, name, P)
 
 
-@pytest.mark.parametrize("name", ["montgomery-13-flat", "inplace-13", "formula-13"])
+@pytest.mark.parametrize(
+    "name", ["montgomery-13-flat", "inplace-13", "formula-13", "controlled-13", "classical-13"]
+)
 def test_designs_with_garbage_or_with_words_on_ancillas_are_proved(tmp_path, name):
     result = revcheck.check(written(tmp_path, name), engine="blocks")
     assert (result.verdict, result.proof) == ("equivalent", "blocks")
+
+
+def test_tables_of_multiples_are_linear_in_their_address(tmp_path):
+    result = revcheck.check(designs.write(tmp_path, "windowed-16"), engine="blocks")
+    assert (result.verdict, len(result.blocks)) == ("equivalent", 4)
 
 
 def test_the_proof_is_shown_in_the_names_of_the_file(tmp_path):
