@@ -21,6 +21,7 @@ import random
 import time
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -190,11 +191,12 @@ def _serve(tool: Callable[[Any, Any, float], str], pipe: Any) -> None:
         warm = make(sizes[0])
         if warm.num_qubits < 7:
             tool(transpiled(warm, "line", 2), warm, 10)
-    while True:
-        pipe.send(None)
-        task = pipe.recv()
-        started = time.perf_counter()
-        pipe.send(Timed(tool(*task), time.perf_counter() - started))
+    with suppress(EOFError, ConnectionError):
+        while True:
+            pipe.send(None)
+            task = pipe.recv()
+            started = time.perf_counter()
+            pipe.send(Timed(tool(*task), time.perf_counter() - started))
 
 
 class Runner:

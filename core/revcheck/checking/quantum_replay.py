@@ -6,6 +6,8 @@ import cmath
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 from revcheck.base.budget import Budget, Spent
@@ -103,7 +105,11 @@ def values(found: Difference, width: int) -> LineValues:
         )
     if expected is None or (len(actual) + len(expected)) * width > _MOST_VALUES:
         return LineValues({}, {})
-    pairs = {at: (line_value(expected, at), line_value(actual, at)) for at in range(width)}
+    used = reduce(or_, (*expected, *actual), 0)
+    pairs = {
+        at: (line_value(expected, at), line_value(actual, at)) if used >> at & 1 else (0, 0)
+        for at in range(width)
+    }
     if not part.partial:
         lines += [line for line, (a, b) in pairs.items() if a != b]
     return LineValues({at: pairs[at][0] for at in lines}, {at: pairs[at][1] for at in lines})

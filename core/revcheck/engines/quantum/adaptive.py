@@ -65,7 +65,7 @@ def decide(part: Question, budget: Budget) -> Outcome:
     if is_unitary and numeric.starts_with_tensors(part):
         # Finding a fault's place takes longer than showing that there is one.
         simulated = cache(lambda: witnesses.in_clusters(part, (), budget))
-        stop = simulated if budget.uses("glance") else bool
+        stop = simulated if budget.uses("glance") else None
         contracted = numeric.by_contraction(part, budget, True, stop)
         if simulated.cache_info().currsize and (outcome := simulated()):
             return outcome

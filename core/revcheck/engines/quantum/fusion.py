@@ -18,7 +18,7 @@ import numpy as np
 
 from revcheck.base.budget import Spent
 from revcheck.miter.question import ONE, Side
-from revcheck.model.gates import as_toffolis, line_of
+from revcheck.model.gates import Gate, as_toffolis, line_of
 from revcheck.simulate.dense import Vector
 from revcheck.simulate.state_vectors import COMPLEX, Entries
 
@@ -137,7 +137,7 @@ def _steps(side: Side, wires: list[int]) -> Iterator[Step]:
     # Hashing a Fraction is slow. An entry keeps its angle alive, so the id stays its own.
     known: dict[tuple[str, int], tuple[Entries, object]] = {}
     cnot = _controlled(_NOT, (True,))
-    for whole in side.gates:
+    for whole in _with_swaps(side.gates):
         kind, controls, targets, angle = whole
         if len(targets) == 2:
             if kind == "swap" and not controls:
@@ -153,6 +153,26 @@ def _steps(side: Side, wires: list[int]) -> Iterator[Step]:
                 yield _step(found[0], controls, targets, wires)
             else:
                 yield wires[targets[0]], found[0]
+
+
+def _with_swaps(gates: Iterable[Gate]) -> Iterator[Gate]:
+    """Three CNOT gates in a row that are a swap become one, which spares multiplying them."""
+    held: list[Gate] = []
+    for gate in gates:
+        if gate[0] != "x" or len(gate[1]) != 1:
+            if held:
+                yield from held
+                held.clear()
+            yield gate
+        elif not held or gate[1] != held[-1][2] or gate[2] != held[-1][1]:
+            yield from held
+            held[:] = (gate,)
+        elif len(held) == 1:
+            held.append(gate)
+        else:
+            yield Gate("swap", (), gate[1] + gate[2])
+            held.clear()
+    yield from held
 
 
 def _step(

@@ -42,6 +42,8 @@ def applied(block: JointTensor, side: int, wires: tuple[int, ...], gate: Vector)
 
 
 def rows_in_order(block: JointTensor, wires: Sequence[int]) -> Vector:
+    if len(wires) == 1:
+        return block.matrix
     return np.asarray(block.matrix[_reordered(tuple(map(block.legs[0].index, wires)))])
 
 

@@ -61,7 +61,7 @@ def is_for_tensors(miter: QuantumMiter, budget: Budget) -> bool:
 
 
 def by_contraction(
-    part: Question, budget: Budget, brief: bool = False, stop: Callable[[], object] = bool
+    part: Question, budget: Budget, brief: bool = False, stop: Callable[[], object] | None = None
 ) -> Outcome | None:
     """Contracts both circuits into small tensors. None if a tensor outgrows that.
 

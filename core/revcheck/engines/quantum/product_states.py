@@ -41,11 +41,14 @@ def run(
     clusters = [Cluster((wire,), state) for wire, state in enumerate(start)]
     error = gates.error
     is_narrow = len({wire for unit in gates.units for wire in unit.wires}) <= whole
-    tails = [((wire,), tail, 0.0) for wire, tail in enumerate(gates.tails)]
+    (turned,) = (gates.tails != BASIS).any(axis=(1, 2)).nonzero()
+    tails = [((wire,), gates.tails[wire], 0.0) for wire in turned.tolist()]
     for count, (wires, matrix, _) in enumerate((*gates.units, *tails)):
         if not count % 256:
             budget.check()
-        own = _joined([clusters[wire] for wire in wires])
+        own = clusters[wires[0]]
+        if own is not clusters[wires[-1]] or len(wires) > 2:
+            own = _joined([clusters[wire] for wire in wires])
         order = wires + tuple([wire for wire in own.wires if wire not in wires])
         own = Cluster(order, matrix.dot(_in_order(own, order).reshape(len(matrix), -1)).ravel())
         for wire in () if is_narrow or len(wires) < 2 else wires:
@@ -71,7 +74,7 @@ def _joined(clusters: Sequence[Cluster]) -> Cluster:
 def _in_order(cluster: Cluster, wires: tuple[int, ...]) -> Vector:
     if wires == cluster.wires:
         return cluster.vector
-    axes = [cluster.wires.index(wire) for wire in wires]
+    axes = [*map(cluster.wires.index, wires)]
     return cluster.vector.reshape((2,) * len(wires)).transpose(axes).ravel()
 
 
@@ -99,18 +102,19 @@ def _split(cluster: Cluster, wire: int, most: float) -> tuple[Cluster, Cluster, 
 
 def expanded(clusters: Sequence[Cluster]) -> tuple[State, float] | None:
     """As one sparse state, with what that drops. None if it has too many terms."""
-    sizes = [np.flatnonzero(abs(vector) > 100 * NEGLIGIBLE) for _, vector in clusters]
-    if math.prod(map(len, sizes)) > _MOST_TERMS:
-        return None
-    state: State = {0: 1}
+    least, factors, size = 100 * NEGLIGIBLE, [], 1
     lost = 0.0
-    for (wires, vector), kept in zip(clusters, sizes, strict=True):
+    for wires, vector in clusters:
+        if len(vector) > _MOST_TERMS and np.count_nonzero(abs(vector) > least) > _MOST_TERMS:
+            return None
         keys = reduce(lambda keys, w: keys + [k | 1 << w for k in keys], reversed(wires), [0])
-        terms = [*zip(map(keys.__getitem__, kept.tolist()), vector[kept].tolist(), strict=True)]
-        state = {
-            key | more: value * factor for key, value in state.items() for more, factor in terms
-        }
-        lost += 100 * NEGLIGIBLE * math.sqrt(len(vector) - len(kept))
+        factors.append([t for t in zip(keys, vector.tolist(), strict=True) if abs(t[1]) > least])
+        lost += least * math.sqrt(len(vector) - len(factors[-1]))
+        if (size := size * len(factors[-1])) > _MOST_TERMS:
+            return None
+    state: State = {0: 1}
+    for terms in sorted(factors, key=len):
+        state = {key | more: a * b for key, a in state.items() for more, b in terms}
     return state, lost
 
 

@@ -13,7 +13,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -30,7 +30,7 @@ from revcheck.engines.quantum.joint_tensors import (
 )
 from revcheck.engines.quantum.miter import aligned
 from revcheck.engines.quantum.refutation import Estimate, Input
-from revcheck.engines.quantum.zipper import Zipper
+from revcheck.engines.quantum.zipper import Stop, Zipper
 from revcheck.miter.question import Question
 
 _FINEST_SPLIT, _USUAL_SPLIT = 1e-12, 1e-4
@@ -61,9 +61,7 @@ def estimate(found: Bounds | None, tolerance: float) -> Estimate | None:
     )
 
 
-def bounds(
-    part: Question, budget: Budget, brief: bool = False, stop: Callable[[], object] = bool
-) -> Bounds | None:
+def bounds(part: Question, budget: Budget, brief: bool = False, stop: Stop = None) -> Bounds | None:
     """The first that settle the part, or else the tightest. Raises `Spent`.
 
     A split that leaves out little gives tight bounds, and one that leaves out much gets further.
@@ -98,7 +96,7 @@ class Contraction:
         self._work = _WORK / 30 if brief else _WORK
         self.fused = (fused(self.sides[0]), conjugated(fused(self.sides[1])))
 
-    def from_outputs(self, most: float, stop: Callable[[], object]) -> Zipper:
+    def from_outputs(self, most: float, stop: Stop) -> Zipper:
         """Its units are numbered from the last."""
         (mine, theirs), (circuit, reference) = self.fused, self.sides
         lines = zip(circuit.outputs, reference.outputs, strict=True)
@@ -147,7 +145,7 @@ class Contraction:
             sum([side.error for side in self.fused] + [each.error for each in zippers])
         )
 
-    def bounds(self, most: float, stop: Callable[[], object] = bool) -> Bounds | None:
+    def bounds(self, most: float, stop: Stop = None) -> Bounds | None:
         late = self.from_outputs(most, stop)
         left = [
             [side.units[~number] for number in reversed(late.left(at))]
@@ -203,6 +201,13 @@ def _distance(blocks: list[JointTensor], free: set[int]) -> tuple[float, float, 
     phase: complex = 1
     worst: tuple[float, set[int]] = (0.0, set())
     for (outs, ins), matrix in blocks:
+        if len(ins) == 1 and (ins == outs or ins[0] not in free):
+            (a, b), (c, d) = matrix.tolist()
+            turn = a / (abs(a) or 1)
+            distance = abs(a - turn) + abs(c) + (abs(b) + abs(d - turn)) * (ins[0] in free)
+            if turn and distance <= _FINEST_SPLIT:
+                upper, phase = upper + distance, phase * turn
+                continue
         wires = [wire for wire in ins if wire in free]
         if lost := set(wires).difference(outs):
             return 0.5, 2.0, 1, {min(lost)}

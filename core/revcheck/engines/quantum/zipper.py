@@ -23,6 +23,7 @@ from revcheck.engines.quantum.joint_tensors import JointTensor, applied, beside,
 
 Place = tuple[int, int]
 """A side, with the number of a wire or of a unit."""
+Stop = Callable[[], object] | None
 
 _TRIALS, _LONG_ATTEMPT, _NARROW, _GAP = 24, 5, 3, 10
 _ROUNDING_PER_UNIT = 2e-15
@@ -53,7 +54,7 @@ class Zipper:
         self._narrow = max([_NARROW, *(len(unit.wires) for side in units for unit in side)])
         self.patience = math.inf
         """After so many failures, an attempt gets little more than any success has needed."""
-        self._needed = 0
+        self._needed = 1
 
     def copy(self) -> Zipper:
         twin = copy(self)
@@ -83,7 +84,7 @@ class Zipper:
             for queue, count in zip(queues, side, strict=True):
                 del queue[-1 - count : -1]
 
-    def pair_up(self, blocks: Iterable[JointTensor], stop: Callable[[], object] = bool) -> None:
+    def pair_up(self, blocks: Iterable[JointTensor], stop: Stop = None) -> None:
         """Starts wires off with these blocks, and takes all that attempts can on the wires so far.
 
         Units with a counterpart on the other side come first. `stop` is asked when an attempt
@@ -119,16 +120,21 @@ class Zipper:
                     return
                 seed = min(lone, key=lambda each: (self._unit(*each).strength, self._lag(each)))
             self._budget.check()
-            trials = _TRIALS if self.patience > 0 else min(self._needed + 2, _TRIALS)
+            is_hasty = self.patience <= 0 or stop is not None
+            trials = min(self._needed + 4, _TRIALS) if is_hasty else _TRIALS
             self._touched, self._trials = set(), trials
             if self._attempt(seed, self._joints, 0):
                 self._needed = max(self._needed, trials - self._trials)
                 advanced(self._touched)
                 continue
-            if not failed and stop():
-                raise Spent
+            if stop is not None:
+                if stop():
+                    raise Spent
+                stop = None
+                fresh.append((seed[0], self._unit(*seed).wires[0]))
+                continue
             failed.add(seed)
-            stop, self.patience = bool, self.patience - 1
+            self.patience -= 1
             for side, wire in self._touched:
                 for place in self._next_wires(side, wire):
                     waiting[place].append(seed)
