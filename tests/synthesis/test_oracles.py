@@ -164,6 +164,13 @@ def test_an_adder_is_gidneys_or_cuccaros_or_between(output, lines, wanted):
     assert (made.lines, made.toffoli_count) == wanted
 
 
+def test_a_controlled_swap():
+    text = "@ensures a == old(b if c else a) @ensures b == old(a if c else b)"
+    made = revcheck.synthesize(contract(text, a=10, b=10, c=1), output="o.kmx")
+    assert (made.lines, made.toffoli_count) == (21, 10)
+    assert on_numbers(made.circuit, Random(0), a=5, b=999, c=1) == ({"a": 999, "b": 5, "c": 1}, 0)
+
+
 def test_a_phase_oracle():
     made = revcheck.synthesize(contract("@phase a * a == 9 or a < 2", a=4), output="o.kmx")
     signs = [on_numbers(made.circuit, Random(a), a=a)[1] for a in range(16)]
@@ -174,6 +181,7 @@ def test_a_phase_oracle():
     ("text", "verdict", "words"),
     [
         ("@ensures b == a", "invalid", "start at 0"),
+        ("@ensures b == (old(b) + a) % 3", "invalid", "below the modulus"),
         ("@ensures b > a", "invalid", "defines no output"),
         ("@ensures b == b + 1", "invalid", "old(…)"),
         ("@ensures b == old(b) ^ a @ensures b < 3", "unknown", "b < 3"),

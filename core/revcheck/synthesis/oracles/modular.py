@@ -1,8 +1,8 @@
 """Arithmetic modulo p in place, as steps that are each triangular or affine.
 
 A flag holds whether p was subtracted, and is cleared by what the result shows (Vedral, Barenco and
-Ekert; Roetteler, Naehrig, Svore and Lauter). The word must be below p. Nothing here checks that,
-or the shapes that it takes for granted: the proof does.
+Ekert; Roetteler, Naehrig, Svore and Lauter). The word must be below p. That, and whatever else the steps
+take for granted, is left to the proof.
 """
 
 from __future__ import annotations
@@ -12,6 +12,7 @@ from functools import partial
 
 from revcheck.miter.formulas.bounds import required_ranges
 from revcheck.miter.formulas.terms import cone
+from revcheck.synthesis.design import GaveUp
 from revcheck.synthesis.oracles.definitions import Assignment, Definitions
 
 
@@ -34,6 +35,12 @@ def modular_steps(known: Definitions, update: Assignment, flag: int) -> list[Ass
     )
     if any(term.op == "inputs" and not set(update.lines).isdisjoint(term.data) for term in used):
         return None
+
+    limit = terms.value(modulus)
+    if factor and known.requires is None and 0 < (limit or 0) < 1 << len(update.lines):
+        raise GaveUp(
+            "modular arithmetic in place needs a @requires that the word is below the modulus"
+        )
 
     def only_if(value: int) -> int:
         return on("if", condition, value, number(0))

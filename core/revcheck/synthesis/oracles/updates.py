@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 from revcheck.base.bits import set_bits, transposed
 from revcheck.base.budget import Budget, Spent
+from revcheck.miter.graph import FALSE, variable_literals
 from revcheck.miter.hashing import HashedGraph
 from revcheck.miter.resubstitution import with_fewer_ands
 from revcheck.miter.xag import Xag, ands_of, by_level, by_output, projections, reordered, support_of
@@ -74,7 +75,7 @@ def xored(
 def assigned(
     xag: Xag, targets: Sequence[int], style: Style, zeros: Collection[int] = (), fresh: bool = True
 ) -> list[Gate] | None:
-    """Each target ends as its output. None if that is neither triangular nor affine.
+    """Each target ends as its output. None if that is not triangular, affine or an exchange.
 
     Unless `fresh`, the outputs of `zeros` are only XORed onto them.
     """
@@ -83,7 +84,27 @@ def assigned(
     changes = [new if line in zeros else graph.xor(new, 2 * line + 2) for new, line in news]
     with suppress(GaveUp):
         return xored(graph.finish(changes), targets, style, zeros if fresh else ())
-    return None if ands_of(xag) else _affine(xag, targets, zeros)
+    if not ands_of(xag):
+        return _affine(xag, targets, zeros)
+    with suppress(GaveUp):
+        return None if zeros else _as_exchanges(graph.finish(changes), targets, style)
+    return None
+
+
+def _as_exchanges(changes: Xag, targets: Sequence[int], style: Style) -> list[Gate]:
+    """Two lines that get the same change keep their sum, as in a Fredkin gate. While one holds that
+    sum, only the other changes. Raises `GaveUp`."""
+    firsts: dict[int, int] = {}
+    graph, sums = HashedGraph(changes.variables, style.budget), []
+    images = [FALSE, *variable_literals(changes.variables)]
+    for goal, line in zip(changes.goals, targets, strict=True):
+        if (first := firsts.setdefault(goal, line)) != line:
+            sums.append(toffoli((first,), line))
+            images[line + 1] = graph.xor(images[line + 1], images[first + 1])
+    for node in changes.inner:
+        images.append(graph.copy_node(changes, node, images))
+    rest = graph.finish([images[goal >> 1] ^ goal & 1 for goal in firsts])
+    return [*sums, *xored(rest, [*firsts.values()], style), *sums]
 
 
 def _candidates(xag: Xag, budget: Budget) -> Iterator[Xag]:
