@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
 from revcheck.base import limits
-from revcheck.base.pacing import checkpoint
+from revcheck.base.pacing import checkpoint, paced
 from revcheck.base.problems import Code, InputError, Severity, errors, quoted
 from revcheck.formats.angles import Imprecise
 from revcheck.formats.annotations import with_definitions_called
@@ -43,6 +43,7 @@ _PACE = 512
 """Rows between two looks at the clock."""
 _SAFE_DRIFT = 1e-9
 """A fifth of the least that gets a warning."""
+_PACKED_AT_ONCE = 1 << 21
 _MOST_KNOWN = 1 << 18
 _NOTHING = Effect()
 
@@ -341,6 +342,7 @@ class File:
 def _stored(settled: Settled) -> Gates:
     if len(settled.gates) <= limits.TUPLE_GATES:
         return tuple(settled.gates)
-    from revcheck.model.packed import packed
+    from revcheck.model.packed import joined, packed
 
-    return packed(settled.gates)
+    starts = paced(range(0, len(settled.gates), _PACKED_AT_ONCE), step=1)
+    return joined(packed(settled.gates[at : at + _PACKED_AT_ONCE]) for at in starts)
