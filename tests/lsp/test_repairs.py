@@ -155,3 +155,15 @@ def test_a_quick_fix_edits_the_module(editor, file):
     (change,) = repairs(editor, file, row)[0]["edit"]["documentChanges"]
     assert change["textDocument"]["uri"] == uri_of(module)
     assert [edit["newText"] for edit in change["edits"]] == ["t1 x"]
+
+
+def test_the_setting_for_how_closely_to_compare(editor, tmp_path):
+    head, file = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[2];\n', tmp_path / "x.qasm"
+    (tmp_path / "bell.qasm").write_text(head + "h q[0];\ncx q[0],q[1];\n")
+    editor.open(file, f"// @reference bell.qasm\n{head}h q[1];\ncx q[1],q[0];\n", "qasm")
+    editor.settle(file, "different")
+    editor.configure(compare="from-zero")
+    editor.settle(file, "equivalent")
+    editor.configure(compare="")
+    editor.settle(file, "different")
+    editor.close(file)
