@@ -1,8 +1,8 @@
 """Arithmetic modulo p in place, as steps that are each triangular or affine.
 
 A flag holds whether p was subtracted, and is cleared by what the result shows (Vedral, Barenco and
-Ekert; Roetteler, Naehrig, Svore and Lauter). The word must be below p. That, and whatever else the steps
-take for granted, is left to the proof.
+Ekert; Roetteler, Naehrig, Svore and Lauter). The word must be below p. That, and whatever else the
+steps take for granted, is left to the proof.
 """
 
 from __future__ import annotations
