@@ -38,11 +38,12 @@ def run(question: Question, budget: Budget) -> Outcome:
     if not _takes(question):
         reason = "blocks takes gates that keep basis states, against a contract or a circuit"
         return Outcome("unknown", ENGINE, reason=reason)
-    question = with_garbage(question) if question.is_measured else question
+    if question.is_measured or not question.is_boolean:
+        question = with_garbage(question)
     try:
         allowed = allowed_inputs(question, _bit_level, budget)
         found = refuted(question, allowed, budget) if budget.uses("random") else None
-        return (
+        outcome = (
             _located(question, found, allowed, budget)
             if found
             else _by_rounds(question, allowed, budget)
@@ -51,6 +52,10 @@ def run(question: Question, budget: Budget) -> Outcome:
         return Outcome("unknown", ENGINE, reason=str(error))
     except MemoryError:
         return Outcome("unknown", ENGINE, reason="out of memory")
+    if outcome.witness is None or question.is_measured:
+        return outcome
+    # The replay of a quantum circuit runs these states, and compares their phases.
+    return outcome._replace(states=(*outcome.states, outcome.witness))
 
 
 def _takes(question: Question) -> bool:

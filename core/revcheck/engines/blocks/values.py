@@ -111,7 +111,7 @@ class Algebra:
                 [TRUE if number >> at & 1 else FALSE for at in range(number.bit_length())]
             )
         if modulus not in self._known:
-            small = (atom for atom in self._inputs if atom.high < modulus)
+            small = (atom for atom in self._inputs if 0 < atom.high < modulus)
             self._known[modulus] = {frozenset(self.ring(modulus).of(a).items()): a for a in small}
         key = frozenset(polynomial.items())
         if (atom := self._known[modulus].get(key)) is None:

@@ -59,7 +59,7 @@ class Lowered(NamedTuple):
 def deferred_sides(question: Question, budget: Budget) -> list[Deferred]:
     reads = [*results(question), *(question.contract.reads if question.contract else ())]
     return [
-        deferred(side, [*side.outputs, *(() if number else reads)], budget)
+        deferred(side, [*side.outputs, *side.zeros, *(() if number else reads)], budget)
         for number, side in enumerate(question.sides)
     ]
 

@@ -13,7 +13,9 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
-from revcheck.miter.question import Question, Side
+from revcheck.miter.question import ONE, Question, Side
+from revcheck.model.gates import toffoli
+from revcheck.model.kinds import CLASSICAL_KINDS, IRREVERSIBLE_KINDS
 
 
 class SignRules(NamedTuple):
@@ -37,13 +39,29 @@ def rules_of(question: Question) -> SignRules:
 
 
 def with_garbage(question: Question) -> Question:
-    """Where phases are compared, so is garbage that has a partner, as in any quantum circuit."""
+    """Where phases are compared, so is garbage, as in any quantum circuit."""
     if not rules_of(question).reference:
         return question
-    mine, theirs = (
-        replace(side, outputs=side.outputs + side.garbage, garbage=()) for side in question.sides
+    sides = question.sides
+    is_unitary = not question.is_classical and not any(
+        side.strict_sign or side.kinds & IRREVERSIBLE_KINDS for side in sides
     )
-    return replace(question, circuit=mine, reference=theirs)
+    taps = len(question.contract.taps) if question.contract else 0
+    found = []
+    for side, extra in zip(sides, (taps, 0), strict=True):
+        side = replace(side, outputs=side.outputs + side.garbage, garbage=())
+        is_quantum = is_unitary or not side.kinds <= CLASSICAL_KINDS
+        found.append(_tidy(side, extra) if is_quantum and not side.is_netlist else side)
+    return replace(question, circuit=found[0], reference=found[1])
+
+
+def _tidy(side: Side, taps: int) -> Side:
+    """A qubit without a partner must end as the constant that it began as, or else as 0."""
+    seen = {*side.outputs, *side.zeros, *side.bits}
+    alone = [line for line in range(len(side.sources) - taps) if line not in seen]
+    if flips := tuple(toffoli((), line) for line in alone if side.sources[line] == ONE):
+        side = replace(side, gates=side.gates + flips)
+    return replace(side, zeros=(*side.zeros, *alone))
 
 
 def results(question: Question) -> list[int]:
