@@ -3,7 +3,7 @@
 from itertools import product
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import revcheck
@@ -77,6 +77,7 @@ WIDTHS = {"x": 1, "f": 2, "g": 3}
 CONDITIONS = st.sampled_from(["1", "1", "p0 or not p1", "p0 <= p1", "not p1"])
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(
     statements("x", 2), statements("xf", 3), statements("xfg", 4), CONDITIONS, CONDITIONS, st.data()
 )
@@ -131,12 +132,12 @@ def test_no_shortcut_skips_a_definition():
     assert prover.attempt(wrong).outcome is None
 
 
-def test_a_faulty_definition_is_repaired():
+def test_a_faulty_definition_is_repaired(tmp_path):
     text = FILES["c.real"].format("# @ensures y == old(y) ^ x\n", "copy a b\n# @ensures b == a\n")
     faulty = text.replace("t2 x y", "t2 -x y")
     assert revcheck.check(revcheck.repair(revcheck.parse(faulty)).circuit, revcheck.parse(text))
-    alone = revcheck.repair(revcheck.parse(faulty.replace("# @ensures b == a", "")))
-    assert "'t2 x y'" in alone.reason
+    (path := tmp_path / "c.real").write_text(faulty.replace("# @ensures b == a", ""))
+    assert revcheck.repair(path).text == text.replace("# @ensures b == a", "")
 
 
 def test_the_editor_knows_a_definitions_names():

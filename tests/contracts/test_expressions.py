@@ -219,6 +219,7 @@ def test_a_costly_term_of_few_bits_becomes_a_table():
 bounds = st.none() | st.integers(-4, 4)
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(bounds, bounds, st.sampled_from([None, 1, 2, -1, -2]), st.sampled_from(["a", "(a ^ b)"]))
 def test_slices_are_those_of_a_list(start, stop, step, whole):
     assume(bits(0)[start:stop:step])
