@@ -5,6 +5,7 @@ import pytest
 
 import revcheck
 from revcheck.base.budget import Budget
+from revcheck.checking.pipeline import prepare
 from revcheck.engines.counting import count
 from revcheck.miter.question import Question
 from tests import measuring
@@ -36,7 +37,7 @@ def test_a_proved_circuit_fails_on_none_of_its_inputs():
 
 
 def test_samples_give_an_interval_around_the_true_rate():
-    pairing = revcheck.checking.pipeline.prepare(flipping(90, [(3, 50, 70)]))
+    pairing = prepare(flipping(90, [(3, 50, 70)]))
     budget = Budget.of(100)
     budget = budget._replace(tuning=budget.tuning._replace(most_whole_gates=0, most_samples=20_000))
     failures = count(pairing.question, False, budget)

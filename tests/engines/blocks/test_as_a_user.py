@@ -5,6 +5,8 @@ import json
 import pytest
 
 import revcheck
+from revcheck.base.budget import Budget
+from revcheck.checking.pipeline import prepare
 from revcheck_server.runtime.cache import solve_cached
 from tests.commands import revcheck as command
 
@@ -45,9 +47,7 @@ def test_after_a_change_only_that_block_is_proved_again(tmp_path):
     path = written(tmp_path, "horner-13")
 
     def proved_anew():
-        result = solve_cached(
-            revcheck.checking.pipeline.prepare(path), revcheck.base.budget.Budget.of(100)
-        )
+        result = solve_cached(prepare(path), Budget.of(100))
         assert result.verdict == "equivalent"
         return [block.calls for block in result.blocks if block.seconds]
 

@@ -8,7 +8,7 @@ from revcheck.base.anf import FALSE, TRUE, Anf, times
 from revcheck.engines.blocks.claims import Claims
 from revcheck.engines.blocks.state import State
 from revcheck.engines.blocks.values import Atom, Stuck, chosen
-from revcheck.miter.formulas.terms import conjuncts, lines_read
+from revcheck.miter.formulas.terms import Term, conjuncts, lines_read
 from revcheck.miter.question import Call, Question
 from revcheck.model.gates import distinct_gates, line_of
 
@@ -18,16 +18,24 @@ class Summary:
         self._question, contract = question, question.contract
         self._results: dict[tuple[int, ...], int] = {}
         """Words, each with the term that it ends as."""
-        terms = contract.terms if contract else ()
-        for claim in contract.claims if contract else ():
-            for op, operands, _ in map(terms.__getitem__, conjuncts(terms, claim)):
-                for own, other in (operands, operands[::-1]) if op == "==" else ():
-                    is_word = terms[own].op == "lines" and max(terms[own].data) < parameters
-                    if is_word and not lines_read(terms, [other]):
-                        self._results.setdefault(terms[own].data, other)
-        side = question.circuit
+        terms, side = contract.terms if contract else (), question.circuit
+        equations = [
+            (terms[own].data, other)
+            for claim in (contract.claims if contract else ())
+            for op, operands, _ in map(terms.__getitem__, conjuncts(terms, claim))
+            for own, other in ((operands, operands[::-1]) if op == "==" else ())
+            if terms[own].op == "lines" and max(terms[own].data) < parameters
+        ]
         written = {line for gate in distinct_gates(side.gates) for line in gate.targets}
-        stated = set(side.zeros).union(*self._results)
+        kept = set(range(parameters)) - written
+        for word, other in equations:
+            if terms[other] == Term("inputs", (), tuple(side.sources[line] for line in word)):
+                kept.update(word)
+        # A claim may read the lines that end as they began.
+        for word, other in equations:
+            if not kept.issuperset(word) and kept.issuperset(lines_read(terms, [other])):
+                self._results.setdefault(word, other)
+        stated = kept.union(side.zeros, *self._results)
         self.is_whole = (
             question.is_boolean and min(written - stated, default=parameters) >= parameters
         )
@@ -48,7 +56,10 @@ class Summary:
             if by_source.setdefault(source, state.lines[line]) != state.lines[line]:
                 return None
         inputs = [by_source[at] for at in range(self._question.variables)]
-        claims, later = Claims(algebra, contract, inputs, ()), state.copy()
+        claims, later = (
+            Claims(algebra, contract, inputs, [state.lines[line] for line in call.lines]),
+            state.copy(),
+        )
         try:
             if contract.requires is not None and not claims.holds(contract.requires, where):
                 return None
