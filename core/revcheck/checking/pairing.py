@@ -2,26 +2,36 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from revcheck.base.problems import Problem
-from revcheck.formats import extensions
+from revcheck.formats import CONTRACT_EXTENSION, extensions, format_of
 from revcheck.miter.matching import Matching
 from revcheck.miter.question import Question
 from revcheck.model.circuit import Circuit
 from revcheck.model.table import Table
 from revcheck.project.contract_files import Outside
 
-UNPAIRED_NETLIST = "nothing to check against; name a reference after this file"
 if TYPE_CHECKING:
     from revcheck.contracts.names import Local
 
-UNPAIRED = (
-    "nothing to check against; add a comment such as "
-    f"'# @reference spec{extensions('table')[0]}' "
-    "or '# @ensures b == old(a) ^ old(b)'"
-)
+
+def unpaired(path: str = "") -> str:
+    """What to say of a file with neither a reference nor a contract."""
+    known, claim = format_of(path), "b == old(a) ^ old(b)"
+    if path.startswith("<"):
+        step = f"pass a reference, or a contract such as ensures='{claim}'"
+    elif known.holds in ("table", "netlist"):
+        step = "name a reference after this file"
+    elif known.binary:
+        beside = os.path.splitext(os.path.basename(path))[0] + CONTRACT_EXTENSION
+        step = f"name a reference after this file, or write '@ensures {claim}' or such in {beside}"
+    else:
+        named = f"'{known.comment} @reference spec{extensions('table')[0]}'"
+        step = f"add a comment such as {named} or '{known.comment} @ensures {claim}'"
+    return f"nothing to check against; {step}"
 
 
 class Options(NamedTuple):

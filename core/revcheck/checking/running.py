@@ -8,7 +8,7 @@ from typing import Any
 
 from revcheck.base.problems import listed
 from revcheck.checking.pipeline import Given, contracted_circuit, given
-from revcheck.model.assignments import output_numbers, read_assignments, start_of
+from revcheck.model.assignments import output_numbers, read_assignments, result_lines, start_of
 from revcheck.model.circuit import Circuit
 from revcheck.model.figures import circuit_figures
 from revcheck.model.symbols import require_values
@@ -50,8 +50,8 @@ def simulate(circuit: Given, inputs: Mapping[str, int] | None = None, /, **buses
     end = trace.at(len(found.gates))
     if UNKNOWN in end:
         raise ValueError(f"the state grew past {MOST_AMPLITUDES:,} amplitudes")
-    outputs = Outputs(output_numbers(found, end, found.ports.kept))
-    outputs.garbage = output_numbers(found, end, {*range(len(end))} - {*found.ports.kept})
+    outputs = Outputs(output_numbers(found, end, results := result_lines(found)))
+    outputs.garbage = output_numbers(found, end, {*range(len(end))} - {*results})
     outputs.state = {term.bits: term.amplitude for term in trace.final_terms()}
     return outputs
 

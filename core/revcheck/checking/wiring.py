@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from revcheck.base.problems import Code, InputError, errors
 from revcheck.checking import comparison, coverage, surplus
-from revcheck.checking.pairing import UNPAIRED, UNPAIRED_NETLIST, Options, Pairing
+from revcheck.checking.pairing import Options, Pairing, unpaired
 from revcheck.contracts import annotated, unknown_annotations
 from revcheck.formats import format_of
 from revcheck.miter.matching import Matching, all_zero, match
@@ -176,7 +176,7 @@ def _clearing(side: Side, lines: tuple[int, ...]) -> Side:
 
 def _alone(circuit: Circuit, from_zero: bool) -> Matching:
     if not has_contract(circuit):
-        raise _unusable(circuit, "unpaired", UNPAIRED_NETLIST if circuit.is_netlist else UNPAIRED)
+        raise _unusable(circuit, "unpaired", unpaired(circuit.path))
     ports = all_zero(circuit.ports) if from_zero else circuit.ports
     return Matching(tuple((line, line) for line in ports.free), (), ports.starts, "label", "label")
 

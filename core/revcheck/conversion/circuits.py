@@ -15,6 +15,7 @@ from revcheck.conversion.fitting import named, on_one_register, spellable, unmap
 from revcheck.conversion.losses import losses_of
 from revcheck.formats import extensions, format_of, load_with
 from revcheck.formats.annotations import LAYOUT, as_seen, with_values
+from revcheck.formats.contract_file import WRITTEN_BY
 from revcheck.formats.text import refuse
 from revcheck.formats.writing import Writer
 from revcheck.miter.matching import match
@@ -23,9 +24,6 @@ from revcheck.model.circuit import Annotation, Circuit
 from revcheck.model.gates import kinds_in
 from revcheck.model.kinds import BOOLEAN_KINDS
 from revcheck.model.symbols import require_values
-
-WRITTEN_BY = "# Written by revcheck, for "
-"""The start of a contract file that may be replaced."""
 
 
 class Conversion(NamedTuple):

@@ -52,7 +52,8 @@ def _of_ports(
             f"a reset comes first on these inputs, so they start at 0: {listed(lines)}",
         )
     if lines := [line for line in every if line not in kept and places[line] in still]:
-        yield "garbage", f"{lacks} garbage, so these lines become outputs: {listed(lines)}"
+        step = "; 'revcheck synth' builds a circuit without garbage" * circuit.is_netlist
+        yield "garbage", f"{lacks} garbage, so these lines become outputs: {listed(lines)}{step}"
     bits = set(new.bits)
     if lines := [line for line in old.bits if line in places and places[line] not in bits]:
         yield "variables", f"{lacks} these classical bits, so they become qubits: {listed(lines)}"
@@ -60,7 +61,8 @@ def _of_ports(
         yield "garbage", ".garbage looks wrong, so the outputs with names were kept instead"
     if writer_for(back.path).names:
         if names := _lost_buses(old, new, places):
-            yield "variables", f"{lacks} the names {' '.join(names[:8])}{' …' * (len(names) > 8)}"
+            shown = " ".join([*names][:8]) + " …" * (len(names) > 8)
+            yield "variables", f"{lacks} the names {shown}{next(iter(names.values()))}"
     else:
         yield from _of_names(circuit, old, back, lacks)
     layout = circuit.ports.layout
@@ -71,9 +73,12 @@ def _of_ports(
         yield "garbage", "the measurements at the end are not kept"
 
 
-def _lost_buses(old: Ports, new: Ports, places: Mapping[int, int]) -> list[str]:
-    """The names for several ports, or for one outside them, that mean nothing or else now."""
-    lost: dict[str, None] = {}
+def _lost_buses(old: Ports, new: Ports, places: Mapping[int, int]) -> dict[str, str]:
+    """The names for several ports, or for one outside them, that mean nothing or else now.
+
+    Each has a remark, if its lines are a bus of another name.
+    """
+    lost: dict[str, str] = {}
     for side, lines in (("input", old.free), ("output", old.kept)):
         before, after = (
             find_buses(getattr(each, side + "s"), getattr(each, side + "_buses"))
@@ -83,9 +88,10 @@ def _lost_buses(old: Ports, new: Ports, places: Mapping[int, int]) -> list[str]:
         for name, bus in before.items():
             if left.issuperset(bus) and (len(bus) > 1 or labels[bus[0]] in (name, f"{name}[0]")):
                 left.difference_update(bus)
-                if after.get(name) != tuple(map(places.get, bus)):
-                    lost[name] = None
-    return [*lost]
+                if after.get(name) != (moved := tuple(map(places.get, bus))):
+                    others = (f" ({name} is now {new})" for new in after if after[new] == moved)
+                    lost.setdefault(name, next(others, ""))
+    return lost
 
 
 def _of_names(circuit: Circuit, old: Ports, back: Circuit, lacks: str) -> Iterator[tuple[str, str]]:

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 Content = Literal["circuit", "table", "netlist"]
 Parser = Callable[[Sequence[str]], Circuit | Table]
 
+CONTRACT_EXTENSION = ".contract"
+
 
 class Format(NamedTuple):
     """All but the first three fields are optional, and each says what happens without it."""
@@ -219,7 +221,11 @@ def extensions(holding: Content, writable: bool = False) -> list[str]:
 
 
 def require_format(path: str) -> Format:
+    if extension_of(path) == CONTRACT_EXTENSION:
+        raise refuse(path, "a contract has no ports; name a circuit, and this file with --contract")
     if not (known := format_of(path)).holds:
+        if os.path.isdir(path):
+            raise refuse(path, "this is a folder; name a file in it")
         raise refuse(path, f"not a known kind of file; expected one of {', '.join(FORMATS)}")
     return known
 

@@ -7,12 +7,24 @@ from collections.abc import Sequence
 
 from revcheck.base import limits
 from revcheck.base.problems import Edit, InputError, Problem, QuickFix
+from revcheck.formats import format_of
 from revcheck.formats.annotations import annotation_at, as_seen, claims, continued
 from revcheck.formats.scanning import Log, Word
 from revcheck.model.annotations import ANNOTATIONS
 from revcheck.model.circuit import Annotation
 
+WRITTEN_BY = "# Written by revcheck, for "
+"""How a file starts that stands in for a binary circuit's comments. The circuit's name follows."""
+
 _IN_COMMENT = "this is ignored: in a contract file, # starts a comment; remove it if this is meant"
+
+
+def is_for_another_format(text: str, circuit: str) -> bool:
+    """What was written for `a.kmb` has that file's names, and says nothing of `a.real`."""
+    if not text.startswith(WRITTEN_BY):
+        return False
+    owner = format_of(text.splitlines()[0].rstrip())
+    return owner.binary and owner != format_of(circuit)
 
 
 def parse(rows: Sequence[str], path: str) -> tuple[tuple[Annotation, ...], tuple[Problem, ...]]:

@@ -326,6 +326,8 @@ def _unmatched(
     )
     owner = "circuit" if len(lines) > len(places) else "reference"
     step = f"declare the {owner}'s extra lines as {spare}, or choose another reference"
+    if circuit.is_netlist and isinstance(reference, Circuit) and not reference.is_netlist:
+        step = "if the second file is an oracle for the first, name it first"
     if how:
         step = "give both sides the same labels, or use --match order"
     message = (

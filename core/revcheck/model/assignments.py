@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from revcheck.base.problems import counted, nearest, quoted
+from revcheck.base.problems import counted, listed, nearest, quoted
 from revcheck.model.buses import as_numbers, find_buses
 from revcheck.model.circuit import Circuit
 
@@ -37,7 +37,8 @@ def read_assignments(circuit: Circuit, words: Iterable[str]) -> dict[int, int]:
             raise AssignmentError(f"expected NAME=VALUE, not {quoted(word)}")
         if name not in names:
             guess = nearest(name, names)
-            hint = f"; did you mean {quoted(guess)}?" if guess else ""
+            known = listed([*input_numbers(circuit, [0] * len(constants))]) or "none"
+            hint = f"; did you mean {quoted(guess)}?" if guess else f"; the inputs are {known}"
             raise AssignmentError(f"{quoted(name)} is not an input line or bus{hint}")
         value = _number(text, name, len(names[name]))
         for place, line in enumerate(names[name]):
@@ -71,6 +72,13 @@ def input_numbers(circuit: Circuit, start: Sequence[int]) -> dict[str, int | str
     ports = circuit.ports
     values = {line: start[line] for line in ports.free}
     return as_numbers(values, ports.inputs, ports.input_buses, circuit.lines)
+
+
+def result_lines(circuit: Circuit) -> list[int]:
+    """The kept outputs, and the bits that a dynamic circuit writes on its way."""
+    layout = circuit.ports.layout
+    written = layout.results if layout and layout.dynamic else ()
+    return sorted({*circuit.ports.kept, *(line for _, line in written)})
 
 
 def output_numbers(

@@ -7,11 +7,10 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from revcheck.base.problems import InputError, Problem
+from revcheck.formats import CONTRACT_EXTENSION
 from revcheck.formats.text import read_text, split_rows
 from revcheck.model.circuit import Annotation, Circuit, directive_problem
 from revcheck.project.settings import find_project
-
-EXTENSION = ".contract"
 
 
 class Outside(NamedTuple):
@@ -61,7 +60,7 @@ def with_own_file(
     if known.files:
         return _with_files(known, known.files, read)
     ruled = project.contract_for(circuit.path) if project else None
-    path = ruled or os.path.splitext(circuit.path)[0] + EXTENSION
+    path = ruled or os.path.splitext(circuit.path)[0] + CONTRACT_EXTENSION
     if not ruled and not exists(path):
         return known
     try:
@@ -70,6 +69,10 @@ def with_own_file(
         message = f"contract {os.path.basename(path)!r}: {error.problems[0].message}"
         problem = directive_problem(circuit, "variables", "error", "bad-reference", message)
         raise InputError(problem) from None
+    from revcheck.formats.contract_file import is_for_another_format
+
+    if not ruled and is_for_another_format(text, circuit.path):
+        return known
     return _with_files(known, (path,), lambda _: text)
 
 

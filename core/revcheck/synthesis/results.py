@@ -13,7 +13,7 @@ from revcheck.checking.pairing import Options
 from revcheck.checking.pipeline import contracted_circuit, solve
 from revcheck.checking.wiring import pair
 from revcheck.conversion.circuits import convert
-from revcheck.formats import NATIVE, format_of, load_with, parse
+from revcheck.formats import CONTRACT_EXTENSION, NATIVE, format_of, load_with, parse
 from revcheck.formats.saving import same_file
 from revcheck.formats.text import refuse
 from revcheck.model.annotations import has_contract
@@ -21,7 +21,7 @@ from revcheck.model.circuit import Circuit
 from revcheck.model.costs import circuit_costs, toffoli_count, toffoli_depth
 from revcheck.model.result import problem_json
 from revcheck.model.table import Table
-from revcheck.project.contract_files import EXTENSION, Outside, with_own_file
+from revcheck.project.contract_files import Outside, with_own_file
 from revcheck.project.references import find_reference, path_to_write
 
 Lines = int | Literal["min"] | None
@@ -107,7 +107,10 @@ def proved_file(
     made = convert(draft, path, [heading, *rows])
     if lost := [each for each in made.losses if each.message.startswith("this @")]:
         return Synthesis("invalid", problems=tuple(replace(p, severity="error") for p in lost))
-    circuit, beside = load_with(path, lambda _: made.data), os.path.splitext(path)[0] + EXTENSION
+    circuit, beside = (
+        load_with(path, lambda _: made.data),
+        os.path.splitext(path)[0] + CONTRACT_EXTENSION,
+    )
     assert isinstance(circuit, Circuit)
     filed = Outside()
     if made.contract:

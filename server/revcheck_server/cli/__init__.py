@@ -25,7 +25,7 @@ from revcheck_server.cli.terminal import BAD_INPUT, UNKNOWN, print_json, print_p
 COMMANDS = {
     "check": "prove a circuit right, or show a counterexample",
     "fix": "find the faulty gate and repair it",
-    "synth": "build a proved circuit from a table or a circuit",
+    "synth": "build a proved circuit from a table, a netlist, a circuit or a contract",
     "lint": "report mistakes in circuit files",
     "stats": "print a circuit's size and costs",
     "sim": "run a circuit on one input",

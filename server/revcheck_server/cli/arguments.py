@@ -20,6 +20,7 @@ _CONTRACT_FLAGS = {
     "clean": ("NAMES", "these lines end as they began"),
     "phase": ("EXPR", "where the sign is -1; 0 demands no phase at all"),
 }
+FOR_ANCILLAS = "as for check, but this command takes only the ancillas from it"
 
 
 def seconds(text: str) -> float:
@@ -75,8 +76,10 @@ def add_question(parser: argparse.ArgumentParser) -> None:
     add_contract(parser)
 
 
-def add_contract(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("contract", "these add to the circuit's own, and may repeat")
+def add_contract(
+    parser: argparse.ArgumentParser, use: str = "these add to the circuit's own, and may repeat"
+) -> None:
+    group = parser.add_argument_group("contract", use)
     for name, (metavar, meaning) in _CONTRACT_FLAGS.items():
         group.add_argument(f"--{name}", action="append", metavar=metavar, help=meaning)
     group.add_argument(

@@ -7,14 +7,14 @@ import os
 
 from revcheck.base.problems import counted
 from revcheck.checking.pipeline import contracted_circuit
-from revcheck.conversion.circuits import WRITTEN_BY, convert
-from revcheck.formats import extensions, load_with_rows
+from revcheck.conversion.circuits import convert
+from revcheck.formats import CONTRACT_EXTENSION, extensions, load_with_rows
 from revcheck.formats.annotations import with_values
+from revcheck.formats.contract_file import WRITTEN_BY
 from revcheck.formats.saving import same_file, write_atomically
 from revcheck.formats.text import read_text, refuse
 from revcheck.model.circuit import Circuit
 from revcheck.model.result import problem_json
-from revcheck.project.contract_files import EXTENSION
 from revcheck_server.cli import arguments
 from revcheck_server.cli.terminal import HOLDS, print_json, print_problems, say
 
@@ -32,7 +32,7 @@ def run(args: argparse.Namespace) -> int:
     circuit = contracted_circuit(parsed, arguments.contract(args))
     if same_file(args.file, args.output):
         raise refuse(args.output, "this is the file to convert; choose another name")
-    beside = os.path.splitext(args.output)[0] + EXTENSION
+    beside = os.path.splitext(args.output)[0] + CONTRACT_EXTENSION
     converted = convert(circuit, args.output, rows)
     write_contract = needs_contract(beside, converted.contract, circuit, args.output)
     write_atomically(args.output, converted.data)

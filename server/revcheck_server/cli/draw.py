@@ -28,7 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         choices=("text", "ascii", "svg"),
         help="default: svg if the output's name ends in .svg, otherwise text",
     )
-    parser.add_argument("--output", metavar="FILE", help="write here, not to standard output")
+    parser.add_argument("--output", "-o", metavar="FILE", help="write here, not to standard output")
     parser.add_argument(
         "--gates", type=_span, metavar="FIRST:LAST", help="only these gates, counted from 1"
     )

@@ -46,7 +46,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     arguments.add_question(parser)
     arguments.add_limits(parser)
-    parser.add_argument("--output", metavar="FILE", help="write the repaired file; may be CIRCUIT")
+    parser.add_argument(
+        "--output", "-o", metavar="FILE", help="write the repaired file; may be CIRCUIT"
+    )
     arguments.add_json(parser)
 
 

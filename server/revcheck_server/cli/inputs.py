@@ -31,7 +31,7 @@ def add_inputs(parser: argparse.ArgumentParser) -> None:
         "the others give 0",
     )
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="of random outcomes")
-    arguments.add_contract(parser)
+    arguments.add_contract(parser, arguments.FOR_ANCILLAS)
 
 
 def _outcomes(text: str) -> str | tuple[int, ...]:

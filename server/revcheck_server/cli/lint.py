@@ -11,10 +11,12 @@ from revcheck.checking.contract_sources import with_ancilla_file, with_contract_
 from revcheck.checking.near_misses import HINT_SECONDS
 from revcheck.checking.pairing import Options
 from revcheck.checking.wiring import pair
-from revcheck.formats import load_with_rows
+from revcheck.contracts import unknown_annotations
+from revcheck.formats import CONTRACT_EXTENSION, extension_of, load_with_rows
 from revcheck.ide.lints import lint, relabelling, with_fixes
-from revcheck.model.circuit import Circuit
+from revcheck.model.circuit import Circuit, Ports
 from revcheck.model.result import problem_json
+from revcheck.project.contract_files import outside
 from revcheck.project.folders import circuit_files
 from revcheck.project.references import find_reference, load_reference
 from revcheck_server.cli import arguments
@@ -22,13 +24,16 @@ from revcheck_server.cli.terminal import BAD_INPUT, print_json, say
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", metavar="FILE", nargs="+", help="circuits, tables or folders")
+    parser.add_argument(
+        "files", metavar="FILE", nargs="+", help="circuits, tables, netlists, contracts or folders"
+    )
     arguments.add_json(parser)
     parser.epilog = "Exit status: 0 nothing found, 1 findings, 2 errors."
 
 
 def run(args: argparse.Namespace) -> int:
-    problems = [problem for path in _paths(args.files) for problem in _problems_of(path)]
+    found = (problem for path in _paths(args.files) for problem in _problems_of(path))
+    problems = [*dict.fromkeys(found)]  # Circuits may share a contract or a reference.
     if args.json:
         entries = [problem_json(p) | {"fix": p.fix and p.fix.title} for p in problems]
         print_json({"problems": entries})
@@ -45,6 +50,10 @@ def _paths(names: list[str]) -> Iterator[str]:
 
 def _problems_of(path: str) -> list[Problem]:
     try:
+        if extension_of(path) == CONTRACT_EXTENSION:
+            read = outside({}, [path])
+            alone = Circuit((), (), Ports((), ()), annotations=read.filed)
+            return [*read.problems, *unknown_annotations(alone)]
         parsed, rows = load_with_rows(path)
     except InputError as error:
         return list(error.problems)

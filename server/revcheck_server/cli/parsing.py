@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import argparse
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 from typing import Any, NoReturn
 
 from revcheck_server.cli.terminal import columns, printable
@@ -23,11 +24,22 @@ class Parser(argparse.ArgumentParser):
         `parse_intermixed_args` alone forgets the `--` between its two passes.
         """
         end = words.index("--") if "--" in words else len(words)
-        marked = [*words[:end], *(_OPERAND + word for word in words[end + 1 :])]
+        marked = [
+            *self._with_defaults(words[:end]),
+            *(_OPERAND + word for word in words[end + 1 :]),
+        ]
         args, rest = self.parse_known_args(marked)
         if rest:  # This is the slower way, as it spells out the usage beforehand.
             args = self.parse_intermixed_args(marked)
         return argparse.Namespace(**{name: _unmarked(value) for name, value in vars(args).items()})
+
+    def _with_defaults(self, words: Sequence[str]) -> Iterator[str]:
+        """An option whose value may be left out does not take a file's name for it."""
+        for word, following in zip_longest(words, words[1:], fillvalue=""):
+            action = self._option_string_actions.get(word)
+            if action and action.nargs == "?" and "." in following:
+                word = f"{word}={action.const}"
+            yield word
 
     def error(self, message: str) -> NoReturn:
         super().error(printable(message.replace(_OPERAND, "")))

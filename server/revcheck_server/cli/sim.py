@@ -8,7 +8,7 @@ from typing import Any
 
 from revcheck.base.problems import listed
 from revcheck.ide.tracing import has_sign
-from revcheck.model.assignments import input_numbers, output_numbers
+from revcheck.model.assignments import input_numbers, output_numbers, result_lines
 from revcheck.model.circuit import Circuit
 from revcheck.model.gates import kinds_in
 from revcheck.model.kinds import MEASURING_KINDS
@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
     garbage = sorted(set(range(len(end))).difference(ports.kept, ports.ancillas, ports.bits))
     report: dict[str, Any] = {
         "inputs": input_numbers(circuit, start),
-        "outputs": output_numbers(circuit, end, ports.kept),
+        "outputs": output_numbers(circuit, end, result_lines(circuit)),
         "garbage": {circuit.lines[line]: end[line] for line in garbage},
         "lines": dict(zip(circuit.lines, end, strict=True)),
     }
@@ -83,7 +83,7 @@ def _varying(circuit: Circuit, start: Sequence[int]) -> list[str]:
     """The results that other outcomes change, as far as 64 random runs show it."""
     ones = 2**64 - 1
     end = SignedLines([bit * ones for bit in start], ones, 0).after(circuit.gates)
-    results = sorted({*circuit.ports.kept, *circuit.ports.ancillas})
+    results = sorted({*result_lines(circuit), *circuit.ports.ancillas})
     names = [circuit.lines[line] for line in results if end.high[line] not in (0, ones)]
     return names + ["sign"] * any(digit not in (0, ones) for digit in end.phase)
 

@@ -24,11 +24,12 @@ _UNLESS_ZERO = ("ancillas", "bits", "measurements")
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a circuit")
+    arguments.add_contract(parser, arguments.FOR_ANCILLAS)
     arguments.add_json(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    circuit = contracted_circuit(args.file)
+    circuit = contracted_circuit(args.file, arguments.contract(args))
     # The quantum cost of one gate on all of many thousand lines has more digits than Python prints.
     sys.set_int_max_str_digits(0)
     figures = circuit_figures(circuit)

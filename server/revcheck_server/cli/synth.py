@@ -14,12 +14,11 @@ from revcheck.base.budget import OUT_OF_TIME
 from revcheck.base.pacing import Unread, reading
 from revcheck.base.problems import InputError, counted
 from revcheck.base.workers import cores
-from revcheck.formats import extensions, load_with_rows
+from revcheck.formats import CONTRACT_EXTENSION, extensions, load_with_rows
 from revcheck.formats.saving import same_file, write_atomically
 from revcheck.formats.text import refuse
 from revcheck.model.advice import MORE_TIME
 from revcheck.model.circuit import Circuit
-from revcheck.project.contract_files import EXTENSION
 from revcheck.synthesis import COSTS, DEFAULT_SECONDS, METHODS
 from revcheck.synthesis.flow import build_file
 from revcheck.synthesis.results import (
@@ -87,7 +86,7 @@ def run(args: argparse.Namespace) -> int:
             how = (args.method, args.lines, args.cost, args.oracle, args.uncompute)
             result = build_file(spec, Request(args.output, *how, rows * is_contract(spec)), budget)
         if result.verdict == "equivalent":
-            beside = os.path.splitext(args.output)[0] + EXTENSION
+            beside = os.path.splitext(args.output)[0] + CONTRACT_EXTENSION
             own = spec if isinstance(spec, Circuit) else None
             with_contract = needs_contract(beside, result.contract, own, args.output)
             write_atomically(args.output, result.data)

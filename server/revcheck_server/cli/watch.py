@@ -11,7 +11,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from revcheck.base.problems import Code, Problem
-from revcheck.checking.pairing import UNPAIRED
+from revcheck.checking.pairing import unpaired
 from revcheck.formats.text import refuse
 from revcheck.model.result import Result
 from revcheck.project.settings import Project
@@ -89,7 +89,7 @@ class _Printer:
     def explain_silence(self) -> None:
         if self._silent:
             self._silent = False
-            say(f"no circuit was checked: {UNPAIRED}", sys.stderr)
+            say(f"no circuit was checked: {unpaired()}", sys.stderr)
 
     def show(self, document: Document) -> None:
         report, path = document.report, document.path

@@ -9,11 +9,11 @@ from collections.abc import Callable, Coroutine, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 from revcheck.checking.incremental import IncrementalProver
+from revcheck.formats import CONTRACT_EXTENSION
 from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Question
 from revcheck.model.circuit import Circuit
 from revcheck.model.table import Table
-from revcheck.project import contract_files
 from revcheck.project.settings import FILE_NAME
 from revcheck_server.daemon.head import CommittedVersion
 from revcheck_server.daemon.metering import Meter
@@ -106,7 +106,7 @@ class Document:
 
     @property
     def is_contract_file(self) -> bool:
-        return self.path.endswith(contract_files.EXTENSION)
+        return self.path.endswith(CONTRACT_EXTENSION)
 
     @property
     def text(self) -> Text:

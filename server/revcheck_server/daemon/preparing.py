@@ -11,7 +11,7 @@ from typing import NamedTuple
 from revcheck.base.pacing import checkpoint
 from revcheck.base.problems import InputError, Problem, errors, quoted
 from revcheck.checking.contract_sources import with_ancilla_file, with_contract_file
-from revcheck.checking.pairing import UNPAIRED, Options, Pairing
+from revcheck.checking.pairing import Options, Pairing, unpaired
 from revcheck.checking.side_questions import Decider
 from revcheck.checking.wiring import pair
 from revcheck.contracts import unknown_annotations
@@ -112,7 +112,7 @@ def _paired(
             committed = document.head.load(reading) if wanted else None
             problems = (*circuit.problems, *unknown_annotations(circuit))
             if committed is None or errors(problems):
-                return _alone(path, problems, UNPAIRED), None
+                return _alone(path, problems, unpaired(path)), None
             name = HEAD
             pairing = pair(circuit, committed, options, solver=solver)
     except InputError as error:
@@ -121,7 +121,7 @@ def _paired(
         if name == HEAD and unmatched:
             notes = [_ports_changed(each) for each in unmatched if each.file == path]
             return replace(
-                _alone(path, (*circuit.problems, *notes), UNPAIRED), reference=HEAD
+                _alone(path, (*circuit.problems, *notes), unpaired(path)), reference=HEAD
             ), None
         return _invalid(path, _anchored(circuit, problems), name), None
     return Report("checking", pairing.problems, name), pairing

@@ -17,8 +17,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from watchdog import events
 
-from revcheck.formats import INCLUDED, format_of
-from revcheck.project.contract_files import EXTENSION
+from revcheck.formats import CONTRACT_EXTENSION, INCLUDED, format_of
 from revcheck.project.folders import is_foreign
 from revcheck.project.settings import FILE_NAME
 
@@ -106,7 +105,9 @@ class Watcher(events.FileSystemEventHandler):
             if folder not in self._folders and path != self._root:
                 continue
             is_read = (
-                name == FILE_NAME or name.endswith((EXTENSION, INCLUDED)) or format_of(name).holds
+                name == FILE_NAME
+                or name.endswith((CONTRACT_EXTENSION, INCLUDED))
+                or format_of(name).holds
             )
             if event.is_directory or is_read:
                 self._rescan |= event.event_type != events.EVENT_TYPE_MODIFIED

@@ -14,11 +14,10 @@ from functools import cache
 
 from revcheck.base.problems import InputError
 from revcheck.checking.incremental import IncrementalProver
-from revcheck.formats import format_of
+from revcheck.formats import CONTRACT_EXTENSION, format_of
 from revcheck.formats.text import read_text, split_rows
 from revcheck.model.circuit import Circuit, plain_circuit
 from revcheck.model.table import Table
-from revcheck.project.contract_files import EXTENSION
 from revcheck.project.references import find_reference
 from revcheck.project.settings import Project
 from revcheck_server.daemon import follow_ups
@@ -304,7 +303,7 @@ class Workspace(Dispatcher):
     def _tell_contracts(self, document: Document) -> None:
         before = document.contracts
         if document.report.state != "checking":
-            read = (real for path, real in document.seen if path.endswith(EXTENSION))
+            read = (real for path, real in document.seen if path.endswith(CONTRACT_EXTENSION))
             document.contracts = set(filter(None, read))
         for each in [*self.open.values()]:
             if each.is_contract_file and each.real in before | document.contracts:

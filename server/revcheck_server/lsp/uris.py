@@ -6,8 +6,7 @@ import os
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
-from revcheck.formats import FORMATS, format_of
-from revcheck.project.contract_files import EXTENSION
+from revcheck.formats import CONTRACT_EXTENSION, FORMATS, format_of
 from revcheck.project.settings import FILE_NAME
 
 
@@ -34,6 +33,10 @@ def buffer_path(uri: str, language: str, folder: str) -> str | None:
     A buffer that is no file counts as lying in `folder`.
     """
     path = file_path(uri) or os.path.join(folder, unquote(urlsplit(uri).path) or "untitled")
-    if format_of(path).holds or os.path.basename(path) == FILE_NAME or path.endswith(EXTENSION):
+    if (
+        format_of(path).holds
+        or os.path.basename(path) == FILE_NAME
+        or path.endswith(CONTRACT_EXTENSION)
+    ):
         return None if format_of(path).binary or format_of(path).holds == "netlist" else path
     return next((path + name for name, each in FORMATS.items() if language in each.languages), None)

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 
 from revcheck.base.problems import counted
 from revcheck.contracts.functions import FUNCTIONS
-from revcheck.formats import format_of
+from revcheck.formats import CONTRACT_EXTENSION, format_of
 from revcheck.formats.annotations import find_annotation
 from revcheck.formats.grammar import Section, ending
 from revcheck.ide.language.in_contracts import Cursor, cursor_at, definition_text
@@ -20,7 +20,6 @@ from revcheck.ide.language.structure import SourceFile
 from revcheck.model.annotations import ANNOTATIONS
 from revcheck.model.buses import find_buses, is_anonymous
 from revcheck.model.circuit import Circuit
-from revcheck.project.contract_files import EXTENSION
 
 MOST = 200
 
@@ -53,7 +52,7 @@ def complete(source: SourceFile, row: int, column: int) -> Completions:
 
 def _context(source: SourceFile, row: int, before: str) -> tuple[str, Iterator[Choice]]:
     """The part of a word that is there, and all that fits at its place."""
-    if source.parsed.path.endswith(EXTENSION) and source.comment not in before:
+    if source.parsed.path.endswith(CONTRACT_EXTENSION) and source.comment not in before:
         return _in_comment(source, row, source.comment + before)
     if source.comment in before:
         return _in_comment(source, row, before)

@@ -56,7 +56,10 @@ def with_fixes(
 
 def _contract_errors(circuit: Circuit) -> tuple[Problem, ...]:
     try:
+        own = unknown_annotations(circuit)
         circuit, _ = with_contract_file(circuit, Options())
+        if typos := [each for each in errors(unknown_annotations(circuit)) if each not in own]:
+            return tuple(typos)
         if any(note.name in CONTRACT for note in circuit.annotations):
             from revcheck.contracts.clauses import read_clauses
 
