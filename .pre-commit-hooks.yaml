@@ -4,9 +4,9 @@
   language: python
   # A changed reference can break a circuit that was not touched.
   pass_filenames: false
-  files: (?i)(\.(real|tfc|qc|kmx|kmb|qasm|pla|spec|blif|aag|aig|v|sv)|revcheck\.toml)$
+  files: (?i)(\.(real|tfc|qc|kmx|kmb|qasm|pla|spec|blif|aag|aig|v|sv|contract)|revcheck\.toml)$
 - id: revcheck-lint
   name: lint circuits
   entry: revcheck lint
   language: python
-  files: (?i)\.(real|tfc|qc|kmx|kmb|qasm|pla|spec)$
+  files: (?i)\.(real|tfc|qc|kmx|kmb|qasm|pla|spec|contract)$

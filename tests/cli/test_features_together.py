@@ -84,3 +84,10 @@ def test_messages_give_the_names_to_use(run):
 
 def test_stats_takes_ancillas_from_a_flag(run):
     assert json.loads(run("stats quantum/toffoli.qc --ancilla c --json")[1])["ancillas"] == 1
+
+
+def test_synthesize_takes_a_contract_as_keywords():
+    ports = revcheck.parse(".variables a0 a1 a2 b0 b1 b2\n.begin\n.end\n", "ports.real")
+    made = revcheck.synthesize(ports, ensures="b == (old(b) + a) % 8", clean="a")
+    assert revcheck.simulate(made.circuit, a=5, b=6) == {"a": 5, "b": 3}
+    assert '"0"' not in made.text

@@ -89,7 +89,7 @@ def test_the_extension_and_the_hooks_agree_with_the_table():
     hooks = re.findall(r"files: (.*)", (ROOT / ".pre-commit-hooks.yaml").read_text("utf-8"))
     linted = FORMATS.keys() - extensions("netlist")
     for hook, names in zip(hooks, (FORMATS, linted), strict=True):
-        assert all(re.search(hook, "a" + name) for name in names)
+        assert all(re.search(hook, "a" + name) for name in (*names, ".contract"))
 
 
 @pytest.fixture(params=[toys.TEXT, toys.BINARY], ids=["text", "binary"])

@@ -174,8 +174,9 @@ class Translator:
             declared = {name for name, _ in (*ports.input_buses, *ports.output_buses)}
             whole: dict[Lines, str] = {}
             within: dict[int, tuple[str, int]] = {}
-            # A lone `s3` is also a bus `s`, which nobody would call it.
-            for name in sorted(names, key=lambda n: (n not in declared, n not in labels)):
+            # Nobody would call a lone `s3` the bus `s`, or a constant by its label `0`.
+            order = sorted(names, key=lambda n: (n not in declared, n.isdigit(), n not in labels))
+            for name in order:
                 if _PLAIN.fullmatch(name) or not {'"', "#"} & set(name):
                     whole.setdefault(names[name], name if _PLAIN.fullmatch(name) else f'"{name}"')
             for lines in sorted(whole, key=len):

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from revcheck.base.pacing import Unread, reading
 from revcheck.base.problems import InputError
+from revcheck.checking.contract_sources import Texts, from_keywords
 from revcheck.checking.pipeline import Source, checked_budget, given, loaded
 from revcheck.formats import NATIVE
 from revcheck.synthesis.design import COSTS
@@ -35,13 +37,20 @@ def synthesize(
     output: str | os.PathLike[str] | None = None,
     oracle: str | bool | None = None,
     uncompute: str | None = None,
+    requires: Texts = None,
+    ensures: Texts = None,
+    clean: Texts = None,
+    ancillas: Texts = None,
+    phase: str | int | None = None,
+    let: Texts | Mapping[str, object] = None,
+    contract: str | os.PathLike[str] | None = None,
 ) -> Synthesis:
     """Builds a circuit for a table, netlist, circuit or contract, and proves it.
 
     `lines` is a limit, or "min". Nothing is written: `output` only says where the text will be
     saved, which gives its format and its `@reference`. By default that is the spec's folder.
     `oracle` is True or "xor", or "fresh" if the outputs start at 0, and `uncompute` is "measure"
-    or "gates". Bad input gives `invalid`.
+    or "gates". The keywords of a contract are those of `check`. Bad input gives `invalid`.
     """
     kind = ORACLES[0] if oracle is True else oracle or None
     for name, value, choices in (
@@ -57,7 +66,8 @@ def synthesize(
     budget = checked_budget(timeout, executor, jobs)
     try:
         with reading(budget):
-            source = as_spec(loaded(given(spec)))
+            stated = from_keywords(requires, ensures, clean, ancillas, phase, let, contract)
+            source = as_spec(loaded(given(spec)), stated)
         beside = os.path.splitext(source.path)[0] + f"_synth{NATIVE.extension}"
         request = Request(os.fspath(output or beside), method, lines, cost, kind, uncompute)
         return build_file(source, request, budget)
