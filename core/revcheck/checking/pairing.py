@@ -24,7 +24,7 @@ def unpaired(path: str = "") -> str:
     if path.startswith("<"):
         step = f"pass a reference, or a contract such as ensures='{claim}'"
     elif known.holds in ("table", "netlist"):
-        step = "name a reference after this file"
+        step = f"a {known.holds} needs a reference as the second argument"
     elif known.binary:
         beside = os.path.splitext(os.path.basename(path))[0] + CONTRACT_EXTENSION
         step = f"name a reference after this file, or write '@ensures {claim}' or such in {beside}"
