@@ -147,3 +147,20 @@ def test_the_editor_knows_a_definitions_names():
     assert "@clean z\nt2 z y" in apply_edits(
         "\n".join(source.rows), rename(source, line_at(source, row, column), "z", False)
     )
+
+
+@pytest.mark.parametrize("first, verdict", [(1, "different"), (3, "equivalent")])
+def test_a_call_whose_reset_is_the_first_gate_on_its_qubit_owes_its_precondition(first, verdict):
+    text = f"""OPENQASM 3;
+        def f(qubit a, qubit b, qubit c) {{
+            // @requires b == 0
+            // @ancilla a
+            // @ensures c == old(c)
+            reset a; cx b, a; cx a, c; cx b, a;
+        }}
+        qubit[4] q;
+        reset q[3];
+        f(q[0], q[{first}], q[2]);
+        f(q[0], q[3], q[2]);
+    """
+    assert revcheck.check(revcheck.parse(text, "circuit.qasm")).verdict == verdict

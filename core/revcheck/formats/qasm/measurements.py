@@ -20,7 +20,8 @@ from typing import NamedTuple
 
 from revcheck.base.pacing import paced
 from revcheck.formats.qasm.stream import FIRST_BIT, HELPERS, MEASURE, Stream
-from revcheck.model.circuit import BlockCall
+from revcheck.model.annotations import has_own_contract
+from revcheck.model.circuit import Block, BlockCall
 from revcheck.model.gates import Gate, line_of
 
 Changes = dict[int, tuple[Gate, ...]]
@@ -163,6 +164,11 @@ def _uncompute(stream: Stream, changes: Changes) -> bool:
     return dynamic
 
 
+def _without_claims(block: Block) -> Block:
+    notes = (n for n in block.annotations if n.name in ("requires", "ancilla", "let"))
+    return block._replace(statements=(), annotations=tuple(n._replace(position=0) for n in notes))
+
+
 def _changed(stream: Stream, changes: Changes) -> Settled:
     places = sorted(changes)
     shifts = [0, *accumulate(len(changes[at]) - 1 for at in places)]
@@ -181,9 +187,9 @@ def _changed(stream: Stream, changes: Changes) -> Settled:
     for call in stream.calls:
         del depths[call.depth + 1 :]
         is_whole = bisect_left(places, call.start) == bisect_left(places, call.stop)
-        # A call that has lost a gate is its definition's no more.
-        if is_kept := is_whole or not call.block.parameters:
-            block = call.block if is_whole else call.block._replace(statements=())
+        # A call that has lost a gate is its definition's no more, but owes what that requires.
+        block = call.block if is_whole else _without_claims(call.block)
+        if is_kept := is_whole or not block.parameters or has_own_contract(block):
             start, stop = moved(call.start), moved(call.stop)
             calls.append(call._replace(block=block, start=start, stop=stop, depth=depths[-1]))
         depths.append(depths[-1] + is_kept)
