@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
 from revcheck.base.anf import FALSE, TRUE, Anf, times
 from revcheck.engines.blocks.lemmas import Lemma, Lines
@@ -83,6 +84,11 @@ class State:
         if any(word.high >= limit for word, limit in zip(words, lemma.limits, strict=True)):
             return False
         bits = set(lemma.bits)
+        # Its claim reads a scratch bit as a constant.
+        if any(
+            at in bits and lemma.starts[at] is None for at in chain(lemma.controls, *lemma.words)
+        ):
+            return False
         return not self.is_drawn([line for at, line in enumerate(lines) if at not in bits])
 
     def apply(self, lemma: Lemma, lines: Sequence[int], length: int) -> None:
