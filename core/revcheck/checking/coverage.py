@@ -173,6 +173,11 @@ def assumptions(pairing: Pairing) -> Iterator[str]:
         from revcheck.checking import netlists
 
         yield from netlists.assumptions(pairing)
+    if question.circuit.strict_sign and question.is_measured:
+        from revcheck.engines.measured.rules import rules_of
+
+        if not rules_of(question).bind(0):
+            yield "the sign that an input gets was not checked"
     sees_garbage = not question.is_classical and not question.partial and question.care is None
     if circuit.is_netlist or (sees_garbage and isinstance(question.reference, Side)):
         return

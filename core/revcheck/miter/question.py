@@ -60,7 +60,7 @@ class Side:
     words: tuple[tuple[int, ...], ...] = field(default=(), compare=False)
     """The lines of each bus, least significant first. They only guide the engines' guesses."""
     is_netlist: bool = False
-    """A hint for the choice of methods."""
+    """It only specifies values, as a table does. It also guides the choice of methods."""
 
     @cached_property
     def kinds(self) -> frozenset[str]:

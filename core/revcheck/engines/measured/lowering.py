@@ -89,8 +89,10 @@ def as_boolean(
         )
     origin = [*base, *[0] * (variables - len(base))]
     built = [
-        builder.finish(digits, origin, None if rules.plus else wanted << digits - 1)
-        for builder in builders
+        builder.finish(
+            digits, origin, None if rules.plus else wanted * rules.bind(at) << digits - 1
+        )
+        for at, builder in enumerate(builders)
     ]
     counters = [builder.counter for builder in builders]
 

@@ -32,8 +32,14 @@ class SignRules(NamedTuple):
 
 def rules_of(question: Question) -> SignRules:
     expression = question.contract.phase if question.contract else None
-    is_circuit, whole = isinstance(question.reference, Side), not question.partial
-    plus = question.circuit.strict_sign and whole and not is_circuit and expression is None
+    reference, strict, whole = (
+        question.reference,
+        question.circuit.strict_sign,
+        not question.partial,
+    )
+    # To kickmix's rule, a netlist is a table.
+    is_circuit = isinstance(reference, Side) and not (strict and reference.is_netlist)
+    plus = strict and whole and not is_circuit and expression is None
     compared = is_circuit and whole and question.care is None
     return SignRules(whole or expression is not None, compared, expression, plus)
 
@@ -43,15 +49,14 @@ def with_garbage(question: Question) -> Question:
     if not rules_of(question).reference:
         return question
     sides = question.sides
-    is_unitary = not question.is_classical and not any(
-        side.strict_sign or side.kinds & IRREVERSIBLE_KINDS for side in sides
-    )
+    unitary = [not (side.strict_sign or side.kinds & IRREVERSIBLE_KINDS) for side in sides]
+    is_function = any(side.is_netlist for side in sides)
     taps = len(question.contract.taps) if question.contract else 0
     found = []
-    for side, extra in zip(sides, (taps, 0), strict=True):
+    for side, is_unitary, extra in zip(sides, unitary, (taps, 0), strict=True):
         side = replace(side, outputs=side.outputs + side.garbage, garbage=())
-        is_quantum = is_unitary or not side.kinds <= CLASSICAL_KINDS
-        found.append(_tidy(side, extra) if is_quantum and not side.is_netlist else side)
+        is_quantum = not (question.is_classical if all(unitary) else side.kinds <= CLASSICAL_KINDS)
+        found.append(_tidy(side, extra) if is_unitary and is_quantum and not is_function else side)
     return replace(question, circuit=found[0], reference=found[1])
 
 
