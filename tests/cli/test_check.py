@@ -53,7 +53,7 @@ def test_the_second_check_comes_from_the_cache_unless_it_is_off():
 
 @pytest.mark.parametrize(
     "name,words",
-    [("missing.real", "no such file"), ("notes.txt", "not a known kind"), ("t.pla", "a table")],
+    [("missing.real", "no such file"), ("notes.txt", "not a known kind"), ("t.pla", "reference")],
 )
 def test_unusable_files(tmp_path, name, words):
     (tmp_path / "t.pla").write_text(".i 1\n.o 1\n")

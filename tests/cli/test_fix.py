@@ -4,6 +4,7 @@ import shutil
 import signal
 import subprocess
 import time
+from functools import partial
 from random import Random
 
 import psutil
@@ -157,7 +158,9 @@ def test_an_interrupted_run_leaves_the_file(tmp_path):
         each.write_text(with_header(12, random_rows(12, 400, Random(seed))))
     before = path.read_bytes()
     command = [*COMMAND, "fix", path, other, "--output", path, "--jobs", "1"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE) as process:
+    # A shell's background job, such as a test run may be, inherits that the signal is ignored.
+    heeding = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(command, stderr=subprocess.PIPE, preexec_fn=heeding) as process:
         while process.poll() is None and psutil.Process(process.pid).cpu_times().user < 0.4:
             time.sleep(0.02)
         process.send_signal(signal.SIGINT)

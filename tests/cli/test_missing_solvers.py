@@ -57,12 +57,12 @@ def test_a_library_that_cannot_be_loaded(run, multipliers):
 
 
 def test_auto_goes_on_with_the_last_solver_left(run, tmp_path):
-    """Whether two neighbours among 40 inputs are 1, which simulation and hashing leave open."""
-    cubes = ["-" * at + "11" + "-" * (38 - at) + " 1" for at in range(39)]
-    (tmp_path / "c.pla").write_text("\n".join([".i 40", ".o 1", *cubes, ".e"]))
-    lines = " ".join(f"{letter}{at}" for letter in "xy" for at in range(40))
-    gates = (f"t2 y{at} y{at + 1}; t4 -y{at} x{at} x{at + 1} y{at + 1}" for at in range(39))
-    masks = f".constants {'-' * 40}{'0' * 40}; .garbage {'1' * 79}-"
+    """Whether two neighbours among 60 inputs are 1, which simulation and hashing leave open."""
+    cubes = ["-" * at + "11" + "-" * (58 - at) + " 1" for at in range(59)]
+    (tmp_path / "c.pla").write_text("\n".join([".i 60", ".o 1", *cubes, ".e"]))
+    lines = " ".join(f"{letter}{at}" for letter in "xy" for at in range(60))
+    gates = (f"t2 y{at} y{at + 1}; t4 -y{at} x{at} x{at + 1} y{at + 1}" for at in range(59))
+    masks = f".constants {'-' * 60}{'0' * 60}; .garbage {'1' * 119}-"
     (tmp_path / "c.real").write_text(real_text(lines, ";".join(gates), masks))
     status, result = run("check", "c.real", "--no-cache", absent=["oxidd", "pycryptosat", "mqt"])
     assert (status, result["engine"]) in [(0, "sat"), (0, "sweep")]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from array import array
 from collections.abc import Iterator, Sequence
 from typing import Literal
 
@@ -56,10 +57,10 @@ def parse(rows: Sequence[str], path: str) -> Table:
     return Table(cover, ports, path, directives, log.problems)
 
 
-def _sort_rows(rows: Sequence[str], log: Log) -> tuple[dict[str, list[Word]], list[int]]:
+def _sort_rows(rows: Sequence[str], log: Log) -> tuple[dict[str, list[Word]], Sequence[int]]:
     """The directives by name, with `.end` as `.e`, and the rows that hold cubes."""
     given: dict[str, list[Word]] = {}
-    data = []
+    data = array("I")
     labels: list[Word] = []
     wanted = 0
     for row, text in enumerate(paced(rows, f"reading {log.path}", 4096)):
@@ -160,7 +161,7 @@ def _labels(
 
 
 def _cubes(
-    rows: Sequence[str], data: list[int], inputs: int, outputs: int, log: Log
+    rows: Sequence[str], data: Sequence[int], inputs: int, outputs: int, log: Log
 ) -> tuple[list[tuple[str, str]], list[int]]:
     """The cubes and the row where each starts. A cube may run over rows, but ends with one."""
     width = inputs + outputs
