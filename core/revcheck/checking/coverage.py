@@ -173,7 +173,7 @@ def assumptions(pairing: Pairing) -> Iterator[str]:
         from revcheck.checking import netlists
 
         yield from netlists.assumptions(pairing)
-    if question.circuit.strict_sign and question.is_measured:
+    if question.is_measured and not question.deferred:
         from revcheck.engines.measured.rules import rules_of
 
         if not rules_of(question).bind(0):

@@ -74,6 +74,8 @@ def test_the_inputs_of_a_function_may_pass_through():
         ccx a, b, w; cx w, f; h w; c = measure w; reset w; if (c) cz a, b;"""
     reference = revcheck.parse(SPECS["and.blif"], "and.blif")
     assert revcheck.check(revcheck.parse(text, "oracle.qasm"), reference)
+    result = revcheck.check(revcheck.parse(text + "z a;", "oracle.qasm"), ensures="f == a & b")
+    assert result and "the sign that an input gets was not checked" in result.notes
 
 
 def test_a_proof_says_that_it_left_the_sign_out():
