@@ -91,3 +91,10 @@ def test_synthesize_takes_a_contract_as_keywords():
     made = revcheck.synthesize(ports, ensures="b == (old(b) + a) % 8", clean="a")
     assert revcheck.simulate(made.circuit, a=5, b=6) == {"a": 5, "b": 3}
     assert '"0"' not in made.text
+
+
+@pytest.mark.parametrize("copy,fits", [("a.qasm", False), ("a.kmb", False), ("a.tfc", True)])
+def test_convert_says_if_the_reference_does_not_fit_the_copy(run, copy, fits):
+    assert ("check it against adder.real" not in run(f"convert adder.real {copy}")[1]) == fits
+    assert (run(f"check {copy}")[0] == 0) == fits
+    assert run(f"check {copy} adder.real")[0] == 0
