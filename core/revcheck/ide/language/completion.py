@@ -115,7 +115,8 @@ def _in_comment(source: SourceFile, row: int, before: str) -> tuple[str, Iterato
     if note is not None and note.name == "compare":
         words = ("from-zero", "partial", "tolerance=")
         return ending(r"[\w-]", before), (Choice(word, "keyword") for word in words)
-    cursor = cursor_at(source, row, len(before))
+    added = len(source.comment) * circuit.path.endswith(CONTRACT_EXTENSION)
+    cursor = cursor_at(source, row, len(before) - added)
     return ending(r"[\w.']", before), _in_contract(cursor) if cursor else iter(())
 
 

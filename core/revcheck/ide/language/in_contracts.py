@@ -15,7 +15,8 @@ from revcheck.contracts.functions import FUNCTIONS
 from revcheck.contracts.lowering import Entries
 from revcheck.contracts.names import START
 from revcheck.contracts.syntax import Node
-from revcheck.formats.annotations import CONTRACT_NAME, find_annotation, on_one_row
+from revcheck.formats import CONTRACT_EXTENSION
+from revcheck.formats.annotations import CONTRACT_NAME, annotation_at, find_annotation, on_one_row
 from revcheck.formats.scanning import Word
 from revcheck.ide.language.describing import Quote
 from revcheck.ide.language.occurrences import annotations_in
@@ -68,7 +69,12 @@ def cursor_at(source: SourceFile, row: int, column: int) -> Cursor | None:
     own = circuit.annotations if block.name is None else annotations_in(source, block)
     here = (n for n in own if n.row <= row <= n.row + n.text.count("\n"))
     note = next(here, None) or find_annotation(source.rows[row], row, 0, source.comment)
-    if note is None or note.name not in CONTRACT or (note.row == row and column < note.column):
+    if circuit.path.endswith(CONTRACT_EXTENSION):
+        note = annotation_at(source.rows[row], 0, row)
+    if note is None or note.name not in CONTRACT:
+        return None
+    # The blanks between the name and the text belong to the text.
+    if note.row == row and column <= len(source.rows[row][: note.column].rstrip()):
         return None
     earlier = note.text.split("\n")[: row - note.row]
     last = typed.lstrip().lstrip(source.comment) if earlier else typed[note.column :]
