@@ -1,14 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
+PARALLEL := $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadgroup
 
-.PHONY: run test test-install test-verilog lint
+.PHONY: run test test-slow test-install test-verilog lint
 
 run: $(INSTALLED)
 	$(BIN)/revcheck watch examples
 
 test: $(INSTALLED)
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadgroup
+	$(PARALLEL) -m "not slow"
+
+test-slow: $(INSTALLED)
+	$(PARALLEL) -m slow
 
 test-install: $(INSTALLED)
 	$(BIN)/pytest -q tests/install

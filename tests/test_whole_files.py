@@ -6,6 +6,8 @@ import pytest
 
 from benchmarks import whole_files
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("family", whole_files.FAMILIES[:-1])
 def test_narrow_files_get_qiskits_verdict(family):

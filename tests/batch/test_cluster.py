@@ -18,7 +18,7 @@ from tests.circuits import real_text
 from tests.commands import revcheck_json
 
 pytest.importorskip("distributed")
-pytestmark = pytest.mark.xdist_group("cluster")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("cluster")]
 
 
 def until(condition):

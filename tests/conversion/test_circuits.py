@@ -14,6 +14,8 @@ from tests.commands import EXAMPLES, revcheck_json
 from tests.commands import revcheck as command
 from tests.engines.quantum import matrices
 
+pytestmark = pytest.mark.slow
+
 EVERY_FORMAT = pytest.mark.parametrize("extension", extensions("circuit", writable=True))
 
 

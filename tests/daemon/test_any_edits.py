@@ -20,6 +20,8 @@ from revcheck_server.lsp.positions import Positions
 from tests.circuits import real_text
 from tests.daemon.live import Live
 
+pytestmark = pytest.mark.slow
+
 HEADERS = [
     "",
     ".constants ---0",

@@ -11,6 +11,8 @@ from tests.circuits import real_text
 from tests.daemon.live import Live
 from tests.processes import eventually
 
+pytestmark = pytest.mark.slow
+
 RIGHT, WRONG = (real_text("a b", gates) for gates in ("t2 a b", "t2 b a"))
 REFERS = "# @reference ../r.real\n"
 

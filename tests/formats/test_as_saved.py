@@ -13,6 +13,8 @@ from revcheck.formats.text import decode, split_rows
 from tests.formats.samples import NETLISTS
 from tests.formats.samples import SAMPLES as OTHERS
 
+pytestmark = pytest.mark.slow
+
 SAMPLES = OTHERS | NETLISTS
 KEYWORD = re.compile(r"^(\.\w+|t\d|tof|begin|end)", re.MULTILINE)
 WAYS = {

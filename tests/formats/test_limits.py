@@ -8,7 +8,10 @@ import pytest
 from tests.circuits import real_text
 from tests.commands import revcheck_json
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's resource limits")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's resource limits"),
+]
 
 
 def capped():

@@ -9,6 +9,8 @@ from tests.lsp.circuits import hard_pair
 from tests.lsp.session import DIAGNOSTICS, Session, uri_of
 from tests.processes import eventually, has_ended
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def session(tmp_path):

@@ -21,6 +21,8 @@ from tests.circuits import real
 from tests.repairs.budgets import patient
 from tests.repairs.slow import all_gates, has_single_repair
 
+pytestmark = pytest.mark.slow
+
 ROUNDS = int(os.environ.get("REVCHECK_EXAMPLES", "60"))
 EVERYTHING = GateLibrary(frozenset({"x"})).widened()
 

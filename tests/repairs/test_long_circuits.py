@@ -18,6 +18,8 @@ from tests.circuits import real
 from tests.lsp.circuits import random_rows, with_header
 from tests.repairs.budgets import patient
 
+pytestmark = pytest.mark.slow
+
 
 def scrambler(width, count, garbage=0):
     circuit = revcheck.parse(with_header(width, random_rows(width, count, Random(count))))

@@ -16,6 +16,8 @@ from revcheck.repairs.changes import applied
 from revcheck.repairs.search import search
 from tests.repairs.budgets import patient
 
+pytestmark = pytest.mark.slow
+
 ROUNDS = int(os.environ.get("REVCHECK_EXAMPLES", "24"))
 KMX = """# @ensures r1 == (old(r0) + old(r1)) % 8
 # @clean r0

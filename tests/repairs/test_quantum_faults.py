@@ -10,6 +10,8 @@ from revcheck.model.gates import gate
 from tests.commands import EXAMPLES
 from tests.engines.quantum import matrices
 
+pytestmark = pytest.mark.slow
+
 QUANTUM = EXAMPLES / "quantum"
 
 

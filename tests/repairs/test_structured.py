@@ -19,6 +19,8 @@ from revcheck_server.cli import main
 from tests import naive
 from tests.repairs.budgets import patient
 
+pytestmark = pytest.mark.slow
+
 ROUNDS = int(os.environ.get("REVCHECK_EXAMPLES", "7"))
 REAL = """.variables a b c d e
 .define maj x y z

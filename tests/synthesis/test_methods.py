@@ -28,6 +28,8 @@ from tests.naive import all_inputs, simulate
 from tests.processes import Wired
 from tests.synthesis.specs import THREE_17, assert_computes, pla, pla_text, tables
 
+pytestmark = pytest.mark.slow
+
 FEW = settings(max_examples=settings.default.max_examples // 6)
 costs = st.sampled_from(list(COSTS))
 

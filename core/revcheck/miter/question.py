@@ -175,9 +175,14 @@ class Question:
     @property
     def all_inputs_free(self) -> bool:
         """Whether a common prefix may be dropped."""
-        return self.is_plain and all(len(side.sources) == self.variables for side in self.sides)
+        return self.is_plain and all(
+            len(side.sources) == self.variables == len(set(side.sources) - {ZERO, ONE})
+            for side in self.sides
+        )
 
     @property
     def all_outputs_compared(self) -> bool:
         """Whether a common suffix may be dropped."""
-        return self.is_plain and all(len(s.outputs) == len(s.sources) for s in self.sides)
+        return self.is_plain and all(
+            len(side.outputs) == len(side.sources) == len(set(side.outputs)) for side in self.sides
+        )

@@ -11,6 +11,8 @@ from revcheck.checking.pipeline import from_keywords, make_options, prepare, sol
 from revcheck.model.gates import gate, toffoli
 from tests.multipliers import ADDERS, DESIGNS, Multiplier
 
+pytestmark = pytest.mark.slow
+
 
 def verdict(made, limit, reference=None, **tuning):
     parts = made.contract(limit)

@@ -21,6 +21,8 @@ from revcheck.model.gates import inverted
 from revcheck_server.runtime.pool import WorkerPool
 from tests.circuits import real
 
+pytestmark = pytest.mark.slow
+
 CLASSICAL = ("sim", "xorsat", "sat", "sweep", "bdd")
 
 

@@ -22,6 +22,8 @@ from revcheck.model.gates import toffoli
 from tests.circuits import BOOLEAN, WITH_V
 from tests.questions import assert_right, failing_checks, questions
 
+pytestmark = pytest.mark.slow
+
 RANDOM = families.random_circuit(600)
 PAIRS = {
     "adders": lambda: (adder(48, "takahashi"), adder(48, "lookahead")),

@@ -27,6 +27,8 @@ from tests.engines.quantum import matrices
 from tests.engines.quantum.matrices import agree, random_pair, start_of, starts, unitary
 from tests.processes import Wired, sent
 
+pytestmark = pytest.mark.slow
+
 EXAMPLES = int(os.environ.get("REVCHECK_EXAMPLES", "60"))
 ENGINES = pytest.mark.parametrize("engine", ["auto", "unaided", "qmdd"])
 MOSTLY_CLASSICAL = ("x",) * 8 + ("swap", "phase", "h")

@@ -23,6 +23,8 @@ from tests.commands import EXAMPLES, revcheck_json
 from tests.commands import revcheck as command
 from tests.engines.quantum import matrices
 
+pytestmark = pytest.mark.slow
+
 QUANTUM = EXAMPLES / "quantum"
 KEEPS_A = ".garbage -1"
 

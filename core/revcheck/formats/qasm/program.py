@@ -411,6 +411,8 @@ class Program:
                 stream.calls[at] = call._replace(block=finished[-1], stop=len(stream.gates))
             if len(stream.gates) == start and len(stream.calls) == at + 1:
                 del stream.calls[at + bool(finished[-1].annotations) :]
+        if not is_kept and finished[-1].annotations:
+            raise PastLimit(MOST_CALLS, "calls with annotations")
 
     def _row_of(self, node: Any) -> int:
         return self.place.statement.places(node)[0][0] if self.stream.depth else self.row
