@@ -21,9 +21,15 @@ export function registerCommands(
       command: `revcheck.server.${command}`,
       arguments: [uri.toString(), ...more],
     });
-  /** Ticks a step of the walkthrough. */
-  const done = (step: string) =>
-    vscode.commands.executeCommand("setContext", `revcheck.done.${step}`, true);
+  /**
+   * Ticks a step of the walkthrough. VS Code never ticks a step whose key already holds when the
+   * walkthrough is first opened, so the key is cleared again.
+   */
+  const done = async (step: string) => {
+    for (const value of [true, false]) {
+      await vscode.commands.executeCommand("setContext", `revcheck.done.${step}`, value);
+    }
+  };
 
   const commands: Record<string, () => unknown> = {
     showDiagram: async () => {
