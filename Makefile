@@ -15,7 +15,7 @@ test-slow: $(INSTALLED)
 	$(PARALLEL) -m slow
 
 test-install: $(INSTALLED)
-	$(BIN)/pytest -q tests/install
+	$(BIN)/pytest -q -n 2 --dist loadfile tests/install
 
 test-verilog: $(INSTALLED)
 	$(BIN)/pytest -q --timeout 900 tests/verilog
