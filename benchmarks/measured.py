@@ -10,6 +10,7 @@ import argparse
 import sys
 import tempfile
 from pathlib import Path
+from random import Random
 from statistics import geometric_mean
 
 from benchmarks.measuring import REVCHECK, Run, best_of, print_heading, print_row, print_target, run
@@ -24,6 +25,17 @@ def generated(corpus: Path, folder: Path, *names: str) -> list[Path]:
     if done.status != 0:
         raise SystemExit("the corpus's generate.py failed; is kickmix installed?")
     return [folder / f"{name}.kmx" for name in names]
+
+
+def with_rare_fault(path: Path) -> Path:
+    """Where the generator adds none: flips qubit 256 on one value of the first 48."""
+    value, spare = Random(48).getrandbits(48), 10_000
+    rows = [f"X q{at}" for at in range(48) if not value >> at & 1] + [f"CX q0 q{spare}"]
+    rows += [f"CCX q{at} q{spare + at - 1} q{spare + at}" for at in range(1, 48)]
+    path.write_text(
+        path.read_text() + "\n".join([*rows, f"CX q{spare + 47} q256", *rows[::-1], ""])
+    )
+    return path
 
 
 def check(*arguments: object, cap: float = 300) -> Run:
@@ -43,7 +55,10 @@ def main() -> None:
         print_heading("circuit", "proved (s)", "MB", "rare fault found (s)")
         for family in (*WIDE, *NARROW):
             names = [family, *[f"{family}-rare"] * (family in WIDE)]
-            right, *wrong = map(check, generated(corpus, folder, *names))
+            paths = generated(corpus, folder, *names)
+            if paths[1:] and paths[0].read_bytes() == paths[1].read_bytes():
+                with_rare_fault(paths[1])
+            right, *wrong = map(check, paths)
             proofs.append(right.status == 0 and right.megabytes <= 1024)
             faults += [each.status == 1 for each in wrong]
             found = [f"{each.seconds:.1f}" if each.status == 1 else "no" for each in wrong]
