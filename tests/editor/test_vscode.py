@@ -18,6 +18,13 @@ ADDER = (EXAMPLES / "adder.real").read_text()
 LINTED = real_text("a carry", "t2 a carri; t1 a; t1 a")
 MARKUP = "<img src=x onerror=document.title=1>[a](command:x)`"
 WIDE = " ".join(f"x{n}" for n in range(400))
+TAKING_THE_FOCUS = """() => {
+    const timer = setInterval(() => {
+        document.querySelector(".getting-started-step.expanded")?.focus();
+        if (document.querySelector(".tab[aria-label^=Diagram]")) clearInterval(timer);
+    });
+}"""
+"""The walkthrough focuses a step some time after its click. This does so at every moment."""
 SERVER = str(Path(sys.executable).with_name("revcheck"))
 FILES = {
     "xor.real": real_text("a b", "t2 a b"),
@@ -236,6 +243,7 @@ def test_the_walkthrough_is_finished_by_its_own_buttons(editor):
 
     expect(press("Open a faulty adder", "Open Example")).to_have_count(1)
     expect(editor.status).to_contain_text("Different")
+    editor.page.evaluate(TAKING_THE_FOCUS)
     expect(press("Follow the counterexample", "Show Diagram")).to_have_count(1)
     expect(editor.diagram.locator("#repairs")).to_be_visible()
     expect(editor.diagram.locator(".gate.suspect circle").last).to_be_in_viewport()

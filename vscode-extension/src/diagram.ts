@@ -234,15 +234,27 @@ function opened(uri: vscode.Uri): Thenable<vscode.TextDocument | undefined> {
   return vscode.workspace.openTextDocument(uri).then(undefined, () => undefined);
 }
 
-/** To the right of the text or, where that would make a third column, below it. */
+interface Layout {
+  groups?: Layout[];
+}
+
+/**
+ * To the right of the text or, where that would add a column to several, in half of its group.
+ * The commands that split a group act on the one with the focus, which a walkthrough may take.
+ */
 async function columnBeside(document: vscode.TextDocument): Promise<vscode.ViewColumn> {
   const column = tabOf(document.uri)?.group.viewColumn ?? vscode.ViewColumn.One;
-  if (column === 1 || column < vscode.window.tabGroups.all.length) {
-    return column + 1;
+  if (column > 1 && column === vscode.window.tabGroups.all.length) {
+    const layout = await vscode.commands.executeCommand<Layout>("vscode.getEditorLayout");
+    lastGroup(layout).groups = [{}, {}];
+    await vscode.commands.executeCommand("vscode.setEditorLayout", layout);
   }
-  await vscode.window.showTextDocument(document, column);
-  await vscode.commands.executeCommand("workbench.action.newGroupBelow");
-  return vscode.ViewColumn.Active;
+  return column + 1;
+}
+
+function lastGroup(layout: Layout): Layout {
+  const last = layout.groups?.at(-1);
+  return last ? lastGroup(last) : layout;
 }
 
 function asTextEdit({ range: { start, end }, newText }: TextEdit): vscode.TextEdit {
