@@ -24,6 +24,7 @@ import numpy as np
 from benchmarks import families
 from benchmarks.measuring import Run, print_heading, print_row, print_target, run
 from benchmarks.peers import run_revcheck, written
+from revcheck.formats.kickmix.assembly import kernel_for
 from revcheck.simulate import compiled
 
 CAP = 200
@@ -207,7 +208,8 @@ def main() -> None:
     args = parser.parse_args()
     if unknown := set(args.parts) - set(parts):
         parser.error(f"no part {', '.join(unknown)}")
-    if compiled.kernel() is None:  # That also compiles it, which happens once for an installation.
+    # That also compiles them, which happens once for an installation.
+    if not (compiled.KERNEL.functions and kernel_for(10**9)):
         raise SystemExit("these measurements need numba")
     with tempfile.TemporaryDirectory() as folder:
         for name in args.parts:

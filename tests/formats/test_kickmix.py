@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import revcheck
-from revcheck.base import limits
+from revcheck.base import kernels, limits
 from revcheck.base.problems import errors
 from revcheck.formats import format_of
 from revcheck.formats.kickmix import assembly, binary, columns, edits, reader
@@ -215,10 +215,14 @@ def test_wide_and_negative_controls_are_written_with_clean_ancillas():
             assert seen == {((*end, *[0] * (len(names) - 7)), phase)}
 
 
+@pytest.mark.parametrize("compiled", [False, True])
 @pytest.mark.parametrize("way", ["\n", "\r\n", "\r", "rows", "binary"])
-def test_a_large_file_is_scanned_as_a_small_one_is_read(tmp_path, monkeypatch, way):
+def test_a_large_file_is_read_as_a_small_one_is(tmp_path, monkeypatch, way, compiled):
+    if compiled and not kernels.is_available():
+        pytest.skip("needs numba")
     monkeypatch.chdir(tmp_path)
-    for seed in range(EXAMPLES // 15):
+    monkeypatch.setenv("REVCHECK_COMPILED", "1")
+    for seed in range(EXAMPLES // 6):
         rng, rows = random.Random(seed), [*HEADER]
         for _ in range(12):
             sizes = rng.choice([(3, 2), (12, 120), (12, 120), (1100, 12), (140_000, 9)])
@@ -235,9 +239,10 @@ def test_a_large_file_is_scanned_as_a_small_one_is_read(tmp_path, monkeypatch, w
         whole = read(text) if way == "rows" else revcheck.load(path)
         with monkeypatch.context() as small:
             for module, name, value in (
-                (reader, "SCANNED_ROWS", 0),
+                (reader, "MANY_ROWS", 0),
+                (assembly, "MANY_ROWS", 0),
+                (assembly._KERNEL, "functions", assembly._KERNEL.functions if compiled else None),
                 (reader, "_PIECE_ROWS", 14),
-                (binary, "SCANNED_ROWS", 0),
                 (binary, "_PIECE", 14),
                 (columns, "_SLOT_BITS", 5),
                 (assembly, "_REMEMBERED", 7),

@@ -7,6 +7,7 @@ from fractions import Fraction
 
 import pytest
 
+from revcheck.base import kernels
 from revcheck.base.budget import Budget, Spent
 from revcheck.base.pacing import within
 from revcheck.engines.classical import compiled_search
@@ -18,7 +19,7 @@ from revcheck.simulate.measured import SignedLines, angle_at
 from revcheck.simulate.outcomes import Drawing, drawn_ones, measurements
 from tests import measuring, naive
 
-pytestmark = pytest.mark.skipif(not compiled.is_available(), reason="needs numba")
+pytestmark = pytest.mark.skipif(not kernels.is_available(), reason="needs numba")
 
 
 @pytest.fixture
@@ -129,10 +130,10 @@ def test_a_broken_numba_leaves_the_plain_twin():
         import sys
         from revcheck.model.gates import toffoli
         from revcheck.simulate import boolean, compiled
-        compiled._forgone, boolean._work = 60, 10**9
+        compiled.KERNEL._forgone, boolean._work = 60, 10**9
         sys.modules["llvmlite"] = None
         boolean.run((toffoli([], 0),) * 5001, state := [0], 2**9000 - 1)
-        assert state == [2**9000 - 1] and compiled.kernel.cache_info().currsize
+        assert state == [2**9000 - 1] and vars(compiled.KERNEL)["functions"] is None
     """
     subprocess.run(
         [sys.executable, "-c", code],

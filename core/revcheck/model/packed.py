@@ -105,6 +105,30 @@ class GateTable:
         kinds, offsets = np.frombuffer(self.kinds, np.uint8), np.frombuffer(self.offsets, np.uint32)
         return kinds, offsets, np.frombuffer(self.operands, np.int32)
 
+    def relined(self, lines: Sequence[int]) -> GateTable:
+        """In canonical form, with line `i` moved to `lines[i]`. This table is used up.
+
+        It must have no negative control.
+        """
+        import numpy as np
+
+        moved, places = GateTable(), np.array(lines, np.int64)
+        moved.kinds, moved.angles = self.kinds, self.angles
+        moved.offsets, moved.operands = self.offsets, self.operands
+        (kinds, offsets, operands), targets = self.views, np.array(_TARGETS)
+        ordered = np.array([not kind.symmetric for kind in KINDS.values()])
+        for at in range(0, len(kinds), 1 << 16):
+            some, bounds = (
+                kinds[at : at + (1 << 16)],
+                offsets[at : at + (1 << 16) + 1].astype(np.int64),
+            )
+            part, ends = operands[bounds[0] : bounds[-1]], bounds[1:] - bounds[0]
+            # Each run that may be sorted gets a number of its own, above its lines.
+            runs = np.zeros(len(part) + 1, np.int64)
+            runs[ends] = runs[ends - targets[some]] = runs[ends[ordered[some]] - 1] = 1 << 32
+            part[:] = np.sort(runs[:-1].cumsum() | places[part]) & 0xFFFFFFFF
+        return moved
+
     def angle(self, entry: int) -> Any:
         return self.angles[entry] if entry < len(self.angles) else 0
 

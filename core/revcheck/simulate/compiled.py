@@ -1,26 +1,19 @@
-"""Hands long runs of gates to the compiled kernel, once that repays loading it.
-
-Loading it takes a while, and longer the first time. So the time that it would have saved is added
-up, and it is loaded when the sum reaches that cost. REVCHECK_COMPILED=0 never loads it, and 1 does
-so for the first run that is offered, or raises what prevents that.
-"""
+"""Hands long runs of gates to the compiled kernel, once that repays loading it."""
 
 from __future__ import annotations
 
 import os
-import sys
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache
 from typing import TYPE_CHECKING, Any, TypeVar
 from weakref import WeakKeyDictionary
 
-from revcheck.base import native, tuning
+from revcheck.base import tuning
+from revcheck.base.kernels import Kernel
 from revcheck.base.pacing import checkpoint, current
 from revcheck.model.gates import Gate, is_packed
 from revcheck.simulate.outcomes import key_of, start_of
 
 if TYPE_CHECKING:
-    from revcheck.base.machine_code import Functions
     from revcheck.model.packed import GateTable, PackedGates
 
 T = TypeVar("T")
@@ -31,70 +24,16 @@ _ACTIONS |= {"reset": RESET, "store0": STORE0, "store1": STORE1, "phase": NOTHIN
 _SIGNS = {("phase", 1): Z, ("phase", -1): Z, ("rz", 2): NEGATE, ("rz", -2): NEGATE}
 ONES, SIGN, KEYS, SCRATCH, LINES = range(5)
 """The rows of the kernel's state: these four, then the lines."""
-_SOURCES = ("simulate/kernel.py", "simulate/vectors.py", "simulate/compiled.py")
+KERNEL = Kernel(
+    "revcheck.simulate.kernel", "simulate/kernel.py", "simulate/vectors.py", "simulate/compiled.py"
+)
 BLOCK_WORDS = 64
 """Of each line, simulated in one pass over the gates: 4,096 patterns."""
 _WORDS_PER_CHECK = 1 << 25
 
-_forgone = 0.0
 _tuples: list[tuple[Sequence[Gate], PackedGates]] = []
 """The latest tuples of gates, packed: most are run again."""
 _tables: WeakKeyDictionary[GateTable, tuple[Any, int]] = WeakKeyDictionary()
-
-
-@cache
-def is_available() -> bool:
-    if os.environ.get("REVCHECK_COMPILED") == "0" or native.missing("numba"):
-        return False
-    if sys.platform != "linux":
-        return True
-    import resource
-
-    # LLVM ends the process if it gets no address space.
-    caps = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
-    return not any(0 <= cap < 3 << 29 for cap in caps)
-
-
-@cache
-def kernel() -> Functions | None:
-    if not is_available():
-        return None
-    from revcheck.base.machine_code import functions
-
-    try:
-        return functions("revcheck.simulate.kernel", _SOURCES)
-    except Exception:  # numba refuses a numpy that is too new, or a library does not load.
-        if os.environ.get("REVCHECK_COMPILED") == "1":
-            raise
-        return None
-
-
-@cache
-def _is_kept() -> bool:
-    from revcheck.base.machine_code import is_kept
-
-    return is_available() and is_kept(_SOURCES)
-
-
-def seconds_to_load(saving: float) -> float:
-    """What is left to earn back. The disk is asked only if it matters to this `saving`."""
-    if kernel.cache_info().currsize or os.environ.get("REVCHECK_COMPILED") == "1":
-        return 0
-    cost = tuning.SECONDS_TO_LOAD_KERNEL
-    if saving + _forgone > cost and not _is_kept():
-        # Compiling serves every later check too, but must not use up the time of this one.
-        cost = tuning.SECONDS_TO_COMPILE_KERNEL
-        cost = cost / 8 if current().remaining > 3 * cost else cost
-    return max(0.0, cost - _forgone)
-
-
-def repays(saving: float) -> bool:
-    """Whether to use the kernel for work on which it saves so many seconds."""
-    global _forgone
-    if saving > seconds_to_load(saving) or os.environ.get("REVCHECK_COMPILED") == "1":
-        return kernel() is not None
-    _forgone += max(saving, 0)
-    return False
 
 
 def run(
@@ -115,7 +54,7 @@ def run(
     saving -= len(state) * (tuning.SECONDS_PER_ROW + width * tuning.SECONDS_PER_ROW_AND_PATTERN)
     # Packing pays off on a later run, so only a part of its cost is counted.
     saving -= len(gates) * tuning.SECONDS_PER_STEP / 2 * (ready is None) + 1e-4
-    if ones & (ones + 1) or ones < 1 or not repays(saving):
+    if ones & (ones + 1) or ones < 1 or not KERNEL.if_it_repays(saving):
         return 0
     if ready is None:
         from revcheck.model.packed import packed
@@ -138,7 +77,7 @@ def _run(
 
     from revcheck.model.packed import arrays_of
 
-    code, (actions, lines) = kernel(), _actions(gates.table)
+    code, (actions, lines) = KERNEL.functions, _actions(gates.table)
     if code is None or lines > len(state):
         return 0
     order, _, offsets, operands, _ = arrays_of(gates)

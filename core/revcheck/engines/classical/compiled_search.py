@@ -29,7 +29,7 @@ def search(
     miter: Miter, support: Sequence[int], share: int, shares: int, budget: Budget
 ) -> Finding:
     """Tries the blocks whose number is `share` modulo `shares`. Its proof is of those alone."""
-    if len(support) < _INNER or (kernel := compiled.kernel()) is None:
+    if len(support) < _INNER or (kernel := compiled.KERNEL.functions) is None:
         # The shares may run on different machines, and must agree on what a block is.
         return array_kernel.search(miter, support, share, shares, budget, _INNER)
     graph = Graph(miter.variables, budget)

@@ -8,7 +8,7 @@ from __future__ import annotations
 from math import inf
 from typing import NamedTuple
 
-from revcheck.base import tuning
+from revcheck.base import kernels, tuning
 from revcheck.base.bits import all_patterns
 from revcheck.base.budget import OUT_OF_TIME, Budget
 from revcheck.base.race import Race
@@ -31,8 +31,8 @@ class Group(NamedTuple):
 
     def seconds(self, edges: float) -> float:
         plain, fast = self.with_numpy(edges), self.when_compiled(edges)
-        fast += compiled.seconds_to_load(plain - fast)
-        return fast if fast < plain and compiled.is_available() else plain
+        fast += compiled.KERNEL.seconds_to_load(plain - fast)
+        return fast if fast < plain and kernels.is_available() else plain
 
     def with_numpy(self, edges: float) -> float:
         return self._at(tuning.SECONDS_PER_EDGE_AND_PATTERN) * edges
@@ -106,7 +106,9 @@ def _solve_group(cone: Miter, group: Group, seconds: float, budget: Budget) -> F
         raised = raised_goals(cone, inputs := Patterns(signals, 1 << len(support)))
         return Finding(inputs.first(raised)) if raised else proving("exhaustive", cone.open)
 
-    fast = compiled.repays(group.with_numpy(cone.size) - group.when_compiled(cone.size))
+    fast = compiled.KERNEL.if_it_repays(
+        group.with_numpy(cone.size) - group.when_compiled(cone.size)
+    )
     alone = budget.tuning.threads_seconds if fast else budget.tuning.no_worker_seconds
     if seconds < alone or budget.jobs == 1:
         budget = budget._replace(executor=None)

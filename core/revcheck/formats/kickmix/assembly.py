@@ -10,9 +10,10 @@ from array import array
 from bisect import bisect_right
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from fractions import Fraction
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from revcheck.base import limits
+from revcheck.base import limits, tuning
+from revcheck.base.kernels import Kernel
 from revcheck.base.problems import quoted
 from revcheck.formats.kickmix.instructions import (
     APPEND,
@@ -33,6 +34,9 @@ from revcheck.model.gates import Gate, is_packed
 from revcheck.model.kinds import KINDS
 from revcheck.model.packed import GateTable, from_table, stored
 
+if TYPE_CHECKING:
+    from revcheck.base.machine_code import Functions
+
 Key = TypeVar("Key", bound=Hashable)
 Stack = tuple[int, ...]
 Read = Callable[[Key, int], tuple[Instruction | None, bool]]
@@ -40,12 +44,21 @@ Known = dict[Any, Any]
 """Under one stack: that under None, and for a key its gate's entry or the next stack's `Known`."""
 
 MAX_CONDITIONS = 1000
-SCANNED_ROWS = 20_000
-"""Past so many, importing numpy repays."""
+MANY_ROWS = 20_000
+"""Past so many, a file is read in pieces, and importing numpy may repay."""
+_KERNEL = Kernel(
+    "revcheck.formats.kickmix.kernel",
+    *(f"formats/kickmix/{name}.py" for name in ("kernel", "columns", "instructions")),
+)
 _REMEMBERED = 1 << 18
 _HELD = 1 << 40
 """The bit `_HELD + d` keeps what was pushed at depth `d`, once the pushed bit is overwritten."""
 _PI = Fraction(1)
+
+
+def kernel_for(rows: int) -> Functions | None:
+    """The functions that `columns` needs, if they repay for so many rows."""
+    return _KERNEL.if_it_repays(rows * tuning.SECONDS_SAVED_PER_ROW) if rows > MANY_ROWS else None
 
 
 class Assembler:
@@ -175,12 +188,7 @@ class Assembler:
                 message = f"this tag is ignored: {quoted(name)} is not the innermost subroutine"
                 self.log.warn(Word("", row, 0), "ignored-text", message)
 
-    def circuit(
-        self,
-        annotations: Sequence[Annotation] = (),
-        relined: Callable[[GateTable, list[int]], GateTable] | None = None,
-    ) -> Circuit:
-        """`relined` moves a whole table at once, which repays for a long file."""
+    def circuit(self, annotations: Sequence[Annotation] = ()) -> Circuit:
         log, top = self.log, Word("", 0, 0)
         for number in self._open:
             call = self._calls[number]
@@ -198,8 +206,8 @@ class Assembler:
             log.past_limit(top, limits.LINES, "qubits and bits")
         index = {each: line for line, each in enumerate((*operands, *held))}
         lines = [*map(index.__getitem__, self.operands)]
-        if relined and lines:
-            gates = from_table(relined(self.table, lines), self.order)
+        if len(self.order) > MANY_ROWS:
+            gates = from_table(self.table.relined(lines), self.order)
         else:
             distinct = [each.moved(lines) for each in self.table.gates(range(len(self.table)))]
             gates = stored(tuple(map(distinct.__getitem__, self.order)))

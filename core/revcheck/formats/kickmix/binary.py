@@ -12,11 +12,11 @@ from array import array
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache
-from itertools import pairwise, repeat
-from typing import Any
+from itertools import islice, pairwise, repeat
+from typing import TYPE_CHECKING, Any
 
 from revcheck.base.pacing import checkpoint
-from revcheck.formats.kickmix.assembly import SCANNED_ROWS, Assembler
+from revcheck.formats.kickmix.assembly import Assembler, kernel_for
 from revcheck.formats.kickmix.instructions import (
     APPEND,
     HALF_TURN,
@@ -33,6 +33,9 @@ from revcheck.formats.kickmix.instructions import (
 )
 from revcheck.formats.scanning import Log, Word
 from revcheck.model.circuit import Circuit
+
+if TYPE_CHECKING:
+    from revcheck.base.machine_code import Functions
 
 HEADER, PACKET = struct.Struct("<16s4I9Q"), struct.Struct("<QQ")
 VERSION, IS_QUBIT, HAS_BIT, HAS_CONDITION = 2, 1 << 31, 0x40, 0x80
@@ -90,13 +93,16 @@ def _read(data: memoryview, assembler: Assembler) -> Circuit:
     header, opcodes, columns = _opened(data)
     for step in header:
         assembler.note(step, (), 0, 0)
-    if len(opcodes) > SCANNED_ROWS:
-        return _in_columns(opcodes, columns, assembler)
+    if kernel := kernel_for(len(opcodes)):
+        return _in_columns(opcodes, columns, assembler, kernel)
 
     def read(key: tuple[Any, ...], row: int) -> tuple[Instruction | None, bool]:
         return (step := _instruction(key, row, assembler.log)), step is not None
 
-    assembler.feed(_keys(opcodes, columns), 0, read)
+    keys = _keys(opcodes, columns)
+    for row in range(0, len(opcodes), _PIECE):
+        checkpoint(f"reading {assembler.log.path}", row, len(opcodes))
+        assembler.feed(islice(keys, _PIECE), row, read)
     return assembler.circuit()
 
 
@@ -130,15 +136,17 @@ def _opened(data: memoryview) -> tuple[list[Instruction], bytes, dict[int, Any]]
     return header, opcodes, columns
 
 
-def _in_columns(opcodes: bytes, packets: dict[int, Any], assembler: Assembler) -> Circuit:
+def _in_columns(
+    opcodes: bytes, packets: dict[int, Any], assembler: Assembler, kernel: Functions
+) -> Circuit:
     import numpy as np
 
-    from revcheck.formats.kickmix.columns import CODES, MOST_IDS, ColumnAssembler, Columns, relined
+    from revcheck.formats.kickmix.columns import CODES, MOST_IDS, ColumnAssembler, Columns
 
     codes_of, uses = np.zeros(256, np.uint8), np.zeros((TAGS + 1, 256), bool)
     for opcode, name in _NAMES.items():
         codes_of[opcode], uses[USES[opcode], opcode] = CODES.get(name, 0) * (name != "Z_POW"), True
-    bulk, done, log = ColumnAssembler(assembler), dict.fromkeys(packets, 0), assembler.log
+    bulk, done, log = ColumnAssembler(assembler, kernel), dict.fromkeys(packets, 0), assembler.log
     for row in range(0, len(opcodes), _PIECE):
         checkpoint(f"reading {log.path}", row, len(opcodes))
         some = np.frombuffer(opcodes[row : row + _PIECE], np.uint8).astype(np.intp)
@@ -159,10 +167,10 @@ def _in_columns(opcodes: bytes, packets: dict[int, Any], assembler: Assembler) -
             key = (opcode, *(part[places.searchsorted(place)] for places, part in parts))
             if step := _instruction(key, row + place, log):
                 others[place] = step
-        bulk.feed(Columns(codes, ids[:3], ids[3], others), row)
+        bulk.feed(Columns(codes, ids, others), row)
         if log.full:
             break
-    return assembler.circuit((), relined)
+    return assembler.circuit()
 
 
 def _packets(data: memoryview, registers: int) -> Iterator[memoryview]:

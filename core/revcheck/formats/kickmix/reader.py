@@ -1,21 +1,24 @@
-"""Reads kickmix text. A long file is read in pieces, by the scanner."""
+"""Reads kickmix text. A long file is read in pieces."""
 
 from __future__ import annotations
 
 from codecs import BOM_UTF8
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from os import SEEK_END
-from typing import BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 from revcheck.base import limits
 from revcheck.base.pacing import checkpoint
 from revcheck.formats.annotations import continued, may_go_on, read_annotation
-from revcheck.formats.kickmix.assembly import SCANNED_ROWS, Assembler
+from revcheck.formats.kickmix.assembly import MANY_ROWS, Assembler, Read, kernel_for
 from revcheck.formats.kickmix.instructions import MAGIC, Instruction
 from revcheck.formats.kickmix.syntax import instruction
 from revcheck.formats.scanning import Log, Word
 from revcheck.formats.text import decode, split_rows
 from revcheck.model.circuit import Annotation, Circuit
+
+if TYPE_CHECKING:
+    from revcheck.base.machine_code import Functions
 
 _PIECE_ROWS, _ROW_BYTES = 1 << 15, 12
 
@@ -23,7 +26,7 @@ _PIECE_ROWS, _ROW_BYTES = 1 << 15, 12
 def parse(rows: Sequence[str], path: str) -> Circuit:
     text = Text(path)
     text.log.rows = rows
-    if len(rows) <= SCANNED_ROWS:
+    if len(rows) <= MANY_ROWS:
         text.assembler.feed(rows, 0, text.read)
         return text.assembler.circuit(text.notes)
 
@@ -32,7 +35,7 @@ def parse(rows: Sequence[str], path: str) -> Circuit:
             checkpoint(f"reading {path}", row, len(rows))
             yield "\n".join([*rows[row : row + _PIECE_ROWS], ""]).encode(errors="replace")
 
-    return text.scanned(pieces(), lambda row, _: rows[row])
+    return text.in_pieces(pieces(), len(rows), lambda row, _: rows[row])
 
 
 def parse_file(file: BinaryIO, path: str) -> Circuit:
@@ -43,7 +46,7 @@ def parse_file(file: BinaryIO, path: str) -> Circuit:
     if head == MAGIC:
         (log := Log(path)).error(Word("", 0, 0), "this is a binary kickmix file; name it .kmb")
         return Assembler(log).circuit()
-    if size <= SCANNED_ROWS * _ROW_BYTES or b"\0" in head[:4]:
+    if size <= MANY_ROWS * _ROW_BYTES or b"\0" in head[:4]:
         return parse(split_rows(decode(head + file.read())[0]), path)
     text = Text(path)
 
@@ -60,7 +63,7 @@ def parse_file(file: BinaryIO, path: str) -> Circuit:
             if piece:
                 yield piece if piece.endswith(b"\n") else piece + b"\n"
 
-    return text.scanned(pieces(), lambda _, row: _decoded(row))
+    return text.in_pieces(pieces(), size // _ROW_BYTES, lambda _, row: _decoded(row))
 
 
 class Text:
@@ -82,32 +85,50 @@ class Text:
             self.notes.append(note)
         return step, "@" not in text and text.isascii() and (bool(step) or not text[:start].strip())
 
-    def scanned(self, pieces: Iterable[bytes], text_of: Callable[[int, bytes], str]) -> Circuit:
-        from revcheck.formats.kickmix.columns import ColumnAssembler, relined
-        from revcheck.formats.kickmix.scanner import scan
+    def in_pieces(
+        self, pieces: Iterable[bytes], rows: int, text_of: Callable[[int, bytes], str]
+    ) -> Circuit:
+        """Each piece ends with a line feed. There are about so many `rows`."""
 
-        known: dict[bytes, Instruction | None] = {}
+        def read(row: bytes, number: int) -> tuple[Instruction | None, bool]:
+            step, repeats = self.read(text := text_of(number, row), number)
+            return step, repeats and text.isascii() and b"?" not in row
+
+        feed = self._compiled(kernel, read) if (kernel := kernel_for(rows)) else None
+        for piece in pieces:
+            last = max(0, len(self.notes) - 1)
+            if feed:
+                count = feed(piece)
+            else:
+                count = len(split := piece.split(b"\n")[:-1])
+                self.assembler.feed(split, self.row, read)
+            if not self.log.rows and any(map(may_go_on, self.notes[last:])):
+                texts = [*map(_decoded, piece.splitlines())]
+                self.notes[last:] = [continued(n, texts, "#", self.row) for n in self.notes[last:]]
+            self.row += count
+            if self.log.full:
+                break
+        return self.assembler.circuit(self.notes)
+
+    def _compiled(self, kernel: Functions, read: Read[bytes]) -> Callable[[bytes], int]:
+        """What takes a piece, and returns the number of its rows."""
+        from revcheck.formats.kickmix.columns import ColumnAssembler
+
+        assembler, known = ColumnAssembler(self.assembler, kernel), dict[bytes, Any]()
 
         def other(place: int, row: bytes) -> Instruction | None:
             if row in known or self.log.full:
                 return known.get(row)
-            text = text_of(self.row + place, row)
-            step, repeats = self.read(text, self.row + place)
-            if repeats and text.isascii() and b"?" not in row and len(known) < 1 << 17:
+            step, repeats = read(row, self.row + place)
+            if repeats and len(known) < 1 << 17:
                 known[row] = step
             return step
 
-        assembler = ColumnAssembler(self.assembler)
-        for piece in pieces:
-            last = max(0, len(self.notes) - 1)
-            assembler.feed(columns := scan(piece, other), self.row)
-            if not self.log.rows and any(map(may_go_on, self.notes[last:])):
-                rows = [*map(_decoded, piece.splitlines())]
-                self.notes[last:] = [continued(n, rows, "#", self.row) for n in self.notes[last:]]
-            self.row += len(columns.codes)
-            if self.log.full:
-                break
-        return self.assembler.circuit(self.notes, relined)
+        def feed(piece: bytes) -> int:
+            assembler.feed(columns := assembler.scan(piece, other), self.row)
+            return len(columns.codes)
+
+        return feed
 
 
 def _decoded(row: bytes) -> str:
