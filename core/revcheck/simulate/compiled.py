@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -97,8 +98,13 @@ def _run(
     if isinstance(outcomes, int):
         seed = start_of(outcomes)
     else:
-        places = sorted(filter(range(position, position + len(order)).__contains__, outcomes))
-        measured, given = np.array([*places, 2**62]), tiled([outcomes[at] for at in places])
+        places = np.fromiter(outcomes, np.int64, len(outcomes))
+        kept = np.flatnonzero((places >= position) & (places < position + len(order)))
+        kept = kept[places[kept].argsort(kind="stable")]
+        # Most measurements share their patterns with many others.
+        masks = dict(zip(dict.fromkeys(outcomes.values()), itertools.count()))
+        chosen = np.fromiter(map(masks.__getitem__, outcomes.values()), np.intp, len(outcomes))
+        measured, given = np.append(places[kept], 2**62), tiled([*masks]).take(chosen[kept], axis=1)
     last = PERES_INVERSE if phase is None else NOTHING
     done, stride = 0, max(1, _WORDS_PER_CHECK * threads // (tiles * (words + 32)))
 

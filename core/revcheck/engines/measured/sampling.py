@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import reduce
 from operator import or_
-from random import Random
 
 from revcheck.base.bits import lowest_bit
 from revcheck.base.budget import Budget, Spent
@@ -15,11 +14,12 @@ from revcheck.miter.formulas import Contract, Term
 from revcheck.miter.formulas.truths import truths
 from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Question, Side, sourced
-from revcheck.simulate.measured import Outcomes, SignedLines, measurements, minus
+from revcheck.simulate.measured import Outcomes, SignedLines, minus
+from revcheck.simulate.outcomes import drawn_ones
 from revcheck.simulate.patterns import Patterns, random_patterns
 
 Solve = Callable[[Question, Budget], Outcome]
-_SAMPLES, _DRAWS, _PREFIXES, _MOST_NEEDED = 1024, 63, 511, 4
+_SAMPLES, _DRAWS, _PREFIXES, _MOST_NEEDED = 1024, 64, 512, 4
 
 
 def allowed_inputs(question: Question, solve: Solve, budget: Budget) -> Patterns:
@@ -76,32 +76,40 @@ def telling_outcomes(
     side = question.sides[number]
     lines = {*side.outputs, *side.zeros, *(() if number else results(question))}
 
-    def first_change(outcomes: dict[int, int], count: int) -> int:
-        """Pattern 0 is the run in which all give 0."""
+    def planes(outcomes: Outcomes, count: int) -> tuple[int, ...]:
         budget.check()
-        ones = (2 << count) - 1
-        end = _run(side, Patterns([ones * bit for bit in witness], count + 1), outcomes)
-        planes = (*end.phase, *map(end.high.__getitem__, lines))
-        changed = reduce(or_, (plane ^ ones * (plane & 1) for plane in planes))
-        return lowest_bit(changed) if changed else 0
+        ones = (1 << count) - 1
+        end = _run(side, Patterns([ones * bit for bit in witness], count), outcomes)
+        return *map(end.high.__getitem__, lines), *end.phase
 
-    draw = Random(0).getrandbits
-    drawn = {at: draw(_DRAWS) << 1 for at in measurements(side.gates)}
-    if not (pattern := first_change(drawn, _DRAWS)):
+    def first_change(outcomes: Outcomes, count: int) -> int | None:
+        """The first of so many patterns that ends unlike the run in which all give 0."""
+        ones, pairs = (1 << count) - 1, zip(planes(outcomes, count), usual, strict=True)
+        changed = reduce(or_, (plane ^ ones * bit for plane, bit in pairs))
+        return lowest_bit(changed) if changed else None
+
+    def tells(ones: list[int]) -> bool:
+        return bool(ones) and first_change(dict.fromkeys(ones, 1), 1) is not None
+
+    usual = planes({}, 1)
+    if (pattern := first_change(0, _DRAWS)) is None:
         return ()
-    others = [at for at, mask in drawn.items() if mask >> pattern & 1]
+    others = drawn_ones(side.gates, 0, pattern)
     needed: list[int] = []
     # The shortest prefix that still tells ends with a measurement that it needs.
-    while len(needed) < _MOST_NEEDED and not first_change(dict.fromkeys(needed, 2), 1):
+    enough, ones = False, (1 << _PREFIXES) - 1
+    while len(needed) < _MOST_NEEDED and not enough:
         low, high = 0, len(others)
         while high - low > 1:
             step = -((low - high) // _PREFIXES)
-            masks = dict.fromkeys(needed + others[:low], (2 << _PREFIXES) - 2)
-            for place in range(low, high):
-                masks[others[place]] = (2 << _PREFIXES) - (2 << (place - low) // step)
-            low += step * (first_change(masks, _PREFIXES) - 1)
+            masks = dict.fromkeys(others[:low], ones)
+            for count, start in enumerate(range(low, high, step)):
+                masks |= dict.fromkeys(
+                    others[start : min(start + step, high)], ones >> count << count
+                )
+            low += step * (first_change(masks | dict.fromkeys(needed, ones), _PREFIXES) or 0)
             high = min(high, low + step)
         needed.append(others[low])
         del others[low:]
-    enough = first_change(dict.fromkeys(needed, 2), 1)
+        enough = tells(needed)
     return tuple(sorted(needed if enough else needed + others))
