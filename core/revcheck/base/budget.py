@@ -7,8 +7,9 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
+from revcheck.base.records import NamedTuple
 from revcheck.base.tuning import DEFAULT, Tuning
 
 if TYPE_CHECKING:

@@ -1,17 +1,32 @@
-"""Names a function in a table without importing it, since start-up is most of a small check."""
+"""Puts off imports and other preparations, since start-up is most of a small check."""
 
 from __future__ import annotations
 
+import re
 import sys
 from importlib import import_module
 from types import ModuleType
-from typing import Any
+from typing import Any, cast
 
 
 def resolve(target: str) -> Any:
     """The object `module:name`."""
     module, _, name = target.partition(":")
     return getattr(import_module(module), name)
+
+
+def pattern(text: str) -> re.Pattern[str]:
+    """A regular expression that is compiled when it is first used."""
+    return cast("re.Pattern[str]", _LaterPattern(text))
+
+
+class _LaterPattern:
+    def __init__(self, text: str) -> None:
+        self.pattern = text
+
+    def __getattr__(self, name: str) -> Any:
+        setattr(self, name, found := getattr(re.compile(self.pattern), name))
+        return found
 
 
 def import_without(module: str, needed: str) -> None:

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import sys
 from importlib import import_module
-from typing import NamedTuple
+
+from revcheck.base.records import NamedTuple
 
 
 class NativeLibrary(NamedTuple):

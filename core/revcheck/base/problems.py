@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal
+
+from revcheck.base.records import NamedTuple
 
 Severity = Literal["error", "warning", "information"]
 Code = Literal[

@@ -4,8 +4,9 @@ These choose among methods and share out time. No value here can make a verdict 
 may send a small circuit down any path.
 """
 
-# Annotations are not postponed here: a named tuple would compile each one at every start.
-from typing import NamedTuple
+from __future__ import annotations
+
+from revcheck.base.records import NamedTuple
 
 # A step is a gate, a line or a part of a cube, simulated on Python's integers.
 SECONDS_PER_STEP, SECONDS_PER_STEP_AND_PATTERN = 3e-7, 1e-10

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from revcheck.base.problems import Problem
+from revcheck.base.records import NamedTuple
 from revcheck.formats import CONTRACT_EXTENSION, extensions, format_of
 from revcheck.miter.matching import Matching
 from revcheck.miter.question import Question

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
 
 from revcheck.base import native
 from revcheck.base.budget import Budget, Spent
 from revcheck.base.lazy import resolve
 from revcheck.base.pacing import within
+from revcheck.base.records import NamedTuple
 from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Question
 

@@ -9,9 +9,10 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Sequence
 from io import BytesIO
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal
 
 from revcheck.base.lazy import resolve
+from revcheck.base.records import NamedTuple
 from revcheck.formats.text import decode, opened, read_bytes, read_text, refuse, rows_of, split_rows
 from revcheck.model.circuit import Circuit
 from revcheck.model.table import Table

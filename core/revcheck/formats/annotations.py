@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import compress, count
 
+from revcheck.base import lazy
 from revcheck.base.problems import Problem
 from revcheck.formats.scanning import Log, Word, blanked
 from revcheck.model.annotations import CONTRACT
@@ -20,18 +21,18 @@ NOT_FIRST = (
     "to only mention one, put its name in `backquotes`"
 )
 
-LAYOUT = re.compile(r"//\s*([io])((?:\s+[0-9]+)+)\s*")
+LAYOUT = lazy.pattern(r"//\s*([io])((?:\s+[0-9]+)+)\s*")
 """The one comment without an `@` that means something: where OpenQASM's logical qubits lie."""
-CONTRACT_NAME = re.compile(r"""#.*|"[^"]*"|[0-9]\w*|([^\W\d][\w.']*)""")
+CONTRACT_NAME = lazy.pattern(r"""#.*|"[^"]*"|[0-9]\w*|([^\W\d][\w.']*)""")
 
 # RevLib's own `#@ key=value` has a space after the `@`, so there only our exact names count.
 _SPACED = r"\s+(?=(?i:reference|requires|ensures|assert|clean|ancilla|phase|let)(?:[\s:(]|$))"
-_ANNOTATION = re.compile(rf"\s*@(?:{_SPACED})?([^\W\d_][\w-]*):?\s*")
-_CLAIM = re.compile(
+_ANNOTATION = lazy.pattern(rf"\s*@(?:{_SPACED})?([^\W\d_][\w-]*):?\s*")
+_CLAIM = lazy.pattern(
     r"(?i)@(?:\s*(?:reference|require|ensure|assert|clean|ancilla)s?|phase(?= )|let)\b"
     r"(?![`'\"]|[.-]\w)"
 )
-_ASIDE = re.compile(r'#.*|("[^"\n]*")')
+_ASIDE = lazy.pattern(r'#.*|("[^"\n]*")')
 _WIDE_AT, _SMALL_AT = "\uff20", "\ufe6b"
 _LOOK_ALIKES = str.maketrans(f"{_WIDE_AT}{_SMALL_AT}\uff03\ufe5f", "@@##")
 

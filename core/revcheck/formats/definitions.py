@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import chain
-from typing import NamedTuple
 
 from revcheck.base import limits
 from revcheck.base.pacing import checkpoint, paced
+from revcheck.base.records import NamedTuple
 from revcheck.formats.scanning import GateSpan
 from revcheck.model.circuit import Annotation, Block, BlockCall, Ports
 from revcheck.model.gates import Gate, Gates, is_packed

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterable, Sequence
-from typing import NamedTuple
 
 from revcheck.base.problems import Code, Edit, Problem, QuickFix, Severity, nearest, quoted
+from revcheck.base.records import NamedTuple
 
 MAX_PROBLEMS = 200
 

@@ -7,10 +7,11 @@ import os
 import stat
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO
 
 from revcheck.base import limits
 from revcheck.base.problems import Code, InputError, Problem
+from revcheck.base.records import NamedTuple
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from revcheck.base.problems import InputError, Problem, counted, listed, quoted
+from revcheck.base.records import NamedTuple
 from revcheck.formats import format_of
 from revcheck.miter.wider_devices import fitted, idle_lines, is_mapped, leaves_constants_open
 from revcheck.model.buses import is_anonymous

@@ -6,7 +6,9 @@ The code behind each method says why it is sound.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal
+
+from revcheck.base.records import NamedTuple
 
 if TYPE_CHECKING:
     from fractions import Fraction

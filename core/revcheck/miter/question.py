@@ -10,10 +10,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from revcheck.base.bits import B
 from revcheck.base.limits import TOLERANCE
+from revcheck.base.records import NamedTuple
 from revcheck.model.gates import Gates, kinds_in
 from revcheck.model.kinds import BOOLEAN_KINDS, CLASSICAL_KINDS, IRREVERSIBLE_KINDS, ROTATION_KINDS
 from revcheck.model.table import Cover

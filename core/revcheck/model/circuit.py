@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 from revcheck.base.lazy import resolve
 from revcheck.base.problems import Code, Problem, Severity
+from revcheck.base.records import NamedTuple
 from revcheck.model.gates import Gate, Gates
 
 

@@ -5,7 +5,9 @@ A kind's action is in `simulate`, and its spelling in each format's folder.
 
 from __future__ import annotations
 
-from typing import Literal, NamedTuple
+from typing import Literal
+
+from revcheck.base.records import NamedTuple
 
 Family = Literal["boolean", "root", "diagonal", "general", "measuring", "storing"]
 """`boolean` permutes basis states, `root` is a root of NOT, and `diagonal` only turns phases.

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 from revcheck.base.lazy import resolve
 from revcheck.base.problems import Problem
+from revcheck.base.records import NamedTuple
 
 Verdict = Literal["equivalent", "different", "unknown", "invalid"]
 

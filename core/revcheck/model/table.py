@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, cast
+from typing import Any, Literal, cast
 
 from revcheck.base.bits import B
 from revcheck.base.pacing import paced
 from revcheck.base.problems import Problem
+from revcheck.base.records import NamedTuple
 from revcheck.model.circuit import Ports
 
 LOOKED_UP = 4000

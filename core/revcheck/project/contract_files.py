@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Mapping
-from typing import NamedTuple
 
 from revcheck.base.problems import InputError, Problem
+from revcheck.base.records import NamedTuple
 from revcheck.formats import CONTRACT_EXTENSION
 from revcheck.formats.text import read_text, split_rows
 from revcheck.model.circuit import Annotation, Circuit, directive_problem

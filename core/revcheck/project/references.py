@@ -6,9 +6,9 @@ import os
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from typing import NamedTuple
 
 from revcheck.base.problems import InputError, Problem, errors, quoted
+from revcheck.base.records import NamedTuple
 from revcheck.formats import extension_of, extensions, load
 from revcheck.model.annotations import problem_on
 from revcheck.model.circuit import Annotation, Circuit, directive_problem

@@ -6,9 +6,10 @@ import os
 import re
 from collections.abc import Callable, Iterator
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from revcheck.base.problems import InputError, Problem, nearest, quoted
+from revcheck.base.records import NamedTuple
 from revcheck.formats.text import read_text, split_rows
 
 FILE_NAME = "revcheck.toml"

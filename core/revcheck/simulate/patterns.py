@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from operator import itemgetter
-from typing import NamedTuple
 
 from revcheck.base.bits import all_patterns, lowest_bit
+from revcheck.base.records import NamedTuple
 
 
 class Patterns(NamedTuple):

@@ -5,9 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any
 
+from revcheck.base import lazy
 from revcheck.base.problems import Edit, QuickFix, counted, quoted
+from revcheck.base.records import NamedTuple
 from revcheck.formats.definitions import Call, Definition
 from revcheck.formats.scanning import Log, Word
 from revcheck.model.gates import Gate, gate, line_of, toffoli
@@ -16,10 +18,10 @@ from revcheck.model.kinds import KINDS, PERES_KINDS
 if TYPE_CHECKING:
     from fractions import Fraction
 
-_TOKEN = re.compile(r"([a-z]+\+?|0)([0-9]{0,6})(?::(.*))?")
-_NAMED_ANGLE = re.compile(r"(r[xyz])_pi_([0-9]+)")
-_DIVISOR = re.compile(r"[-+]?([0-9]{1,400}(\.[0-9]{0,60})?|\.[0-9]{1,60})(e[-+]?[0-9]{1,3})?")
-_TRUTH_TABLE = re.compile(r"stg[0-9]*\[(?:0x)?([0-9a-f]{1,1024})\][0-9]*")
+_TOKEN = lazy.pattern(r"([a-z]+\+?|0)([0-9]{0,6})(?::(.*))?")
+_NAMED_ANGLE = lazy.pattern(r"(r[xyz])_pi_([0-9]+)")
+_DIVISOR = lazy.pattern(r"[-+]?([0-9]{1,400}(\.[0-9]{0,60})?|\.[0-9]{1,60})(e[-+]?[0-9]{1,3})?")
+_TRUTH_TABLE = lazy.pattern(r"stg[0-9]*\[(?:0x)?([0-9a-f]{1,1024})\][0-9]*")
 
 _KINDS = {
     **dict.fromkeys(("t", "x", "n", "c"), "x"),
@@ -81,15 +83,25 @@ class RealScope:
     def __init__(self, index: Mapping[str, int], definitions: Mapping[str, Definition]) -> None:
         self.index = index
         self.definitions = definitions
+        usual = (f"t{count}" for count in range(1, min(len(index), 64) + 1))
+        self._toffolis = {name: int(name[1:]) for name in usual if name not in definitions}
         self._literals = {"-" + name: ~line for name, line in index.items()} | dict(index)
 
     def plain_gate(self, text: str) -> Gate | None:
         """The gate of a flawless row without a comment. Anything else is for `read`."""
         words = text.split()
-        if not words or "#" in text or (name := words[0].lower()) in self.definitions:
+        if not words or "#" in text:
+            return None
+        if self._toffolis.get(words[0]) == (count := len(words) - 1):
+            # Most rows are Toffoli gates without a negation, and a small check is mostly reading.
+            lines: list[Any] = [*map(self.index.get, words[1:])]
+            if len({None, *lines}) > count:
+                target = lines.pop()
+                lines.sort()
+                return tuple.__new__(Gate, ("x", tuple(lines), (target,), 0))
+        if (name := words[0].lower()) in self.definitions:
             return None
         token = read_token(name)
-        count = len(words) - 1
         if not isinstance(token, Token) or token.operands not in (None, count):
             return None
         try:
