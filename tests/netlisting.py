@@ -73,3 +73,11 @@ def table_of(netlist):
         turns = naive.simulate(netlist.gates, bits)
         table[tuple(bits[at] for at in ports.free)] = tuple(turns[at] // 2 for at in ports.kept)
     return table
+
+
+def outputs_on(graph, bits):
+    values = [0, *bits]
+    for node in graph.inner:
+        own = [values[literal >> 1] ^ literal & 1 for literal in graph.fanins[node]]
+        values.append(sum(own) % 2 if graph.xors[node] else min(own))
+    return tuple(values[goal >> 1] ^ goal & 1 for goal in graph.goals)

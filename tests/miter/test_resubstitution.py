@@ -15,19 +15,11 @@ from revcheck.model.netlist import Netlist
 from revcheck.synthesis.oracles import davio
 from revcheck.synthesis.oracles.from_function import oracle_for
 from revcheck.synthesis.oracles.updates import Style
-from tests.netlisting import blif_text, random_cover, random_logic, rounds, truth_table
+from tests.netlisting import blif_text, outputs_on, random_cover, random_logic, rounds, truth_table
 
 
 def netlist_of(logic) -> Netlist:
     return revcheck.parse(blif_text(logic, Random(0)), "m.blif")
-
-
-def outputs_on(xag, bits):
-    values = [0, *bits]
-    for node in xag.inner:
-        a, b = (values[literal >> 1] ^ literal & 1 for literal in xag.fanins[node])
-        values.append(a ^ b if xag.xors[node] else a & b)
-    return tuple(values[goal >> 1] ^ goal & 1 for goal in xag.goals)
 
 
 def test_each_pass_keeps_the_function():

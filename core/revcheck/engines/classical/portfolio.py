@@ -15,7 +15,14 @@ from contextlib import suppress
 from revcheck.base import native
 from revcheck.base.budget import OUT_OF_TIME, Budget, Spent
 from revcheck.base.race import Race
-from revcheck.engines.classical import algebraic_degree, bdd, exhaustive, sim, word_order
+from revcheck.engines.classical import (
+    algebraic_degree,
+    bdd,
+    exhaustive,
+    multiplexers,
+    sim,
+    word_order,
+)
 from revcheck.engines.classical.aimed_patterns import aimed_patterns, signature_patterns
 from revcheck.engines.classical.case_splits import shrink
 from revcheck.engines.classical.cube_and_conquer import spread
@@ -79,6 +86,8 @@ def _decide(question: Question, budget: Budget, may_simplify: bool) -> Outcome:
         elif budget.uses("case splits"):
             budget.report("case splits and local cuts")
             is_oracle = question.sides[-1].is_netlist
+            if is_oracle and (routed := multiplexers.solve(miter, budget)):
+                return outcome_of(question, "sim", miter, routed)
             seconds = min(patience / (5 if is_oracle else 1), budget.remaining / 2)
             miter = shrink(miter, patterns, budget, seconds)
             if not miter.open or (is_oracle and _resubstitutes(question, budget)):
