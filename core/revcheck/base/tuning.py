@@ -40,10 +40,11 @@ class Tuning(NamedTuple):
     no_race_seconds: float = 0.1  # An enumeration this short is not worth a race.
     no_worker_seconds: float = 0.5  # Work this short is not worth splitting among workers.
     threads_seconds: float = 20.0  # Compiled work this short runs on threads, not on workers.
-    no_worker_gates: int = 4000  # Nor are lemmas with so few gates in all.
+    no_worker_gates: int = 50_000  # Nor are lemmas with so few gates in all.
     block_bits: int = 12  # Narrower words are not searched for blocks.
     block_samples: int = 128  # To find where a block ends. With few, guesses are often wrong.
     block_scans: int = 40  # From the starts and on the ranges that one block may have.
+    block_fits: int = 200  # In one scan, of ends at which a function is fitted.
     locating_seconds: float = 5.0  # To find the block of a fault that samples have shown.
     most_whole_gates: int = 500_000  # Beyond this, where blocks fail, no other engine is tried.
     most_samples: int = 1 << 20  # For a count that cannot be exact.
@@ -55,6 +56,7 @@ class Tuning(NamedTuple):
     fingerprint_bits: int = 60  # Of an XOR-AND hash. A collision only costs time.
     rewriting_work: int = 2000  # For one pair of nodes in a sweep.
     window_nodes: int = 128  # Of a pair's cones, for the small SAT call that comes first.
+    cut_levels: int = 24  # A diagram that meets one this far below it becomes a variable.
     neighbours: int = 31  # Patterns one flip from a counterexample, simulated with it.
 
     quantum_turn_seconds: float = 2.0  # The first turn of a floating-point method.

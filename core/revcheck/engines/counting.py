@@ -19,9 +19,8 @@ from revcheck.engines.classical.word_order import Diagrams, TooWide
 from revcheck.engines.measured.lowering import as_boolean, deferred_sides
 from revcheck.engines.measured.rules import rules_of, with_garbage
 from revcheck.engines.measured.sampling import failing
-from revcheck.miter.evaluation import evaluate
+from revcheck.miter.evaluation import evaluate, where_required
 from revcheck.miter.formulas.sampling import allowed_patterns
-from revcheck.miter.formulas.truths import truths
 from revcheck.miter.question import Question
 from revcheck.model.result import Failures
 from revcheck.simulate.measured import is_followed
@@ -74,10 +73,8 @@ def _of_plain(question: Question, inputs: int, budget: Budget) -> Failures | Non
     ones, failures = diagrams.ones, diagrams.failures()
     outcomes = reduce(and_, diagrams.inputs[inputs:], ones)
     wrong = diagrams.within(lambda: reduce(or_, failures, ones ^ ones).exists(outcomes))
-    allowed = ones
-    if contract := question.contract and question.contract.precondition():
-        allowed = diagrams.within(lambda: truths(contract, diagrams.inputs, (), ones, budget)[0])
-    counts = (each.sat_count(question.variables) for each in (wrong, allowed))
+    allowed = diagrams.within(lambda: where_required(question, diagrams.inputs, ones, budget))
+    counts = (diagrams.count(each) for each in (wrong, allowed))
     count, of = (each >> question.variables - inputs for each in counts)
     return Failures(count, of, True)
 
@@ -98,19 +95,14 @@ def _enumerated(question: Question, inputs: int, budget: Budget) -> Failures | N
                 return None
             wrong = reduce(or_, failures, wrong)
         count += wrong.bit_count()
-        of += _required(question, Patterns(own, 1 << inner), budget).bit_count()
+        of += where_required(question, own, ones, budget).bit_count()
     return Failures(count, of, True)
-
-
-def _required(question: Question, inputs: Patterns, budget: Budget) -> int:
-    contract = question.contract and question.contract.precondition()
-    return truths(contract, inputs.signals, (), inputs.ones, budget)[0] if contract else inputs.ones
 
 
 def _even_inputs(question: Question, seed: int, budget: Budget) -> Patterns:
     """Each input that `@requires` allows is as likely, unless few of all inputs are such."""
     drawn = uniform_patterns(question.variables, _BATCH, seed)
-    if (required := _required(question, drawn, budget)) == drawn.ones:
+    if (required := where_required(question, drawn.signals, drawn.ones, budget)) == drawn.ones:
         return drawn
     if required.bit_count() > _BATCH // 64:
         return drawn.picked(set_bits(required))

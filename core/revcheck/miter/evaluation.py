@@ -122,6 +122,17 @@ def compare(
     return Evaluation(failures, undefined)
 
 
+def where_required(
+    question: Question, inputs: Sequence[B], ones: B, budget: Budget = UNLIMITED
+) -> B:
+    """Where the inputs satisfy `@requires`."""
+    if (contract := question.contract and question.contract.precondition()) is None:
+        return ones
+    from revcheck.miter.formulas.truths import truths
+
+    return truths(contract, inputs, (), ones, budget).required
+
+
 def try_patterns(question: Question, inputs: Patterns, engine: str = "sim") -> Outcome | None:
     """A counterexample among these inputs, a control that is not Boolean, or None."""
     failures, undefined = evaluate(question, inputs.signals, inputs.ones)

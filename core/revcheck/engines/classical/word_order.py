@@ -7,12 +7,14 @@ it. That takes no hashing and no worker, so it is tried first. A multiplier outg
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from revcheck.base import native
+from revcheck.base.bits import B
 from revcheck.base.budget import Budget, Spent
+from revcheck.engines.classical.cut_points import MOST_CUTS, CutPoints
 from revcheck.miter.evaluation import Values, compare, expected_values
 from revcheck.miter.formulas.terms import COMPARISONS, LEAVES, Term
 from revcheck.miter.outcomes import Outcome, proved
@@ -103,25 +105,38 @@ class Diagrams:
         self._most = len(self.order) * max(_NODES_PER_VARIABLE, 8 << min(selectors, _NARROW))
         self._nodes = nodes = min(_MOST_NODES, 100 * self._most)
         self.manager = BCDDManager(nodes, nodes // 8, 1)
-        self.manager.add_vars(len(self.order))
-        levels = {variable: level for level, variable in enumerate(self.order)}
+        self.manager.add_vars(MOST_CUTS + len(self.order))
+        levels = {variable: level for level, variable in enumerate(self.order, MOST_CUTS)}
         self.inputs = [self.manager.var(levels[at]) for at in range(question.variables)]
         self.ones = self.manager.true()
+        bits = range(MOST_CUTS + selectors, MOST_CUTS + len(self.order))
+        self.cuts = CutPoints(self.manager, bits, budget.tuning.cut_levels)
+
+    def count(self, diagram: BCDDFunction) -> int:
+        return diagram.sat_count(MOST_CUTS + len(self.order)) >> MOST_CUTS
 
     def failures(self) -> list[BCDDFunction]:
-        question, inputs, ones = self._question, self.inputs, self.ones
-        actual, *theirs = map(self._values, question.sides)
+        return self._failures(self.inputs, self.ones)
+
+    def cut_failures(self) -> Iterator[BCDDFunction]:
+        """The same inputs, each with the values of the cuts."""
+        inputs, ones = [*map(self.cuts.signal, self.inputs)], self.cuts.signal(self.ones)
+        return (self.within(partial(self.cuts.exactly, f)) for f in self._failures(inputs, ones))
+
+    def _failures(self, inputs: list[B], ones: B) -> list[B]:
+        question = self._question
+        actual, *theirs = (self._values(side, inputs, ones) for side in question.sides)
         expected = self.within(lambda: expected_values(question, inputs, ones, *theirs))
         return self.within(
             lambda: compare(question, inputs, actual, expected, ones, self._budget)
         ).failures
 
-    def _values(self, side: Side) -> Values[BCDDFunction]:
-        state = sourced(side.sources, self.inputs, self.ones)
+    def _values(self, side: Side, inputs: list[B], ones: B) -> Values[B]:
+        state: list[Any] = sourced(side.sources, inputs, ones)
         made = self.manager.approx_num_inner_nodes
         looked = made()
         for start in range(0, len(side.gates), _CHUNK):
-            self.within(partial(run, gates := side.gates[start : start + _CHUNK], state, self.ones))
+            self.within(partial(run, gates := side.gates[start : start + _CHUNK], state, ones))
             # One operation on large diagrams cannot be interrupted, so none may grow large.
             if abs(made() - looked) > self._most // 2:
                 looked = made()
@@ -145,7 +160,7 @@ class Diagrams:
     def witness(self, diagram: BCDDFunction) -> tuple[int, ...] | None:
         if (cube := diagram.pick_cube()) is None:
             return None
-        bits = dict(zip(self.order, cube, strict=True))
+        bits = dict(zip(self.order, cube[MOST_CUTS:], strict=True))
         return tuple(int(bool(bits[variable])) for variable in range(len(bits)))
 
 
@@ -175,8 +190,19 @@ def decide(question: Question, budget: Budget) -> Outcome | None:
         return None
     budget.report("decision diagrams")
     try:
-        diagrams = Diagrams(question, budget.at_most(budget.remaining / 2))
-        witness = next(filter(None, map(diagrams.witness, diagrams.failures())), None)
+        witness = _witness(question, budget.at_most(budget.remaining / 2))
     except (TooWide, Spent):
         return None
     return proved("bdd", "bdd") if witness is None else Outcome("different", "bdd", witness)
+
+
+def _witness(question: Question, budget: Budget) -> tuple[int, ...] | None:
+    diagrams = Diagrams(question, budget)
+    if len(diagrams.order) > 3 * budget.tuning.cut_levels:
+        try:
+            return next(filter(None, map(diagrams.witness, diagrams.cut_failures())), None)
+        except TooWide:
+            if not diagrams.cuts:
+                raise
+            diagrams = Diagrams(question, budget)
+    return next(filter(None, map(diagrams.witness, diagrams.failures())), None)

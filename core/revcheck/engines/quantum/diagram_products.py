@@ -22,6 +22,7 @@ from revcheck.engines.quantum.enclosures import Diagram, Enclosure
 from revcheck.engines.quantum.miter import aligned, build, homing, lowered, swaps
 from revcheck.engines.quantum.operations import NOT, Dial, Factor, Op, factors
 from revcheck.engines.quantum.refutation import Estimate, Input, Observer
+from revcheck.miter.evaluation import where_required
 from revcheck.miter.question import ZERO, Question
 
 _CLEAR, _SET, _SUM = (1, 0, 0, 0), (0, 0, 0, 1), (1, 1, 0, 0)
@@ -69,7 +70,7 @@ class _Space(Generic[M]):
         self.one = kind.identity(self.width)
         self.homes = [wire for _, wire in sorted((s, w) for w, s in enumerate(sources) if s >= 0)]
         self.inputs = [self.one.gate(_SET, wire) for wire in self.homes]
-        self.start = parts.required(part, self.inputs, self.one)
+        self.start = where_required(part, self.inputs, self.one)
         for wire, source in enumerate(sources):
             if source < 0:
                 self.start = self.one.gate(_CLEAR, wire) @ self.start

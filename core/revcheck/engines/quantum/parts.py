@@ -22,7 +22,6 @@ from revcheck.base.bits import B
 from revcheck.engines.quantum.miter import aligned
 from revcheck.miter.evaluation import Values, compare, expected_values
 from revcheck.miter.formulas.terms import lines_read
-from revcheck.miter.formulas.truths import truths
 from revcheck.miter.question import Lookup, Question, Side
 from revcheck.model.table import Cover
 
@@ -98,12 +97,6 @@ def _parts(question: Question) -> list[Question]:
 
 def is_certain(part: Question) -> bool:
     return not isinstance(part.reference, Side)
-
-
-def required(part: Question, inputs: Sequence[B], ones: B) -> B:
-    """Where the inputs satisfy `@requires`."""
-    contract = part.contract and part.contract.precondition()
-    return ones if contract is None else truths(contract, inputs, (), ones).required
 
 
 def specified(part: Question, inputs: Sequence[B], ones: B) -> Sequence[B]:

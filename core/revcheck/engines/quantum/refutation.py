@@ -28,6 +28,7 @@ from revcheck.engines.quantum import parts
 from revcheck.engines.quantum.cancelling import cancel
 from revcheck.engines.quantum.miter import QuantumMiter, aligned, build
 from revcheck.engines.quantum.operations import TooFine
+from revcheck.miter.evaluation import where_required
 from revcheck.miter.question import Question, Side, sourced
 from revcheck.simulate.state_vectors import (
     COMPLEX,
@@ -219,7 +220,7 @@ class Observer:
     def _counting(self, inputs: Iterable[Input]) -> Iterator[Input]:
         for witness in inputs:
             self._budget.check()
-            if parts.required(self.part, witness, 1):
+            if where_required(self.part, witness, 1):
                 yield witness
 
     def _states(self, witness: Input, run: Callable[[Side, int], State | None]) -> list[State]:
