@@ -11,7 +11,7 @@ import revcheck
 from revcheck.base import kernels, limits
 from revcheck.base.problems import errors
 from revcheck.formats import format_of
-from revcheck.formats.kickmix import assembly, binary, columns, edits, reader
+from revcheck.formats.kickmix import assembly, binary, columns, edits, reader, rewrites
 from revcheck.formats.reparse import Reparser
 from revcheck.model.circuit import plain_circuit
 from revcheck.model.gates import gate, is_packed
@@ -252,6 +252,28 @@ def test_a_large_file_is_read_as_a_small_one_is(tmp_path, monkeypatch, way, comp
             scanned = read(text) if way == "rows" else revcheck.load(path)
         assert is_packed(scanned.gates) and replace(scanned, rows=tuple(scanned.rows)) == whole
         assert scanned.calls == whole.calls
+
+
+def test_a_rewritten_file_is_read_by_its_change_as_it_is_whole(monkeypatch):
+    monkeypatch.setattr(limits, "TUPLE_GATES", 3)
+    monkeypatch.setattr(rewrites, "_CHUNK", 200)
+    spliced = 0
+    for rng in map(random.Random, range(EXAMPLES // 10)):
+        rows = [random_row(rng, 5, 12) for _ in range(24)]
+        for at in sorted(rng.sample(range(24), 3), reverse=True):
+            rows[at : at + 3] = ['INFO_TAG "@enter:f"', *rows[at : at + 3], 'INFO_TAG "@exit:f"']
+        before = "\n".join([*HEADER, *rows, "# @assert a", ""])
+        old = read(before)
+        for _ in range(20):
+            at = rng.randrange(len(before))
+            at = rng.choice((at, *[before.find("\n", at) + 1] * 4))
+            stop = rng.choice((at, before.find("\n", at) + 1))
+            text = before[:at] + rng.choice(("", random_row(rng, 5, 12) + "\n")) + before[stop:]
+            if got := rewrites.reread(before.encode(), old, text.encode()):
+                whole = read(text)
+                assert (got, got.calls) == (whole, whole.calls), text
+                before, old, spliced = text, got, spliced + 1
+    assert spliced > EXAMPLES // 3
 
 
 def test_an_edit_is_read_by_itself_as_the_whole_file_is(monkeypatch):

@@ -61,6 +61,8 @@ class Format(NamedTuple):
     """Where gates need not have a row each: a function of rows and path that yields `GateSpan`s."""
     bulk_at: str = ""
     """A function of an open text file and its path, which needs less memory than its rows."""
+    reread_at: str = ""
+    """A function of a large file's last bytes, their circuit and its new bytes. It may fail."""
     bodies_at: str = ""
     """With `statements_at`: a function of rows and their circuit that gives `BodyText`s. Without
     it, no statement of a definition or a loop is repaired."""
@@ -148,6 +150,7 @@ _TABLE = (
         lowest_first=True,
         patcher_at="revcheck.formats.kickmix.edits:patch",
         bulk_at="revcheck.formats.kickmix.reader:parse_file",
+        reread_at="revcheck.formats.kickmix.rewrites:reread",
         strict_surplus=True,
         strict_sign=True,
     ),

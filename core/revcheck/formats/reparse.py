@@ -130,23 +130,7 @@ class Reparser:
             gates = self._with(gates, slice(start, after), patch.gates, is_flawless)
         if is_flawless:
             self._singles, self._size = self._singles and _ascends(patch.rows), size
-        annotations = [note for note in old.annotations if note.row < first]
-        annotations += [note._replace(position=note.position + start) for note in patch.annotations]
-        annotations += [
-            note._replace(row=note.row + more_rows, position=note.position + more_gates)
-            for note in old.annotations
-            if note.row >= old_stop
-        ]
-        return replace(
-            old,
-            gates=gates,
-            rows=tuple(places),
-            directives={k: at + more_rows * (at >= old_stop) for k, at in old.directives.items()},
-            annotations=tuple(annotations),
-            problems=patch.problems,
-            calls=calls,
-            rounding=max(0.0, old.rounding + patch.rounding),
-        )
+        return revised(old, patch._replace(all_calls=calls), gates, tuple(places))
 
     def _with(self, old: Gates, gone: slice, new: Gates, is_kept: bool) -> Gates:
         if is_packed(old) or len(old) != len(self._gates):
@@ -186,6 +170,30 @@ class Reparser:
         else:
             self._shift(places, old, start, (start + stop) // 2, by)
             self._shift(places, old, (start + stop) // 2, stop, by)
+
+
+def revised(old: Circuit, patch: Splice, gates: Gates, places: Sequence[int]) -> Circuit:
+    """The circuit after an edit, given all its gates, their rows, and all its calls."""
+    _, _, first, old_stop, stop = patch.edit
+    start, more_rows = bisect_left(old.rows, first), stop - old_stop
+    more_gates = len(gates) - len(old.gates)
+    annotations = [note for note in old.annotations if note.row < first]
+    annotations += [note._replace(position=note.position + start) for note in patch.annotations]
+    annotations += [
+        note._replace(row=note.row + more_rows, position=note.position + more_gates)
+        for note in old.annotations
+        if note.row >= old_stop
+    ]
+    return replace(
+        old,
+        gates=gates,
+        rows=places,
+        directives={k: at + more_rows * (at >= old_stop) for k, at in old.directives.items()},
+        annotations=tuple(annotations),
+        problems=patch.problems,
+        calls=patch.all_calls or (),
+        rounding=max(0.0, old.rounding + patch.rounding),
+    )
 
 
 def _calls_before(calls: Sequence[BlockCall], row: int) -> int:

@@ -81,6 +81,15 @@ class GateTable:
         fields = (KIND_NAMES[code], lines[:split], lines[split:], self.angle(entry))
         return tuple.__new__(Gate, fields)
 
+    def extends(self, other: GateTable) -> bool:
+        """Whether it begins with the other's entries, as after `joined`."""
+        pairs = zip(self.views, other.views, strict=True)
+        return self is other or (
+            all(mine[: len(theirs)].tobytes() == theirs.tobytes() for mine, theirs in pairs)
+            and self.angles[: len(other.angles)] == other.angles
+            and not any(self.angles[len(other.angles) : len(other)])
+        )
+
     def equal_entries(self, mine: Any, other: GateTable, theirs: Any) -> Any:
         """For two arrays of entries, where they are equal gates."""
         import numpy as np
@@ -184,8 +193,9 @@ class PackedGates(Sequence[Gate]):
         import numpy as np
 
         most, partners = min(len(self), len(other)), np.full(len(self.table), -1, np.int32)
-        if self.table is other.table:
-            partners[:] = np.arange(len(partners))
+        shorter, longer = sorted((self.table, other.table), key=len)
+        if longer.extends(shorter):
+            partners[: len(shorter)] = np.arange(len(shorter))
         mine, theirs = (np.frombuffer(each.order, np.int32)[:most] for each in (self, other))
         for start in range(0, most, 4 * _AT_ONCE):
             a, b = mine[start : start + 4 * _AT_ONCE], theirs[start : start + 4 * _AT_ONCE]

@@ -34,7 +34,8 @@ from revcheck_server.runtime.pool import WorkerError
 CANCELLED = "the check was cancelled"
 RESTLESS = "the file or something that it depends on keeps changing while it is read"
 MAX_READINGS = 8
-REST_SECONDS = 0.4
+REST_SECONDS, FIRST_REST_SECONDS = 0.4, 0.08
+"""A large file must have rested so long before its verdict is shown, and before it is read."""
 
 
 class Cause(Enum):
@@ -103,9 +104,9 @@ class Check:
         Until `Document.seen` is set, nothing else notices a change to them.
         """
         dispatcher, document = self._dispatcher, self._document
-        for _ in range(MAX_READINGS):
+        for tried in range(MAX_READINGS):
             if document.uri is None:
-                await _until_written(document.path)
+                await _until_written(document.path, REST_SECONDS if tried else FIRST_REST_SECONDS)
             reading = self._reading = Reading(dispatcher.sources)
             meter = document.meter = Meter(reading.is_outdated, self._show_from_thread)
             try:
@@ -143,10 +144,12 @@ class Check:
             report = replace(report, state="unknown", reason=UNSAVED)
         elif pairing is not None:
             report = await self._verdict(quick, pairing, limits)
-            if quick.result is None and dispatcher.sources.outdated(document.seen):
-                # The disk changed while the worker was at it.
-                start_check(dispatcher, document, Cause.OTHER)
-                return
+        waited = document.uri is None and await _until_written(document.path, REST_SECONDS)
+        has_solved = pairing is not None and not quick.waits and quick.result is None
+        if (waited or has_solved) and dispatcher.sources.outdated(document.seen):
+            # The disk changed in the meantime.
+            start_check(dispatcher, document, Cause.OTHER)
+            return
         follow_ups.publish_with_sequel(dispatcher, document, prepared, report)
 
     def _quick(self, reading: Reading, meter: Meter, solver: RunningCheck | None) -> _Quick:
@@ -287,12 +290,15 @@ class Check:
             return conclude(pairing, Outcome("unknown", outcome.engine, reason=str(error)), seconds)
 
 
-async def _until_written(path: str) -> None:
-    """A script takes a while to write a large file, and half of it is no circuit."""
-    stamp = disk_stamp(path)
-    while stamp and is_large(stamp) and abs(time.time() - stamp[0] / 1e9) < REST_SECONDS:
-        await asyncio.sleep(REST_SECONDS / 4)
-        stamp = disk_stamp(path)
+async def _until_written(path: str, rest: float) -> bool:
+    """Whether it had to wait. A script writes a large file slowly, and half is no circuit."""
+    waited = False
+    while (stamp := disk_stamp(path)) and is_large(stamp):
+        if abs(age := time.time() - stamp[0] / 1e9) >= rest:
+            break
+        await asyncio.sleep(min(rest, rest - age))
+        waited = True
+    return waited
 
 
 def _replays_here(pairing: Pairing, outcome: Outcome) -> bool:

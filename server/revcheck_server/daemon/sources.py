@@ -17,6 +17,7 @@ from typing import Literal, NamedTuple, TypeVar
 from weakref import WeakValueDictionary
 
 from revcheck.base.budget import Spent
+from revcheck.base.lazy import resolve
 from revcheck.base.pacing import checkpoint
 from revcheck.base.problems import InputError
 from revcheck.formats import format_of, load_with, require_format
@@ -77,6 +78,8 @@ class _Parse(NamedTuple):
     rows: list[str]
     parsed: Circuit | Table
     modules: Seen
+    data: bytes = b""
+    """Of a large file, to find what the next version changes."""
 
 
 class TrackedFile:
@@ -135,17 +138,22 @@ class TrackedFile:
         kept = buffer[0].kept if buffer and buffer[0].rows is rows else None
         self._modules.reading = reading = Reading(sources)
         if rows is _NO_ROWS:
-
-            def read(path: str) -> bytes:
-                own = path == self.path
-                return reading.saved(path, read_bytes) if own else reading.text(path).encode()
-
-            return _Parse(rows, load_with(self.path, read), reading.seen)
+            return self._parse_bytes(last, reading)
         try:
             return _Parse(rows, self._reparser.parse(rows, afresh, kept), reading.seen)
         except Spent:
             self._last = None if afresh else last  # The next edit may be a small one again.
             raise
+
+    def _parse_bytes(self, last: _Parse | None, reading: Reading) -> _Parse:
+        data, reread = reading.saved(self.path, read_bytes), format_of(self.path).reread_at
+
+        def read(path: str) -> bytes:
+            return data if path == self.path else reading.text(path).encode()
+
+        parsed = resolve(reread)(last.data, last.parsed, data) if last and last.data else None
+        parsed = parsed or load_with(self.path, read)
+        return _Parse(_NO_ROWS, parsed, reading.seen, data if reread else b"")
 
 
 class _Modules:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, islice
 
 from revcheck.base.problems import errors
 from revcheck.formats.annotations import has_at_sign, may_go_on
@@ -30,10 +30,29 @@ from revcheck.formats.reparse import Revision, Splice
 from revcheck.formats.scanning import Log
 from revcheck.model.circuit import BlockCall, Circuit
 
+_MOST_SEARCHED = 100_000
+
 
 def patch(edit: Revision, old: Circuit, read: object) -> Splice | None:
     old_rows, rows, first, old_stop, stop = edit
-    changed = "\n".join([*old_rows[first:old_stop], *rows[first:stop]])
+    leading = old_rows[anchor_row(old, first) : first]
+    found = patch_rows(old, first, leading, old_rows[first:old_stop], rows[first:stop])
+    return found and found._replace(edit=edit)
+
+
+def anchor_row(circuit: Circuit, row: int) -> int:
+    """An earlier row at which no condition is pushed: 0, or that of a gate on qubits alone."""
+    bits, start = set(circuit.ports.bits), bisect_left(circuit.rows, row)
+    plain = (at for at in reversed(range(start)) if bits.isdisjoint(circuit.gates[at].lines))
+    return next(map(circuit.rows.__getitem__, plain), 0)
+
+
+def patch_rows(
+    old: Circuit, first: int, leading: list[str], gone: list[str], new: list[str]
+) -> Splice | None:
+    """`leading` has the rows from `anchor_row` up to the edit."""
+    old_stop, stop = first + len(gone), first + len(new)
+    changed = "\n".join([*gone, *new])
     if REGISTER in changed or TAG in changed or has_at_sign(changed):
         return None
     # A copied condition, or a warning, depends on more rows than its own.
@@ -42,9 +61,9 @@ def patch(edit: Revision, old: Circuit, read: object) -> Splice | None:
     open_ended = filter(may_go_on, old.annotations)
     if any(note.row < first <= note.row + note.text.count("\n") + 1 for note in open_ended):
         return None
-    stack, around = _opened(old_rows[:first])
+    stack, around = _opened(old, first - len(leading), leading)
     texts = [Text(old.path), Text(old.path)]
-    for text, part in zip(texts, (old_rows[first:old_stop], rows[first:stop]), strict=True):
+    for text, part in zip(texts, (gone, new), strict=True):
         text.assembler.stack = stack
         text.assembler.feed(part, first, text.read)
     (before, after), problems = (text.assembler for text in texts), texts[1].log.problems
@@ -59,6 +78,7 @@ def patch(edit: Revision, old: Circuit, read: object) -> Splice | None:
         return None
     gates = tuple(each.moved(lines) for each in after.table.gates(after.order))
     calls = _moved(old.calls, around, first, len(gates) - (end - start), stop - old_stop)
+    edit = Revision([], [], first, old_stop, stop)
     return Splice(edit, gates, after.rows, (), (), 0.0, old.problems + problems, calls)
 
 
@@ -67,10 +87,12 @@ def _instruction(text: str) -> Instruction:
     return instruction(text, 0, Log("")) or Instruction("")
 
 
-def _opened(rows: Sequence[str]) -> tuple[Stack, set[int]]:
-    """What is open after these rows: the conditions, and the numbers of the calls."""
+def _opened(circuit: Circuit, anchor: int, rows: Sequence[str]) -> tuple[Stack, set[int]]:
+    """What is open after these rows, from `anchor` on: the conditions, and the calls' numbers."""
     stack: list[int] = []
-    entered, count = [], 0
+    position, calls = bisect_left(circuit.rows, anchor), circuit.calls
+    count = bisect_left(calls, anchor, key=lambda call: call.row)
+    entered = [number for number in range(count) if calls[number].stop > position]
     for step in map(_instruction, [text for text in rows if "_" in text]):
         if step.name == PUSH and step.condition is not None:
             stack.append(step.condition)
@@ -85,10 +107,11 @@ def _opened(rows: Sequence[str]) -> tuple[Stack, set[int]]:
 
 
 def _are_used(circuit: Circuit, start: int, stop: int, lines: set[int]) -> bool:
-    """Whether a register, or a gate outside this span, still names these lines."""
+    """Whether a register, or a gate near this span, still names these lines."""
     lines = lines.difference(*(bus.lines for bus in circuit.ports.input_buses))
-    for gate in chain(circuit.gates[stop:], reversed(circuit.gates[:start])) if lines else ():
-        if not (lines := lines.difference(gate.lines)):
+    others = chain(range(stop, len(circuit.gates)), reversed(range(start)))
+    for at in islice(others, _MOST_SEARCHED if lines else 0):
+        if not (lines := lines.difference(circuit.gates[at].lines)):
             break
     return not lines
 
