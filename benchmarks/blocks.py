@@ -8,12 +8,14 @@ changed, the daemon's verdict takes at most a third of a cold check.
 from __future__ import annotations
 
 import argparse
+import json
 import os
 import queue
 import subprocess
 import tempfile
 import threading
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks import kickmix_designs
@@ -47,12 +49,29 @@ def against_bitwuzla(corpus: Path, folder: Path) -> None:
     after_changes(wide[0], runs[names[1]].seconds)
 
 
+def changed_versions(text: str) -> Iterator[tuple[str, str, str]]:
+    """Each differs from the one before it in one block. It comes with a title and its verdict."""
+    # The lowest bit of a doubled word is 0, and so is an adder's spare top bit. Only a block's
+    # lemma can know that a gate on either does nothing.
+    changes = (
+        ("three gates for one", "mod_add", "isub", 9, 3, "equivalent"),
+        ("a new doubling", "mod_double", "isub", 0, 0, "equivalent"),
+        ("a new addition", "mod_add", "iadd", 0, 0, "equivalent"),
+        ("a gate lost", "mod_add", "iadd", 100, 0, "different"),
+    )
+    for number, (title, block, routine, later, times, verdict) in enumerate(changes, 1):
+        at = text.index(f"@enter:{block}", number * len(text) // 5)
+        at = text.index(f"@enter:{routine}", at)
+        for _ in range(later + 1):
+            at = text.index("\nCCX", at) + 1
+        row = text[at : text.index("\n", at) + 1]
+        text = text[:at] + row * times + text[at + len(row) :]
+        yield title, text, verdict
+
+
 def after_changes(path: Path, cold: float) -> None:
     """`revcheck watch` follows the file as a script rewrites one block of it."""
     text = path.read_text()
-    middle = text.index("CCX", text.index("@enter:isub_classical", len(text) // 2))
-    row = text[middle : text.index("\n", middle) + 1]
-    changes = {"three gates for one": row * 3, "a gate lost": ""}
     verdicts: queue.Queue[str] = queue.Queue()
     with tempfile.TemporaryDirectory() as cache, tempfile.TemporaryDirectory() as folder:
         (own := Path(folder, path.name)).write_text(text)
@@ -65,15 +84,13 @@ def after_changes(path: Path, cold: float) -> None:
             threading.Thread(target=lambda: [*map(verdicts.put, watch.stdout)], daemon=True).start()
             try:
                 verdicts.get(timeout=400)
-                for name, rows in changes.items():
-                    own.with_suffix(".new").write_text(
-                        text[:middle] + rows + text[middle + len(row) :]
-                    )
+                for name, version, verdict in changed_versions(text):
+                    own.with_suffix(".new").write_text(version)
                     started = time.perf_counter()
                     own.with_suffix(".new").replace(own)
                     said = verdicts.get(timeout=400)
                     share = (time.perf_counter() - started) / cold
-                    right = ('"equivalent"' if rows else '"different"') in said
+                    right = json.loads(said)["verdict"] == verdict
                     print_target(
                         f"{name}: a third of a cold check", f"{share:.2f}", right and share <= 1 / 3
                     )

@@ -58,12 +58,13 @@ class Design:
             b.x(top[0])
             b.free(top)
 
-    def add_shorter(self, x, target, control) -> None:
+    def add_shorter(self, x, target, control, add=None) -> None:
+        add = add or self.b.iadd
         if isinstance(x, int):
-            self.b.iadd(x, target=target, control=control)
+            add(x, target=target, control=control)
             return
         zeros = self.b.alloc_qubits(len(target) - len(x))
-        self.b.iadd(kickmix.array([*x, *zeros]), target=target, control=control)
+        add(kickmix.array([*x, *zeros]), target=target, control=control)
         self.b.free(zeros)
 
     def double_mod(self, z) -> None:
@@ -134,10 +135,61 @@ class Design:
             b.cx(z[0], quotient)
             b.iadd(self.p, target=z, control=quotient)
             b.right_rotate(z, 1)
-        b.isub(self.p, target=z)
-        b.cx(z[n + 1], m[n])
-        b.iadd(self.p, target=z, control=m[n])
+        self.reduce(z, m[n])
         return [*self.product(f"x * y * pow(2, -{n}, p)"), "@requires m == 0"]
+
+    def bennett(self) -> list[str]:
+        """Montgomery's on ancillas, which are copied out and then uncomputed."""
+        b, n = self.b, self.n
+        y, z = self.register("y"), self.register("z")
+        w, m = b.alloc_qubits(n + 2), b.alloc_qubits(n + 1)
+        for bit, quotient in zip(y, m, strict=False):
+            self.add_shorter(self.x, w, bit)
+            b.cx(w[0], quotient)
+            b.iadd(self.p, target=w, control=quotient)
+            b.right_rotate(w, 1)
+        self.reduce(w, m[n])
+        self.copy(w[:n], z)
+        self.unreduce(w, m[n])
+        for at in reversed(range(n)):
+            b.left_rotate(w, 1)
+            b.isub(self.p, target=w, control=m[at])
+            b.cx(w[0], m[at])
+            self.add_shorter(self.x, w, y[at], b.isub)
+        return self.product(f"x * y * pow(2, -{n}, p)")
+
+    def reduce(self, word, flag) -> None:
+        """From below 2p."""
+        self.b.isub(self.p, target=word)
+        self.b.cx(word[len(word) - 1], flag)
+        self.b.iadd(self.p, target=word, control=flag)
+
+    def unreduce(self, word, flag) -> None:
+        self.b.isub(self.p, target=word, control=flag)
+        self.b.cx(word[len(word) - 1], flag)
+        self.b.iadd(self.p, target=word)
+
+    def dividing(self) -> list[str]:
+        """The whole product on ancillas, and then long division. Both are uncomputed."""
+        b, n = self.b, self.n
+        y, z = self.register("y"), self.register("z")
+        w, m = b.alloc_qubits(2 * n), b.alloc_qubits(n)
+        windows = [w[at : at + n + 1] for at in range(n)]
+        for at in range(n):
+            self.add_shorter(self.x, windows[at], y[at])
+        for at in reversed(range(n)):
+            self.reduce(windows[at], m[at])
+        self.copy(w[:n], z)
+        for at in range(n):
+            self.unreduce(windows[at], m[at])
+        for at in reversed(range(n)):
+            self.add_shorter(self.x, windows[at], y[at], b.isub)
+        return self.product()
+
+    def accumulating(self) -> list[str]:
+        """`rising`, onto whatever z holds."""
+        self.rising()
+        return ["@requires x < p and z < p", "@ensures z == (old(z) + x * y) % p", "@clean x y"]
 
     def square(self) -> list[str]:
         z, copy = self.register("z"), self.b.alloc_qubits(1)

@@ -1,4 +1,4 @@
-"""Multipliers of several designs on three adders, and their meaning on all inputs at once."""
+"""Multipliers of several designs on four adders, and their meaning on all inputs at once."""
 
 import random
 from itertools import product
@@ -6,8 +6,10 @@ from itertools import product
 from revcheck.model.circuit import Bus, Circuit, Ports
 from revcheck.model.gates import gate, toffoli
 
-ADDERS = ("cuccaro", "takahashi", "gidney")
+ADDERS = ("cuccaro", "takahashi", "gidney", "vbe")
 DESIGNS = ("horner", "rising", "halving", "square", "shor", "renaming", "schoolbook")
+DESIGNS += ("comparing", "negating", "montgomery", "bennett", "dividing", "mirrored")
+_WORKSPACE = {"montgomery": 1, "bennett": 1, "mirrored": 1, "dividing": 2}
 
 
 class Multiplier:
@@ -16,13 +18,16 @@ class Multiplier:
     def __init__(self, design, adder, n, p):
         self.design, self.adder, self.n, self.p, self.gates, self.cuts = design, adder, n, p, [], []
         sizes = {"x": n, "y": n, "z": n * (1 + (design == "schoolbook")), "t": n + 1, "c": n + 1}
+        sizes |= {"w": 0, "m": 0}
+        if design in _WORKSPACE:
+            sizes |= {"t": n + 2, "c": n + 2, "w": max(n + 2, _WORKSPACE[design] * n), "m": n + 1}
         self.names = [f"{stem}{at}" for stem, size in sizes.items() for at in range(size)]
-        self.x, self.y, self.z, self.t, self.c = (
+        self.x, self.y, self.z, self.t, self.c, self.w, self.m = (
             [self.names.index(f"{stem}{at}") for at in range(size)] for stem, size in sizes.items()
         )
         self.top, self.copy, self.bit = range(len(self.names), len(self.names) + 3)
         self.names += ["top", "copy", "bit"]
-        self.result, self.factor = self.z, p // 3 + 1
+        self.factor, self.garbage = p // 3 + 1, []
         self.claim, self.function = getattr(self, design)()
 
     def flip(self, target, *controls):
@@ -50,6 +55,13 @@ class Multiplier:
                 flip(b[i], a[i]), flip(carries[i], a[i]), flip(a[i], carries[i], b[i])
             for i in reversed(range(n)):
                 flip(a[i], carries[i], b[i]), flip(carries[i], a[i]), flip(b[i], carries[i])
+        elif self.adder == "vbe":
+            for i in range(n - 1):
+                flip(c[i + 1], a[i], b[i]), flip(b[i], a[i]), flip(c[i + 1], c[i], b[i])
+            flip(b[-1], a[-1]), flip(b[-1], c[n - 1])
+            for i in reversed(range(n - 1)):
+                flip(c[i + 1], c[i], b[i]), flip(b[i], a[i]), flip(c[i + 1], a[i], b[i])
+                flip(b[i], a[i]), flip(b[i], c[i])
         else:
             for i in range(n - 1):
                 flip(a[i], c[i]), flip(b[i], c[i]), flip(c[i + 1], a[i], b[i]), flip(c[i + 1], c[i])
@@ -143,9 +155,90 @@ class Multiplier:
             self.cuts.append(len(self.gates))
         return "x * y", lambda x, y: x * y
 
+    def comparing(self):
+        """Shor's, with a comparison that chooses which of two constants to add."""
+        z, top, wide = self.z, self.top, [*self.z, self.copy]
+
+        def flip_if_less(limit, control):
+            self.add_loaded(limit, wide, sign=-1), self.flip(top, self.copy, control)
+            self.add_loaded(limit, wide)
+
+        for at, bit in enumerate(self.x):
+            value = (self.factor << at) % self.p
+            flip_if_less(self.p - value, bit), self.add_loaded(value, z, top), self.flip(top, bit)
+            self.add_loaded(self.p - value, z, top, sign=-1), flip_if_less(value, bit)
+            self.cuts.append(len(self.gates))
+        return f"x * {self.factor} % {self.p}", lambda x, y: x * self.factor % self.p
+
+    def negating(self):
+        """Horner's rule, with each addition run backwards."""
+        z, wide = self.z, [*self.z, self.top]
+        for bit in reversed(self.y):
+            self.double_mod(z), self.add_loaded(self.x, z, bit, sign=-1)
+            self.add_loaded(self.x, wide, bit), self.flip(self.top)
+            self.add_loaded(self.p, z, self.top, sign=-1), self.add_loaded(self.p, wide)
+            self.add_loaded(self.x, wide, bit, sign=-1)
+            self.cuts.append(len(self.gates))
+        return f"(0 - x * y) % {self.p}", lambda x, y: -x * y % self.p
+
+    def add_to(self, value, target, *controls, sign=1):
+        """As a step for `copied`: a function of 1, or of -1 to undo it."""
+        return lambda way: self.add_loaded(value, target, *controls, sign=sign * way)
+
+    def reversible(self, *gates):
+        return lambda way: self.gates.extend(gates[::way])
+
+    def reduction(self, word, flag):
+        """From below 2p. `flag` is left with whether that was below p."""
+        mark = self.reversible(toffoli((word[-1],), flag))
+        return [self.add_to(self.p, word, sign=-1), mark, self.add_to(self.p, word, flag)]
+
+    def montgomery_steps(self):
+        w, steps = self.w, []
+        shift = self.reversible(*(gate("swap", (), w[at : at + 2]) for at in range(len(w) - 1)))
+        for bit, quotient in zip(self.y, self.m, strict=False):
+            steps += [self.add_to(self.x, w, bit), self.reversible(toffoli((w[0],), quotient))]
+            steps += [self.add_to(self.p, w, quotient), shift]
+        return steps + self.reduction(w, self.m[-1])
+
+    def copied(self, steps, undoing, scale=1):
+        """Computes `w`, copies it out, and takes the steps back."""
+        for step in steps:
+            step(1), self.cuts.append(len(self.gates))
+        computing = self.gates.copy()
+        for own, other in zip(self.z, self.w, strict=False):
+            self.flip(own, other)
+        self.cuts.append(len(self.gates))
+        if undoing == "gates" and self.adder != "gidney":
+            self.cuts += [len(self.gates) + len(computing) - at for at in self.cuts[-2::-1]]
+            self.gates += computing[::-1]
+        elif undoing:
+            for step in reversed(steps):
+                step(-1), self.cuts.append(len(self.gates))
+        else:
+            self.garbage = [*self.w, *self.m]
+        return f"x * y * {scale} % {self.p}", lambda x, y: x * y * scale % self.p
+
+    def montgomery(self):
+        return self.copied(self.montgomery_steps(), None, pow(2, -self.n, self.p))
+
+    def bennett(self):
+        return self.copied(self.montgomery_steps(), "steps", pow(2, -self.n, self.p))
+
+    def mirrored(self):
+        return self.copied(self.montgomery_steps(), "gates", pow(2, -self.n, self.p))
+
+    def dividing(self):
+        """The whole product, and then long division."""
+        n, w = self.n, self.w
+        steps = [self.add_to(self.x, w[at : at + n + 1], bit) for at, bit in enumerate(self.y)]
+        for at in reversed(range(n)):
+            steps += self.reduction(w[at : at + n + 1], self.m[at])
+        return self.copied(steps, "gates")
+
     def circuit(self):
         names, free = tuple(self.names), 2 * self.n
-        ancillas = tuple(range(self.z[-1] + 1, self.bit))
+        ancillas = tuple(at for at in range(self.z[-1] + 1, self.bit) if at not in self.garbage)
         buses = tuple(Bus(stem, tuple(getattr(self, stem))) for stem in "xyz")
         constants = (None,) * free + (0,) * (len(names) - free)
         garbage = tuple(line > self.z[-1] for line in range(len(names)))
@@ -184,4 +277,8 @@ class Multiplier:
                 outcome = draw(len(pairs) * repeats)
                 sign, state[first], state[targets[1]] = sign ^ outcome & state[first], 0, outcome
         wanted = start | planes([self.function(x, y) for x, y in pairs], self.z)
-        return not sign and all(state[line] == wanted.get(line, 0) for line in range(self.bit))
+        for line in self.garbage:  # It may be anything that does not depend on the outcomes.
+            if state[line] >> len(pairs) != state[line] & ones >> len(pairs):
+                return False
+        lines = (line for line in range(self.bit) if line not in self.garbage)
+        return not sign and all(state[line] == wanted.get(line, 0) for line in lines)

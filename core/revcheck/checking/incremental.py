@@ -2,18 +2,20 @@
 
 In order: the windows against the last proved and the last refuted version; known counterexamples
 and kept samples; the windows against the reference; inputs aimed at a window that is in doubt.
+A worker is then left the windows that are too wide, or the lemmas of the blocks that changed.
 """
 
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from revcheck.checking.kept_samples import KNOWN_INPUTS, MAX_STEPS, Input, KeptSamples
 from revcheck.miter import windows
 from revcheck.miter.outcomes import Method, Outcome, proved
 from revcheck.miter.question import Question, Side
-from revcheck.miter.windows import VersionDiff
+from revcheck.miter.windows import VersionDiff, Window
 
 UNCHANGED, WINDOW = "unchanged", "window"
 _MOST_GROWTH = 1.001
@@ -43,21 +45,20 @@ def lasting(outcome: Outcome) -> Outcome:
 
 
 def _across_windows(outcome: Outcome, change: VersionDiff) -> Outcome:
-    """A lemma moves with its gates, unless the edit reaches over one of its ends."""
     edits = windows.find_windows(change.old, change.new) if outcome.blocks else []
+    proof: Method | None = outcome.proof and "window"
+    return _moved(outcome, edits)._replace(engine=WINDOW, proof=proof)
 
-    def moved(at: int) -> int | None:
-        if any(each.old_start < at < each.old_stop for each in edits):
-            return None
-        return at + next((w.stop - w.old_stop for w in reversed(edits) if w.old_stop <= at), 0)
 
+def _moved(outcome: Outcome, edits: list[Window]) -> Outcome:
+    """A lemma moves with its gates, unless the edit reaches over one of its ends."""
+    moved = partial(windows.moved_position, windows=edits)
     blocks = []
     for each in outcome.blocks:
         start, stop = (each.start, each.stop) if each.side else map(moved, (each.start, each.stop))
         if start is not None and stop is not None:
             blocks.append(each._replace(start=start, stop=stop))
-    proof: Method | None = outcome.proof and "window"
-    return outcome._replace(engine=WINDOW, proof=proof, blocks=tuple(blocks), suspect=())
+    return outcome._replace(blocks=tuple(blocks), suspect=(), plan=b"")
 
 
 def _with_rounding(
@@ -90,6 +91,8 @@ class IncrementalProver:
     def __init__(self) -> None:
         self._versions: dict[str, Version] = {}
         """The last version with each verdict, the latest last."""
+        self._composed: Version | None = None
+        """The last version that was proved by blocks."""
         self._known: list[Input] = []
         self._samples: KeptSamples | None = None
 
@@ -103,6 +106,8 @@ class IncrementalProver:
             return
         self._versions.pop(outcome.verdict, None)
         self._versions[outcome.verdict] = Version(question, outcome, boolean)
+        if outcome.plan:
+            self._composed = self._versions[outcome.verdict]
         if (witness := outcome.witness) is not None and not outcome.definition:
             others = (each for each in self._known if each != witness)
             self._known = [witness, *others][:KNOWN_INPUTS]
@@ -158,10 +163,23 @@ class IncrementalProver:
             found = found or self._aim(question, change)
         if found:
             return found._replace(position=position)
+        if within := self._within_blocks(question):
+            return within._replace(position=position)
         for old, change in holding:
             if smaller := change.questions():
                 return Attempt(None, position, smaller, _across_windows(old.outcome, change))
         return Attempt(None, position)
+
+    def _within_blocks(self, question: Question) -> Attempt | None:
+        if (old := self._composed) is None or not windows.same_frame(old.question, question):
+            return None
+        from revcheck.engines.blocks.reproving import changed_lemmas
+
+        edits = windows.find_windows(old.question.circuit.gates, question.circuit.gates)
+        if (found := changed_lemmas(old.question, old.outcome.plan, question, edits)) is None:
+            return None
+        carried = _moved(old.outcome, edits)._replace(engine="blocks", plan=found[1])
+        return Attempt(None, None, found[0], carried)
 
     def _sample(self, question: Question, edit: VersionDiff | None) -> Attempt | None:
         if question.steps > MAX_STEPS or not question.is_classical or question.is_measured:

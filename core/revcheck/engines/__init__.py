@@ -106,10 +106,15 @@ def _by_blocks(question: Question, or_else: bool, budget: Budget) -> Outcome:
 
         if found := as_near_copy(question, budget):
             return found
-    outcome: Outcome = resolve(ENGINES["blocks"].run)(question, budget)
+    from revcheck.engines.blocks import proving
+
+    outcome = proving.run(question, budget)
     if outcome.verdict != "unknown" or not or_else:
         return outcome
     if outcome.blocks and (budget.spent or is_long):
         return outcome
-    whole = _whole(question, "auto", budget)
+    # Only under kickmix's rule do its samples show all that the other engines' would.
+    sampled = question.is_measured and all(side.strict_sign for side in question.sides)
+    rest = budget.without("samples") if sampled and proving.takes(question) else budget
+    whole = _whole(question, "auto", rest)
     return outcome if whole.verdict == "unknown" and outcome.blocks else whole

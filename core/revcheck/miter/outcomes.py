@@ -76,6 +76,8 @@ class Outcome(NamedTuple):
     """For `different`, for each side: the positions of the measurements that gave 1."""
     blocks: tuple[BlockProof, ...] = ()
     """The lemmas that were tried."""
+    plan: bytes = b""
+    """Of a proof by blocks: its calls, for `engines.blocks.reproving`."""
     suspect: tuple[int, ...] = ()
     """The side and the position where a block leaves its siblings, or where none was found."""
     definition: tuple[int, ...] = ()

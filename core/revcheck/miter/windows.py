@@ -7,7 +7,7 @@ the circuit. Unequal runs prove nothing, but they say where to look for a counte
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial, reduce
 from operator import itemgetter, or_, xor
@@ -218,6 +218,13 @@ def find_windows(old: Gates, new: Gates) -> list[Window]:
         equal = agreeing(old, i, new, j, min(old_end - i, new_end - j))
         i, j = i + equal, j + equal
     return windows
+
+
+def moved_position(at: int, windows: Sequence[Window]) -> int | None:
+    """After what is inserted there. None if a window reaches over it."""
+    if any(each.old_start < at < each.old_stop for each in windows):
+        return None
+    return at + next((w.stop - w.old_stop for w in reversed(windows) if w.old_stop <= at), 0)
 
 
 def _up_to_anchor(old: Gates, new: Gates, rest: Window) -> Window:

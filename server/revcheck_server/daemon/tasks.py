@@ -41,18 +41,26 @@ def solve(
         report=report, memory=Lemmas() if cached else None
     )
     try:
-        brief = budget.at_most(seconds * WINDOW_SHARE)
-        if carried is None or not all(_holds_exactly(window, brief) for window in windows):
+        if carried is None:
             carried = decide(question, "auto", budget)
+        elif not _hold_exactly(windows, budget.at_most(seconds * WINDOW_SHARE)):
+            # The edit says where a fault is.
+            carried = decide(question, "auto", budget.without("locating"))
         return carried, time.perf_counter() - started
     finally:
         if pool is not None:
             pool.shutdown(cancel_futures=True)
 
 
-def _holds_exactly(window: Question, budget: Budget) -> bool:
-    outcome = decide(window, "auto", budget)
-    return outcome.verdict == "equivalent" and outcome.tolerance is None and not outcome.notes
+def _hold_exactly(windows: tuple[Question, ...], budget: Budget) -> bool:
+    from revcheck.engines.side_proofs import decided
+
+    here, held = budget._replace(executor=None).without("blocks", "samples"), 0
+    for _, outcome, _ in decided(range(len(windows)), windows.__getitem__, "auto", here):
+        if outcome.verdict != "equivalent" or outcome.tolerance is not None or outcome.notes:
+            return False
+        held += 1
+    return held == len(windows)
 
 
 def dirty_lines(pairing: Pairing) -> Problem | None:

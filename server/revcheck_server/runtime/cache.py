@@ -80,7 +80,9 @@ def fetch(key: str | None) -> Outcome | None:
 def store(key: str | None, outcome: Outcome) -> None:
     # After an upgrade in the meantime, a new worker has run other code than the key names.
     if key and outcome.verdict != "unknown" and fingerprint(_recall):
-        disk_cache.write(key, wire.dumps(outcome), _OUTCOME_BYTES)
+        fits = len(outcome.plan) < _OUTCOME_BYTES // 2
+        data = wire.dumps(outcome if fits else outcome._replace(plan=b""))
+        disk_cache.write(key, data, _OUTCOME_BYTES)
 
 
 def _recall(key: str, compute: Callable[[], bytes]) -> bytes:

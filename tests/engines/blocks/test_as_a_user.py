@@ -6,7 +6,9 @@ import pytest
 
 import revcheck
 from revcheck.base.budget import Budget
+from revcheck.checking.incremental import IncrementalProver
 from revcheck.checking.pipeline import prepare
+from revcheck.engines import decide
 from revcheck_server.runtime.cache import solve_cached
 from tests.commands import revcheck as command
 
@@ -24,6 +26,17 @@ def written(folder, name):
 def test_designs_with_garbage_or_with_words_on_ancillas_are_proved(tmp_path, name):
     result = revcheck.check(written(tmp_path, name), engine="blocks")
     assert (result.verdict, result.proof) == ("equivalent", "blocks")
+
+
+def test_what_is_uncomputed_by_other_gates_is_followed(tmp_path):
+    result = revcheck.check(written(tmp_path, "bennett-13-flat"), engine="blocks")
+    assert result.verdict == "equivalent"
+    assert sum(block.calls for block in result.blocks if "undoes" in block.claim) > 13
+
+
+@pytest.mark.slow
+def test_an_inverse_by_fermat_is_proved(tmp_path):
+    assert revcheck.check(designs.write(tmp_path, "inverse-12"), engine="blocks").proof == "blocks"
 
 
 def test_tables_of_multiples_are_linear_in_their_address(tmp_path):
@@ -56,6 +69,29 @@ def test_after_a_change_only_that_block_is_proved_again(tmp_path):
     at = next(at for at in range(len(rows) // 2, len(rows)) if "CCX" in rows[at])
     path.write_text("\n".join([*rows[:at], rows[at], rows[at], *rows[at:]]))
     assert proved_anew() == [1]
+
+
+def test_an_edit_inside_a_block_needs_only_its_lemma(tmp_path):
+    path, prover = written(tmp_path, "horner-13"), IncrementalProver()
+    question = prepare(path).question
+    prover.settle(question, decide(question, "blocks", Budget.of(100)))
+
+    def without_gate(block, start, later=0):
+        text = path.read_text()
+        at = text.index("\nCCX", text.index(f"@enter:{block}", int(start * len(text))))
+        for _ in range(later):
+            at = text.index("\nCCX", at + 1)
+        path.write_text(text[:at] + text[text.index("\n", at + 1) :])
+        attempt = prover.attempt(question := prepare(path).question)
+        (lemma,) = attempt.windows
+        assert lemma.gate_count < question.gate_count / 13
+        if (verdict := decide(lemma, "auto", Budget.of(100)).verdict) == "equivalent":
+            prover.settle(question, attempt.carried)
+        return verdict
+
+    # The first Toffoli gate of a doubling reads a line that is 0.
+    assert [without_gate("double_mod", at) for at in (0.3, 0.6)] == ["equivalent"] * 2
+    assert without_gate("add_mod", 0.8, 5) == "different"
 
 
 def test_a_fault_that_samples_miss_is_reached_from_its_block(tmp_path):

@@ -108,8 +108,12 @@ class Claims:
                 return total([(1 << fixed, [x])])
             case "**" if 0 <= fixed <= _HIGHEST_POWER:
                 return total([(1, [x] * fixed)])
-            case "pow" if fixed > 0 and 0 <= values[1].low == values[1].high <= _HIGHEST_POWER:
-                return algebra.reduced(total([(1, [x] * values[1].low)]), fixed)
+            case "pow" if fixed > 0 and 0 <= values[1].low == values[1].high:
+                power: Value = constant(1)
+                for digit in f"{values[1].low:b}":
+                    factors = [power, power, *[x] * int(digit)]
+                    power = algebra.reduced(total([(1, factors)]), fixed)
+                return power
             case "%" if fixed > 0:
                 return algebra.reduced(x, fixed)
             case "&" if fixed > 0 and (fixed + 1).bit_count() == 1:

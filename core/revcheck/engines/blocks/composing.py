@@ -6,27 +6,30 @@ from collections.abc import Collection, Sequence
 
 from revcheck.base.anf import FALSE, TRUE, Anf
 from revcheck.base.budget import Budget
+from revcheck.engines.blocks.calls import Library
 from revcheck.engines.blocks.claims import Claims
 from revcheck.engines.blocks.state import State
 from revcheck.engines.blocks.values import Algebra, Stuck
-from revcheck.engines.blocks.walking import Library, Walk
+from revcheck.engines.blocks.walking import Walk
 from revcheck.engines.classical.word_order import words_of
 from revcheck.engines.measured.rules import results, rules_of
 from revcheck.miter.formulas.bounds import required_ranges
 from revcheck.miter.question import ZERO, Question, Side
 
 
-def input_words(question: Question) -> dict[tuple[int, ...], int]:
-    """Words of variables that share none, each with the greatest value that `@requires` allows."""
-    contract, highs = question.contract, {}
-    for at, (_, high) in (
-        required_ranges(contract.terms, contract.requires) if contract else {}
-    ).items():
+def input_words(question: Question) -> dict[tuple[int, ...], range]:
+    """Words of variables that share none, each with the values that `@requires` allows at most."""
+    contract, allowed = question.contract, {}
+    ranges = required_ranges(contract.terms, contract.requires) if contract else {}
+    for at, ends in ranges.items():
         if contract and (term := contract.terms[at]).op == "inputs":
-            highs[_trimmed(term.data)] = high
-    words = (word for word in map(_trimmed, words_of(question)) if min(word) >= 0)
-    found = {word: min(highs.get(word, top := (1 << len(word)) - 1), top) for word in words}
-    return {word: high for word, high in found.items() if high >= 0 and len(set(word)) == len(word)}
+            allowed[_trimmed(term.data)] = ends
+    found = {}
+    for word in map(_trimmed, words_of(question)):
+        low, high = allowed.get(word, (0, top := (1 << len(word)) - 1))
+        if min(word) >= 0 and len(set(word)) == len(word) and max(low, 0) <= min(high, top):
+            found[word] = range(max(low, 0), min(high, top) + 1)
+    return found
 
 
 def _trimmed(sources: tuple[int, ...]) -> tuple[int, ...]:
@@ -36,7 +39,7 @@ def _trimmed(sources: tuple[int, ...]) -> tuple[int, ...]:
 
 
 def library_for(question: Question) -> Library:
-    moduli = {high + 1 for high in input_words(question).values()}
+    moduli = {values.stop for values in input_words(question).values()}
     terms = question.contract.terms if question.contract else ()
     for term in terms:
         if term.op in ("%", "pow") and (last := terms[term.operands[-1]]).op == "constant":
@@ -52,8 +55,8 @@ class Composition:
         self._question, self._library, self._live = question, library, live
         self._algebra = algebra = Algebra(budget)
         bits: dict[int, Anf] = {}
-        for word, high in input_words(question).items():
-            own = algebra.input(high).bits
+        for word, values in input_words(question).items():
+            own = algebra.input(values[-1], values.start).bits
             bits |= {at: own[place] if place < len(own) else FALSE for place, at in enumerate(word)}
         self.inputs = [
             bits[at] if at in bits else algebra.bit() for at in range(question.variables)

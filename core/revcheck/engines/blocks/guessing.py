@@ -7,19 +7,19 @@ Nothing here is trusted: a wrong guess gives a lemma that fails, or that compose
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import reduce
+from itertools import chain
 from operator import or_
 from random import Random
 from typing import Literal, NamedTuple
 
 from revcheck.base.bits import set_bits, transposed
 from revcheck.engines.blocks.fitting import Experiment
-from revcheck.engines.blocks.lemmas import Lemma, Linear, Lines
+from revcheck.engines.blocks.lemmas import Lemma, Linear, Lines, overwritten_bits
 from revcheck.engines.blocks.state import State
 from revcheck.miter.question import Side
-from revcheck.model.gates import line_of
-from revcheck.model.kinds import IRREVERSIBLE_KINDS
+from revcheck.model.gates import Gate, line_of
 from revcheck.simulate.measured import SignedLines
 
 Ranges = Literal["moduli", "widths", "own"]
@@ -28,7 +28,7 @@ Ranges = Literal["moduli", "widths", "own"]
 MODULAR, MOVED, ONE_GARBAGE, TWO_GARBAGE, BINARY, NARROWED, UNLIKELY, IDLE, USELESS = range(9)
 """The ranks of guesses. The steps of a modular block are binary blocks, but they lose its range."""
 _BASES, _MOST_CONTROLS, _MOST_GARBAGE = 5, 6, 2
-_GATES_PER_LINE, _FEWEST_GATES, _SHORTEST, _MOST_EXPERIMENTS, _MOST_FITS = 90, 6, 3, 40, 200
+_GATES_PER_LINE, _FEWEST_GATES, _SHORTEST, _MOST_EXPERIMENTS = 90, 6, 3, 40
 
 
 class Guess(NamedTuple):
@@ -45,20 +45,14 @@ class Guess(NamedTuple):
     cleared: Lines = ()
     garbage: Lines = ()
 
-    def lemma(self, side: Side, start: int, lines: Sequence[int], bits: Collection[int]) -> Lemma:
+    def lemma(self, gates: Iterable[Gate], lines: Sequence[int], bits: Collection[int]) -> Lemma:
         places = {line: place for place, line in enumerate(lines)}
 
         def own(among: Sequence[int]) -> Lines:
             return tuple(places[line] for line in among)
 
-        unseen, overwritten = {line for line in lines if line in bits}, []
-        for kind, controls, targets, _ in side.gates[start : self.stop] if unseen else ():
-            if kind in IRREVERSIBLE_KINDS and not controls and targets[-1] in unseen:
-                overwritten.append(places[targets[-1]])
-            unseen.difference_update(map(line_of, controls), targets)
-            if not unseen:
-                break
         scratch = tuple(place for place, line in enumerate(lines) if line in bits)
+        overwritten = own([*overwritten_bits(gates, (lines[at] for at in scratch))])
         starts = [
             None if at in overwritten else self.constants.get(line) for at, line in enumerate(lines)
         ]
@@ -161,9 +155,26 @@ class Scan:
                 line = following.targets[0]
                 if alike and homes.get(line) == home and line not in layer:
                     continue
-            if self._fitted > _MOST_FITS + len(touched):
+            if self._fitted > self._state.algebra.budget.tuning.block_fits + len(touched):
                 return
             yield from self._ending(changed, home, high, first + length)
+
+    def undoing(self, stop: int, later: int) -> Guess | None:
+        """Runs the gates up to `stop`, and then those from `later` until all lines are back."""
+        gates, first, start = self._side.gates, self._state.position, self._start
+        lines, changed = SignedLines(start, self._ones, 0), set[int]()
+        both = chain(gates[first:stop], gates[later : later + 1000 + 3 * (stop - first)])
+        for position, gate in enumerate(lines.steps(both, 0), later - stop + first + 1):
+            self._touched.update(gate.lines[: -1 if gate.kind == "rz" else None])
+            for line in gate.targets:
+                differs = lines.high[line] != start[line] and line not in self._bits
+                (changed.add if differs else changed.discard)(line)
+            if position > later and not changed and not lines.phase[0]:
+                homes = {self._homes[line] for line in self._touched if line in self._homes}
+                parts = (self._free_part(self._span(home)) for home in sorted(homes))
+                words = tuple(word for word in parts if len(word) > 1)
+                return Guess(IDLE, position, self._constants, words, (*map(self._limit, words),))
+        return None
 
     def _ending(
         self, changed: set[int], home: int | None, high: Sequence[int], stop: int
@@ -205,6 +216,8 @@ class Scan:
                 (strays + span, (), ()),
                 (span[1:] + strays, span[:1], ()),
             ]
+        elif len(strays) == 2:
+            ways += [(span + strays, (), ()), (span + strays[::-1], (), ())]
         if key not in self._experiments and len(self._experiments) < _MOST_EXPERIMENTS:
             self._experiments[key] = [*self._designed(home, span, high, stop)]
         for experiment in self._experiments.get(key, ()):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
 from revcheck.base.anf import Anf
@@ -10,11 +10,15 @@ from revcheck.engines.blocks.values import Algebra, Word, total
 from revcheck.miter.formulas import Contract
 from revcheck.miter.formulas.builder import Terms
 from revcheck.miter.question import ONE, ZERO, Question, Side
-from revcheck.model.gates import Gate, toffoli
+from revcheck.model.gates import Gate, Gates, distinct_gates, is_packed, line_of, toffoli
+from revcheck.model.kinds import IRREVERSIBLE_KINDS, MONOMIAL_KINDS
 from revcheck.model.wording import number
 
 T = TypeVar("T")
 Lines = tuple[int, ...]
+_SIGNS = {"phase": 1, "rz": 2}
+_OVERWRITING = IRREVERSIBLE_KINDS - {"reset"}
+"""The sign of a reset depends on what it clears."""
 
 
 class Linear(NamedTuple):
@@ -121,17 +125,21 @@ class Lemma(NamedTuple):
 
     def value(self, algebra: Algebra, words: Sequence[Word], controls: Sequence[Anf]) -> Word:
         """The result of one call."""
-        modulus, divisor, cases = self.function
+        modulus, divisor, _ = self.function
         scale, selectors = pow(divisor, -1, modulus), [algebra.word([bit]) for bit in controls]
         value = total(
             (factor * scale, [*_chosen(selectors, mask), *([words[word - 1]] if word else [])])
             for factor, mask, word in self.function.terms()
         )
-        parts = [[], *([word] for word in words)]
-        sums = [total(zip(case, parts, strict=True)) for case in cases]
         if divisor == 1:
-            value.low, value.high = min(s.low for s in sums), max(s.high for s in sums)
+            value.low, value.high = self.bounds(words)
         return algebra.reduced(value, modulus)
+
+    def bounds(self, words: Sequence[Word]) -> tuple[int, int]:
+        """Of its sum, before that is reduced."""
+        parts = [[], *([word] for word in words)]
+        sums = [total(zip(case, parts, strict=True)) for case in self.function.cases]
+        return min(each.low for each in sums), max(each.high for each in sums)
 
     def text(self, name: Callable[[Sequence[int]], str]) -> tuple[str, str]:
         """Its precondition and its claim in the contract language."""
@@ -152,6 +160,32 @@ class Lemma(NamedTuple):
         text = f"({text.removeprefix(' + ').strip() or 0})"
         text += f" * pow({divisor}, -1, {_short(modulus)})" * (divisor != 1)
         return " and ".join(ranges), f"{name(self.result)} == {text} % {_short(modulus)}"
+
+
+def has_only_signs(gates: Gates) -> bool:
+    """Whether they keep basis states, with no phase but a sign."""
+    if is_packed(gates):
+        table, entries = gates.table, gates.entries
+        # By identity: a Fraction is slow to hash.
+        angles = [*map(id, table.angles), *[0] * (len(table) - len(table.angles))]
+        keys = zip(*(map(each.__getitem__, entries) for each in (table.kinds, angles)), strict=True)
+        gates = tuple(map(table.gate, dict(zip(keys, entries, strict=True)).values()))
+    return all(
+        kind in MONOMIAL_KINDS and angle == _SIGNS.get(kind, 0)
+        for kind, _, _, angle in distinct_gates(gates)
+    )
+
+
+def overwritten_bits(gates: Iterable[Gate], bits: Iterable[int]) -> set[int]:
+    """Those that the gates set before they read them."""
+    unseen, found = set(bits), set()
+    for kind, controls, targets, _ in gates if unseen else ():
+        if kind in _OVERWRITING and not controls and targets[-1] in unseen:
+            found.add(targets[-1])
+        unseen.difference_update(map(line_of, controls), targets)
+        if not unseen:
+            break
+    return found
 
 
 def _sign(gate: Gate, places: dict[int, int]) -> Gate:

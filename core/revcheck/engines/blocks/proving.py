@@ -12,58 +12,52 @@ from contextlib import suppress
 from revcheck.base.budget import OUT_OF_TIME, Budget, Spent
 from revcheck.base.problems import counted
 from revcheck.base.sequences import common_ends
+from revcheck.engines.blocks.calls import Block, Call
 from revcheck.engines.blocks.composing import Composition, library_for
+from revcheck.engines.blocks.lemmas import has_only_signs
 from revcheck.engines.blocks.reaching import likely_inputs, needed_lines
+from revcheck.engines.blocks.reproving import plan_of
 from revcheck.engines.blocks.values import Stuck
-from revcheck.engines.blocks.walking import Block, Call
+from revcheck.engines.classical.guard import guarded
 from revcheck.engines.measured.deciding import refuted
 from revcheck.engines.measured.rules import with_garbage
 from revcheck.engines.measured.sampling import allowed_inputs
 from revcheck.engines.side_proofs import Timed, decided, timed
 from revcheck.miter.outcomes import BlockProof, Outcome, proved
 from revcheck.miter.question import Lookup, Question, Side, sourced
-from revcheck.model.gates import distinct_gates
-from revcheck.model.kinds import MONOMIAL_KINDS
 from revcheck.simulate.measured import SignedLines
 from revcheck.simulate.patterns import Patterns
 
 ENGINE = "blocks"
 _ROUNDS, _CALLS_TRIED = 3, 3
-_SIGNS = {"phase": 1, "rz": 2}
 Uses = dict[Block, list[tuple[int, Call]]]
 """The calls of each block, with the number of their side."""
 
 
 def run(question: Question, budget: Budget) -> Outcome:
-    if not _takes(question):
+    if not takes(question):
         reason = "blocks takes gates that keep basis states, against a contract or a circuit"
         return Outcome("unknown", ENGINE, reason=reason)
     if question.is_measured or not question.is_boolean:
         question = with_garbage(question)
-    try:
-        allowed = allowed_inputs(question, _bit_level, budget)
-        found = refuted(question, allowed, budget) if budget.uses("random") else None
-        outcome = (
-            _located(question, found, allowed, budget)
-            if found
-            else _by_rounds(question, allowed, budget)
-        )
-    except Spent as error:
-        return Outcome("unknown", ENGINE, reason=str(error))
-    except MemoryError:
-        return Outcome("unknown", ENGINE, reason="out of memory")
+    outcome = guarded(ENGINE, lambda: _decide(question, budget))
     if outcome.witness is None or question.is_measured:
         return outcome
     # The replay of a quantum circuit runs these states, and compares their phases.
     return outcome._replace(states=(*outcome.states, outcome.witness))
 
 
-def _takes(question: Question) -> bool:
+def _decide(question: Question, budget: Budget) -> Outcome:
+    allowed = allowed_inputs(question, _bit_level, budget)
+    if budget.uses("random") and (found := refuted(question, allowed, budget)):
+        return _located(question, found, allowed, budget)
+    return _by_rounds(question, allowed, budget)
+
+
+def takes(question: Question) -> bool:
     if question.deferred or question.care is not None or isinstance(question.reference, Lookup):
         return False
-    gates = (gate for side in question.sides for gate in distinct_gates(side.gates))
-    monomial = all(side.kinds <= MONOMIAL_KINDS for side in question.sides)
-    return monomial and all(gate.angle == _SIGNS.get(gate.kind, 0) for gate in gates)
+    return all(has_only_signs(side.gates) for side in question.sides)
 
 
 def _bit_level(question: Question, budget: Budget) -> Outcome:
@@ -72,7 +66,7 @@ def _bit_level(question: Question, budget: Budget) -> Outcome:
 
 def _located(question: Question, found: Outcome, allowed: Patterns, budget: Budget) -> Outcome:
     """A fault that samples show needs no proof, so its block is only looked for briefly."""
-    if question.gate_count > budget.tuning.most_whole_gates:
+    if question.gate_count > budget.tuning.most_whole_gates or not budget.uses("locating"):
         return found
     brief = budget.at_most(min(budget.tuning.locating_seconds, budget.remaining / 4))
     with suppress(Spent, Stuck):
@@ -103,7 +97,8 @@ def _by_rounds(question: Question, allowed: Patterns, budget: Budget) -> Outcome
         proofs = tuple(_report(each, uses[each], *found[each]) for each in uses if each in found)
         verdicts = [found[each][0].verdict if each in found else "unknown" for each in uses]
         if not reason and set(verdicts) <= {"equivalent"}:
-            return proved("blocks", ENGINE)._replace(blocks=proofs)
+            plan = plan_of(composition.walks[0].calls)
+            return proved("blocks", ENGINE)._replace(blocks=proofs, plan=plan)
         unknown = Outcome("unknown", ENGINE, reason=reason or OUT_OF_TIME, blocks=proofs)
         if failed is None or (reason and found[failed][0].verdict == "unknown"):
             side, position = len(composition.walks) - 1, composition.walks[-1].state.position
@@ -128,8 +123,7 @@ def _live(side: Side, inputs: Patterns) -> set[int]:
 
 
 def _lemma(question: Question, number: int, call: Call) -> Question:
-    gates = question.sides[number].gates[call.start : call.stop]
-    return call.block.lemma.question(tuple(gates), call.lines)
+    return call.question(question.sides[number])
 
 
 def _first_failure(
@@ -155,7 +149,7 @@ def _first_failure(
 def _suspect(block: Block, uses: Uses) -> tuple[int, int]:
     """Where its gates begin to differ in kind from those of the block that is most like it."""
     side, call = uses[block][0]
-    own = block.shape.outline
+    own = block.shape.outline[len(call.undone) :]
     ends = [common_ends(own, other.shape.outline) for other in uses if other != block]
     head, tail = max(ends, key=sum, default=(0, 0))
     return side, call.start + (head if len(own) <= 2 * (head + tail) and head < len(own) else 0)
@@ -173,6 +167,7 @@ def _report(
         return f"{{{len(words) - 1}}}"
 
     requires, claim = block.lemma.text(name)
+    claim = "it undoes an earlier block" if call.undone else claim
     place = (side, call.start, call.stop, len(calls))
     return BlockProof(
         *place, requires, claim, tuple(words), outcome.verdict, outcome.engine, seconds

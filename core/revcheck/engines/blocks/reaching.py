@@ -8,10 +8,10 @@ from math import gcd
 from revcheck.base.anf import Anf, as_variable
 from revcheck.base.bits import set_bits, transposed
 from revcheck.base.budget import Budget
+from revcheck.engines.blocks.calls import Call
 from revcheck.engines.blocks.composing import input_words
-from revcheck.engines.blocks.walking import Call
 from revcheck.engines.measured.sampling import failing
-from revcheck.miter.formulas.truths import truths
+from revcheck.miter.evaluation import where_required
 from revcheck.miter.question import Question, Side, sourced
 from revcheck.simulate.measured import SignedLines
 from revcheck.simulate.patterns import Patterns, neighbours
@@ -44,14 +44,14 @@ def likely_inputs(
     for lines in (range(len(call.lines)), needed):
         signals = list(others.signals)
         for line in lines:
-            if line < len(call.lines) and (own := as_variable(call.values[line])) in variables:
+            if (
+                line < len(call.lines)
+                and (own := as_variable(call.before[call.lines[line]])) in variables
+            ):
                 signals[variables[own]] = others.ones * start[line]
         fixed = Patterns(signals, others.width)
         for tried in (fixed, *_solved(question, side, call, start, fixed)):
-            required = tried.ones
-            if contract := question.contract and question.contract.precondition():
-                required = truths(contract, tried.signals, (), tried.ones, budget).required
-            if required:
+            if required := where_required(question, tried.signals, tried.ones, budget):
                 yield tried.picked(set_bits(required) * 2)
 
 
@@ -67,15 +67,15 @@ def _solved(
             signals[at] = plane
         return Patterns(signals, inputs.width)
 
-    for word, high in input_words(question).items():
+    for word, allowed in input_words(question).items():
         both = with_word(word, [0] * inputs.width).joined(with_word(word, [1] * inputs.width))
         end = SignedLines(sourced(side.sources, both.signals, both.ones), both.ones, {})
-        end.run(side.gates[: call.start])
+        end.run(side.gates[: call.first])
         for lines, modulus in zip(lemma.words, lemma.limits, strict=True):
             wanted = sum(start[line] << place for place, line in enumerate(lines))
             values = transposed([end.high[call.lines[line]] for line in lines], both.width)
             solutions = [
-                (wanted - zero) * pow(one - zero, -1, modulus) % modulus % (high + 1)
+                (wanted - zero) * pow(one - zero, -1, modulus) % modulus % allowed.stop
                 if gcd(one - zero, modulus) == 1
                 else 0
                 for zero, one in zip(values, values[inputs.width :], strict=False)

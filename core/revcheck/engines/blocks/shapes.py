@@ -44,9 +44,15 @@ class Shapes:
                 self._roles[ends - 1] = _TARGET if kind.symmetric else _SECOND
         self._outline = (kinds * 16 + self._counts % 16).astype(np.uint8)[self._order].tobytes()
 
-    def at(self, start: int, stop: int) -> tuple[Shape, list[int]]:
-        """The shape, and its lines in an order that does not depend on their numbers."""
-        entries = self._order[start:stop]
+    def outline(self, span: range) -> bytes:
+        return bytes(self._outline[span.start : span.stop])
+
+    def at(self, start: int, stop: int, after: range = range(0)) -> tuple[Shape, list[int]]:
+        """The shape, and its lines in an order that does not depend on their numbers.
+
+        The gates of `after` are put in front.
+        """
+        entries = np.concatenate([self._order[after.start : after.stop], self._order[start:stop]])
         counts = self._counts[entries]
         gates = np.repeat(np.arange(len(entries)), counts)
         places = (self._offsets[entries] - np.cumsum(counts) + counts)[gates] + np.arange(
@@ -64,7 +70,7 @@ class Shapes:
         renamed[own] = np.arange(len(own))
         digest = sha256(self._kinds[entries].tobytes())
         digest.update(np.sort(uses << 32 | renamed[lines]).tobytes())
-        return Shape(self._outline[start:stop], digest.digest()), own.tolist()
+        return Shape(self.outline(after) + self._outline[start:stop], digest.digest()), own.tolist()
 
     def among(self, known: Outlines, start: int) -> Iterator[tuple[Shape, list[int]]]:
         """The shapes from `start` on that have a known outline, the longest first."""

@@ -91,8 +91,7 @@ class State:
             return False
         return not self.is_drawn([line for at, line in enumerate(lines) if at not in bits])
 
-    def apply(self, lemma: Lemma, lines: Sequence[int], length: int) -> None:
-        self.position += length
+    def apply(self, lemma: Lemma, lines: Sequence[int]) -> None:
         words = [self.word([lines[at] for at in word]) for word in lemma.words]
         result = tuple(lines[at] for at in lemma.result)
         self.put(
@@ -107,6 +106,10 @@ class State:
         if result:
             self.name_register(result)
 
+    def restore(self, lemma: Lemma, lines: Sequence[int], before: Sequence[Anf]) -> None:
+        for at, line in enumerate(lines):
+            self.lines[line] = self._outcome() if at in lemma.lost else before[line]
+
     def put(self, lines: Sequence[int], word: Word) -> None:
         """For a word that is known to fit."""
         for place, line in enumerate(lines):
@@ -117,6 +120,11 @@ class State:
         for register in self.registers:
             if lines[0] in register and register[register.index(lines[0]) :][: len(lines)] == lines:
                 return
+        for register in self.registers:
+            # A window that has moved up, as in long multiplication, goes on from the same word.
+            low = register[: register.index(lines[0])] if lines[0] in register else ()
+            if low and lines[: len(register) - len(low)] == register[len(low) :]:
+                lines = low + lines if set(low).isdisjoint(lines) else lines
         taken = set(lines)
         others = (tuple(at for at in register if at not in taken) for register in self.registers)
         self.registers = (lines, *(register for register in others if len(register) > 2))

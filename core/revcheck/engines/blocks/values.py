@@ -14,6 +14,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import reduce
+from itertools import chain
 from math import gcd
 
 from revcheck.base.anf import FALSE, TRUE, Anf, as_variable, restricted, variable
@@ -21,11 +22,13 @@ from revcheck.base.bits import lowest_bit
 from revcheck.base.budget import Budget
 
 Polynomial = dict[tuple[int, ...], int]
-"""A variable from 0 up is a bit, and `~v` is the atom whose bit 0 is `v`."""
+"""A variable from 0 up is a bit, and `~v` is the atom whose bit 0 is `v`. See also `_power`."""
 Bits = tuple[Anf, ...]
 """Least significant first."""
 
 _MOST_TERMS, _MOST_FACTORS, _MOST_SPLITS = 400_000, 256, 8
+_ATOMS = 1 << 40
+_WITNESSES, _SURELY_BELOW = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37), 1 << 64
 
 
 class Stuck(Exception):
@@ -85,9 +88,9 @@ class Algebra:
         self.owners.append(None)
         return variable(len(self.owners) - 1)
 
-    def input(self, high: int) -> Atom:
+    def input(self, high: int, low: int = 0) -> Atom:
         """All inputs come before the first `reduced`."""
-        self._inputs.append(self._atom(0, high, 0))
+        self._inputs.append(self._atom(low, high, 0))
         return self._inputs[-1]
 
     def _atom(self, low: int, high: int, zeros: int) -> Atom:
@@ -104,7 +107,7 @@ class Algebra:
         exact = not residue and value.low >= 0 and value.high < modulus
         if exact and isinstance(value, Word):
             return value
-        polynomial = self.ring(modulus).of(value)
+        polynomial = self.ring(modulus).by_fermat(self.ring(modulus).of(value))
         if polynomial.keys() <= {()}:
             number = polynomial.get((), 0)
             return self.word(
@@ -196,6 +199,25 @@ class _Ring:
                 self._of(atom)
         return self._of(value)
 
+    def by_fermat(self, polynomial: Polynomial) -> Polynomial:
+        """Modulo a prime, x^p is x, and x^(p-1) is 1 unless p divides x."""
+        prime, found = self._modulus, Polynomial()
+        high = _power(0, prime - 1) + 1
+        if all(not term or term[0] >= high for term in polynomial) or not _is_prime(prime):
+            return polynomial
+
+        def lowered(factor: int) -> list[int]:
+            less, first = divmod(~factor, _ATOMS)
+            if factor >= 0 or (atom := self._algebra.owners[first]) is None:
+                return [factor]
+            exponent = less % (prime - 1) + 1
+            is_one = exponent == prime - 1 and atom.low > 0 and atom.high < prime
+            return [] if is_one else [_power(first, exponent)]
+
+        for term, each in polynomial.items():
+            _add(found, {tuple(sorted(chain(*map(lowered, term)))): each}, 1)
+        return self._normal(found)
+
     def _of(self, value: Value) -> Polynomial:
         if value in self._memory:
             return self._memory[value]
@@ -256,6 +278,30 @@ def _add(target: Polynomial, other: Polynomial, factor: int) -> None:
         target[term] = get(term, 0) + factor * each
 
 
+def _power(first: int, exponent: int) -> int:
+    return ~(first + (exponent - 1) * _ATOMS)
+
+
+def _gathered(term: tuple[int, ...]) -> tuple[int, ...]:
+    """With one power of each atom."""
+    exponents = Counter[int]()
+    for less, first in (divmod(~each, _ATOMS) for each in term if each < 0):
+        exponents[first] += less + 1
+    return (*sorted(map(_power, exponents, exponents.values())), *(at for at in term if at >= 0))
+
+
+def _is_prime(number: int) -> bool:
+    """False for a large prime too. Below the bound, Miller and Rabin's test is exact."""
+    if number in _WITNESSES or not _WITNESSES[-1] < number < _SURELY_BELOW or not number % 2:
+        return number in _WITNESSES
+    twos = lowest_bit(number - 1)
+    return all(
+        pow(base, number - 1 >> twos, number) == 1
+        or any(pow(base, number - 1 >> at, number) == number - 1 for at in range(1, twos + 1))
+        for base in _WITNESSES
+    )
+
+
 def _product(first: Polynomial, second: Polynomial) -> Polynomial:
     if len(first) * len(second) > _MOST_TERMS:
         raise Stuck(f"a polynomial would have over {_MOST_TERMS:,} terms")
@@ -264,7 +310,9 @@ def _product(first: Polynomial, second: Polynomial) -> Polynomial:
         for b, y in second.items():
             # A bit is its own square.
             term = tuple(sorted([*a, *[each for each in b if each < 0 or each not in a]]))
+            if a and b and a[0] < 0 and b[0] < 0:
+                term = _gathered(term)
             found[term] = found.get(term, 0) + x * y
     if max(map(len, found), default=0) > _MOST_FACTORS:
-        raise Stuck(f"a polynomial would have a degree over {_MOST_FACTORS}")
+        raise Stuck(f"a polynomial would have a term of over {_MOST_FACTORS} factors")
     return found

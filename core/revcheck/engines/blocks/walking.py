@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
 from itertools import chain, groupby
 from typing import NamedTuple, get_args
 
-from revcheck.base.anf import Anf
+from revcheck.engines.blocks.calls import Block, Call, Library
 from revcheck.engines.blocks.guessing import (
     BINARY,
     MODULAR,
@@ -19,54 +18,25 @@ from revcheck.engines.blocks.guessing import (
     Ranges,
     Scan,
 )
-from revcheck.engines.blocks.lemmas import Lemma, Lines
-from revcheck.engines.blocks.shapes import Outlines, Shape, Shapes
+from revcheck.engines.blocks.lemmas import Lines
+from revcheck.engines.blocks.shapes import Outlines, Shapes
 from revcheck.engines.blocks.state import State
 from revcheck.engines.blocks.summaries import Summary
+from revcheck.engines.blocks.undoing import History
 from revcheck.engines.blocks.values import Atom, Stuck
 from revcheck.miter.question import Definition, Side
 from revcheck.model.gates import Gate, distinct_gates, line_of
 from revcheck.model.kinds import IRREVERSIBLE_KINDS
 
-_LAYER, _MOST_STARTS, _MOST_RETREATS = 3, 4, 4
+_LAYER, _MOST_STARTS, _MOST_RETREATS, _MOST_WRAPS = 3, 4, 4, 2
 _GLUED_TERMS, _GLUE_PER_LINE = 6, 400
 """A table of 256 entries takes half as many gates for each line that it is written to."""
-
-
-class Block(NamedTuple):
-    shape: Shape
-    lemma: Lemma
 
 
 class Start(NamedTuple):
     state: State
     loaded: set[int]
     """Lines that the block must read, if this is where it begins."""
-
-
-class Call(NamedTuple):
-    block: Block
-    start: int
-    lines: Sequence[int]
-    values: Sequence[Anf]
-    """What those lines held before it."""
-
-    @property
-    def stop(self) -> int:
-        return self.start + len(self.block.shape.outline)
-
-
-@dataclass
-class Library:
-    """What the walks of one question share."""
-
-    moduli: set[int]
-    """Those that are no powers of two, from the contract and from earlier guesses."""
-    plain: bool
-    """Whether the contract rules out that there are others."""
-    lemmas: dict[Shape, list[Lemma]] = field(default_factory=dict)
-    outlines: Outlines = field(default_factory=Outlines)
-    refuted: set[Block] = field(default_factory=set)
 
 
 class Walk:
@@ -86,7 +56,10 @@ class Walk:
         if len(self._bits) < len(side.bits):
             stores = (g for g in distinct_gates(side.gates) if g.kind in IRREVERSIBLE_KINDS)
             self._bits |= {gate.targets[-1] for gate in stores}.intersection(side.bits)
-        self._live.update(*_pair(state, distinct_gates(side.gates)))
+        self._history = History(side, self._shapes, library, live, self._bits)
+        self._wraps = Counter[Block]()
+        moves = {gate for gate in distinct_gates(side.gates) if gate[0] in ("x", "swap")}
+        self._live.update(_copied_out(moves, self._live), *_pair(state, moves))
         self._buses = state.registers
         self._summaries = {
             call.start: (summary, call)
@@ -106,16 +79,31 @@ class Walk:
             self.state.algebra.budget.report(
                 f"composing blocks, {100 * self.state.position // end}%"
             )
-            found = self._glued() or self._guessed(self._starts(), 0)
-            if found is None and last and retreats < _MOST_RETREATS:
+            found = self._next()
+            if found is None and last and not last.undone and retreats < _MOST_RETREATS:
                 # The last block may have been cut in the middle of a larger one.
                 retreats += 1
                 if (found := self._guessed([Start(before, set())], last.stop)) is not None:
                     self.calls.pop()
+                    self.state = before
             if found is None:
                 raise Stuck("no block with a linear function begins here")
             before, last = found
             self._take(before, last)
+
+    def _next(self) -> tuple[State, Call | None] | None:
+        if (found := self._glued()) is None:
+            return self._guessed(self._starts(), 0)
+        state, call = found
+        if not call or self._library.plain or self._wraps[call.block] == _MOST_WRAPS:
+            return found
+        # A plain adder that overflows is likely to be the first step of a reduction.
+        if _wraps(state, call):
+            other = self._guessed(self._starts(), 0)
+            if other and other[1].block.lemma.function.modulus.bit_count() > 1:
+                return other
+            self._wraps[call.block] += 1
+        return found
 
     def odd_one(self) -> int | None:
         """Walks up to a block that is nearly one that came twice before. Where do they part?"""
@@ -137,10 +125,16 @@ class Walk:
         return None
 
     def _take(self, before: State, call: Call | None) -> None:
-        self.state = before.copy()
-        if call is not None:
-            self.state.apply(call.block.lemma, call.lines, call.stop - call.start)
-            self.calls.append(call)
+        earlier, self.state = self.state, before.copy()
+        if call is None:
+            return
+        self.state.position = call.stop
+        if call.undone:
+            self.state.restore(call.block.lemma, call.lines, call.before)
+        else:
+            self.state.apply(call.block.lemma, call.lines)
+        self._history.note(earlier, call, self.state)
+        self.calls.append(call)
 
     def _glued(self) -> tuple[State, Call | None] | None:
         """Runs gates up to a known block or to the end."""
@@ -149,7 +143,7 @@ class Walk:
             summary, span = self._summaries.get(state.position, (None, None))
             if summary and span and (later := summary.after(state, span)):
                 return later, None
-            if call := self._known(state):
+            if call := self._history.undoing(state) or self._known(state):
                 return state, call
             if not state.run(gate):
                 return None
@@ -216,7 +210,7 @@ class Walk:
             for lemma in library.lemmas.get(shape, ()):
                 block = Block(shape, lemma)
                 if block not in library.refuted and state.admits(lemma, lines):
-                    return Call(block, state.position, lines, [state.lines[at] for at in lines])
+                    return Call(block, state.position, lines, state.lines.copy())
         return None
 
     def _guessed(self, starts: list[Start], beyond: int) -> tuple[State, Call] | None:
@@ -263,10 +257,29 @@ class Walk:
 
     def _call(self, state: State, guess: Guess) -> Call | None:
         shape, lines = self._shapes.at(state.position, guess.stop)
-        block = Block(shape, guess.lemma(self._side, state.position, lines, self._bits))
+        gates = self._side.gates[state.position : guess.stop]
+        block = Block(shape, guess.lemma(gates, lines, self._bits))
         if block in self._library.refuted or not state.admits(block.lemma, lines):
             return None
-        return Call(block, state.position, lines, [state.lines[at] for at in lines])
+        return Call(block, state.position, lines, state.lines.copy())
+
+
+def _wraps(state: State, call: Call) -> bool:
+    lemma = call.block.lemma
+    if not lemma.result or lemma.function.modulus.bit_count() > 1:
+        return False
+    low, high = lemma.bounds([state.word([call.lines[at] for at in word]) for word in lemma.words])
+    return low < 0 or high >= lemma.function.modulus
+
+
+def _copied_out(gates: Collection[Gate], results: set[int]) -> list[int]:
+    """The lines that a result is a mere copy of."""
+    written = Counter(chain.from_iterable(gate[2] for gate in gates))
+    return [
+        line_of(controls[0])
+        for _, controls, targets, _ in gates
+        if len(controls) == written[targets[0]] == 1 and targets[0] in results
+    ]
 
 
 def _pair(state: State, gates: Iterable[Gate]) -> list[Lines]:

@@ -15,21 +15,26 @@ QUANTUM_GATES = "the circuit has quantum gates, which only the engines auto and 
 Run = Callable[[Question, Budget], Outcome]
 
 
+def guarded(name: str, work: Callable[[], Outcome]) -> Outcome:
+    """`unknown` when time or memory runs out."""
+    try:
+        return work()
+    except Spent as spent:
+        return Outcome("unknown", name, reason=str(spent))
+    except MemoryError:
+        return Outcome("unknown", name, reason="out of memory")
+
+
 def classical_engine(name: str) -> Callable[[Run], Run]:
-    """Makes an engine answer `unknown` to quantum gates, and when time or memory runs out."""
+    """Makes an engine `guarded`, and answer `unknown` to quantum gates."""
 
     def guard(run: Run) -> Run:
         @wraps(run)
-        def guarded(question: Question, budget: Budget) -> Outcome:
+        def classical(question: Question, budget: Budget) -> Outcome:
             if not question.is_classical:
                 return Outcome("unknown", name, reason=QUANTUM_GATES, quantum=True)
-            try:
-                return run(question, budget)
-            except Spent as spent:
-                return Outcome("unknown", name, reason=str(spent))
-            except MemoryError:
-                return Outcome("unknown", name, reason="out of memory")
+            return guarded(name, lambda: run(question, budget))
 
-        return guarded
+        return classical
 
     return guard

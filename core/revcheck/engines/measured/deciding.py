@@ -7,7 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, product
 
-from revcheck.base.budget import Budget, Spent
+from revcheck.base.budget import Budget
+from revcheck.engines.classical.guard import guarded
 from revcheck.engines.measured import sampling
 from revcheck.engines.measured.deferring import Deferred
 from revcheck.engines.measured.judging import TooLarge, is_required, judge
@@ -26,19 +27,17 @@ _MOST_TRIED = 200
 
 
 def decide(question: Question, engine: str, solve: Solve, budget: Budget) -> Outcome:
-    question = with_garbage(question)
-    try:
-        allowed = sampling.allowed_inputs(question, solve, budget)
-        if budget.uses("random") and budget.uses("samples"):
-            if found := refuted(question, allowed, budget):
-                return found
-            if all(side.strict_sign for side in question.sides):
-                budget = budget.without("samples")
-        return _decide(question, allowed, solve, budget)
-    except Spent as error:
-        return Outcome("unknown", engine, reason=str(error))
-    except MemoryError:
-        return Outcome("unknown", engine, reason="out of memory")
+    return guarded(engine, lambda: _sampled_first(with_garbage(question), solve, budget))
+
+
+def _sampled_first(question: Question, solve: Solve, budget: Budget) -> Outcome:
+    allowed = sampling.allowed_inputs(question, solve, budget)
+    if budget.uses("random") and budget.uses("samples"):
+        if found := refuted(question, allowed, budget):
+            return found
+        if all(side.strict_sign for side in question.sides):
+            budget = budget.without("samples")
+    return _decide(question, allowed, solve, budget)
 
 
 def refuted(question: Question, allowed: Patterns, budget: Budget) -> Outcome | None:
