@@ -164,3 +164,23 @@ def test_a_call_whose_reset_is_the_first_gate_on_its_qubit_owes_its_precondition
         f(q[0], q[3], q[2]);
     """
     assert revcheck.check(revcheck.parse(text, "circuit.qasm")).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("body", "after", "verdict"),
+    [
+        ("// @ensures a == 1\nreset a; cx a, b;", "", "different"),
+        ("// @ensures a == 1 and b != old(b)\nreset a; x a; cx a, b;", "", "equivalent"),
+        ("reset a;\n// @assert a == 1\nx a;", "", "different"),
+        ("reset a; x a;\n// @assert a == 1\nx a;", "", "equivalent"),
+        ("// @ensures a == b\nreset a; reset b; h a; cx a, b;", "", "equivalent"),
+        ("// @ensures a == b\nreset a; h a; cx a, b;", "", "different"),
+        ("// @clean a\nh a;", "c = measure q[0]; reset q[0];", "different"),
+    ],
+)
+def test_a_call_keeps_its_claims_where_a_gate_becomes_a_port_or_joins_another(body, after, verdict):
+    definition = f"bit c;\ndef f(qubit a, qubit b) {{\n{body}\n}}"
+    text = f"OPENQASM 3;\n{definition}\nqubit[2] q;\n// @assert 1\nf(q[0], q[1]);\n{after}"
+    result = revcheck.check(revcheck.parse(text, "circuit.qasm"))
+    assert result.verdict == verdict, result
+    assert not [problem for problem in result.problems if problem.severity == "warning"]

@@ -14,14 +14,14 @@ from __future__ import annotations
 
 from array import array
 from bisect import bisect_left
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import accumulate
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from revcheck.base.pacing import paced
 from revcheck.formats.qasm.stream import FIRST_BIT, HELPERS, MEASURE, Stream
 from revcheck.model.annotations import has_own_contract
-from revcheck.model.circuit import Block, BlockCall
+from revcheck.model.circuit import Block, BlockCall, Ports
 from revcheck.model.gates import Gate, line_of
 
 Changes = dict[int, tuple[Gate, ...]]
@@ -59,7 +59,7 @@ def settle(stream: Stream, qubits: int, names: Sequence[str]) -> Settled:
     ends = sorted((gates[at].targets[1], gates[at].targets[0]) for at in final)
     measured = {qubit: names[bit - FIRST_BIT] for bit, qubit in ends}
     zeros = frozenset(gates[at].targets[0] for at in leading)
-    settled = _changed(stream, changes)._replace(measured=measured, zeros=zeros)
+    settled = _changed(stream, changes, {*leading})._replace(measured=measured, zeros=zeros)
     if not is_measured:
         return settled
 
@@ -132,13 +132,17 @@ def _uncompute(stream: Stream, changes: Changes) -> bool:
         if each.targets[-1] >= FIRST_BIT:
             writes.setdefault(each.targets[-1], []).append(at)
 
+    # A definition's contract looks at the state on both sides of a call, as an `@assert` does.
+    claiming = (call for call in stream.calls if has_own_contract(call.block))
+    watched = sorted([*stream.watched, *(at for c in claiming for at in (c.start, c.stop))])
+
     def is_twin(at: int | None, measure: int, kind: str, controls: Sequence[int]) -> bool:
         """Whether that gate is of this kind, on the measured qubit, and runs whenever it does."""
         wanted = (kind, tuple(sorted(controls)), gates[measure].targets[:1])
         if at is None or at in changes or gates[at][:3] != wanted:
             return False
         first, last = sorted((at, measure))
-        if bisect_left(stream.watched, first + 1) < bisect_left(stream.watched, last + 1):
+        if bisect_left(watched, first + 1) < bisect_left(watched, last + 1):
             return False
         between = (writes.get(line_of(control), ()) for control in controls)
         return all(bisect_left(each, first + 1) == bisect_left(each, last) for each in between)
@@ -164,12 +168,24 @@ def _uncompute(stream: Stream, changes: Changes) -> bool:
     return dynamic
 
 
-def _without_claims(block: Block) -> Block:
-    notes = (n for n in block.annotations if n.name in ("requires", "ancilla", "let"))
-    return block._replace(statements=(), annotations=tuple(n._replace(position=0) for n in notes))
+def _as_run(call: BlockCall, moved: Callable[[int], int], zeros: Set[int]) -> Block:
+    """Its definition with the gates that are left. A reset that is gone has made a constant."""
+    block, start = call.block, moved(call.start)
+    notes = (
+        note._replace(position=moved(call.start + note.position) - start)
+        for note in block.annotations
+    )
+    borders = accumulate((count for _, count in block.statements), initial=call.start)
+    sizes = (after - before for before, after in pairwise(map(moved, borders)))
+    constants = tuple(0 if line in zeros else None for line in call.lines)
+    return block._replace(
+        annotations=tuple(notes),
+        statements=tuple(zip((row for row, _ in block.statements), sizes, strict=True)),
+        ports=Ports(block.parameters, block.parameters, constants) if 0 in constants else None,
+    )
 
 
-def _changed(stream: Stream, changes: Changes) -> Settled:
+def _changed(stream: Stream, changes: Changes, leading: set[int]) -> Settled:
     places = sorted(changes)
     shifts = [0, *accumulate(len(changes[at]) - 1 for at in places)]
     gates: list[Gate] = []
@@ -186,10 +202,12 @@ def _changed(stream: Stream, changes: Changes) -> Settled:
     calls, depths = [], [0]
     for call in stream.calls:
         del depths[call.depth + 1 :]
-        is_whole = bisect_left(places, call.start) == bisect_left(places, call.stop)
-        # A call that has lost a gate is its definition's no more, but owes what that requires.
-        block = call.block if is_whole else _without_claims(call.block)
-        if is_kept := is_whole or not block.parameters or has_own_contract(block):
+        block = call.block
+        changed = places[bisect_left(places, call.start) : bisect_left(places, call.stop)]
+        if is_kept := not changed or not block.parameters or has_own_contract(block):
+            if changed:
+                zeros = {stream.gates[at].targets[0] for at in leading.intersection(changed)}
+                block = _as_run(call, moved, zeros)
             start, stop = moved(call.start), moved(call.stop)
             calls.append(call._replace(block=block, start=start, stop=stop, depth=depths[-1]))
         depths.append(depths[-1] + is_kept)
