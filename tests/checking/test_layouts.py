@@ -136,7 +136,14 @@ MEASURE = "measure q[0] -> c[0]; measure q[1] -> c[1];\n"
     [
         (BELL.replace("q[0]", "q[2]"), BELL, "'// i 2 1 0'"),
         ("// i 1 0 2\n// o 0 1 2\n" + HEAD + BELL, BELL, "'// i 0 1 2'"),
-        (BELL + "cx q[2],q[0];\n", BELL, "--from-zero"),
+        (BELL + "cx q[2],q[0];\n", BELL, "--ancilla 'q[2]'"),
+        (BELL.replace("h q[0];", "s q[0]; h q[0];", 1), BELL, "--from-zero"),
+        (
+            "qreg a[2]; qreg u[2];\ncx a[0],u[1]; cx u[1],a[1]; cx a[0],u[1];\n",
+            "qreg a[2]; qreg v[1];\ncx a[0],a[1]; cx v[0],a[0];\n",
+            "--ancilla u --ancilla v or the comment '// @ancilla u'",
+        ),
+        (BELL + "rz(0.0003) q[1];\n", BELL, "--tolerance=0.001"),
         (BELL + "h q[2];\n" + MEASURE, BELL + MEASURE, "--partial"),
         (BELL + "cx q[2],q[0]; s q[1];\n" + MEASURE, BELL + MEASURE, "--from-zero --partial"),
         (
@@ -154,6 +161,14 @@ def test_a_near_miss_names_its_flag_and_its_fix_mends_it(text, source, named, mo
     assert result.verdict == "different"
     assert named in hint.message
     assert revcheck.check(read(fixed(text, hint)), reference)
+
+
+def test_a_dirty_end_or_an_operand_of_zero_is_no_excuse():
+    head = "qreg a[1]; qreg b[1]; qreg work[1];\n"
+    reference = read(head + "cx a[0],b[0];", "source.qasm")
+    for gates in ("cx a[0],work[0]; cx work[0],b[0];", "cx a[0],b[0]; z a[0];"):
+        result = revcheck.check(read(head + gates), reference)
+        assert [problem.code for problem in result.problems] == ["not-equivalent"]
 
 
 @pytest.mark.parametrize(

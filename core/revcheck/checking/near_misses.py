@@ -11,20 +11,21 @@ from dataclasses import replace
 
 from revcheck.base.budget import Budget
 from revcheck.base.problems import Code, Edit, InputError, Problem, QuickFix, listed
-from revcheck.checking import layout_search, port_search
+from revcheck.checking import dirty_starts, layout_search, port_search
 from revcheck.checking.layout_search import Found
 from revcheck.checking.pairing import Options, Pairing
 from revcheck.checking.wiring import pair
 from revcheck.engines import decide
 from revcheck.formats import format_of
 from revcheck.miter.outcomes import Outcome
-from revcheck.miter.wider_devices import idle_lines, leaves_constants_open
+from revcheck.miter.wider_devices import leaves_constants_open
 from revcheck.model.circuit import Circuit, directive_problem
 from revcheck.simulate.state_vectors import Simulator
 
 HINT_SECONDS = 2.0
 
 _HINT_STEPS = 150
+_SLIGHT = 0.02
 
 
 def search(pairing: Pairing, budget: Budget) -> tuple[tuple[Pairing, Outcome] | None, str]:
@@ -86,34 +87,63 @@ def hint(
     pairing: Pairing,
     budget: Budget,
     relabel: Callable[[Pairing], QuickFix | None] = lambda other: None,
+    distance: float | None = None,
 ) -> Problem | None:
-    """A warning that names the flag or comment under which the sides are equivalent."""
-    options, is_searched = pairing.options, pairing.options.match == "search"
+    """A warning that names the flag or comment under which the sides are equivalent.
+
+    They are known to be at least `distance` apart.
+    """
+    is_searched = pairing.options.match == "search"
     if pairing.question.is_classical:
         order = None if is_searched else port_search.search(pairing, budget, brief=True)
         if order is None:
-            return None
+            return dirty_starts.hint(pairing, budget)
         layout = _as_layout(pairing, order[0], budget)
         fix = layout.fix if layout and layout.device is pairing.circuit else relabel(order[0])
         return replace(port_search.order_problem(pairing, order[0]), fix=fix)
     if not isinstance(pairing.reference, Circuit):
         return None
-    for weaker, with_layout in _weakenings(pairing):
-        if budget.spent or (with_layout and is_searched and weaker == options):
-            continue
-        try:
-            other = (
-                pairing if weaker == options else pair(pairing.circuit, pairing.reference, weaker)
-            )
-        except InputError:
-            continue
-        share = budget.at_most(budget.remaining * 0.6)
-        if with_layout and layout_search.is_plausible(other):
-            if found := layout_search.search(other, share, _HINT_STEPS)[0]:
-                return _problem(pairing, weaker, found)
-        elif not with_layout and decide(other.question, "auto", share).verdict == "equivalent":
-            return _problem(pairing, weaker, None)
+    if distance is None or distance < _SLIGHT:
+        if problem := _with_tolerance(pairing, budget.at_most(budget.remaining / 2)):
+            return problem
+    weakenings = _weakenings(pairing)
+    if problem := _weakened(pairing, *next(weakenings), budget):
+        return problem
+    dirty = dirty_starts.hint(pairing, budget.at_most(budget.remaining / 2))
+    if dirty and dirty.fix:
+        return dirty
+    return next(filter(None, (_weakened(pairing, *each, budget) for each in weakenings)), dirty)
+
+
+def _weakened(
+    pairing: Pairing, weaker: Options, with_layout: bool, budget: Budget
+) -> Problem | None:
+    is_same = weaker == pairing.options
+    if budget.spent or (with_layout and is_same and weaker.match == "search"):
+        return None
+    try:
+        other = pairing if is_same else pair(pairing.circuit, pairing.reference, weaker)
+    except InputError:
+        return None
+    share = budget.at_most(budget.remaining * 0.6)
+    if with_layout and layout_search.is_plausible(other):
+        if found := layout_search.search(other, share, _HINT_STEPS)[0]:
+            return _problem(pairing, weaker, found)
+    elif not with_layout and decide(other.question, "auto", share).verdict == "equivalent":
+        return _problem(pairing, weaker, None)
     return None
+
+
+def _with_tolerance(pairing: Pairing, budget: Budget) -> Problem | None:
+    """If the circuits are close, as when a compiler has dropped small rotations."""
+    from revcheck.engines.quantum.numeric import accepting_tolerance
+
+    if pairing.options.tolerance is not None:
+        return None
+    if (tolerance := accepting_tolerance(pairing.question, budget)) is None:
+        return None
+    weaker = pairing.options._replace(tolerance=tolerance)
+    return _weakened(pairing, weaker, False, budget)
 
 
 def _weakenings(pairing: Pairing) -> Iterator[tuple[Options, bool]]:
@@ -126,22 +156,12 @@ def _weakenings(pairing: Pairing) -> Iterator[tuple[Options, bool]]:
     if partial:
         yield partial, False
     is_open = pairing.question.variables > 0
-    if is_open and (measures or _borrowed(pairing) or _prepares_a_state(reference)):
+    if is_open and (measures or dirty_starts.borrowed(pairing) or _prepares_a_state(reference)):
         yield options._replace(from_zero=True), False
     if partial:
         yield partial, True
     if partial and is_open:
         yield partial._replace(from_zero=True), False
-
-
-def _borrowed(pairing: Pairing) -> list[str]:
-    """The inputs that the reference leaves alone and the circuit does not."""
-    assert isinstance(pairing.reference, Circuit)
-    if not (theirs := idle_lines(pairing.reference, measured_too=True)):
-        return []
-    mine = idle_lines(pairing.circuit, measured_too=True)
-    lines = (line for line, place in pairing.matching.inputs if place in theirs)
-    return [pairing.circuit.lines[line] for line in lines if line not in mine]
 
 
 def _prepares_a_state(circuit: Circuit) -> bool:
@@ -154,13 +174,19 @@ def _problem(pairing: Pairing, weaker: Options, layout: Found | None) -> Problem
     circuit, options = pairing.circuit, pairing.options
     causes, words = [], []
     if weaker.from_zero != options.from_zero:
-        names = _borrowed(pairing)
+        names = [circuit.lines[line] for line, _ in dirty_starts.borrowed(pairing)]
         borrowed = f", and a compiler may have borrowed {listed(names)} as clean" * bool(names)
         causes.append(f"the two agree when all qubits start at 0{borrowed}")
         words.append("from-zero")
     if weaker.partial != options.partial:
         causes.append("only phases or unmeasured qubits differ, which no measurement notices")
         words.append("partial")
+    if weaker.tolerance != options.tolerance:
+        causes.append(
+            f"the two are less than {weaker.tolerance:g} apart, as when a compiler has dropped "
+            "small rotations or approximated a block"
+        )
+        words.append(f"tolerance={weaker.tolerance:g}")
     flags, comment = [f"--{word}" for word in words], f"@compare {' '.join(words)}"
     row = f"{format_of(circuit.path).comment} {comment}\n" * bool(words)
     fix: QuickFix | None = QuickFix(f"Add '{comment}'", (Edit(0, 0, 0, 0, row),))
@@ -173,7 +199,10 @@ def _problem(pairing: Pairing, weaker: Options, layout: Found | None) -> Problem
             (first._replace(text=row + first.text), *edits),
         )
         fix = fix if layout.device is circuit else None
-    message = f"{'; '.join(causes)}; accept this with {' '.join(flags)}"
-    message += f" or the comment '{row.strip()}'" * (layout is None)
+    accepted = " ".join(flags) + f" or the comment '{row.strip()}'" * (layout is None)
+    if circuit.path.startswith("<"):
+        keywords = (word if "=" in word else f"{word.replace('-', '_')}=True" for word in words)
+        accepted, fix = ", ".join([*["match='search'"] * (layout is not None), *keywords]), None
+    message = f"{'; '.join(causes)}; accept this with {accepted}"
     code: Code = "weaker-check" if layout is None else "port-order"
     return replace(directive_problem(circuit, "variables", "warning", code, message), fix=fix)

@@ -307,7 +307,8 @@ def _with_port_search(pairing: Pairing, result: Result, budget: Budget) -> Resul
             proved = conclude(*found, result.seconds + time.perf_counter() - started)
             return _with_dirty_lines(found[0], replace(proved, notes=(*proved.notes, note)), budget)
         notes += (note,)
-    hint = near_misses.hint(pairing, budget.at_most(near_misses.HINT_SECONDS))
+    distance = result.counterexample.distance if result.counterexample else None
+    hint = near_misses.hint(pairing, budget.at_most(near_misses.HINT_SECONDS), distance=distance)
     return replace(result, notes=notes, problems=result.problems + ((hint,) if hint else ()))
 
 

@@ -6,7 +6,7 @@ Python's own parser will not do: ports have names such as `in`, `a.0` and `x'`.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from revcheck.base import limits
@@ -104,6 +104,17 @@ def parse_definition(text: str) -> Definition:
 def spelled(name: str) -> str:
     """In quotes, if a contract needs them."""
     return name if name.isidentifier() and name not in KEYWORDS else f'"{name}"'
+
+
+def grouped(chosen: Sequence[str], labels: Sequence[str]) -> list[str]:
+    """As a contract writes them: a register for all of its qubits."""
+    partly = {label.rpartition("[")[0] for label in set(labels).difference(chosen)}
+    stems = (label.rpartition("[")[0] for label in chosen)
+    names = (
+        stem if stem.isidentifier() and stem not in partly else f'"{label}"'
+        for stem, label in zip(stems, chosen, strict=True)
+    )
+    return list(dict.fromkeys(names))
 
 
 def name_spans(text: str) -> list[tuple[int, int]]:

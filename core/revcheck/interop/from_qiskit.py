@@ -12,6 +12,7 @@ from qiskit.exceptions import QiskitError
 
 from revcheck.base.pacing import paced
 from revcheck.base.problems import Problem, errors, listed
+from revcheck.contracts.syntax import grouped
 from revcheck.formats import object_path, parse
 from revcheck.formats.qasm.stream import FIRST_BIT, MEASURE, Stream
 from revcheck.interop.programs import Unsupported, assembled, distinct
@@ -156,7 +157,7 @@ def _with_ancillas(circuit: Circuit, qubits: _Qubits, is_shared: bool) -> Circui
     measures = bool(ports.layout and (ports.layout.measured or ports.layout.results))
     zeros = set((qubits.starts or ())[qubits.logical :])
     cleared = set(() if measures else (qubits.ends or ())[qubits.logical :])
-    names = _grouped(qubits.ancillas, qubits.labels)
+    names = grouped(qubits.ancillas, qubits.labels)
     if measures:
         zeros |= {line for line, label in enumerate(ports.inputs) if label in qubits.ancillas}
     elif names and is_shared:
@@ -169,14 +170,3 @@ def _with_ancillas(circuit: Circuit, qubits: _Qubits, is_shared: bool) -> Circui
         garbage = tuple(line not in kept for line in range(len(starts)))
         ports = ports._replace(constants=starts, garbage=garbage, ancillas=tuple(sorted(cleared)))
     return replace(circuit, ports=ports, annotations=notes)
-
-
-def _grouped(chosen: Sequence[str], labels: Sequence[str]) -> list[str]:
-    """As a contract writes them: a register for all of its qubits."""
-    partly = {label.rpartition("[")[0] for label in set(labels).difference(chosen)}
-    stems = (label.rpartition("[")[0] for label in chosen)
-    names = (
-        stem if stem.isidentifier() and stem not in partly else f'"{label}"'
-        for stem, label in zip(stems, chosen, strict=True)
-    )
-    return list(dict.fromkeys(names))

@@ -10,6 +10,7 @@ import cmath
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from revcheck.base import tuning
@@ -25,7 +26,7 @@ from revcheck.engines.quantum.refutation import Estimate, Observer
 from revcheck.engines.quantum.verdicts import TOO_FINE, up_to_phase
 from revcheck.engines.quantum.witnesses import every_input, first_inputs
 from revcheck.miter.outcomes import Method, Outcome, proved
-from revcheck.miter.question import Question
+from revcheck.miter.question import Question, Side
 from revcheck.model.gates import distinct_gates
 
 Entrant = tuple[str, tuple[Any, ...]]
@@ -81,6 +82,19 @@ def by_contraction(
                 f"tolerance of {part.tolerance:g}; --tolerance {1.5 * found.upper:.0e} accepts that"
             )
             return Outcome("unknown", "zip", reason=reason)
+    return None
+
+
+def accepting_tolerance(question: Question, budget: Budget) -> float | None:
+    """A power of ten that two close circuits are likely to be proved within."""
+    from revcheck.engines.quantum.tensor_contraction import bounds
+
+    if not isinstance(question.reference, Side) or question.is_measured or question.is_symbolic:
+        return None
+    with suppress(Spent):
+        found = bounds(replace(question, tolerance=_CLOSE), budget, brief=True)
+        if found and question.tolerance < found.upper < _CLOSE:
+            return float(f"1e{math.ceil(math.log10(1.5 * found.upper))}")
     return None
 
 
