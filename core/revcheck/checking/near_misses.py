@@ -103,9 +103,9 @@ def hint(
         return replace(port_search.order_problem(pairing, order[0]), fix=fix)
     if not isinstance(pairing.reference, Circuit):
         return None
-    if distance is None or distance < _SLIGHT:
-        if problem := _with_tolerance(pairing, budget.at_most(budget.remaining / 2)):
-            return problem
+    is_slight = distance is None or distance < _SLIGHT
+    if is_slight and (problem := _with_tolerance(pairing, budget.at_most(budget.remaining / 2))):
+        return problem
     weakenings = _weakenings(pairing)
     if problem := _weakened(pairing, *next(weakenings), budget):
         return problem

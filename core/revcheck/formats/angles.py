@@ -88,7 +88,7 @@ def _is_within(number: Fraction, bound: int) -> bool:
 
 def as_float(angle: Fraction | float) -> float:
     """An angle that is not exact. It never becomes 0 or π/2, which readers take at their word."""
-    if isinstance(angle, Fraction):
+    if not isinstance(angle, float):
         angle = reduced(angle)
     number = float(angle)
     if abs(number) < 1e-300:
@@ -209,17 +209,18 @@ def simple_fraction(number: float, digits: int = 17) -> Fraction | None:
     mantissa, exponent = math.frexp(number)
     top = round(mantissa * 2**20)
     if abs(top / 2**20 - mantissa) <= 1e-14 * abs(mantissa):
-        return top * Fraction(2) ** (exponent - 20)
+        return Fraction(*math.ldexp(top, exponent - 20).as_integer_ratio())
     # So close a fraction is a convergent of the number's continued fraction.
     loose = 5 * 10.0**-digits if 8 <= digits < 15 else 1e-14
-    rest, top, bottom, last_top, last_bottom = abs(number), 1, 0, 0, 1
+    size = abs(number)
+    rest, top, bottom, last_top, last_bottom = size, 1, 0, 0, 1
     while True:
         whole = int(rest)
         top, last_top = whole * top + last_top, top
         bottom, last_bottom = whole * bottom + last_bottom, bottom
         if bottom > 1000:
             return None
-        if abs(top / bottom - abs(number)) <= (loose if bottom <= 32 else 1e-14) * abs(number):
+        if abs(top / bottom - size) <= (loose if bottom <= 32 else 1e-14) * size:
             return Fraction(top if number > 0 else -top, bottom)
         if rest == whole:
             return None

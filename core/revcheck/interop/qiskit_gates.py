@@ -28,7 +28,7 @@ class NotUnitary(Exception):
 
 
 def _angle(value: Any) -> Angle:
-    if not (parameters := getattr(value, "parameters", None)):
+    if type(value) is float or not (parameters := getattr(value, "parameters", None)):
         return angle_of(float(value))
     try:
         factors = {each.name: float(value.gradient(each)) for each in parameters}
@@ -37,15 +37,15 @@ def _angle(value: Any) -> Angle:
         raise not_linear(value) from None
 
 
-def standard_gates(name: str, params: Sequence[Any], lines: Sequence[int]) -> list[Gate] | None:
+def _standard_gates(name: str, params: Sequence[Any], width: int) -> list[Gate] | None:
     """None for the few that have only a definition."""
-    angles = [_angle(each) for each in params]
+    angles = map(_angle, params)
     if name == "global_phase":
-        return global_phase(angles[0])
+        return global_phase(*angles)
     if (known := STANDARD.get(_RENAMED.get(name, name))) is None:
         return None
-    count = len(lines) - known.width
-    return [each.moved(lines[count:], lines[:count]) for each in known.body(*angles)]
+    gates, count = known.body(*angles), width - known.width
+    return [each.moved(range(count, width), range(count)) for each in gates] if count else gates
 
 
 class Operations:
@@ -54,6 +54,7 @@ class Operations:
     def __init__(self, compiled_width: int = 0) -> None:
         """`compiled_width` is that of the circuit, if it is compared with its transpilation."""
         self._known: dict[int, tuple[Any, list[Gate]]] = {}
+        self._standard: dict[tuple[Any, ...], list[Gate] | None] = {}
         self._compiled_width = compiled_width
         self.defined: set[str] = set()
         """The names of the controlled gates that were taken by their definitions."""
@@ -69,11 +70,14 @@ class Operations:
         return width == self._compiled_width if is_not else self._compiled_width > 0
 
     def placed(self, instruction: Any, lines: Sequence[int]) -> list[Gate]:
+        gates = None
         if instruction.is_standard_gate():
-            found = standard_gates(instruction.name, instruction.params, lines)
-            if found is not None:
-                return found
-        return [each.moved(lines or (0,)) for each in self._gates(instruction.operation)]
+            name, params = instruction.name, instruction.params
+            if (gates := self._standard.get(key := (name, len(lines), *params))) is None:
+                gates = self._standard[key] = _standard_gates(name, params, len(lines))
+        if gates is None:
+            gates = self._gates(instruction.operation)
+        return [each.moved(lines or (0,)) for each in gates]
 
     def _gates(self, operation: Any) -> list[Gate]:
         if id(operation) not in self._known:

@@ -54,8 +54,11 @@ class Gate(NamedTuple):
 
     def moved(self, lines: Sequence[int] | Mapping[int, int], extra: Iterable[int] = ()) -> Gate:
         """This gate with line `i` moved to `lines[i]`, under `extra` further controls."""
-        controls = [lines[c] if c >= 0 else ~lines[~c] for c in self.controls]
-        return gate(self.kind, [*extra, *controls], [lines[t] for t in self.targets], self.angle)
+        kind, own, targets, angle = self
+        if not own and extra == () and len(targets) == 1:
+            return tuple.__new__(Gate, (kind, (), (lines[targets[0]],), angle))
+        controls = [lines[c] if c >= 0 else ~lines[~c] for c in own]
+        return gate(kind, [*extra, *controls], [lines[t] for t in targets], angle)
 
 
 def gate(

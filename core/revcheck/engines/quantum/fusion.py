@@ -12,26 +12,29 @@ import math
 from collections import deque
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from itertools import accumulate, chain, islice, pairwise, zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from revcheck.base.budget import Spent
 from revcheck.miter.question import ONE, Side
-from revcheck.model.gates import Gate, as_toffolis, line_of
+from revcheck.model.gates import as_toffolis, line_of
 from revcheck.simulate.dense import Vector
 from revcheck.simulate.state_vectors import COMPLEX, Entries
 
 WIDEST_GATE = 9
 
-_IDENTITY, _NOT = (1, 0, 0, 1), (0, 1, 1, 0)
+_IDENTITY, _NOT = (1 + 0j, 0j, 0j, 1 + 0j), (0j, 1 + 0j, 1 + 0j, 0j)
+_ANGLED = ("phase", "rx", "ry", "rz")
 _MOST_KEPT = 100_000
 _LOCAL = 1e-13
 _ROUNDING_PER_GATE = 4e-16
-_FLIP = [0, 2, 1, 3]
-REALIGNED = np.arange(16).reshape(2, 2, 2, 2).transpose(0, 2, 1, 3).reshape(4, 4)
-"""Indices under which a flattened a⊗b has rank 1; `CROSSED` is the same for a swap times that."""
-CROSSED = np.arange(16).reshape(2, 2, 2, 2).transpose(1, 2, 0, 3).reshape(4, 4)
+_FLIPPED = np.arange(16).reshape(2, 2, 2, 2).transpose(1, 0, 3, 2).ravel()
+_BOTH_WAYS = np.array(
+    [np.arange(16).reshape(2, 2, 2, 2).transpose(axes) for axes in ((0, 2, 1, 3), (1, 2, 0, 3))]
+).reshape(2, 4, 4)
+"""Indices under which a flattened a⊗b has rank 1, and the same for a swap times that."""
 
 Step = tuple[Any, Any]
 """A wire with the four entries of a matrix, or a tuple of wires with an array."""
@@ -57,6 +60,14 @@ class Fused(NamedTuple):
     """A bound on the distance to the gates' operator."""
 
 
+class _Layer(NamedTuple):
+    owners: list[int]
+    """The unit of each gate."""
+    singles: list[complex]
+    """The entries of the two matrices before each."""
+    cores: list[Vector]
+
+
 _recent: deque[tuple[Side, Fused]] = deque(maxlen=2)
 
 
@@ -76,26 +87,17 @@ def _fused(side: Side) -> Fused:
     ends, error = list(range(width)), _ROUNDING_PER_GATE * len(side.gates)
     steps: Iterable[Step] = _steps(side, ends)
     while True:
-        units, tails = _multiplied(steps, width)
-        pairs = [at for at, unit in enumerate(units) if len(unit.wires) == 2]
-        flat = np.array([units[at].matrix for at in pairs]).reshape(-1, 16)
-        ways = [_factors(flat[:, places]) for places in (REALIGNED, CROSSED)]
-        strengths = np.minimum(ways[0][2], ways[1][2])
-        if not (strengths < _LOCAL).any():
-            for at, strength in zip(pairs, strengths.tolist(), strict=True):
-                units[at] = Unit(units[at].wires, units[at].matrix, strength)
+        wired, products, others, tails = _multiplied(steps, width)
+        strengths, local, lost = _strengths(products)
+        matrices = list(products)
+        for at, matrix in others.items():
+            matrices[at] = matrix
+        units = list(map(Unit, wired, matrices, strengths))
+        if not local:
             return Fused(units, np.array(tails, dtype=complex).reshape(-1, 2, 2), ends, error)
-        local: dict[int, Any] = {}
-        for is_crossed, (firsts, seconds, errors) in enumerate(ways):
-            (found,) = np.nonzero(errors < _LOCAL)
-            error += float(errors[found].sum())
-            parts = zip(
-                found.tolist(), firsts[found].tolist(), seconds[found].tolist(), strict=True
-            )
-            local |= {pairs[at]: (first, second, is_crossed) for at, first, second in parts}
         moved = list(range(width))
         steps = [*_without(local, units, moved), *zip(moved, tails, strict=True)]
-        ends = [moved[wire] for wire in ends]
+        ends, error = [moved[wire] for wire in ends], error + lost
 
 
 def conjugated(gates: Fused) -> Fused:
@@ -105,6 +107,24 @@ def conjugated(gates: Fused) -> Fused:
 
 def transposed(units: list[Unit]) -> list[Unit]:
     return [Unit(wires, matrix.T, strength) for wires, matrix, strength in reversed(units)]
+
+
+def _strengths(products: Vector) -> tuple[list[float], dict[int, Any], float]:
+    """Of each matrix; the factors of those that entangle nothing; and what these leave out."""
+    rows = products.reshape(-1, 16).take(_BOTH_WAYS, axis=1)
+    squares = (rows @ rows.conj().swapaxes(2, 3)).reshape(-1, 2, 16).view(float)
+    purities = (squares * squares).sum(axis=2)
+    strengths = np.sqrt(abs(2 - purities.max(axis=1) / 8))
+    local, lost = {}, 0.0
+    # That is too coarse for the weak ones.
+    if len(weak := (strengths < 1e-3).nonzero()[0]):
+        ways = purities[weak].argmax(axis=1)
+        firsts, seconds, strengths[weak] = _factors(rows[weak, ways])
+        found = (each.tolist() for each in (weak, strengths[weak], firsts, seconds, ways))
+        for at, strength, *factors in zip(*found, strict=True):
+            if strength < _LOCAL:
+                local[at], lost = factors, lost + strength
+    return strengths.tolist(), local, lost
 
 
 def _factors(rows: Vector) -> tuple[Vector, Vector, Any]:
@@ -136,43 +156,29 @@ def _steps(side: Side, wires: list[int]) -> Iterator[Step]:
     yield from ((line, _NOT) for line, source in enumerate(side.sources) if source == ONE)
     # Hashing a Fraction is slow. An entry keeps its angle alive, so the id stays its own.
     known: dict[tuple[str, int], tuple[Entries, object]] = {}
-    cnot = _controlled(_NOT, (True,))
-    for whole in _with_swaps(side.gates):
+    cnot, gates = _controlled(_NOT, (True,)), side.gates
+    ahead = zip_longest(gates, islice(gates, 1, None), islice(gates, 2, None))
+    for whole, second, third in ahead:
         kind, controls, targets, angle = whole
-        if len(targets) == 2:
-            if kind == "swap" and not controls:
-                wires[targets[0]], wires[targets[1]] = wires[targets[1]], wires[targets[0]]
+        if kind == "x" and len(controls) == 1 and controls[0] >= 0:
+            (a,), (b,) = controls, targets
+            # Three CNOT gates in a row that are a swap need not be multiplied.
+            if whole == third and second[:3] == (kind, targets, controls):
+                wires[a], wires[b] = wires[b], wires[a]
+                next(ahead), next(ahead)
             else:
-                yield from (_step(_NOT, *part[1:3], wires) for part in as_toffolis(whole))
-        elif kind == "x" and len(controls) == 1 and controls[0] >= 0:
-            yield (wires[controls[0]], wires[targets[0]]), cnot
-        else:
+                yield (wires[a], wires[b]), cnot
+        elif len(targets) == 1:
             if (found := known.get(key := (kind, id(angle)))) is None:
                 found = known[key] = (_entries(kind, angle), angle)
             if controls:
                 yield _step(found[0], controls, targets, wires)
             else:
                 yield wires[targets[0]], found[0]
-
-
-def _with_swaps(gates: Iterable[Gate]) -> Iterator[Gate]:
-    """Three CNOT gates in a row that are a swap become one, which spares multiplying them."""
-    held: list[Gate] = []
-    for gate in gates:
-        if gate[0] != "x" or len(gate[1]) != 1:
-            if held:
-                yield from held
-                held.clear()
-            yield gate
-        elif not held or gate[1] != held[-1][2] or gate[2] != held[-1][1]:
-            yield from held
-            held[:] = (gate,)
-        elif len(held) == 1:
-            held.append(gate)
+        elif kind == "swap" and not controls:
+            wires[targets[0]], wires[targets[1]] = wires[targets[1]], wires[targets[0]]
         else:
-            yield Gate("swap", (), gate[1] + gate[2])
-            held.clear()
-    yield from held
+            yield from (_step(_NOT, *part[1:3], wires) for part in as_toffolis(whole))
 
 
 def _step(
@@ -188,18 +194,23 @@ def _step(
 
 
 def _entries(kind: str, angle: Any) -> Entries:
-    turns = float(angle)
-    if not -4 <= turns <= 4:
+    if kind not in _ANGLED:
+        return _fixed(kind)
+    if not -4 <= (turns := float(angle)) <= 4:
         turns = float(angle % 4)
+    if kind == "phase":
+        return 1 + 0j, 0j, 0j, cmath.exp(1j * math.pi * turns)
+    up = cmath.exp(0.5j * math.pi * turns)
     if kind == "rz":
-        up = cmath.exp(0.5j * math.pi * turns)
-        return up.conjugate(), 0, 0, up
-    return COMPLEX.matrix(kind, turns) if turns else _fixed(kind)
+        return up.conjugate(), 0j, 0j, up
+    cos, sin = complex(up.real), complex(up.imag)
+    return (cos, -1j * sin, -1j * sin, cos) if kind == "rx" else (cos, -sin, sin, cos)
 
 
 @lru_cache
 def _fixed(kind: str) -> Entries:
-    return COMPLEX.matrix(kind, 0.0)
+    a, b, c, d = map(complex, COMPLEX.matrix(kind, 0.0))
+    return a, b, c, d
 
 
 @lru_cache(maxsize=1024)
@@ -210,67 +221,65 @@ def _controlled(entries: Entries, values: tuple[bool, ...]) -> Vector:
     return matrix
 
 
-def _multiplied(steps: Iterable[Step], width: int) -> tuple[list[Unit], list[Entries]]:
-    waiting: list[Any] = [None] * width
+def _multiplied(
+    steps: Iterable[Step], width: int
+) -> tuple[list[tuple[int, ...]], Vector, dict[int, Vector], list[Entries]]:
+    """Each unit's wires; its matrix if it has two, and else 0; the other matrices; the tails."""
+    waiting: list[Entries] = [_IDENTITY] * width
     latest = [-1] * width
     wired: list[tuple[int, ...]] = []
-    matrices: list[Any] = []
+    others: dict[int, Vector] = {}
     depths: list[int] = []
-    singles: list[Entries] = [_IDENTITY]
-    cores: list[Vector] = []
-    table: list[int] = []
+    # For each place in a unit, the gates that stand there.
+    layers: list[_Layer] = []
     for wires, matrix in steps:
         if type(wires) is int:
-            if (before := waiting[wires]) is not None:
+            if (before := waiting[wires]) is not _IDENTITY:
                 (a, b, c, d), (e, f, g, h) = matrix, before
-                matrix = (a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h)
+                if b or c:
+                    matrix = (a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h)
+                else:
+                    matrix = (a * e, a * f, d * g, d * h)
             waiting[wires] = matrix
         elif len(wires) == 2:
             x, y = wires
             if (at := latest[x]) < 0 or at != latest[y]:
                 at = latest[x] = latest[y] = len(wired)
                 wired.append(wires)
-                matrices.append(None)
                 depths.append(0)
-            first = second = 0
-            if waiting[x] is not None:
-                first = len(singles)
-                singles.append(waiting[x])
-            if waiting[y] is not None:
-                second = len(singles)
-                singles.append(waiting[y])
-            waiting[x] = waiting[y] = None
-            table += (at, depths[at], wired[at][0] != x, first, second)
-            depths[at] += 1
+            elif wired[at][0] != x:
+                x, y, matrix = y, x, matrix.take(_FLIPPED).reshape(4, 4)
+            if depths[at] == len(layers):
+                layers.append(_Layer([], [], []))
+            owners, singles, cores = layers[depths[at]]
+            owners.append(at)
+            singles += waiting[x]
+            singles += waiting[y]
             cores.append(matrix)
+            waiting[x] = waiting[y] = _IDENTITY
+            depths[at] += 1
         else:
             for wire in wires:
-                if waiting[wire] is not None:
+                if waiting[wire] is not _IDENTITY:
+                    others[len(wired)] = np.array(waiting[wire]).reshape(2, 2)
                     wired.append((wire,))
-                    matrices.append(np.array(waiting[wire], dtype=complex).reshape(2, 2))
                     depths.append(0)
-                latest[wire], waiting[wire] = -1, None
+                latest[wire], waiting[wire] = -1, _IDENTITY
+            others[len(wired)] = matrix
             wired.append(wires)
-            matrices.append(matrix)
             depths.append(0)
-    products = _products(np.array(table, dtype=np.intp).reshape(-1, 5), cores, singles, len(wired))
-    units = [
-        Unit(wires, product if own is None else own)
-        for wires, own, product in zip(wired, matrices, products, strict=True)
-    ]
-    return units, [each or _IDENTITY for each in waiting]
+    return wired, _products(layers, len(wired)), others, waiting
 
 
-def _products(table: Any, cores: list[Vector], singles: list[Entries], count: int) -> Vector:
-    """A row of `table` is a gate: its unit, its place there, whether its wires are the other way
-    round, and the `singles` before it."""
-    owners, depths, flipped, firsts, seconds = table.T
-    small = np.array(singles, dtype=complex).reshape(-1, 2, 2)
-    before = small[firsts][:, :, None, :, None] * small[seconds][:, None, :, None, :]
-    gates = np.array(cores).reshape(-1, 4, 4) @ before.reshape(-1, 4, 4)
-    gates[flipped > 0] = gates[flipped > 0][:, _FLIP][:, :, _FLIP]
+def _products(layers: list[_Layer], count: int) -> Vector:
     products = np.zeros((count, 4, 4), dtype=complex)
-    order = np.argsort(depths, kind="stable")
-    for depth, layer in enumerate(np.split(order, np.cumsum(np.bincount(depths))[:-1])):
-        products[owners[layer]] = gates[layer] @ products[owners[layer]] if depth else gates[layer]
+    if not layers:
+        return products
+    owners, singles, cores = ([*chain.from_iterable(each)] for each in zip(*layers, strict=True))
+    small, places = np.array(singles, dtype=complex).reshape(-1, 2, 2, 2), np.array(owners)
+    before = small[:, 0, :, None, :, None] * small[:, 1, None, :, None, :]
+    gates = np.concatenate(cores).reshape(-1, 4, 4) @ before.reshape(-1, 4, 4)
+    for start, stop in pairwise([0, *accumulate(len(layer.owners) for layer in layers)]):
+        own = places[start:stop]
+        products[own] = gates[start:stop] @ products[own] if start else gates[start:stop]
     return products

@@ -7,9 +7,9 @@ width. It gives up once a cluster has more than `_WIDEST` qubits.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from functools import reduce
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from functools import lru_cache, reduce
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from revcheck.engines.quantum.joint_tensors import connected
 from revcheck.simulate.dense import Vector
 from revcheck.simulate.state_vectors import NEGLIGIBLE, State
 
-_WIDEST = 14
+_SMALL, _WIDEST = 8, 14
 _MOST_TERMS = 1 << 12
 BASIS = np.eye(2, dtype=complex)
 
@@ -35,31 +35,90 @@ def run(
 ) -> tuple[list[Cluster], float]:
     """The state by line, from a state for each wire, and its error. Raises `Spent`.
 
-    A qubit leaves its cluster if that moves the state by no more than `most`. If no more than
-    `whole` qubits interact, none does.
+    A qubit leaves its cluster if that moves the state by no more than `most`. That is tried before
+    clusters join, unless no more than `whole` qubits interact.
     """
-    clusters = [Cluster((wire,), state) for wire, state in enumerate(start)]
-    error = gates.error
-    is_narrow = len({wire for unit in gates.units for wire in unit.wires}) <= whole
-    (turned,) = (gates.tails != BASIS).any(axis=(1, 2)).nonzero()
-    tails = [((wire,), gates.tails[wire], 0.0) for wire in turned.tolist()]
-    for count, (wires, matrix, _) in enumerate((*gates.units, *tails)):
+    state = _Product(start, most)
+    clusters, untried = state.clusters, state.untried
+    is_wide = len({wire for unit in gates.units for wire in unit.wires}) > whole
+    for count, (wires, matrix, _) in enumerate(gates.units):
         if not count % 256:
             budget.check()
         own = clusters[wires[0]]
-        if own is not clusters[wires[-1]] or len(wires) > 2:
+        if own is not clusters[wires[-1]] or (wires[2:] and not {*wires} <= {*own.wires}):
+            if is_wide:
+                state.release(wires)
+                if len(wires) == 2 and state.take_pair(*wires, matrix):
+                    continue
+                if sum([len(clusters[wire].wires) for wire in wires]) > _SMALL:
+                    state.release([each for wire in wires for each in clusters[wire].wires])
             own = _joined([clusters[wire] for wire in wires])
-        order = wires + tuple([wire for wire in own.wires if wire not in wires])
-        own = Cluster(order, matrix.dot(_in_order(own, order).reshape(len(matrix), -1)).ravel())
-        for wire in () if is_narrow or len(wires) < 2 else wires:
-            if len(own.wires) > 1 and (split := _split(own, wire, most)):
-                clusters[wire], own, lost = split
-                error += lost
-        for wire in own.wires:
-            clusters[wire] = own
+            for wire in own.wires:
+                clusters[wire] = own
+        _apply(matrix, wires, own)
+        untried.update(wires)
+    state.release(sorted(untried) if is_wide else ())
+    for wire in (gates.tails != BASIS).any(axis=(1, 2)).nonzero()[0].tolist():
+        _apply(gates.tails[wire], (wire,), clusters[wire])
     lines = {wire: line for line, wire in enumerate(gates.ends)}
     distinct = {id(each): each for each in clusters}.values()
-    return [Cluster(tuple(lines[w] for w in wires), vector) for wires, vector in distinct], error
+    found = [Cluster(tuple([lines[w] for w in wires]), vector) for wires, vector in distinct]
+    return found, gates.error + state.error
+
+
+class _Product:
+    def __init__(self, start: Sequence[Vector], most: float) -> None:
+        self.clusters = [Cluster((wire,), state.copy()) for wire, state in enumerate(start)]
+        self.untried: set[int] = set()
+        """The wires that a gate may have disentangled."""
+        self.error, self._most = 0.0, most
+
+    def release(self, wires: Iterable[int]) -> None:
+        for wire in filter(self.untried.__contains__, wires):
+            self.untried.remove(wire)
+            own = self.clusters[wire]
+            if own.wires[1:] and (split := _split(own, wire, self._most)):
+                self.clusters[wire], own, lost = split
+                self.error += lost
+                for other in own.wires:
+                    self.clusters[other] = own
+
+    def take_pair(self, first: int, second: int, matrix: Vector) -> bool:
+        """Applies a matrix to two wires that are alone, with few calls of numpy."""
+        clusters = self.clusters
+        mine, theirs = clusters[first].vector, clusters[second].vector
+        if len(mine) + len(theirs) > 4:
+            return False
+        (a, b), (c, d) = mine.tolist(), theirs.tolist()
+        both = matrix.dot((a * c, a * d, b * c, b * d))
+        a, b, c, d = both.tolist()
+        x, y = (a, b) if abs(a) + abs(b) > abs(c) + abs(d) else (c, d)
+        norm = math.hypot(abs(x), abs(y))
+        # The other row's distance from a multiple of this one.
+        if (lost := abs(a * d - b * c) / norm) > self._most:
+            clusters[first] = clusters[second] = Cluster((first, second), both)
+            return True
+        theirs[0], theirs[1] = x, y = x / norm, y / norm
+        x, y = x.conjugate(), y.conjugate()
+        mine[0], mine[1] = a * x + b * y, c * x + d * y
+        self.error += lost
+        return True
+
+
+def _apply(matrix: Vector, wires: tuple[int, ...], cluster: Cluster) -> None:
+    rows, vector = _rows(cluster.wires, wires), cluster.vector
+    vector[rows] = matrix.dot(vector[rows])
+
+
+def _rows(legs: tuple[int, ...], wires: Sequence[int]) -> Any:
+    """Indices into a cluster's vector, with a row for each state of these wires."""
+    return _indices(len(legs), *map(legs.index, wires))
+
+
+@lru_cache(maxsize=512)
+def _indices(width: int, *axes: int) -> Any:
+    order = [*axes, *(axis for axis in range(width) if axis not in axes)]
+    return np.arange(1 << width).reshape((2,) * width).transpose(order).reshape(1 << len(axes), -1)
 
 
 def _joined(clusters: Sequence[Cluster]) -> Cluster:
@@ -79,24 +138,23 @@ def _in_order(cluster: Cluster, wires: tuple[int, ...]) -> Vector:
 
 
 def density(cluster: Cluster, wire: int) -> list[list[complex]]:
-    rows = (
-        cluster.vector.reshape(1 << cluster.wires.index(wire), 2, -1).swapaxes(0, 1).reshape(2, -1)
-    )
+    rows = cluster.vector[_rows(cluster.wires, (wire,))]
     return list(rows.dot(rows.conj().T).tolist())
 
 
 def _split(cluster: Cluster, wire: int, most: float) -> tuple[Cluster, Cluster, float] | None:
-    rest = tuple([each for each in cluster.wires if each != wire])
-    rows = _in_order(cluster, (wire, *rest)).reshape(2, -1)
+    rows = cluster.vector[_rows(cluster.wires, (wire,))]
     (a, b), (c, d) = rows.dot(rows.conj().T).tolist()
     if (a * d - b * c).real > most * most + 1e-14:
         return None
-    own = np.array((a, c) if a.real > d.real else (b, d))
-    own /= math.sqrt(np.vdot(own, own).real)
+    x, y = (a, c) if a.real > d.real else (b, d)
+    norm = math.hypot(abs(x), abs(y))
+    own = np.array((x / norm, y / norm))
     others = own.conj().dot(rows)
     left = rows - own[:, None] * others
     if (error := math.sqrt(np.vdot(left, left).real)) > most:
         return None
+    rest = tuple([each for each in cluster.wires if each != wire])
     return Cluster((wire,), own), Cluster(rest, others), error
 
 
