@@ -149,7 +149,7 @@ def cases(args: argparse.Namespace) -> Iterator[Case]:
         if args.only in family
     ]
     if args.sample:
-        chosen = random.Random(0).sample(range(len(every)), min(args.sample, len(every)))
+        chosen = random.Random(args.seed).sample(range(len(every)), min(args.sample, len(every)))
         every = [every[at] for at in sorted(chosen)]
     for family, make, size, device, level in every:
         made = make(size)
@@ -240,6 +240,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cap", type=float, default=3, help="seconds for each run")
     parser.add_argument("--sample", type=int, default=14, help="transpilations; 0 for all")
+    parser.add_argument("--seed", type=int, default=0, help="of the draw")
     parser.add_argument("--only", default="", help="the families with this in their name")
     parser.add_argument("--strict", action="store_true", help="try the default tolerance first")
     parser.add_argument("--verbose", action="store_true", help="print each run")

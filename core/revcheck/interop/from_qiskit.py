@@ -56,7 +56,9 @@ def convert(source: Any, other: Any) -> Circuit:
     if layout:
         physical = (f"${line}" for line in range(source.num_qubits))
         circuit = replace(circuit, lines=(*physical, *circuit.lines[source.num_qubits :]))
-    is_shared = other is not None and _qubits(other).ancillas == qubits.ancillas
+    is_shared = (
+        bool(qubits.ancillas) and other is not None and _qubits(other).ancillas == qubits.ancillas
+    )
     return _with_ancillas(circuit, qubits, is_shared)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 
 from revcheck.model.circuit import Bus
 
@@ -24,6 +25,14 @@ def find_buses(labels: Sequence[str], declared: Iterable[Bus] = ()) -> dict[str,
     from 0 or 1 without a gap, then each label that occurs once, as a bus of one bit.
     """
     buses = dict(declared)
+    for name, lines in (_buses if len(labels) < 1000 else _buses.__wrapped__)(tuple(labels)):
+        buses.setdefault(name, lines)
+    return buses
+
+
+@lru_cache(maxsize=8)
+def _buses(labels: tuple[str, ...]) -> tuple[tuple[str, tuple[int, ...]], ...]:
+    buses: dict[str, tuple[int, ...]] = {}
     counts = Counter(labels)
     indexed: dict[str, list[tuple[int, int]]] = {}
     for line, label in enumerate(labels):
@@ -38,7 +47,7 @@ def find_buses(labels: Sequence[str], declared: Iterable[Bus] = ()) -> dict[str,
     for line, label in enumerate(labels):
         if counts[label] == 1:
             buses.setdefault(label, (line,))
-    return buses
+    return tuple(buses.items())
 
 
 def as_numbers(
@@ -52,6 +61,8 @@ def as_numbers(
     A bus becomes a number if all its bits are given and Boolean. Any other line goes by its
     label or, if that does not identify it, by its name.
     """
+    if not values:
+        return {}
     shown: dict[int, tuple[str, int | str]] = {}
     taken: set[int] = set()
     for name, members in find_buses(labels, declared).items():

@@ -11,6 +11,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable
 
+from revcheck.base.pacing import paced
 from revcheck.engines.quantum.miter import QuantumMiter, moved, swaps, unrouted
 from revcheck.engines.quantum.operations import PHASE, Dial, Op
 from revcheck.miter.question import Question
@@ -70,7 +71,7 @@ class _Stack:
 
 def _stacked(ops: Iterable[Op], dial: Dial) -> _Stack:
     stack = _Stack(dial)
-    for op in ops:
+    for op in paced(ops):
         stack.push(op)
     return stack
 

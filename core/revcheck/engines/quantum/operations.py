@@ -14,6 +14,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from revcheck.base.limits import TOLERANCE
+from revcheck.base.pacing import paced
 from revcheck.model.gates import Gate, as_toffolis, line_of
 
 NOT, HADAMARD, PHASE = "x", "h", "phase"
@@ -157,7 +158,7 @@ def lower(gates: Iterable[Gate], wires: list[int], dial: Dial) -> list[Op]:
         else:
             emit(Op(NOT, (a,), b))
 
-    for whole in gates:
+    for whole in paced(gates):
         if whole.kind == "swap" and not whole.controls:
             a, b = whole.targets
             wires[a], wires[b] = wires[b], wires[a]

@@ -20,6 +20,8 @@ from revcheck.simulate.dense import Vector
 from revcheck.simulate.state_vectors import NEGLIGIBLE, State
 
 _SMALL, _WIDEST = 8, 14
+_WORK = 1000
+"""Amplitudes for each unit. Clusters that stay larger are likely to outgrow `_WIDEST` too."""
 _MOST_TERMS = 1 << 12
 BASIS = np.eye(2, dtype=complex)
 
@@ -40,7 +42,8 @@ def run(
     """
     state = _Product(start, most)
     clusters, untried = state.clusters, state.untried
-    is_wide = len({wire for unit in gates.units for wire in unit.wires}) > whole
+    busy = len({wire for unit in gates.units for wire in unit.wires})
+    is_wide, is_large, work = busy > whole, busy > _WIDEST, _WORK * (len(gates.units) + 100)
     for count, (wires, matrix, _) in enumerate(gates.units):
         if not count % 256:
             budget.check()
@@ -56,6 +59,8 @@ def run(
             for wire in own.wires:
                 clusters[wire] = own
         _apply(matrix, wires, own)
+        if is_large and (work := work - len(own.vector)) < 0:
+            raise Spent
         untried.update(wires)
     state.release(sorted(untried) if is_wide else ())
     for wire in (gates.tails != BASIS).any(axis=(1, 2)).nonzero()[0].tolist():
@@ -112,10 +117,11 @@ def _apply(matrix: Vector, wires: tuple[int, ...], cluster: Cluster) -> None:
 
 def _rows(legs: tuple[int, ...], wires: Sequence[int]) -> Any:
     """Indices into a cluster's vector, with a row for each state of these wires."""
-    return _indices(len(legs), *map(legs.index, wires))
+    indices = _indices if len(legs) <= 10 else _indices.__wrapped__
+    return indices(len(legs), *map(legs.index, wires))
 
 
-@lru_cache(maxsize=512)
+@lru_cache(maxsize=1024)
 def _indices(width: int, *axes: int) -> Any:
     order = [*axes, *(axis for axis in range(width) if axis not in axes)]
     return np.arange(1 << width).reshape((2,) * width).transpose(order).reshape(1 << len(axes), -1)

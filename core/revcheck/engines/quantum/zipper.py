@@ -95,21 +95,27 @@ class Zipper:
         lone: set[Place] = set()
         failed: set[Place] = set()
         waiting: dict[Place, list[Place]] = defaultdict(list)
+        woken: set[Place] = set()
 
         def advanced(places: Collection[Place]) -> None:
             fresh.extend(places)
-            for again in [a for place in places for a in waiting.pop(place, ())] if failed else ():
-                failed.discard(again)
-                fresh.append((again[0], self._unit(*again).wires[0]))
+            for place in places if failed else ():
+                woken.update(waiting.pop(place, ()))
 
-        while fresh or lone:
+        while fresh or lone or woken:
+            if woken and not fresh:  # Only now, or it would fail again after each step nearby.
+                failed -= woken
+                fresh += [(side, self._unit(side, at).wires[0]) for side, at in sorted(woken)]
+                woken.clear()
             if fresh:
                 side, wire = fresh.pop()
                 seed = (side, self._ready(side, wire))
-                if seed[1] < 0 or seed in failed:
+                if seed[1] < 0:
                     continue
                 if wires := self._take_pair(*seed):
                     advanced(wires)
+                    continue
+                if seed in failed:
                     continue
                 if len(self._joined(*seed)) > 1 and not self._has_counterpart(*seed):
                     lone.add(seed)
