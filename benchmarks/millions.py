@@ -2,7 +2,8 @@
 
     python -m benchmarks.millions CORPUS [PART...]
 
-The parts are `multiplier`, `length`, `exhaustive`, `lines` and `tables`. Each takes about a minute.
+The parts are `multiplier`, `length`, `exhaustive`, `rewritten`, `lines` and `tables`. Each takes
+about a minute.
 """
 
 from __future__ import annotations
@@ -148,6 +149,17 @@ def exhaustive(corpus: Path, folder: Path) -> None:
     print_target("4 times faster on one core", f"{ratios[0]:.1f} times", ratios[0] >= 4)
 
 
+def rewritten(corpus: Path, folder: Path) -> None:
+    print_heading("check", "gates", "verdict", "seconds", "MB")
+    pairs = {}
+    for count in (200_000, 2_000_000):
+        circuit = families.random_circuit(count)
+        (own := folder / str(count)).mkdir()
+        first, second = written((families.rewritten(circuit), circuit), own)
+        pairs[count] = first, second
+    _growth("copies with a tenth rewritten", pairs, "equivalent")
+
+
 def _real(path: Path, lines: int, gates: Iterable[list[int]]) -> Path:
     def spelled(gate: list[int]) -> str:
         return f"t{len(gate)} " + " ".join(f"x{at}" if at >= 0 else f"-x{~at}" for at in gate)
@@ -201,7 +213,9 @@ def tables(corpus: Path, folder: Path) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (multiplier, length, exhaustive, lines, tables)}
+    parts = {
+        part.__name__: part for part in (multiplier, length, exhaustive, rewritten, lines, tables)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("parts", nargs="*", default=["multiplier", "exhaustive"], metavar="PART")

@@ -98,7 +98,7 @@ def compare_versions(old: Question, new: Question, boolean: bool = False) -> Ver
     was_boolean = boolean or old.circuit.kinds <= BOOLEAN_KINDS
     if was_boolean and all(kinds_in(after[w.start : w.stop]) <= BOOLEAN_KINDS for w in windows):
         return VersionDiff(
-            before, after, len(windows), _doubts(before, after, windows, _compare), True
+            before, after, len(windows), _doubts(before, after, windows, compare_runs), True
         )
 
     if not windows:
@@ -115,7 +115,7 @@ def compare_versions(old: Question, new: Question, boolean: bool = False) -> Ver
     unitary = whole or not any(classical)
     if not unitary and not all(classical):
         return None
-    compare = partial(_compare, four_valued=not unitary and not was_boolean)
+    compare = partial(compare_runs, four_valued=not unitary and not was_boolean)
     doubts = _doubts(before, after, windows, compare)
     return VersionDiff(before, after, len(windows), doubts, False, unitary)
 
@@ -141,7 +141,7 @@ def _compare_measured(old: Gates, new: Gates) -> tuple[bool, dict[int, int] | No
     if len(old) + len(new) > MAX_GATES:
         return False, None
     if kinds_in(old + new) <= BOOLEAN_KINDS:
-        return _compare(old, new)
+        return compare_runs(old, new)
     lines, old, new = _compacted(old, new)
     most = min(MAX_VARIABLES, (MAX_WORK // (len(old) + len(new))).bit_length() - 1)
     return runs_agree(old, new, len(lines), most), None
@@ -253,7 +253,7 @@ def _doubts(old: Gates, new: Gates, windows: list[Window], compare: Compare) -> 
     return tuple(doubts)
 
 
-def _compare(
+def compare_runs(
     old: Gates, new: Gates, four_valued: bool = False
 ) -> tuple[bool, dict[int, int] | None]:
     """Whether two runs were proved equal and, if they were found to differ, where.

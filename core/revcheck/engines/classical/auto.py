@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from revcheck.base.budget import Budget
+from contextlib import suppress
+
+from revcheck.base.budget import Budget, Spent
 from revcheck.engines.classical import sim
 from revcheck.engines.classical.guard import classical_engine
 from revcheck.miter.outcomes import Outcome, proved
@@ -30,11 +32,22 @@ def run_classical(question: Question, budget: Budget) -> Outcome:
 
 
 def as_near_copy(question: Question, budget: Budget) -> Outcome | None:
-    """A proof, if a long circuit is its reference but for short runs of gates that are equal."""
+    """The verdict, if a long circuit is its reference but for short runs of gates."""
     if question.gate_count <= budget.tuning.windows_from_gates:
         return None
-    from revcheck.miter.windows import compare_versions, reference_as_version
+    from revcheck.engines.classical import portfolio
+    from revcheck.miter import lockstep
+    from revcheck.miter.simplify import trim
 
-    copy = reference_as_version(question) if question.is_boolean else None
-    change = None if copy is None else compare_versions(copy, question)
-    return None if change is None or change.doubts else proved("window", "window")
+    if not lockstep.applies(question):
+        return None
+    if budget.uses("random") and (found := sim.try_random(question)):
+        return found
+    with suppress(Spent):
+        near = lockstep.aligned(question, budget)
+        if near.sides[0].gates is near.sides[1].gates:
+            return proved("window", "window")
+        if 4 * (rest := trim(near)).question.gate_count < question.gate_count:
+            found = portfolio.run(rest.question, budget.at_most(budget.remaining / 2))
+            return None if found.verdict == "unknown" else rest.conclude(found)
+    return None
