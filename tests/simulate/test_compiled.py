@@ -118,7 +118,7 @@ def test_the_search_finds_the_one_input_that_differs(taken, seed):
         graph.run([*gates[:20], *[rare] * (2 - faulty), *gates[20:]], b)
         miter = graph.finish([*map(graph.xor, a, b)])
         budget = Budget.of(60)
-        found = [compiled_search.search(miter, range(width), n, 3, budget) for n in range(3)]
+        found = [compiled_search.search(miter, n, 3, budget) for n in range(3)]
         witnesses = [each.witness for each in found if each.witness is not None]
         assert len(witnesses) == faulty and all(each.decides(miter) for each in found)
         if faulty:

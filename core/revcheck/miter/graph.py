@@ -57,7 +57,15 @@ class Miter(NamedTuple):
         if kept.issuperset(self.open):
             return self
         goals = [goal if at in kept else FALSE for at, goal in enumerate(self.goals)]
-        return _cone(self.variables, self.fanins, self.xors, goals)
+        return _cone(range(self.variables + 1), self.fanins, self.xors, goals)
+
+    def on_inputs(self, places: Sequence[int], support: Sequence[int]) -> Miter:
+        """These goals alone, over the ascending variables that hold their cones.
+
+        Unlike `only`, it takes no time for the variables and goals that it leaves out.
+        """
+        kept = [0, *(variable + 1 for variable in support)]
+        return _cone(kept, self.fanins, self.xors, [self.goals[at] for at in places])
 
     def supports(self, most: int) -> list[tuple[int, ...] | None]:
         """For each node, the variables in its cone, or None if they are more than `most`."""
@@ -150,7 +158,7 @@ class Graph:
         return self.conjoin([images[literal >> 1] ^ (literal & 1) for literal in fanins])
 
     def finish(self, goals: Sequence[int]) -> Miter:
-        return _cone(self.variables, self.fanins, self.xors, goals)
+        return _cone(range(self.variables + 1), self.fanins, self.xors, goals)
 
     def _and(self, factors: set[int]) -> int:
         if any(literal ^ 1 in factors for literal in factors):
@@ -172,18 +180,22 @@ class Graph:
 
 
 def _cone(
-    variables: int, fanins: Sequence[tuple[int, ...]], xors: Sequence[int], goals: Sequence[int]
+    leaves: Sequence[int],
+    fanins: Sequence[tuple[int, ...]],
+    xors: Sequence[int],
+    goals: Sequence[int],
 ) -> Miter:
+    """`leaves` are the constant and the variables that stay."""
     needed = fresh = set(goals)
     while fresh:
         fresh = {fanin for literal in fresh for fanin in fanins[literal >> 1]} - needed
         needed |= fresh
-    kept = sorted({literal >> 1 for literal in needed}.union(range(variables + 1)))
+    kept = sorted({literal >> 1 for literal in needed}.union(leaves))
     places = dict(zip(kept, range(0, 2 * len(kept), 2), strict=True))
     images = {literal: places[literal >> 1] | literal & 1 for literal in needed}
     image = images.__getitem__
     return Miter(
-        variables,
+        len(leaves) - 1,
         tuple([tuple(map(image, fanins[node])) for node in kept]),
         bytes(map(xors.__getitem__, kept)),
         tuple(map(image, goals)),

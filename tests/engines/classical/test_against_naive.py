@@ -65,11 +65,13 @@ def test_sim_by_cones(question):
 def test_numpy_blocks(question, random):
     miter = plain_miter(question)
     # Unread variables fill the block, so that the real ones fall both inside and outside it.
-    support = random.sample(range(15), 15)
-    wide = Graph(15)
-    miter = wide.finish(wide.copy(miter))
-    found = [array_kernel.search(miter, support, n, 3, budget(cache_bytes=0)) for n in range(3)]
-    witness = next((each.witness[: question.variables] for each in found if each.witness), None)
+    wide, places = Graph(15), random.sample(range(15), miter.variables)
+    images = [0, *(2 * place + 2 for place in places)]
+    for node in miter.inner:
+        images.append(wide.copy_node(miter, node, images))
+    miter = wide.finish([images[goal >> 1] ^ goal & 1 for goal in miter.goals])
+    found = [array_kernel.search(miter, n, 3, budget(cache_bytes=0)) for n in range(3)]
+    witness = next((tuple(f.witness[at] for at in places) for f in found if f.witness), None)
     found = proving("exhaustive", miter.open) if witness is None else Finding(witness)
     assert_right(question, outcome_of(question, "sim", miter, found))
 

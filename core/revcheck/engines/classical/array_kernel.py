@@ -6,7 +6,6 @@ that list tries one *block*: every value of the first variables, for one value o
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -23,21 +22,19 @@ _STEPS_PER_CHECK = 20_000
 
 _Step = tuple[Any, int, int, int]
 _ONES = 0
-"""The register of the constant 1. Register `v + 1` has the `v`th variable of the support."""
+"""The register of the constant 1. Register `v + 1` has variable `v`."""
 
 
-def search(
-    miter: Miter, support: Sequence[int], share: int, shares: int, budget: Budget, inner: int = 0
-) -> Finding:
+def search(miter: Miter, share: int, shares: int, budget: Budget, inner: int = 0) -> Finding:
     """Tries the blocks whose number is `share` modulo `shares`. Its proof is of those alone."""
     graph = Graph(miter.variables, budget)
     some_goal = graph.disjoin(graph.copy(miter))
     if some_goal <= TRUE:
         return Finding((0,) * miter.variables) if some_goal else proving("exhaustive", miter.open)
-    steps, result, count = _compile(graph.finish([some_goal]), support)
+    steps, result, count = _compile(graph.finish([some_goal]))
     fitting = (bits for bits in BLOCK_VARIABLES if count << bits <= 8 * budget.tuning.cache_bytes)
-    inner = min(len(support), inner or max(fitting, default=BLOCK_VARIABLES[0]))
-    outer = len(support) - inner
+    inner = min(miter.variables, inner or max(fitting, default=BLOCK_VARIABLES[0]))
+    outer = miter.variables - inner
 
     registers = _registers(count, inner)
     calls = [(step, registers[a], registers[b], registers[out]) for step, a, b, out in steps]
@@ -56,8 +53,7 @@ def search(
         if registers[result].any():
             raised = np.unpackbits(registers[result].view(np.uint8), bitorder="little")
             pattern = block << inner | int(raised.argmax())
-            values = {variable: pattern >> place & 1 for place, variable in enumerate(support)}
-            return Finding(tuple(values.get(variable, 0) for variable in range(miter.variables)))
+            return Finding(tuple(pattern >> place & 1 for place in range(miter.variables)))
     return proving("exhaustive", miter.open)
 
 
@@ -71,14 +67,14 @@ def _registers(count: int, inner: int) -> list[NDArray[np.uint64]]:
     return registers
 
 
-def _compile(miter: Miter, support: Sequence[int]) -> tuple[list[_Step], int, int]:
+def _compile(miter: Miter) -> tuple[list[_Step], int, int]:
     """The steps for a miter with one goal, the goal's register, and the number of registers.
 
     A register may hold its node negated, which saves most of the NOT operations.
     """
-    homes = {variable + 1: (place + 1, 0) for place, variable in enumerate(support)}
+    homes = {node: (node, 0) for node in range(1, miter.variables + 1)}
     readers = miter.fanouts()
-    count = len(support) + 1
+    count = miter.variables + 1
     free: list[int] = []
     steps: list[_Step] = []
     for node in miter.inner:

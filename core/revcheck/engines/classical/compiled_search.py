@@ -5,8 +5,6 @@ The graph becomes steps `out = c ^ (a & b)` on a few reused rows, so a Toffoli g
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from revcheck.base.bits import all_patterns, lowest_bit
@@ -22,24 +20,22 @@ _INNER = (64 * _WORDS).bit_length() - 1
 """A block has all values of so many variables."""
 _STEPS_PER_CHECK = 1 << 23
 _ZERO = 0
-"""The row of the constant 0. Row `v + 1` has the `v`th variable of the support."""
+"""The row of the constant 0. Row `v + 1` has variable `v`."""
 
 
-def search(
-    miter: Miter, support: Sequence[int], share: int, shares: int, budget: Budget
-) -> Finding:
+def search(miter: Miter, share: int, shares: int, budget: Budget) -> Finding:
     """Tries the blocks whose number is `share` modulo `shares`. Its proof is of those alone."""
-    if len(support) < _INNER or (kernel := compiled.KERNEL.functions) is None:
+    if miter.variables < _INNER or (kernel := compiled.KERNEL.functions) is None:
         # The shares may run on different machines, and must agree on what a block is.
-        return array_kernel.search(miter, support, share, shares, budget, _INNER)
+        return array_kernel.search(miter, share, shares, budget, _INNER)
     graph = Graph(miter.variables, budget)
     some_goal = graph.disjoin(graph.copy(miter))
     if some_goal <= TRUE:
         return Finding((0,) * miter.variables) if some_goal else proving("exhaustive", miter.open)
-    listed, result, count = _compile(graph.finish([some_goal]), support)
+    listed, result, count = _compile(graph.finish([some_goal]))
     steps = np.array(listed, np.int64)
     steps = np.where(steps < 0, ~(~steps * _WORDS), steps * _WORDS)
-    outer = len(support) - _INNER
+    outer = miter.variables - _INNER
     blocks = range(share, 1 << outer, shares)
     with within(budget):
         threads = compiled.threads_for(len(blocks) * len(steps) * 1e-8)
@@ -62,14 +58,13 @@ def search(
             block, thread = min(found)
             raised = int.from_bytes(states[thread, result].tobytes(), "little")
             pattern = block << _INNER | lowest_bit(raised)
-            values = {variable: pattern >> place & 1 for place, variable in enumerate(support)}
-            return Finding(tuple(values.get(variable, 0) for variable in range(miter.variables)))
+            return Finding(tuple(pattern >> place & 1 for place in range(miter.variables)))
     return proving("exhaustive", miter.open)
 
 
-def _compile(miter: Miter, support: Sequence[int]) -> tuple[list[tuple[int, ...]], int, int]:
+def _compile(miter: Miter) -> tuple[list[tuple[int, ...]], int, int]:
     """The steps for a miter with one goal, the goal's row, and the number of rows."""
-    rows = {variable + 1: place + 1 for place, variable in enumerate(support)}
+    rows = {node: node for node in range(1, miter.variables + 1)}
     readers, fanins, xors = miter.fanouts(), miter.fanins, miter.xors
     # An AND that only an XOR reads is computed in the step of that XOR.
     fused: dict[int, int] = {}
@@ -78,7 +73,7 @@ def _compile(miter: Miter, support: Sequence[int]) -> tuple[list[tuple[int, ...]
             if other > miter.variables and not xors[other] and readers[other] == 1:
                 fused[node] = other
     products = set(fused.values())
-    scratch = len(support) + 1
+    scratch = miter.variables + 1
     count = scratch + 1
     free: list[int] = []
     steps: list[tuple[int, ...]] = []

@@ -80,17 +80,19 @@ def solve(miter: Miter, budget: Budget) -> Finding:
     for group in groups(miter, budget.tuning.narrow_inputs):
         if budget.spent:
             break
-        cone = miter.only(group.places)
+        support = sorted(group.support)
+        cone = miter.on_inputs(group.places, support)
         seconds = group.seconds(cone.size)
         if seconds > HOPELESS * budget.jobs * budget.remaining:
             sizes = cone.support_sizes()
-            least = min(sizes[cone.goals[at] >> 1] for at in group.places)
+            least = min(sizes[goal >> 1] for goal in cone.goals)
             count = len(group.support) if len(group.support) <= MOST_INPUTS else least
             reason = f"an output depends on {count} inputs, too many to try all"
             break
         found = _solve_group(cone, group, seconds, budget)
         if found.witness is not None:
-            return found
+            values = dict(zip(support, found.witness, strict=True))
+            return Finding(tuple(values.get(variable, 0) for variable in range(miter.variables)))
         if found.decides(cone):
             zero += group.places
         else:
@@ -99,11 +101,10 @@ def solve(miter: Miter, budget: Budget) -> Finding:
 
 
 def _solve_group(cone: Miter, group: Group, seconds: float, budget: Budget) -> Finding:
-    support = tuple(sorted(group.support))
-    if len(support) <= budget.tuning.narrow_inputs or (len(support) <= 20 and seconds < 0.01):
-        patterns = dict(zip(support, all_patterns(len(support)), strict=True))
-        signals = [patterns.get(variable, 0) for variable in range(cone.variables)]
-        raised = raised_goals(cone, inputs := Patterns(signals, 1 << len(support)))
+    width = cone.variables
+    if width <= budget.tuning.narrow_inputs or (width <= 20 and seconds < 0.01):
+        inputs = Patterns(all_patterns(width), 1 << width)
+        raised = raised_goals(cone, inputs)
         return Finding(inputs.first(raised)) if raised else proving("exhaustive", cone.open)
 
     fast = compiled.KERNEL.if_it_repays(
@@ -117,7 +118,7 @@ def _solve_group(cone: Miter, group: Group, seconds: float, budget: Budget) -> F
     done = 0
     with Race[int, Finding](budget) as race:
         for share in range(shares):
-            race.add(share, _COMPILED if fast else _KERNEL, cone, support, share, shares)
+            race.add(share, _COMPILED if fast else _KERNEL, cone, share, shares)
         for _, found, error in race:
             if found is None:
                 return Finding(reason=error)
