@@ -58,7 +58,7 @@ def _given_definitions(question: Question, engine: str, budget: Budget) -> Outco
         from revcheck.engines.symbolic import deciding
 
         return deciding.decide(question, lambda one, b: _given_definitions(one, engine, b), budget)
-    if engine == "blocks" or (engine == "auto" and _has_blocks(question, budget)):
+    if engine == "blocks" or (engine == "auto" and has_blocks(question, budget)):
         return _by_blocks(question, engine == "auto", budget)
     return _whole(question, engine, budget)
 
@@ -76,7 +76,7 @@ def _whole(question: Question, engine: str, budget: Budget) -> Outcome:
     return run(question, budget)
 
 
-def _has_blocks(question: Question, budget: Budget) -> bool:
+def has_blocks(question: Question, budget: Budget) -> bool:
     """Whether it has wide words, and enough gates to multiply them."""
     width = min(max(map(len, side.words), default=0) for side in question.sides)
     if width < budget.tuning.block_bits or question.variables <= 2 * budget.tuning.block_bits:

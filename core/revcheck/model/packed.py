@@ -171,7 +171,11 @@ class PackedGates(Sequence[Gate]):
             return tuple(self.table.gates(order))
         if at == slice(None):
             return self
-        return PackedGates(self.table, order if order.contiguous else order.tobytes())
+        if not order.contiguous:
+            import numpy as np
+
+            order = np.array(order).data  # Many times faster than the view's own copy.
+        return PackedGates(self.table, order)
 
     def __iter__(self) -> Iterator[Gate]:
         return self.table.gates(self.order)

@@ -219,9 +219,8 @@ class RepairProver:
             return None
         started, tuning = time.monotonic(), self.budget.tuning
         brief = tuning.short_proof_seconds if self._is_hurried or self._proved else float("inf")
-        outcome = decide(
-            question, "auto", self.budget.at_most(min(brief, tuning.repair_proof_seconds))
-        )
+        share = self.budget.at_most(min(brief, tuning.repair_proof_seconds))
+        outcome = decide(question, "auto", share.without("locating"))
         if outcome.verdict == "equivalent":
             took, gates = time.monotonic() - started, self.pairing.question.circuit.gates
             kept = [

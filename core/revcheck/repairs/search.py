@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, takewhile
@@ -138,9 +138,7 @@ def _unaided(
     question = pairing.question
     odd = _like_siblings(prover, allowed) if compare_lists else []
     if prover.fixes or (question.is_measured and len(question.circuit.gates) > MOST_MEASURED):
-        reason = (
-            "among so many gates, only a tagged block that differs from its siblings is repaired"
-        )
+        reason = "among so many gates, only a block that differs from its siblings is repaired"
         return _findings(prover, _if_finished(prover, "not-found", reason), None, odd)
     if question.is_measured:
         return _measured(prover, allowed, witness, compare_lists)
@@ -175,12 +173,19 @@ def _unaided(
 
 def _like_siblings(prover: RepairProver, library: GateLibrary | None) -> list[int]:
     """Returns where the odd blocks begin."""
-    circuit, starts = prover.pairing.circuit, []
+    circuit, question, starts = prover.pairing.circuit, prover.pairing.question, []
+
+    def suspects() -> Iterator[tuple[int, list[Change]]]:
+        for odd, models in siblings.odd_blocks(circuit, prover.budget):
+            changes = (siblings.copied_from(circuit.gates, odd, each) for each in models)
+            yield prover.with_taps(odd.start), [*map(prover.tapped, changes)]
+        if not prover.has_taps:
+            yield from siblings.without_tags(question, prover.budget)
+
     with suppress(Spent):
         long = len(circuit.gates) > prover.budget.tuning.small_gates
-        for odd, models in siblings.odd_blocks(circuit, prover.budget) if long else ():
-            starts.append(prover.with_taps(odd.start))
-            changes = (prover.tapped(siblings.copied_from(circuit.gates, odd, m)) for m in models)
+        for start, changes in suspects() if long else ():
+            starts.append(start)
             for change in sorted(changes, key=len):
                 if not prover.fixes and _is_allowed(prover, change, library):
                     _prove_all(prover, [change])

@@ -1,7 +1,7 @@
 """In a circuit of repeated blocks, one that differs from its siblings is the first suspect.
 
-Tagged blocks of one name are siblings. The odd one is aligned with a common one, whose gates are
-then moved to its lines, and what differs is copied. That needs no simulation of the whole.
+Siblings are tagged blocks of one name, or the blocks that a proof by blocks finds. The odd one is
+aligned with a common one, whose gates are then moved to its lines, and what differs is copied.
 """
 
 from __future__ import annotations
@@ -11,7 +11,10 @@ from collections.abc import Iterator
 from itertools import product
 
 from revcheck.base.budget import Budget
-from revcheck.model.circuit import BlockCall, Circuit
+from revcheck.engines import decide, has_blocks
+from revcheck.engines.measured.sampling import allowed_inputs
+from revcheck.miter.question import Question
+from revcheck.model.circuit import Circuit
 from revcheck.model.gates import Gate, Gates
 from revcheck.repairs.changes import Change, Splice
 from revcheck.repairs.differences import Hunk, itemised, shortest_edit
@@ -21,12 +24,28 @@ MOST_ODD = 8
 MOST_MODELS = 4
 
 
-def odd_blocks(circuit: Circuit, budget: Budget) -> list[tuple[BlockCall, list[BlockCall]]]:
+def without_tags(question: Question, budget: Budget) -> Iterator[tuple[int, list[Change]]]:
+    """The odd block's start and its likely repairs, among the question's gates. Raises `Spent`."""
+    if not has_blocks(question, budget):
+        return
+    from revcheck.engines.blocks import proving
+
+    allowed = allowed_inputs(question, lambda one, own: decide(one, "auto", own), budget)
+    brief = budget.at_most(min(2 * budget.tuning.locating_seconds, budget.remaining / 4))
+    if proving.takes(question) and (odd := proving.odd_block(question, allowed, brief)):
+        # Near an end of the block, a fault leaves it open where that end is.
+        ends = product((0, -1), (0, -1, 1))
+        spans = (range(max(0, odd.span.start + a), odd.span.stop + b) for a, b in ends)
+        changes = {copied_from(question.circuit.gates, span, odd.sibling): 0 for span in spans}
+        yield odd.span.start, sorted(filter(None, changes), key=len)[:MOST_MODELS]
+
+
+def odd_blocks(circuit: Circuit, budget: Budget) -> list[tuple[range, list[range]]]:
     """The smallest first, each with common siblings of about its size. Raises `Spent`."""
-    groups = defaultdict(list)
-    for call in circuit.calls:
-        if not call.block.parameters and call.block.name != "for" and call.stop > call.start:
-            groups[call.block.name].append(call)
+    groups: dict[str, list[range]] = defaultdict(list)
+    for tag in circuit.calls:
+        if not tag.block.parameters and tag.block.name != "for" and tag.stop > tag.start:
+            groups[tag.block.name].append(range(tag.start, tag.stop))
     if not any(len(calls) > 2 for calls in groups.values()):
         return []
     from revcheck.engines.blocks.shapes import Shapes
@@ -39,16 +58,12 @@ def odd_blocks(circuit: Circuit, budget: Budget) -> list[tuple[BlockCall, list[B
             alike[shapes.at(call.start, call.stop)[0].digest].append(call)
         common = [same[0] for same in sorted(alike.values(), key=len, reverse=True) if same[1:]]
         for odd in (same[0] for same in alike.values() if len(same) == 1):
-            models = [each for each in common if abs(_size(each) - _size(odd)) <= MOST_EDITS]
+            models = [each for each in common if abs(len(each) - len(odd)) <= MOST_EDITS]
             found += [(odd, models[:MOST_MODELS])] if models else []
-    return sorted(found, key=lambda each: _size(each[0]))[:MOST_ODD]
+    return sorted(found, key=lambda each: len(each[0]))[:MOST_ODD]
 
 
-def _size(call: BlockCall) -> int:
-    return call.stop - call.start
-
-
-def copied_from(gates: Gates, odd: BlockCall, model: BlockCall) -> Change:
+def copied_from(gates: Gates, odd: range, model: range) -> Change:
     """Empty unless a few edits make the two alike."""
     mine, theirs = (tuple(gates[each.start : each.stop]) for each in (odd, model))
     outlines = ([(each.kind, len(each.controls)) for each in own] for own in (mine, theirs))

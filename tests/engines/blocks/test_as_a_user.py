@@ -9,6 +9,7 @@ from revcheck.base.budget import Budget
 from revcheck.checking.incremental import IncrementalProver
 from revcheck.checking.pipeline import prepare
 from revcheck.engines import decide
+from revcheck.repairs import search
 from revcheck_server.runtime.cache import solve_cached
 from tests.commands import revcheck as command
 
@@ -99,6 +100,17 @@ def test_a_fault_that_samples_miss_is_reached_from_its_block(tmp_path):
     result = revcheck.check(path)
     assert (result.verdict, result.engine) == ("different", "blocks")
     assert any("the claim of double_mod" in note for note in result.notes)
+
+
+def test_a_flat_file_is_repaired_by_the_odd_blocks_siblings(tmp_path, monkeypatch):
+    monkeypatch.setattr(search, "MOST_MEASURED", 0)
+    path = written(tmp_path, "horner-13-flat")
+    rows = path.read_text().splitlines()
+    at = next(at for at in range(len(rows) // 2, len(rows)) if rows[at].startswith("CX"))
+    path.write_text("\n".join([*rows[:at], f"CX q1 {rows[at].split()[2]}", *rows[at + 1 :]]))
+    repair = revcheck.repair(path)
+    assert repair.result.notes[-1].endswith(f":{at + 1}")
+    assert repair.fixes[0].title.endswith(f"to '{rows[at]}' on line {at + 1}")
 
 
 def test_a_fault_that_samples_show_is_put_in_its_block(tmp_path):

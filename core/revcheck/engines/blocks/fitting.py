@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import repeat
 from math import gcd
-from operator import mul, sub
+from operator import and_, mul, rshift, sub
 from random import Random
+
+import numpy as np
 
 from revcheck.base.bits import transposed
 from revcheck.engines.blocks.lemmas import Linear, Lines
@@ -52,7 +55,7 @@ class Experiment:
         planes, size = [self.lines.high[line] for line in result], len(self._rows)
         cases, gaps, extreme, highest = {}, 0, 0, 0
         for mask in self._masks:
-            values = transposed([plane >> mask * size & (1 << size) - 1 for plane in planes], size)
+            values = _numbers(planes, mask * size, size)
             zero, *others, _ = values
             factors = [each - zero for each in others[: len(self.words)]]
             sums = (zero + sum(map(mul, factors, row)) for row in self._rows)
@@ -96,3 +99,12 @@ class Experiment:
             if all(abs(case[1 + at]) <= _LARGEST_FACTOR for case in scaled for at in wide):
                 return Linear(modulus, divisor, scaled)
         return None
+
+
+def _numbers(planes: Sequence[int], first: int, count: int) -> list[int]:
+    """A word's value on each of up to 64 patterns. Most of a search for blocks is spent here."""
+    parts = map(and_, map(rshift, planes, repeat(first)), repeat((1 << count) - 1))
+    octets = np.fromiter(parts, "<u8", len(planes)).view(np.uint8).reshape(-1, 8)
+    bits = np.unpackbits(octets, axis=1, count=count, bitorder="little")
+    data, size = np.packbits(bits.T, axis=1, bitorder="little").tobytes(), -(-len(planes) // 8)
+    return [int.from_bytes(data[at : at + size], "little") for at in range(0, len(data), size)]

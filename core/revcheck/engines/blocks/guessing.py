@@ -103,7 +103,10 @@ class Scan:
                 fitting = [each for each in moduli if ranges == "moduli" and high < each <= whole]
                 high = min(fitting, default=whole) - 1
             self._limits.append(high + 1)
-            values = [high, *(random.randint(0, high) for _ in range(self._samples - 1))]
+            values = [
+                high,
+                *(random.getrandbits(len(own) + 8) % (high + 1) for _ in range(self._samples - 1)),
+            ]
             for line, plane in zip(own, transposed(values[::-1], len(own)), strict=True):
                 self._start[line] = self._start[line] if line in self._constants else plane
         self.setting = (tuple(self._limits), len(self._constants))

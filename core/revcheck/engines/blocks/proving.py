@@ -18,6 +18,7 @@ from revcheck.engines.blocks.lemmas import has_only_signs
 from revcheck.engines.blocks.reaching import likely_inputs, needed_lines
 from revcheck.engines.blocks.reproving import plan_of
 from revcheck.engines.blocks.values import Stuck
+from revcheck.engines.blocks.walking import Odd
 from revcheck.engines.classical.guard import guarded
 from revcheck.engines.measured.deciding import refuted
 from revcheck.engines.measured.rules import with_garbage
@@ -66,14 +67,17 @@ def _bit_level(question: Question, budget: Budget) -> Outcome:
 
 def _located(question: Question, found: Outcome, allowed: Patterns, budget: Budget) -> Outcome:
     """A fault that samples show needs no proof, so its block is only looked for briefly."""
-    if question.gate_count > budget.tuning.most_whole_gates or not budget.uses("locating"):
-        return found
     brief = budget.at_most(min(budget.tuning.locating_seconds, budget.remaining / 4))
+    odd = odd_block(question, allowed, brief) if budget.uses("locating") else None
+    return found._replace(suspect=(0, odd.position)) if odd else found
+
+
+def odd_block(question: Question, allowed: Patterns, budget: Budget) -> Odd | None:
+    """The first block of the circuit that is nearly like earlier ones."""
     with suppress(Spent, Stuck):
         live = [_live(question.circuit, allowed)]
-        position = Composition(question, library_for(question), live, brief).walk(0).odd_one()
-        return found if position is None else found._replace(suspect=(0, position))
-    return found
+        return Composition(question, library_for(question), live, budget).walk(0).odd_one()
+    return None
 
 
 def _by_rounds(question: Question, allowed: Patterns, budget: Budget) -> Outcome:

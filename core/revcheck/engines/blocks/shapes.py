@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from hashlib import sha256
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -78,13 +77,15 @@ class Shapes:
             if self._outline.startswith(outline, start):
                 yield self.at(start, start + len(outline))
 
-    def departure(self, known: Outlines, start: int) -> int | None:
-        """If the gates from `start` have a known outline but for a few, where those begin."""
-        for outline in chain(*known.values()):
-            for size in range(len(outline) - _FEW, len(outline) + _FEW + 1):
-                head, tail = common_ends(outline, self._outline[start : start + size])
-                if head + tail >= len(outline) - _FEW > 4 * _FEW:
-                    return start + head * (head < len(outline))
+    def departure(self, outline: bytes, start: int) -> tuple[range, int] | None:
+        """The gates from `start` that have this outline but for a few, and where those begin."""
+        sizes = sorted(range(-_FEW, _FEW + 1), key=abs)
+        spans = (range(start, start + len(outline) + more) for more in sizes)
+        ends = {span: common_ends(outline, self.outline(span)) for span in spans}
+        span = min(ends, key=lambda each: max(len(each), len(outline)) - sum(ends[each]))
+        head, tail = ends[span]
+        if head + tail >= len(outline) - _FEW > 4 * _FEW:
+            return span, start + head * (head < len(outline))
         return None
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from itertools import chain, groupby
+from itertools import chain, groupby, product
 from typing import NamedTuple, get_args
 
 from revcheck.engines.blocks.calls import Block, Call, Library
@@ -19,16 +19,17 @@ from revcheck.engines.blocks.guessing import (
     Scan,
 )
 from revcheck.engines.blocks.lemmas import Lines
-from revcheck.engines.blocks.shapes import Outlines, Shapes
+from revcheck.engines.blocks.shapes import Shapes
 from revcheck.engines.blocks.state import State
 from revcheck.engines.blocks.summaries import Summary
 from revcheck.engines.blocks.undoing import History
 from revcheck.engines.blocks.values import Atom, Stuck
 from revcheck.miter.question import Definition, Side
-from revcheck.model.gates import Gate, distinct_gates, line_of
+from revcheck.model.gates import Gate, Gates, distinct_gates, line_of
 from revcheck.model.kinds import IRREVERSIBLE_KINDS
 
 _LAYER, _MOST_STARTS, _MOST_RETREATS, _MOST_WRAPS = 3, 4, 4, 2
+_LAST_SCANS = 3
 _GLUED_TERMS, _GLUE_PER_LINE = 6, 400
 """A table of 256 entries takes half as many gates for each line that it is written to."""
 
@@ -37,6 +38,13 @@ class Start(NamedTuple):
     state: State
     loaded: set[int]
     """Lines that the block must read, if this is where it begins."""
+
+
+class Odd(NamedTuple):
+    span: range
+    position: int
+    """Where it begins to differ from its sibling."""
+    sibling: range
 
 
 class Walk:
@@ -105,20 +113,19 @@ class Walk:
             self._wraps[call.block] += 1
         return found
 
-    def odd_one(self) -> int | None:
-        """Walks up to a block that is nearly one that came twice before. Where do they part?"""
-        common = Outlines()
+    def odd_one(self) -> Odd | None:
+        """Walks up to a block that is nearly one that came twice before."""
         while self.state.position < len(self._side.gates):
             if (found := self._glued()) is None:
-                for shape, count in Counter(call.block.shape for call in self.calls).items():
-                    if count > 1:
-                        common.add(shape)
+                counts = Counter(call.block.shape for call in self.calls if not call.undone)
+                models = {c.block.shape: c for c in self.calls if counts[c.block.shape] > 1}
                 starts = self._starts()
-                for place in (
-                    self._shapes.departure(common, each.state.position) for each in starts
-                ):
-                    if place is not None:
-                        return place
+                for start, (shape, model) in product(starts, models.items()):
+                    if near := self._shapes.departure(shape.outline, start.state.position):
+                        (span, position), sibling = near, range(model.start, model.stop)
+                        if self._shapes.outline(span) == shape.outline:
+                            position += _rarest_difference(self._side.gates, span, sibling)
+                        return Odd(span, position, sibling)
                 if (found := self._guessed(starts, 0)) is None:
                     return None
             self._take(*found)
@@ -250,6 +257,9 @@ class Walk:
                     if loaded <= read and (call := self._call(state, guess)):
                         rank = scan.rank = guess.rank
                         yield rank, state, call
+                        # With the moduli known, a block that keeps its bounds is good enough.
+                        if moduli and rank <= BINARY and not _wraps(state, call):
+                            scans = min(scans, _LAST_SCANS)
                 if scan.fresh and rank > NARROWED:
                     state.name_register(scan.fresh[0])
                     self._live.update(scan.fresh[0])
@@ -262,6 +272,14 @@ class Walk:
         if block in self._library.refuted or not state.admits(block.lemma, lines):
             return None
         return Call(block, state.position, lines, state.lines.copy())
+
+
+def _rarest_difference(gates: Gates, span: range, sibling: range) -> int:
+    """Another operand shows in many gates of a block, and a wrong line in one."""
+    own, other = (gates[each.start : each.stop] for each in (span, sibling))
+    swaps = [frozenset(a.lines) ^ frozenset(b.lines) for a, b in zip(own, other, strict=True)]
+    counts = Counter(swaps)
+    return min(range(len(swaps)), key=lambda at: counts[swaps[at]])
 
 
 def _wraps(state: State, call: Call) -> bool:

@@ -22,7 +22,7 @@ class CutPoints:
         A signal is cut when it meets one that lies more than `gap` levels below it.
         """
         self._manager, self._levels, self._gap = manager, levels, gap
-        self._variables: dict[BCDDFunction, Signal] = {}
+        self._variables: dict[BCDDFunction, BCDDFunction] = {}
         self._definitions: list[BCDDFunction] = []
 
     def __len__(self) -> int:
@@ -37,7 +37,10 @@ class CutPoints:
 
     def near(self, a: Signal, b: Signal) -> tuple[BCDDFunction, BCDDFunction, int]:
         """The two diagrams to combine, and their height."""
-        a, b = self._variables.get(a.diagram, a), self._variables.get(b.diagram, b)
+        if (variable := self._variables.get(a.diagram)) is not None:
+            a = Signal(self, variable, 0)
+        if (variable := self._variables.get(b.diagram)) is not None:
+            b = Signal(self, variable, 0)
         if a.height and b.height and abs(a.height - b.height) > self._gap:
             a.height, b.height = self._height(a.diagram), self._height(b.diagram)
             b, a = sorted((a, b), key=lambda each: each.height)
@@ -63,9 +66,8 @@ class CutPoints:
             return signal
         variable = self._manager.var(len(self))
         self._definitions.append(variable.equiv(signal.diagram))
-        self._variables[signal.diagram] = Signal(self, variable, 0)
-        self._variables[~signal.diagram] = Signal(self, ~variable, 0)
-        return self._variables[signal.diagram]
+        self._variables |= {signal.diagram: variable, ~signal.diagram: ~variable}
+        return Signal(self, variable, 0)
 
     def exactly(self, signal: Signal) -> BCDDFunction:
         """Where it is 1 and every cut has its true value."""
