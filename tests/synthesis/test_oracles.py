@@ -6,6 +6,9 @@ import pytest
 
 import revcheck
 from revcheck.model.buses import find_buses
+from revcheck.model.gates import toffoli
+from revcheck.synthesis.offers import gates_for_contract
+from revcheck.synthesis.oracles import from_contract
 from revcheck_server.cli import main
 from tests.netlisting import blif_text, random_logic, rounds, truth_table
 
@@ -164,6 +167,24 @@ def test_an_adder_is_gidneys_or_cuccaros_or_between(output, lines, wanted):
     assert (made.lines, made.toffoli_count) == wanted
 
 
+@pytest.mark.parametrize("extension", FORMATS)
+def test_lines_that_the_contract_leaves_open_are_proved_to_keep_their_values(
+    extension, monkeypatch
+):
+    spec = contract("@ensures b == old(a + b) % 8 @clean c", a=3, b=3, c=1, d=2)
+    made = revcheck.synthesize(spec, output="o" + extension)
+    assert "@clean a d\n" in made.text + made.contract
+    gates = from_contract._gates
+    monkeypatch.setattr(from_contract, "_gates", lambda *each: [*gates(*each), toffoli((1,), 0)])
+    assert not revcheck.synthesize(spec, output="o" + extension)
+
+
+def test_gates_that_are_filled_in_come_with_their_clean():
+    text = "# Adds.\n# @ensures b == old(a ^ b)\n.variables a b\n.begin\n.end\n"
+    filled = text.replace("# @", "# @clean a\n# @").replace(".end", "t2 a b\n.end")
+    assert gates_for_contract(text, "c.real", 60).text == filled
+
+
 def test_a_controlled_swap():
     text = "@ensures a == old(b if c else a) @ensures b == old(a if c else b)"
     made = revcheck.synthesize(contract(text, a=10, b=10, c=1), output="o.kmx")
@@ -182,6 +203,7 @@ def test_a_phase_oracle():
     [
         ("@ensures b == a", "invalid", "start at 0"),
         ("@ensures b == (old(b) + a) % 3", "invalid", "below the modulus"),
+        ("@requires a < 3 @ensures b == (old(b) + a) % 3", "invalid", "below the modulus"),
         ("@ensures b > a", "invalid", "defines no output"),
         ("@ensures b == b + 1", "invalid", "old(…)"),
         ("@ensures b == old(b) ^ a @ensures b < 3", "unknown", "b < 3"),

@@ -114,6 +114,7 @@ def gates_for_contract(text: str, path: str, seconds: float) -> Offer:
         circuit = parser(path)(rows)
         if not isinstance(circuit, Circuit) or not is_contract(spec := as_spec(circuit)):
             return Offer(reason="this takes a circuit that has a contract and no gates")
+        assert isinstance(spec, Circuit)
         request = Request(path, cost="toffoli", rows=comments)
         result = build_file(spec, request, budget.at_most(0.7 * seconds))
         if (made := result.circuit) is None:
@@ -125,6 +126,7 @@ def gates_for_contract(text: str, path: str, seconds: float) -> Offer:
             block = "".join(f"\n{writer_for(path).gate(gate, circuit)}" for gate in made.gates)
             edits: tuple[Edit, ...] = (Edit(*last, *last, block[not rows[-1] :] + "\n"),)
             edits = _replacing_gates(text, circuit, made.gates) if known.end_row else edits
+            edits = (*_with_clean(known, spec, made), *edits)
             after = apply_edits(text, edits)
             if solve(prepare(parser(path)(split_rows(after))), budget).verdict == "equivalent":
                 return Offer(title, edits, after)
@@ -133,6 +135,17 @@ def gates_for_contract(text: str, path: str, seconds: float) -> Offer:
     if circuit.includes or not _declares_only(rows, known):
         return Offer(reason="a new header would lose the definitions; use 'revcheck synth'")
     return Offer(title + ", with a new header", (Edit(0, 0, *last, result.text),), result.text)
+
+
+def _with_clean(known: Format, spec: Circuit, made: Circuit) -> tuple[Edit, ...]:
+    """The `@clean` that synthesis has added to the contract, above the file's own annotations."""
+    old, new = (
+        [note for note in each.annotations if note.name == "clean"] for each in (spec, made)
+    )
+    if len(new) <= len(old):
+        return ()
+    row = min((note.row for note in spec.annotations if not note.path), default=0)
+    return (Edit(row, 0, row, 0, f"{known.comment} @clean {new[-1].text}\n"),)
 
 
 def _declares_only(rows: Sequence[str], known: Format) -> bool:

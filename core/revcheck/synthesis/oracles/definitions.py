@@ -47,6 +47,11 @@ class Definitions:
         resolved = (way._replace(value=self._on_inputs(way.value)) for way in chosen)
         self.assignments = [way for way in resolved if way.value != self.start(way.lines)]
 
+    @property
+    def unmentioned(self) -> list[int]:
+        """The lines that no equation defines."""
+        return [line for line in range(len(self._sources)) if line not in self._defined]
+
     def start(self, lines: Sequence[int]) -> int:
         """The term for what these lines start as."""
         return self.terms.add("inputs", data=tuple(self._sources[line] for line in lines))

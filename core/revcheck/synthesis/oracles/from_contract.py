@@ -28,6 +28,7 @@ def filled(spec: Circuit, oracle: str | None, style: Style) -> Circuit:
     """Raises `InputError`, `GaveUp` or `TooFewLines`.
 
     For an `oracle`, results that would overwrite an input get a `@requires` that they start at 0.
+    Lines that the contract leaves open get a `@clean`, so that the proof covers them.
     """
     known, sources = _read(spec)
     if oracle and (notes := _starting_at_zero(spec, known, sources)):
@@ -47,7 +48,14 @@ def filled(spec: Circuit, oracle: str | None, style: Style) -> Circuit:
         gates = _gates(known, sources, bits, oracle != "xor", own)
     except TooFewLines as error:
         raise TooFewLines(error.args[0] - spare) from None
+    if kept := sorted(set(known.unmentioned) - bits - set(spec.ports.ancillas)):
+        note = Annotation("clean", _names(spec).listed(kept), 0, 0, 0)
+        spec = replace(spec, annotations=(*spec.annotations, note))
     return with_scratch(spec, gates, idle, style.measuring)
+
+
+def _names(spec: Circuit) -> Translator:
+    return Translator(spec, (), spec, {at: at for at in range(len(spec.lines))})
 
 
 def _read(spec: Circuit) -> tuple[Definitions, list[int]]:
@@ -70,7 +78,7 @@ def _starting_at_zero(
     terms = map(known.terms.terms.__getitem__, used)
     read = {line for term in terms if term.op == "inputs" for line in term.data}
     words = [lines for lines, _ in known.assignments if read.isdisjoint(lines)]
-    translator = Translator(spec, (), spec, {at: at for at in range(len(sources))})
+    translator = _names(spec)
     free = [
         translator.inputs(own) for word in words if (own := [a for a in word if sources[a] >= 0])
     ]

@@ -37,7 +37,9 @@ def modular_steps(known: Definitions, update: Assignment, flag: int) -> list[Ass
         return None
 
     limit = terms.value(modulus)
-    if factor and known.requires is None and 0 < (limit or 0) < 1 << len(update.lines):
+    required = (terms.terms[at] for at in cone(terms.terms, [known.requires]))
+    is_free = all(t.op != "inputs" or set(update.lines).isdisjoint(t.data) for t in required)
+    if factor and is_free and 0 < (1 if limit is None else limit) <= terms.bounds[old][1]:
         raise GaveUp(
             "modular arithmetic in place needs a @requires that the word is below the modulus"
         )
