@@ -1,6 +1,7 @@
 """Verilog means what Python's integers say. Yosys compiles itself first, so these run apart."""
 
 import subprocess
+import sys
 
 import pytest
 
@@ -98,3 +99,24 @@ def test_the_daemon_follows_an_included_file_and_yosys_runs_once_for_a_text(tmp_
         assert live.settle(path).state == "equivalent"
     monkeypatch.delattr(subprocess, "Popen")
     assert revcheck.check(path).verdict == "equivalent"
+
+
+SLOW_START = """
+import subprocess, sys
+from revcheck_server.cli import main
+
+def late(words, start=subprocess.Popen, **options):
+    code = "import time; time.sleep(6); open(%r, 'w'); " % sys.argv[2].replace(".v", ".done")
+    return start([*words[:2], code + words[2], *words[3:]], **options)
+
+subprocess.Popen = late
+sys.exit(main())
+"""
+
+
+def test_the_first_start_of_yosys_outlasts_the_time_limit_and_says_so(tmp_path):
+    (path := tmp_path / "m.v").write_text(f"module m(output y); endmodule // {tmp_path}")
+    words = [sys.executable, "-c", SLOW_START, "check", path, path, "--timeout=1"]
+    done = subprocess.run(words, capture_output=True, text=True)
+    assert (tmp_path / "m.done").exists() and done.returncode == 3
+    assert "only once" in done.stdout and "check again" in done.stdout

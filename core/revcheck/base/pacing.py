@@ -16,6 +16,8 @@ from revcheck.base.problems import InputError
 
 T = TypeVar("T")
 _current = ContextVar("budget", default=UNLIMITED)
+setting_up: set[object] = set()
+"""Work under way that is done once on a machine, and would only begin anew if it were stopped."""
 
 
 class within:

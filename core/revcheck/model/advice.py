@@ -12,7 +12,7 @@ _BY_CAUSE = (
         ("itself failed", "failed with", "replay does not", "stated no proof"),
         "report this as a bug",
     ),
-    (("cancelled",), "check again"),
+    (("cancelled", "only once"), "check again"),
     (("keeps changing",), "check again once the files are written"),
     (("memory",), "raise the memory limit (--memory, or the setting revcheck.memoryLimit)"),
     (("while reading", "while compiling", "(reading"), MORE_TIME),

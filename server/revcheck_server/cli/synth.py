@@ -107,7 +107,8 @@ def run(args: argparse.Namespace) -> int:
     elif result.verdict == "unknown":
         say(f"{args.spec}: no proved circuit, so nothing was written: {result.reason}", sys.stderr)
         if OUT_OF_TIME in result.reason:
-            say(f"try: {MORE_TIME}", sys.stderr)
+            step = "run it again" if "only once" in result.reason else MORE_TIME
+            say(f"try: {step}", sys.stderr)
     return EXIT_STATUS[result.verdict]
 
 

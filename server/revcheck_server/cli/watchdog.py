@@ -14,6 +14,7 @@ from _thread import LockType
 from collections.abc import Callable
 from contextlib import suppress
 
+from revcheck.base.pacing import setting_up
 from revcheck_server.cli.progress import Progress
 from revcheck_server.cli.terminal import UNKNOWN
 
@@ -41,7 +42,10 @@ def watch(
             progress.draw()
             if held_mb() > args.memory:
                 _stop(args, progress, f"passed the memory limit of {args.memory:,} MB")
-            if (late := time.monotonic() - deadline) < 0:
+            if setting_up:
+                deadline = max(deadline, time.monotonic())
+                used = time.process_time()
+            elif (late := time.monotonic() - deadline) < 0:
                 used = time.process_time()
             elif time.process_time() - used > grace or late > 4 * grace:
                 _stop(args, progress, "out of time")

@@ -148,14 +148,18 @@ class _Design:
             self.log.error(START, f"Yosys failed: {rows[-1][:200] if rows else 'it was stopped'}")
 
     def _from_gates(self, gates: yosys.Gates, at: Word) -> Netlist:
-        log = self.log
+        log, stored = self.log, dict[tuple[Word, str], None]()
         for kind, _, place in gates.cells:
             if kind not in _PINS and not kind.startswith(("$scopeinfo", "$check", "$print")):
                 stores = re.search("FF|LATCH|SR|ff|mem", kind)
-                what = "a latch; assign it on every path" if "LATCH" in kind else "a register"
-                message = f"{what}: {COMBINATIONAL}" if stores else f"{kind}, which has no gates"
+                message = (
+                    f"a register: {COMBINATIONAL}" if stores else f"{kind}, which has no gates"
+                )
+                message = "a latch; assign it on every path" if "LATCH" in kind else message
                 where, message = self._placed(place, f"this makes {message}")
-                log.once(where, "error", "syntax", f"{message} (line {where.row + 1})")
+                stored[where, message] = None
+        for where, message in stored:
+            log.error(where, message)
         ins, outs = (_side(gates, direction) for direction in ("input", "output"))
         for name, port in gates.ports:
             if port["direction"] == "inout":
