@@ -66,3 +66,20 @@ def test_a_file_under_the_other_extension_is_named_for_what_it_is(saved, capsys)
     path = Path(saved("a", RIGHT))
     other = path.rename("a.kmb" if path.suffix == ".kmx" else "a.kmx")
     assert main(["stats", str(other)]) == 2 and f"name it {path.suffix}" in capsys.readouterr().err
+
+
+def test_a_repair_under_another_name_takes_its_contract_along(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    Path("right.kmx").write_text(RIGHT)
+    Path("lost.kmx").write_text("# @reference right.kmx\n" + LOST)
+    Path("out").mkdir()
+    assert main(["convert", "lost.kmx", "b.kmb"]) == 0
+    assert main(["fix", "b.kmb", "--jobs", "1", "-o", "out/other.kmb"]) == 0
+    assert (result := revcheck.check("out/other.kmb")) and Path("right.kmx").samefile(
+        result.reference
+    )
+    assert "@ensures" in Path("out/other.contract").read_text()
+    Path("mine.contract").write_text("@clean a\n")
+    assert main(["fix", "b.kmb", "--jobs", "1", "-o", "mine.kmb"]) == 0
+    assert Path("mine.contract").read_text() == "@clean a\n"
+    assert "mine.contract:1:1: warning" in capsys.readouterr().err

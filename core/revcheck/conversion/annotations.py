@@ -47,7 +47,7 @@ class Translator:
     def translated(self, note: Annotation) -> Annotation | None:
         """None if it cannot be said. One that means nothing in the original stays as it is."""
         if note.name == "reference":
-            return self._relocated(note)
+            return relocated(note, self._old.path, self._new.path)
         text = note.text
         try:
             for start, end, new in sorted(self._edits(note), reverse=True):
@@ -66,14 +66,6 @@ class Translator:
         """Lines of the old circuit, as names for `@requires`."""
         names = self._scopes[1].of(Annotation("requires", "", 0, 0, 0)).now
         return [name for name, _ in self._runs(self._moved(lines), names)]
-
-    def _relocated(self, note: Annotation) -> Annotation:
-        name = written_path(note)
-        if not name or os.path.isabs(name):
-            return note
-        target = os.path.abspath(os.path.join(os.path.dirname(note.path or self._old.path), name))
-        folder = os.path.dirname(os.path.abspath(self._new.path))
-        return note._replace(text=path_to_write(target, folder))
 
     def _edits(self, note: Annotation) -> Iterator[tuple[int, int, str]]:
         if note.name not in CONTRACT:
@@ -183,6 +175,15 @@ class Translator:
                 within.update((line, (whole[lines], at)) for at, line in enumerate(lines))
             self._indexes[id(names)] = names, whole, within
         return self._indexes[id(names)][1:]
+
+
+def relocated(note: Annotation, old: str, new: str) -> Annotation:
+    """A `@reference` of the circuit at `old`, as one at `new` must write it."""
+    name = written_path(note)
+    if not name or os.path.isabs(name):
+        return note
+    target = os.path.abspath(os.path.join(os.path.dirname(note.path or old), name))
+    return note._replace(text=path_to_write(target, os.path.dirname(os.path.abspath(new))))
 
 
 def _counts_from_one(stem: str, names: Names) -> bool:

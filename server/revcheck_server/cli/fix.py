@@ -7,11 +7,11 @@ import os
 import sys
 
 from revcheck.base.pacing import reading
-from revcheck.base.problems import InputError, errors
+from revcheck.base.problems import InputError, Problem, errors
 from revcheck.checking.pipeline import invalid, loaded_circuit
-from revcheck.formats import format_of, load, parse, require_format
+from revcheck.formats import CONTRACT_EXTENSION, format_of, load, parse, require_format
 from revcheck.formats.saving import apply_edits, same_file, write_atomically
-from revcheck.formats.text import decode, read_bytes, refuse
+from revcheck.formats.text import decode, read_bytes, read_text, refuse, split_rows
 from revcheck.model.advice import MORE_TIME
 from revcheck.repairs.api import DEFAULT_SECONDS, Repair, repair_text
 from revcheck.repairs.libraries import LIBRARIES
@@ -122,7 +122,34 @@ def _write(args: argparse.Namespace, reference: str | None, original: bytes, men
     elif reference is not None and same_file(args.output, reference):
         raise refuse(args.output, "this is the reference, so it was not overwritten")
     write_atomically(args.output, mended)
+    _copy_contract(args.circuit, args.output)
     return True
+
+
+def _copy_contract(circuit: str, output: str) -> None:
+    """A contract file is found by its circuit's name, so another name needs a copy."""
+    own, beside = (os.path.splitext(each)[0] + CONTRACT_EXTENSION for each in (circuit, output))
+    if not os.path.isfile(own) or same_file(own, beside) or not format_of(output).holds:
+        return
+    from revcheck.conversion.annotations import relocated
+    from revcheck.formats import contract_file
+
+    text = read_text(own)
+    if contract_file.is_for_another_format(text, circuit):
+        return
+    if os.path.lexists(beside) and not read_text(beside).startswith(contract_file.WRITTEN_BY):
+        message = f"this is kept, and {os.path.basename(output)} is checked by it, not by {own}"
+        if read_text(beside) != text:
+            print_problems([Problem(beside, 1, 1, "warning", "not-kept", message)])
+        return
+    rows = split_rows(text)
+    for note in contract_file.parse(rows, own)[0]:
+        if note.name == "reference":
+            rows[note.row] = f"@reference {relocated(note, circuit, output).text}"
+    rows[: text.startswith(contract_file.WRITTEN_BY)] = [
+        contract_file.WRITTEN_BY + os.path.basename(output)
+    ]
+    write_atomically(beside, "\n".join(rows).encode())
 
 
 def _print(args: argparse.Namespace, found: Repair, text: str, written: bool) -> None:
