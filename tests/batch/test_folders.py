@@ -96,3 +96,9 @@ def test_lost_and_hanging_workers_give_unknown():
     results = list(files.check_files(["a.real", "b.real"], batch))
     assert [result.verdict for result in results] == ["unknown", "unknown"]
     assert results[0].reason == "the worker crashed" and "time" in results[1].reason
+
+
+def test_explain_names_the_method_of_each_proof(project):
+    assert (
+        revcheck("check", ".", "--explain", cwd=project).stdout.count("method    exhaustive") == 2
+    )

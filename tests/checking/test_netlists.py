@@ -7,6 +7,7 @@ import pytest
 
 import revcheck
 from revcheck.project.folders import circuit_files
+from revcheck_server.cli import main
 from tests.circuits import real_text
 from tests.daemon.live import Live
 from tests.netlisting import rounds
@@ -116,3 +117,10 @@ def test_an_open_output_is_wrong_under_a_care_table_and_in_any_port_order():
     assert (
         verdict(first, "a.pla", second.replace("01", "1-"), "b.pla", match="search") == "equivalent"
     )
+
+
+def test_no_repair_is_suggested_for_a_table(tmp_path, capsys):
+    for name, cube in (("a.pla", "11"), ("b.pla", "1-")):
+        (tmp_path / name).write_text(f".i 2\n.o 1\n{cube} 1\n")
+    assert main(["check", str(tmp_path / "a.pla"), str(tmp_path / "b.pla")]) == 1
+    assert "revcheck fix" not in capsys.readouterr().out

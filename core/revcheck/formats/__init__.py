@@ -68,6 +68,8 @@ class Format(NamedTuple):
     it, no statement of a definition or a loop is repaired."""
     slips_at: str = ""
     """Where rows that are no gates change many: a function like `condition_slips` of kickmix."""
+    port_directives: tuple[str, ...] = ()
+    """What declares constants, and what garbage, for advice."""
     strict_surplus: bool = False
     """Whether lines that the reference lacks must end at 0, as the format cannot mark garbage."""
     strict_sign: bool = False
@@ -100,6 +102,7 @@ _TABLE = (
         "revcheck.formats.real.grammar:REAL",
         languages=("real", "revlib"),
         end_row=".end",
+        port_directives=(".constants", ".garbage"),
         include=r"\.module",
         includer_at="revcheck.formats.real.reader:Reader",
     ),
@@ -111,6 +114,7 @@ _TABLE = (
         "revcheck.formats.tfc.grammar:TFC",
         languages=("tfc",),
         end_row="END",
+        port_directives=(".i", ".o"),
     ),
     Format(
         ".qc",
@@ -120,6 +124,7 @@ _TABLE = (
         "revcheck.formats.tfc.grammar:QC",
         languages=("qc",),
         end_row="END",
+        port_directives=(".i", ".o"),
     ),
     Format(
         ".qasm",

@@ -321,11 +321,17 @@ def _unmatched(
     noun = "free input" if side == "inputs" else "kept output"
     mine, theirs = getattr(circuit.ports, side), getattr(reference.ports, side)
     how = " by label" if len(lines) == len(places) else ""
-    spare = (
-        "constants (.constants, .i or @ancilla)" if side == "inputs" else "garbage (.garbage, .o)"
-    )
-    owner = "circuit" if len(lines) > len(places) else "reference"
-    step = f"declare the {owner}'s extra lines as {spare}, or choose another reference"
+    owner, wider = ("circuit", circuit) if len(lines) > len(places) else ("reference", reference)
+    directives = format_of(wider.path).port_directives
+    if directives:
+        spare = f"constants ({directives[0]} or @ancilla)"
+        spare = spare if side == "inputs" else f"garbage ({directives[1]})"
+        step = f"declare the {owner}'s extra lines as {spare}, or choose another reference"
+    elif isinstance(wider, Circuit) and not wider.is_netlist:
+        step = f"if the {owner}'s extra qubits start and end at 0, name them in @ancilla"
+        step += "; or choose another reference"
+    else:
+        step = f"give both sides the same {side}, or choose another reference"
     if circuit.is_netlist and isinstance(reference, Circuit) and not reference.is_netlist:
         step = "if the second file is an oracle for the first, name it first"
     if how:

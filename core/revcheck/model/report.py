@@ -32,7 +32,7 @@ def report(result: Result) -> str:
     return printable("\n".join(rows if result.verdict == "invalid" else [*rows, summary(result)]))
 
 
-def summary(result: Result) -> str:
+def summary(result: Result, is_editable: bool = True) -> str:
     how = f"{result.engine}, {'from the cache' if result.cached else duration(result.seconds)}"
     codes = {problem.code for problem in result.problems}
     if result.reference is None or ("contract-violated" in codes and "not-equivalent" not in codes):
@@ -40,7 +40,7 @@ def summary(result: Result) -> str:
     else:
         finding = f"{_AGAINST_REFERENCE[result.verdict]} {result.reference}"
     fixer = "revcheck.repair" if (result.file or "").startswith("<") else "revcheck fix"
-    rows = detail_rows(result, f"    '{fixer}' looks for a repair")
+    rows = detail_rows(result, f"    '{fixer}' looks for a repair" * is_editable)
     if result.ports:
         rows.append(("ports", _ports(result.ports)))
     if result.engine is None and result.verdict == "unknown":

@@ -57,7 +57,7 @@ def run(args: argparse.Namespace) -> int:
             assert budget.executor is not None
             workers = (budget.executor, budget.jobs, bool(args.cluster))
             batch = Batch(args.against, _options(args), cache, args.timeout, *workers)
-            return check_folder(folder, batch, style)
+            return check_folder(folder, batch, style, args.explain)
         with supervised(args, budget) as budget:
             asked = args.circuit, args.reference, args.against, _options(args)
             result = check_file(*asked, cache, budget)

@@ -7,9 +7,10 @@ import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
+from textwrap import indent
 
 from revcheck.formats.text import refuse
-from revcheck.model.report import SHOWN_IN_SUMMARY, detail_rows
+from revcheck.model.report import SHOWN_IN_SUMMARY, detail_rows, explanation
 from revcheck.model.result import Result
 from revcheck.model.wording import duration
 from revcheck.project.folders import circuit_files
@@ -19,7 +20,7 @@ from revcheck_server.batch.request import is_unpaired
 from revcheck_server.cli.terminal import EXIT_STATUS, UNKNOWN, print_problems, say
 
 
-def check_folder(folder: str, batch: Batch, style: str) -> int:
+def check_folder(folder: str, batch: Batch, style: str, explain: bool = False) -> int:
     results = check_files(circuit_files(folder), batch)
     if sys.stderr.isatty():
         results = _with_progress(results, sum(1 for _ in circuit_files(folder)))
@@ -37,7 +38,7 @@ def check_folder(folder: str, batch: Batch, style: str) -> int:
             failed = True
             yield undecided(error, folder)
 
-    write_report(_counted(until_a_failure(), counts), counts, style)
+    write_report(_counted(until_a_failure(), counts), counts, style, explain)
     if failed:
         return UNKNOWN
     if not any(counts[verdict] for verdict in VERDICTS):
@@ -46,12 +47,16 @@ def check_folder(folder: str, batch: Batch, style: str) -> int:
     return EXIT_STATUS[overall(counts)]
 
 
-def write_report(results: Iterable[Result], counts: Counter[str], style: str) -> None:
+def write_report(
+    results: Iterable[Result], counts: Counter[str], style: str, explain: bool = False
+) -> None:
     if style in WRITERS:
         WRITERS[style](results, counts, sys.stdout)
         return
     for result in results:
         _print_entry(result)
+        if explain and (steps := explanation(result)):
+            say(indent(steps, "  "))
     say("")
     for name in (*reversed(VERDICTS), "unpaired"):
         skipped = "  (no reference and no contract: not checked)" * (name == "unpaired")

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from typing import TextIO
 
 from revcheck.base.problems import Problem
+from revcheck.formats import format_of
 from revcheck.model.report import SHOWN_IN_SUMMARY, summary
 from revcheck.model.result import Result
 from revcheck.model.wording import printable as printable
@@ -46,7 +47,7 @@ def print_problems(problems: Iterable[Problem]) -> None:
 def print_result(result: Result) -> None:
     print_problems(problem for problem in result.problems if problem.code not in SHOWN_IN_SUMMARY)
     if result.verdict != "invalid":
-        say(summary(result))
+        say(summary(result, bool(format_of(result.file or "").writer_at)))
 
 
 def print_json(value: object) -> None:
