@@ -56,6 +56,13 @@ def test_draw_writes_svg_by_the_name_of_the_output(tmp_path):
     assert [group.get("data-gate") for group in groups] == ["1", "2", "3"]
 
 
+def test_draw_asks_for_a_part_of_a_huge_circuit(tmp_path):
+    path = tmp_path / "huge.real"
+    path.write_text(real_text(" ".join(f"x{n}" for n in range(5000)), "t1 x0;" * 20_001))
+    done = revcheck("draw", path)
+    assert done.returncode == 2 and "--gates 1:100" in done.stderr
+
+
 def test_draw_never_overwrites_a_circuit(tmp_path):
     path = tmp_path / "mine.real"
     path.write_text(text := real_text("a", "t1 a"))

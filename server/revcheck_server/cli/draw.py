@@ -20,6 +20,9 @@ from revcheck_server.cli import arguments
 from revcheck_server.cli.inputs import add_inputs, read_inputs, read_outcomes
 from revcheck_server.cli.terminal import HOLDS, say
 
+MOST_CROSSINGS = 10**8
+"""Of a gate with a line. So many take minutes and gigabytes."""
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_inputs(parser)
@@ -55,6 +58,9 @@ def run(args: argparse.Namespace) -> int:
     if args.gates and not gates:
         size = counted(len(circuit.gates), "gate")
         raise refuse(circuit.path, f"--gates selects nothing; the circuit has {size}")
+    if len(gates) * len(circuit.lines) > MOST_CROSSINGS:
+        size = f"{counted(len(gates), 'gate')} on {counted(len(circuit.lines), 'line')}"
+        raise refuse(circuit.path, f"{size} are too many to draw; choose some, as in --gates 1:100")
     trace, ones = None, read_outcomes(args, circuit)
     if args.values or args.outcomes:
         trace = Trace(circuit.gates, start, outcomes=ones, signed=has_sign(circuit))
