@@ -7,6 +7,7 @@ XOR has two, neither of them negated.
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
 from operator import or_
@@ -57,15 +58,14 @@ class Miter(NamedTuple):
         if kept.issuperset(self.open):
             return self
         goals = [goal if at in kept else FALSE for at, goal in enumerate(self.goals)]
-        return _cone(range(self.variables + 1), self.fanins, self.xors, goals)
+        return _cone(self, goals, range(self.variables))
 
     def on_inputs(self, places: Sequence[int], support: Sequence[int]) -> Miter:
         """These goals alone, over the ascending variables that hold their cones.
 
         Unlike `only`, it takes no time for the variables and goals that it leaves out.
         """
-        kept = [0, *(variable + 1 for variable in support)]
-        return _cone(kept, self.fanins, self.xors, [self.goals[at] for at in places])
+        return _cone(self, [self.goals[at] for at in places], support)
 
     def supports(self, most: int) -> list[tuple[int, ...] | None]:
         """For each node, the variables in its cone, or None if they are more than `most`."""
@@ -158,7 +158,11 @@ class Graph:
         return self.conjoin([images[literal >> 1] ^ (literal & 1) for literal in fanins])
 
     def finish(self, goals: Sequence[int]) -> Miter:
-        return _cone(range(self.variables + 1), self.fanins, self.xors, goals)
+        return _cone(self, goals, range(self.variables))
+
+    def lemma(self, goals: Sequence[int]) -> Miter:
+        """As `finish`, but with only the variables that the goals read, numbered anew."""
+        return _cone(self, goals, ())
 
     def _and(self, factors: set[int]) -> int:
         if any(literal ^ 1 in factors for literal in factors):
@@ -179,23 +183,19 @@ class Graph:
             self.budget.check()
 
 
-def _cone(
-    leaves: Sequence[int],
-    fanins: Sequence[tuple[int, ...]],
-    xors: Sequence[int],
-    goals: Sequence[int],
-) -> Miter:
-    """`leaves` are the constant and the variables that stay."""
+def _cone(whole: Graph | Miter, goals: Sequence[int], support: Iterable[int]) -> Miter:
+    """Its variables are those of `support`, and any other that the goals read."""
+    fanins, xors = whole.fanins, whole.xors
     needed = fresh = set(goals)
     while fresh:
         fresh = {fanin for literal in fresh for fanin in fanins[literal >> 1]} - needed
         needed |= fresh
-    kept = sorted({literal >> 1 for literal in needed}.union(leaves))
+    kept = sorted({literal >> 1 for literal in needed}.union([0], (each + 1 for each in support)))
     places = dict(zip(kept, range(0, 2 * len(kept), 2), strict=True))
     images = {literal: places[literal >> 1] | literal & 1 for literal in needed}
     image = images.__getitem__
     return Miter(
-        len(leaves) - 1,
+        bisect_right(kept, whole.variables) - 1,
         tuple([tuple(map(image, fanins[node])) for node in kept]),
         bytes(map(xors.__getitem__, kept)),
         tuple(map(image, goals)),

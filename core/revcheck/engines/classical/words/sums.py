@@ -161,7 +161,7 @@ def _changes(
 def _are_zero(graph: Graph, literals: Sequence[int], budget: Budget) -> bool:
     if not any(literals):
         return True
-    lemma = graph.finish(literals)
+    lemma = graph.lemma(literals)
     found = bdd.within_limits(lemma, LEMMA_NODES, budget)
     budget.check()
     return found.witness is None and found.decides(lemma)
