@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from revcheck.engines import ENGINES, unavailable
+from tests import effort
 
 # Hundreds of processes import the package, and each would compile it again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
@@ -14,7 +15,7 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=int(os.environ.get("REVCHECK_EXAMPLES", "60")),
+    max_examples=effort.cases(),
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")

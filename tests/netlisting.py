@@ -1,20 +1,19 @@
 """Random netlists with their truth tables, and ABC as a judge where it is installed."""
 
-import os
 import shutil
 import subprocess
 from itertools import product
 
 import pytest
 
-from tests import naive
+from tests import effort, naive
 
 ABC = shutil.which("berkeley-abc") or shutil.which("abc")
 needs_abc = pytest.mark.skipif(not ABC, reason="ABC is not installed")
 
 
 def rounds(share):
-    return range(int(os.environ.get("REVCHECK_EXAMPLES", "60")) // share)
+    return range(effort.cases() // share)
 
 
 def abc(script, folder):

@@ -1,6 +1,5 @@
 """Verdicts on random kickmix circuits, judged by kickmix's simulator on all inputs and outcomes."""
 
-import os
 from collections import Counter
 from random import Random
 
@@ -10,9 +9,10 @@ import revcheck
 from revcheck.checking.incremental import IncrementalProver
 from revcheck.checking.pipeline import prepare
 from revcheck.miter.outcomes import Outcome, proved
+from tests import effort
 from tests.kickmixing import ADDED, all_behaviours, gadget, mutated
 
-ROUNDS = int(os.environ.get("REVCHECK_EXAMPLES", "60")) // 6
+ROUNDS = effort.cases(10)
 INPUTS = range(16)
 
 

@@ -1,18 +1,18 @@
 """Wider devices, layouts and dirty starts, judged by Qiskit's own simulation."""
 
-import os
 from random import Random
 
 import numpy as np
 import pytest
 
 import revcheck
+from tests import effort
 
 qiskit = pytest.importorskip("qiskit")
 from qiskit.quantum_info import Operator  # noqa: E402
 from qiskit.transpiler import CouplingMap  # noqa: E402
 
-EXAMPLES = int(os.environ.get("REVCHECK_EXAMPLES", "60"))
+EXAMPLES = effort.cases()
 HEAD = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
 
 

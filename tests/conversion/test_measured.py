@@ -1,6 +1,5 @@
 """Conversions keep measurements, registers, ancillas and contracts."""
 
-import os
 from random import Random
 
 import pytest
@@ -8,10 +7,11 @@ import pytest
 import revcheck
 from revcheck.conversion.circuits import convert
 from revcheck_server.cli import main
+from tests import effort
 from tests.circuits import real
 from tests.kickmixing import behaviours, header, km, random_row
 
-ROUNDS = int(os.environ.get("REVCHECK_EXAMPLES", "60")) // 6
+ROUNDS = effort.cases(10)
 AND = [*header(x="q0 q1", out="q3"), "CCX q0 q1 q2", "CX q2 q3", "HMR q2 b0", "CZ q0 q1 if b0"]
 CLAIM = "# @ensures out == old(out) ^ (x == 3)"
 

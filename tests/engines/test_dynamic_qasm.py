@@ -1,6 +1,5 @@
 """OpenQASM that measures on its way, against state vectors that share no code with revcheck."""
 
-import os
 import random
 from collections import defaultdict
 
@@ -9,8 +8,9 @@ import pytest
 
 import revcheck
 from revcheck.conversion.circuits import convert
+from tests import effort
 
-ROUNDS = int(os.environ.get("REVCHECK_EXAMPLES", "8"))
+ROUNDS = effort.cases(8)
 HEAD = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
 AND = "h {2}|t {2}|cx {0},{2}|cx {1},{2}|cx {2},{0}|cx {2},{1}|tdg {0}|tdg {1}|t {2}"
 AND += "|cx {2},{0}|cx {2},{1}|h {2}|s {2}"

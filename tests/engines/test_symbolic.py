@@ -1,7 +1,6 @@
 """Circuits with `input` angles, against Qiskit's operators at random values."""
 
 import math
-import os
 import pickle
 import random
 
@@ -16,8 +15,9 @@ from revcheck.checking.wiring import pair
 from revcheck.conversion.circuits import convert
 from revcheck.engines import decide
 from revcheck.engines.symbolic.generators import without_symbols
+from tests import effort
 
-ROUNDS = int(os.environ.get("REVCHECK_EXAMPLES", "4"))
+ROUNDS = effort.cases(4)
 HEAD = 'OPENQASM 3.0;\ninclude "stdgates.inc";\ninput float[64] a;\ninput angle b;\nqubit[2] q;\n'
 
 

@@ -1,4 +1,3 @@
-import os
 import random
 from dataclasses import replace
 from fractions import Fraction
@@ -16,10 +15,10 @@ from revcheck.formats.reparse import Reparser
 from revcheck.model.circuit import plain_circuit
 from revcheck.model.gates import gate, is_packed
 from revcheck.model.kinds import MEASURING_KINDS
-from tests import measuring
+from tests import effort, measuring
 from tests.kickmixing import behaviours, header, km, random_row
 
-EXAMPLES = int(os.environ.get("REVCHECK_EXAMPLES", "60")) // 2
+EXAMPLES = effort.cases(30)
 HEADER = header(a="q1 q0 b1", c="q3")
 NAMES = ["q0", "q1", "q2", "q3", "b0", "b1", "b2"]
 

@@ -1,6 +1,5 @@
 """An edited OpenQASM file reads as it would from scratch, and its verdict carries over."""
 
-import os
 import random
 from dataclasses import replace
 
@@ -13,8 +12,9 @@ from revcheck.checking.wiring import pair
 from revcheck.formats.qasm import reader
 from revcheck.formats.reparse import Reparser
 from revcheck.formats.text import read_text
+from tests import effort
 
-ROUNDS = int(os.environ.get("REVCHECK_EXAMPLES", "4"))
+ROUNDS = effort.cases(4)
 HEAD = [
     "OPENQASM 3.0;",
     'include "stdgates.inc";',

@@ -1,7 +1,6 @@
 """Kickmix text in the editor and in `sim` and `draw`."""
 
 import json
-import os
 from random import Random
 from xml.etree import ElementTree
 
@@ -20,6 +19,7 @@ from revcheck.ide.language.renaming import RenameError, rename
 from revcheck.ide.lints import lint
 from revcheck.ide.tracing import trace_of
 from revcheck_server.cli import main
+from tests import effort
 from tests.commands import EXAMPLES
 from tests.ide.language.sources import at_cursor, source
 from tests.kickmixing import ADDED, all_behaviours, random_row
@@ -93,7 +93,7 @@ def test_a_register_is_renamed_with_its_contract_and_a_qubit_is_not():
 
 def test_what_the_lints_remove_changes_nothing_for_kickmix():
     removed = 0
-    for rng in map(Random, range(int(os.environ.get("REVCHECK_EXAMPLES", "60")) // 3)):
+    for rng in map(Random, range(effort.cases(20))):
         some = [random_row(rng, 5, 4, ("1.0",)) for _ in range(5)]
         rows = [*ADDED, *(row for row in some + some[::-1] if not row.startswith("Z_POW"))]
         for problem in lint(revcheck.parse(text := "\n".join(rows), "a.kmx"), rows)[:1]:

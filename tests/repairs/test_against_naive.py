@@ -1,6 +1,5 @@
 """The search finds a repair exactly where trying every change does."""
 
-import os
 from dataclasses import replace
 from itertools import combinations
 from random import Random
@@ -16,14 +15,14 @@ from revcheck.repairs import changes, meet_in_the_middle, pair_filters
 from revcheck.repairs.fault_simulation import Probe
 from revcheck.repairs.libraries import LIBRARIES, GateLibrary
 from revcheck.repairs.search import search
-from tests import naive
+from tests import effort, naive
 from tests.circuits import real
 from tests.repairs.budgets import patient
 from tests.repairs.slow import all_gates, has_single_repair
 
 pytestmark = pytest.mark.slow
 
-ROUNDS = int(os.environ.get("REVCHECK_EXAMPLES", "60"))
+ROUNDS = effort.cases()
 EVERYTHING = GateLibrary(frozenset({"x"})).widened()
 
 

@@ -1,6 +1,5 @@
 """Repairs of circuits that measure, with kickmix's simulator as the judge."""
 
-import os
 from itertools import product
 from random import Random
 
@@ -14,11 +13,12 @@ from revcheck.formats.text import split_rows
 from revcheck.repairs import siblings
 from revcheck.repairs.changes import applied
 from revcheck.repairs.search import search
+from tests import effort
 from tests.repairs.budgets import patient
 
 pytestmark = pytest.mark.slow
 
-ROUNDS = int(os.environ.get("REVCHECK_EXAMPLES", "24"))
+ROUNDS = effort.cases(24)
 KMX = """# @ensures r1 == (old(r0) + old(r1)) % 8
 # @clean r0
 APPEND_TO_REGISTER q0 r0

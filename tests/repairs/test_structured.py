@@ -1,7 +1,6 @@
 """Faults in definitions, modules, loops and calls are mended where they were made."""
 
 import json
-import os
 import re
 from dataclasses import replace
 from random import Random
@@ -16,12 +15,12 @@ from revcheck.formats.text import split_rows
 from revcheck.repairs.changes import applied
 from revcheck.repairs.search import search
 from revcheck_server.cli import main
-from tests import naive
+from tests import effort, naive
 from tests.repairs.budgets import patient
 
 pytestmark = pytest.mark.slow
 
-ROUNDS = int(os.environ.get("REVCHECK_EXAMPLES", "7"))
+ROUNDS = effort.cases(7)
 REAL = """.variables a b c d e
 .define maj x y z
 t2 z y

@@ -1,6 +1,5 @@
 """Every route to a quantum verdict agrees with dense matrices, and its counterexample is one."""
 
-import os
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
@@ -23,13 +22,14 @@ from revcheck.engines.quantum.phase_gadgets import by_parities
 from revcheck.model.circuit import Annotation, plain_circuit
 from revcheck.model.gates import gate
 from revcheck.simulate import dense
+from tests import effort
 from tests.engines.quantum import matrices
 from tests.engines.quantum.matrices import agree, random_pair, start_of, starts, unitary
 from tests.processes import Wired, sent
 
 pytestmark = pytest.mark.slow
 
-EXAMPLES = int(os.environ.get("REVCHECK_EXAMPLES", "60"))
+EXAMPLES = effort.cases()
 ENGINES = pytest.mark.parametrize("engine", ["auto", "unaided", "qmdd"])
 MOSTLY_CLASSICAL = ("x",) * 8 + ("swap", "phase", "h")
 

@@ -1,6 +1,5 @@
 """Arithmetic in the Fourier basis, against dense matrices and against whole numbers."""
 
-import os
 from dataclasses import replace
 from fractions import Fraction
 from random import Random
@@ -15,9 +14,10 @@ from revcheck.engines.quantum import fourier, fourier_checks
 from revcheck.miter.question import Side
 from revcheck.model.circuit import plain_circuit
 from revcheck.model.gates import gate, inverted
+from tests import effort
 from tests.engines.quantum import matrices
 
-EXAMPLES = int(os.environ.get("REVCHECK_EXAMPLES", "60"))
+EXAMPLES = effort.cases()
 
 
 def transform(lines):

@@ -1,6 +1,5 @@
 """Tensors bound the true distance from both sides, and a verdict keeps to its tolerance."""
 
-import os
 from dataclasses import replace
 from random import Random
 
@@ -16,9 +15,10 @@ from revcheck.engines.quantum import tensor_contraction
 from revcheck.engines.quantum.refutation import Observer
 from revcheck.model.circuit import plain_circuit
 from revcheck.model.gates import gate
+from tests import effort
 from tests.engines.quantum import matrices
 
-EXAMPLES = int(os.environ.get("REVCHECK_EXAMPLES", "60"))
+EXAMPLES = effort.cases()
 HEAD = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
 
 
