@@ -62,6 +62,7 @@ def test_x_is_a_dont_care_and_nothing_else_is(tmp_path):
     ("body", "words"),
     [
         ("assign y = a +;", "syntax error"),
+        ("assign\u00a0y = a \u2212 b;", "U+2212 (minus sign) in place of '-'"),
         ("always @(posedge a) y <= b;", "a register"),
         ("always @* if (a) y = b;", "a latch"),
         ("wire w; assign y = a & w;", "no driver"),

@@ -108,8 +108,12 @@ def parse_project(text: str, path: str) -> Project:
     try:
         data = tomllib.loads("\n".join(rows))
     except (ValueError, RecursionError) as error:
+        from revcheck.formats.look_alikes import oddities
+
         found = re.fullmatch(r"(.*) \(at line (\d+), column (\d+)\)", str(error))
         message, line, column = found.groups() if found else (str(error), len(rows), 1)
+        odd = oddities(rows[int(line) - 1]) if int(line) <= len(rows) else ""
+        message = f"this is not valid TOML: {message}" + f"; it has {odd}" * bool(odd)
         raise InputError(
             Problem(path, int(line), int(column), "error", "syntax", message)
         ) from None

@@ -19,7 +19,7 @@ from revcheck.formats.netlists import (
     unreadable,
     warn_of_annotations,
 )
-from revcheck.formats.scanning import Log, Word
+from revcheck.formats.scanning import Log, Word, blanked
 from revcheck.formats.text import read_text, split_rows
 from revcheck.formats.verilog import yosys
 from revcheck.model.circuit import Bus, Ports
@@ -56,6 +56,7 @@ class Reader:
 class _Design:
     def __init__(self, path: str, text: str, read: Callable[[str], str]) -> None:
         self.log, self.paths = Log(path), [path]
+        text = blanked(text)
         self._read, self._texts = read, [text]
         self._origins = [0]
         """For each file, the row of the first that leads to it."""
@@ -73,7 +74,7 @@ class _Design:
                 return found[0]
             if path not in self.paths:
                 try:
-                    self._texts.append("\n".join(split_rows(self._read(path))))
+                    self._texts.append(blanked("\n".join(split_rows(self._read(path)))))
                 except InputError:
                     return found[0]  # Yosys says so, unless an `ifdef leaves it out.
                 self.paths.append(path)
@@ -126,7 +127,12 @@ class _Design:
             if number:
                 where = f"{self._name(number)}, line {row + 1}"
                 return Word("", self._origins[number], 0), f"{where}: {message}"
-            return Word("", min(row, self._code.count("\n")), 0), message
+            rows = self._code.split("\n")
+            odd = re.search(r"[^\0-~]", rows[row := min(row, len(rows) - 1)])
+            if odd and "syntax error" in message:
+                message = f"Verilog takes only ASCII outside comments, not {quoted(odd[0])}"
+                return Word(odd[0], row, odd.start()), message
+            return Word("", row, 0), message
         name = _NAME.search(text) or re.search(r"`([^']+)'", text)
         return self._find(rf"(?<!\w){re.escape(name[1])}(?!\w)") if name else START, message
 
