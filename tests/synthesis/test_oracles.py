@@ -141,6 +141,11 @@ ARITHMETIC = [
     (BELOW + "@ensures b == (a - old(b)) % 61", lambda a, b, c: ((a - b) % 61, c), 42),
     (BELOW + "@ensures b == (old(b) + c * a) % 61", lambda a, b, c: ((b + c * a) % 61, c), 36),
     (BELOW + "@ensures b == (old(b) + 40) % 61", lambda a, b, c: ((b + 40) % 61, c), 18),
+    (
+        BELOW + "@ensures b == (old(b) + a if c else old(b) - a) % 61",
+        lambda a, b, c: ((b + a if c else b - a) % 61, c),
+        72,
+    ),
     (BELOW + "@ensures b == 2 * old(b) % 61", lambda a, b, c: (2 * b % 61, c), 12),
     ("@requires b < 61 @ensures b == 7 * old(b) % 61", lambda a, b, c: (7 * b % 61, c), 80),
 ]
@@ -183,6 +188,13 @@ def test_gates_that_are_filled_in_come_with_their_clean():
     text = "# Adds.\n# @ensures b == old(a ^ b)\n.variables a b\n.begin\n.end\n"
     filled = text.replace("# @", "# @clean a\n# @").replace(".end", "t2 a b\n.end")
     assert gates_for_contract(text, "c.real", 60).text == filled
+
+
+def test_the_modulus_may_be_a_word():
+    spec = contract("@requires a < n and b < n @ensures b == (old(b) + a) % n", a=20, b=20, n=20)
+    made = revcheck.synthesize(spec, cost="toffoli", output="o.kmx")
+    words = {"a": 700_000, "b": 500_000, "n": 1_000_003}
+    assert on_numbers(made.circuit, Random(0), **words) == (words | {"b": 199_997}, 0)
 
 
 def test_a_controlled_swap():

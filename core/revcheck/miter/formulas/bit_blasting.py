@@ -13,6 +13,7 @@ from revcheck.miter.formulas.bounds import Bounds, all_bounds, bits_for, require
 from revcheck.miter.formulas.contract import Contract
 from revcheck.miter.formulas.integers import columns
 from revcheck.miter.formulas.netlist import Netlist
+from revcheck.miter.formulas.remainders import without_dividers
 from revcheck.miter.formulas.terms import LEAVES, Term, cone
 from revcheck.miter.formulas.words import Arithmetic, BitVector, bounded, constant, unsigned
 
@@ -53,6 +54,7 @@ def compiled(contract: Contract, budget: Budget = UNLIMITED) -> Steps:
     for known, steps in tuple(_latest):
         if known == key:
             return steps
+    contract = without_dividers(contract)
     net, terms = Netlist(budget), contract.terms
     on, roots = Arithmetic(net), [*contract.claims, contract.phase]
     requires = 1

@@ -17,14 +17,30 @@ from revcheck.synthesis.oracles.definitions import Assignment, Definitions
 
 
 def modular_steps(known: Definitions, update: Assignment, flag: int) -> list[Assignment] | None:
-    """For `(±b ± k) % p` and `2 * b % p`, perhaps under a condition. `flag` is a line at 0."""
+    """For `(±b ± k) % p` and `2 * b % p`, perhaps in the arms of an `if`. `flag` is a line at 0."""
+    terms, old = known.terms, known.start(update.lines)
+    op, operands, _ = terms.terms[update.value]
+    if op == "%" and (choice := terms.terms[operands[0]]).op == "if":
+        arms = (terms.add("%", arm, operands[1]) for arm in choice.operands[1:])
+        op, operands = "if", (choice.operands[0], *arms)
+    cases = [(terms.constant(1), update.value)]
+    if op == "if":
+        cases = [(operands[0], operands[1]), (terms.add("not", operands[0]), operands[2])]
+    steps = []
+    for condition, value in cases:
+        own = [] if value == old else _where(known, update._replace(value=value), condition, flag)
+        if own is None:
+            return None
+        steps += own
+    return steps
+
+
+def _where(
+    known: Definitions, update: Assignment, condition: int, flag: int
+) -> list[Assignment] | None:
     terms, old = known.terms, known.start(update.lines)
     on, number = terms.add, terms.constant
     op, operands, _ = terms.terms[update.value]
-    condition = number(1)
-    if op == "if" and old in operands[1:]:
-        condition = operands[0] if operands[2] == old else on("not", operands[0])
-        op, operands, _ = terms.terms[operands[1 if operands[2] == old else 2]]
     if op != "%" or terms.value(modulus := operands[1]) == 1 << len(update.lines):
         return None
     parts = [*_summands(known, operands[0], 1, old)]
