@@ -111,6 +111,34 @@ def test_the_layout_of_a_wide_circuit(measured):
         assert revcheck.check(*sides, match="search")
 
 
+@pytest.mark.parametrize("family", ["adder", "fourier"])
+def test_a_wide_layout_where_swaps_overlap_and_gates_look_alike(family):
+    from qiskit import synthesis
+
+    made = synthesis.adder_ripple_v95(6) if family == "adder" else synthesis.synth_qft_full(16)
+    source = qiskit.QuantumCircuit(made.num_qubits).compose(made)
+    device = qiskit.transpile(
+        source,
+        coupling_map=CouplingMap.from_heavy_hex(3),
+        basis_gates=["rz", "sx", "x", "cx"],
+        optimization_level=2,
+        seed_transpiler=1,
+    )
+    sides = read(qiskit.qasm2.dumps(device)), read(qiskit.qasm2.dumps(source), "source.qasm")
+    result = revcheck.check(*sides, match="search", tolerance=1e-3)
+    starts = layout_in(result.notes[-1])[0][: source.num_qubits]
+    assert starts == device.layout.initial_index_layout(filter_ancillas=True)
+
+
+def test_the_search_allows_for_the_tolerance():
+    source = read("qreg q[3]; h q[0]; t q[0]; cx q[0],q[1]; ry(0.4) q[2]; cx q[1],q[2];", "a.qasm")
+    moved = read(
+        "qreg q[3]; h q[1]; t q[1]; cx q[1],q[2]; ry(0.41) q[0]; cx q[2],q[0]; swap q[0],q[1];"
+    )
+    assert revcheck.check(moved, source, match="search", tolerance=0.01)
+    assert revcheck.check(moved, source, match="search").notes[-1] == "no other layout was found"
+
+
 def test_a_search_that_was_not_thorough_says_so(monkeypatch):
     monkeypatch.setattr("revcheck.engines.quantum.layouts._STEPS_PER_WIRE", 1)
     monkeypatch.setattr("revcheck.checking.near_misses.HINT_SECONDS", 0)

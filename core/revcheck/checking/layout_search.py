@@ -61,7 +61,7 @@ def sides_of(pairing: Pairing) -> tuple[Circuit, Circuit] | None:
 
 
 def search(pairing: Pairing, budget: Budget, steps: float) -> tuple[Found | None, bool]:
-    """A proved layout; and whether all placements of the inputs were ruled out or tried."""
+    """A proved layout; and whether all placements of the inputs were ruled out."""
     from revcheck.engines.quantum.layouts import Guess, LayoutSearch
 
     sides = sides_of(pairing)
@@ -81,10 +81,10 @@ def search(pairing: Pairing, budget: Budget, steps: float) -> tuple[Found | None
     own = pairing.question.sides[not flip].sources[: len(source.lines)]
     padded = Side(source.gates, own + (ZERO,) * (width - len(own)), ())
     free = Side(device.gates, sources_of((None,) * width, range(width)), ())
-    finder = LayoutSearch(free, padded, measured, pairing.options.partial, budget)
+    finder = LayoutSearch(free, padded, measured, pairing.question, budget)
     ends = partners(matching.outputs + matching.garbage)
     given = Guess(filled(partners(matching.inputs)), filled(ends))
-    tried, is_open = [given], False
+    tried = [given]
     with suppress(Spent):
         for guess in finder.guesses(given, steps):
             if guess in tried:
@@ -93,10 +93,9 @@ def search(pairing: Pairing, budget: Budget, steps: float) -> tuple[Found | None
             found = checked(pairing, guess.starts, guess.ends, budget)
             if found and found.outcome.verdict == "equivalent":
                 return found, True
-            is_open = is_open or found is None or found.outcome.verdict == "unknown"
             if len(tried) > _PROOFS:
                 return None, False
-    return None, finder.is_thorough and not is_open
+    return None, finder.is_thorough
 
 
 def checked(

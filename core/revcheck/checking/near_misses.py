@@ -18,7 +18,7 @@ from revcheck.checking.wiring import pair
 from revcheck.engines import decide
 from revcheck.formats import format_of
 from revcheck.miter.outcomes import Outcome
-from revcheck.miter.wider_devices import leaves_constants_open
+from revcheck.miter.wider_devices import is_mapped, leaves_constants_open
 from revcheck.model.circuit import Circuit, directive_problem
 from revcheck.simulate.state_vectors import Simulator
 
@@ -52,8 +52,16 @@ def search(pairing: Pairing, budget: Budget) -> tuple[tuple[Pairing, Outcome] | 
         if not question.is_classical:
             note = "no other layout was found"
             if not is_thorough and not budget.spent:
-                note += ", but only some were tried: those under which the gates line up"
+                note += ", but only some were tried"
     return None, note + " in time" * budget.spent
+
+
+def unstated_layout(pairing: Pairing) -> tuple[str, ...]:
+    """A note for a pair that is not decided, if a file may have lost its layout."""
+    sides = layout_search.sides_of(pairing)
+    if not sides or not leaves_constants_open(sides[0]) or is_mapped(sides[0].ports):
+        return ()
+    return ("no layout is stated; if a compiler has moved the qubits, --match search looks for it",)
 
 
 def _as_searched(pairing: Pairing) -> Pairing:

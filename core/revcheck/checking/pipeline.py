@@ -263,8 +263,21 @@ def solve(pairing: Pairing, budget: Budget) -> Result:
 
 
 def for_deciding(pairing: Pairing, budget: Budget) -> Budget:
-    """Some time is kept for a count, whose samples say something of an undecided circuit too."""
+    """Some time is kept for a count, whose samples say something of an undecided circuit too.
+
+    Most is kept for a layout search: under a wrong layout, a wide circuit may never be decided.
+    """
+    if pairing.options.match == "search" and _may_have_a_layout(pairing):
+        return budget.at_most(min(budget.remaining / 5, 0.5 + pairing.question.gate_count / 10_000))
     return budget.at_most(0.8 * budget.remaining) if pairing.options.counting else budget
+
+
+def _may_have_a_layout(pairing: Pairing) -> bool:
+    if pairing.question.is_classical:
+        return False
+    from revcheck.checking.layout_search import sides_of
+
+    return sides_of(pairing) is not None
 
 
 def followed_up(pairing: Pairing, result: Result, budget: Budget) -> Result:
@@ -296,17 +309,25 @@ def _with_dirty_lines(pairing: Pairing, result: Result, budget: Budget) -> Resul
 
 def _with_port_search(pairing: Pairing, result: Result, budget: Budget) -> Result:
     """After a difference, looks for another port order, which `match="search"` accepts."""
-    if not any(problem.code == "not-equivalent" for problem in result.problems):
+    is_open = result.verdict == "unknown" and _may_have_a_layout(pairing)
+    if not is_open and not any(problem.code == "not-equivalent" for problem in result.problems):
         return result
     from revcheck.checking import near_misses
 
     started, notes = time.perf_counter(), result.notes
     if pairing.options.match == "search":
-        found, note = near_misses.search(pairing, budget)
+        found, note = near_misses.search(pairing, budget.at_most(budget.remaining / (1 + is_open)))
         if found is not None:
             proved = conclude(*found, result.seconds + time.perf_counter() - started)
             return _with_dirty_lines(found[0], replace(proved, notes=(*proved.notes, note)), budget)
-        notes += (note,)
+        if is_open:
+            outcome = decide(pairing.question, pairing.options.engine, budget)
+            result = conclude(pairing, outcome, result.seconds + time.perf_counter() - started)
+        notes = result.notes + (note,) * (result.verdict != "equivalent")
+    elif is_open:
+        notes += near_misses.unstated_layout(pairing)
+    if is_open:
+        return replace(result, notes=notes)
     distance = result.counterexample.distance if result.counterexample else None
     hint = near_misses.hint(pairing, budget.at_most(near_misses.HINT_SECONDS), distance=distance)
     return replace(result, notes=notes, problems=result.problems + ((hint,) if hint else ()))

@@ -12,6 +12,7 @@ from revcheck.base.pacing import within
 from revcheck.base.records import NamedTuple
 from revcheck.miter.outcomes import Outcome
 from revcheck.miter.question import Question
+from revcheck.model.kinds import MONOMIAL_KINDS
 
 
 class Engine(NamedTuple):
@@ -78,6 +79,8 @@ def _whole(question: Question, engine: str, budget: Budget) -> Outcome:
 
 def has_blocks(question: Question, budget: Budget) -> bool:
     """Whether it has wide words, and enough gates to multiply them."""
+    if not all(side.kinds <= MONOMIAL_KINDS for side in question.sides):
+        return False
     width = min(max(map(len, side.words), default=0) for side in question.sides)
     if width < budget.tuning.block_bits or question.variables <= 2 * budget.tuning.block_bits:
         return False

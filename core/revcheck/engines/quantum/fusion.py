@@ -24,6 +24,7 @@ from revcheck.simulate.dense import Vector
 from revcheck.simulate.state_vectors import COMPLEX, Entries
 
 WIDEST_GATE = 9
+WEAK = 1e-3
 
 _IDENTITY, _NOT = (1 + 0j, 0j, 0j, 1 + 0j), (0j, 1 + 0j, 1 + 0j, 0j)
 _ANGLED = ("phase", "rx", "ry", "rz")
@@ -82,13 +83,18 @@ def fused(side: Side) -> Fused:
     return found
 
 
-def _fused(side: Side) -> Fused:
+def roughly_fused(side: Side) -> Fused:
+    """Without the units that entangle very little."""
+    return _fused(side, WEAK)
+
+
+def _fused(side: Side, negligible: float = _LOCAL) -> Fused:
     width = len(side.sources)
     ends, error = list(range(width)), _ROUNDING_PER_GATE * len(side.gates)
     steps: Iterable[Step] = _steps(side, ends)
     while True:
         wired, products, others, tails = _multiplied(steps, width)
-        strengths, local, lost = _strengths(products)
+        strengths, local, lost = _strengths(products, negligible)
         matrices = list(products)
         for at, matrix in others.items():
             matrices[at] = matrix
@@ -109,7 +115,7 @@ def transposed(units: list[Unit]) -> list[Unit]:
     return [Unit(wires, matrix.T, strength) for wires, matrix, strength in reversed(units)]
 
 
-def _strengths(products: Vector) -> tuple[list[float], dict[int, Any], float]:
+def _strengths(products: Vector, negligible: float) -> tuple[list[float], dict[int, Any], float]:
     """Of each matrix; the factors of those that entangle nothing; and what these leave out."""
     rows = products.reshape(-1, 16).take(_BOTH_WAYS, axis=1)
     squares = (rows @ rows.conj().swapaxes(2, 3)).reshape(-1, 2, 16).view(float)
@@ -117,12 +123,12 @@ def _strengths(products: Vector) -> tuple[list[float], dict[int, Any], float]:
     strengths = np.sqrt(abs(2 - purities.max(axis=1) / 8))
     local, lost = {}, 0.0
     # That is too coarse for the weak ones.
-    if len(weak := (strengths < 1e-3).nonzero()[0]):
+    if len(weak := (strengths < 2 * WEAK).nonzero()[0]):
         ways = purities[weak].argmax(axis=1)
         firsts, seconds, strengths[weak] = _factors(rows[weak, ways])
         found = (each.tolist() for each in (weak, strengths[weak], firsts, seconds, ways))
         for at, strength, *factors in zip(*found, strict=True):
-            if strength < _LOCAL:
+            if strength < negligible:
                 local[at], lost = factors, lost + strength
     return strengths.tolist(), local, lost
 

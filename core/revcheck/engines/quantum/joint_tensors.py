@@ -131,15 +131,17 @@ def _split(
     (outs, ins), size = block.legs, len(block.matrix)
     realigned = _realigned if size <= 64 else _realigned.__wrapped__
     rows = block.matrix.take(realigned(len(outs), outs.index(row), ins.index(column)))
-    # Each row of a unitary on one wire has norm 1, so one of these two is large.
-    own = rows.dot(rows[int(np.vdot(rows[1], rows[1]).real > size / 4)].conj())
-    if (norm := np.vdot(own, own).real) < 1e-3:
+    # Each row of a unitary on one wire has norm 1, so one of these two is large. And BLAS starts
+    # threads for a small product with a vector, which on a busy machine takes milliseconds.
+    first, second = rows[:2].conj().dot(rows.T).tolist()
+    a, b, c, d = first if first[0].real > second[1].real else second
+    if (norm := math.hypot(abs(a), abs(b), abs(c), abs(d)) / math.sqrt(2)) < 0.02:
         return None
-    own *= math.sqrt(2 / norm)
-    others = own.conj().dot(rows) / 2
+    own = np.array((a, b, c, d)) / norm
+    others = own.conj().dot(rows) / 2 if size < 32 else (own.conj()[:, None] * rows).sum(axis=0) / 2
     left = rows - own[:, None] * others
     error = math.sqrt(np.vdot(left, left).real)
-    if _NEGLIGIBLE < error <= most * math.sqrt(size):
+    if max(_NEGLIGIBLE, most / 300) < error <= most * math.sqrt(size):
         error = operator_norm(left.reshape(2, 2, size // 2, -1).swapaxes(1, 2).reshape(size, size))
     if error > most:
         return None

@@ -7,16 +7,17 @@ A guess is worth nothing until the check has proved it. There are three ways to 
   others all get the same one, and the outputs must then have the source's Bloch vectors,
   in some order.
 - On many, inputs are placed as the source's gates need them, wherever a zipper then gets on.
+  The search takes the most promising partial placement first.
 """
 
 from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import islice, permutations
+from heapq import heappop, heappush
+from itertools import combinations, count, islice, permutations
 from random import Random
 from typing import Any, NamedTuple
 
@@ -24,19 +25,29 @@ import numpy as np
 
 from revcheck.base.budget import Budget, Spent
 from revcheck.engines.quantum import product_states
-from revcheck.engines.quantum.fusion import Fused, Unit, conjugated, fused, transposed
+from revcheck.engines.quantum.fusion import (
+    WEAK,
+    Fused,
+    Unit,
+    conjugated,
+    fused,
+    roughly_fused,
+    transposed,
+)
 from revcheck.engines.quantum.joint_tensors import JointTensor
 from revcheck.engines.quantum.zipper import Zipper
-from revcheck.miter.question import ONE, ZERO, Side
+from revcheck.miter.question import ONE, ZERO, Question, Side
 from revcheck.simulate.dense import Vector
 
 Lines = dict[int, int]
 """The device's line for each line of the source."""
 
 SIMULATED = 14
-_NEAR = 1e-4
+_NEAR, _ROUGH = 1e-4, WEAK / 3
 _ZERO, _IDENTITY = np.array([1, 0], dtype=complex), np.eye(2, dtype=complex)
-_LOOKAHEAD, _POOL, _STEPS_PER_WIRE = 16, 5, 60
+_LOOKAHEAD, _STEPS_PER_WIRE, _PATIENCE, _MOST_DEBT = 16, 200, 3, 4
+_TRY, _DEBT = 0.3, 1.0
+"""What a failed placement and a debt cost, where each wire that is placed earns 1."""
 
 
 class Guess(NamedTuple):
@@ -48,15 +59,16 @@ class LayoutSearch:
     """Both sides have one width, as the source is padded with lines that start at 0."""
 
     def __init__(
-        self, device: Side, source: Side, measured: Lines, partial: bool, budget: Budget
+        self, device: Side, source: Side, measured: Lines, question: Question, budget: Budget
     ) -> None:
-        """`measured` are the ends that are known. `partial` ignores the outputs' phases."""
-        self._sides, self._measured, self._partial = (device, source), measured, partial
+        """`measured` are the ends that are known. The question says how the sides are compared."""
+        self._sides, self._measured, self._partial = (device, source), measured, question.partial
+        self._slack = _NEAR + 4 * question.tolerance
         self._budget, self._width = budget, len(source.sources)
         self._fused: list[Fused] = []
-        self._patience = 0
+        self._rough: list[Fused] = []
         self.is_thorough = False
-        """Whether simulation has ruled out every placement of the inputs that was not guessed."""
+        """Whether simulation has ruled out every placement of the inputs."""
 
     def guesses(self, given: Guess, steps: float) -> Iterator[Guess]:
         """`steps` limits the placements that are tried. Raises `Spent`."""
@@ -65,13 +77,15 @@ class LayoutSearch:
         self._fused = [fused(replace(side, sources=lines)) for side in self._sides]
         yield from self._from_one_end(given)
         if max(map(len, map(_busy, self._fused))) <= SIMULATED:
-            yield from self._simulated()
-            self.is_thorough = True
+            is_ruled_out = True
+            for guess in self._simulated():
+                is_ruled_out = False  # Outputs that look alike could end in another order too.
+                yield guess
+            self.is_thorough = is_ruled_out
         else:
-            for self._patience in range(3):
-                self._steps = min(steps, _STEPS_PER_WIRE * self._width)
-                with suppress(Spent):
-                    yield from self._zipped()
+            self._rough = [roughly_fused(replace(side, sources=lines)) for side in self._sides]
+            self._steps = min(steps, _STEPS_PER_WIRE * self._width)
+            yield from self._zipped()
 
     def _step(self) -> None:
         self._budget.check()
@@ -81,9 +95,7 @@ class LayoutSearch:
 
     def _from_one_end(self, given: Guess) -> Iterator[Guess]:
         device, source = self._fused
-        zipper = self._forward()
-        zipper.pair_up(_identities(given.starts))
-        if ends := self._ends(zipper):
+        if ends := self._ends(given.starts):
             yield Guess(given.starts, ends)
         pairs = [(device.ends[line], source.ends[own]) for own, line in given.ends.items()]
         blocks = [
@@ -92,16 +104,16 @@ class LayoutSearch:
         ]
         units = [transposed(side.units) for side in (device, conjugated(source))]
         zipper = Zipper(units, self._width, _NEAR, self._budget)
+        zipper.patience = _PATIENCE
         zipper.pair_up(blocks)
         if starts := _permutation(zipper):
             yield Guess(starts, given.ends)
 
-    def _forward(self) -> Zipper:
+    def _ends(self, starts: Lines) -> Lines | None:
         device, source = self._fused
-        return Zipper((device.units, conjugated(source).units), self._width, _NEAR, self._budget)
-
-    def _ends(self, zipper: Zipper) -> Lines | None:
-        device, source = self._fused
+        zipper = Zipper((device.units, conjugated(source).units), self._width, _NEAR, self._budget)
+        zipper.patience = _PATIENCE
+        zipper.pair_up(_identities(starts))
         lines = {wire: line for line, wire in enumerate(device.ends)}
         wires = _permutation(zipper)
         return wires and {own: lines[wires[wire]] for own, wire in enumerate(source.ends)}
@@ -156,7 +168,8 @@ class LayoutSearch:
         others = sorted(set(range(self._width)).difference(known), key=theirs.__getitem__)
         ends = known | dict(zip(others, free, strict=True))
         compared = known if self._partial and known else ends
-        return ends if all(abs(mine[a] - theirs[b]) < _NEAR for b, a in compared.items()) else None
+        gaps = (abs(mine[a] - theirs[b]) for b, a in compared.items())
+        return ends if all(gap < self._slack for gap in gaps) else None
 
     def _completed(self, starts: Lines, ends: Lines | None) -> Guess:
         """The source's other inputs go where the device has nothing to do but to carry them."""
@@ -184,20 +197,57 @@ class LayoutSearch:
         return Guess(starts, fixed | ends | dict(zip(missing, others, strict=False)))
 
     def _zipped(self) -> Iterator[Guess]:
-        """Depth first. Gates can overlap, so a few placements in a row may leave one untaken."""
-        stack = [iter([(self._forward(), Lines(), 0)])]
-        while stack:
-            if (state := next(stack[-1], None)) is None:
-                stack.pop()
+        """Best first. Until it is placed, a line is paired with a stand-in that has no gates.
+
+        So the device's gates can be taken wherever a swap overlaps with those of other qubits.
+        A placement that leaves the zipper stuck is a debt: gates that overlap may still redeem it.
+        """
+        first, source, best = self._led({}), self._rough[1], -1
+        needed, ages = {own for unit in source.units for own in unit.wires}, count()
+        heap = [
+            (
+                0.0,
+                next(ages),
+                0,
+                self._placements(first, {}, 0) if needed else iter([(first, Lines())]),
+            )
+        ]
+        while heap:
+            cost, _, debt, placements = heappop(heap)
+            if (found := next(placements, None)) is None:
                 continue
-            zipper, starts, _ = state
-            if any(own not in starts for unit in self._fused[1].units for own in unit.wires):
-                stack.append(self._placements(*state))
-                continue
-            starts = self._completed(starts | self._alone(starts), None).starts
-            zipper.pair_up(_identities({a: b for a, b in starts.items() if a not in state[1]}))
-            if ends := self._ends(zipper):
-                yield Guess(starts, ends)
+            heappush(heap, (cost + _TRY * (1 + debt), next(ages), debt, placements))
+            zipper, starts = found
+            owed = debt + 1 if zipper.is_stuck(1) or zipper.joints else 0
+            if needed <= starts.keys():
+                if (progress := sum(zipper.taken[1])) > best or not owed:
+                    best, starts = max(best, progress), self._mended(zipper, starts)
+                    starts = self._completed(starts | self._alone(starts), None).starts
+                    if ends := self._ends(starts):
+                        yield Guess(starts, ends)
+            elif owed <= _MOST_DEBT:
+                cost = cost + _DEBT if owed else -len(starts)
+                heappush(heap, (cost, next(ages), owed, self._placements(zipper, starts, owed)))
+
+    def _led(self, starts: Lines) -> Zipper:
+        device, source = self._rough
+        units = (device.units, conjugated(source).units)
+        zipper = Zipper(units, 2 * self._width, _ROUGH, self._budget)
+        zipper.is_led, zipper.patience = True, _PATIENCE
+        others = set(range(self._width)).difference(starts.values())
+        zipper.pair_up(_identities(starts | {self._width + line: line for line in sorted(others)}))
+        return zipper
+
+    def _mended(self, zipper: Zipper, starts: Lines) -> Lines:
+        """Exchanges wires where the zipper sticks. Only late gates may tell two controls apart."""
+        units = self._rough[1].units
+        stuck = islice(_first([units[at] for at in zipper.left(1)]), 3)
+        for a, b in (pair for unit in stuck for pair in combinations(unit.wires, 2)):
+            self._step()
+            other = starts | {a: starts[b], b: starts[a]}
+            if sum((trial := self._led(other)).taken[1]) > sum(zipper.taken[1]):
+                return self._mended(trial, other)
+        return starts
 
     def _alone(self, starts: Lines) -> Lines:
         """Pairs the wires that have gates of their own only, by those gates."""
@@ -212,31 +262,51 @@ class LayoutSearch:
 
     def _placements(
         self, zipper: Zipper, starts: Lines, debt: int
-    ) -> Iterator[tuple[Zipper, Lines, int]]:
+    ) -> Iterator[tuple[Zipper, Lines]]:
+        """Of the wires of one more unit, the likeliest first."""
         mine, theirs = (
             [side.units[at] for at in zipper.left(number)]
-            for number, side in enumerate(self._fused)
+            for number, side in enumerate(self._rough)
         )
         unit = _next_open(theirs, set(starts))
         missing = [own for own in unit.wires if own not in starts]
-        near = {line for own in unit.wires if own in starts for line in zipper.partners(own)}
-        taken = set(starts.values())
-        firsts = (each.wires for each in _first(mine) if taken.isdisjoint(each.wires))
-        pools = [list(islice(_neighbours(mine, {*wires}, taken), len(missing))) for wires in firsts]
-        likely = [*_neighbours(mine, near, taken), *(w for each in mine for w in each.wires)]
-        others = [wire for wire in dict.fromkeys(likely) if wire not in taken]
-        pools = [*([] if near else pools), others[: _POOL if len(missing) > 1 else None]]
-        later = []
-        for pool in pools:
-            for lines in permutations(pool, len(missing)):
-                self._step()
-                placed, trial = dict(zip(missing, lines, strict=True)), zipper.copy()
-                trial.pair_up(_identities(placed))
-                if not trial.is_stuck(1):
-                    yield trial, starts | placed, 0
-                elif debt < self._patience:
-                    later.append((trial, starts | placed, debt + 1))
-        yield from later[:_POOL]
+        near = {wire for own in unit.wires if own in starts for wire in zipper.partners(1, own)}
+
+        def lines(wires: Iterable[int], most: int) -> list[int]:
+            partners = (each - self._width for wire in wires for each in zipper.partners(0, wire))
+            return [line for line in dict.fromkeys(partners) if line >= 0][:most]
+
+        around = [near]
+        if not near:
+            # Like gates that stand side by side differ in how much waits for them.
+            height = _heights(theirs)[unit.wires[0]]
+            heights = _heights(mine)
+            around = [{*each.wires} for each in _first(mine) if lines(each.wires, 1)]
+            around.sort(key=lambda wires: abs(heights[min(wires)] - height))
+        sizes = [len(missing), len(missing) + 1, len(missing) + 2]
+        pools = [lines(_neighbours(mine, wires), size) for size in sizes for wires in around]
+        soonest = lines((wire for each in mine for wire in each.wires), _LOOKAHEAD)
+        pools.insert(len(around), soonest[: len(missing)])
+        if len(missing) == 1 and not debt:
+            pools.append(soonest)
+        for chosen in dict.fromkeys(c for pool in pools for c in permutations(pool, len(missing))):
+            self._step()
+            placed, trial = dict(zip(missing, chosen, strict=True)), zipper.copy()
+            for own, line in placed.items():
+                trial.rename(self._width + line, own)
+            trial.patience = 1
+            trial.pair_up(())
+            yield trial, starts | placed
+
+
+def _heights(units: list[Unit]) -> dict[int, float]:
+    """For each wire, the longest chain of units that begins on it, as a share of the longest."""
+    heights: dict[int, int] = {}
+    for unit in reversed(units):
+        height = 1 + max(heights.get(wire, 0) for wire in unit.wires)
+        heights |= dict.fromkeys(unit.wires, height)
+    most = max(heights.values(), default=1)
+    return {wire: height / most for wire, height in heights.items()}
 
 
 def _next_open(units: list[Unit], placed: set[int]) -> Unit:
@@ -259,14 +329,13 @@ def _first(units: list[Unit]) -> Iterator[Unit]:
         seen.update(unit.wires)
 
 
-def _neighbours(units: list[Unit], near: set[int], taken: set[int]) -> Iterator[int]:
-    """The wires not taken that the next units join to those that are `near`, soonest first."""
-    near, seen = set(near), set(taken)
+def _neighbours(units: list[Unit], near: set[int]) -> Iterator[int]:
+    """The wires that are `near`, and those that the next units join to them, soonest first."""
+    yield from sorted(near := set(near))
     touching = (unit for unit in units if not near.isdisjoint(unit.wires))
     for unit in islice(touching, _LOOKAHEAD):
-        yield from (wire for wire in unit.wires if wire not in seen)
+        yield from unit.wires
         near.update(unit.wires)
-        seen.update(unit.wires)
 
 
 def _identities(starts: Mapping[int, int]) -> list[JointTensor]:

@@ -46,7 +46,7 @@ class Zipper:
         self.taken = [[0] * width, [0] * width]
         """For each side and wire, how many of its queue."""
         self._blocks = [[_UNPAIRED] * width, [_UNPAIRED] * width]
-        self._joints = 0
+        self.joints = 0
         """The number of wires less the number of blocks."""
         self.error = 0.0
         self._touched: set[Place] = set()
@@ -55,15 +55,23 @@ class Zipper:
         self.patience = math.inf
         """After so many failures, an attempt gets little more than any success has needed."""
         self._needed = 1
+        self.is_led = False
+        """Whether only the second side's units start attempts."""
 
     def copy(self) -> Zipper:
         twin = copy(self)
         twin.taken, twin._blocks = [*map(list, self.taken)], [*map(list, self._blocks)]
         return twin
 
-    def partners(self, wire: int) -> tuple[int, ...]:
-        """The first side's wires in the block of this wire of the second."""
-        return self._blocks[1][wire].legs[0]
+    def partners(self, side: int, wire: int) -> tuple[int, ...]:
+        """The other side's wires in the block of this one."""
+        return self._blocks[side][wire].legs[1 - side]
+
+    def rename(self, old: int, new: int) -> None:
+        """Puts a wire of the second side that is not paired in the place of one without units."""
+        (rows, columns), matrix = self._blocks[1][old]
+        self._blocks[1][old] = _UNPAIRED
+        self._place([JointTensor((rows, tuple(new if w == old else w for w in columns)), matrix)])
 
     def is_stuck(self, side: int) -> bool:
         """Whether a unit is left that waits for nothing."""
@@ -115,7 +123,7 @@ class Zipper:
                 if wires := self._take_pair(*seed):
                     advanced(wires)
                     continue
-                if seed in failed:
+                if seed in failed or (self.is_led and not side):
                     continue
                 if len(self._joined(*seed)) > 1 and not self._has_counterpart(*seed):
                     lone.add(seed)
@@ -129,7 +137,7 @@ class Zipper:
             is_hasty = self.patience <= 0 or stop is not None
             trials = min(self._needed + 4, _TRIALS) if is_hasty else _TRIALS
             self._touched, self._trials = set(), trials
-            if self._attempt(seed, self._joints, 0):
+            if self._attempt(seed, self.joints, 0):
                 self._needed = max(self._needed, trials - self._trials)
                 advanced(self._touched)
                 continue
@@ -196,10 +204,10 @@ class Zipper:
         if self._width(*seed) > self._budget.tuning.widest_tensor:
             return False
         taken, blocks = self.taken, self._blocks
-        saved = (self._joints, self.error)
+        saved = (self.joints, self.error)
         self.taken, self._blocks = [taken[0][:], taken[1][:]], [blocks[0][:], blocks[1][:]]
         has_split = self._take(*seed)
-        if self._joints <= joints:
+        if self.joints <= joints:
             return True
         tangled = [(s, wire) for s, wire in self._touched if len(self._blocks[s][wire].matrix) > 2]
         # Optimised gates may overlap without end, so that the blocks never all come apart.
@@ -211,7 +219,7 @@ class Zipper:
         for following in self._candidates(tangled)[:3]:
             if self._trials > 0 and self._attempt(following, joints, depth + 1):
                 return True
-        self.taken, self._blocks, (self._joints, self.error) = taken, blocks, saved
+        self.taken, self._blocks, (self.joints, self.error) = taken, blocks, saved
         return False
 
     def _candidates(self, places: Iterable[Place]) -> list[Place]:
@@ -254,7 +262,7 @@ class Zipper:
             lasts = [math.inf, math.inf]
         self._touched.update([(side, wire) for side in (0, 1) for wire in block.legs[side]])
         self.error += error
-        self._joints += len(joined) - len(found)
+        self.joints += len(joined) - len(found)
         self._place(found)
         return len(found) > 1
 
