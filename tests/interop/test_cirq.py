@@ -92,3 +92,10 @@ def test_symbols_hold_for_all_values():
     turned = cirq.Circuit(cirq.H(Q[0]), cirq.rz(t).on(Q[0]), cirq.H(Q[0]))
     assert revcheck.check(turned, cirq.Circuit(cirq.rx(t).on(Q[0])))
     assert "not linear" in str(revcheck.check(cirq.Circuit(cirq.X(Q[0]) ** (t * t)), turned))
+
+
+def test_a_gate_or_an_operation_serves_as_a_circuit():
+    written = cirq.Circuit(cirq.decompose(cirq.TOFFOLI(*Q[:3])))
+    assert revcheck.check(written, cirq.TOFFOLI)
+    assert revcheck.check(cirq.TOFFOLI(Q[1], Q[0], Q[2]), written)
+    assert revcheck.check(written, cirq.TOFFOLI(Q[2], Q[0], Q[1])).verdict == "different"

@@ -157,3 +157,27 @@ def test_parameters_hold_for_all_values():
     for curved in (theta * phi, theta.sin(), abs(theta), 1 / theta, theta.sign()):
         (wrong := QuantumCircuit(1)).rz(curved, 0)
         assert "not linear" in str(revcheck.check(wrong, wrong))
+
+
+def test_a_gate_or_an_operator_serves_as_a_circuit():
+    written = library.CCXGate().definition
+    assert revcheck.check(written, library.CCXGate())
+    assert revcheck.check(Operator(library.CCXGate()), written)
+    assert revcheck.check(written, Operator(library.RCCXGate())).verdict == "different"
+    assert revcheck.simulate(library.CCXGate(), q=3) == {"q": 7}
+    with pytest.raises(TypeError, match="must be a Qiskit Operator"):
+        revcheck.check(written, np.eye(8))
+
+
+def test_a_hint_names_the_keyword_that_accepts_a_plain_transpilation(monkeypatch):
+    monkeypatch.setattr("revcheck.checking.near_misses.HINT_SECONDS", 100)
+    source = QuantumCircuit(6)
+    source.h(range(4))
+    source.mcx([0, 1, 2, 3], 4)
+    borrowing = transpile(source, basis_gates=["cx", "u"], seed_transpiler=1)
+    assert "accept this with ancillas='q[5]'" in str(revcheck.check(borrowing, source))
+    assert revcheck.check(borrowing, source, ancillas="q[5]")
+    source.cp(1e-5, 0, 5)
+    rounded = transpile(source, basis_gates=["cx", "u"], qubits_initially_zero=False)
+    assert "accept this with tolerance=1e-05" in str(revcheck.check(rounded, source))
+    assert revcheck.check(rounded, source, tolerance=1e-5)

@@ -52,6 +52,8 @@ class TooWide(InputError):
 def as_spec(given: Any) -> Spec:
     if callable(given):
         return Spec(f"<function {getattr(given, '__name__', 'given').strip('<>')}>", given)
+    if getattr(given, "ndim", 1) > 1:
+        raise TypeError("a matrix as the reference must be a Qiskit Operator or a cirq.MatrixGate")
     if not all(hasattr(value, "__index__") for value in given):
         raise TypeError("a list as the reference must hold an integer for each input")
     return Spec("<list>", [*map(operator.index, given)])

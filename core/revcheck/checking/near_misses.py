@@ -72,7 +72,7 @@ def _as_searched(pairing: Pairing) -> Pairing:
 
 def _advice(found: Found) -> str:
     first, second = found.comments
-    if not leaves_constants_open(found.device):
+    if not leaves_constants_open(found.device) or found.device.path.startswith("<"):
         starts, ends = ([found.device.lines[at] for at in each] for each in found[3:])
         return f"the other side's lines start on {' '.join(starts)} and end on {' '.join(ends)}"
     return f"the layout is '{first}' and '{second}', as comments at the top of {found.device.path}"
@@ -118,7 +118,7 @@ def hint(
     if problem := _weakened(pairing, *next(weakenings), budget):
         return problem
     dirty = dirty_starts.hint(pairing, budget.at_most(budget.remaining / 2))
-    if dirty and dirty.fix:
+    if dirty and (dirty.fix or pairing.circuit.path.startswith("<")):
         return dirty
     return next(filter(None, (_weakened(pairing, *each, budget) for each in weakenings)), dirty)
 

@@ -168,6 +168,10 @@ def given(source: Given, other: Given = None) -> Source:
 
 def given_pair(circuit: Given, reference: Given) -> tuple[Source, Source | Spec | None]:
     theirs: Source | Spec | None = None
+    if not all(isinstance(each, str | os.PathLike | None) for each in (circuit, reference)):
+        from revcheck.interop import in_a_circuit
+
+        circuit, reference = in_a_circuit(circuit), in_a_circuit(reference)
     if (
         callable(reference)
         or hasattr(reference, "__array__")

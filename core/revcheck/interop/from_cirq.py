@@ -73,6 +73,12 @@ def convert(source: Any, other: Any) -> Circuit:
     return replace(circuit, annotations=tuple(notes))
 
 
+def as_circuit(operation: Any) -> Any:
+    if isinstance(operation, cirq.Gate):
+        operation = operation.on(*cirq.LineQubit.range(cirq.num_qubits(operation)))
+    return cirq.Circuit(operation)
+
+
 def _name(qubit: Any) -> str:
     if isinstance(qubit, cirq.LineQubit):
         return f"q[{qubit.x}]"

@@ -62,6 +62,13 @@ def convert(source: Any, other: Any) -> Circuit:
     return _with_ancillas(circuit, qubits, is_shared)
 
 
+def as_circuit(operation: Any) -> Any:
+    name = getattr(operation, "name", None) or "operator"
+    circuit = QuantumCircuit(operation.num_qubits, getattr(operation, "num_clbits", 0), name=name)
+    circuit.append(operation, circuit.qubits, circuit.clbits)
+    return circuit
+
+
 def _names(bits: Sequence[Any], registers: Sequence[Any], loose: str) -> list[str]:
     named = {bit: f"{r.name}[{at}]" for r in reversed(registers) for at, bit in enumerate(r)}
     return distinct([named.get(bit) or f"{loose}[{at}]" for at, bit in enumerate(bits)])
