@@ -8,7 +8,7 @@ import revcheck
 from revcheck.model.buses import find_buses
 from revcheck.model.gates import toffoli
 from revcheck.synthesis.offers import gates_for_contract
-from revcheck.synthesis.oracles import from_contract
+from revcheck.synthesis.oracles import flow, from_contract
 from revcheck_server.cli import main
 from tests.netlisting import blif_text, random_logic, rounds, truth_table
 
@@ -195,6 +195,15 @@ def test_the_modulus_may_be_a_word():
     made = revcheck.synthesize(spec, cost="toffoli", output="o.kmx")
     words = {"a": 700_000, "b": 500_000, "n": 1_000_003}
     assert on_numbers(made.circuit, Random(0), **words) == (words | {"b": 199_997}, 0)
+
+
+@pytest.mark.parametrize("product", ["a * b", "old(a * b)"])
+def test_a_divider_that_is_not_proved_in_time_keeps_the_ands_of_its_contract(product, monkeypatch):
+    monkeypatch.setattr(flow, "_FIRST_PROOF_SHARE", 0)
+    text = f"@requires s == 0 and a < 4093 and b < 4093 @ensures s == {product} % 4093"
+    made = revcheck.synthesize(contract(text, a=12, b=12, s=12), output="o.kmx")
+    ends, sign = on_numbers(made.circuit, Random(0), a=4000, b=1234, s=0)
+    assert (ends["s"], sign, made.engine) == (4000 * 1234 % 4093, 0, "sweep")
 
 
 def test_a_controlled_swap():

@@ -43,6 +43,7 @@ class Definitions:
             if free := [way for way in ways if self._defined.keys().isdisjoint(way.lines)]:
                 chosen.append(way := max(free, key=self._is_plain))
                 self._defined.update((line, (way, at)) for at, line in enumerate(way.lines))
+        self.reads_outputs = not all(map(self._is_plain, chosen))
         self._resolved: dict[int, int | None] = {}
         resolved = (way._replace(value=self._on_inputs(way.value)) for way in chosen)
         self.assignments = [way for way in resolved if way.value != self.start(way.lines)]

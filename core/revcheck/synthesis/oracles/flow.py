@@ -6,7 +6,7 @@ import os
 from dataclasses import replace
 from math import inf
 
-from revcheck.base.budget import Budget, Spent
+from revcheck.base.budget import OUT_OF_TIME, Budget, Spent
 from revcheck.base.problems import InputError, counted
 from revcheck.checking.netlists import function_netlist
 from revcheck.formats import NATIVE, format_of
@@ -22,6 +22,8 @@ from revcheck.synthesis.oracles.from_function import oracle_for
 from revcheck.synthesis.oracles.updates import Style, TooFewLines
 from revcheck.synthesis.results import Request, Synthesis, is_contract, proved_file, reference_to
 
+_FIRST_PROOF_SHARE = 0.4
+
 
 def build_oracle(spec: Circuit | Table, request: Request, budget: Budget) -> Synthesis:
     """Raises `InputError`."""
@@ -31,9 +33,8 @@ def build_oracle(spec: Circuit | Table, request: Request, budget: Budget) -> Syn
     try:
         if is_contract(spec):
             assert isinstance(spec, Circuit)
-            draft, reference = filled(spec, request.oracle, style), None
-        else:
-            draft, reference = _oracle(spec, request, style)
+            return _for_contract(spec, request, style)
+        draft, reference = _oracle(spec, request, style)
         budget.report("proving the result")
         return proved_file(draft, reference, path, "xag", budget, request.rows)
     except TooFewLines as error:
@@ -50,6 +51,20 @@ def build_oracle(spec: Circuit | Table, request: Request, budget: Budget) -> Syn
     except Spent as error:
         return Synthesis("unknown", reason=str(error), problems=spec.problems)
     raise InputError(problem)
+
+
+def _for_contract(spec: Circuit, request: Request, style: Style) -> Synthesis:
+    """A divider with fewer ANDs than its contract's can be too hard to prove. The contract's own
+    are then the second try."""
+    budget = style.budget
+    for optimising, share in ((True, _FIRST_PROOF_SHARE), (False, 1)):
+        draft = filled(spec, request.oracle, style._replace(optimising=optimising))
+        budget.report("proving the result")
+        brief = budget.at_most(share * budget.remaining)
+        made = proved_file(draft, None, request.path, "xag", brief, request.rows)
+        if OUT_OF_TIME not in made.reason:
+            break
+    return made
 
 
 def is_measuring(request: Request) -> bool:

@@ -107,7 +107,9 @@ def _gates(
     steps = {way: modular_steps(known, way, flag) for way in known.assignments}
     if plain := [way for way, own in steps.items() if own is None]:
         targets = [line for lines, _ in plain for line in lines]
-        xag = graph_of(terms, plain, flag, budget, known.requires)
+        # To the proof, `@requires` bounds only the inputs, and other bounds give other ANDs.
+        is_bounded = style.optimising or not known.reads_outputs
+        xag = graph_of(terms, plain, flag, budget, known.requires if is_bounded else None)
         gates += [toffoli((), line) for line in targets if sources[line] == ONE]
         zeros = {line for line in targets if sources[line] < 0}
         found = assigned(xag, targets, style, zeros, is_fresh)

@@ -43,6 +43,8 @@ class Style(NamedTuple):
     width: float
     """The most lines, scratch lines included. With 0, as few as can be."""
     budget: Budget
+    optimising: bool = True
+    """Without it the ANDs are the spec's own, so that hashing proves the result."""
 
 
 class TooFewLines(Exception):
@@ -59,7 +61,7 @@ def xored(
     if _in_order(xag, targets) is None:
         raise GaveUp("no order of the lines lets each be changed in place")
     found, fewest = [], inf
-    for candidate in _candidates(xag, style.budget):
+    for candidate in _candidates(xag, style.budget) if style.optimising else [xag]:
         if (ordered := _in_order(candidate, targets)) is not None:
             try:
                 found.append(_within(ordered, targets, style, zeros))
