@@ -167,3 +167,9 @@ def test_an_interrupted_run_leaves_the_file(tmp_path):
         assert b"Traceback" not in process.communicate()[1]
     assert process.returncode == 130
     assert path.read_bytes() == before and len(os.listdir(tmp_path)) == 2
+
+
+def test_a_repair_in_another_folder_still_finds_its_reference(tmp_path):
+    mended = tmp_path / "mended.real"
+    assert main(["fix", str(EXAMPLES / "adder_faulty.real"), "--output", str(mended)]) == 0
+    assert main(["check", str(mended)]) == 0

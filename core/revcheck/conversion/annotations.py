@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -23,7 +22,7 @@ from revcheck.contracts.syntax import (
 from revcheck.miter.formulas.terms import TooLarge
 from revcheck.model.annotations import CONTRACT
 from revcheck.model.circuit import Annotation, Circuit
-from revcheck.project.references import path_to_write, written_path
+from revcheck.project.references import relocated
 
 Lines = tuple[int, ...]
 _PLAIN = re.compile(r"(?!(?:if|else|or|and|not)\b)[^\W\d][\w.']*(\[\d+\])?")
@@ -175,15 +174,6 @@ class Translator:
                 within.update((line, (whole[lines], at)) for at, line in enumerate(lines))
             self._indexes[id(names)] = names, whole, within
         return self._indexes[id(names)][1:]
-
-
-def relocated(note: Annotation, old: str, new: str) -> Annotation:
-    """A `@reference` of the circuit at `old`, as one at `new` must write it."""
-    name = written_path(note)
-    if not name or os.path.isabs(name):
-        return note
-    target = os.path.abspath(os.path.join(os.path.dirname(note.path or old), name))
-    return note._replace(text=path_to_write(target, os.path.dirname(os.path.abspath(new))))
 
 
 def _counts_from_one(stem: str, names: Names) -> bool:

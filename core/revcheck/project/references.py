@@ -85,3 +85,12 @@ def load_reference(circuit: Circuit, found: Found, loader: Loader = load) -> Cir
 
 def _bad(at: Problem, message: str) -> InputError:
     return InputError(Problem(at.file, at.line, at.column, "error", at.code, message))
+
+
+def relocated(note: Annotation, old: str, new: str) -> Annotation:
+    """A `@reference` of the circuit at `old`, as one at `new` must write it."""
+    name = written_path(note)
+    if not name or os.path.isabs(name):
+        return note
+    target = os.path.abspath(os.path.join(os.path.dirname(note.path or old), name))
+    return note._replace(text=path_to_write(target, os.path.dirname(os.path.abspath(new))))

@@ -13,6 +13,8 @@ from revcheck.formats import CONTRACT_EXTENSION, format_of, load, parse, require
 from revcheck.formats.saving import apply_edits, same_file, write_atomically
 from revcheck.formats.text import decode, read_bytes, read_text, refuse, split_rows
 from revcheck.model.advice import MORE_TIME
+from revcheck.model.circuit import Circuit
+from revcheck.project.references import relocated
 from revcheck.repairs.api import DEFAULT_SECONDS, Repair, repair_text
 from revcheck.repairs.libraries import LIBRARIES
 from revcheck.repairs.search import METHODS
@@ -85,7 +87,7 @@ def run(args: argparse.Namespace) -> int:
                 args.previous,
             )
         if args.output is not None and (found.fixes or found.result.verdict == "equivalent"):
-            written = _save(args, found, data)
+            written = _save(args, found, circuit, text, data)
     except InputError as error:
         found = Repair(invalid(error, args.circuit, args.reference))
 
@@ -96,7 +98,9 @@ def run(args: argparse.Namespace) -> int:
     return HOLDS if found.fixes else EXIT_STATUS[found.result.verdict]
 
 
-def _save(args: argparse.Namespace, found: Repair, data: bytes) -> bool:
+def _save(
+    args: argparse.Namespace, found: Repair, circuit: Circuit, before: str, data: bytes
+) -> bool:
     module = found.fixes[0].module if found.fixes else None
     if module and same_file(args.output, module.path):
         text, encoding = decode(read_bytes(module.path))
@@ -109,8 +113,20 @@ def _save(args: argparse.Namespace, found: Repair, data: bytes) -> bool:
         raise refuse(args.output, f"the fault is in a module; mend it with --output {path}")
     form = format_of(args.circuit).text_form
     encode = form.data if form else decode(data)[1].encode
-    mended = data if found.text is None else encode(found.text)
+    after = found.text or before
+    for note in circuit.annotations:
+        if note.name == "reference" and not note.path and _is_elsewhere(args):
+            row, moved = split_rows(before)[note.row], relocated(note, args.circuit, args.output)
+            new = row[: note.column] + row[note.column :].replace(note.text, moved.text, 1)
+            after = after.replace(row, new, 1)
+    mended = data if after == before else encode(after)
     return _write(args, found.result.reference, data, mended)
+
+
+def _is_elsewhere(args: argparse.Namespace) -> bool:
+    """Whether the output is a circuit in another folder, and not a pipe or a device."""
+    folders = (os.path.dirname(each) or "." for each in (args.circuit, args.output))
+    return bool(format_of(args.output).holds) and not same_file(*folders)
 
 
 def _write(args: argparse.Namespace, reference: str | None, original: bytes, mended: bytes) -> bool:
@@ -131,7 +147,6 @@ def _copy_contract(circuit: str, output: str) -> None:
     own, beside = (os.path.splitext(each)[0] + CONTRACT_EXTENSION for each in (circuit, output))
     if not os.path.isfile(own) or same_file(own, beside) or not format_of(output).holds:
         return
-    from revcheck.conversion.annotations import relocated
     from revcheck.formats import contract_file
 
     text = read_text(own)
