@@ -43,6 +43,8 @@ OTHERS = [
     library.UnitaryGate(random_unitary(4, seed=1)),
     library.XGate().power(0.25, annotated=True),
     library.GlobalPhaseGate(0.3).control(2, annotated=False),
+    library.GlobalPhaseGate(0.3).control(2, ctrl_state=1, annotated=True),
+    library.GlobalPhaseGate(np.pi).inverse(annotated=True).control(1, annotated=True),
 ]
 
 
@@ -181,3 +183,24 @@ def test_a_hint_names_the_keyword_that_accepts_a_plain_transpilation(monkeypatch
     rounded = transpile(source, basis_gates=["cx", "u"], qubits_initially_zero=False)
     assert "accept this with tolerance=1e-05" in str(revcheck.check(rounded, source))
     assert revcheck.check(rounded, source, tolerance=1e-5)
+
+
+@pytest.mark.parametrize("is_composite", [False, True])
+def test_a_controlled_gate_has_the_values_that_were_bound_later(is_composite):
+    a, b = Parameter("a"), Parameter("b")
+    inner = QuantumCircuit(2)
+    inner.append(base := library.XXPlusYYGate(a, b), [0, 1])
+    circuit = QuantumCircuit(3)
+    circuit.append((inner.to_gate() if is_composite else base).control(annotated=False), [0, 1, 2])
+    bound = circuit.assign_parameters([0.3, 0.7])
+    assert proportional(unitary(revcheck.as_circuit(bound).gates, 3), Operator(bound).data)
+    assert revcheck.check(bound, circuit.assign_parameters([0.9, 0.7])).verdict == "different"
+    assert revcheck.check(circuit.assign_parameters([b, a]), circuit).verdict == "different"
+
+
+def test_a_branch_does_not_make_a_double_a_rounded_decimal():
+    circuit = QuantumCircuit(2, 1)
+    circuit.measure(0, 0)
+    with circuit.if_test((0, 1)):
+        circuit.ry(1.234567, 1)
+    assert revcheck.as_circuit(circuit).rounding == 0

@@ -156,7 +156,7 @@ def _through_text(source: Any, path: str, labels: list[str], layout: list[str]) 
     )
     # Qiskit wrote the text, so its gates have Qiskit's matrices, and its decimals are doubles.
     ports = circuit.ports._replace(inputs=inputs, outputs=outputs)
-    return replace(circuit, lines=lines, ports=ports, problems=(), directives={})
+    return replace(circuit, lines=lines, ports=ports, problems=(), directives={}, rounding=0.0)
 
 
 def _with_ancillas(circuit: Circuit, qubits: _Qubits, is_shared: bool) -> Circuit:

@@ -101,7 +101,7 @@ class Operations:
             count, base = operation.num_ctrl_qubits, operation.base_gate
             if self._is_synthesised(operation):
                 self.defined.add(operation.name)
-            elif base.num_qubits and count + base.num_qubits == width:
+            elif base.num_qubits and count + base.num_qubits == width and not _is_stale(base):
                 return _controlled(self._whole(base), base.num_qubits, count, operation.ctrl_state)
         if isinstance(operation, PermutationGate):
             return _permutation([int(line) for line in operation.pattern])
@@ -130,14 +130,29 @@ class Operations:
         return gates
 
 
+def _is_stale(base: Any) -> bool:
+    """Binding a controlled gate gives its base the values, and leaves the base's definition."""
+    is_standard = CircuitInstruction(base).is_standard_gate()
+    if not base.params or (is_standard and _RENAMED.get(base.name, base.name) in STANDARD):
+        return False
+    if isinstance(base, UnitaryGate) or base.definition is None:
+        return False
+    return [*base.definition.parameters] not in ([], base.params)
+
+
 def _require_room(gates: int) -> None:
     if gates > limits.GATES:
         raise Unsupported(f"over the limit of {limits.GATES:,} gates")
 
 
 def _controlled(gates: list[Gate], width: int, count: int, state: int) -> list[Gate]:
+    if not width:  # These are global phases, which become phases of the last control.
+        count, width = count - 1, 1
+        flips = [gate("x", (), (0,))] * (1 - (state >> count & 1))
+        turns = (gate("phase", (), (0,), -each.angle / 2) for each in gates if each.kind == "rz")
+        gates = [*flips, *turns, *flips]
     controls = [line if state >> line & 1 else ~line for line in range(count)]
-    return [each.moved(range(count, count + max(width, 1)), controls) for each in gates]
+    return [each.moved(range(count, count + width), controls) for each in gates]
 
 
 def _permutation(pattern: list[int]) -> list[Gate]:
