@@ -9,7 +9,8 @@ from revcheck.model.symbols import with_values
 from tests.engines.quantum.matrices import proportional, unitary
 
 cirq = pytest.importorskip("cirq")
-Q = cirq.LineQubit.range(5)
+sympy = pytest.importorskip("sympy")
+Q, N = cirq.LineQubit.range(5), sympy.Symbol("n")
 POWERS = (cirq.X, cirq.Y, cirq.Z, cirq.H, cirq.CZ, cirq.CNOT, cirq.CCX, cirq.CCZ, cirq.SWAP)
 GATES = [
     *(each**power for each in POWERS for power in (1, -0.5, 0.37)),
@@ -38,6 +39,28 @@ def test_each_gate_has_its_matrix_also_under_a_control(gate):
         circuit = cirq.Circuit(operation, cirq.I(control))
         found = unitary(revcheck.as_circuit(circuit).gates, len(qubits) + 1)
         assert proportional(found, circuit.unitary([control, *reversed(qubits)]))
+
+
+def test_gates_that_cirq_calls_equal_keep_their_own_phases_under_a_control():
+    first = cirq.PhasedXZGate(x_exponent=0.5, z_exponent=0, axis_phase_exponent=0)
+    second = cirq.PhasedXZGate(x_exponent=-0.5, z_exponent=0, axis_phase_exponent=1)
+    circuit = cirq.Circuit(each.on(Q[1]).controlled_by(Q[0]) for each in (first, second))
+    assert proportional(unitary(revcheck.as_circuit(circuit).gates, 2), circuit.unitary(Q[1::-1]))
+
+
+def test_a_matrix_overrules_a_wrong_decomposition():
+    class Slipped(cirq.testing.TwoQubitGate):
+        def _unitary_(self):
+            return cirq.unitary(cirq.CNOT)
+
+        def _decompose_(self, qubits):
+            return cirq.CNOT(*qubits[::-1])
+
+    assert revcheck.check(cirq.Circuit(Slipped().on(*Q[:2])), cirq.Circuit(cirq.CNOT(*Q[:2])))
+    # Cirq 1.7 decomposes this one rightly only on qubits that are next to each other.
+    diagonal = cirq.ThreeQubitDiagonalGate([0, 1, 2, 0.5, 0.3, 3, 4, 5])
+    circuit = cirq.Circuit(diagonal.on(Q[0], Q[2], Q[1]))
+    assert proportional(unitary(revcheck.as_circuit(circuit).gates, 3), circuit.unitary(Q[2::-1]))
 
 
 def test_a_qubit_that_an_optimiser_dropped_is_still_compared():
@@ -70,6 +93,8 @@ def test_a_condition_holds_if_any_bit_of_its_key_is_one():
     [
         (cirq.depolarize(0.1).on(Q[0]), "cannot be checked"),
         (cirq.XPowGate(dimension=3).on(cirq.LineQid(0, 3)), "qudit"),
+        (cirq.X(Q[0]) ** sympy.Piecewise((1, N > 3), (0, True)), "not linear"),
+        (cirq.CircuitOperation(cirq.FrozenCircuit(cirq.X(Q[0])), N), "cannot write this out"),
     ],
 )
 def test_what_cannot_be_converted(operation, words):
@@ -78,7 +103,7 @@ def test_what_cannot_be_converted(operation, words):
 
 
 def test_symbols_hold_for_all_values():
-    t = pytest.importorskip("sympy").Symbol("t")
+    t = sympy.Symbol("t")
     circuit = cirq.Circuit(
         cirq.rx(2 * t + 1).on(Q[0]), cirq.CNOT(*Q[:2]) ** t, cirq.ZZ(*Q[:2]) ** t
     )

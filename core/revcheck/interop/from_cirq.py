@@ -143,8 +143,8 @@ class _Program:
             if not any(~control in wider for control in wider):
                 yield from self._cubes(rest, tuple(sorted(wider)))
 
-    def _native(self, operation: Any) -> _Unitary | None:
-        """None if it is to be decomposed."""
+    def _native(self, operation: Any, with_phase: bool = False) -> _Unitary | None:
+        """None if it is to be decomposed. Gates that Cirq calls equal may differ by a phase."""
         lines, kind = self._placed(operation), operation.gate
         if isinstance(operation, cirq.ControlledOperation):
             return self._controlled(operation.sub_operation, lines, operation.control_values)
@@ -152,7 +152,7 @@ class _Program:
             inner = kind.sub_gate.on(*operation.qubits[kind.num_controls() :])
             return self._controlled(inner, lines, kind.control_values)
         try:
-            if kind not in self._known:
+            if with_phase or kind not in self._known:
                 self._known[kind] = None if kind is None else _unitary(kind)
             found = self._known[kind]
         except TypeError:  # It has no hash.
@@ -168,7 +168,7 @@ class _Program:
         return _Unitary(gates)
 
     def _exactly(self, operation: Any) -> _Unitary:
-        if (found := self._native(operation)) is not None:
+        if (found := self._native(operation, with_phase=True)) is not None:
             return found
         parts = _parts(operation)
         inner = [self._exactly(part.untagged) for part in parts]
@@ -193,33 +193,51 @@ def _under(whole: _Unitary, controls: Sequence[int]) -> list[Gate]:
 
 
 def _parts(operation: Any) -> list[Any]:
-    parts: list[Any] | None = cirq.decompose_once(operation, None)
-    if parts is None and cirq.has_unitary(operation) and len(operation.qubits) <= 3:
+    """A gate's own matrix overrules its decomposition, which is not always right."""
+    try:
+        parts: list[Any] | None = cirq.decompose_once(operation, None)
+    except ValueError as error:
+        raise Unsupported(f"Cirq cannot write this out as gates: {error}") from None
+    if parts is None or _is_off(operation, parts):
+        if not cirq.has_unitary(operation) or len(operation.qubits) > 3:
+            hint = "it is neither a measurement nor made of gates"
+            hint = hint if parts is None else "its decomposition differs from its matrix"
+            hint = "give its symbols values" if cirq.is_parameterized(operation) else hint
+            raise Unsupported(f"{str(operation)[:80]} cannot be checked: {hint}")
         matrix = cirq.MatrixGate(cirq.unitary(operation)).on(*operation.qubits)
-        operation, parts = matrix, cirq.decompose_once(matrix, None)
-    if parts is None:
-        hint = "it is neither a measurement nor made of gates"
-        hint = "give its symbols values" if cirq.is_parameterized(operation) else hint
-        raise Unsupported(f"{str(operation)[:80]} cannot be checked: {hint}")
-    if isinstance(operation.gate, cirq.MatrixGate):
-        _lost_phase(operation, parts)
+        _lost_phase(matrix, parts := cirq.decompose_once(matrix))
     return parts
+
+
+def _is_off(operation: Any, parts: list[Any]) -> bool:
+    if not hasattr(operation.gate, "_unitary_") or len(operation.qubits) > _CHECKED_QUBITS:
+        return False
+    if names := sorted(cirq.parameter_names(operation)):
+        values = {name: math.sin(at) for at, name in enumerate(names, 1)}
+        operation, *parts = (cirq.resolve_parameters(each, values) for each in (operation, *parts))
+    return bool(cirq.has_unitary(operation)) and _apart(operation, parts)[1] > MOST_ERROR
 
 
 def _lost_phase(operation: Any, parts: list[Any]) -> float:
     """Cirq's decompositions may lose a global phase. Raises `Unsupported` if they lose more."""
-    qubits, circuit = operation.qubits, cirq.Circuit(parts)
     if cirq.is_parameterized(operation):
         raise Unsupported(f"{operation} has a symbol, and is under a control; give it a value")
-    if len(qubits) > _CHECKED_QUBITS or not circuit.all_qubits() <= set(qubits):
-        return 0.0
-    wanted, found = cirq.unitary(operation), circuit.unitary(qubits, qubits)
-    lost = cmath.phase((found.conj() * wanted).sum())
-    if (error := abs(found * cmath.exp(1j * lost) - wanted).max()) > MOST_ERROR:
+    lost, error = _apart(operation, parts)
+    if error > MOST_ERROR:
         raise Unsupported(
             f"Cirq's gates for this matrix are off by {error:.0e}; decompose it first"
         )
     return lost if abs(lost) > 1e-14 else 0.0
+
+
+def _apart(operation: Any, parts: list[Any]) -> tuple[float, float]:
+    """The phase that the parts lack, and the largest error that is left with it."""
+    qubits, circuit = operation.qubits, cirq.Circuit(parts)
+    if len(qubits) > _CHECKED_QUBITS or not circuit.all_qubits() <= set(qubits):
+        return 0.0, 0.0
+    wanted, found = cirq.unitary(operation), circuit.unitary(qubits, qubits)
+    lost = cmath.phase((found.conj() * wanted).sum())
+    return lost, abs(found * cmath.exp(1j * lost) - wanted).max()
 
 
 def _unitary(kind: Any) -> _Unitary | None:
@@ -245,6 +263,8 @@ def _turns(exponent: Any) -> Angle:
     """A power's exponent, which may be linear in symbols."""
     if not (symbols := getattr(exponent, "free_symbols", None)):
         return float(exponent)
+    if not exponent.is_polynomial(*symbols):  # A step has the slope 0 too.
+        raise not_linear(exponent)
     try:
         factors = {each.name: math.pi * float(exponent.diff(each)) for each in symbols}
         return linear_angle(math.pi * float(exponent.subs(dict.fromkeys(symbols, 0))), factors)
