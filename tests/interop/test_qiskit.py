@@ -204,3 +204,12 @@ def test_a_branch_does_not_make_a_double_a_rounded_decimal():
     with circuit.if_test((0, 1)):
         circuit.ry(1.234567, 1)
     assert revcheck.as_circuit(circuit).rounding == 0
+
+
+def test_a_loop_divides_its_parameter_as_a_real_number():
+    looped, unrolled = QuantumCircuit(1), QuantumCircuit(1)
+    with looped.for_loop(range(2)) as step:
+        looped.rx(step / 2, 0)
+    assert revcheck.check(looped, unrolled).verdict == "different"
+    unrolled.rx(0.5, 0)
+    assert revcheck.check(looped, unrolled)

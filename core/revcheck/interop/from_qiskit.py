@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -144,7 +145,8 @@ def _through_text(source: Any, path: str, labels: list[str], layout: list[str]) 
         text = "\n".join([*layout, qasm3.dumps(plain)])
     except QiskitError as error:
         raise Unsupported(f"Qiskit cannot write it as OpenQASM: {error}").at(path, 0) from None
-    circuit = parse(text, path)
+    # A loop's `Parameter` is a real number, which Qiskit divides without dropping a remainder.
+    circuit = parse(re.sub(r"(?m)^( *for )int ", r"\1float ", text), path)
     assert isinstance(circuit, Circuit)
     for problem in errors(circuit.problems)[:1]:
         statement = text.split("\n")[problem.line - 1].strip()[:80]
