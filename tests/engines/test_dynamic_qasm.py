@@ -224,6 +224,8 @@ def test_an_assertion_sees_the_state_within_the_pattern():
         ("c = ~c; c[0] = !c[0];", 3),
         ("if (c[0]) { c[0] = 0; c[1] = 1; } else { c[1] = 0; }", 2),
         ("if (c == 0) c = 3; else if (c == 1) c = 0; else c = 2;", 0),
+        ("if (~uint[4](c) == 14) c = 3;", 3),
+        ("if (~uint[4](c) == 2) c = 3;", 1),
     ],
 )
 def test_bits_can_be_assigned(text, value):
@@ -248,3 +250,10 @@ def test_a_dynamic_circuit_is_repaired_in_its_own_version(tmp_path):
         (tmp_path / f"{name}.qasm").write_text(text.format(name))
     fix, *_ = revcheck.repair(tmp_path / "z.qasm", tmp_path / "x.qasm").fixes
     assert "'if(c==2) x q[0]'" in fix.title
+
+
+@pytest.mark.parametrize("bits", ["int[4](c)", "uint(c)", "(uint(c) & 1)"])
+def test_bits_with_a_sign_or_without_a_width_are_not_inverted(bits):
+    text = f"{HEAD}qubit q; bit[2] c; c[0] = measure q; if (~{bits} == 2) x q;"
+    (problem,) = revcheck.parse(text, "a.qasm").problems
+    assert "cast them to uint[n]" in problem.message

@@ -83,6 +83,8 @@ class Conditions:
         if kind == "Cast" and kind_of(node.type) in ("BoolType", "UintType", "IntType", "BitType"):
             return self._cast(node, self.value(node.argument, names), names)
         if sign == "~" and isinstance(bits := self.value(node.expression, names), list):
+            if _has_open_top(node.expression):
+                raise Refusal("~ needs unsigned bits of a known width; cast them to uint[n]")
             return [*map(self.negated, bits)]
         if sign in _BITWISE:
             pairs = _aligned(self.value(node.lhs, names), self.value(node.rhs, names))
@@ -117,7 +119,9 @@ class Conditions:
         size = node.type.size and self._evaluator.integer(node.type.size, names)
         if kind_of(node.type) == "IntType" and any(b is not None for b in bits[(size or 64) - 1 :]):
             raise Refusal("as an int, these bits may be negative; cast them to uint")
-        return bits[:size]
+        if not 0 < (width := len(bits) if node.type.size is None else size) <= limits.LINES:
+            raise Refusal(f"a width must be from 1 to {limits.LINES:,}")
+        return fitted(bits[:width], width)
 
     def _less(self, left: Value, right: Value) -> Cube:
         """They first differ at one place at most, so the cases exclude each other."""
@@ -157,6 +161,15 @@ class Conditions:
         parts = ("lhs", "rhs", "expression", "argument", "collection")
         inner = [getattr(node, part, None) for part in parts] + getattr(node, "arguments", [])
         return any(map(self._reads_bits, filter(None, inner)))
+
+
+def _has_open_top(node: Any) -> bool:
+    """Whether it has a sign, or a width that each implementation chooses."""
+    if kind_of(node) == "Cast":
+        kind = kind_of(node.type)
+        return kind == "IntType" or (kind == "UintType" and node.type.size is None)
+    is_bitwise = kind_of(node) == "BinaryExpression" and node.op.name in _BITWISE
+    return is_bitwise and (_has_open_top(node.lhs) or _has_open_top(node.rhs))
 
 
 def _bits(value: Value) -> list[Cube]:
