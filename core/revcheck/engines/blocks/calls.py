@@ -53,3 +53,8 @@ class Library:
     undoings: dict[bytes, list[Block]] = field(default_factory=dict)
     """By the outline of what they undo."""
     refuted: set[Block] = field(default_factory=set)
+
+    @property
+    def is_wary(self) -> bool:
+        """At first a block that fails only on extreme values is left for its proof to refute."""
+        return bool(self.refuted)

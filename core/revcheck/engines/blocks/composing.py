@@ -39,11 +39,13 @@ def _trimmed(sources: tuple[int, ...]) -> tuple[int, ...]:
 
 
 def library_for(question: Question) -> Library:
-    moduli = {values.stop for values in input_words(question).values()}
-    terms = question.contract.terms if question.contract else ()
+    moduli, terms = set(), question.contract.terms if question.contract else ()
     for term in terms:
         if term.op in ("%", "pow") and (last := terms[term.operands[-1]]).op == "constant":
             moduli.add(last.data)
+    # Where the contract reduces by a power of two, the ranges of its inputs are no moduli.
+    if not moduli or any(each.bit_count() > 1 for each in moduli):
+        moduli |= {values.stop for values in input_words(question).values()}
     moduli = {each for each in moduli if each > 2 and each.bit_count() > 1}
     return Library(moduli, not moduli and question.reference is None)
 

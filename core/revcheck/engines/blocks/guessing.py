@@ -6,7 +6,7 @@ Nothing here is trusted: a wrong guess gives a lemma that fails, or that compose
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import reduce
 from itertools import chain
@@ -19,15 +19,16 @@ from revcheck.engines.blocks.fitting import Experiment
 from revcheck.engines.blocks.lemmas import Lemma, Linear, Lines, overwritten_bits
 from revcheck.engines.blocks.state import State
 from revcheck.miter.question import Side
-from revcheck.model.gates import Gate, line_of
+from revcheck.model.gates import Gate, Gates, is_packed, line_of
 from revcheck.simulate.measured import SignedLines
 
 Ranges = Literal["moduli", "widths", "own"]
 """What registers are tried on: numbers below a known modulus, all, or only what they can hold."""
 
-MODULAR, MOVED, ONE_GARBAGE, TWO_GARBAGE, BINARY, NARROWED, UNLIKELY, IDLE, USELESS = range(9)
+MODULAR, MOVED, ONE_GARBAGE, TWO_GARBAGE, BINARY, NARROWED = range(6)
+NEGATED, UNLIKELY, IDLE, USELESS = range(6, 10)
 """The ranks of guesses. The steps of a modular block are binary blocks, but they lose its range."""
-_BASES, _MOST_CONTROLS, _MOST_GARBAGE = 5, 6, 2
+_BASES, _MOST_CONTROLS, _MOST_GARBAGE, _GROWTH = 5, 6, 2, 1.1
 _GATES_PER_LINE, _FEWEST_GATES, _SHORTEST, _MOST_EXPERIMENTS = 90, 6, 3, 40
 
 
@@ -79,8 +80,12 @@ class Scan:
         moduli: Collection[int],
         live: Collection[int],
         bits: Collection[int],
+        is_wary: bool,
     ) -> None:
-        """A register with a line in `live` is tried on other values even while it is a constant."""
+        """A register with a line in `live` is tried on other values even while it is a constant.
+
+        A scan that `is_wary` tries values with long carries too.
+        """
         self._side, self._state, self._ranges, self._bits = side, state, ranges, bits
         self._moduli = moduli
         self._homes = {line: at for at, own in enumerate(state.registers) for line in own}
@@ -103,10 +108,8 @@ class Scan:
                 fitting = [each for each in moduli if ranges == "moduli" and high < each <= whole]
                 high = min(fitting, default=whole) - 1
             self._limits.append(high + 1)
-            values = [
-                high,
-                *(random.getrandbits(len(own) + 8) % (high + 1) for _ in range(self._samples - 1)),
-            ]
+            draws = (_drawn(random, high, is_wary and at % 2) for at in range(self._samples - 1))
+            values = [high, *draws]
             for line, plane in zip(own, transposed(values[::-1], len(own)), strict=True):
                 self._start[line] = self._start[line] if line in self._constants else plane
         self.setting = (tuple(self._limits), len(self._constants))
@@ -114,7 +117,8 @@ class Scan:
         self.rank = USELESS
         """Only better guesses are made."""
         self._touched, self._fitted = set[int](), 0
-        self._experiments: dict[tuple[int | None, int], list[Experiment]] = {}
+        self._experiments: dict[tuple[int, int], list[Experiment]] = {}
+        self._designs: dict[tuple[int, int], tuple[int, int]] = {}
         self.fresh: list[Lines] = []
         """Ancillas that were seen to take a copy of a register."""
 
@@ -207,10 +211,16 @@ class Scan:
         return own[places[0] : places[-1] + 1] if places[-1] - places[0] < len(places) else ()
 
     def _fits(self, home: int, strays: Lines, high: Sequence[int], stop: int) -> Iterator[Guess]:
-        key, first = (home, len(self._touched)), self._state.position
+        first = self._state.position
         # Gates that only copy or move a word are taken one by one.
         if not _SHORTEST <= len(span := self._span(home)) < (stop - first) / 2:
             return
+        key = (home, len(self._touched))
+        moved = reduce(or_, (high[line] ^ self._start[line] for line in span))
+        # Where the word has changed on other samples, other lines may matter.
+        was_moved, length = self._designs.get(key, (moved, 0))
+        if moved != was_moved and stop - first > _GROWTH * length:
+            self._experiments.pop(key, None)
         # As it is, with a carry on top, and moved by one line either way: result, cleared, garbage.
         ways: list[tuple[Lines, Lines, Lines]] = [(span, (), strays)]
         if len(strays) == 1:
@@ -222,14 +232,15 @@ class Scan:
         elif len(strays) == 2:
             ways += [(span + strays, (), ()), (span + strays[::-1], (), ())]
         if key not in self._experiments and len(self._experiments) < _MOST_EXPERIMENTS:
-            self._experiments[key] = [*self._designed(home, span, high, stop)]
+            self._designs[key] = (moved, stop - first)
+            self._experiments[key] = [*self._designed(span, moved, stop)]
         for experiment in self._experiments.get(key, ()):
             self._fitted += 1
-            experiment.lines.run(self._side.gates[first + experiment.lines.position : stop])
+            _run_once(experiment.lines, self._side.gates[first + experiment.lines.position : stop])
             for result, cleared, garbage in ways:
                 if any(high[line] for line in cleared) or not (function := experiment.fit(result)):
                     continue
-                if (rank := self._rank(function.modulus, experiment, strays, garbage)) >= self.rank:
+                if (rank := self._rank(function, experiment, result, strays, garbage)) >= self.rank:
                     continue
                 if not experiment.explains(function, result, self._start, high, self._samples - 1):
                     # Some line has begun to matter since the experiment was designed.
@@ -244,10 +255,16 @@ class Scan:
                 roles = (experiment.words, experiment.limits, experiment.controls)
                 yield Guess(rank, stop, self._constants, *roles, result, function, cleared, garbage)
 
-    def _rank(self, modulus: int, experiment: Experiment, strays: Lines, garbage: Lines) -> int:
-        if modulus in self._moduli:
+    def _rank(
+        self, function: Linear, experiment: Experiment, result: Lines, strays: Lines, garbage: Lines
+    ) -> int:
+        if (modulus := function.modulus) in self._moduli:
             return MOVED + len(garbage) if strays else MODULAR
         if modulus.bit_count() == 1 and not garbage:
+            # Some adders end by flipping their word back, and a cut before that loses its bounds.
+            is_own = experiment.words and experiment.words[0][0] in result
+            if is_own and all(case[1] == -1 for case in function.cases):
+                return NEGATED
             limited = zip(experiment.words, experiment.limits, strict=True)
             return BINARY if all(top >> len(word) for word, top in limited) else NARROWED
         # Any choice between two sums has some modulus, and a rotation of the lines has 2^n - 1.
@@ -255,14 +272,11 @@ class Scan:
             return USELESS
         return UNLIKELY if self._moduli else MODULAR
 
-    def _designed(
-        self, home: int, span: Lines, high: Sequence[int], stop: int
-    ) -> Iterator[Experiment]:
+    def _designed(self, span: Lines, moved: int, stop: int) -> Iterator[Experiment]:
         """For each likely way to divide the lines that matter into words and controls."""
         free = [line for line in sorted(self._touched) if line not in self._constants]
         own = set(span)
         others = [line for line in free if line not in own and line not in self._bits]
-        moved = reduce(or_, (high[line] ^ self._start[line] for line in span))
         bases = set_bits(moved)[:_BASES]
         mattering = self._mattering(others, span, bases, stop)
         words = [self._free_part(span)]
@@ -303,6 +317,26 @@ class Scan:
         for place, line in enumerate(lines, 1):
             state[line] ^= firsts << place
         end = SignedLines(state, firsts * each, {})
-        end.run(self._side.gates[self._state.position : stop])
+        _run_once(end, self._side.gates[self._state.position : stop])
         seen = reduce(or_, (end.high[line] ^ (end.high[line] & firsts) * each for line in span))
         return [line for place, line in enumerate(lines, 1) if seen & firsts << place]
+
+
+def _run_once(lines: SignedLines, gates: Gates) -> None:
+    """Packing a tuple for the kernel would take longer than running it."""
+    if is_packed(gates):
+        lines.run(gates)
+    else:
+        deque(lines.steps(gates, lines.position), 0)
+        lines.position += len(gates)
+
+
+def _drawn(random: Random, high: int, is_extreme: int) -> int:
+    """Up to `high`. The top bit is often 1, even if few such values have it."""
+    width, way = high.bit_length(), random.getrandbits(2)
+    if is_extreme and width:
+        few = random.getrandbits(random.randrange(width) * random.getrandbits(1) or 2)
+        edge = (high + 1, high // 2, 1 << random.randint(0, width), 1 << width - 1)[way]
+        return (edge + random.choice((few, -few))) % (high + 1)
+    low = 0 if way else 1 << width >> 1
+    return low + random.getrandbits(width + 8) % (high + 1 - low)

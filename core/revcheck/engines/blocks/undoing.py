@@ -107,7 +107,8 @@ class History:
         return None
 
     def _guessed(self, stretch: _Stretch, span: range, state: State) -> Call | None:
-        scan, gates = Scan(self._side, stretch.before, "own", (), (), self._bits), self._side.gates
+        gates, is_wary = self._side.gates, self._library.is_wary
+        scan = Scan(self._side, stretch.before, "own", (), (), self._bits, is_wary)
         if (guess := scan.undoing(span.stop, state.position)) is None:
             return None
         shape, lines = self._shapes.at(state.position, guess.stop, span)

@@ -224,10 +224,7 @@ class _Ring:
         self._algebra.budget.check()
         found: Polynomial = {}
         if isinstance(value, Atom):
-            follows = not value.modulus or (self._modulus and not value.modulus % self._modulus)
-            found = (
-                self._of(value.congruent) if value.congruent and follows else {(~value.first,): 1}
-            )
+            found = self._of_atom(value)
             self._memory[value] = found
         elif isinstance(value, Word):
             found = self._of_bits(value.bits)
@@ -235,6 +232,17 @@ class _Ring:
             for factor, parts in value.terms:
                 _add(found, reduce(_product, map(self._of, parts)) if parts else {(): 1}, factor)
         return found if isinstance(value, Atom) else self._normal(found)
+
+    def _of_atom(self, atom: Atom) -> Polynomial:
+        own, modulus, term = atom.modulus, self._modulus, (~atom.first,)
+        if atom.congruent is None:
+            return {term: 1}
+        if not own or (modulus and not own % modulus):
+            return self._of(atom.congruent)
+        if modulus.bit_count() == own.bit_count() == 1:
+            # Its variable counts the overflows, which a shift to a word's top takes away.
+            return {**self._of(atom.congruent), term: -own}
+        return {term: 1}
 
     def _normal(self, polynomial: Polynomial) -> Polynomial:
         if modulus := self._modulus:

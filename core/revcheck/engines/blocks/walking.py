@@ -242,12 +242,12 @@ class Walk:
         self, starts: list[Start], beyond: int, rank: int, ranges: Sequence[Ranges]
     ) -> Iterator[tuple[int, State, Call]]:
         """Each is better than `rank`, and than the one before."""
-        moduli = self._library.moduli
+        moduli, is_wary = self._library.moduli, self._library.is_wary
         scans = self.state.algebra.budget.tuning.block_scans
         for state, loaded in starts:
             ways, tried = list(ranges), set[object]()
             while ways and scans:
-                scan = Scan(self._side, state, ways.pop(0), moduli, self._live, self._bits)
+                scan = Scan(self._side, state, ways.pop(0), moduli, self._live, self._bits, is_wary)
                 if scan.setting in tried:
                     continue
                 tried.add(scan.setting)
