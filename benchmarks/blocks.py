@@ -22,7 +22,9 @@ from benchmarks import kickmix_designs
 from benchmarks.measured import bitwuzla, check, generated
 from benchmarks.measuring import REVCHECK, print_heading, print_row, print_target
 
-DESIGNS = ("horner", "rising", "halving", "montgomery", "square", "schoolbook", "formula", "shor")
+DESIGNS = ("horner", "rising", "halving", "montgomery", "bennett", "dividing", "square")
+DESIGNS += ("schoolbook", "formula", "shor")
+"""`point` and, up to 64 bits, `inverse` have files of hundreds of MB, so they run only by name."""
 
 
 def against_bitwuzla(corpus: Path, folder: Path) -> None:

@@ -234,6 +234,52 @@ class Design:
             "@clean x y",
         ]
 
+    def sub_mod(self, x, z) -> None:
+        b = self.b
+        with b.mark("sub_mod"):
+            top = b.alloc_qubits(1)
+            wide = kickmix.array([*z, *top])
+            b.x(top[0])
+            b.flip_if_less_than(z, x, target=top[0])
+            b.isub(self.p, target=z, control=top[0])
+            b.iadd(self.p, target=wide)
+            self.add_shorter(x, wide, True, b.isub)
+            b.free(top)
+
+    def times(self, first, second, name: str):
+        """Into a new register. The factors may be one."""
+        target, copy = self.register(name), self.b.alloc_qubits(self.n)
+        self.copy(second, copy)
+        self.multiply(first, copy, target)
+        self.copy(second, copy)
+        self.b.free(copy)
+        return target
+
+    def point(self) -> list[str]:
+        """Adds the affine point (u, v) to the Jacobian (x, y, z), in 11 multiplications."""
+        x, (y, z, u, v), times = self.x, map(self.register, "yzuv"), self.times
+        zz = times(z, z, "zz")
+        h, r = times(u, zz, "h"), times(v, times(z, zz, "zzz"), "s")
+        self.sub_mod(x, h), self.sub_mod(y, r)
+        hh = times(h, h, "hh")
+        hhh, w, sum_x = times(h, hh, "hhh"), times(x, hh, "w"), times(r, r, "sum_x")
+        for each in (hhh, w, w):
+            self.sub_mod(each, sum_x)
+        self.sub_mod(sum_x, w)
+        self.sub_mod(times(y, hhh, "t"), times(r, w, "sum_y"))
+        times(z, h, "sum_z")
+        results = ("zz", "zzz", "h", "s", "hh", "hhh", "w", "t", "sum_x", "sum_y", "sum_z")
+        dx, dy = "(u * z**2 - x)", "(v * z**3 - y)"
+        new_x = f"({dy}**2 - {dx}**3 - 2 * x * {dx}**2)"
+        return [
+            *(f"@requires {name} < p" for name in "xyzuv"),
+            *(f"@requires {name} == 0" for name in results),
+            f"@ensures sum_x == {new_x} % p",
+            f"@ensures sum_y == ({dy} * (x * {dx}**2 - {new_x}) - y * {dx}**3) % p",
+            f"@ensures sum_z == z * {dx} % p",
+            "@clean x y z u v",
+        ]
+
     def controlled(self) -> list[str]:
         """Each control is an AND, which a measurement clears."""
         y, z, on = self.register("y"), self.register("z"), self.register("on", 1)
@@ -272,16 +318,12 @@ class Design:
 
     def inverse(self) -> list[str]:
         """x^(p - 2) for a prime p, by squaring and multiplying. The powers stay in registers."""
-        b, power, notes = self.b, self.x, []
+        power, notes = self.x, []
         steps = [square for bit in bin(self.p - 2)[3:] for square in (True, False)[: 1 + int(bit)]]
         for at, square in enumerate(steps):
             name = "y" if at == len(steps) - 1 else f"power{at}_"
-            target, copy = self.register(name), b.alloc_qubits(self.n)
-            self.copy(power if square else self.x, copy)
-            self.multiply(power, copy, target)
-            self.copy(power if square else self.x, copy)
-            b.free(copy)
-            power, notes = target, [*notes, f"@requires {name} == 0"]
+            power = self.times(power, power if square else self.x, name)
+            notes.append(f"@requires {name} == 0")
         return [*notes, "@requires 0 < x < p", "@ensures x * y % p == 1", "@clean x"]
 
     def schoolbook(self) -> list[str]:

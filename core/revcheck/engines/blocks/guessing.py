@@ -116,6 +116,7 @@ class Scan:
         """Scans from one state that agree in this find the same."""
         self.rank = USELESS
         """Only better guesses are made."""
+        self.longest = len(side.gates)
         self._touched, self._fitted = set[int](), 0
         self._experiments: dict[tuple[int, int], list[Experiment]] = {}
         self._designs: dict[tuple[int, int], tuple[int, int]] = {}
@@ -132,6 +133,8 @@ class Scan:
         for length, (kind, controls, targets, _) in enumerate(lines.steps(gates[first:], 0), 1):
             if not length % 256:
                 self._state.algebra.budget.check()
+                if length > self.longest:
+                    return
                 if max(length, 3 * (length - tidy)) > 1000 + _GATES_PER_LINE * len(touched):
                     return
             touched.update(map(line_of, controls), targets if kind != "rz" else ())

@@ -29,7 +29,8 @@ from revcheck.model.gates import Gate, Gates, distinct_gates, line_of
 from revcheck.model.kinds import IRREVERSIBLE_KINDS
 
 _LAYER, _MOST_STARTS, _MOST_RETREATS, _MOST_WRAPS = 3, 4, 4, 2
-_LAST_SCANS = 3
+_LAST_SCANS, _MOST_STEPS, _GATES_PER_BIT = 3, 8, 12
+"""For a better block than one that will do: so many more scans, of so many times its length."""
 _GLUED_TERMS, _GLUE_PER_LINE = 6, 400
 """A table of 256 entries takes half as many gates for each line that it is written to."""
 
@@ -244,6 +245,11 @@ class Walk:
         """Each is better than `rank`, and than the one before."""
         moduli, is_wary = self._library.moduli, self._library.is_wary
         scans = self.state.algebra.budget.tuning.block_scans
+        longest = len(self._side.gates)
+        if moduli and self.calls and rank > MOVED:
+            # Several rounds of a loop are linear too, but too hard to prove.
+            adder = _GATES_PER_BIT * max(map(len, self.state.registers), default=0)
+            longest = _MOST_STEPS * max(adder, *(call.stop - call.start for call in self.calls))
         for state, loaded in starts:
             ways, tried = list(ranges), set[object]()
             while ways and scans:
@@ -251,7 +257,7 @@ class Walk:
                 if scan.setting in tried:
                     continue
                 tried.add(scan.setting)
-                scan.rank, scans = rank, scans - 1
+                scan.rank, scan.longest, scans = rank, longest, scans - 1
                 for guess in scan.guesses(loaded, beyond):
                     read = {*guess.controls, *chain(*guess.words)}.difference(guess.result)
                     if loaded <= read and (call := self._call(state, guess)):
@@ -260,6 +266,7 @@ class Walk:
                         # With the moduli known, a block that keeps its bounds is good enough.
                         if moduli and rank <= BINARY and not _wraps(state, call):
                             scans = min(scans, _LAST_SCANS)
+                            longest = scan.longest = _MOST_STEPS * (call.stop - call.start)
                 if scan.fresh and rank > NARROWED:
                     state.name_register(scan.fresh[0])
                     self._live.update(scan.fresh[0])
