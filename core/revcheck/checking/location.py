@@ -49,6 +49,7 @@ def _last_writer(pairing: Pairing, found: Counterexample) -> int | None:
         found.inputs.get(name, constant or 0)
         for name, constant in zip(circuit.lines, pairing.matching.constants, strict=True)
     ]
+    state += [0] * (len(pairing.question.circuit.sources) - len(state))  # What resets move to.
     done = last + 1
     run(gates[:done], state, 1)
     for at in chain([last], writers):
