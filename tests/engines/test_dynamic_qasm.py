@@ -257,3 +257,22 @@ def test_bits_with_a_sign_or_without_a_width_are_not_inverted(bits):
     text = f"{HEAD}qubit q; bit[2] c; c[0] = measure q; if (~{bits} == 2) x q;"
     (problem,) = revcheck.parse(text, "a.qasm").problems
     assert "cast them to uint[n]" in problem.message
+
+
+def checked(*bodies):
+    texts = (f"{HEAD}qubit[2] q; bit[3] c; {body} c[0] = measure q[0];" for body in bodies)
+    return revcheck.check(*map(revcheck.parse, texts, ("a.qasm", "b.qasm")))
+
+
+@pytest.mark.parametrize("scratch", ["", "h q[1]; c[1] = measure q[1]; reset q[1];"])
+def test_a_bit_that_is_assigned_is_a_result(scratch):
+    assert checked(f"{scratch} c[2] = 1;", "").verdict == "different"
+    assert checked("", f"{scratch} c[2] = 1;").verdict == "different"
+    result = checked(f"{scratch} c[2] = !c[0];", "c[2] = 1;")
+    assert result.verdict == "equivalent"
+    assert ("these bits were not compared: c[1]" in result.notes) == bool(scratch)
+
+
+def test_a_difference_is_located_among_resets_and_boolean_gates():
+    result = checked("x q[0]; reset q[0]; x q[0];", "cx q[1], q[0]; x q[1]; reset q[0];")
+    assert result.verdict == "different"

@@ -178,6 +178,12 @@ def assumptions(pairing: Pairing) -> Iterator[str]:
 
         if not rules_of(question).bind(0):
             yield "the sign that an input gets was not checked"
+    if question.deferred and isinstance(reference, Circuit):
+        layouts = (circuit.ports.layout, reference.ports.layout)
+        sides = zip(layouts, question.sides, strict=False)
+        left = (n for own, s in sides if own for n, line in own.results if line not in s.outputs)
+        if names := [*dict.fromkeys(left)]:
+            yield f"these bits were not compared: {listed(names)}"
     sees_garbage = not question.is_classical and not question.partial and question.care is None
     if circuit.is_netlist or (sees_garbage and isinstance(question.reference, Side)):
         return

@@ -14,7 +14,7 @@ from revcheck.base.pacing import current
 from revcheck.checking.pairing import Pairing
 from revcheck.formats import format_of
 from revcheck.model.circuit import Circuit, Layout
-from revcheck.model.gates import kinds_in, toffoli
+from revcheck.model.gates import kinds_in, line_of, toffoli
 from revcheck.model.kinds import IRREVERSIBLE_KINDS, MEASURING_KINDS
 from revcheck.model.table import Table
 
@@ -57,7 +57,21 @@ def _is_dynamic(side: Circuit, partial: bool) -> bool:
     layout = _layout(side)
     if format_of(side.path).strict_sign or not (layout.dynamic or layout.measured or partial):
         return False
+    if _assigned(side):
+        return True
     return not kinds_in(side.gates).isdisjoint(IRREVERSIBLE_KINDS) and not _uncomputes(side)
+
+
+def _assigned(side: Circuit) -> set[int]:
+    """The bits among its results that are set, and not by a measurement or under its outcome."""
+    bits = {line for _, line in _layout(side).results}.intersection(side.ports.bits)
+    raised, drawn = set[int](), set[int]()
+    for kind, controls, targets, _ in side.gates if bits else ():
+        if kind == "hmr" or (kind == "x" and not drawn.isdisjoint(map(line_of, controls))):
+            drawn.add(targets[-1])
+        elif kind == "x":
+            raised.add(targets[0])
+    return bits & raised - drawn
 
 
 def _clears(side: Circuit) -> bool:
@@ -86,8 +100,8 @@ def _results(side: Circuit, scratch: bool = True) -> Results:
     layout, ports = _layout(side), side.ports
     if not layout.results:
         return {ports.outputs[line]: line for line in ports.ordered_kept if layout.measured}
-    is_all = scratch or layout.dynamic
-    return {name: line for name, line in layout.results if is_all or line not in ports.bits}
+    left_out = () if scratch or layout.dynamic else set(ports.bits) - _assigned(side)
+    return {name: line for name, line in layout.results if line not in left_out}
 
 
 def _registers(results: Results) -> set[str]:
