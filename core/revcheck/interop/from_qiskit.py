@@ -126,7 +126,8 @@ def _stream(source: Any, path: str, operations: Operations) -> Stream:
             key = (each.name, each.qubits, *each.params)
             if (found := known.get(key)) is None:
                 places = [lines[qubit] for qubit in key[1]]
-                found = known[key] = operations.placed(each, places) if places else []
+                found = operations.standard(key[0], key[2:], places) if places else []
+                found = known[key] = operations.placed(each, places) if found is None else found
             for one in found:
                 gates.append(one)
                 add_row(row)

@@ -19,6 +19,7 @@ from revcheck.interop.programs import MOST_ERROR, Unsupported, angle_of, linear_
 from revcheck.model.gates import Gate, gate, inverted
 
 _RENAMED = {"c3sx": "c3sqrtx", "rcccx": "rc3x"}
+_ROTATIONS = ("rz", "ry", "rx")
 _IDLE = ("barrier", "delay")
 _CHECKED_QUBITS = 6
 
@@ -70,14 +71,18 @@ class Operations:
         return width == self._compiled_width if is_not else self._compiled_width > 0
 
     def placed(self, instruction: Any, lines: Sequence[int]) -> list[Gate]:
-        gates = None
         if instruction.is_standard_gate():
-            name, params = instruction.name, instruction.params
-            if (gates := self._standard.get(key := (name, len(lines), *params))) is None:
-                gates = self._standard[key] = _standard_gates(name, params, len(lines))
-        if gates is None:
-            gates = self._gates(instruction.operation)
-        return [each.moved(lines or (0,)) for each in gates]
+            gates = self.standard(instruction.name, instruction.params, lines)
+            if gates is not None:
+                return gates
+        return [each.moved(lines or (0,)) for each in self._gates(instruction.operation)]
+
+    def standard(self, name: str, params: Sequence[Any], lines: Sequence[int]) -> list[Gate] | None:
+        if name in _ROTATIONS and type(params[0]) is float:  # Most of a transpiled circuit.
+            return [Gate(name, (), (lines[0],), angle_of(params[0]))]
+        if (gates := self._standard.get(key := (name, len(lines), *params))) is None:
+            gates = self._standard[key] = _standard_gates(name, params, len(lines))
+        return gates and [each.moved(lines or (0,)) for each in gates]
 
     def _gates(self, operation: Any) -> list[Gate]:
         if id(operation) not in self._known:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from operator import itemgetter
 from typing import Any
 from zlib import crc32
 
 from revcheck.base.problems import InputError, listed
 from revcheck.model.circuit import Circuit, directive_problem
-from revcheck.model.gates import Gate, angles_in
+from revcheck.model.gates import Gate, angles_in, is_packed
 
 Symbol = tuple[str, int]
 """A parameter's name, and the power of π that it is multiplied by. It is in radians."""
@@ -101,7 +102,7 @@ def linear(
 
 def symbols_in(gates: Sequence[Gate]) -> list[str]:
     """The names of the parameters."""
-    if Symbolic not in map(type, angles_in(gates)):
+    if Symbolic not in map(type, gates.angles if is_packed(gates) else map(itemgetter(3), gates)):
         return []
     angles = (each for each in angles_in(gates) if isinstance(each, Symbolic))
     return list(dict.fromkeys(name for each in angles for (name, _), _ in each.terms))

@@ -119,6 +119,20 @@ def test_clusters_measure_the_distance_between_two_states():
             assert found.distance == pytest.approx(truth, abs=2e-8)
 
 
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_run_that_outgrows_its_clusters_meets_one_from_the_other_end(step):
+    names = [f"q{line}" for line in range(20)]
+    before = [gate("h", (), (19,)), gate("phase", (19,), (18,), 0.3), gate("ry", (), (18,), 0.2)]
+    after = [gate("x", (line,), (line + 1,)) for line in range(17)]
+    after += [gate("swap", (), (3, 19)), gate("rx", (17,), (18,), 0.7), gate("ry", (), (2,), 0.4)]
+    right = plain_circuit(names, before + after)
+    wrong = plain_circuit(names, [*before, gate("ry", (), (0,), 0.1), *after])
+    observer = Observer(pair(*(wrong, right)[::step]).question)
+    for witness in ((0,) * 20, (1, 0) * 10):
+        found = observer.in_clusters([witness])
+        assert (found.actual, found.distance) == (None, pytest.approx(2 * np.sin(0.1 * np.pi / 4)))
+
+
 def one_qubit(gates, name="a.qasm"):
     return revcheck.parse(f"{HEAD}qreg q[1];\n{gates}", name)
 

@@ -142,7 +142,11 @@ def _split(
     left = rows - own[:, None] * others
     error = math.sqrt(np.vdot(left, left).real)
     if max(_NEGLIGIBLE, most / 300) < error <= most * math.sqrt(size):
-        error = operator_norm(left.reshape(2, 2, size // 2, -1).swapaxes(1, 2).reshape(size, size))
+        left = left.reshape(2, 2, size // 2, -1).swapaxes(1, 2).reshape(size, size)
+        # The fourth powers of the singular values give a bound sooner than the values do.
+        error = (
+            operator_norm(left) if size <= 64 else math.sqrt(np.linalg.norm(left.conj().T @ left))
+        )
     if error > most:
         return None
     legs = (tuple([w for w in outs if w != row]), tuple([w for w in ins if w != column]))

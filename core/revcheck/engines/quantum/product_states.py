@@ -7,21 +7,21 @@ width. It gives up once a cluster has more than `_WIDEST` qubits.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from revcheck.base.budget import Budget, Spent
-from revcheck.engines.quantum.fusion import Fused
+from revcheck.engines.quantum.fusion import Fused, Unit
 from revcheck.engines.quantum.joint_tensors import connected
 from revcheck.simulate.dense import Vector
 from revcheck.simulate.state_vectors import NEGLIGIBLE, State
 
-_SMALL, _WIDEST = 8, 14
+_SMALL, _WIDEST, _MANY = 8, 14, 18
 _WORK = 1000
-"""Amplitudes for each unit. Clusters that stay larger are likely to outgrow `_WIDEST` too."""
+"""Amplitudes for each unit. Among `_MANY` wires, larger clusters soon outgrow `_WIDEST` too."""
 _MOST_TERMS = 1 << 12
 BASIS = np.eye(2, dtype=complex)
 
@@ -32,51 +32,90 @@ class Cluster(NamedTuple):
     vector: Vector
 
 
+class Outgrown(Spent):
+    """A run has stopped before a unit, with this state by wire."""
+
+    def __init__(self, position: int, clusters: list[Cluster], error: float) -> None:
+        super().__init__()
+        self.position, self.clusters, self.error = position, clusters, error
+
+
 def run(
     gates: Fused, start: Sequence[Vector], most: float, budget: Budget, whole: int = 8
 ) -> tuple[list[Cluster], float]:
-    """The state by line, from a state for each wire, and its error. Raises `Spent`.
+    """The state by line, from a state for each wire, and its error. Raises `Outgrown` or `Spent`.
 
     A qubit leaves its cluster if that moves the state by no more than `most`. That is tried before
     clusters join, unless no more than `whole` qubits interact.
     """
-    state = _Product(start, most)
-    clusters, untried = state.clusters, state.untried
-    busy = len({wire for unit in gates.units for wire in unit.wires})
-    is_wide, is_large, work = busy > whole, busy > _WIDEST, _WORK * (len(gates.units) + 100)
-    for count, (wires, matrix, _) in enumerate(gates.units):
-        if not count % 256:
-            budget.check()
-        own = clusters[wires[0]]
-        if own is not clusters[wires[-1]] or (wires[2:] and not {*wires} <= {*own.wires}):
-            if is_wide:
-                state.release(wires)
-                if len(wires) == 2 and state.take_pair(*wires, matrix):
-                    continue
-                if sum([len(clusters[wire].wires) for wire in wires]) > _SMALL:
-                    state.release([each for wire in wires for each in clusters[wire].wires])
-            own = _joined([clusters[wire] for wire in wires])
-            for wire in own.wires:
-                clusters[wire] = own
-        _apply(matrix, wires, own)
-        if is_large and (work := work - len(own.vector)) < 0:
-            raise Spent
-        untried.update(wires)
-    state.release(sorted(untried) if is_wide else ())
-    for wire in (gates.tails != BASIS).any(axis=(1, 2)).nonzero()[0].tolist():
-        _apply(gates.tails[wire], (wire,), clusters[wire])
-    lines = {wire: line for line, wire in enumerate(gates.ends)}
-    distinct = {id(each): each for each in clusters}.values()
-    found = [Cluster(tuple([lines[w] for w in wires]), vector) for wires, vector in distinct]
-    return found, gates.error + state.error
+    state = _Product([Cluster((wire,), each) for wire, each in enumerate(start)], most, gates.error)
+    state.take(gates.units, whole, budget)
+    state.turn(gates.tails)
+    return renamed(
+        state.distinct, {wire: line for line, wire in enumerate(gates.ends)}
+    ), state.error
+
+
+def run_back(
+    gates: Fused, end: Sequence[Cluster], position: int, most: float, budget: Budget
+) -> tuple[list[Cluster], float]:
+    """The state by wire before a unit, from one by line at the end. Otherwise as `run`.
+
+    Behind a fault, a run outgrows its clusters, but one back from the right result does not.
+    """
+    state = _Product(renamed(end, gates.ends), most, gates.error)
+    state.turn(gates.tails.conj().swapaxes(1, 2))
+    later = reversed(gates.units[position:])
+    state.take([Unit(wires, matrix.conj().T) for wires, matrix, _ in later], 0, budget)
+    return state.distinct, state.error
+
+
+def renamed(clusters: Iterable[Cluster], names: Mapping[int, int] | Sequence[int]) -> list[Cluster]:
+    return [Cluster(tuple([names[wire] for wire in wires]), vector) for wires, vector in clusters]
 
 
 class _Product:
-    def __init__(self, start: Sequence[Vector], most: float) -> None:
-        self.clusters = [Cluster((wire,), state.copy()) for wire, state in enumerate(start)]
+    def __init__(self, start: Iterable[Cluster], most: float, error: float) -> None:
+        copies = (Cluster(wires, vector.copy()) for wires, vector in start)
+        self.clusters = {wire: each for each in copies for wire in each.wires}
         self.untried: set[int] = set()
         """The wires that a gate may have disentangled."""
-        self.error, self._most = 0.0, most
+        self.error, self._most = error, most
+
+    @property
+    def distinct(self) -> list[Cluster]:
+        return [*{id(each): each for each in self.clusters.values()}.values()]
+
+    def take(self, units: Sequence[Unit], whole: int, budget: Budget) -> None:
+        clusters, busy = self.clusters, len({wire for unit in units for wire in unit.wires})
+        is_wide, work = busy > whole, _WORK * (len(units) + 100) if busy > _MANY else math.inf
+        for count, (wires, matrix, _) in enumerate(units):
+            if not count % 256:
+                budget.check()
+            own = clusters[wires[0]]
+            if own is not clusters[wires[-1]] or (wires[2:] and not {*wires} <= {*own.wires}):
+                if is_wide:
+                    self.release(wires)
+                    if len(wires) == 2 and self.take_pair(*wires, matrix):
+                        continue
+                    if sum([len(clusters[wire].wires) for wire in wires]) > _SMALL:
+                        self.release([each for wire in wires for each in clusters[wire].wires])
+                try:
+                    own = _joined([clusters[wire] for wire in wires])
+                except Spent:
+                    raise Outgrown(count, self.distinct, self.error) from None
+                for wire in own.wires:
+                    clusters[wire] = own
+            if (work := work - len(own.vector)) < 0:
+                raise Outgrown(count, self.distinct, self.error)
+            _apply(matrix, wires, own)
+            self.untried.update(wires)
+        self.release(sorted(self.untried) if is_wide else ())
+
+    def turn(self, matrices: Vector) -> None:
+        """Applies one to each wire."""
+        for wire in (matrices != BASIS).any(axis=(1, 2)).nonzero()[0].tolist():
+            _apply(matrices[wire], (wire,), self.clusters[wire])
 
     def release(self, wires: Iterable[int]) -> None:
         for wire in filter(self.untried.__contains__, wires):

@@ -245,20 +245,32 @@ class Observer:
         """States with too many terms are given in the plane that they span."""
         from revcheck.engines.quantum import product_states
 
-        ends, self._lost = [], 0.0
-        for side, gates in zip(self._sides, self._fused, strict=True):
-            start = [product_states.BASIS[int(at >= 0 and witness[at])] for at in side.sources]
-            clusters, error = product_states.run(
-                gates, start, self.part.tolerance / 8, self._budget
-            )
-            lines = dict(zip(side.outputs, self._sides[0].outputs, strict=True))
-            ends.append([c._replace(wires=tuple(lines[at] for at in c.wires)) for c in clusters])
+        most, self._lost = self.part.tolerance / 8, 0.0
+        states, stops = [], {}
+        for at, (side, gates) in enumerate(zip(self._sides, self._fused, strict=True)):
+            start = [product_states.BASIS[int(v >= 0 and witness[v])] for v in side.sources]
+            try:
+                clusters, error = product_states.run(gates, start, most, self._budget)
+            except product_states.Outgrown as stop:
+                clusters, error, stops[at] = stop.clusters, stop.error, stop.position
+            states.append(clusters)
             self._lost += error
-        actual, expected = map(product_states.expanded, ends)
-        if actual and expected:
+        if len(stops) > 1:
+            raise Spent
+        # Both states come to the lines of one side, and back to where that one has stopped.
+        own = next(iter(stops), 0)
+        lines = dict(zip(self._sides[1 - own].outputs, self._sides[own].outputs, strict=True))
+        states[1 - own] = product_states.renamed(states[1 - own], lines)
+        if stops:
+            back = (self._fused[own], states[1 - own], stops[own], most, self._budget)
+            states[1 - own], error = product_states.run_back(*back)
+            self._lost += error
+        elif (actual := product_states.expanded(states[0])) and (
+            expected := product_states.expanded(states[1])
+        ):
             self._lost += actual[1] + expected[1]
             return [actual[0], expected[0]]
-        return [dict(enumerate(product_states.overlap(*ends))), _REFERENCE_AXIS]
+        return [dict(enumerate(product_states.overlap(*states))), _REFERENCE_AXIS]
 
     @cached_property
     def _places(self) -> list[int] | None:
