@@ -213,3 +213,12 @@ def test_a_loop_divides_its_parameter_as_a_real_number():
     assert revcheck.check(looped, unrolled).verdict == "different"
     unrolled.rx(0.5, 0)
     assert revcheck.check(looped, unrolled)
+
+
+def test_an_expression_whose_parameter_cancels_is_its_constant():
+    theta = Parameter("theta")
+    circuit, plain = QuantumCircuit(1), QuantumCircuit(1)
+    circuit.p(theta - theta - 0.15, 0)
+    circuit.p((theta - 0.35).bind({theta: 0.1}), 0)
+    plain.p(-0.4, 0)
+    assert revcheck.check(circuit, plain)

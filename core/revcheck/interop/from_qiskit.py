@@ -120,7 +120,7 @@ def _stream(source: Any, path: str, operations: Operations) -> Stream:
     lines |= {bit: line for line, bit in enumerate(source.clbits, FIRST_BIT)}
     try:
         for row, each in enumerate(paced(source.data[:], step=4096)):
-            if not each.is_standard_gate():
+            if not each.is_standard_gate() or each.is_parameterized():
                 add(each, lines, row)
                 continue
             key = (each.name, each.qubits, *each.params)

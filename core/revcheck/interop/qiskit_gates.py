@@ -80,7 +80,9 @@ class Operations:
     def standard(self, name: str, params: Sequence[Any], lines: Sequence[int]) -> list[Gate] | None:
         if name in _ROTATIONS and type(params[0]) is float:  # Most of a transpiled circuit.
             return [Gate(name, (), (lines[0],), angle_of(params[0]))]
-        if (gates := self._standard.get(key := (name, len(lines), *params))) is None:
+        if any(type(each) is not float for each in params):  # Qiskit cannot hash all of these.
+            gates = _standard_gates(name, params, len(lines))
+        elif (gates := self._standard.get(key := (name, len(lines), *params))) is None:
             gates = self._standard[key] = _standard_gates(name, params, len(lines))
         return gates and [each.moved(lines or (0,)) for each in gates]
 
