@@ -69,3 +69,11 @@ def test_a_call_outside_its_range_is_no_proof(without):
         pairing.question, "blocks", budget._replace(tuning=budget.tuning._replace(block_scans=2))
     )
     assert outcome.verdict == ("unknown" if without else "different")
+
+
+@pytest.mark.parametrize(("wanted", "verdict"), [(1, "equivalent"), (0, "different")])
+def test_a_definition_without_gates_is_passed_over(wanted, verdict):
+    text = "OPENQASM 3.0;\ngate idle a {\n// @ensures a == old(a)\n}\nqubit q; idle q; x q;"
+    claim = f"q == old(q) ^ {wanted}"
+    result = revcheck.check(revcheck.parse(text, "a.qasm"), ensures=claim, engine="blocks")
+    assert result.verdict == verdict

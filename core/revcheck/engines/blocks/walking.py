@@ -75,6 +75,7 @@ class Walk:
             for question, calls in definitions
             for summary in [Summary(question, len(call.lines)) for call in calls[:1]]
             for call in calls
+            if call.start < call.stop
         }
         self.state = state
         self.calls: list[Call] = []
