@@ -276,3 +276,15 @@ def test_a_bit_that_is_assigned_is_a_result(scratch):
 def test_a_difference_is_located_among_resets_and_boolean_gates():
     result = checked("x q[0]; reset q[0]; x q[0];", "cx q[1], q[0]; x q[1]; reset q[0];")
     assert result.verdict == "different"
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("// @clean q[1]\nx q[1]; reset q[1]; x q[1];", "q[1] is 1, expected 0"),
+        ("gate f a {\n// @requires a == 0\nx a; }\nx q[0]; f q[0];", "what it requires"),
+    ],
+)
+def test_a_broken_claim_is_replayed_among_measurements_and_boolean_gates(text, cause):
+    head = f"{HEAD}// @requires q == 0\nqubit[2] q; bit c; c = measure q[0]; cx q[1], q[0];\n"
+    assert cause in revcheck.check(revcheck.parse(head + text, "a.qasm")).counterexample.explanation

@@ -6,6 +6,7 @@ circuit the classical bits are, and their joint distribution is compared on each
 
 from __future__ import annotations
 
+import functools
 from bisect import bisect_left
 from dataclasses import replace
 from itertools import pairwise
@@ -145,7 +146,12 @@ def unitary_pairing(pairing: Pairing) -> Pairing:
     whole, own = as_unitary(question), unitary(question.circuit)
     origins = [at - bisect_left(taps, at) for at in own.origins if at not in taps]
     moved = whole.contract.taps if whole.contract else ()
-    notes = (n._replace(position=bisect_left(origins, n.position)) for n in circuit.annotations)
+    place = functools.partial(bisect_left, origins)
+    notes = (note._replace(position=place(note.position)) for note in circuit.annotations)
+    inner = tuple(
+        each._replace(position=place(each.position), old_position=place(each.old_position))
+        for each in pairing.inner
+    )
     circuit = replace(
         circuit,
         gates=tuple(each for at, each in enumerate(whole.circuit.gates) if at not in moved),
@@ -153,4 +159,4 @@ def unitary_pairing(pairing: Pairing) -> Pairing:
         annotations=tuple(notes),
         calls=(),
     )
-    return pairing._replace(circuit=circuit, question=whole)
+    return pairing._replace(circuit=circuit, question=whole, inner=inner)

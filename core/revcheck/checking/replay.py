@@ -203,7 +203,7 @@ def _violated(
     from revcheck.contracts.violations import find_violations
 
     circuit = pairing.circuit
-    start = sourced(pairing.question.circuit.sources[: len(circuit.lines)], witness, 1)
+    start = sourced(pairing.question.circuit.sources, witness, 1)
     violations = find_violations(circuit, start, known, pairing.inner)
     if not violations:
         return None
