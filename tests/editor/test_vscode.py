@@ -340,4 +340,5 @@ def test_the_server_follows_its_settings(editor):
     editor.configure({"revcheck.server.path": SERVER})
     editor.command("Notifications: Clear All Notifications")
     logs = [each.read_text() for each in editor.home.glob("data/logs/**/revcheck*.log")]
-    assert logs and not any(re.search(r"^\s+at ", log, re.MULTILINE) for log in logs)
+    traced = [log for log in logs if re.search(r"^\s+at ", log, re.MULTILINE)]
+    assert logs and not traced, "\n".join(traced)

@@ -47,6 +47,22 @@ export function plain(message: string): string {
   return message.replaceAll("](", "]\u200b(");
 }
 
+/** What is on its way when the server is stopped fails in many ways, and none is worth a word. */
+class Client extends LanguageClient {
+  private isRetired = false;
+
+  override dispose(timeout?: number): Promise<void> {
+    this.isRetired = true;
+    return super.dispose(timeout);
+  }
+
+  override error(...report: Parameters<LanguageClient["error"]>): void {
+    if (!this.isRetired) {
+      super.error(...report);
+    }
+  }
+}
+
 export class Server implements vscode.Disposable {
   readonly log = vscode.window.createOutputChannel("revcheck", { log: true });
   phase: "starting" | "running" | "stopped" = "stopped";
@@ -181,7 +197,7 @@ export class Server implements vscode.Disposable {
     this.log.info(`Starting ${command}`);
     // The server never runs in the workspace, whose files Python could otherwise import.
     const options = { cwd: this.context.extensionPath };
-    const client = new LanguageClient(
+    const client = new Client(
       "revcheck",
       { command, args: ["serve", "--stdio"], options },
       {
