@@ -121,3 +121,12 @@ def test_the_first_start_of_yosys_outlasts_the_time_limit_and_says_so(tmp_path):
     done = subprocess.run(words, capture_output=True, text=True)
     assert (tmp_path / "m.done").exists() and done.returncode == 3
     assert "only once" in done.stdout and "check again" in done.stdout
+
+
+def test_the_first_of_two_cases_counts_and_an_assertion_gets_a_warning(tmp_path):
+    text = """module m(input [1:0] a, output reg [1:0] y);
+      always @* unique casez (a) 2'b?1: y = 1; 2'b1?: y = 2; default: y = 0; endcase
+      always @* assert (y != 3); endmodule"""
+    netlist = loaded(tmp_path, text)
+    assert {number(x): number(y) for x, y in table_of(netlist).items()} == {0: 0, 1: 1, 2: 2, 3: 1}
+    assert [(each.line, each.code) for each in netlist.problems] == [(3, "ignored-text")]

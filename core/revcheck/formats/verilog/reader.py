@@ -156,7 +156,10 @@ class _Design:
     def _from_gates(self, gates: yosys.Gates, at: Word) -> Netlist:
         log, stored = self.log, dict[tuple[Word, str], None]()
         for kind, _, place in gates.cells:
-            if kind not in _PINS and not kind.startswith(("$scopeinfo", "$check", "$print")):
+            if kind == "$check":
+                message = "assertions in a netlist are ignored; state it in the circuit's contract"
+                log.once(self._placed(place, "")[0], "warning", "ignored-text", message)
+            elif kind not in _PINS and not kind.startswith(("$scopeinfo", "$print")):
                 stores = re.search("FF|LATCH|SR|ff|mem", kind)
                 message = (
                     f"a register: {COMBINATIONAL}" if stores else f"{kind}, which has no gates"

@@ -26,9 +26,11 @@ _CACHED_BYTES = 2**23
 _STARTED = "revcheck-started"
 _USUAL_START = 5
 """Seconds. Once it is compiled, Yosys starts in far less."""
-# -keepdc leaves each x in place, to be read as a don't-care.
+# -keepdc leaves each x in place, to be read as a don't-care. Under parallel_case, which `unique`
+# sets too, Yosys would OR the cases that overlap, where the language takes the first.
 _SCRIPT = (
-    f"log -stderr {_STARTED}; read_verilog -sv /work/0; hierarchy -check {{top}}; proc -norom; "
+    f"log -stderr {_STARTED}; read_verilog -sv /work/0; hierarchy -check {{top}}; "
+    "attrmap -remove parallel_case; proc -norom; "
     "flatten; check -assert; opt -keepdc -nodffe -nosdff; memory_collect; memory_map -keepdc; "
     "wreduce -keepdc; alumacc; techmap -map /work/ripple.v -map +/techmap.v; opt_expr -keepdc; "
     "opt_clean -purge; write_json /work/gates.json"
