@@ -212,19 +212,18 @@ def simple_fraction(number: float, digits: int = 17) -> Fraction | None:
         return Fraction(*math.ldexp(top, exponent - 20).as_integer_ratio())
     # So close a fraction is a convergent of the number's continued fraction.
     loose = 5 * 10.0**-digits if 8 <= digits < 15 else 1e-14
-    size = abs(number)
-    rest, top, bottom, last_top, last_bottom = size, 1, 0, 0, 1
-    while True:
-        whole = int(rest)
-        top, last_top = whole * top + last_top, top
-        bottom, last_bottom = whole * bottom + last_bottom, bottom
-        if bottom > 1000:
-            return None
-        if abs(top / bottom - size) <= (loose if bottom <= 32 else 1e-14) * size:
-            return Fraction(top if number > 0 else -top, bottom)
-        if rest == whole:
-            return None
-        rest = 1 / (rest - whole)
+    rest = size = abs(number)
+    bottom, last = 0.0, 1.0
+    while (following := (whole := rest // 1) * bottom + last) <= 1000:
+        bottom, last, rest = following, bottom, rest - whole
+        if loose > 1e-14 or rest < 1e-3:  # Otherwise the next convergent is much closer.
+            top = round(size * bottom)
+            if abs(top / bottom - size) <= (loose if bottom <= 32 else 1e-14) * size:
+                return Fraction(top if number > 0 else -top, int(bottom))
+            if not rest:
+                break
+        rest = 1 / rest
+    return None
 
 
 def _digits(number: float) -> int:

@@ -215,6 +215,8 @@ def line_value(state: Mapping[int, complex], line: int) -> int | str:
     chance = sum(abs(amplitude) ** 2 for _, amplitude in ones)
     if min(chance, 1 - chance) < _SURE:
         return round(chance)
+    if abs(chance - 0.5) > 1e-3:
+        return SUPERPOSED
     # V|0> and V†|0> are the two states whose amplitudes differ by a factor of -i and i.
     overlap = complex(sum(a * state.get(basis ^ bit, 0j).conjugate() for basis, a in ones))
     if abs(overlap.imag) > 0.5 - _SURE:

@@ -10,7 +10,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
 
 from revcheck.base.budget import Budget, Spent
 from revcheck.base.limits import TOLERANCE
@@ -59,18 +58,35 @@ def by_parts(
     )
 
 
+class _Glance:
+    """Simulates a few inputs when it is called, and keeps what came of that."""
+
+    def __init__(self, part: Question, budget: Budget) -> None:
+        self._part, self._budget = part, budget
+        self.found: Outcome | None = None
+        self.can_simulate = True
+
+    def __call__(self) -> Outcome | None:
+        try:
+            self.found = witnesses.in_clusters(self._part, (), self._budget)
+        except Spent:
+            self.can_simulate = False
+        return self.found
+
+
 def decide(part: Question, budget: Budget) -> Outcome:
     is_unitary = not part.partial and part.contract is None
     contracted = None
     if is_unitary and numeric.starts_with_tensors(part):
         # Finding a fault's place takes longer than showing that there is one.
-        simulated = cache(lambda: witnesses.in_clusters(part, (), budget))
-        stop = simulated if budget.uses("glance") else None
-        contracted = numeric.by_contraction(part, budget, True, stop)
-        if simulated.cache_info().currsize and (outcome := simulated()):
-            return outcome
+        glance = _Glance(part, budget)
+        contracted = numeric.by_contraction(
+            part, budget, True, glance if budget.uses("glance") else None
+        )
+        if glance.found:
+            return glance.found
         if contracted and contracted.verdict != "unknown":
-            return _shown(part, contracted, budget)
+            return _shown(part, contracted, budget, glance.can_simulate)
     budget.report("simulating")
     observer = Observer(part, budget)
     inputs = witnesses.first_inputs(part.variables, _GLANCES) if budget.uses("glance") else ()
@@ -101,9 +117,11 @@ def decide(part: Question, budget: Budget) -> Outcome:
     return outcome
 
 
-def _shown(part: Question, contracted: Outcome, budget: Budget) -> Outcome:
+def _shown(
+    part: Question, contracted: Outcome, budget: Budget, can_simulate: bool = True
+) -> Outcome:
     if contracted.verdict == "different":
-        return witnesses.after_contraction(part, contracted.states, budget)
+        return witnesses.after_contraction(part, contracted.states, budget, can_simulate)
     is_near = contracted.verdict == "unknown" and contracted.engine == "zip"
     return _nearly(part, contracted, budget) if is_near else contracted
 

@@ -19,9 +19,9 @@ from revcheck.engines.quantum.joint_tensors import connected
 from revcheck.simulate.dense import Vector
 from revcheck.simulate.state_vectors import NEGLIGIBLE, State
 
-_SMALL, _WIDEST, _MANY = 8, 14, 18
-_WORK = 1000
-"""Amplitudes for each unit. Among `_MANY` wires, larger clusters soon outgrow `_WIDEST` too."""
+_SMALL, _WIDEST = 8, 14
+_MANY, _WIDEST_OF_MANY = 18, 10
+"""Among so many wires, a cluster that grows past this seldom stops growing."""
 _MOST_TERMS = 1 << 12
 BASIS = np.eye(2, dtype=complex)
 
@@ -88,7 +88,7 @@ class _Product:
 
     def take(self, units: Sequence[Unit], whole: int, budget: Budget) -> None:
         clusters, busy = self.clusters, len({wire for unit in units for wire in unit.wires})
-        is_wide, work = busy > whole, _WORK * (len(units) + 100) if busy > _MANY else math.inf
+        is_wide, widest = busy > whole, _WIDEST if busy <= _MANY else _WIDEST_OF_MANY
         for count, (wires, matrix, _) in enumerate(units):
             if not count % 256:
                 budget.check()
@@ -101,13 +101,11 @@ class _Product:
                     if sum([len(clusters[wire].wires) for wire in wires]) > _SMALL:
                         self.release([each for wire in wires for each in clusters[wire].wires])
                 try:
-                    own = _joined([clusters[wire] for wire in wires])
+                    own = _joined([clusters[wire] for wire in wires], widest)
                 except Spent:
                     raise Outgrown(count, self.distinct, self.error) from None
                 for wire in own.wires:
                     clusters[wire] = own
-            if (work := work - len(own.vector)) < 0:
-                raise Outgrown(count, self.distinct, self.error)
             _apply(matrix, wires, own)
             self.untried.update(wires)
         self.release(sorted(self.untried) if is_wide else ())
@@ -166,10 +164,10 @@ def _indices(width: int, *axes: int) -> Any:
     return np.arange(1 << width).reshape((2,) * width).transpose(order).reshape(1 << len(axes), -1)
 
 
-def _joined(clusters: Sequence[Cluster]) -> Cluster:
+def _joined(clusters: Sequence[Cluster], widest: int = _WIDEST) -> Cluster:
     whole, *others = {id(each): each for each in clusters}.values()
     for wires, vector in others:
-        if len(whole.wires) + len(wires) > _WIDEST:
+        if len(whole.wires) + len(wires) > widest:
             raise Spent
         whole = Cluster(whole.wires + wires, (whole.vector[:, None] * vector).ravel())
     return whole

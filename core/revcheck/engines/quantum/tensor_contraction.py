@@ -36,7 +36,7 @@ from revcheck.miter.question import Question
 _FINEST_SPLIT, _USUAL_SPLIT = 1e-12, 1e-4
 _WIDER = 3
 """How much wider than in an attempt a block may get in the end."""
-_WORK, _PATIENCE = 4e8, 3
+_WORK, _PATIENCE = 4e8, 1
 _IDENTITY = np.eye(2, dtype=complex)
 
 

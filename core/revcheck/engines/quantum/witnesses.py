@@ -79,26 +79,28 @@ def locate(
     return Outcome("unknown", engine, reason=NOT_SHOWN)
 
 
-def after_contraction(part: Question, suspects: Sequence[Input], budget: Budget) -> Outcome:
+def after_contraction(
+    part: Question, suspects: Sequence[Input], budget: Budget, can_simulate: bool = True
+) -> Outcome:
     """The suspects are inputs, or states from where the contractions from both ends met."""
     if part.gate_count < _SHORT:
         brief = budget.at_most(min(budget.tuning.witness_seconds, budget.remaining / 2))
         inputs = [*_distinct(chain(suspects, first_inputs(part.variables, _RANDOM_INPUTS)))]
         if found := Observer(part, brief).search(lambda: inputs):
             return different(found, "zip")
-    elif outcome := in_clusters(part, suspects, budget):
-        return outcome
+    elif can_simulate:
+        with suppress(Spent):
+            if outcome := in_clusters(part, suspects, budget):
+                return outcome
     return Outcome("different", "zip", suspects[-1], prepared=CONTRACTED)
 
 
 def in_clusters(part: Question, suspects: Sequence[Input], budget: Budget) -> Outcome | None:
-    """Tries a few inputs on the fused gates, random ones first."""
+    """Tries a few inputs on the fused gates, random ones first. Raises `Spent`."""
     brief = budget.at_most(min(budget.tuning.witness_seconds, budget.remaining / 2))
     inputs = _distinct(chain(suspects, [*first_inputs(part.variables, 4)][::-1]))
-    with suppress(Spent):
-        if found := Observer(part, brief).in_clusters(inputs):
-            return different(found, "zip")
-    return None
+    found = Observer(part, brief).in_clusters(inputs)
+    return found and different(found, "zip")
 
 
 def _pulled_back(miter: QuantumMiter, values: Input) -> Iterator[Input]:
