@@ -20,6 +20,7 @@ import multiprocessing
 import random
 import time
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
@@ -149,8 +150,13 @@ def cases(args: argparse.Namespace) -> Iterator[Case]:
         if args.only in family
     ]
     if args.sample:
-        chosen = random.Random(args.seed).sample(range(len(every)), min(args.sample, len(every)))
-        every = [every[at] for at in sorted(chosen)]
+        # As many of each family, as in the whole set: the ratio differs tenfold between them.
+        order, seen = random.Random(args.seed).sample(range(len(every)), len(every)), Counter[str]()
+        turns = {}
+        for at in order:
+            turns[at] = seen[every[at][0]]
+            seen[every[at][0]] += 1
+        every = [every[at] for at in sorted(sorted(order, key=turns.__getitem__)[: args.sample])]
     for family, make, size, device, level in every:
         made = make(size)
         # In one register, so that no tool takes a qubit for a clean ancilla.
@@ -239,7 +245,7 @@ def _mean(rows: list[Row]) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cap", type=float, default=3, help="seconds for each run")
-    parser.add_argument("--sample", type=int, default=14, help="transpilations; 0 for all")
+    parser.add_argument("--sample", type=int, default=22, help="transpilations; 0 for all")
     parser.add_argument("--seed", type=int, default=0, help="of the draw")
     parser.add_argument("--only", default="", help="the families with this in their name")
     parser.add_argument("--strict", action="store_true", help="try the default tolerance first")
