@@ -4,7 +4,7 @@ from random import Random
 import pytest
 
 from benchmarks.rewriting import rewritten
-from revcheck.base.budget import UNLIMITED, Budget
+from revcheck.base.budget import UNLIMITED
 from revcheck.base.tuning import Tuning
 from revcheck.engines.classical.auto import as_near_copy
 from revcheck.miter import lockstep
@@ -13,7 +13,7 @@ from revcheck.model.circuit import plain_circuit
 from revcheck.model.gates import gate, toffoli
 from tests import naive
 
-EAGER = Budget.of(60, tuning=Tuning(windows_from_gates=0, without=("random",)))
+EAGER = UNLIMITED._replace(tuning=Tuning(windows_from_gates=0, without=("random",)))
 
 
 def question(width, own, theirs):
