@@ -222,3 +222,13 @@ def test_an_expression_whose_parameter_cancels_is_its_constant():
     circuit.p((theta - 0.35).bind({theta: 0.1}), 0)
     plain.p(-0.4, 0)
     assert revcheck.check(circuit, plain)
+
+
+def test_a_controlled_gate_of_ones_own_is_its_definition():
+    class Own(qiskit.circuit.ControlledGate):
+        pass
+
+    slipped = QuantumCircuit(3)
+    slipped.rccx(0, 1, 2)
+    for kind, name in ((qiskit.circuit.ControlledGate, "mine"), (Own, "ccx")):
+        assert converts(kind(name, 3, [], None, 2, slipped, base_gate=library.XGate()))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -103,12 +104,11 @@ class Operations:
             raise NotUnitary
         if isinstance(operation, AnnotatedOperation):
             return self._modified(operation)
-        # The base of a controlled U lacks the phase that `cu` has as its fourth angle.
-        if isinstance(operation, ControlledGate) and operation.base_gate.name != "u":
+        if isinstance(operation, ControlledGate) and _follows_its_base(operation):
             count, base = operation.num_ctrl_qubits, operation.base_gate
             if self._is_synthesised(operation):
                 self.defined.add(operation.name)
-            elif base.num_qubits and count + base.num_qubits == width and not _is_stale(base):
+            elif base.num_qubits and count + base.num_qubits == width:
                 return _controlled(self._whole(base), base.num_qubits, count, operation.ctrl_state)
         if isinstance(operation, PermutationGate):
             return _permutation([int(line) for line in operation.pattern])
@@ -137,14 +137,21 @@ class Operations:
         return gates
 
 
-def _is_stale(base: Any) -> bool:
-    """Binding a controlled gate gives its base the values, and leaves the base's definition."""
+def _follows_its_base(operation: Any) -> bool:
+    """Whether Qiskit has made its definition from its base gate, as that is now."""
+    base, kind = operation.base_gate, type(operation)
+    # The base of a controlled U lacks the phase that `cu` has as its fourth angle.
+    if base.name == "u" or not kind.__module__.startswith("qiskit."):
+        return False
+    as_qiskit_names_it = rf"c(c*|\d+|-){re.escape(base.name)}(_o\d+)?"
+    if kind is ControlledGate and not re.fullmatch(as_qiskit_names_it, operation.name):
+        return False
     is_standard = CircuitInstruction(base).is_standard_gate()
     if not base.params or (is_standard and _RENAMED.get(base.name, base.name) in STANDARD):
-        return False
-    if isinstance(base, UnitaryGate) or base.definition is None:
-        return False
-    return [*base.definition.parameters] not in ([], base.params)
+        return True
+    # Binding a controlled gate gives its base the values, and leaves the base's definition.
+    definition = None if isinstance(base, UnitaryGate) else base.definition
+    return definition is None or [*definition.parameters] in ([], base.params)
 
 
 def _require_room(gates: int) -> None:
