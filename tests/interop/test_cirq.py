@@ -48,7 +48,7 @@ def test_gates_that_cirq_calls_equal_keep_their_own_phases_under_a_control():
     assert proportional(unitary(revcheck.as_circuit(circuit).gates, 2), circuit.unitary(Q[1::-1]))
 
 
-def test_a_matrix_overrules_a_wrong_decomposition():
+def test_a_gate_whose_matrix_and_decomposition_differ_is_refused():
     class Slipped(cirq.testing.TwoQubitGate):
         def _unitary_(self):
             return cirq.unitary(cirq.CNOT)
@@ -56,11 +56,9 @@ def test_a_matrix_overrules_a_wrong_decomposition():
         def _decompose_(self, qubits):
             return cirq.CNOT(*qubits[::-1])
 
-    assert revcheck.check(cirq.Circuit(Slipped().on(*Q[:2])), cirq.Circuit(cirq.CNOT(*Q[:2])))
-    # Cirq 1.7 decomposes this one rightly only on qubits that are next to each other.
-    diagonal = cirq.ThreeQubitDiagonalGate([0, 1, 2, 0.5, 0.3, 3, 4, 5])
-    circuit = cirq.Circuit(diagonal.on(Q[0], Q[2], Q[1]))
-    assert proportional(unitary(revcheck.as_circuit(circuit).gates, 3), circuit.unitary(Q[2::-1]))
+    for qubits in (Q[:2], Q[1::-1]):
+        result = revcheck.check(cirq.Circuit(Slipped().on(*Q[:2])), cirq.CNOT(*qubits))
+        assert result.verdict == "invalid" and "off its matrix" in str(result)
 
 
 def test_a_qubit_that_an_optimiser_dropped_is_still_compared():

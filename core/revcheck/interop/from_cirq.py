@@ -193,15 +193,18 @@ def _under(whole: _Unitary, controls: Sequence[int]) -> list[Gate]:
 
 
 def _parts(operation: Any) -> list[Any]:
-    """A gate's own matrix overrules its decomposition, which is not always right."""
     try:
         parts: list[Any] | None = cirq.decompose_once(operation, None)
     except ValueError as error:
         raise Unsupported(f"Cirq cannot write this out as gates: {error}") from None
-    if parts is None or _is_off(operation, parts):
+    if parts is not None and (gap := _error_of(operation, parts)) > MOST_ERROR:
+        raise Unsupported(
+            f"the decomposition of {str(operation)[:80]} is off its matrix by {gap:.0e}; "
+            "put the one that is meant in its place, by cirq.decompose or cirq.MatrixGate"
+        )
+    if parts is None:
         if not cirq.has_unitary(operation) or len(operation.qubits) > 3:
             hint = "it is neither a measurement nor made of gates"
-            hint = hint if parts is None else "its decomposition differs from its matrix"
             hint = "give its symbols values" if cirq.is_parameterized(operation) else hint
             raise Unsupported(f"{str(operation)[:80]} cannot be checked: {hint}")
         matrix = cirq.MatrixGate(cirq.unitary(operation)).on(*operation.qubits)
@@ -209,13 +212,14 @@ def _parts(operation: Any) -> list[Any]:
     return parts
 
 
-def _is_off(operation: Any, parts: list[Any]) -> bool:
+def _error_of(operation: Any, parts: list[Any]) -> float:
+    """0 unless the gate has a small matrix of its own."""
     if not hasattr(operation.gate, "_unitary_") or len(operation.qubits) > _CHECKED_QUBITS:
-        return False
+        return 0.0
     if names := sorted(cirq.parameter_names(operation)):
         values = {name: math.sin(at) for at, name in enumerate(names, 1)}
         operation, *parts = (cirq.resolve_parameters(each, values) for each in (operation, *parts))
-    return bool(cirq.has_unitary(operation)) and _apart(operation, parts)[1] > MOST_ERROR
+    return _apart(operation, parts)[1] if cirq.has_unitary(operation) else 0.0
 
 
 def _lost_phase(operation: Any, parts: list[Any]) -> float:
