@@ -40,6 +40,8 @@ FAULTS = (
     "lines swapped",
 )
 MODULI = {4: (11, 13, 15), 5: (17, 29), 6: (43,), 7: (101,), 8: (251,)}
+_BRIEF = {"block_scans": 4, "block_reach": 12, "block_fits": 0}
+"""Most of a case's time would go to a search that fails."""
 
 
 class Case(NamedTuple):
@@ -112,7 +114,7 @@ def spoil(rng: random.Random, made: Multiplier, fault: str) -> int:
 @cache
 def _unchanged(design: str, adder: str, n: int, p: int) -> tuple[Pairing, Outcome]:
     pairing = paired(Multiplier(design, adder, n, p), p)
-    return pairing, by_blocks(pairing, block_scans=8, block_fits=40)
+    return pairing, by_blocks(pairing, **_BRIEF)
 
 
 def _as_edit(made: Multiplier, pairing: Pairing) -> str:
@@ -136,7 +138,7 @@ def attack(seed: int) -> Case:
     pairing = paired(made, limit)
     # With few samples, faults slip into the guesses, and blocks are cut in the wrong places.
     samples = rng.choice((4, 8, 16, 64))
-    outcome = by_blocks(pairing, block_samples=samples, block_scans=4, block_fits=20)
+    outcome = by_blocks(pairing, block_samples=samples, **_BRIEF)
     right = "equivalent" if made.is_right(limit) else "different"
     return Case(fault, right, conclude(pairing, outcome, 0).verdict, _as_edit(made, pairing))
 

@@ -343,10 +343,11 @@ def write(folder: Path, name: str, modulus: int | None = None) -> Path:
     design, path = Design(int(width), flags, modulus), folder / f"{name}.kmx"
     build: Callable[[], list[str]] = getattr(design, kind)
     notes = [f"@let p = {design.p}", *build()]
-    design.b.finish_circuit().to_file(path, format="kmx")
-    rows = path.read_text().splitlines()
-    rows = [row for row in rows if "flat" not in flags or "INFO_TAG" not in row]
-    path.write_text("\n".join([*(f"# {note}" for note in notes), *rows, ""]))
+    design.b.finish_circuit().to_file(bare := path.with_suffix(".rows"), format="kmx")
+    with bare.open() as rows, path.open("w") as file:
+        file.writelines(f"# {note}\n" for note in notes)
+        file.writelines(row for row in rows if "flat" not in flags or "INFO_TAG" not in row)
+    bare.unlink()
     return path
 
 

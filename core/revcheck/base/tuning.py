@@ -44,6 +44,7 @@ class Tuning(NamedTuple):
     block_bits: int = 12  # Narrower words are not searched for blocks.
     block_samples: int = 128  # To find where a block ends. With few, guesses are often wrong.
     block_scans: int = 40  # From the starts and on the ranges that one block may have.
+    block_reach: int = 90  # The most gates of a block for each of its lines.
     block_fits: int = 200  # In one scan, of ends at which a function is fitted.
     locating_seconds: float = 5.0  # To find the block of a fault that samples have shown.
     most_whole_gates: int = 500_000  # Beyond this, where blocks fail, no other engine is tried.

@@ -29,7 +29,7 @@ MODULAR, MOVED, ONE_GARBAGE, TWO_GARBAGE, BINARY, NARROWED = range(6)
 NEGATED, UNLIKELY, IDLE, USELESS = range(6, 10)
 """The ranks of guesses. The steps of a modular block are binary blocks, but they lose its range."""
 _BASES, _MOST_CONTROLS, _MOST_GARBAGE, _GROWTH = 5, 6, 2, 1.1
-_GATES_PER_LINE, _FEWEST_GATES, _SHORTEST, _MOST_EXPERIMENTS = 90, 6, 3, 40
+_FEWEST_GATES, _SHORTEST, _MOST_EXPERIMENTS = 6, 3, 40
 
 
 class Guess(NamedTuple):
@@ -127,15 +127,16 @@ class Scan:
         """Those that end after `beyond`, and keep the registers of the `loaded` lines."""
         gates, first, start, bits = self._side.gates, self._state.position, self._start, self._bits
         lines, homes, touched = SignedLines(start, self._ones, 0), self._homes, self._touched
+        tuning = (budget := self._state.algebra.budget).tuning
         operands = {homes.get(line) for line in loaded}
         high, changed, counts = lines.high, set[int](), Counter[int | None]()
         moving, layer, nonlinear, tidy = set[int](), set[int](), False, 0
         for length, (kind, controls, targets, _) in enumerate(lines.steps(gates[first:], 0), 1):
-            if not length % 256:
-                self._state.algebra.budget.check()
+            if not length % 64:
+                budget.check()
                 if length > self.longest:
                     return
-                if max(length, 3 * (length - tidy)) > 1000 + _GATES_PER_LINE * len(touched):
+                if max(length, 3 * (length - tidy)) > tuning.block_reach * (11 + len(touched)):
                     return
             touched.update(map(line_of, controls), targets if kind != "rz" else ())
             nonlinear = nonlinear or len(controls) + len(targets) > 2
@@ -165,7 +166,7 @@ class Scan:
                 line = following.targets[0]
                 if alike and homes.get(line) == home and line not in layer:
                     continue
-            if self._fitted > self._state.algebra.budget.tuning.block_fits + len(touched):
+            if self._fitted > tuning.block_fits + len(touched):
                 return
             yield from self._ending(changed, home, high, first + length)
 
