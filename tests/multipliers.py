@@ -8,7 +8,7 @@ from revcheck.model.gates import gate, toffoli
 
 ADDERS = ("cuccaro", "takahashi", "gidney", "vbe")
 DESIGNS = ("horner", "rising", "halving", "square", "shor", "renaming", "schoolbook")
-DESIGNS += ("comparing", "negating", "montgomery", "bennett", "dividing", "mirrored")
+DESIGNS += ("comparing", "negating", "montgomery", "bennett", "dividing", "mirrored", "truncated")
 _WORKSPACE = {"montgomery": 1, "bennett": 1, "mirrored": 1, "dividing": 2}
 
 
@@ -154,6 +154,12 @@ class Multiplier:
             self.add_loaded(self.x, self.z[at : at + self.n + 1], bit)
             self.cuts.append(len(self.gates))
         return "x * y", lambda x, y: x * y
+
+    def truncated(self):
+        for at, bit in enumerate(self.y):
+            self.add_loaded(self.x, self.z[at:], bit)
+            self.cuts.append(len(self.gates))
+        return f"x * y % {2**self.n}", lambda x, y: x * y % 2**self.n
 
     def comparing(self):
         """Shor's, with a comparison that chooses which of two constants to add."""
