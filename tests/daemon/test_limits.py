@@ -5,10 +5,11 @@ import time
 
 import pytest
 
+from revcheck.base import limits
 from revcheck.base.pacing import checkpoint
 from revcheck.base.problems import Edit
 from revcheck.formats.reparse import Reparser
-from revcheck_server.daemon import preparing, sources
+from revcheck_server.daemon import checking, preparing, sources
 from tests.circuits import real_text
 from tests.daemon.live import Live
 
@@ -91,3 +92,19 @@ def test_a_large_file_is_read_in_pieces_like_a_small_one(tmp_path, monkeypatch, 
         live.call(live.workspace.check_on_disk, str(path))
         assert live.settle(path).state == "equivalent"
         assert live.document(path).held[0].on_disk[1] == text.split(end)
+
+
+def test_a_large_file_that_a_script_changes_is_not_read_whole_again(tmp_path, monkeypatch):
+    monkeypatch.setattr(sources, "LARGE_BYTES", 50)
+    monkeypatch.setattr(limits, "TUPLE_GATES", 3)
+    monkeypatch.setattr(checking, "REST_SECONDS", 0)
+    rows = ["# @ensures r0 == old(r0) ^ 1", "APPEND_TO_REGISTER q0 r0", *["X q0"] * 9, ""]
+    (path := tmp_path / "c.kmx").write_text("\n".join(rows))
+    with Live(cache=False) as live:
+        live.call(live.workspace.check_on_disk, str(path))
+        assert live.settle(path).state == "equivalent"
+        monkeypatch.setattr(sources, "load_with", None)
+        for state in ("different", "equivalent"):
+            del rows[5]
+            path.write_text("\n".join(rows))
+            assert live.settle(path).state == state

@@ -261,7 +261,7 @@ def test_a_rewritten_file_is_read_by_its_change_as_it_is_whole(monkeypatch):
         rows = [random_row(rng, 5, 12) for _ in range(24)]
         for at in sorted(rng.sample(range(24), 3), reverse=True):
             rows[at : at + 3] = ['INFO_TAG "@enter:f"', *rows[at : at + 3], 'INFO_TAG "@exit:f"']
-        before = "\n".join([*HEADER, *rows, "# @assert a", ""])
+        before = "\n".join([*HEADER, *rows, "# @assert a", *["X q0"] * 3, ""])
         old = read(before)
         for _ in range(20):
             at = rng.randrange(len(before))

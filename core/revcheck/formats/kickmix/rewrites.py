@@ -26,7 +26,8 @@ def reread(before: bytes, old: Circuit, data: bytes) -> Circuit | None:
     head = before.rfind(b"\n", 0, _common(mine, theirs)) + 1
     tail = _common(mine[head:][::-1], theirs[head:][::-1])
     # The row end before the rest must be common to both.
-    if not head or not (end := before.find(b"\n", len(before) - tail) + 1):
+    end = before.find(b"\n", len(before) - tail) + 1 or len(before)
+    if not head or (end == len(before) and not (before.endswith(b"\n") and data.endswith(b"\n"))):
         return None
     gone, new = before[head:end], data[head : end + len(data) - len(before)]
     first = int(np.count_nonzero(mine[:head] == 10))
