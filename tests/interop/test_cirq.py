@@ -122,3 +122,7 @@ def test_a_gate_or_an_operation_serves_as_a_circuit():
     assert revcheck.check(written, cirq.TOFFOLI)
     assert revcheck.check(cirq.TOFFOLI(Q[1], Q[0], Q[2]), written)
     assert revcheck.check(written, cirq.TOFFOLI(Q[2], Q[0], Q[1])).verdict == "different"
+
+
+def test_a_lone_gate_on_a_qudit_is_refused():
+    assert "qudit" in str(revcheck.check(cirq.XPowGate(dimension=3), cirq.X))

@@ -232,3 +232,9 @@ def test_a_controlled_gate_of_ones_own_is_its_definition():
     slipped.rccx(0, 1, 2)
     for kind, name in ((qiskit.circuit.ControlledGate, "mine"), (Own, "ccx")):
         assert converts(kind(name, 3, [], None, 2, slipped, base_gate=library.XGate()))
+
+
+@pytest.mark.parametrize("matrix", [[[0, 2], [2, 0]], np.eye(3)])
+def test_an_operator_must_be_a_unitary_on_qubits(matrix):
+    (problem,) = revcheck.check(library.XGate(), Operator(matrix)).problems
+    assert "only a unitary on qubits" in problem.message

@@ -6,6 +6,7 @@ import cmath
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import count
 from typing import Any, NamedTuple
 
 import cirq
@@ -75,8 +76,12 @@ def convert(source: Any, other: Any) -> Circuit:
 
 def as_circuit(operation: Any) -> Any:
     if isinstance(operation, cirq.Gate):
-        operation = operation.on(*cirq.LineQubit.range(cirq.num_qubits(operation)))
+        operation = operation.on(*map(_qid, count(), cirq.qid_shape(operation)))
     return cirq.Circuit(operation)
+
+
+def _qid(place: int, dimension: int) -> Any:
+    return cirq.LineQubit(place).with_dimension(dimension)
 
 
 def _name(qubit: Any) -> str:

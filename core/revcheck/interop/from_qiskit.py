@@ -65,8 +65,13 @@ def convert(source: Any, other: Any) -> Circuit:
 
 def as_circuit(operation: Any) -> Any:
     name = getattr(operation, "name", None) or "operator"
-    circuit = QuantumCircuit(operation.num_qubits, getattr(operation, "num_clbits", 0), name=name)
-    circuit.append(operation, circuit.qubits, circuit.clbits)
+    clbits = getattr(operation, "num_clbits", 0)
+    try:
+        circuit = QuantumCircuit(operation.num_qubits, clbits, name=name)
+        circuit.append(operation, circuit.qubits, circuit.clbits)
+    except (QiskitError, ValueError):
+        message = "only a unitary on qubits can be checked; see Operator.is_unitary"
+        raise Unsupported(message).at(object_path("Qiskit", f"'{name}'"), 0) from None
     return circuit
 
 
