@@ -15,7 +15,6 @@ from revcheck.base.budget import Budget
 from revcheck.base.problems import Edit, InputError, Problem, QuickFix, listed
 from revcheck.checking.pairing import Pairing
 from revcheck.checking.wiring import pair
-from revcheck.contracts.syntax import grouped
 from revcheck.engines import decide
 from revcheck.formats import format_of
 from revcheck.miter.wider_devices import idle_lines, leaves_constants_open
@@ -68,6 +67,8 @@ def _guesses(pairing: Pairing, reference: Circuit) -> Iterator[tuple[list[str], 
     sides = (pairing.circuit, reference)
     if not any(map(leaves_constants_open, sides)):
         return
+    from revcheck.contracts.syntax import grouped
+
     mine, theirs = ([side.ports.inputs[at] for at in side.ports.free] for side in sides)
     shared, lent = set(mine) & set(theirs), borrowed(pairing)
     unshared = set(mine) ^ set(theirs) if shared else set()

@@ -111,7 +111,9 @@ def hint(
         return replace(port_search.order_problem(pairing, order[0]), fix=fix)
     if not isinstance(pairing.reference, Circuit):
         return None
-    is_slight = distance is None or distance < _SLIGHT
+    from revcheck.engines.quantum.numeric import has_floats
+
+    is_slight = has_floats(pairing.question) if distance is None else distance < _SLIGHT
     if is_slight and (problem := _with_tolerance(pairing, budget.at_most(budget.remaining / 2))):
         return problem
     weakenings = _weakenings(pairing)
