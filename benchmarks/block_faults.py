@@ -130,7 +130,7 @@ def _as_edit(made: Multiplier, pairing: Pairing) -> str:
     return "equivalent" if holds else "unknown"
 
 
-def attack(seed: int) -> Case:
+def attack(seed: int, thorough: bool = False) -> Case:
     rng = random.Random(seed)
     n = rng.choice((4, 4, 4, 4, 5, 5, 6) if seed % 50 != 49 else (7, 8))
     made = Multiplier(rng.choice(DESIGNS), rng.choice(ADDERS), n, rng.choice(MODULI[n]))
@@ -138,7 +138,7 @@ def attack(seed: int) -> Case:
     pairing = paired(made, limit)
     # With few samples, faults slip into the guesses, and blocks are cut in the wrong places.
     samples = rng.choice((4, 8, 16, 64))
-    outcome = by_blocks(pairing, block_samples=samples, **_BRIEF)
+    outcome = by_blocks(pairing, block_samples=samples, **({} if thorough else _BRIEF))
     right = "equivalent" if made.is_right(limit) else "different"
     return Case(fault, right, conclude(pairing, outcome, 0).verdict, _as_edit(made, pairing))
 
@@ -147,9 +147,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", type=int, default=2000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--thorough", action="store_true", help="search as long as a check does")
     args, counts, wrong = parser.parse_args(), Counter[tuple[str, str]](), 0
     for seed in range(args.first, args.first + args.cases):
-        if (case := attack(seed)).is_wrong:
+        if (case := attack(seed, args.thorough)).is_wrong:
             print(f"seed {seed}: {case}", flush=True)
             wrong += 1
         undecided = "right, unknown" if case.right == "equivalent" else "faulty, unknown"

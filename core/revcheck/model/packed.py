@@ -198,11 +198,13 @@ class PackedGates(Sequence[Gate]):
 
         most, partners = min(len(self), len(other)), np.full(len(self.table), -1, np.int32)
         shorter, longer = sorted((self.table, other.table), key=len)
-        if longer.extends(shorter):
+        if alike := longer.extends(shorter):
             partners[: len(shorter)] = np.arange(len(shorter))
         mine, theirs = (np.frombuffer(each.order, np.int32)[:most] for each in (self, other))
         for start in range(0, most, 4 * _AT_ONCE):
             a, b = mine[start : start + 4 * _AT_ONCE], theirs[start : start + 4 * _AT_ONCE]
+            if alike and np.array_equal(a, b):
+                continue
             places = np.flatnonzero(partners[a] != b)
             for at in places[~self.table.equal_entries(a[places], other.table, b[places])]:
                 return start + int(at)

@@ -10,6 +10,7 @@ import time
 from bisect import bisect_left
 from dataclasses import replace
 from enum import Enum
+from functools import partial
 from typing import NamedTuple
 
 from revcheck.checking.incremental import Attempt, lasting
@@ -185,9 +186,9 @@ class Check:
         else:
             attempt = Attempt(stored, attempt and attempt.position)
         quick = _Quick(prepared, attempt, None, key, stored is not None)
-        if attempt.outcome is None or not _replays_here(pairing, attempt.outcome):
-            return quick
         row = _row_of(pairing, attempt.position)
+        if attempt.outcome is None or not _replays_here(pairing, attempt.outcome, row):
+            return quick
         result = conclude(pairing, attempt.outcome, 0, quick.cached, row=row)
         return quick._replace(result=replace(result, seconds=time.perf_counter() - started))
 
@@ -257,16 +258,16 @@ class Check:
         jobs = max(1, min(limits.jobs, dispatcher.scheduler.spare)) if alone else 1
         seconds = max(0.0, limits.seconds - self._reading_seconds)
         remembers = self._settings.cache and self._cause is not Cause.AGAIN
-        arguments = (attempt.windows, attempt.carried, seconds, limits.memory_mb, jobs, remembers)
+        run, rank = dispatcher.scheduler.run, partial(dispatcher.rank, document)
         try:
-            return await dispatcher.scheduler.run(
-                lambda: dispatcher.rank(document),
-                limits,
-                tasks.solve,
-                pairing.question,
-                *arguments,
-                report=show,
-            )
+            # The windows go alone, as a large circuit takes a while to send.
+            if attempt.carried and await run(
+                rank, limits, tasks.hold_exactly, attempt.windows, seconds, remembers, report=show
+            ):
+                return attempt.carried, time.perf_counter() - started
+            seconds -= time.perf_counter() - started if attempt.carried else 0
+            arguments = (seconds, limits.memory_mb, jobs, remembers, attempt.position is not None)
+            return await run(rank, limits, tasks.solve, pairing.question, *arguments, report=show)
         except WorkerError as error:
             return Outcome("unknown", "auto", reason=str(error)), time.perf_counter() - started
 
@@ -280,7 +281,7 @@ class Check:
         limits: Limits,
     ) -> Result:
         dispatcher, arguments = self._dispatcher, (pairing, outcome, seconds, cached, row)
-        if await asyncio.to_thread(_replays_here, pairing, outcome):
+        if await asyncio.to_thread(_replays_here, pairing, outcome, row):
             return await asyncio.to_thread(conclude, *arguments)
         try:
             return await dispatcher.scheduler.run(
@@ -301,10 +302,15 @@ async def _until_written(path: str, rest: float) -> bool:
     return waited
 
 
-def _replays_here(pairing: Pairing, outcome: Outcome) -> bool:
-    """A quantum replay can take long, and a thread cannot be stopped."""
+def _replays_here(pairing: Pairing, outcome: Outcome, row: int | None) -> bool:
+    """A quantum replay or a search for the row can take long, and a thread cannot be stopped."""
     if outcome.verdict != "different" or pairing.question.is_boolean:
         return True
+    is_plain = row is not None and not (pairing.question.deferred or outcome.definition)
+    if is_plain and pairing.question.is_measured:
+        from revcheck.simulate.measured import is_followed
+
+        return all(is_followed(side.gates) for side in pairing.question.sides)
     return pairing.question.is_classical and not outcome.quantum
 
 

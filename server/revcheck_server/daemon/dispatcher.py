@@ -135,7 +135,7 @@ class Dispatcher:
     def solve_aside(self, question: Question, seconds: float) -> Outcome:
         """For a thread that needs an answer, such as whether any input meets a precondition."""
         limits = self.limits()._replace(seconds=seconds)
-        arguments = (question, (), None, seconds, limits.memory_mb, 1)
+        arguments = (question, seconds, limits.memory_mb, 1)
         work = self.scheduler.run(lambda: Rank.ASKED, limits, tasks.solve, *arguments)
         answer = asyncio.run_coroutine_threadsafe(work, self._loop)
         try:

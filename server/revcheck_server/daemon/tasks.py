@@ -27,40 +27,45 @@ WINDOW_SHARE = 0.25
 
 def solve(
     question: Question,
-    windows: tuple[Question, ...],
-    carried: Outcome | None,
     seconds: float,
     memory_mb: int,
     jobs: int,
     cached: bool = False,
+    located: bool = False,
 ) -> tuple[Outcome, float]:
-    """The outcome and the time taken. With several jobs, this worker has workers of its own."""
+    """The outcome and the time taken. With several jobs, this worker has workers of its own.
+
+    `located` says that an edit tells where a fault is.
+    """
     started = time.perf_counter()
     pool = WorkerPool(jobs, memory_mb) if jobs > 1 else None
-    budget = Budget.of(seconds, pool, jobs)._replace(
-        report=report, memory=Lemmas() if cached else None
-    )
+    budget = _with_cache(Budget.of(seconds, pool, jobs), cached)
     try:
-        if carried is None:
-            carried = decide(question, "auto", budget)
-        elif not _hold_exactly(windows, budget.at_most(seconds * WINDOW_SHARE)):
-            # The edit says where a fault is.
-            carried = decide(question, "auto", budget.without("locating"))
-        return carried, time.perf_counter() - started
+        outcome = decide(question, "auto", budget.without("locating") if located else budget)
+        return outcome, time.perf_counter() - started
     finally:
         if pool is not None:
             pool.shutdown(cancel_futures=True)
 
 
-def _hold_exactly(windows: tuple[Question, ...], budget: Budget) -> bool:
+def hold_exactly(windows: tuple[Question, ...], seconds: float, cached: bool) -> bool:
+    """For the windows of an edit, or the lemmas of the blocks that it changed."""
+    from revcheck.engines.measured.sampling import fails_at_a_glance
     from revcheck.engines.side_proofs import decided
 
-    here, held = budget._replace(executor=None).without("blocks", "samples"), 0
-    for _, outcome, _ in decided(range(len(windows)), windows.__getitem__, "auto", here):
+    budget = _with_cache(Budget.of(seconds * WINDOW_SHARE), cached).without("blocks", "samples")
+    if any(each.contract and fails_at_a_glance(each) for each in windows):
+        return False
+    held = 0
+    for _, outcome, _ in decided(range(len(windows)), windows.__getitem__, "auto", budget):
         if outcome.verdict != "equivalent" or outcome.tolerance is not None or outcome.notes:
             return False
         held += 1
     return held == len(windows)
+
+
+def _with_cache(budget: Budget, cached: bool) -> Budget:
+    return budget._replace(report=report, memory=Lemmas() if cached else None)
 
 
 def dirty_lines(pairing: Pairing) -> Problem | None:

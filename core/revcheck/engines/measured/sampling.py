@@ -7,7 +7,7 @@ from functools import reduce
 from operator import or_
 
 from revcheck.base.bits import lowest_bit
-from revcheck.base.budget import Budget, Spent
+from revcheck.base.budget import UNLIMITED, Budget, Spent
 from revcheck.engines.measured.rules import results, rules_of
 from revcheck.miter.evaluation import Values, compare, contract_patterns, expected_values
 from revcheck.miter.formulas import Contract, Term
@@ -20,6 +20,7 @@ from revcheck.simulate.patterns import Patterns, random_patterns
 
 Solve = Callable[[Question, Budget], Outcome]
 _SAMPLES, _DRAWS, _PREFIXES, _MOST_NEEDED = 1024, 64, 512, 4
+_GLANCED = 32
 
 
 def allowed_inputs(question: Question, solve: Solve, budget: Budget) -> Patterns:
@@ -62,6 +63,12 @@ def failing(question: Question, inputs: Patterns, seed: int, budget: Budget) -> 
             phase = own + phase * rules.reference
         wrong += [digit if rules.plus else digit ^ ones * (digit & 1) for digit in phase]
     return reduce(or_, wrong, 0)
+
+
+def fails_at_a_glance(question: Question) -> bool:
+    """On a few inputs, which is far quicker than a proof that fails. It needs a contract."""
+    inputs = contract_patterns(question, _GLANCED)
+    return bool(inputs.width and failing(question, inputs, 0, UNLIMITED))
 
 
 def _run(side: Side, inputs: Patterns, outcomes: Outcomes) -> SignedLines:

@@ -30,7 +30,8 @@ def reread(before: bytes, old: Circuit, data: bytes) -> Circuit | None:
     if not head or (end == len(before) and not (before.endswith(b"\n") and data.endswith(b"\n"))):
         return None
     gone, new = before[head:end], data[head : end + len(data) - len(before)]
-    first = int(np.count_nonzero(mine[:head] == 10))
+    chunks = (mine[at : min(head, at + 4 * _CHUNK)] for at in range(0, head, 4 * _CHUNK))
+    first = sum(int(np.count_nonzero(chunk == 10)) for chunk in chunks)
     lead = before[max(0, head - _CHUNK) : head].split(b"\n")[1:-1]
     if len(gone) + len(new) > _MOST_BYTES or (needed := first - anchor_row(old, first)) > len(lead):
         return None
@@ -44,10 +45,12 @@ def reread(before: bytes, old: Circuit, data: bytes) -> Circuit | None:
     gates = joined([old.gates[:start], patch.gates, old.gates[stop:]])
     if not is_packed(gates) or len(gates) > limits.GATES:
         return None
-    places = np.asarray(old.rows)
-    later = places[stop:].astype(np.int64) + len(rows) - len(old_rows)
-    moved = np.concatenate([places[:start], np.array(patch.rows, np.int64), later])
-    return revised(old, patch, gates, array("I", moved.astype(np.uint32).tobytes()))
+    places = array("I", old.rows)
+    places[start:stop] = array("I", patch.rows)
+    # Fewer rows wrap around to the right numbers.
+    later = np.frombuffer(places, np.uint32)[start + len(patch.rows) :]
+    later += np.uint32((len(rows) - len(old_rows)) % 2**32)
+    return revised(old, patch, gates, places)
 
 
 def _common(first: np.ndarray, second: np.ndarray) -> int:
