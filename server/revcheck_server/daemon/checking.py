@@ -261,11 +261,12 @@ class Check:
         run, rank = dispatcher.scheduler.run, partial(dispatcher.rank, document)
         try:
             # The windows go alone, as a large circuit takes a while to send.
-            if attempt.carried and await run(
-                rank, limits, tasks.hold_exactly, attempt.windows, seconds, remembers, report=show
-            ):
-                return attempt.carried, time.perf_counter() - started
-            seconds -= time.perf_counter() - started if attempt.carried else 0
+            if attempt.carried:
+                windows = (attempt.windows, seconds, remembers)
+                holds: bool = await run(rank, limits, tasks.hold_exactly, *windows, report=show)
+                if holds:
+                    return attempt.carried, time.perf_counter() - started
+                seconds -= time.perf_counter() - started
             arguments = (seconds, limits.memory_mb, jobs, remembers, attempt.position is not None)
             return await run(rank, limits, tasks.solve, pairing.question, *arguments, report=show)
         except WorkerError as error:
