@@ -29,6 +29,8 @@ from tests.multipliers import ADDERS, DESIGNS, Multiplier
 
 FAULTS = (
     "broken range",
+    "modulus added",
+    "changed before uncomputing",
     "gate lost",
     "gate between blocks",
     "gate inside a block",
@@ -39,7 +41,8 @@ FAULTS = (
     "outcome in a value",
     "lines swapped",
 )
-MODULI = {4: (11, 13, 15), 5: (17, 29), 6: (43,), 7: (101,), 8: (251,)}
+UNCOMPUTING = ("bennett", "mirrored", "dividing")
+MODULI = {3: (5, 7), 4: (11, 13, 15), 5: (17, 29), 6: (43,), 7: (101,), 8: (251,)}
 _BRIEF = {"block_scans": 4, "block_reach": 12, "block_fits": 0}
 """Most of a case's time would go to a search that fails."""
 
@@ -83,6 +86,19 @@ def spoil(rng: random.Random, made: Multiplier, fault: str) -> int:
     match fault:
         case "broken range":
             return min(made.p + rng.choice((1, 2)), 1 << made.n)
+        case "modulus added":  # Every polynomial stays right, so only a range can tell.
+            made.gates, word = [], rng.choice((made.z, made.w or made.z))
+            made.add_loaded(made.p, word[: len(made.t)], rng.choice(made.y))
+            made.gates = [*gates[:cut], *made.gates, *gates[cut:]]
+        case "changed before uncomputing":
+            # On one input only, or the samples would show that the ancillas stay dirty.
+            x, y = rng.randrange(made.p), rng.randrange(made.p)
+            bits = enumerate((*made.x, *made.y))
+            where = [line if (x | y << made.n) >> at & 1 else ~line for at, line in bits]
+            later = rng.choice(made.cuts[len(made.cuts) // 2 - 1 :])
+            gates.insert(
+                later, toffoli(where[: rng.choice((5, 8, 9))], rng.choice(made.w + made.m))
+            )
         case "gate lost":
             del gates[min(at, len(gates) - 1)]
         case "gate between blocks" | "gate inside a block":
@@ -133,8 +149,12 @@ def _as_edit(made: Multiplier, pairing: Pairing) -> str:
 def attack(seed: int, thorough: bool = False) -> Case:
     rng = random.Random(seed)
     n = rng.choice((4, 4, 4, 4, 5, 5, 6) if seed % 50 != 49 else (7, 8))
-    made = Multiplier(rng.choice(DESIGNS), rng.choice(ADDERS), n, rng.choice(MODULI[n]))
-    limit = spoil(rng, made, fault := rng.choice(FAULTS))
+    fault = rng.choice(FAULTS)
+    design = rng.choice(UNCOMPUTING if "uncomputing" in fault else DESIGNS)
+    # A word must have room for the modulus to be added.
+    moduli = MODULI[n - 1 if fault == "modulus added" else n]
+    made = Multiplier(design, rng.choice(ADDERS), n, rng.choice(moduli))
+    limit = spoil(rng, made, fault)
     pairing = paired(made, limit)
     # With few samples, faults slip into the guesses, and blocks are cut in the wrong places.
     samples = rng.choice((4, 8, 16, 64))
