@@ -83,3 +83,15 @@ def test_draw_puts_no_text_into_a_file_named_as_a_picture(tmp_path):
     done = revcheck("draw", EXAMPLES / "adder.real", "--output", tmp_path / "adder.PNG")
     assert (done.returncode, [*tmp_path.iterdir()]) == (2, [])
     assert "SVG or text" in done.stderr
+
+
+def test_json_has_room_for_the_widest_bus(tmp_path):
+    names = " ".join(f"x{n}" for n in range(15_000))
+    (flips := tmp_path / "flips.real").write_text(real_text(names, "t1 x14999"))
+    (keeps := tmp_path / "keeps.real").write_text(real_text(names))
+    assert revcheck_json("sim", flips, "x=1")[1]["outputs"] == {"x": hex(2**14_999 + 1)}
+    status, result = revcheck_json("check", flips, keeps, "--count")
+    values = (int(str(each["x"]), 0) for each in result["counterexample"]["numbers"].values())
+    given, expected, actual = values
+    assert (status, expected, actual) == (1, given, given ^ 2**14_999)
+    assert result["failures"]["count"] == result["failures"]["of"] == hex(2**15_000)

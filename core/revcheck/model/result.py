@@ -131,12 +131,20 @@ class Result:
         return {
             **vars(self),
             "seconds": round(self.seconds, 6),
-            "counterexample": found and dict(vars(found)),
+            "counterexample": found and {**vars(found), "numbers": numbers_json(found.numbers)},
             "problems": [problem_json(problem) for problem in self.problems],
             "ports": self.ports and self.ports._asdict(),
             "blocks": [block._asdict() for block in self.blocks],
-            "failures": self.failures and self.failures._asdict(),
+            "failures": self.failures and numbers_json(self.failures._asdict()),
         }
+
+
+def numbers_json(value: Any) -> Any:
+    """In dictionaries too, a number that Python's `json` refuses becomes hexadecimal text."""
+    if isinstance(value, dict):
+        return {key: numbers_json(each) for key, each in value.items()}
+    is_long = isinstance(value, int) and value.bit_length() > 14_000 and value >= 10**4300
+    return hex(value) if is_long else value
 
 
 def problem_json(problem: Problem) -> dict[str, Any]:

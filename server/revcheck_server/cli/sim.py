@@ -12,6 +12,7 @@ from revcheck.model.assignments import input_numbers, output_numbers, result_lin
 from revcheck.model.circuit import Circuit
 from revcheck.model.gates import kinds_in
 from revcheck.model.kinds import MEASURING_KINDS
+from revcheck.model.result import numbers_json
 from revcheck.model.symbols import require_values
 from revcheck.model.wording import assignments
 from revcheck.simulate.measured import SignedLines
@@ -68,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
     if UNKNOWN in end:
         report["reason"] = f"the state grew past {args.terms:,} amplitudes; see --terms"
     if args.json:
-        print_json(report)
+        print_json(numbers_json(report))
     else:
         say(
             "\n".join(
