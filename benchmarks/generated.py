@@ -15,9 +15,23 @@ from pathlib import Path
 import psutil
 
 from benchmarks.measuring import print_heading, print_row
+from benchmarks.peers import run_revcheck
 from tests.circuits import real_text
 from tests.lsp import session as sessions
 from tests.lsp.session import Session, uri_of
+
+
+def needed_gate(text: bytes, timeout: float) -> tuple[int, int]:
+    """The bounds of the first Toffoli gate past the middle whose loss breaks the contract."""
+    start = text.rindex(b"\nCCX ") // 2
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "faulty.kmx")
+        while True:
+            start = text.index(b"\nCCX ", start) + 1
+            stop = text.index(b"\n", start) + 1
+            path.write_bytes(text[:start] + text[stop:])
+            if run_revcheck(path, None, timeout, times=1).verdict == "different":
+                return start, stop
 
 
 def main() -> None:
@@ -27,8 +41,7 @@ def main() -> None:
     arguments = parser.parse_args()
     sessions.PATIENCE = 2 * arguments.timeout
     text = arguments.circuit.read_bytes()
-    middle = text.index(b"\nCCX ", text.rindex(b"\nCCX ") // 2) + 1
-    stop = text.index(b"\n", middle) + 1
+    middle, stop = needed_gate(text, arguments.timeout)
     versions = {
         "first": text,
         "the same again": text,
