@@ -125,6 +125,18 @@ def test_the_search_finds_the_one_input_that_differs(taken, seed):
             assert naive.simulate([*gates[:20], rare], [*witnesses[0], 0])[-1]
 
 
+def test_a_tuple_is_packed_only_once_its_runs_repay_that(monkeypatch):
+    monkeypatch.delenv("REVCHECK_COMPILED", raising=False)
+    assert compiled.KERNEL.functions
+    gates = tuple(boolean_gates(random.Random(0), 8, 3000))
+    versions = [gates[:at] + gates[at + 1 :] for at in range(10)]
+    assert not any(compiled.run(each, [0] * 8, 1) for each in versions)
+    counts = [compiled.run(gates, [0] * 8, 1) for _ in range(10)]
+    assert counts == sorted(counts)
+    assert (counts[0], counts[-1]) == (0, 3000)
+    assert compiled.run(versions[0], [0] * 8, (1 << 100_000) - 1) == 2999
+
+
 def test_a_broken_numba_leaves_the_plain_twin():
     code = """if True:
         import sys

@@ -16,6 +16,8 @@ SECONDS_PER_LOOKUP, SECONDS_PER_HASHED_STEP = 3e-7, 5e-6
 SECONDS_TO_LOAD_KERNEL, SECONDS_TO_COMPILE_KERNEL, SECONDS_SAVED_PER_PATTERN = 0.15, 4.0, 3e-11
 SECONDS_PER_ROW, SECONDS_PER_ROW_AND_PATTERN = 5e-7, 6e-10
 SECONDS_PER_COMPILED_EDGE_AND_PATTERN = 6e-13
+# Packing a tuple for it: a gate that is new, and one that has been there.
+SECONDS_TO_PACK_GATE, SECONDS_TO_PACK_REPEAT = 1.3e-6, 1e-7
 # The compiled reader's gain on a row of kickmix, if every other row is new.
 SECONDS_SAVED_PER_ROW = 4e-6
 # An edge of a miter, simulated with numpy.

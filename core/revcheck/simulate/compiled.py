@@ -32,9 +32,30 @@ BLOCK_WORDS = 64
 """Of each line, simulated in one pass over the gates: 4,096 patterns."""
 _WORDS_PER_CHECK = 1 << 25
 
-_tuples: list[tuple[Sequence[Gate], PackedGates]] = []
-"""The latest tuples of gates, packed: most are run again."""
 _tables: WeakKeyDictionary[GateTable, tuple[Any, int]] = WeakKeyDictionary()
+
+
+class _Unpacked:
+    """Packing gates costs several plain runs, so it waits until the runs would have repaid it."""
+
+    def __init__(self, gates: Sequence[Gate]) -> None:
+        self.gates, first = gates, gates[:1024]
+        self.packed: PackedGates | None = None
+        new = len({*map(id, first)}) / max(1, len(first))
+        self.seconds_to_repay = len(gates) * (
+            tuning.SECONDS_TO_PACK_REPEAT + new * tuning.SECONDS_TO_PACK_GATE
+        )
+
+
+_tuples: list[_Unpacked] = []
+"""The latest tuples of gates: most are run again."""
+
+
+def _unpacked(gates: Sequence[Gate]) -> _Unpacked:
+    found = next((each for each in _tuples if each.gates is gates), None) or _Unpacked(gates)
+    if isinstance(gates, tuple):
+        _tuples[:] = [found, *(each for each in _tuples if each is not found)][:4]
+    return found
 
 
 def run(
@@ -50,20 +71,27 @@ def run(
     With a `phase`, it takes measurements and signs too, as `SignedLines` does.
     """
     width = ones.bit_length()
-    ready = gates if is_packed(gates) else next((p for t, p in _tuples if t is gates), None)
+    if ones & (ones + 1) or ones < 1:
+        return 0
     saving = len(gates) * (tuning.SECONDS_PER_STEP + width * tuning.SECONDS_SAVED_PER_PATTERN)
     saving -= len(state) * (tuning.SECONDS_PER_ROW + width * tuning.SECONDS_PER_ROW_AND_PATTERN)
-    # Packing pays off on a later run, so only a part of its cost is counted.
-    saving -= len(gates) * tuning.SECONDS_PER_STEP / 2 * (ready is None) + 1e-4
-    if ones & (ones + 1) or ones < 1 or not KERNEL.if_it_repays(saving):
-        return 0
-    if ready is None:
+    saving -= 1e-4
+    if is_packed(gates):
+        ready = gates if KERNEL.if_it_repays(saving) else None
+    else:
+        ready = _packed_if_it_repays(_unpacked(gates), saving)
+    return _run(ready, state, ones, phase, outcomes, position) if ready else 0
+
+
+def _packed_if_it_repays(own: _Unpacked, saving: float) -> PackedGates | None:
+    if not KERNEL.if_it_repays(saving - own.seconds_to_repay):
+        own.seconds_to_repay = max(0.0, own.seconds_to_repay - max(saving, 0))
+        return None
+    if own.packed is None:
         from revcheck.model.packed import packed
 
-        ready = packed(gates)
-        if isinstance(gates, tuple):
-            _tuples[:] = [(gates, ready), *_tuples[:3]]
-    return _run(ready, state, ones, phase, outcomes, position)
+        own.packed, own.seconds_to_repay = packed(own.gates), 0.0
+    return own.packed
 
 
 def _run(
