@@ -1,7 +1,8 @@
 """A folder in one command against one command for each pair, and one Dask worker against two.
 
 Targets: the folder of all narrow corpus pairs is at least 5 times faster, and memory does not
-grow with the number of files.
+grow with the number of files. It takes one step first, when a worker has had enough work to repay
+loading numpy and the compiled simulator, so growth is measured between two long runs.
 """
 
 from __future__ import annotations
@@ -49,12 +50,14 @@ def check(folder: Path, pairs: list[Pair], *flags: str) -> Run:
 def on_one_machine(scratch: Path, pairs: list[Pair]) -> None:
     together = check(fill(scratch / "once", pairs), pairs)
     apart = sum(run([REVCHECK, "check", "--no-cache", *pair[:2]], 60).seconds for pair in pairs)
-    many = check(fill(scratch / "often", pairs * 10), pairs * 10)
+    many, most = (check(fill(scratch / str(n), pairs * n), pairs * n) for n in (10, 100))
     print_heading("run", "files", "seconds", "MB")
     print_row(["one command for each pair", len(pairs), f"{apart:.1f}", ""])
-    for count, done in ((len(pairs), together), (10 * len(pairs), many)):
-        print_row(["the folder", count, f"{done.seconds:.1f}", f"{done.megabytes:.0f}"])
-    ratio, growth = apart / together.seconds, many.megabytes / together.megabytes
+    for times, done in ((1, together), (10, many), (100, most)):
+        print_row(
+            ["the folder", times * len(pairs), f"{done.seconds:.1f}", f"{done.megabytes:.0f}"]
+        )
+    ratio, growth = apart / together.seconds, most.megabytes / many.megabytes
     print_target("5 times faster", f"{ratio:.1f} times", ratio >= 5)
     print_target("flat memory", f"{growth:.2f} times for 10 times the files", growth <= 1.2)
 
