@@ -2,14 +2,16 @@
 
 from random import Random
 
+import pytest
+
 import revcheck
 from revcheck.base.budget import UNLIMITED
 from revcheck.checking.wiring import pair
 from revcheck.engines.classical import resubstituting
-from revcheck.miter.graph import variable_literals
+from revcheck.miter.graph import FALSE, variable_literals
 from revcheck.miter.hashing import HashedGraph
 from revcheck.miter.question import Side, sources_of
-from revcheck.miter.resubstitution import improvements
+from revcheck.miter.resubstitution import improvements, with_fewer_ands
 from revcheck.miter.xag import ands_of, of_side
 from revcheck.model.netlist import Netlist
 from revcheck.synthesis.oracles import davio
@@ -32,6 +34,25 @@ def test_each_pass_keeps_the_function():
             assert {bits: outputs_on(xag, bits) for bits in table} == table
             gains += len(ands_of(first)) - len(ands_of(xag))
     assert gains > 50
+
+
+@pytest.mark.parametrize("width", [4, 32])
+@pytest.mark.parametrize("passing", ["equal", "not greater"])
+def test_a_carry_chain_without_its_sums_takes_one_and_for_each_bit(width, passing):
+    graph, literals = HashedGraph(2 * width, UNLIMITED), [*variable_literals(2 * width)]
+    pairs = [*zip(literals[:width], literals[width:], strict=True)]
+    smaller = [graph.conjoin((a ^ 1, b)) for a, b in pairs]
+    stops = [graph.xor(a, b) if passing == "equal" else graph.conjoin((a, b ^ 1)) for a, b in pairs]
+    less = FALSE
+    for here, stop in zip(smaller, stops, strict=True):
+        less = graph.conjoin((here ^ 1, graph.conjoin((stop ^ 1, less)) ^ 1)) ^ 1
+    xag = with_fewer_ands(graph.finish([less]), UNLIMITED)
+    assert len(ands_of(xag)) == width
+    for random in map(Random, range(300)):
+        a = random.getrandbits(width)
+        b = a ^ random.getrandbits(random.randint(0, width))
+        bits = tuple(word >> at & 1 for word in (a, b) for at in range(width))
+        assert outputs_on(xag, bits) == (a < b,)
 
 
 def test_an_oracle_is_proved_against_its_netlist_and_not_against_a_faulty_one(monkeypatch):

@@ -17,6 +17,7 @@ from contextlib import suppress
 from functools import lru_cache, partial
 from itertools import combinations
 from random import Random
+from typing import NamedTuple
 
 from revcheck.base.bits import set_bits
 from revcheck.base.budget import Budget, Spent
@@ -24,13 +25,22 @@ from revcheck.miter.graph import FALSE, TRUE, Graph, variable_literals
 from revcheck.miter.hashing import HashedGraph
 from revcheck.miter.xag import Xag, ands_of, projections, support_of
 
-_LEAVES = (4, 6, 4, 8, 6, 8, 5, 8)
-"""The size of the windows in each pass."""
+
+class _Shape(NamedTuple):
+    """Of the windows in a pass."""
+
+    leaves: int
+    is_tight: bool
+    """A node that only the root needs cannot be reused once it is inside the window, as happens to
+    a comparator's carry. A tight window grows evenly, and is cut back to where paths meet."""
+
+
+_PASSES = tuple(_Shape(size, at % 2 == 0) for at, size in enumerate((4, 6, 4, 8, 6, 8, 5, 8)))
 _MOST_INNER, _MOST_DIVISORS, _MOST_READERS = 24, 32, 12
 _LEAST_GAIN = 0.005
 """Two passes in a row that gain less than this share are the last."""
 
-_latest: deque[tuple[Xag, int, Xag]] = deque(maxlen=len(_LEAVES))
+_latest: deque[tuple[Xag, _Shape, Xag]] = deque(maxlen=len(_PASSES))
 """Passes and their results. A proof repeats those of synthesis, and a repair those of a check."""
 
 
@@ -52,14 +62,12 @@ def improvements(whole: Xag, budget: Budget) -> Iterator[Xag]:
     support = [0, *(at + 1 for at in support_of(xag))]
     xag = _renumbered(xag, len(support) - 1, {old: new for new, old in enumerate(support)})
     counts = [len(ands_of(xag))]
-    for leaves in _LEAVES:
+    for shape in _PASSES:
         budget.report(f"lowering {counts[-1]:,} ANDs")
-        better = next(
-            (new for old, size, new in tuple(_latest) if (size, old) == (leaves, xag)), None
-        )
+        better = next((new for old, its, new in tuple(_latest) if (its, old) == (shape, xag)), None)
         if better is None:
-            better = _regrouped(_Pass(xag, leaves, budget).improved(), budget)
-            _latest.append((xag, leaves, better))
+            better = _regrouped(_Pass(xag, shape, budget).improved(), budget)
+            _latest.append((xag, shape, better))
         counts.append(min(counts[-1], len(ands_of(better))))
         if counts[-1] < counts[-2]:
             xag = better
@@ -115,9 +123,9 @@ def _regrouped(xag: Xag, budget: Budget) -> Xag:
 class _Pass(Graph):
     """Copies a graph from its inputs, and improves each node as it comes."""
 
-    def __init__(self, old: Xag, leaves: int, budget: Budget) -> None:
+    def __init__(self, old: Xag, shape: _Shape, budget: Budget) -> None:
         super().__init__(old.variables, budget)
-        self._old, self._leaves = old, leaves
+        self._old, self._shape = old, shape
         self._known: dict[tuple[int, int, bool], int] = {}
         self._uses = [1] * len(self.fanins)
         """The live readers of each node, with those of the old graph that are still to come."""
@@ -213,24 +221,32 @@ class _Pass(Graph):
         one reader, then where it adds the fewest."""
         fanins, first, uses = self.fanins, self.variables, self._uses
         leaves, seen, inner = [root], {root}, list[int]()
+        most, is_tight = self._shape
+        tight: tuple[list[int], list[int]] | None = None
         while len(inner) < _MOST_INNER:
-            best, least, room = 0, 9, self._leaves + 1 - len(leaves)
+            best, least, room = 0, 9, most + 1 - len(leaves)
             for leaf in leaves:
                 if leaf > first:
                     a, b = fanins[leaf]
                     more = (a >> 1 not in seen) + (b >> 1 not in seen)
-                    rank = more and more + 2 * (uses[leaf] > 1)
-                    if more <= room and (rank < least or (rank == least and best < leaf)):
+                    rank = more and more + 2 * (uses[leaf] > 1 and not is_tight)
+                    wins_tie = rank == least and best < leaf and not is_tight
+                    if more <= room and (rank < least or wins_tie):
                         best, least = leaf, rank
             if not best:
                 break
+            before = len(leaves)
             leaves.remove(best)
             inner.append(best)
             for literal in fanins[best]:
                 if literal >> 1 not in seen:
                     seen.add(literal >> 1)
                     leaves.append(literal >> 1)
-        return sorted(leaves), sorted(inner)
+            # Two leaves are too few for a majority or a multiplexer.
+            is_wider = tight is not None and 2 < len(tight[0]) < len(leaves)
+            if is_tight and len(leaves) <= before and not is_wider:
+                tight = sorted(leaves), sorted(inner)
+        return tight or (sorted(leaves), sorted(inner))
 
 
 @lru_cache
