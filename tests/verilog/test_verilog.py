@@ -1,11 +1,14 @@
 """Verilog means what Python's integers say. Yosys compiles itself first, so these run apart."""
 
+import operator
 import subprocess
 import sys
+from itertools import product
 
 import pytest
 
 import revcheck
+from tests import commands
 from tests.circuits import real_text
 from tests.daemon.live import Live
 from tests.netlisting import table_of
@@ -36,6 +39,40 @@ def test_operators(tmp_path, expression, function):
     text = f"module m(input [2:0] a, b, output [3:0] y); assign y = {expression}; endmodule"
     for bits, outputs in table_of(loaded(tmp_path, text)).items():
         assert number(outputs) == function(number(bits[:3]), number(bits[3:])) % 16
+
+
+ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+
+
+@pytest.mark.parametrize("kind", ["", "signed"])
+def test_each_order_between_words_of_any_width_and_constants(tmp_path, kind):
+    words = {"a": range(3), "b": range(3, 6), "c": range(6, 8), "d": range(8, 9)}
+    constants = {"0": 0, "2": 2, "9": 9, "-3": -3 if kind else 2**32 - 3}
+    cases = [
+        (left, order, right)
+        for left, order, right in product([*words, *constants], ORDERS, [*words, *constants])
+        if left in words or right in words
+    ]
+    ports = ", ".join(f"input {kind} [{len(bits) - 1}:0] {name}" for name, bits in words.items())
+    rows = (f"assign y[{2 * at}+:2] = {' '.join(case)};" for at, case in enumerate(cases))
+    text = f"module m({ports}, output [{2 * len(cases) - 1}:0] y); {' '.join(rows)} endmodule"
+    for bits, outputs in table_of(loaded(tmp_path, text)).items():
+        values = constants | {
+            name: number(bits[at] for at in own) - (bits[own[-1]] << len(own) if kind else 0)
+            for name, own in words.items()
+        }
+        expected = [ORDERS[order](values[left], values[right]) for left, order, right in cases]
+        assert [*outputs[::2]] == expected and not any(outputs[1::2])
+
+
+@pytest.mark.parametrize("order", ORDERS)
+def test_a_comparison_takes_one_toffoli_gate_for_each_bit(tmp_path, order):
+    text = f"module m(input [15:0] a, b, output y); assign y = a {order} b; endmodule"
+    (path := tmp_path / "m.v").write_text(text)
+    output = tmp_path / "oracle.kmx"
+    done = commands.revcheck("synth", path, "--oracle=fresh", "--cost=toffoli", "--output", output)
+    assert done.returncode == 0
+    assert output.read_text().count("CCX ") == 16
 
 
 def test_ranges_hierarchy_and_memories(tmp_path):

@@ -32,7 +32,8 @@ _SCRIPT = (
     f"log -stderr {_STARTED}; read_verilog -sv /work/0; hierarchy -check {{top}}; "
     "attrmap -remove parallel_case; proc -norom; "
     "flatten; check -assert; opt -keepdc -nodffe -nosdff; memory_collect; memory_map -keepdc; "
-    "wreduce -keepdc; alumacc; techmap -map /work/ripple.v -map +/techmap.v; opt_expr -keepdc; "
+    "techmap -map /work/order.v; wreduce -keepdc; alumacc; "
+    "techmap -map /work/ripple.v -map +/techmap.v; opt_expr -keepdc; "
     "opt_clean -purge; write_json /work/gates.json"
 )
 # Yosys's own adder is shallower, and has twice the ANDs.
@@ -41,6 +42,23 @@ module _10_ripple #(parameter WIDTH = 2) (input [WIDTH-1:0] P, G, input CI, outp
   assign CO = G | P & {CO, CI};
 endmodule
 """
+# Yosys's own comparison tests for equality too, which takes three or four times the ANDs.
+_ORDER = """(* techmap_celltype = "$lt $le $gt $ge" *)
+module _10_order #(
+  parameter _TECHMAP_CELLTYPE_ = "",
+  parameter A_SIGNED = 0, B_SIGNED = 0, A_WIDTH = 1, B_WIDTH = 1, Y_WIDTH = 1
+) (input [A_WIDTH-1:0] A, input [B_WIDTH-1:0] B, output [Y_WIDTH-1:0] Y);
+  wire _TECHMAP_FAIL_ = !A_WIDTH || !B_WIDTH || !Y_WIDTH || A_SIGNED != B_SIGNED;
+  localparam TOP = A_WIDTH > B_WIDTH ? A_WIDTH : B_WIDTH;
+  localparam SWAPPED = _TECHMAP_CELLTYPE_ == "$gt" || _TECHMAP_CELLTYPE_ == "$le";
+  localparam OR_EQUAL = _TECHMAP_CELLTYPE_ == "$ge" || _TECHMAP_CELLTYPE_ == "$le";
+  wire [TOP:0] a = {{TOP + 1 - A_WIDTH{A_SIGNED ? A[A_WIDTH-1] : 1'b0}}, A};
+  wire [TOP:0] b = {{TOP + 1 - B_WIDTH{B_SIGNED ? B[B_WIDTH-1] : 1'b0}}, B};
+  wire [TOP:0] difference = SWAPPED ? b - a : a - b;
+  assign Y = OR_EQUAL ? !difference[TOP] : difference[TOP];
+endmodule
+"""
+_MAPS = {"ripple.v": _RIPPLE, "order.v": _ORDER}
 PLACE = re.compile(r"/work/(\d+):(\d+)")
 """The number of a text, and a row from 1."""
 
@@ -67,12 +85,12 @@ def name_of(number: int) -> str:
 def run(texts: Sequence[str], top: str) -> Gates:
     """Reads the first text. Raises `PackageNotFoundError`, or `OSError`."""
     script = _SCRIPT.format(top=f"-top {top}" if top else "-auto-top")
-    key = sha256(json.dumps([metadata.version(PACKAGE), script, _RIPPLE, texts]).encode())
+    key = sha256(json.dumps([metadata.version(PACKAGE), script, _MAPS, texts]).encode())
     if kept := disk_cache.read(key.hexdigest(), _CACHED_BYTES):
         return Gates(*json.loads(zlib.decompress(kept)))
     with tempfile.TemporaryDirectory(prefix="revcheck-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
-        for file, text in (*enumerate(texts), ("ripple.v", _RIPPLE)):
+        for file, text in (*enumerate(texts), *_MAPS.items()):
             (folder / str(file)).write_bytes(text.encode(errors="replace") + b"\n")
         status, messages = _wait(folder, script)
         gates = Gates(messages) if status else _top_of(folder / "gates.json", messages)
