@@ -58,7 +58,13 @@ class Workbench:
 
     def press(self, *keys):
         for key in keys:
+            self.settle()
             self.page.keyboard.press(key)
+
+    def settle(self):
+        """VS Code notes from a timer that a widget has lost the focus, and until then gives keys
+        their meaning in that widget. A key can overtake the timer, but a later timer cannot."""
+        self.page.evaluate("new Promise(done => setTimeout(done))")
 
     def open_quick_input(self, key):
         self.wait_until(self.quick_input.is_visible, lambda: self.press(key))
